@@ -1,0 +1,74 @@
+import { InputError, messageOf, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import type { Engine, Kernels } from './kernels.js';
+import { openNative } from './native/engine.js';
+import { openWasm } from './portable/wasm.js';
+import { type BackendName, type BackendSettings, defaultThreads } from './settings.js';
+import { hasTensorFlow } from './tensorflow/binding.js';
+import { openTensorFlow } from './tensorflow/engine.js';
+import { tf } from './tf.js';
+
+let active: Engine | undefined;
+
+export function activeKernels(): Kernels {
+  if (!active) throw new Error('tensors are used outside Backend.run');
+  return active.kernels;
+}
+
+export class Backend {
+  constructor(
+    readonly name: BackendName,
+    private readonly engine: Engine,
+  ) {}
+
+  get detail(): string {
+    return this.engine.detail;
+  }
+
+  get kernels(): Kernels {
+    return this.engine.kernels;
+  }
+
+  /** Runs `work` on this backend, and frees every tensor that it made. */
+  run<Result>(work: () => Result): Result {
+    // For a backend that is already initialised, setBackend takes effect before it returns.
+    if (tf.getBackend() !== this.engine.registered) void tf.setBackend(this.engine.registered);
+    active = this.engine;
+    this.engine.activate?.();
+    // tf.tidy would search the result for tensors, one array element at a time.
+    let result: Result | undefined;
+    tf.tidy(() => {
+      result = work();
+    });
+    return result as Result;
+  }
+}
+
+async function openNamed(name: BackendName, settings: Partial<BackendSettings>, task: Task): Promise<Backend> {
+  const threads = settings.threads ?? defaultThreads();
+  const bf16 = settings.precision === 'bf16';
+  if (name === 'native') return new Backend(name, await openNative({ threads, bf16 }, task));
+  if (bf16) throw new InputError(`--precision bf16 needs the native backend, not ${name}`, 'Leave out one of the two.');
+  return new Backend(name, name === 'wasm' ? await openWasm() : await openTensorFlow(name === 'cuda', threads));
+}
+
+async function firstThatWorks(settings: Partial<BackendSettings>, task: Task): Promise<Backend> {
+  if (settings.precision === 'bf16') return openNamed('native', settings, task);
+  for (const name of hasTensorFlow(true) ? (['cuda', 'native'] as const) : (['native'] as const)) {
+    try {
+      return await openNamed(name, settings, task);
+    } catch (error) {
+      if (!(error instanceof SynonymNetError) || error instanceof InputError) throw error;
+      task.onNotice?.(messageOf(error));
+    }
+  }
+  return openNamed('wasm', settings, task);
+}
+
+/** A backend that is asked for by name either opens or throws: only `auto` falls back. */
+export async function openBackend(settings: Partial<BackendSettings>, task: Task = {}): Promise<Backend> {
+  const name = settings.backend ?? 'auto';
+  const backend = await (name === 'auto' ? firstThatWorks(settings, task) : openNamed(name, settings, task));
+  task.onNotice?.(`backend: ${backend.name} (${backend.detail})`);
+  return backend;
+}

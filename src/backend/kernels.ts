@@ -1,0 +1,86 @@
+// What a backend has to supply. Everything else is plain TensorFlow.js.
+import type { Tensor, Tensor2D } from './tf.js';
+
+export type Cell = 'lstm' | 'gru';
+
+/** Sequences of any lengths, end to end. None is empty. */
+export interface Sequences {
+  /** For each token, the row of the inputs that it reads. */
+  rows: Int32Array;
+  /** Where each sequence starts in `rows`, and where the last one ends. */
+  offsets: Int32Array;
+}
+
+export interface Recurrence extends Sequences {
+  cell: Cell;
+  /** Whether to give the state after every token, or after each sequence's last. */
+  everyState: boolean;
+}
+
+/** Gates are in the order i, f, g, o for an LSTM and r, z, n for a GRU. */
+export type LayerTensors = [
+  inputs: Tensor2D, // [rows, input]
+  inputWeights: Tensor2D, // [input, gates]
+  recurrentWeights: Tensor2D, // [hidden, gates]
+  bias: Tensor2D, // [1, gates]
+];
+
+export interface ForwardPass {
+  states: Tensor2D;
+  /** Tensors that must live until `backward`, which gets them back. */
+  saved: Tensor[];
+  /** May be called once, and only after a pass with `training`. */
+  backward(dStates: Tensor2D, layer: LayerTensors, saved: Tensor[]): LayerTensors;
+}
+
+export type RecurrentKernel = (recurrence: Recurrence, layer: LayerTensors, training: boolean) => ForwardPass;
+
+/** A matrix that stays on the device and changes in place. Without `rows`, a method means all of them. */
+export interface Table {
+  readonly height: number;
+  readonly width: number;
+  read(rows?: Int32Array): Tensor2D;
+  write(values: Tensor2D, rows?: Int32Array): void;
+  /** The current values. On a CPU this is the table's own memory. */
+  download(): Float32Array;
+  dispose(): void;
+}
+
+export const UPDATE_RULES = ['adam', 'rmsprop', 'adadelta', 'adagrad'] as const;
+export type UpdateRule = (typeof UPDATE_RULES)[number];
+
+export interface Update {
+  weights: Table;
+  squares: Table;
+  /** For adam and adadelta. */
+  momentum?: Table;
+  gradient: Tensor2D;
+  /** The distinct rows that the gradient is for. */
+  rows?: Int32Array;
+}
+
+export interface UpdateStep {
+  rule: UpdateRule;
+  rate: number;
+  /** The limit on the norm of all gradients together. */
+  maxNorm: number;
+}
+
+export interface Kernels {
+  recurrent: RecurrentKernel;
+  /** Takes over `values`; zeros without them. */
+  table(height: number, width: number, values?: Float32Array): Table;
+  update(updates: Update[], step: UpdateStep): void;
+  /** How many contexts to encode in one call when there is no gradient. */
+  contextsPerCall: number;
+}
+
+/** A backend that is ready for use. */
+export interface Engine {
+  /** Its name in TensorFlow.js's registry. */
+  registered: string;
+  /** What it runs on, for the user. */
+  detail: string;
+  kernels: Kernels;
+  activate?(): void;
+}

@@ -1,0 +1,139 @@
+// The boundary to JavaScript. addon.ts declares the same functions.
+#include <mutex>
+#include <vector>
+
+#include "arguments.h"
+#include "recurrent.h"
+#include "threads.h"
+#include "update.h"
+
+namespace {
+
+Precision precisionOf(const Arguments& args) { return args.flag("bf16") ? Precision::bf16 : Precision::float32; }
+
+double setThreads(const Arguments& args) {
+  setThreadCount(int(args.integer("threads", 1, 1024)));
+  return 0;
+}
+
+double scratchBytes(const Arguments&) { return double(Scratch::bytesHeld); }
+
+double matMul(const Arguments& args) {
+  Index batch = args.integer("batch"), rows = args.integer("rows"), depth = args.integer("depth");
+  Index columns = args.integer("columns");
+  bool flipA = args.flag("transposeA"), flipB = args.flag("transposeB");
+  const float *a = args.floats("a", batch * rows, depth), *b = args.floats("b", batch * depth, columns);
+  float* c = args.floats("c", batch * rows, columns);
+  Precision precision = precisionOf(args);
+  auto product = [&](Index i) {
+    return Product{{a + i * rows * depth, flipA ? rows : depth, !flipA},
+                   {b + i * depth * columns, flipB ? depth : columns, flipB},
+                   rows, depth, columns, c + i * rows * columns, precision};
+  };
+  if (batch == 1) multiply(product(0));
+  else parallelFor(batch, [&](Index i) { multiplyOnThisThread(product(i)); });
+  return 0;
+}
+
+double tapeFloats(const Arguments& args) {
+  return double(tapeSize(args.flag("gru"), args.integer("tokens"), args.integer("hiddenSize", 1, 1 << 16)));
+}
+
+Recurrence recurrenceOf(const Arguments& args) {
+  Recurrence layer{};
+  layer.gru = args.flag("gru");
+  layer.everyState = args.flag("everyState");
+  layer.precision = precisionOf(args);
+  layer.inputRows = args.integer("inputRows", 1);
+  layer.inputSize = args.integer("inputSize", 1);
+  layer.hiddenSize = args.integer("hiddenSize", 1, 1 << 16);
+  layer.inputs = args.floats("inputs", layer.inputRows, layer.inputSize);
+  auto rows = args.indices("rows", layer.inputRows), offsets = args.offsets("offsets", rows.size, 1);
+  layer.rows = rows.data;
+  layer.offsets = offsets.data;
+  layer.sequences = offsets.size - 1;
+  layer.inputWeights = args.floats("inputWeights", layer.inputSize, layer.gateSize());
+  layer.recurrentWeights = args.floats("recurrentWeights", layer.hiddenSize, layer.gateSize());
+  layer.bias = args.floats("bias", 1, layer.gateSize());
+  if (args.has("tape")) layer.tape = args.floats("tape", 1, tapeSize(layer.gru, rows.size, layer.hiddenSize));
+  return layer;
+}
+
+float* statesOf(const Arguments& args, const char* name, const Recurrence& layer) {
+  return args.floats(name, layer.everyState ? layer.tokens() : layer.sequences, layer.hiddenSize);
+}
+
+double forward(const Arguments& args) {
+  Recurrence layer = recurrenceOf(args);
+  recurrentForward(layer, statesOf(args, "states", layer));
+  return 0;
+}
+
+double backward(const Arguments& args) {
+  Recurrence layer = recurrenceOf(args);
+  require(layer.tape, "tape is missing");
+  recurrentBackward(layer, statesOf(args, "dStates", layer),
+                    {args.floats("dInputs", layer.inputRows, layer.inputSize),
+                     args.floats("dInputWeights", layer.inputSize, layer.gateSize()),
+                     args.floats("dRecurrentWeights", layer.hiddenSize, layer.gateSize()),
+                     args.floats("dBias", 1, layer.gateSize())});
+  return 0;
+}
+
+double largePages(const Arguments& args) {
+  auto values = args.floats("values");
+  preferLargePages(values.data, values.size * sizeof(float));
+  return 0;
+}
+
+double squaredNorm(const Arguments& args) {
+  auto values = args.floats("values");
+  return sumOfSquares(values.data, values.size);
+}
+
+double update(const Arguments& args) {
+  Update u{};
+  u.rule = Rule(args.integer("rule", 0, int(Rule::adagrad)));
+  u.rate = float(args.number("rate"));
+  u.gradientScale = float(args.number("gradientScale"));
+  u.width = args.integer("width", 1);
+  Index height = u.count = args.integer("height");
+  u.weights = args.floats("weights", height, u.width);
+  u.squares = args.floats("squares", height, u.width);
+  if (u.rule == Rule::adam || u.rule == Rule::adadelta) u.momentum = args.floats("momentum", height, u.width);
+  if (args.has("rows")) {
+    auto rows = args.indices("rows", height);
+    u.rows = rows.data;
+    u.count = rows.size;
+  }
+  u.gradient = args.floats("gradient", u.count, u.width);
+  applyUpdate(u);
+  return 0;
+}
+
+// Node's worker threads share one pool and one set of scratch buffers.
+std::mutex oneCallAtATime;
+
+template <double (*function)(const Arguments&)>
+napi_value guarded(napi_env env, napi_callback_info info) {
+  napi_value result = nullptr;
+  try {
+    std::lock_guard lock(oneCallAtATime);
+    napi_create_double(env, function(Arguments(env, info)), &result);
+  } catch (const std::exception& error) {
+    napi_throw_range_error(env, nullptr, error.what());
+  }
+  return result;
+}
+
+}  // namespace
+
+NAPI_MODULE_INIT() {
+#define EXPORT(name) {#name, nullptr, guarded<name>, nullptr, nullptr, nullptr, napi_enumerable, nullptr}
+  const napi_property_descriptor functions[] = {
+      EXPORT(setThreads), EXPORT(scratchBytes), EXPORT(largePages),  EXPORT(matMul),
+      EXPORT(tapeFloats),  EXPORT(forward),    EXPORT(backward),     EXPORT(squaredNorm), EXPORT(update),
+  };
+  napi_define_properties(env, exports, std::size(functions), functions);
+  return exports;
+}

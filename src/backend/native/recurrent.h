@@ -1,0 +1,30 @@
+// One recurrent layer over sequences of any lengths. Its twin is ../portable/recurrent.ts.
+#pragma once
+
+#include "matmul.h"
+
+struct Recurrence {
+  bool gru, everyState;
+  Precision precision;
+  Index inputRows, inputSize, hiddenSize, sequences;
+  const float* inputs;     // [inputRows, inputSize]
+  const int32_t* rows;     // [tokens]: the row of `inputs` that each token reads
+  const int32_t* offsets;  // [sequences + 1]: where each sequence starts in `rows`
+  const float *inputWeights, *recurrentWeights, *bias;
+  float* tape;  // null when no backward pass follows
+
+  Index tokens() const { return offsets[sequences]; }
+  Index gateSize() const { return hiddenSize * (gru ? 3 : 4); }
+};
+
+struct RecurrenceGradients {
+  float *inputs, *inputWeights, *recurrentWeights, *bias;
+};
+
+Index tapeSize(bool gru, Index tokens, Index hiddenSize);
+
+// `states` is [everyState ? tokens : sequences, hiddenSize].
+void recurrentForward(const Recurrence& layer, float* states);
+
+// Uses up the tape that the forward pass wrote.
+void recurrentBackward(const Recurrence& layer, const float* dStates, const RecurrenceGradients& out);

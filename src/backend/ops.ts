@@ -1,0 +1,69 @@
+// The ops that have a gradient of their own.
+import type { GradSaveFunc } from '@tensorflow/tfjs';
+import { activeKernels } from './backend.js';
+import type { LayerTensors, Recurrence } from './kernels.js';
+import { type Tensor, type Tensor2D, tf } from './tf.js';
+
+/** One recurrent layer. The result is [everyState ? tokens : sequences, hidden]. */
+export function recurrent(recurrence: Recurrence, layer: LayerTensors): Tensor2D {
+  const kernel = activeKernels().recurrent;
+  const training = tf.engine().state.gradientDepth > 0;
+  return tf.customGrad((...args) => {
+    const pass = kernel(recurrence, layer, training);
+    (args.at(-1) as GradSaveFunc)([...layer, ...pass.saved]);
+    return {
+      value: pass.states,
+      gradFunc: (dStates: Tensor2D, saved: Tensor[]) =>
+        pass.backward(dStates, saved.slice(0, layer.length) as LayerTensors, saved.slice(layer.length)),
+    };
+  })(...layer);
+}
+
+/** The maximum along an axis, which stays with size 1. Ties share the gradient; tf.max gives it to each in full. */
+export function maxAlong(values: Tensor, axis: number): Tensor {
+  return tf.customGrad((...args) => {
+    const value = tf.max(values, axis, true);
+    (args.at(-1) as GradSaveFunc)([values, value]);
+    return {
+      value,
+      gradFunc: (dMax: Tensor, [all, max]: Tensor[]) => {
+        const isMax = tf.add(tf.sign(tf.sub(all, max)), 1);
+        return tf.mul(isMax, tf.div(dMax, tf.sum(isMax, axis, true)));
+      },
+    };
+  })(values);
+}
+
+/** The result of `compute` as a constant: no gradient flows through it. */
+export function withoutGradient<T extends Tensor>(compute: () => T): T {
+  return tf.customGrad(() => ({ value: compute(), gradFunc: () => [] }))() as T;
+}
+
+/** Scales each row that is longer than 1 down to length 1. */
+export function clipRows(vectors: Tensor2D): Tensor2D {
+  const dots = (a: Tensor, b: Tensor): Tensor => tf.sum(tf.mul(a, b), 1, true);
+  return tf.customGrad((...args) => {
+    const squares = dots(vectors, vectors);
+    const scale = tf.rsqrt(tf.maximum(squares, 1));
+    const value = tf.mul<Tensor2D>(vectors, scale);
+    (args.at(-1) as GradSaveFunc)([value, scale, tf.relu(tf.sign(tf.sub(squares, 1)))]);
+    return {
+      value,
+      gradFunc: (dClipped: Tensor, [clipped, factor, wasLong]: Tensor[]) =>
+        tf.mul(tf.sub(dClipped, tf.mul(clipped, tf.mul(dots(dClipped, clipped), wasLong))), factor),
+    };
+  })(vectors);
+}
+
+/** Rows of `source` by index. The gradient is one sum; that of tf.gather takes several transposes. */
+export function takeRows(source: Tensor2D, rows: Int32Array): Tensor2D {
+  return tf.customGrad((...args) => {
+    const indices = tf.tensor1d(rows, 'int32');
+    (args.at(-1) as GradSaveFunc)([indices]);
+    return {
+      value: tf.gather(source, indices),
+      gradFunc: (dTaken: Tensor2D, [saved]: Tensor[]) =>
+        tf.unsortedSegmentSum(dTaken, saved as typeof indices, source.shape[0]),
+    };
+  })(source);
+}

@@ -1,0 +1,59 @@
+// Direct access to tensors in WebAssembly memory. Making a tensor may move that memory and empty older views.
+import type { Rank, TensorInfo } from '@tensorflow/tfjs';
+import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
+import type { Table } from '../kernels.js';
+import { type Tensor, type Tensor2D, tf } from '../tf.js';
+
+const heap = (): BackendWasm => tf.backend() as BackendWasm;
+
+export function floatsOf(tensor: TensorInfo): Float32Array {
+  return heap().typedArrayFromHeap(tensor) as Float32Array;
+}
+
+export function integersOf(tensor: TensorInfo): Int32Array {
+  return heap().typedArrayFromHeap(tensor) as Int32Array;
+}
+
+/** A kernel's result, with no defined contents. */
+export function allocate(shape: number[]): TensorInfo {
+  return heap().makeOutput(shape, 'float32');
+}
+
+export function emptyTensor<R extends Rank>(shape: number[]): Tensor<R> {
+  return tf.engine().makeTensorFromTensorInfo(allocate(shape)) as Tensor<R>;
+}
+
+export function copyRows(source: Float32Array, width: number, rows: Int32Array, target: Float32Array): void {
+  for (let i = 0; i < rows.length; i++) target.set(source.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
+}
+
+/** A table outside WebAssembly memory, whose 4 GB a large vocabulary would exceed. */
+export class HostTable implements Table {
+  constructor(
+    readonly height: number,
+    readonly width: number,
+    private readonly values: Float32Array = new Float32Array(height * width),
+  ) {}
+
+  read(rows?: Int32Array): Tensor2D {
+    const { width, values } = this;
+    const result = emptyTensor<Rank.R2>([rows?.length ?? this.height, width]);
+    const target = floatsOf(result);
+    if (rows) copyRows(values, width, rows, target);
+    else target.set(values);
+    return result;
+  }
+
+  write(tensor: Tensor, rows?: Int32Array): void {
+    const { width, values } = this;
+    const source = floatsOf(tensor);
+    if (!rows) values.set(source);
+    else for (let i = 0; i < rows.length; i++) values.set(source.subarray(i * width, (i + 1) * width), rows[i] * width);
+  }
+
+  download(): Float32Array {
+    return this.values;
+  }
+
+  dispose(): void {}
+}

@@ -1,0 +1,128 @@
+// Finds and loads @tensorflow/tfjs-node-gpu, and runs TensorFlow's own ops through it.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import util from 'node:util';
+import { errorCode, messageOf, SynonymNetError } from '../../base/errors.js';
+import { buildFolders } from '../../base/package.js';
+import { type Tensor, tf } from '../tf.js';
+import { BINDING_PACKAGE, type Flavour, setupCommand, setupFolder } from './setup.js';
+
+interface Attribute {
+  name: string;
+  type: number;
+  value: unknown;
+}
+
+interface Binding extends Record<`TF_${string}`, number> {
+  createTensor(shape: number[], type: number, values: Int32Array): number;
+  deleteTensor(id: number): void;
+  executeOp(name: string, attributes: Attribute[], inputs: number[], outputs: number): unknown[];
+}
+
+interface NodeBackend {
+  binding: Binding;
+  isUsingGpuDevice: boolean;
+  getInputTensorIds(tensors: Tensor[]): number[];
+  createOutputTensor(metadata: unknown): Tensor;
+}
+
+export interface Installation {
+  entry: string;
+  flavour: Flavour | 'stock';
+  /** Where the wheel's packages are, after our own set-up. */
+  wheel?: string;
+}
+
+function resolveFrom(file: string, request: string): string | undefined {
+  try {
+    return createRequire(file).resolve(request);
+  } catch (error) {
+    if (errorCode(error) === 'MODULE_NOT_FOUND') return undefined;
+    throw error;
+  }
+}
+
+/** The installations on this machine, with the one that suits the device first. */
+export function installations(gpu: boolean): Installation[] {
+  const own = (flavour: Flavour): Installation[] =>
+    buildFolders()
+      .map((root) => setupFolder(root, flavour))
+      .filter((folder) => existsSync(join(folder, 'ready')))
+      .map((folder) => ({
+        entry: join(folder, 'node_modules', BINDING_PACKAGE, 'dist/index.js'),
+        flavour,
+        wheel: join(folder, 'wheel'),
+      }));
+  const entry = resolveFrom(import.meta.url, BINDING_PACKAGE);
+  const stock: Installation[] = entry ? [{ entry, flavour: 'stock' }] : [];
+  return gpu ? [...own('cuda'), ...stock] : [...own('cpu'), ...own('cuda'), ...stock];
+}
+
+export function hasTensorFlow(gpu: boolean): boolean {
+  return installations(gpu).length > 0;
+}
+
+function prepareProcess({ wheel }: Installation, gpu: boolean, threads: number): void {
+  const { env } = process;
+  env.CUDA_VISIBLE_DEVICES = gpu ? (env.CUDA_VISIBLE_DEVICES ?? '0').split(',')[0] : '-1';
+  env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
+  env.TF_CPP_MIN_LOG_LEVEL ??= '3';
+  env.TF_ENABLE_ONEDNN_OPTS ??= '0'; // it would announce itself whatever the log level
+  env.TF_NUM_INTRAOP_THREADS = String(threads);
+  // Kernels that are compiled on first use need the wheel's ptxas and libdevice.
+  if (wheel && gpu) env.XLA_FLAGS ??= `--xla_gpu_cuda_data_dir=${join(wheel, 'nvidia/cuda_nvcc')}`;
+  // The package calls these two, which Node 23 removed.
+  Object.assign(util, {
+    isArray: Array.isArray,
+    isNullOrUndefined: (value: unknown) => value === null || value === undefined,
+  });
+}
+
+export function loadBinding(installation: Installation, gpu: boolean, threads: number): NodeBackend {
+  if (tf.findBackendFactory('tensorflow')) return nodeBackend();
+  if (resolveFrom(installation.entry, '@tensorflow/tfjs') !== resolveFrom(import.meta.url, '@tensorflow/tfjs')) {
+    const problem = `${dirname(dirname(installation.entry))} does not share SynonymNet's copy of TensorFlow.js`;
+    throw new SynonymNetError(problem, `Run npm dedupe, or ${setupCommand(gpu)}.`);
+  }
+  prepareProcess(installation, gpu, threads);
+  try {
+    createRequire(import.meta.url)(installation.entry);
+  } catch (error) {
+    throw new SynonymNetError(
+      `${BINDING_PACKAGE} does not load: ${messageOf(error).split('\n')[0]}`,
+      `Run ${setupCommand(gpu)}.`,
+    );
+  }
+  return nodeBackend();
+}
+
+function nodeBackend(): NodeBackend {
+  return tf.findBackend('tensorflow') as unknown as NodeBackend;
+}
+
+/** A bigint is passed as an int64 scalar. `dtype` is float32; TensorFlow infers the other types. */
+export function rawOp(
+  name: string,
+  inputs: (Tensor | bigint)[],
+  outputs: number,
+  attributes: Record<string, boolean | string | number[]> = {},
+): Tensor[] {
+  const backend = nodeBackend();
+  const { binding } = backend;
+  const typed = Object.entries(attributes).map(([key, value]): Attribute => {
+    if (key === 'dtype') return { name: key, type: binding.TF_ATTR_TYPE, value: binding.TF_FLOAT };
+    if (Array.isArray(value)) return { name: key, type: binding.TF_ATTR_SHAPE, value };
+    return { name: key, type: typeof value === 'string' ? binding.TF_ATTR_STRING : binding.TF_ATTR_BOOL, value };
+  });
+  const ids = inputs.map((input) =>
+    typeof input === 'bigint'
+      ? binding.createTensor([], binding.TF_INT64, Int32Array.of(Number(input), 0))
+      : backend.getInputTensorIds([input])[0],
+  );
+  try {
+    return binding.executeOp(name, typed, ids, outputs).map((metadata) => backend.createOutputTensor(metadata));
+  } finally {
+    for (const [index, input] of inputs.entries()) if (typeof input === 'bigint') binding.deleteTensor(ids[index]);
+  }
+}

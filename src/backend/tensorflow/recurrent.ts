@@ -1,0 +1,59 @@
+// The LSTM as one fused TensorFlow op for all sequences, padded to the longest: a GPU is bound by launches.
+// The V2 ops order their gates i, f, g, o, as the model does, and neither clip cells nor add a forget bias.
+import type { LayerTensors, Recurrence, RecurrentKernel } from '../kernels.js';
+import { portableRecurrent } from '../portable/recurrent.js';
+import { type Tensor, type Tensor1D, type Tensor2D, tf } from '../tf.js';
+import { rawOp } from './binding.js';
+
+interface Padding {
+  steps: number;
+  /** [steps * sequences]: the input row at each place. Padding reads row 0, and no gradient reaches it. */
+  rows: Int32Array;
+  /** The places whose states are wanted. */
+  wanted: Int32Array;
+}
+
+function pad({ rows, offsets, everyState }: Recurrence): Padding {
+  const sequences = offsets.length - 1;
+  const steps = offsets.subarray(1).reduce((longest, end, s) => Math.max(longest, end - offsets[s]), 0);
+  const padded = new Int32Array(steps * sequences);
+  const placeOf = new Int32Array(rows.length);
+  for (let s = 0; s < sequences; s++) {
+    for (let token = offsets[s]; token < offsets[s + 1]; token++) {
+      placeOf[token] = (token - offsets[s]) * sequences + s;
+      padded[placeOf[token]] = rows[token];
+    }
+  }
+  return { steps, rows: padded, wanted: everyState ? placeOf : offsets.slice(1).map((end) => placeOf[end - 1]) };
+}
+
+const indices = (values: Int32Array): Tensor1D => tf.tensor1d(values, 'int32');
+
+const blockLstm: RecurrentKernel = (recurrence, [inputs, inputWeights, recurrentWeights, bias]) => {
+  const { steps, rows, wanted } = pad(recurrence);
+  const sequences = recurrence.offsets.length - 1;
+  const [[inputRows, inputSize], [hidden]] = [inputs.shape, recurrentWeights.shape];
+  const x = tf.reshape(tf.gather(inputs, indices(rows)), [steps, sequences, inputSize]);
+  const [start, peephole] = [tf.fill([sequences, hidden], 0), tf.fill([hidden], 0)];
+  const weights = tf.concat([inputWeights, recurrentWeights]);
+  const given = [x, start, start, weights, peephole, peephole, peephole, tf.reshape(bias, [-1])];
+  const activations = rawOp('BlockLSTMV2', [BigInt(steps), ...given], 7);
+  const states = tf.reshape<Tensor2D['rankType']>(activations[6], [-1, hidden]);
+
+  function backward(dStates: Tensor2D, _layer: LayerTensors, saved: Tensor[]): LayerTensors {
+    const shape = [steps, sequences, hidden];
+    const dHidden = tf.reshape(tf.unsortedSegmentSum(dStates, indices(wanted), rows.length), shape);
+    const gradients = rawOp('BlockLSTMGradV2', [BigInt(steps), ...saved, tf.fill(shape, 0), dHidden], 8, {
+      use_peephole: false,
+    });
+    const [dInputWeights, dRecurrentWeights] = tf.split<Tensor2D>(gradients[3], [inputSize, hidden]);
+    const dInputs = tf.unsortedSegmentSum(tf.reshape(gradients[0], [-1, inputSize]), indices(rows), inputRows);
+    return [dInputs as Tensor2D, dInputWeights, dRecurrentWeights, tf.reshape(gradients[7], [1, -1])];
+  }
+
+  return { states: tf.gather(states, indices(wanted)), saved: [...given, ...activations], backward };
+};
+
+/** TensorFlow's fused GRU applies its reset gate before the multiplication, which is another model. */
+export const tensorflowRecurrent: RecurrentKernel = (recurrence, layer, training) =>
+  (recurrence.cell === 'lstm' ? blockLstm : portableRecurrent)(recurrence, layer, training);

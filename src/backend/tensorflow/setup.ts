@@ -1,0 +1,116 @@
+// Installs @tensorflow/tfjs-node-gpu without its download of TensorFlow 2.9, and builds it against a PyPI wheel.
+import { spawn } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative } from 'node:path';
+import { SynonymNetError } from '../../base/errors.js';
+import { PACKAGE_ROOT } from '../../base/package.js';
+import type { Task } from '../../base/task.js';
+import { compile, linkFlags, nodeApiFlags, writableBuildFolder } from '../compiler.js';
+
+export const BINDING_PACKAGE = '@tensorflow/tfjs-node-gpu';
+const BINDING_VERSION = '4.22.0';
+const TENSORFLOW_VERSION = '2.21.0';
+
+export type Flavour = 'cuda' | 'cpu';
+
+export function setupFolder(root: string, flavour: Flavour): string {
+  return join(root, `tensorflow-${TENSORFLOW_VERSION}-${flavour}`);
+}
+
+export function setupCommand(gpu: boolean): string {
+  const inCheckout = existsSync(join(PACKAGE_ROOT, 'tsconfig.json'));
+  if (inCheckout) return gpu ? 'npm run setup:cuda' : 'npm run setup:cuda -- --cpu';
+  return gpu ? 'npx synonymnet setup-cuda' : 'npx synonymnet setup-cuda --cpu';
+}
+
+function run(command: string, args: string[], cure: string, { signal }: Task): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const fail = (how: string): void => reject(signal?.reason ?? new SynonymNetError(`${command} ${how}`, cure));
+    spawn(command, args, { stdio: ['ignore', 2, 2], signal })
+      .on('error', () => fail('could not be started'))
+      .on('exit', (status) => (status === 0 ? resolve() : fail(`${args.slice(0, 3).join(' ')} failed`)));
+  });
+}
+
+async function installPackage(folder: string, task: Task): Promise<void> {
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ private: true, dependencies: { [BINDING_PACKAGE]: BINDING_VERSION } }),
+  );
+  const scope = join(folder, 'node_modules/@tensorflow');
+  rmSync(join(folder, 'node_modules'), { recursive: true, force: true });
+  const quietly = ['--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'];
+  await run(
+    'npm',
+    ['install', '--ignore-scripts', '--prefix', folder, ...quietly],
+    'Check that npm can reach its registry.',
+    task,
+  );
+  // Two copies of TensorFlow.js would not know each other's tensors.
+  for (const name of readdirSync(scope)) if (name !== 'tfjs-node-gpu') rmSync(join(scope, name), { recursive: true });
+  const shared = dirname(createRequire(import.meta.url).resolve('@tensorflow/tfjs/package.json'));
+  symlinkSync(relative(realpathSync(scope), shared), join(scope, 'tfjs'));
+}
+
+function installWheel(folder: string, flavour: Flavour, task: Task): Promise<void> {
+  const wanted =
+    flavour === 'cuda'
+      ? [`tensorflow[and-cuda]==${TENSORFLOW_VERSION}`]
+      : ['--no-deps', `tensorflow-cpu==${TENSORFLOW_VERSION}`];
+  const args = [
+    '-m',
+    'pip',
+    'install',
+    '--quiet',
+    '--no-compile',
+    '--upgrade',
+    '--target',
+    join(folder, 'wheel'),
+    ...wanted,
+  ];
+  return run(
+    process.env.PYTHON ?? 'python3',
+    args,
+    'This needs Python 3.10 to 3.13 with pip; PYTHON names another interpreter.',
+    task,
+  );
+}
+
+async function buildBinding(folder: string): Promise<void> {
+  const [root, tensorflow] = [join(folder, 'node_modules', BINDING_PACKAGE), join(folder, 'wheel/tensorflow')];
+  const output = join(root, 'lib/napi-v8');
+  mkdirSync(output, { recursive: true });
+  const sources = readdirSync(join(root, 'binding')).filter((file) => file.endsWith('.cc'));
+  await compile([
+    ...nodeApiFlags(),
+    ...linkFlags(),
+    '-DNODE_GYP_MODULE_NAME=tfjs_binding',
+    `-I${join(tensorflow, 'include')}`,
+    ...sources.map((file) => join(root, 'binding', file)),
+    `-L${tensorflow}`,
+    '-l:libtensorflow_cc.so.2',
+    '-l:libtensorflow_framework.so.2',
+    `-Wl,-rpath,$ORIGIN/${relative(output, tensorflow)}`,
+    '-o',
+    join(output, 'tfjs_binding.node'),
+  ]);
+}
+
+/** Returns the folder that holds it all. A finished set-up is left as it is. */
+export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
+  if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
+  const folder = setupFolder(writableBuildFolder(), flavour);
+  if (existsSync(join(folder, 'ready')) && existsSync(join(folder, 'node_modules/@tensorflow/tfjs'))) return folder;
+  mkdirSync(folder, { recursive: true });
+  task.onNotice?.(`installing ${BINDING_PACKAGE} ${BINDING_VERSION}`);
+  await installPackage(folder, task);
+  task.onNotice?.(
+    `installing TensorFlow ${TENSORFLOW_VERSION}${flavour === 'cuda' ? ' with CUDA, several GB' : ' for the CPU'}`,
+  );
+  await installWheel(folder, flavour, task);
+  task.onNotice?.('building the binding');
+  await buildBinding(folder);
+  writeFileSync(join(folder, 'ready'), '');
+  return folder;
+}

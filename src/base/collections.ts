@@ -1,0 +1,138 @@
+/** 0, 1, ... count - 1. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+export function mean(values: number[]): number {
+  return sum(values) / values.length;
+}
+
+export function* chunks<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}
+
+export function append<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
+  const group = groups.get(key);
+  if (group) group.push(value);
+  else groups.set(key, [value]);
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) append(groups, keyOf(item), item);
+  return groups;
+}
+
+export function increment<K>(counts: Map<K, number>, key: K, by = 1): void {
+  counts.set(key, (counts.get(key) ?? 0) + by);
+}
+
+export function mapValues<K extends string, A, B>(record: Record<K, A>, change: (value: A, key: K) => B): Record<K, B> {
+  const entries = Object.entries(record) as [K, A][];
+  return Object.fromEntries(entries.map(([key, value]) => [key, change(value, key)])) as Record<K, B>;
+}
+
+/** A copy of a string. A slice that is kept would keep the whole text that it was cut from. */
+export function detached(text: string): string {
+  return text.length < 13 ? text : structuredClone(text);
+}
+
+/** Numbers strings in order of first sight. */
+export class Lexicon {
+  readonly words: string[] = [];
+  private readonly ids = new Map<string, number>();
+
+  constructor(words: Iterable<string> = []) {
+    for (const word of words) this.add(word);
+  }
+
+  get size(): number {
+    return this.words.length;
+  }
+
+  find(word: string): number | undefined {
+    return this.ids.get(word);
+  }
+
+  add(word: string): number {
+    const known = this.ids.get(word);
+    if (known !== undefined) return known;
+    const kept = detached(word);
+    this.ids.set(kept, this.size);
+    return this.words.push(kept) - 1;
+  }
+}
+
+/** A growing list of 32-bit integers, outside the JavaScript heap. */
+export class IntList {
+  length = 0;
+  private data = new Int32Array(64);
+
+  push(value: number): void {
+    if (this.length === this.data.length) {
+      const grown = new Int32Array(this.length * 2);
+      grown.set(this.data);
+      this.data = grown;
+    }
+    this.data[this.length++] = value;
+  }
+
+  at(index: number): number {
+    return this.data[index];
+  }
+
+  set(index: number, value: number): void {
+    this.data[index] = value;
+  }
+
+  view(start = 0, end = this.length): Int32Array {
+    return this.data.subarray(start, end);
+  }
+}
+
+/** Lists of integers, end to end. */
+export class IntLists {
+  readonly values = new IntList();
+  readonly offsets = new IntList();
+
+  constructor() {
+    this.offsets.push(0);
+  }
+
+  get size(): number {
+    return this.offsets.length - 1;
+  }
+
+  add(list: ArrayLike<number>): number {
+    for (let i = 0; i < list.length; i++) this.values.push(list[i]);
+    this.offsets.push(this.values.length);
+    return this.size - 1;
+  }
+
+  get(index: number): Int32Array {
+    return this.values.view(this.offsets.at(index), this.offsets.at(index + 1));
+  }
+}
+
+/** The connected groups of a graph, in order of first sight. */
+export function connectedGroups<T>(links: Iterable<readonly T[]>): T[][] {
+  const parents = new Map<T, T>();
+  const rootOf = (item: T): T => {
+    if (!parents.has(item)) parents.set(item, item);
+    let at = item;
+    while (parents.get(at) !== at) {
+      const grandparent = parents.get(parents.get(at) as T) as T;
+      parents.set(at, grandparent);
+      at = grandparent;
+    }
+    return at;
+  };
+  for (const link of links) for (const item of link) parents.set(rootOf(item), rootOf(link[0]));
+  return [...groupBy([...parents.keys()], rootOf).values()];
+}

@@ -1,0 +1,52 @@
+/** A failure that its message explains in full, so that it needs no stack trace. */
+export class SynonymNetError extends Error {
+  override name = 'SynonymNetError';
+
+  constructor(problem: string, cure?: string) {
+    super(cure ? `${problem}\n  ${cure}` : problem);
+  }
+}
+
+/** A file or a setting that the caller has to correct. */
+export class InputError extends SynonymNetError {
+  override name = 'InputError';
+}
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+const FILE_PROBLEMS: Record<string, [problem: string, cure: string, inputsFault: boolean]> = {
+  ENOENT: ['does not exist', 'Check the path.', true],
+  EISDIR: ['is a folder', 'Name a file.', true],
+  ENOTDIR: ['has a file in place of a folder in its path', 'Check the path.', true],
+  EEXIST: ['is a file where a folder is needed', 'Choose another path.', true],
+  ENAMETOOLONG: ['is too long a name', 'Choose a shorter one.', true],
+  EACCES: ['is not open to this user', 'Check its permissions.', true],
+  EPERM: ['is not open to this user', 'Check its permissions.', true],
+  EROFS: ['is on a read-only file system', 'Choose another place.', true],
+  ENOSPC: ['could not be written: the disk is full', 'Free some space and run again. Earlier files are intact.', false],
+  EDQUOT: [
+    'could not be written: the quota is used up',
+    'Free some space and run again. Earlier files are intact.',
+    false,
+  ],
+  EFBIG: ['could not be written: it exceeds the limit on file size', 'Raise the limit and run again.', false],
+};
+
+/** Puts a file system's error into words. Any other error comes back as it is. */
+export function explainFileError(error: unknown, path = (error as NodeJS.ErrnoException)?.path): unknown {
+  const known = FILE_PROBLEMS[errorCode(error) ?? ''];
+  if (!known || !path) return error;
+  const [problem, cure, inputsFault] = known;
+  return new (inputsFault ? InputError : SynonymNetError)(`${path} ${problem}`, cure);
+}
+
+/** A user's text, short and quoted, for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+}

@@ -1,0 +1,35 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+export interface Progress {
+  stage: string;
+  done: number;
+  /** Absent where the size of the work is not known. */
+  total?: number;
+  unit: string;
+}
+
+/** How a caller follows and stops long work. */
+export interface Task {
+  signal?: AbortSignal;
+  /** What the user should know: a guessed encoding, rows left out, the backend in use. */
+  onNotice?: (message: string) => void;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Lets timers and signals through between two pieces of synchronous work. */
+export async function breathe(task: Task, progress?: Progress): Promise<void> {
+  if (progress) task.onProgress?.(progress);
+  await nextTurn();
+  task.signal?.throwIfAborted();
+}
+
+/** "1 row", "1,200 rows". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
+}
+
+/** Takes the caller's hooks out of an options object, which leaves its settings. */
+export function splitTask<Options extends Task>(options: Options): [Task, Omit<Options, keyof Task>] {
+  const { signal, onNotice, onProgress, ...settings } = options;
+  return [{ signal, onNotice, onProgress }, settings];
+}

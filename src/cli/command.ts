@@ -1,0 +1,26 @@
+import type { Schema, SettingsOf } from '../base/settings.js';
+import type { Terminal } from './terminal.js';
+
+export interface Invocation<S extends Schema> {
+  /** Only what the user gave, checked. The library applies the defaults. */
+  given: Partial<SettingsOf<S>>;
+  operands: string[];
+  terminal: Terminal;
+}
+
+/** `run` imports the library code that it needs, so that the other commands start fast. */
+export interface Command<S extends Schema = Schema> {
+  name: string;
+  summary: string;
+  /** Such as "INPUT...". Without it, the command takes none. */
+  operands?: string;
+  settings: S;
+  examples: string[];
+  /** Has work to save or finish on SIGTERM, so it gets all the time that it needs. */
+  stopsItself?: boolean;
+  run(invocation: Invocation<S>): Promise<void>;
+}
+
+export function command<S extends Schema>(definition: Command<S>): Command {
+  return definition as unknown as Command;
+}

@@ -1,0 +1,18 @@
+import { required } from '../base/settings.js';
+import { metricsTable } from '../evaluation/summary.js';
+import { EVALUATE_SETTINGS } from '../training/settings.js';
+import { command } from './command.js';
+import { aligned } from './terminal.js';
+
+export const evaluateCommand = command({
+  name: 'evaluate',
+  summary: 'Give the metrics of a saved run on any dataset; what is not given comes from the run',
+  settings: EVALUATE_SETTINGS,
+  examples: ['synonymnet evaluate --run model/temp_run --dataset example'],
+  async run({ given, terminal }) {
+    const run = required(given.run, 'run', 'the folder of a training run');
+    const { evaluate } = await import('../training/saved-run.js');
+    const metrics = await evaluate({ ...given, run, ...terminal.task });
+    terminal.result(metrics, () => aligned(metricsTable(metrics)));
+  },
+});

@@ -1,0 +1,80 @@
+import { constants } from 'node:os';
+import { errorCode, explainFileError, InputError, SynonymNetError } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
+import { commandHelp, findCommand, overview, parseArguments } from './arguments.js';
+import type { Command } from './command.js';
+import { COMMANDS } from './commands.js';
+import { printable, Terminal } from './terminal.js';
+
+const GRACE_MS = 2000;
+
+/** The first signal asks the work to stop; a second one, or work that waits on a pipe, ends the process. */
+function stopOnSignals({ stopsItself }: Command): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    const firstAt = { time: 0 };
+    process.on(name, () => {
+      const status = 128 + constants.signals[name];
+      // npm and the terminal both pass on one Ctrl-C.
+      if (firstAt.time && performance.now() - firstAt.time > 500) process.exit(status);
+      firstAt.time ||= performance.now();
+      controller.abort(status);
+      if (!stopsItself) setTimeout(() => process.exit(status), GRACE_MS).unref();
+    });
+  }
+  return controller.signal;
+}
+
+async function dispatch(args: string[], fixedCommand?: string): Promise<number> {
+  const [name, ...rest] = fixedCommand ? [fixedCommand, ...args] : args;
+  const print = (text: string): number => {
+    process.stdout.write(`${text}\n`);
+    return 0;
+  };
+  if (args[0] === '--version') return print(VERSION);
+  if (name === undefined || ['-h', '--help', 'help'].includes(name))
+    return print(await overview(COMMANDS)) + (name ? 0 : 2);
+  const command = findCommand(COMMANDS, name);
+  if (rest.includes('-h') || rest.includes('--help'))
+    return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
+
+  const { given, operands, json } = parseArguments(command, rest);
+  const signal = stopOnSignals(command);
+  const terminal = new Terminal(json, signal);
+  try {
+    await command.run({ given, operands, terminal });
+    return 0;
+  } catch (error) {
+    if (signal.aborted && !(error instanceof SynonymNetError)) return signal.reason;
+    throw error;
+  } finally {
+    terminal.clear();
+  }
+}
+
+function explain(error: unknown): unknown {
+  if (error instanceof RangeError && /allocation failed|bad_alloc|typed array length/i.test(error.message)) {
+    return new SynonymNetError(
+      'out of memory',
+      'Lower --batch_size, --doc_size or --layer_size, or use a larger machine.',
+    );
+  }
+  return explainFileError(error);
+}
+
+/** `fixedCommand` is for the bins that are one command. */
+export async function main(fixedCommand?: string): Promise<void> {
+  process.stdout.on('error', (error) => {
+    if (errorCode(error) !== 'EPIPE')
+      process.stderr.write(`error: standard output could not be written (${error.message})\n`);
+    process.exit(errorCode(error) === 'EPIPE' ? 0 : 1);
+  });
+  try {
+    process.exitCode = await dispatch(process.argv.slice(2), fixedCommand);
+  } catch (thrown) {
+    const error = explain(thrown);
+    if (!(error instanceof SynonymNetError)) throw error;
+    process.stderr.write(`error: ${printable(error.message)}\n`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

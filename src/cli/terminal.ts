@@ -1,0 +1,88 @@
+// Results go to standard output; notices and progress to standard error.
+import { createRequire } from 'node:module';
+import type { SingleBar } from 'cli-progress';
+import type { Progress, Task } from '../base/task.js';
+
+const PLAIN_LINE_EVERY_MS = 15000;
+const BAR_AFTER_MS = 300;
+
+/** Users' text must not drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]|[\u202a-\u202e\u2066-\u2069]/gu,
+    (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Columns of text; those in `leftAligned` start flush, and the others end flush. */
+export function aligned(rows: string[][], leftAligned: number[] = [0]): string {
+  const safe = rows.map((row) => row.map((cell) => printable(cell).replaceAll('\n', ' ')));
+  const widths = safe[0].map((_, column) => safe.reduce((most, row) => Math.max(most, row[column].length), 0));
+  const pad = (cell: string, column: number): string =>
+    leftAligned.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return safe.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+function duration(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export class Terminal {
+  readonly task: Task;
+  private bar?: SingleBar;
+  private stage?: { name: string; startedAt: number; startedWith: number; printedAt: number };
+
+  constructor(
+    readonly json: boolean,
+    signal: AbortSignal,
+  ) {
+    this.task = { signal, onNotice: (message) => this.say(message), onProgress: (progress) => this.show(progress) };
+  }
+
+  say(message: string): void {
+    this.clear();
+    process.stderr.write(`${printable(message)}\n`);
+  }
+
+  /** `value` under --json, and `text` otherwise. */
+  result(value: unknown, text: () => string): void {
+    this.clear();
+    process.stdout.write(`${printable(this.json ? JSON.stringify(value, null, 2) : text())}\n`);
+  }
+
+  clear(): void {
+    this.bar?.stop();
+    this.bar = undefined;
+  }
+
+  private show({ stage: name, done, total, unit }: Progress): void {
+    const now = performance.now();
+    if (this.stage?.name !== name || done < this.stage.startedWith) {
+      this.clear();
+      this.stage = { name, startedAt: now, startedWith: done, printedAt: now };
+    }
+    const { startedAt, startedWith, printedAt } = this.stage;
+    if (process.stderr.isTTY ? now - startedAt < BAR_AFTER_MS : now - printedAt < PLAIN_LINE_EVERY_MS) return;
+    const rate = ((done - startedWith) * 1000) / (now - startedAt);
+    const number = (value: number): string => Math.round(value).toLocaleString('en');
+    const left = total && rate > 0 ? `, ${duration((total - done) / rate)} left` : '';
+    const status = `${number(done)}${total ? ` of ${number(total)}` : ''} ${unit}, ${number(rate)}/s${left}`;
+    this.stage.printedAt = now;
+    if (process.stderr.isTTY) this.draw(printable(name), total ? done / total : undefined, status);
+    else this.say(`${name}: ${status}`);
+  }
+
+  private draw(name: string, share: number | undefined, status: string): void {
+    if (!this.bar) {
+      const progress: typeof import('cli-progress') = createRequire(import.meta.url)('cli-progress');
+      const format = share === undefined ? '{name}: {status}' : '{name} {bar} {status}';
+      this.bar = new progress.SingleBar(
+        { format, barsize: 24, clearOnComplete: true, linewrap: true },
+        progress.Presets.shades_classic,
+      );
+      this.bar.start(1, share ?? 0, { name, status });
+    }
+    this.bar.update(share ?? 0, { name, status });
+  }
+}

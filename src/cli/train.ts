@@ -1,0 +1,67 @@
+import { metricsTable } from '../evaluation/summary.js';
+import type { EpochEvent } from '../training/epochs.js';
+import type { DoneEvent, TrainOptions } from '../training/run.js';
+import { type LossName, ONLY_FOR, trainSchema } from '../training/settings.js';
+import { type Command, command } from './command.js';
+import { aligned, type Terminal } from './terminal.js';
+
+const EPOCH_HEADER = 'epoch  train loss  valid loss  valid AUC   rows/s';
+
+function epochLine({ epoch, train_loss, valid_loss, valid_auc, rows_per_second, best }: EpochEvent): string {
+  const cells = [String(epoch).padStart(5), train_loss.toFixed(4).padStart(11), valid_loss.toFixed(4).padStart(11)];
+  return [...cells, valid_auc.toFixed(4).padStart(10), best ? '*' : ' ', rows_per_second.toFixed(0).padStart(6)].join(
+    ' ',
+  );
+}
+
+/** Runs one training, with its epoch table on standard error. */
+export async function followTraining(options: TrainOptions, terminal: Terminal): Promise<DoneEvent> {
+  const { train } = await import('../report/run-report.js');
+  let header = `${EPOCH_HEADER}\n`;
+  for await (const event of train({ ...options, ...terminal.task })) {
+    if (event.type === 'done') return event;
+    if (event.type !== 'epoch') continue;
+    terminal.say(header + epochLine(event));
+    header = '';
+  }
+  throw new Error('training ended without a result');
+}
+
+function trainingCommand(name: string, summary: string, examples: string[], fixedLoss?: LossName): Command {
+  const schema = trainSchema(fixedLoss ?? 'contrastive');
+  const foreign = Object.entries(ONLY_FOR).filter(([, loss]) => loss !== fixedLoss);
+  const hidden = fixedLoss ? ['loss', ...foreign.map(([setting]) => setting)] : [];
+  return command({
+    name,
+    summary,
+    examples,
+    settings: Object.fromEntries(
+      Object.entries(schema).filter(([setting]) => !hidden.includes(setting)),
+    ) as typeof schema,
+    stopsItself: true,
+    async run({ given, terminal }) {
+      const { run, best_epoch, metrics } = await followTraining({ ...given, loss: fixedLoss ?? given.loss }, terminal);
+      terminal.say(`saved ${run}, with the model of epoch ${best_epoch} and report.html`);
+      terminal.result(metrics, () => aligned(metricsTable(metrics)));
+    },
+  });
+}
+
+export const trainCommands = [
+  trainingCommand('train', 'Train on a dataset folder; each --loss brings its own defaults', [
+    'synonymnet train --dataset example',
+    'synonymnet train --dataset data/umls --loss triplet --run_name first --resume',
+  ]),
+  trainingCommand(
+    'train_siamese',
+    "Train on labelled pairs, with the original's flags and defaults",
+    ['train_siamese --dataset=example --max_epochs=3'],
+    'siamese',
+  ),
+  trainingCommand(
+    'train_triplet',
+    "Train on triples, with the original's flags and defaults",
+    ['train_triplet --dataset=example --margin=0.5'],
+    'triplet',
+  ),
+];

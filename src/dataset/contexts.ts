@@ -1,0 +1,101 @@
+import { hash } from 'node:crypto';
+import { IntList, IntLists, Lexicon } from '../base/collections.js';
+import { splitContexts } from '../formats/context-tsv.js';
+import { locateEntity } from './entity.js';
+
+/** Contexts as word ids. */
+export class Contexts {
+  readonly tokens = new IntLists();
+  readonly entityAt = new IntList();
+
+  constructor(readonly lexicon = new Lexicon()) {}
+
+  add(tokens: ArrayLike<number>, entityAt: number): number {
+    this.entityAt.push(entityAt);
+    return this.tokens.add(tokens);
+  }
+
+  /** The words before the entity, the entity, and the words after it. */
+  words(context: number): [string[], string, string[]] {
+    const words = Array.from(this.tokens.get(context), (id) => this.lexicon.words[id]);
+    const at = this.entityAt.at(context);
+    return [words.slice(0, at), words[at], words.slice(at + 1)];
+  }
+}
+
+const ABSENT = -1;
+const keyOf = (entity: string, text: string): string => hash('sha1', `${entity}\t${text}`, 'base64');
+
+/**
+ * A bag is an entity with one list of contexts; the same entity may come with another list in another row.
+ * Equal bags and equal contexts are stored once, so memory follows what is distinct and not the file's size.
+ */
+export class Bags {
+  readonly contexts = new Contexts();
+  /** How many distinct contexts were left out because their entity is not in them. */
+  leftOut = 0;
+  private readonly members = new IntLists();
+  private readonly entities = new IntList();
+  private readonly knownBags = new Map<string, number>();
+  private readonly knownContexts = new Map<string, number>();
+
+  /** Keeps the tokens less than `reach` from the entity, and the first `most` contexts of a bag. */
+  constructor(
+    private readonly reach: number,
+    private readonly most = Number.POSITIVE_INFINITY,
+  ) {}
+
+  get size(): number {
+    return this.members.size;
+  }
+
+  entityId(bag: number): number {
+    return this.entities.at(bag);
+  }
+
+  entity(bag: number): string {
+    return this.contexts.lexicon.words[this.entityId(bag)];
+  }
+
+  contextsOf(bag: number): Int32Array {
+    return this.members.get(bag);
+  }
+
+  /** The bag for an entity and its cell of contexts; undefined if none of them holds the entity. */
+  add(entity: string, cell: string): number | undefined {
+    const key = keyOf(entity, cell);
+    const known = this.knownBags.get(key);
+    if (known !== undefined) return known;
+    const contexts: number[] = [];
+    for (const text of splitContexts(cell)) {
+      if (contexts.length >= this.most) break;
+      const context = this.addContext(entity, text);
+      if (context !== ABSENT) contexts.push(context);
+    }
+    if (contexts.length === 0) return undefined;
+    this.entities.push(this.contexts.lexicon.add(entity));
+    this.knownBags.set(key, this.size);
+    return this.members.add(contexts);
+  }
+
+  private addContext(entity: string, text: string): number {
+    const key = keyOf(entity, text);
+    let context = this.knownContexts.get(key);
+    if (context !== undefined) return context;
+    const tokens = text.split(/\s+/);
+    const span = locateEntity(entity, tokens);
+    if (span) {
+      const before = tokens.slice(Math.max(0, span[0] - this.reach + 1), span[0]);
+      const kept = [...before, entity, ...tokens.slice(span[1], span[1] + this.reach - 1)];
+      context = this.contexts.add(
+        kept.map((word) => this.contexts.lexicon.add(word)),
+        before.length,
+      );
+    } else {
+      context = ABSENT;
+      this.leftOut++;
+    }
+    this.knownContexts.set(key, context);
+    return context;
+  }
+}

@@ -1,0 +1,43 @@
+// An entity token reads `name||concept id||`. The id is the label: whatever looks at letters gets the name alone.
+
+export function nameOf(token: string): string {
+  const bars = token.indexOf('||');
+  return bars > 0 ? token.slice(0, bars) : token;
+}
+
+export function conceptOf(token: string): string | undefined {
+  const bars = token.indexOf('||');
+  return (bars > 0 && token.slice(bars + 2).replace(/\|\|$/, '')) || undefined;
+}
+
+/** The name as people write it. */
+export function spokenName(token: string): string {
+  return nameOf(token).replaceAll('_', ' ');
+}
+
+/** An entity as one token, however its cell spaces it. */
+export function entityToken(cell: string): string {
+  return cell.replace(/\s+/g, '_');
+}
+
+/** The keys under which a vector file may hold a token, best first. */
+export function vectorKeys(token: string): string[] {
+  const name = nameOf(token);
+  const lower = name.toLowerCase();
+  return [token, lower + token.slice(name.length), name, lower];
+}
+
+/** Where the entity stands among a context's tokens, as [start, end). It may differ in case, id or spacing. */
+export function locateEntity(entity: string, tokens: string[]): [number, number] | undefined {
+  const exact = tokens.indexOf(entity);
+  if (exact >= 0) return [exact, exact + 1];
+  const wanted = nameOf(entity).toLowerCase();
+  const names = tokens.map((token) => nameOf(token).toLowerCase());
+  for (let start = 0; start < names.length; start++) {
+    for (let end = start + 1, joined = names[start]; wanted.startsWith(joined); joined += `_${names[end++]}`) {
+      if (joined === wanted) return [start, end];
+      if (end === names.length) break;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,131 @@
+// A dataset folder: where its files are, and their rows.
+import { existsSync, statSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { InputError } from '../base/errors.js';
+import { PACKAGE_ROOT } from '../base/package.js';
+import type { Task } from '../base/task.js';
+import { findFile } from '../formats/bytes.js';
+import { type RowKind, readContextRows } from '../formats/context-tsv.js';
+import type { Bags } from './contexts.js';
+import { conceptOf, entityToken } from './entity.js';
+import { loadRows, type Pairs, type RowOptions, type Rows, selectPairs, toPairs, unusable } from './rows.js';
+import { type DatasetSettings, FILE_NAMES } from './settings.js';
+
+export const SPLITS = ['train', 'valid', 'test'] as const;
+export type Split = (typeof SPLITS)[number];
+
+const within = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
+
+export function findDataset(name: string): string {
+  const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+  const named = [within('input_data', name), within(join(PACKAGE_ROOT, 'input_data'), name)];
+  const folder = (/[\\/]|^\.+$/.test(name) ? [name, ...named] : [named[0], name, named[1]]).find(isFolder);
+  if (folder) return folder;
+  throw new InputError(
+    `there is no dataset folder ${name}, here or under input_data/`,
+    'Give --dataset a folder, or try --dataset example.',
+  );
+}
+
+export class DatasetFolder {
+  readonly path: string;
+  private readonly options: RowOptions;
+
+  constructor(
+    private readonly settings: DatasetSettings,
+    readonly kind: RowKind,
+    task: Task,
+  ) {
+    this.path = findDataset(settings.dataset);
+    this.options = { ...task, encoding: settings.encoding, skipBadRows: settings.skip_bad_rows };
+  }
+
+  private expect(path: string, flag: string): string {
+    const found = findFile(path);
+    if (!found) throw new InputError(`${path} does not exist`, `Add it to the dataset, or name another with ${flag}.`);
+    return found;
+  }
+
+  private inSplit(split: Split, name: string): string {
+    return within(within(this.path, this.settings[`${split}_data_path`]), name);
+  }
+
+  splitFile(split: Split): string {
+    return this.expect(this.inSplit(split, this.settings.input_file), `--${split}_data_path or --input_file`);
+  }
+
+  findVectorFile(name = this.settings.embed_path): string | undefined {
+    return findFile(within(this.path, name)) ?? findFile(name);
+  }
+
+  vectorFile(): string {
+    return this.findVectorFile() ?? this.expect(within(this.path, this.settings.embed_path), '--embed_path');
+  }
+
+  private testFile(flag: 'inference_file' | 'inference_label_file', usual: string[]): string | undefined {
+    const given = this.settings[flag];
+    if (given && !usual.includes(given))
+      return (
+        findFile(this.inSplit('test', given)) ??
+        findFile(given) ??
+        this.expect(this.inSplit('test', given), `--${flag}`)
+      );
+    return (given ? [given, ...usual] : usual).map((name) => findFile(this.inSplit('test', name))).find(Boolean);
+  }
+
+  knnFile(): string | undefined {
+    return this.testFile('inference_file', FILE_NAMES[this.kind].knn);
+  }
+
+  /** A siamese kNN file has its own labels, unless another file is named. */
+  labelFile(): string | undefined {
+    if (this.kind === 'siamese' && !this.settings.inference_label_file) return undefined;
+    return this.testFile('inference_label_file', FILE_NAMES.siamese.knn);
+  }
+
+  async loadSplit(split: Split, bags: Bags, needsNegatives = true): Promise<Rows> {
+    const rows = await loadRows(this.splitFile(split), this.kind, bags, this.options);
+    const problem = unusable(rows, needsNegatives);
+    if (problem) throw problem;
+    return rows;
+  }
+
+  private async readLabels(): Promise<Map<string, number>> {
+    const path = this.labelFile();
+    const labels = new Map<string, number>();
+    if (!path) return labels;
+    for await (const block of readContextRows(path, 'siamese', this.options)) {
+      for (const row of block) {
+        if (!('problem' in row)) labels.set(row.entities.map(entityToken).sort().join('\t'), row.label);
+        else if (this.options.skipBadRows) this.options.onNotice?.(`skipped ${path}:${row.line}, which ${row.problem}`);
+        else throw new InputError(`${path}:${row.line} ${row.problem}`, row.cure);
+      }
+    }
+    return labels;
+  }
+
+  /** The kNN candidates. Undefined, with a notice, where there are none to rank. */
+  async loadKnn(bags: Bags): Promise<Pairs | undefined> {
+    const leaveOut = (why: string): undefined =>
+      void this.options.onNotice?.(`${why}, so the kNN metrics are left out`);
+    const path = this.knnFile();
+    if (!path) return leaveOut(`there is no ${this.inSplit('test', FILE_NAMES[this.kind].knn[0])}`);
+    let pairs = toPairs(await loadRows(path, this.kind, bags, this.options));
+    if (this.kind === 'triplet') {
+      const { left, right } = pairs;
+      const seen = new Set<string>();
+      pairs = selectPairs(
+        pairs,
+        (pair) => seen.size < seen.add(`${bags.entityId(left[pair])} ${bags.entityId(right[pair])}`).size,
+      );
+    }
+    const given = await this.readLabels();
+    const labels = pairs.labels.map((own, pair) => {
+      const [a, b] = [bags.entity(pairs.left[pair]), bags.entity(pairs.right[pair])];
+      const fallback =
+        this.kind === 'siamese' ? own : Number(conceptOf(a) !== undefined && conceptOf(a) === conceptOf(b));
+      return given.size > 0 ? (given.get([a, b].sort().join('\t')) ?? fallback) : fallback;
+    });
+    return labels.includes(1) ? { ...pairs, labels } : leaveOut(`no candidate in ${path} is known to be a synonym`);
+  }
+}

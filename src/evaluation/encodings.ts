@@ -1,0 +1,93 @@
+import { tf } from '../backend/tf.js';
+import { chunks, range } from '../base/collections.js';
+import { breathe, type Task } from '../base/task.js';
+import { type ContextReader, DistinctContexts } from '../dataset/batches.js';
+import { type Encoded, encodeContexts } from '../model/encoder.js';
+import { matchPairs } from '../model/matching.js';
+import type { Network } from '../model/network.js';
+
+/** An entity as the ids of its contexts. */
+export type ContextIds = ArrayLike<number> & Iterable<number>;
+
+const SLOTS_PER_CALL = 2048;
+
+/** The encodings of `ids`: [contexts, 2 * hidden]. */
+export function encodeNow(network: Network, reader: ContextReader, ids: number[]): Float32Array {
+  const { words, reads } = reader.batch(ids);
+  return network.backend.run(() =>
+    encodeContexts(network.settings, network.weights(words), reads).dataSync(),
+  ) as Float32Array;
+}
+
+/** Contexts that are encoded once, and then matched as often as needed. */
+export class Encodings {
+  private readonly width: number;
+  private readonly values: Float32Array;
+
+  private constructor(
+    private readonly network: Network,
+    private readonly distinct: DistinctContexts,
+  ) {
+    this.width = 2 * network.settings.layer_size;
+    this.values = new Float32Array(distinct.ids.length * this.width);
+  }
+
+  static async of(
+    network: Network,
+    reader: ContextReader,
+    entities: Iterable<ContextIds>,
+    task: Task,
+  ): Promise<Encodings> {
+    const distinct = new DistinctContexts();
+    for (const contexts of entities) for (const context of contexts) distinct.placeOf(context);
+    const encodings = new Encodings(network, distinct);
+    let done = 0;
+    for (const ids of chunks(distinct.ids, network.backend.kernels.contextsPerCall)) {
+      encodings.values.set(encodeNow(network, reader, ids), done * encodings.width);
+      done += ids.length;
+      await breathe(task, { stage: 'encoding', done, total: distinct.ids.length, unit: 'contexts' });
+    }
+    return encodings;
+  }
+
+  vector(context: number): Float32Array {
+    const place = this.distinct.placeOf(context);
+    return this.values.subarray(place * this.width, (place + 1) * this.width);
+  }
+
+  /** Call it within `backend.run`. */
+  tensors(entities: ContextIds[]): Encoded {
+    const { size, mask } = this.distinct.slots(entities);
+    const states = new Float32Array(mask.length * this.width);
+    for (const [entity, contexts] of entities.entries()) {
+      for (let slot = 0; slot < contexts.length; slot++)
+        states.set(this.vector(contexts[slot]), (entity * size + slot) * this.width);
+    }
+    return {
+      states: tf.tensor3d(states, [entities.length, size, this.width]),
+      mask: tf.tensor2d(mask, [entities.length, size]),
+    };
+  }
+
+  /** The model's score for each left entity and the right one at the same place. */
+  async score(left: ContextIds[], right: ContextIds[], task: Task): Promise<Float32Array> {
+    const { backend, settings } = this.network;
+    const scores = new Float32Array(left.length);
+    // Pairs of like size go together, so that few slots are padding.
+    const order = range(left.length).sort(
+      (a, b) => left[b].length - left[a].length || right[b].length - right[a].length,
+    );
+    const most = [left, right].flat().reduce((size, contexts) => Math.max(size, contexts.length), 1);
+    let done = 0;
+    for (const pairs of chunks(order, Math.ceil(SLOTS_PER_CALL / most))) {
+      const found = backend.run(() => {
+        const [h, g] = [left, right].map((side) => this.tensors(pairs.map((pair) => side[pair])));
+        return matchPairs(settings, this.network.matchingWeights(), h, g).scores.dataSync();
+      });
+      for (const [index, pair] of pairs.entries()) scores[pair] = found[index];
+      done += pairs.length;
+      await breathe(task, { stage: 'matching', done, total: left.length, unit: 'pairs' });
+    }
+    return scores;
+  }
+}

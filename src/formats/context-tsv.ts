@@ -1,0 +1,115 @@
+// Siamese rows: entity, entity, contexts, contexts, label. Triplet rows: three entities, then their contexts.
+import { parse } from 'csv-parse/sync';
+import { quoted } from '../base/errors.js';
+import { readLineBlocks, type TextOptions } from './text.js';
+
+export type RowKind = 'siamese' | 'triplet';
+export const ENTITIES_PER_ROW: Record<RowKind, number> = { siamese: 2, triplet: 3 };
+const COLUMNS: Record<RowKind, number> = { siamese: 5, triplet: 6 };
+const CONTEXT_SEPARATOR = '@@';
+
+export interface ContextRow {
+  line: number;
+  entities: string[];
+  /** One cell for each entity. */
+  contexts: string[];
+  /** 1 in a triplet row. */
+  label: number;
+}
+
+export interface BadRow {
+  line: number;
+  problem: string;
+  cure: string;
+}
+
+export function splitContexts(cell: string): string[] {
+  return cell
+    .split(CONTEXT_SEPARATOR)
+    .map((context) => context.trim())
+    .filter(Boolean);
+}
+
+export function formatRow(entities: string[], contexts: string[][], label?: number): string {
+  const cells = contexts.map((list) => list.join(CONTEXT_SEPARATOR));
+  return [...entities, ...cells, ...(label === undefined ? [] : [label])].join('\t');
+}
+
+/** A quote is text unless a spreadsheet wrapped the whole cell in it. In tokenised text, spaces set quotes apart. */
+export function unquote(cell: string): string {
+  if (cell.length < 2 || !cell.startsWith('"') || !cell.endsWith('"')) return cell;
+  if (cell.startsWith('" ') && cell.endsWith(' "')) return cell;
+  if (cell.slice(1, -1).replaceAll('""', '').includes('"')) return cell;
+  return parse(cell, { delimiter: '\t' })[0]?.[0] ?? '';
+}
+
+function parseLabel(cell: string): number | undefined {
+  if (/^(\+?1([.,]0+)?|true)$/i.test(cell)) return 1;
+  return /^((0|[-−]1)([.,]0+)?|false)$/i.test(cell) ? 0 : undefined;
+}
+
+function isHeading(cells: string[], kind: RowKind): boolean {
+  if (cells.some((cell) => cell.includes(CONTEXT_SEPARATOR) || cell.includes('||'))) return false;
+  if (cells.length === 1) return cells[0].length < 200;
+  if (cells.some((cell) => cell.length > 40)) return false;
+  const width = ENTITIES_PER_ROW[kind];
+  const namesContexts = cells.slice(width, 2 * width).every((cell) => /context|ctx|sentence|text|col/i.test(cell));
+  if (kind === 'triplet') return namesContexts;
+  const last = cells[cells.length - 1];
+  return parseLabel(last) === undefined && (namesContexts || /^(label|y|target|class|gold|.*synonym.*)$/i.test(last));
+}
+
+function columnCure(cells: string[], kind: RowKind): string {
+  if (kind === 'siamese' && cells.length === COLUMNS.triplet && parseLabel(cells[5]) === undefined) {
+    return 'This looks like a triplet file. Train on it with train_triplet.';
+  }
+  if (kind === 'triplet' && cells.length === COLUMNS.siamese && parseLabel(cells[4]) !== undefined) {
+    return 'This looks like a siamese file. Train on it with train_siamese.';
+  }
+  const layout = kind === 'siamese' ? 'two entities, their contexts and a label' : 'three entities and their contexts';
+  return `A row has ${layout}, separated by tabs. --skip_bad_rows goes on without it.`;
+}
+
+function toRow(cells: string[], line: number, kind: RowKind): ContextRow | BadRow {
+  if (cells.length !== COLUMNS[kind]) {
+    const problem = `has ${cells.length} column${cells.length === 1 ? '' : 's'}, expected ${COLUMNS[kind]}`;
+    return { line, problem, cure: columnCure(cells, kind) };
+  }
+  const width = ENTITIES_PER_ROW[kind];
+  const label = kind === 'siamese' ? parseLabel(cells[4]) : 1;
+  if (label === undefined)
+    return {
+      line,
+      problem: `has the label ${quoted(cells[4])}`,
+      cure: 'Use 1 or true for synonyms, and 0, -1 or false for others.',
+    };
+  const entities = cells.slice(0, width);
+  if (entities.includes(''))
+    return { line, problem: 'has an empty entity', cure: 'Fill it in. --skip_bad_rows goes on without the row.' };
+  return { line, entities, contexts: cells.slice(width, 2 * width), label };
+}
+
+/** Rows end at line ends whatever their quotes, so that one stray quote cannot swallow the rows after it. */
+export async function* readContextRows(
+  path: string,
+  kind: RowKind,
+  options: TextOptions = {},
+): AsyncGenerator<(ContextRow | BadRow)[]> {
+  let headingsLeft = 4;
+  for await (const lines of readLineBlocks(path, options)) {
+    const rows: (ContextRow | BadRow)[] = [];
+    for (const { text, number } of lines) {
+      const cells = text.split('\t').map((cell) => unquote(cell.trim()).trim());
+      while (cells.at(-1) === '') cells.pop();
+      if (cells.length === 0) continue;
+      if (headingsLeft > 0 && isHeading(cells, kind)) {
+        headingsLeft--;
+        options.onNotice?.(`${path}:${number} is taken as a ${cells.length === 1 ? 'title' : 'header'}`);
+      } else {
+        headingsLeft = 0;
+        rows.push(toRow(cells, number, kind));
+      }
+    }
+    yield rows;
+  }
+}

@@ -1,0 +1,108 @@
+import { isUtf8 } from 'node:buffer';
+import { detached } from '../../base/collections.js';
+import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/task.js';
+import { checkEncoding, iconv } from '../encoding.js';
+import type { TextOptions } from '../text.js';
+
+export const MAX_DIMENSION = 16384;
+export const MAX_WORD_BYTES = 1 << 16;
+
+export interface VectorOptions extends TextOptions {
+  /** The words to keep; all of them without this. */
+  wanted?: ReadonlySet<string>;
+  /** The letters that a word's subwords are taken from. */
+  spelling?: (word: string) => string;
+  /** Gets every word of the file, in order, a block at a time. */
+  onWords?: (words: string[]) => Promise<void>;
+}
+
+export interface WordVectors {
+  dimension: number;
+  /** The wanted words that the file lists. */
+  listed: Map<string, Float32Array>;
+  /** The other wanted words, where the file has subword vectors to build them from. */
+  composed: Map<string, Float32Array>;
+}
+
+/** What the formats share: which words to keep, and what to say about odd ones. */
+export class Collector {
+  readonly result: WordVectors = { dimension: 0, listed: new Map(), composed: new Map() };
+  count = 0;
+  private unsent: string[] = [];
+  private duplicates = 0;
+  private broken = 0;
+
+  constructor(
+    readonly path: string,
+    readonly options: VectorOptions,
+  ) {}
+
+  damaged(problem: string): InputError {
+    return new InputError(`${this.path} ${problem}`, 'Download or export the vectors again.');
+  }
+
+  notFinite(where: string): InputError {
+    return new InputError(
+      `${where} holds NaN or infinity`,
+      'The training of these vectors diverged; train them again.',
+    );
+  }
+
+  setDimension(dimension: number): void {
+    if (!(dimension >= 1 && dimension <= MAX_DIMENSION)) {
+      throw this.damaged(`claims ${dimension} dimensions, and the limit is 1 to ${MAX_DIMENSION}`);
+    }
+    this.result.dimension = dimension;
+  }
+
+  decode(bytes: Buffer): string {
+    const { encoding } = this.options;
+    return (
+      encoding && !isUtf8(bytes) ? iconv().decode(bytes, checkEncoding(encoding) as 'utf8') : bytes.toString()
+    ).normalize('NFC');
+  }
+
+  /** Counts a word of the file. Where it is wanted, gives the vector to fill in. */
+  next(word: string): Float32Array | undefined {
+    this.count++;
+    if (this.options.onWords) this.unsent.push(word);
+    if (word.includes('\ufffd')) this.broken++;
+    if (this.options.wanted && !this.options.wanted.has(word)) return undefined;
+    if (this.result.listed.has(word)) {
+      this.duplicates++;
+      return undefined;
+    }
+    const vector = new Float32Array(this.result.dimension);
+    this.result.listed.set(detached(word), vector);
+    return vector;
+  }
+
+  async flush(): Promise<void> {
+    this.options.signal?.throwIfAborted();
+    await this.options.onWords?.(this.unsent.splice(0));
+  }
+
+  async finish(claimed = this.count): Promise<WordVectors> {
+    await this.flush();
+    const say = (what: string): void => this.options.onNotice?.(`${this.path}: ${what}`);
+    if (this.count === 0) throw this.damaged('holds no vectors');
+    if (this.count < claimed - 1)
+      throw this.damaged(`is cut short: it holds ${this.count} of ${counted(claimed, 'vector')}`);
+    if (this.count !== claimed) say(`the header counts ${counted(claimed, 'vector')}, and ${this.count} were read`);
+    if (this.duplicates) say(`${counted(this.duplicates, 'word')} listed again; the first vector stays`);
+    if (this.broken)
+      say(`${counted(this.broken, 'word')} not in UTF-8; if the file is in another encoding, give --encoding`);
+    return this.result;
+  }
+}
+
+/** Whether little-endian float32 values are all finite: only NaN and infinity have every exponent bit set. */
+export function allFinite(bytes: Buffer): boolean {
+  for (let at = 3; at < bytes.length; at += 4) if ((bytes[at] & 0x7f) === 0x7f && bytes[at - 1] & 0x80) return false;
+  return true;
+}
+
+export function bytesOf(values: Float32Array | Int32Array | Int8Array): Buffer {
+  return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+}

@@ -1,0 +1,121 @@
+// word2vec binary, and the text form that word2vec, fastText and GloVe share.
+import { quoted } from '../../base/errors.js';
+import type { ByteReader } from '../bytes.js';
+import { writeWhole } from '../files.js';
+import { readLineBlocks } from '../text.js';
+import { allFinite, bytesOf, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
+
+export const HEADER = /^\s*(\d+)[ \t]+(\d+)\s*$/;
+export const NUMBER = /^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)$/i;
+const [SPACE, NEWLINE] = [0x20, 0x0a];
+
+/** The reader stands after the header. */
+export async function readWord2vecBinary(
+  reader: ByteReader,
+  collector: Collector,
+  claimed: number,
+): Promise<WordVectors> {
+  const size = 4 * collector.result.dimension;
+  for (;;) {
+    if (reader.available < MAX_WORD_BYTES + size + 2) {
+      await collector.flush();
+      await reader.fill(4 * (MAX_WORD_BYTES + size));
+    }
+    while (reader.buffer[reader.at] === NEWLINE) reader.at++;
+    if (reader.available === 0 && !(await reader.fill(1))) return collector.finish(claimed);
+    const length = reader.buffer.indexOf(SPACE, reader.at) - reader.at;
+    if (
+      length < 0 ||
+      length > MAX_WORD_BYTES ||
+      !(reader.available > length + size || (await reader.fill(length + 1 + size)))
+    ) {
+      throw collector.damaged(`is cut short or damaged at vector ${collector.count + 1}`);
+    }
+    const word = collector.decode(reader.take(length + 1).subarray(0, length));
+    const values = reader.take(size);
+    if (!allFinite(values)) throw collector.notFinite(`${collector.path}: the vector of ${quoted(word)}`);
+    const vector = collector.next(word);
+    if (vector) values.copy(bytesOf(vector));
+  }
+}
+
+/** A word may hold spaces, so a row's numbers are counted from its end. Gives -1 where there are too few. */
+function startOfNumbers(row: string, dimension: number): number {
+  let at = row.length;
+  for (let i = 0; i < dimension; i++) {
+    at = at > 0 ? row.lastIndexOf(' ', at - 1) : -1;
+    if (at < 0) return -1;
+  }
+  return at;
+}
+
+function readTextRow(collector: Collector, row: string, line: number): void {
+  const { dimension } = collector.result;
+  const start = startOfNumbers(row, dimension);
+  const [word, numbers] = [row.slice(0, start), row.slice(start + 1)];
+  const wrong = (): Error => {
+    if (/nan|inf/i.test(numbers) && numbers.split(' ').every((field) => NUMBER.test(field))) {
+      return collector.notFinite(`${collector.path}:${line}`);
+    }
+    return collector.damaged(`is damaged: line ${line} is not a word and ${dimension} numbers`);
+  };
+  if (start < 0 || /[^-+\d.eE ]/.test(numbers) || / -?\d*\.\d{3,}(e[-+]?\d+)?$/.test(word)) throw wrong();
+  const vector = collector.next(word);
+  if (!vector) return;
+  vector.set(numbers.split(' ').map(Number));
+  if (vector.some(Number.isNaN)) throw wrong();
+  if (!vector.every(Number.isFinite)) throw collector.notFinite(`${collector.path}:${line}`);
+}
+
+export async function readVectorText(collector: Collector): Promise<WordVectors> {
+  let claimed: number | undefined;
+  for await (const lines of readLineBlocks(collector.path, { ...collector.options, allowBroken: true })) {
+    for (const { text, number } of lines) {
+      const row = (/\t| {2}/.test(text) ? text.replace(/[ \t]+/g, ' ') : text).trimEnd();
+      if (!row) continue;
+      if (collector.result.dimension === 0) {
+        const header = HEADER.exec(row);
+        const fields = row.split(' ');
+        const numbers = fields.length - 1 - fields.findLastIndex((field, at) => at === 0 || !NUMBER.test(field));
+        if (!header && numbers === 0) throw collector.damaged('is not word2vec, GloVe or fastText vectors');
+        collector.setDimension(header ? Number(header[2]) : numbers);
+        if (header) {
+          claimed = Number(header[1]);
+          continue;
+        }
+      }
+      readTextRow(collector, row, number);
+    }
+    await collector.flush();
+  }
+  return collector.finish(claimed);
+}
+
+/** `values` is [words, dimension]. White space in a word becomes an underscore, which the format needs. */
+export function writeWord2vec(
+  path: string,
+  words: string[],
+  values: Float32Array,
+  dimension: number,
+  binary: boolean,
+): Promise<void> {
+  function* blocks(): Generator<Buffer> {
+    let block = [Buffer.from(`${words.length} ${dimension}\n`)];
+    for (const [row, word] of words.entries()) {
+      const vector = values.subarray(row * dimension, (row + 1) * dimension);
+      const numbers = binary
+        ? bytesOf(vector)
+        : Buffer.from(Array.from(vector, (value) => Number(value.toPrecision(9))).join(' '));
+      block.push(
+        Buffer.from(`${word.replace(/[ \t\r\n]/g, '_')} `),
+        numbers as Buffer<ArrayBuffer>,
+        Buffer.of(NEWLINE),
+      );
+      if (block.length < 3000) continue;
+      yield Buffer.concat(block);
+      block = [];
+    }
+    yield Buffer.concat(block);
+  }
+  return writeWhole(path, blocks());
+}

@@ -1,0 +1,103 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { type FileHandle, mkdir, open, readdir, rename, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { explainFileError } from '../base/errors.js';
+
+type Piece = string | Uint8Array;
+const UNFINISHED = /^\..*\.[0-9a-f]{8}\.partial$/;
+
+/** A file that appears whole or not at all. */
+export class AtomicFile {
+  private text = '';
+
+  private constructor(
+    private readonly path: string,
+    private readonly temporary: string,
+    private readonly handle: FileHandle,
+  ) {}
+
+  static async create(path: string): Promise<AtomicFile> {
+    const temporary = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.partial`);
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      return new AtomicFile(path, temporary, await open(temporary, 'wx'));
+    } catch (error) {
+      throw explainFileError(error, path);
+    }
+  }
+
+  async write(piece: Piece): Promise<void> {
+    if (typeof piece === 'string') this.text += piece;
+    if (typeof piece === 'string' && this.text.length < 1 << 18) return;
+    try {
+      if (this.text) await this.handle.writeFile(this.text);
+      this.text = '';
+      if (typeof piece !== 'string') await this.handle.writeFile(piece);
+    } catch (error) {
+      throw explainFileError(error, this.path);
+    }
+  }
+
+  async commit(): Promise<void> {
+    await this.write(new Uint8Array(0));
+    try {
+      await this.handle.sync();
+      await this.handle.close();
+      await rename(this.temporary, this.path);
+    } catch (error) {
+      throw explainFileError(error, this.path);
+    }
+  }
+
+  /** Does nothing after a commit. */
+  async discard(): Promise<void> {
+    await this.handle.close().catch(() => {});
+    await rm(this.temporary, { force: true });
+  }
+}
+
+export async function writeWhole(path: string, content: Piece | Iterable<Piece> | AsyncIterable<Piece>): Promise<void> {
+  const file = await AtomicFile.create(path);
+  try {
+    for await (const piece of typeof content === 'string' || content instanceof Uint8Array ? [content] : content) {
+      await file.write(piece);
+    }
+    await file.commit();
+  } finally {
+    await file.discard();
+  }
+}
+
+export function writeLines(path: string, lines: Iterable<string>): Promise<void> {
+  function* inBlocks(): Generator<string> {
+    let block = '';
+    for (const line of lines) {
+      block += `${line}\n`;
+      if (block.length < 1 << 18) continue;
+      yield block;
+      block = '';
+    }
+    yield block;
+  }
+  return writeWhole(path, inBlocks());
+}
+
+export function writeJson(path: string, value: unknown): Promise<void> {
+  return writeWhole(path, `${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** Removes what a killed process was writing. Only for a folder that no other process writes to. */
+export async function removeUnfinished(folder: string): Promise<void> {
+  for (const name of await readdir(folder)) if (UNFINISHED.test(name)) await rm(join(folder, name), { force: true });
+}
+
+export async function fingerprint(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  try {
+    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  } catch (error) {
+    throw explainFileError(error, path);
+  }
+  return hash.digest('hex').slice(0, 32);
+}

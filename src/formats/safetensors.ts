@@ -1,0 +1,119 @@
+// The safetensors format: an 8-byte length, a JSON header, then each tensor's bytes.
+import { type FileHandle, open } from 'node:fs/promises';
+import { explainFileError, InputError } from '../base/errors.js';
+import { writeWhole } from './files.js';
+import { isRecord } from './text.js';
+
+const TYPES = { F32: Float32Array, I32: Int32Array, I8: Int8Array, U8: Uint8Array };
+type Values = Float32Array | Int32Array | Int8Array | Uint8Array;
+
+export interface StoredTensor {
+  shape: number[];
+  values: Values;
+}
+
+export interface TensorFile {
+  tensors: Record<string, StoredTensor>;
+  metadata: Record<string, string>;
+}
+
+/** One read, one write or one view cannot span more than 2 GB. */
+function* byteViews(values: Values): Generator<Uint8Array> {
+  for (let at = 0; at < values.byteLength; at += 1 << 28) {
+    yield new Uint8Array(values.buffer, values.byteOffset + at, Math.min(1 << 28, values.byteLength - at));
+  }
+}
+
+export function writeTensors(path: string, { tensors, metadata }: TensorFile): Promise<void> {
+  const header: Record<string, unknown> = { __metadata__: metadata };
+  // Wide types first, so that every tensor is aligned.
+  const entries = Object.entries(tensors).sort(
+    ([, a], [, b]) => b.values.BYTES_PER_ELEMENT - a.values.BYTES_PER_ELEMENT,
+  );
+  let offset = 0;
+  for (const [name, { shape, values }] of entries) {
+    const dtype = Object.entries(TYPES).find(([, type]) => values instanceof type)?.[0];
+    header[name] = { dtype, shape, data_offsets: [offset, offset + values.byteLength] };
+    offset += values.byteLength;
+  }
+  const json = Buffer.from(JSON.stringify(header));
+  const start = Buffer.alloc(8 + Math.ceil(json.length / 8) * 8, ' ');
+  start.writeBigUInt64LE(BigInt(start.length - 8));
+  json.copy(start, 8);
+  return writeWhole(path, [start, ...entries.flatMap(([, { values }]) => [...byteViews(values)])]);
+}
+
+async function readInto<V extends Values>(file: FileHandle, values: V, position: number): Promise<V> {
+  let at = position;
+  for (const view of byteViews(values)) {
+    for (let done = 0; done < view.length; ) {
+      const { bytesRead } = await file.read(view, done, view.length - done, at);
+      if (bytesRead === 0) throw new RangeError('cut short');
+      done += bytesRead;
+      at += bytesRead;
+    }
+  }
+  return values;
+}
+
+async function parseTensors(file: FileHandle): Promise<TensorFile> {
+  const { size } = await file.stat();
+  const headerSize = Number((await readInto(file, Buffer.alloc(8), 0)).readBigUInt64LE());
+  if (headerSize > Math.min(size, 1e8)) throw new RangeError('no header');
+  const { __metadata__, ...entries } = JSON.parse((await readInto(file, Buffer.alloc(headerSize), 8)).toString());
+  const tensors: Record<string, StoredTensor> = {};
+  for (const [name, entry] of Object.entries(entries)) {
+    const { dtype, shape, data_offsets } = entry as {
+      dtype: keyof typeof TYPES;
+      shape: number[];
+      data_offsets: number[];
+    };
+    const [begin, end] = data_offsets;
+    const count = shape.reduce((a, b) => a * b, 1);
+    const fits = begin >= 0 && 8 + headerSize + end <= size && end - begin === count * TYPES[dtype].BYTES_PER_ELEMENT;
+    if (!fits) throw new RangeError('wrong size');
+    tensors[name] = { shape, values: await readInto(file, new TYPES[dtype](count), 8 + headerSize + begin) };
+  }
+  return { tensors, metadata: isRecord(__metadata__) ? (__metadata__ as Record<string, string>) : {} };
+}
+
+export async function readTensors(path: string): Promise<TensorFile> {
+  let file: FileHandle | undefined;
+  try {
+    file = await open(path);
+    return await parseTensors(file);
+  } catch (error) {
+    if (error instanceof RangeError || error instanceof SyntaxError || error instanceof TypeError) {
+      throw new InputError(`${path} is damaged or cut short`, 'Copy it again from where it was made.');
+    }
+    throw explainFileError(error, path);
+  } finally {
+    await file?.close();
+  }
+}
+
+/** Any list of strings as a tensor: a JSON string on each line, so that no one string has to hold them all. */
+export function packStrings(strings: readonly string[]): StoredTensor {
+  const blocks: Buffer[] = [];
+  for (let at = 0; at < strings.length; at += 4096) {
+    blocks.push(
+      Buffer.from(
+        strings
+          .slice(at, at + 4096)
+          .map((text) => `${JSON.stringify(text)}\n`)
+          .join(''),
+      ),
+    );
+  }
+  const values = Buffer.concat(blocks);
+  return { shape: [values.length], values };
+}
+
+export function unpackStrings({ values }: StoredTensor): string[] {
+  const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+  const strings: string[] = [];
+  for (let at = 0, end = bytes.indexOf(10); end >= 0; at = end + 1, end = bytes.indexOf(10, at)) {
+    strings.push(JSON.parse(bytes.toString('utf8', at, end)));
+  }
+  return strings;
+}

@@ -1,0 +1,7 @@
+// The public API. Every name here is a promise, so there are few.
+export { InputError, SynonymNetError } from './base/errors.js';
+export type { Progress, Task } from './base/task.js';
+export type { Metrics } from './evaluation/evaluate.js';
+export { train } from './report/run-report.js';
+export type { TrainingEvent, TrainOptions } from './training/run.js';
+export { type EvaluateOptions, evaluate } from './training/saved-run.js';

@@ -1,0 +1,60 @@
+// Each loss is a sum over its batch.
+import { withoutGradient } from '../backend/ops.js';
+import { type Scalar, type Tensor, type Tensor2D, tf } from '../backend/tf.js';
+import type { Encoded } from './encoder.js';
+import { matchAll, matchPairs } from './matching.js';
+import type { ModelSettings } from './settings.js';
+import type { Weights } from './weights.js';
+
+export interface LossSettings extends ModelSettings {
+  margin: number;
+  temperature: number;
+}
+
+/**
+ * `columns` are the batch's entities, column by column.
+ * `labels` are 1 for synonyms: [rows] for siamese, [rows, rows] for contrastive, unused for triplet.
+ */
+type Loss = (settings: LossSettings, weights: Weights, columns: Encoded[], labels: Float32Array) => Scalar;
+
+const siamese: Loss = (settings, weights, [left, right], labels) => {
+  const { scores } = matchPairs(settings, weights, left, right);
+  const y = tf.tensor1d(labels);
+  const together = tf.mul(tf.square(tf.sub(1, scores)), 0.25);
+  const apart = tf.square(settings.matching === 'paper' ? tf.relu(scores) : scores);
+  return tf.sum(tf.add(tf.mul(y, together), tf.mul(tf.sub(1, y), apart)));
+};
+
+const triplet: Loss = (settings, weights, [anchor, positive, negative]) => {
+  const scoreOf = (other: Encoded): Tensor => matchPairs(settings, weights, anchor, other).scores;
+  return tf.sum(tf.relu(tf.add(tf.sub(scoreOf(negative), scoreOf(positive)), settings.margin)));
+};
+
+function logSumExp(logits: Tensor, axis: number): Tensor {
+  const top = withoutGradient(() => tf.max(logits, axis, true));
+  return tf.add(tf.log(tf.sum(tf.exp(tf.sub(logits, top)), axis, true)), top);
+}
+
+/** Each anchor has to pick its own positive out of the batch, and each positive its anchor. */
+const contrastive: Loss = (settings, weights, [anchors, positives], labels) => {
+  const rows = anchors.mask.shape[0];
+  const matrix = (valueAt: (label: number, diagonal: boolean) => number): Tensor2D =>
+    tf.tensor2d(
+      labels.map((label, i) => valueAt(label, i % (rows + 1) === 0)),
+      [rows, rows],
+    );
+  const otherSynonyms = matrix((label, diagonal) => (label && !diagonal ? -1e9 : 0));
+  const logits = tf.add(
+    tf.mul(matchAll(settings, weights, anchors, positives), 1 / settings.temperature),
+    otherSynonyms,
+  );
+  const chosenBothWays = tf.sum(
+    tf.mul(
+      logits,
+      matrix((_, diagonal) => (diagonal ? 2 : 0)),
+    ),
+  );
+  return tf.sub(tf.add(tf.sum(logSumExp(logits, 0)), tf.sum(logSumExp(logits, 1))), chosenBothWays);
+};
+
+export const LOSSES: Record<ModelSettings['loss'], Loss> = { siamese, triplet, contrastive };

@@ -1,0 +1,98 @@
+// Bilateral matching, the leaky unit and aggregation. H (P × D) and G (Q × D) are two entities' contexts:
+//
+//   M   = H W Gᵀ
+//   a_p = max over q of exp(M_pq) / (1 + Σ_p' exp(M_p'q))     the 1 is the leaky unit
+//   b_q = max over p of exp(M_pq) / (1 + Σ_q' exp(M_pq'))
+//   s   = cos(Σ a_p H_p, Σ b_q G_q)
+import { maxAlong, withoutGradient } from '../backend/ops.js';
+import { type Tensor, type Tensor1D, type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
+import type { Encoded } from './encoder.js';
+import type { ModelSettings } from './settings.js';
+import type { Weights } from './weights.js';
+
+/** One side of a match: the axis of its contexts in M, and its mask in a shape that broadcasts against M. */
+interface Side {
+  axis: number;
+  mask: Tensor;
+}
+
+const MASKED = -1e30;
+
+function softmaxWithLeak(logits: Tensor, axis: number, leaky: boolean): Tensor {
+  // Logits reach the hundreds. The leak's logit is 0, so it takes part in the maximum.
+  const top = withoutGradient(() => (leaky ? tf.relu(tf.max(logits, axis, true)) : tf.max(logits, axis, true)));
+  const powers = tf.exp(tf.sub(logits, top));
+  const total = tf.sum(powers, axis, true);
+  return tf.mul(powers, tf.reciprocal(leaky ? tf.add(total, tf.exp(tf.neg(top))) : total));
+}
+
+/** How much each context counts: its best share of any context on the other side. */
+function informativeness({ matching, leaky }: ModelSettings, match: Tensor, own: Side, other: Side): Tensor {
+  if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), own.axis, leaky);
+  return maxAlong(tf.mul(softmaxWithLeak(match, own.axis, leaky), other.mask), other.axis);
+}
+
+/** The cosine ignores scale. Shares that sum to 1 keep it exact when the leak has taken nearly everything. */
+function rescaled(shares: Tensor, axis: number): Tensor {
+  const scale = withoutGradient(() => tf.reciprocal(tf.maximum(tf.sum(shares, axis, true), 1e-30)));
+  return tf.mul(shares, scale);
+}
+
+/** a and b, each in the shape of M with the other side's axis reduced to 1. */
+function contextWeights(settings: ModelSettings, match: Tensor, left: Side, right: Side): [Tensor, Tensor] {
+  const penalty = withoutGradient(() => tf.mul(tf.sub(1, tf.mul(left.mask, right.mask)), MASKED));
+  const masked = tf.add(match, penalty);
+  return [
+    rescaled(informativeness(settings, masked, left, right), left.axis),
+    rescaled(informativeness(settings, masked, right, left), right.axis),
+  ];
+}
+
+const flat = (states: Tensor3D): Tensor2D => tf.reshape(states, [-1, states.shape[2]]);
+
+/** H W. The released code has no W. */
+function project({ bilinear }: Weights, states: Tensor3D): Tensor3D {
+  return bilinear ? (tf.reshape(tf.matMul(flat(states), bilinear), states.shape) as Tensor3D) : states;
+}
+
+function cosine(dot: Tensor, leftSquare: Tensor, rightSquare: Tensor): Tensor {
+  return tf.mul(dot, tf.rsqrt(tf.add(tf.mul(leftSquare, rightSquare), 1e-24)));
+}
+
+export interface PairMatch {
+  scores: Tensor1D; // [pairs]
+  match: Tensor3D; // [pairs, P, Q]
+  leftWeights: Tensor; // [pairs, P, 1]
+  rightWeights: Tensor; // [pairs, 1, Q]
+}
+
+/** Each entity on the left against the one at the same place on the right. */
+export function matchPairs(settings: ModelSettings, weights: Weights, h: Encoded, g: Encoded): PairMatch {
+  const match = tf.matMul<Tensor3D>(project(weights, h.states), g.states, false, true);
+  const left = { axis: 1, mask: tf.expandDims(h.mask, 2) };
+  const right = { axis: 2, mask: tf.expandDims(g.mask, 1) };
+  const [a, b] = contextWeights(settings, match, left, right);
+  const [x, y] = [tf.matMul(a, h.states, true), tf.matMul(b, g.states)]; // [pairs, 1, D]
+  const dot = (u: Tensor, v: Tensor): Tensor => tf.sum(tf.mul(u, v), [1, 2]);
+  return { scores: cosine(dot(x, y), dot(x, x), dot(y, y)) as Tensor1D, match, leftWeights: a, rightWeights: b };
+}
+
+/** ‖Σ w_p X_p‖² for several weightings of each entity, from its Gram matrix: [N, P, K] to [N, K]. */
+function squaredNorms(states: Tensor3D, shares: Tensor): Tensor {
+  const gram = tf.matMul(states, states, false, true); // [N, P, P]
+  return tf.sum(tf.mul(shares, tf.matMul(gram, shares)), 1);
+}
+
+/** Every entity on the left against every one on the right: [A, B]. No sum of size D is formed for a pair. */
+export function matchAll(settings: ModelSettings, weights: Weights, h: Encoded, g: Encoded): Tensor2D {
+  const [[A, P], [B, Q]] = [h.mask.shape, g.mask.shape];
+  const bySlot = flat(tf.transpose(g.states, [1, 0, 2])); // entities last, so that every op below runs along them
+  const against = (states: Tensor3D): Tensor => tf.reshape(tf.matMul(flat(states), bySlot, false, true), [A, P, Q, B]);
+  const left = { axis: 1, mask: tf.reshape(h.mask, [A, P, 1, 1]) };
+  const right = { axis: 2, mask: tf.reshape(tf.transpose(g.mask), [1, 1, Q, B]) };
+  const [a, b] = contextWeights(settings, against(project(weights, h.states)), left, right);
+  const dot = tf.sum(tf.mul(a, tf.sum(tf.mul(against(h.states), b), 2, true)), 1); // [A, 1, B]
+  const leftSquares = squaredNorms(h.states, tf.reshape(a, [A, P, B]));
+  const rightSquares = squaredNorms(g.states, tf.transpose(tf.reshape(b, [A, Q, B]), [2, 1, 0]));
+  return cosine(tf.reshape(dot, [A, B]), leftSquares, tf.transpose(rightSquares)) as Tensor2D;
+}

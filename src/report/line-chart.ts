@@ -1,0 +1,59 @@
+import { range } from '../base/collections.js';
+import { COLOURS, html, legend, type Markup } from './html.js';
+
+export interface Series {
+  label: string;
+  points: [x: number, y: number][];
+}
+
+interface Axis {
+  ticks: number[];
+  place(value: number): string;
+}
+
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [500, 290, 56, 486, 10, 246];
+const MAX_POINTS = 600;
+
+/** Round ticks that cover the values, between two pixel positions. */
+function axis(values: number[], from: number, to: number, leastStep = 1e-4): Axis {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const rough = Math.max((high - low) / 5, leastStep);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough * 0.999) ?? 10);
+  const first = Math.floor(low / step + 1e-9);
+  const steps = Math.max(1, Math.ceil(high / step - 1e-9) - first);
+  return {
+    ticks: range(steps + 1).map((tick) => Number(((first + tick) * step).toPrecision(10))),
+    place: (value) => (from + ((to - from) * (value / step - first)) / steps).toFixed(1),
+  };
+}
+
+function thinned({ label, points }: Series): Series {
+  const every = Math.ceil(points.length / MAX_POINTS);
+  return { label, points: points.filter((_, index) => index % every === 0 || index === points.length - 1) };
+}
+
+export function lineChart(title: string, [xLabel, yLabel]: [string, string], given: Series[]): Markup {
+  const series = given.map(thinned);
+  const points = series.flatMap((line) => line.points);
+  const xs = points.map(([value]) => value);
+  const x = axis(xs, LEFT, RIGHT, xs.every(Number.isInteger) && Math.min(...xs) > 0 ? 1 : undefined);
+  const y = axis(
+    points.map(([, value]) => value),
+    BOTTOM,
+    TOP,
+  );
+  const draw = ({ points: line }: Series, index: number): Markup => html`
+<polyline fill="none" stroke="${COLOURS[index]}" stroke-width="2" points="${line.map(([a, b]) => `${x.place(a)},${y.place(b)}`).join(' ')}"/>
+${line.length <= 30 && line.map(([a, b]) => html`<circle cx="${x.place(a)}" cy="${y.place(b)}" r="3" fill="${COLOURS[index]}"/>`)}`;
+  return html`<div><h3>${title}</h3>${legend(series.map(({ label }, index) => ({ label, colour: COLOURS[index] })))}
+<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${title}">
+${y.ticks.map(
+  (tick) => html`<line x1="${LEFT}" x2="${RIGHT}" y1="${y.place(tick)}" y2="${y.place(tick)}" stroke="var(--line)"/>
+<text x="${LEFT - 6}" y="${y.place(tick)}" dy="4" text-anchor="end">${tick}</text>`,
+)}
+${x.ticks.map((tick) => html`<text x="${x.place(tick)}" y="${BOTTOM + 18}" text-anchor="middle">${tick}</text>`)}
+<text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 6}" text-anchor="middle">${xLabel}</text>
+<text transform="translate(11 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabel}</text>
+${series.map(draw)}</svg></div>`;
+}

@@ -1,0 +1,84 @@
+// report.html of a training run.
+import { range } from '../base/collections.js';
+import { spokenName } from '../dataset/entity.js';
+import type { Evaluation, Scores } from '../evaluation/evaluate.js';
+import { type Cut, cuts } from '../evaluation/metrics.js';
+import { metricsTable, SCORER_LABELS } from '../evaluation/summary.js';
+import { writeWhole } from '../formats/files.js';
+import { bestEpoch, type EpochRecord } from '../training/checkpoint.js';
+import { type FinishedRun, runTraining, type TrainingEvent, type TrainOptions } from '../training/run.js';
+import { html, type Markup, page, table } from './html.js';
+import { lineChart, type Series } from './line-chart.js';
+
+const [ERRORS_SHOWN, CONTEXTS_SHOWN, WORDS_SHOWN] = [10, 2, 12];
+
+function learningCurves(history: EpochRecord[]): Markup[] {
+  const curve = (label: string, key: keyof EpochRecord): Series => ({
+    label,
+    points: history.map((record) => [record.epoch, record[key]]),
+  });
+  return [
+    lineChart(
+      'Loss',
+      ['epoch', 'loss for a row'],
+      [curve('training', 'train_loss'), curve('validation', 'valid_loss')],
+    ),
+    lineChart('Validation AUC', ['epoch', 'AUC'], [curve('validation', 'valid_auc')]),
+  ];
+}
+
+function testCurves({ data, scores }: Evaluation): Markup[] {
+  const curves = (skip: number, point: (cut: Cut, all: Cut) => [number, number]): Series[] =>
+    (Object.entries(scores) as [keyof typeof SCORER_LABELS, Scores][]).map(([name, { test }]) => {
+      const found = cuts(data.test.labels, test);
+      return {
+        label: SCORER_LABELS[name],
+        points: found.slice(skip).map((cut) => point(cut, found[found.length - 1])),
+      };
+    });
+  const roc = curves(0, (cut, all) => [cut.falseAlarms / all.falseAlarms, cut.hits / all.hits]);
+  const precision = curves(1, (cut, all) => [cut.hits / all.hits, cut.hits / (cut.hits + cut.falseAlarms)]);
+  return [
+    lineChart('ROC', ['false positive rate', 'true positive rate'], roc),
+    lineChart('Precision and recall', ['recall', 'precision'], precision),
+  ];
+}
+
+function worstErrors({ data: { bags, test }, scores }: Evaluation, label: number): Markup[] {
+  const { test: score } = scores.model;
+  const spoken = (words: string[]): string => words.map(spokenName).join(' ');
+  const contexts = (bag: number): Markup[] =>
+    Array.from(bags.contextsOf(bag).subarray(0, CONTEXTS_SHOWN), (context) => {
+      const [before, entity, after] = bags.contexts.words(context);
+      return html`<p class="soft">${spoken(before.slice(-WORDS_SHOWN))} <mark>${spokenName(entity)}</mark> ${spoken(after.slice(0, WORDS_SHOWN))}</p>`;
+    });
+  const card = (pair: number): Markup => {
+    const sides = [test.left[pair], test.right[pair]];
+    const names = sides.map((bag) => spokenName(bags.entity(bag))).join(' · ');
+    return html`<div class="card"><h3>${names} <span class="soft">${score[pair].toFixed(3)}</span></h3>${sides.map(contexts)}</div>`;
+  };
+  return range(score.length)
+    .filter((pair) => test.labels[pair] === label)
+    .sort((a, b) => (label ? score[a] - score[b] : score[b] - score[a]))
+    .slice(0, ERRORS_SHOWN)
+    .map(card);
+}
+
+function runReport({ path, settings, history, evaluation }: FinishedRun): string {
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  const body = html`<h1>${path}</h1>
+<p class="soft">The ${settings.loss} loss on ${settings.dataset}, with the ${evaluation.metrics.backend} backend.
+Test figures come from epoch ${bestEpoch(history).epoch} of ${history.length}, which had the best validation AUC.</p>
+<h2>Metrics</h2>${table(metricsTable(evaluation.metrics))}
+<h2>Learning</h2><div class="columns">${learningCurves(history)}</div>
+<h2>Test pairs</h2><div class="columns">${testCurves(evaluation)}</div>
+<div class="columns"><div><h2>Synonyms that scored lowest</h2>${worstErrors(evaluation, 1)}</div>
+<div><h2>Other pairs that scored highest</h2>${worstErrors(evaluation, 0)}</div></div>
+<h2>Settings</h2>${table([['setting', 'value'], ...given.map(([name, value]) => [name, String(value)])])}`;
+  return page(`SynonymNet: ${path}`, body);
+}
+
+/** Trains, saves and tests a model, and writes its report. Nothing happens until the events are consumed. */
+export function train(options: TrainOptions): AsyncGenerator<TrainingEvent, void> {
+  return runTraining(options, (file, run) => writeWhole(file, runReport(run)));
+}

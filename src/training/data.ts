@@ -1,0 +1,84 @@
+// Everything that a run reads, loaded and checked before its first step.
+import { basename, join, resolve } from 'node:path';
+import { InputError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { Bags } from '../dataset/contexts.js';
+import { DatasetFolder, SPLITS } from '../dataset/folder.js';
+import { type Rows, toPairs } from '../dataset/rows.js';
+import { VECTOR_FILES } from '../dataset/settings.js';
+import { loadVocabulary, type Vocabulary, warnOfPoorCoverage, writingWordList } from '../dataset/vocabulary.js';
+import type { TestData } from '../evaluation/evaluate.js';
+import { fingerprint } from '../formats/files.js';
+import { rowKindOf, type TrainSettings } from './settings.js';
+
+export interface SourceFile {
+  path: string;
+  fingerprint: string;
+}
+
+/** By role: train, valid, test, vectors, and knn and knn_labels where there are any. */
+export type Sources = Record<string, SourceFile>;
+
+export interface TrainingData extends TestData {
+  train: Rows;
+  valid: Rows;
+  pretrained: Vocabulary;
+}
+
+export const evalDocSize = (settings: TrainSettings): number => settings.eval_doc_size ?? settings.doc_size;
+
+/** The original datasets have skip-gram vectors alone, and the recipe's default should not stop there. */
+export function chooseVectorFile(folder: DatasetFolder, settings: TrainSettings, asked: boolean, task: Task): string {
+  const instead =
+    !asked &&
+    settings.embed_path === VECTOR_FILES.fasttext &&
+    !folder.findVectorFile() &&
+    folder.findVectorFile(VECTOR_FILES.skipgram);
+  if (!instead) return folder.vectorFile();
+  task.onNotice?.(`${folder.path} has no fastText vectors, which work better; using ${basename(instead)}`);
+  return instead;
+}
+
+export async function findSources(settings: TrainSettings, vectorsAsked: boolean, task: Task): Promise<Sources> {
+  const folder = new DatasetFolder(settings, rowKindOf(settings), task);
+  const paths: [string, string | undefined][] = [
+    ...SPLITS.map((split): [string, string] => [split, folder.splitFile(split)]),
+    ['vectors', chooseVectorFile(folder, settings, vectorsAsked, task)],
+    ['knn', folder.knnFile()],
+    ['knn_labels', folder.labelFile()],
+  ];
+  const sources: Sources = {};
+  for (const [role, path] of paths)
+    if (path) sources[role] = { path: resolve(path), fingerprint: await fingerprint(path) };
+  return sources;
+}
+
+export async function loadTrainingData(settings: TrainSettings, vectorFile: string, task: Task): Promise<TrainingData> {
+  const folder = new DatasetFolder(settings, rowKindOf(settings), task);
+  const resampled = settings.loss === 'contrastive';
+  const bags = new Bags(
+    settings.context_length,
+    resampled ? undefined : Math.max(settings.doc_size, evalDocSize(settings)),
+  );
+  const train = await folder.loadSplit('train', bags, !resampled);
+  const valid = await folder.loadSplit('valid', bags);
+  const test = toPairs(await folder.loadSplit('test', bags));
+  const knn = await folder.loadKnn(bags);
+
+  const { vocab_path, encoding, embed_dim } = settings;
+  const pretrained = await writingWordList(
+    vocab_path ?? join(folder.path, 'in_vocab'),
+    vocab_path !== undefined,
+    task,
+    (onWords) => loadVocabulary(vectorFile, bags.contexts.lexicon.words, { ...task, encoding, onWords }),
+  );
+  const { width } = pretrained.vectors;
+  if (embed_dim !== undefined && embed_dim !== width) {
+    throw new InputError(
+      `--embed_dim is ${embed_dim}, but ${vectorFile} has ${width} dimensions`,
+      'Leave the flag out.',
+    );
+  }
+  warnOfPoorCoverage(bags, pretrained, vectorFile, task);
+  return { bags, train, valid, test, knn, pretrained };
+}

@@ -1,0 +1,149 @@
+// The training loop: steps, validation, early stopping and checkpoints.
+import { SynonymNetError } from '../base/errors.js';
+import { breathe, type Task } from '../base/task.js';
+import type { ContextReader } from '../dataset/batches.js';
+import { writeLines } from '../formats/files.js';
+import type { Network } from '../model/network.js';
+import {
+  bestEpoch,
+  type Checkpoint,
+  type EpochRecord,
+  type Position,
+  saveCheckpoint,
+  startOfEpoch,
+} from './checkpoint.js';
+import type { TrainingData } from './data.js';
+import type { RunFolder } from './run-folder.js';
+import { saveModel } from './saved-model.js';
+import { type Epoch, scheduleOf } from './schedule.js';
+import type { TrainSettings } from './settings.js';
+import { Trainer } from './trainer.js';
+import { validate } from './validation.js';
+
+export interface StepEvent {
+  type: 'step';
+  epoch: number;
+  /** Counted from 1, up to `steps`. */
+  step: number;
+  steps: number;
+  /** The mean over the epoch's rows so far. */
+  loss: number;
+}
+
+export interface EpochEvent extends EpochRecord {
+  type: 'epoch';
+  /** Whether this epoch is now the saved model. */
+  best: boolean;
+}
+
+export class TrainingLoop {
+  private readonly trainer: Trainer;
+  private position: Position;
+  private savedAt = performance.now();
+
+  constructor(
+    private readonly settings: TrainSettings,
+    private readonly network: Network,
+    private readonly reader: ContextReader,
+    private readonly data: TrainingData,
+    private readonly run: RunFolder,
+    private readonly task: Task,
+    restored?: Checkpoint,
+  ) {
+    this.trainer = new Trainer(settings, network, reader, restored?.optimizer);
+    this.position = restored?.position ?? startOfEpoch([]);
+  }
+
+  async *epochs(): AsyncGenerator<StepEvent | EpochEvent, EpochRecord[]> {
+    const schedule = scheduleOf(this.settings, this.data.bags, this.data.train);
+    try {
+      while (!this.finished()) {
+        yield* this.steps(schedule(this.epoch));
+        yield await this.endEpoch();
+      }
+      await this.writeHistory();
+      return this.position.history;
+    } catch (error) {
+      if (this.task.signal?.aborted && error === this.task.signal.reason) {
+        await this.checkpoint();
+        this.task.onNotice?.(
+          `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint to go on from with --resume`,
+        );
+      }
+      throw error;
+    } finally {
+      this.trainer.dispose();
+    }
+  }
+
+  private get epoch(): number {
+    return this.position.history.length + 1;
+  }
+
+  private finished(): boolean {
+    const { history } = this.position;
+    const { max_epochs, patience, no_early_stop } = this.settings;
+    if (history.length >= max_epochs) return true;
+    if (no_early_stop || history.length === 0 || history.length - bestEpoch(history).epoch < patience) return false;
+    this.task.onNotice?.(`stopping early: the validation AUC has not risen since epoch ${bestEpoch(history).epoch}`);
+    return true;
+  }
+
+  private async *steps({ batch, steps, rows }: Epoch): AsyncGenerator<StepEvent> {
+    const { position, epoch } = this;
+    while (position.step < steps) {
+      await breathe(this.task);
+      const start = performance.now();
+      const current = batch(position.step);
+      const loss = this.trainer.step(current);
+      if (!Number.isFinite(loss)) throw this.diverged();
+      position.seconds += (performance.now() - start) / 1000;
+      position.lossSum += loss;
+      position.rows += current.columns[0].length;
+      position.step++;
+      if (performance.now() - this.savedAt > this.settings.checkpoint_minutes * 60000) await this.checkpoint();
+      this.task.onProgress?.({ stage: `epoch ${epoch}`, done: position.rows, total: rows, unit: 'rows' });
+      yield { type: 'step', epoch, step: position.step, steps, loss: position.lossSum / position.rows };
+    }
+  }
+
+  private async endEpoch(): Promise<EpochEvent> {
+    const { history, rows, lossSum, seconds } = this.position;
+    const validation = await validate(this.settings, this.network, this.reader, this.data, this.task);
+    if (!Number.isFinite(validation.valid_loss + validation.valid_auc)) throw this.diverged();
+    const record = { epoch: this.epoch, train_loss: lossSum / rows, ...validation, rows_per_second: rows / seconds };
+    const best = bestEpoch([...history, record]) === record;
+    // The model goes first. A run killed before the checkpoint repeats these steps and writes the same model.
+    if (best) {
+      await saveModel(this.run.file('model'), this.network, this.data.pretrained.lexicon.words);
+      this.run.dropResults();
+    }
+    this.position = startOfEpoch([...history, record]);
+    await this.checkpoint();
+    await this.writeHistory();
+    return { type: 'epoch', ...record, best };
+  }
+
+  private writeHistory(): Promise<void> {
+    return writeLines(
+      this.run.file('history'),
+      this.position.history.map((record) => JSON.stringify(record)),
+    );
+  }
+
+  private async checkpoint(): Promise<void> {
+    const state = { position: this.position, weights: this.network.download(), optimizer: this.trainer.state() };
+    await saveCheckpoint(this.run.file('checkpoint'), state);
+    this.savedAt = performance.now();
+  }
+
+  private diverged(): SynonymNetError {
+    const { history } = this.position;
+    const kept =
+      history.length > 0
+        ? `The model of epoch ${bestEpoch(history).epoch} stays in ${this.run.path}.`
+        : 'No epoch had finished.';
+    const advice = `Lower --learning_rate from ${this.settings.learning_rate}, and check the word vectors for huge values.`;
+    return new SynonymNetError(`the loss became NaN or infinite in epoch ${this.epoch}`, `${advice} ${kept}`);
+  }
+}

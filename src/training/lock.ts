@@ -1,0 +1,138 @@
+// One process at a time in a folder. A lock needs no cleaning up: one whose owner is gone is taken over.
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, readFileSync, readlinkSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { errorCode, explainFileError, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+
+interface Owner {
+  token: string;
+  host: string;
+  pid: number;
+  /** Equal for two processes only where each can see the other's pid. */
+  machine?: string;
+  started?: string;
+}
+
+const BEAT_MS = 1000;
+const SILENCE_MS = 15000;
+
+// A thread of its own keeps the beat going through long native calls.
+const HEARTBEAT = `
+  const { workerData } = process.getBuiltinModule('node:worker_threads');
+  const fs = process.getBuiltinModule('node:fs');
+  setInterval(() => fs.utimes(workerData, new Date(), new Date(), () => {}), ${BEAT_MS});`;
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+const thisMachine = (): string | undefined =>
+  attempt(
+    () => `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${readlinkSync('/proc/self/ns/pid')}`,
+  );
+
+/** Tells a process from a later one with the same pid. Undefined for one that has ended. */
+function startTime(pid: number): string | undefined {
+  const fields = attempt(() =>
+    readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' '),
+  );
+  return fields?.[0] === 'Z' ? undefined : fields?.[19];
+}
+
+/** Elsewhere than on this machine, only the heartbeat tells. No two clocks are compared. */
+async function isAlive(path: string, owner: Owner | undefined, task: Task): Promise<boolean> {
+  if (owner?.machine && owner.machine === thisMachine()) return startTime(owner.pid) === owner.started;
+  // Opening the file makes a network file system look again.
+  const lastBeat = (): number | undefined => attempt(() => readFileSync(path) && statSync(path).mtimeMs);
+  const first = lastBeat();
+  task.onNotice?.(
+    `${path} is from ${owner?.host ?? 'an unknown host'}; waiting up to ${SILENCE_MS / 1000} s for a sign of life`,
+  );
+  for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS / 4) {
+    await sleep(BEAT_MS / 4, undefined, { signal: task.signal });
+    const beat = lastBeat();
+    if (beat !== first || beat === undefined) return beat !== undefined;
+  }
+  return false;
+}
+
+const ownerOf = (path: string): Owner | undefined => attempt(() => JSON.parse(readFileSync(path, 'utf8')));
+
+function tryToCreate(path: string, owner: Owner): boolean {
+  try {
+    writeFileSync(path, JSON.stringify(owner), { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false;
+    rmSync(path, { force: true });
+    throw explainFileError(error, path);
+  }
+}
+
+export class FolderLock {
+  static readonly FILE = '.lock';
+  private readonly heartbeat: Worker;
+
+  private constructor(
+    private readonly path: string,
+    private readonly token: string,
+  ) {
+    this.heartbeat = new Worker(HEARTBEAT, { eval: true, workerData: path, execArgv: [] });
+    this.heartbeat.unref();
+  }
+
+  static async acquire(folder: string, task: Task): Promise<FolderLock> {
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch (error) {
+      throw explainFileError(error, folder);
+    }
+    const path = join(folder, FolderLock.FILE);
+    const me = {
+      token: randomUUID(),
+      host: hostname(),
+      pid: process.pid,
+      machine: thisMachine(),
+      started: startTime(process.pid),
+    };
+    while (!tryToCreate(path, me)) {
+      const owner = ownerOf(path);
+      if (await isAlive(path, owner, task)) {
+        const who = owner ? `process ${owner.pid} on ${owner.host}` : 'another process';
+        throw new SynonymNetError(`${folder} is in use by ${who}`, 'Wait for it, stop it, or choose another folder.');
+      }
+      if (ownerOf(path)?.token !== owner?.token) continue;
+      try {
+        renameSync(path, `${path}.${me.token}`);
+        rmSync(`${path}.${me.token}`);
+      } catch (error) {
+        if (errorCode(error) !== 'ENOENT') throw explainFileError(error, path);
+      }
+    }
+    return new FolderLock(path, me.token);
+  }
+
+  /** Call it before writing: a process that was frozen for long may have lost the folder. */
+  confirm(): void {
+    if (ownerOf(this.path)?.token === this.token) return;
+    throw new SynonymNetError(
+      `another process has taken over ${this.path}`,
+      'This one stops, and leaves the folder to it.',
+    );
+  }
+
+  async release(): Promise<void> {
+    await this.heartbeat.terminate();
+    if (ownerOf(this.path)?.token === this.token) rmSync(this.path);
+  }
+}

@@ -1,0 +1,51 @@
+// model.safetensors: the weights, with the settings and the vocabulary that they need, in one file.
+import { Lexicon, mapValues } from '../base/collections.js';
+import { InputError } from '../base/errors.js';
+import { pickSettings, resolveSettings } from '../base/settings.js';
+import { Vocabulary } from '../dataset/vocabulary.js';
+import { packStrings, readTensors, type StoredTensor, unpackStrings, writeTensors } from '../formats/safetensors.js';
+import { checkFormatVersion, parseJson } from '../formats/text.js';
+import type { Network } from '../model/network.js';
+import { MODEL_SETTINGS, type ModelSettings } from '../model/settings.js';
+import type { Matrix } from '../model/weights.js';
+
+export const MODEL_FILE = 'model.safetensors';
+const MODEL_VERSION = 1;
+
+export interface SavedModel {
+  settings: ModelSettings;
+  vocabulary: Vocabulary;
+  weights: Record<string, Matrix>;
+}
+
+export function toStored({ height, width, values }: Matrix): StoredTensor {
+  return { shape: [height, width], values };
+}
+
+export function toMatrix({ shape: [height, width], values }: StoredTensor): Matrix {
+  return { height, width, values: values as Float32Array };
+}
+
+export function saveModel(path: string, network: Network, words: string[]): Promise<void> {
+  return writeTensors(path, {
+    tensors: { ...mapValues(network.download(), toStored), vocabulary: packStrings(words) },
+    metadata: {
+      format_version: String(MODEL_VERSION),
+      settings: JSON.stringify(pickSettings(MODEL_SETTINGS, network.settings)),
+    },
+  });
+}
+
+export async function loadModel(path: string): Promise<SavedModel> {
+  const { tensors, metadata } = await readTensors(path);
+  checkFormatVersion(path, metadata.format_version, MODEL_VERSION);
+  const { vocabulary, ...matrices } = tensors;
+  if (!vocabulary || !matrices.embedding)
+    throw new InputError(`${path} is not a SynonymNet model`, `Use the ${MODEL_FILE} of a run.`);
+  const weights = mapValues(matrices, toMatrix);
+  return {
+    settings: resolveSettings(MODEL_SETTINGS, parseJson(metadata.settings, path) as object, path),
+    vocabulary: new Vocabulary(new Lexicon(unpackStrings(vocabulary)), weights.embedding),
+    weights,
+  };
+}

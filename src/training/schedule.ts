@@ -1,0 +1,92 @@
+// Which rows and contexts each step sees. All of it follows from (seed, epoch, step), so a run resumes exactly.
+import { connectedGroups, groupBy, range } from '../base/collections.js';
+import { Random } from '../base/random.js';
+import type { Bags } from '../dataset/contexts.js';
+import { conceptOf } from '../dataset/entity.js';
+import { type Pairs, type Rows, selectPairs, toPairs } from '../dataset/rows.js';
+import { firstContexts } from '../evaluation/evaluate.js';
+import type { TrainSettings } from './settings.js';
+import type { Batch } from './trainer.js';
+
+export interface Epoch {
+  rows: number;
+  steps: number;
+  batch(step: number): Batch;
+}
+
+export type Schedule = (epoch: number) => Epoch;
+type ScheduleSettings = Pick<TrainSettings, 'loss' | 'seed' | 'batch_size' | 'doc_size'>;
+
+function inBatches(order: Int32Array, size: number, batchOf: (rows: Int32Array, step: number) => Batch): Epoch {
+  return {
+    rows: order.length,
+    steps: Math.ceil(order.length / size),
+    batch: (step) => batchOf(order.subarray(step * size, (step + 1) * size), step),
+  };
+}
+
+function everyRow({ seed, batch_size, doc_size }: ScheduleSettings, bags: Bags, { columns, labels }: Rows): Schedule {
+  return (epoch) =>
+    inBatches(new Random(seed, epoch).shuffle(labels.map((_, row) => row)), batch_size, (rows) => ({
+      columns: columns.map((column) =>
+        firstContexts(
+          bags,
+          rows.map((row) => column[row]),
+          doc_size,
+        ),
+      ),
+      labels: Float32Array.from(rows, (row) => labels[row]),
+    }));
+}
+
+/** The pairs of each synonym set. Where entities have no concept id, the pairs themselves join them into sets. */
+function pairsBySet(bags: Bags, { left, right }: Pairs): { pairs: number[]; members: number }[] {
+  const keyOf = (bag: number): string | number => conceptOf(bags.entity(bag)) ?? bags.entityId(bag);
+  const groups = connectedGroups(range(left.length).map((pair) => [keyOf(left[pair]), keyOf(right[pair])]));
+  const setOf = new Map(groups.flatMap((keys, set) => keys.map((key) => [key, set] as const)));
+  return [...groupBy(range(left.length), (pair) => setOf.get(keyOf(left[pair]))).values()].map((pairs) => ({
+    pairs,
+    members: new Set(pairs.flatMap((pair) => [bags.entityId(left[pair]), bags.entityId(right[pair])])).size,
+  }));
+}
+
+/** A few pairs from each set, so that large sets do not drown the others, with contexts drawn afresh. */
+function sampledSynonyms({ seed, batch_size, doc_size }: ScheduleSettings, bags: Bags, rows: Rows): Schedule {
+  const all = toPairs(rows);
+  const synonyms = selectPairs(all, (pair) => all.labels[pair] === 1);
+  const sets = pairsBySet(bags, synonyms);
+  const linkOf = (a: number, b: number): number => Math.min(a, b) * 2 ** 26 + Math.max(a, b);
+  const links = new Set(
+    Array.from(synonyms.left, (bag, pair) => linkOf(bags.entityId(bag), bags.entityId(synonyms.right[pair]))),
+  );
+  const describe = (bag: number): { id: number; concept?: string } => ({
+    id: bags.entityId(bag),
+    concept: conceptOf(bags.entity(bag)),
+  });
+
+  return (epoch) => {
+    const random = new Random(seed, epoch);
+    const quota = (members: number): number => Math.max(1, Math.min(members - 1, 4 + Math.floor(members / 10)));
+    const chosen = Int32Array.from(sets.flatMap(({ pairs, members }) => random.sample(pairs, quota(members))));
+    return inBatches(random.shuffle(chosen), batch_size, (pairs, step) => {
+      const draw = new Random(seed, epoch, step);
+      const { left, right } = synonyms;
+      const turned = Array.from(pairs, (pair) =>
+        draw.next() < 0.5 ? [left[pair], right[pair]] : [right[pair], left[pair]],
+      );
+      const sides = [0, 1].map((side) => turned.map((pair) => pair[side]));
+      const [anchors, positives] = sides.map((side) => side.map(describe));
+      const labels = new Float32Array(pairs.length ** 2).map((_, cell) => {
+        const [a, b] = [anchors[Math.floor(cell / pairs.length)], positives[cell % pairs.length]];
+        return Number(
+          a.id === b.id || (a.concept !== undefined && a.concept === b.concept) || links.has(linkOf(a.id, b.id)),
+        );
+      });
+      return { columns: sides.map((side) => side.map((bag) => draw.sample(bags.contextsOf(bag), doc_size))), labels };
+    });
+  };
+}
+
+export function scheduleOf(settings: ScheduleSettings, bags: Bags, rows: Rows): Schedule {
+  return (settings.loss === 'contrastive' ? sampledSynonyms : everyRow)(settings, bags, rows);
+}

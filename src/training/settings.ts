@@ -1,0 +1,139 @@
+import { UPDATE_RULES } from '../backend/kernels.js';
+import { BACKEND_SETTINGS, SEED_SETTING } from '../backend/settings.js';
+import { InputError } from '../base/errors.js';
+import {
+  checkSettings,
+  choice,
+  flag,
+  integer,
+  pickSettings,
+  positive,
+  resolveSettings,
+  type SettingsOf,
+  text,
+  withDefaults,
+} from '../base/settings.js';
+import { SHARD_SETTING } from '../base/shard.js';
+import { DATASET_SETTINGS, FILE_NAMES, VECTOR_FILES } from '../dataset/settings.js';
+import type { RowKind } from '../formats/context-tsv.js';
+import { readJsonObject } from '../formats/text.js';
+import { MODEL_SETTINGS } from '../model/settings.js';
+
+/** With the siamese defaults. `trainSchema` gives those of each loss. */
+const TRAIN_SETTINGS = {
+  ...DATASET_SETTINGS,
+  embed_dim: integer(undefined, [1, 16384], "Size of the word vectors; the file's, and a different value is an error"),
+  vocab_path: text(undefined, 'Where to write in_vocab; into the dataset unless given'),
+  ...MODEL_SETTINGS,
+  doc_size: integer(5, [1, 1000], 'Contexts for each entity'),
+  eval_doc_size: integer(
+    undefined,
+    [1, 1000],
+    'Contexts for each entity in evaluation; doc_size where there is no default',
+  ),
+  freeze_embeddings: flag(false, 'Leave the word vectors as they are'),
+  margin: positive(1, 'Margin of the triplet loss'),
+  temperature: positive(0.07, 'Temperature of the contrastive loss'),
+  optimizer: choice(UPDATE_RULES, 'Optimiser'),
+  batch_size: integer(16, [1, 65536], 'Rows in a step'),
+  learning_rate: positive(0.0001, 'Learning rate'),
+  max_epochs: integer(200, [1, 1000000], 'Most passes over the training split'),
+  patience: integer(10, [1, 1000000], 'Stop after this many epochs without a better validation AUC'),
+  no_early_stop: flag(false, 'Run all epochs, whatever the validation AUC does'),
+  k_num: integer(5, [1, 100000], 'A cut-off for the kNN metrics, beside 1, 5, 10 and 20'),
+  model_path: text('model', 'Folder for runs'),
+  run_name: text('temp_run', 'Name of this run; under the default name a second run becomes temp_run-2'),
+  resume: flag(false, 'Go on from the last checkpoint, or start afresh where there is none'),
+  overwrite: flag(false, 'Replace an existing run of this name'),
+  checkpoint_minutes: positive(5, 'Minutes between checkpoints within an epoch'),
+  config: text(undefined, "JSON file of settings, or a run's config.json; flags win over it"),
+  ...SEED_SETTING,
+  ...BACKEND_SETTINGS,
+};
+export type TrainSettings = SettingsOf<typeof TRAIN_SETTINGS>;
+export type LossName = TrainSettings['loss'];
+
+const LOSS_DEFAULTS: Record<LossName, Partial<TrainSettings>> = {
+  siamese: {},
+  triplet: { input_file: FILE_NAMES.triplet.rows, doc_size: 20, batch_size: 32, max_epochs: 5 },
+  contrastive: {
+    embed_path: VECTOR_FILES.fasttext,
+    doc_size: 4,
+    eval_doc_size: 10,
+    context_length: 12,
+    batch_size: 128,
+    learning_rate: 0.001,
+    max_epochs: 6,
+  },
+};
+
+/** Settings that mean something for one loss only. */
+export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive' } as const;
+
+export function trainSchema(loss: LossName): typeof TRAIN_SETTINGS {
+  return withDefaults(TRAIN_SETTINGS, { ...LOSS_DEFAULTS[loss], loss });
+}
+
+async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
+  const json = await readJsonObject(path);
+  if (!('format_version' in json)) return checkSettings(TRAIN_SETTINGS, json, path);
+  // A run's own config.json gives its recipe, not its name or its machine.
+  const recipe = checkSettings(TRAIN_SETTINGS, json.settings ?? {}, path);
+  for (const name of ['model_path', 'run_name', 'resume', 'overwrite', 'backend', 'threads'] as const)
+    delete recipe[name];
+  return recipe;
+}
+
+export async function resolveTrainSettings(options: object): Promise<TrainSettings> {
+  const flags = checkSettings(TRAIN_SETTINGS, options);
+  const given = { ...(flags.config ? await readConfigFile(flags.config) : {}), ...flags };
+  const settings = resolveSettings(trainSchema(given.loss ?? 'contrastive'), given);
+  for (const [name, loss] of Object.entries(ONLY_FOR)) {
+    if (name in flags && settings.loss !== loss) {
+      throw new InputError(
+        `--${name} has no effect on the ${settings.loss} loss`,
+        `Leave it out, or train with the ${loss} loss.`,
+      );
+    }
+  }
+  if (settings.resume && settings.overwrite)
+    throw new InputError('--resume and --overwrite contradict each other', 'Give one of them.');
+  if (settings.loss === 'contrastive' && (settings.batch_size < 2 || settings.batch_size > 1024)) {
+    throw new InputError(
+      'the contrastive loss matches every row of a batch with every other',
+      'Give a --batch_size from 2 to 1024.',
+    );
+  }
+  return settings;
+}
+
+/** The contrastive loss learns from the synonyms in either kind of file. */
+export function rowKindOf({ loss, input_file }: Pick<TrainSettings, 'loss' | 'input_file'>): RowKind {
+  return loss === 'triplet' || (loss === 'contrastive' && /triple[^/]*$/.test(input_file)) ? 'triplet' : 'siamese';
+}
+
+const ownOfRun = <Name extends keyof TrainSettings>(...names: Name[]): Pick<typeof TRAIN_SETTINGS, Name> =>
+  withDefaults(
+    Object.fromEntries(names.map((name) => [name, TRAIN_SETTINGS[name]])),
+    Object.fromEntries(names.map((name) => [name, undefined])),
+  ) as Pick<typeof TRAIN_SETTINGS, Name>;
+
+/** What is not given comes from the run. */
+export const EVALUATE_SETTINGS = {
+  run: text(undefined, 'Folder of a training run'),
+  ...ownOfRun('dataset', 'embed_path', 'test_data_path', 'input_file', 'inference_file', 'inference_label_file'),
+  ...ownOfRun('eval_doc_size', 'k_num', 'skip_bad_rows', 'encoding'),
+  out: text(undefined, 'Folder to write metrics.json, scores.tsv and knn_scores.tsv to'),
+  ...BACKEND_SETTINGS,
+};
+
+export const SWEEP_SETTINGS = {
+  out: text(undefined, 'Folder for the runs'),
+  summary: text(undefined, 'Rank the runs in this folder by validation AUC, and train nothing'),
+  ...SHARD_SETTING,
+  ...ownOfRun('dataset', 'seed', 'backend', 'threads', 'precision'),
+};
+
+export function modelSettingsOf(settings: TrainSettings): SettingsOf<typeof MODEL_SETTINGS> {
+  return pickSettings(MODEL_SETTINGS, settings);
+}

@@ -1,0 +1,115 @@
+// One step: a batch's loss, its gradients, and the optimiser's update.
+import type { Table, UpdateRule } from '../backend/kernels.js';
+import { type Scalar, type Tensor2D, tf } from '../backend/tf.js';
+import { mapValues } from '../base/collections.js';
+import { type ContextReader, DistinctContexts } from '../dataset/batches.js';
+import type { ContextIds } from '../evaluation/encodings.js';
+import { byEntity, encodeContexts } from '../model/encoder.js';
+import { LOSSES, type LossSettings } from '../model/losses.js';
+import { downloadTable, type Network } from '../model/network.js';
+import type { Matrix, Weights } from '../model/weights.js';
+
+export interface StepSettings extends LossSettings {
+  optimizer: UpdateRule;
+  learning_rate: number;
+  freeze_embeddings: boolean;
+}
+
+export interface Batch {
+  /** Two or three columns of entities. */
+  columns: ContextIds[][];
+  labels: Float32Array;
+}
+
+export interface OptimizerState {
+  steps: number;
+  /** Named like `squares.bilinear`. */
+  moments: Record<string, Matrix>;
+}
+
+const MAX_GRADIENT_NORM = 5;
+
+export class Trainer {
+  private steps: number;
+  private readonly trained: string[];
+  private readonly moments: Record<string, Table> = {};
+
+  constructor(
+    private readonly settings: StepSettings,
+    private readonly network: Network,
+    private readonly reader: ContextReader,
+    restored?: OptimizerState,
+  ) {
+    const { backend, tables } = network;
+    this.steps = restored?.steps ?? 0;
+    this.trained = Object.keys(tables).filter((name) => name !== 'embedding' || !settings.freeze_embeddings);
+    const kinds =
+      settings.optimizer === 'adam' || settings.optimizer === 'adadelta' ? ['squares', 'momentum'] : ['squares'];
+    for (const name of this.trained) {
+      for (const key of kinds.map((kind) => `${kind}.${name}`)) {
+        const { height, width } = tables[name];
+        this.moments[key] = backend.run(() => backend.kernels.table(height, width, restored?.moments[key].values));
+      }
+    }
+  }
+
+  /** The vector table's gradient has a row for each of `words`. Call it within `backend.run`. */
+  gradients(batch: Batch): { loss: Scalar; gradients: Weights; words: Int32Array } {
+    const { settings, trained } = this;
+    const distinct = new DistinctContexts();
+    const slots = batch.columns.map((column) => distinct.slots(column));
+    const { words, reads } = this.reader.batch(distinct.ids);
+    const weights = this.network.weights(words);
+    const { value, grads } = tf.valueAndGrads((): Scalar => {
+      const contexts = encodeContexts(settings, weights, reads);
+      return LOSSES[settings.loss](
+        settings,
+        weights,
+        slots.map((column) => byEntity(contexts, column)),
+        batch.labels,
+      );
+    })(trained.map((name) => weights[name]));
+    return {
+      loss: value,
+      gradients: Object.fromEntries(trained.map((name, i) => [name, grads[i] as Tensor2D])),
+      words,
+    };
+  }
+
+  /** Returns the batch's summed loss, which is all that is read back from the device. */
+  step(batch: Batch): number {
+    const { backend, tables } = this.network;
+    return backend.run(() => {
+      const { loss, gradients, words } = this.gradients(batch);
+      const updates = this.trained.map((name) => ({
+        weights: tables[name],
+        squares: this.moments[`squares.${name}`],
+        momentum: this.moments[`momentum.${name}`],
+        gradient: gradients[name],
+        rows: name === 'embedding' ? words : undefined,
+      }));
+      this.steps++;
+      backend.kernels.update(updates, { rule: this.settings.optimizer, rate: this.rate(), maxNorm: MAX_GRADIENT_NORM });
+      return loss.dataSync()[0];
+    });
+  }
+
+  /** Adam's correction for moments that start at zero is folded into the rate. */
+  private rate(): number {
+    const { optimizer, learning_rate } = this.settings;
+    return optimizer === 'adam'
+      ? (learning_rate * Math.sqrt(1 - 0.999 ** this.steps)) / (1 - 0.9 ** this.steps)
+      : learning_rate;
+  }
+
+  state(): OptimizerState {
+    return {
+      steps: this.steps,
+      moments: mapValues(this.moments, (table) => downloadTable(this.network.backend, table)),
+    };
+  }
+
+  dispose(): void {
+    for (const table of Object.values(this.moments)) this.network.backend.run(() => table.dispose());
+  }
+}

@@ -1,0 +1,118 @@
+import { appendFileSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { Random } from '../../src/base/random.js';
+import { train } from '../../src/index.js';
+import { FolderLock } from '../../src/training/lock.js';
+import { exampleDataset, newFile, newFolder, read } from '../support/files.js';
+import { bin, cli, cliJson, start, startProgram } from '../support/process.js';
+import { asFlags, smallRun, trained } from '../support/training.js';
+
+const weightsOf = (run) => readFileSync(join(run, 'model.safetensors'));
+const losses = (run) => read(run, 'history.jsonl').replace(/,"rows_per_second.*/g, '');
+
+test.each(['siamese', 'triplet', 'contrastive'])(
+  'a %s run that is stopped again and again ends the same',
+  async (loss) => {
+    const alone = await trained(smallRun({ loss, max_epochs: 3 }));
+    const options = smallRun({ loss, max_epochs: 3, resume: true });
+    for (const stopAfter of [2, 2, 3]) {
+      const controller = new AbortController();
+      let steps = 0;
+      const run = async () => {
+        for await (const { type } of train({ ...options, signal: controller.signal }))
+          if (type === 'step' && ++steps === stopAfter) controller.abort();
+      };
+      await expect(run()).rejects.toThrow(/aborted/);
+    }
+    const { run } = await trained(options);
+    expect([losses(run), read(run, 'scores.tsv')]).toEqual([losses(alone.run), read(alone.run, 'scores.tsv')]);
+  },
+);
+
+test('a run killed outright at random moments ends with the same bytes', async () => {
+  const settings = { max_epochs: 25, no_early_stop: true, checkpoint_minutes: 0.0003, resume: true };
+  const alone = await trained(smallRun(settings));
+  const options = smallRun(settings);
+  const random = new Random(3);
+  for (let kill = 0; kill < 6; kill++) {
+    const { child, ended, until } = start(['train', ...asFlags(options)]);
+    await until(/^run: /m);
+    await sleep(random.below(350));
+    child.kill('SIGKILL');
+    await ended;
+  }
+  const { run } = await trained(options);
+  expect([losses(run), read(run, 'scores.tsv')]).toEqual([losses(alone.run), read(alone.run, 'scores.tsv')]);
+  expect(readdirSync(run)).toEqual(readdirSync(alone.run));
+});
+
+test('a second process is refused, and SIGTERM leaves a checkpoint', async () => {
+  const args = ['train', ...asFlags(smallRun({ max_epochs: 100000, no_early_stop: true, resume: true }))];
+  const first = start(args);
+  await first.until(/^epoch/m);
+  const second = await cli(args);
+  first.child.kill('SIGTERM');
+  expect(second).toMatchObject({ status: 1, stderr: expect.stringContaining(`in use by process ${first.child.pid}`) });
+  expect(await first.ended).toMatchObject({ status: 143, stderr: expect.stringContaining('has a checkpoint') });
+});
+
+test('a lock from another host holds while its heart beats, and no longer', async () => {
+  const folder = newFolder();
+  const path = newFile('{"token": "x", "host": "node7", "pid": 1, "machine": "elsewhere"}', '.lock', folder);
+  const beat = setInterval(() => utimesSync(path, new Date(), new Date()), 100);
+  await expect(FolderLock.acquire(folder, {})).rejects.toThrow(/in use by process 1 on node7/);
+  clearInterval(beat);
+  const lock = await FolderLock.acquire(folder, {});
+  newFile('{"token": "usurper"}', '.lock', folder);
+  expect(() => lock.confirm()).toThrow(/taken over/);
+  await lock.release();
+});
+
+test('resuming refuses changed settings and data by name, and allows more epochs', async () => {
+  const options = smallRun({ resume: true });
+  await trained(options);
+  expect(
+    (await trained({ ...options, max_epochs: 3, dataset: exampleDataset() })).epochs.map(({ epoch }) => epoch),
+  ).toEqual([3]);
+  await expect(trained({ ...options, learning_rate: 0.5 })).rejects.toThrow('--learning_rate was 0.01 and is 0.5');
+  appendFileSync(join(options.dataset, 'train/siamese_contexts.txt'), 'a\tb\ta\tb\t1\n');
+  await expect(trained(options)).rejects.toThrow(/train.siamese_contexts.txt has changed/);
+});
+
+test('a write that does not fit gives a clear error and spoils nothing', async () => {
+  const options = smallRun({ resume: true });
+  const { run } = await trained(options);
+  const before = weightsOf(run);
+  const args = [
+    '-c',
+    'ulimit -f 16; exec "$@"',
+    'bash',
+    process.execPath,
+    bin(),
+    'train',
+    ...asFlags({ ...options, max_epochs: 3 }),
+  ];
+  expect(await startProgram('bash', args).ended).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/error: .*could not be written.*\n.*\n$/),
+  });
+  expect(weightsOf(run)).toEqual(before);
+  expect((await trained({ ...options, max_epochs: 3 })).epochs).toHaveLength(1);
+});
+
+test('the shards of a sweep cover the grid once, and the summary ranks by validation', async () => {
+  const grid = newFile(
+    JSON.stringify({ dataset: exampleDataset(), max_epochs: 1, layer_size: [4, 8], loss: ['siamese', 'triplet'] }),
+  );
+  const out = newFolder();
+  expect(await cliJson(['sweep', grid, '--out', out, '--shard', '1/3'])).toMatchObject([
+    { run: 'layer_size=4,loss=triplet' },
+  ]);
+  for (const shard of ['0/3', '2/3', '0/3']) await cliJson(['sweep', grid, '--out', out, '--shard', shard]);
+  const rows = await cliJson(['sweep', '--summary', out]);
+  expect(rows.map(({ epochs }) => epochs)).toEqual([1, 1, 1, 1]);
+  expect(rows).toEqual(rows.toSorted((a, b) => b.valid_auc - a.valid_auc));
+  expect((await cli(['sweep', grid, '--out', out, '--shard', '3/3'])).stderr).toContain('counted from 0');
+});
