@@ -1,7 +1,10 @@
 // The public API. Every name here is a promise, so there are few.
 export { InputError, SynonymNetError } from './base/errors.js';
 export type { Progress, Task } from './base/task.js';
+export { checkDataset, type DatasetReport } from './dataset/check.js';
 export type { Metrics } from './evaluation/evaluate.js';
 export { train } from './report/run-report.js';
+export { type PrepareOptions, prepare } from './training/prepare/prepare.js';
 export type { TrainingEvent, TrainOptions } from './training/run.js';
 export { type EvaluateOptions, evaluate } from './training/saved-run.js';
+export { type EmbedOptions, embed } from './vectors/embed.js';

@@ -23,6 +23,13 @@ export class Random {
     this.state = hashIntegers(...keys);
   }
 
+  /** The stream that native code draws from the same state. */
+  static fromState(state: number): Random {
+    const random = new Random();
+    random.state = state;
+    return random;
+  }
+
   /** Uniform in [0, 1). */
   next(): number {
     this.state = (this.state + 0x9e3779b9) | 0;

@@ -25,6 +25,12 @@ function stopOnSignals({ stopsItself }: Command): AbortSignal {
   return controller.signal;
 }
 
+/** The GPU image sets the backend this way. Commands that have no use for that backend go their own way. */
+function defaultsFromEnvironment({ name, settings }: Command): string[] {
+  const backend = process.env.SYNONYMNET_BACKEND;
+  return backend && name !== 'doctor' && settings.backend?.choices?.includes('cuda') ? [`--backend=${backend}`] : [];
+}
+
 async function dispatch(args: string[], fixedCommand?: string): Promise<number> {
   const [name, ...rest] = fixedCommand ? [fixedCommand, ...args] : args;
   const print = (text: string): number => {
@@ -38,7 +44,7 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
   if (rest.includes('-h') || rest.includes('--help'))
     return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
 
-  const { given, operands, json } = parseArguments(command, rest);
+  const { given, operands, json } = parseArguments(command, [...defaultsFromEnvironment(command), ...rest]);
   const signal = stopOnSignals(command);
   const terminal = new Terminal(json, signal);
   try {

@@ -86,3 +86,7 @@ export class Terminal {
     this.bar.update(share ?? 0, { name, status });
   }
 }
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}

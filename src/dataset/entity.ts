@@ -41,3 +41,13 @@ export function locateEntity(entity: string, tokens: string[]): [number, number]
   }
   return undefined;
 }
+
+/** A word as a token of a context. The format's own signs give way to look-alikes, so that no text can forge them. */
+export function plainToken(word: string): string {
+  return word.includes('|') || word.includes('@') ? word.replaceAll('|', '¦').replaceAll('@', '＠') : word;
+}
+
+export function mentionToken(name: string, concept?: string): string {
+  const spelled = (text: string): string => plainToken(text.trim().replace(/[\s\p{Cc}]+/gu, '_'));
+  return concept === undefined ? spelled(name) : `${spelled(name)}||${spelled(concept)}||`;
+}

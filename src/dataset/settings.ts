@@ -29,3 +29,10 @@ export const DATASET_SETTINGS = {
   ...ENCODING_SETTING,
 };
 export type DatasetSettings = SettingsOf<typeof DATASET_SETTINGS>;
+
+const { skip_bad_rows: _, inference_label_file: __, ...CHECKED } = DATASET_SETTINGS;
+export const CHECK_SETTINGS = {
+  ...CHECKED,
+  embed_path: text(undefined, 'Word vectors; both usual files unless given'),
+  input_file: text(undefined, 'File of rows in each split; both usual files unless given'),
+};

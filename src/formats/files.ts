@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { type FileHandle, mkdir, open, readdir, rename, rm } from 'node:fs/promises';
+import { type FileHandle, mkdir, mkdtemp, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { explainFileError } from '../base/errors.js';
 
@@ -100,4 +100,19 @@ export async function fingerprint(path: string): Promise<string> {
     throw explainFileError(error, path);
   }
   return hash.digest('hex').slice(0, 32);
+}
+
+/** Runs `work` with a folder for temporary files. It lies beside `output`, since /tmp is often small or in memory. */
+export async function withScratchFolder<Result>(
+  output: string,
+  work: (folder: string) => Promise<Result>,
+): Promise<Result> {
+  const folder = await mkdir(dirname(output), { recursive: true })
+    .then(() => mkdtemp(join(dirname(output), '.synonymnet-')))
+    .catch((error) => Promise.reject(explainFileError(error, dirname(output))));
+  try {
+    return await work(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
 }

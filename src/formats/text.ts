@@ -199,3 +199,40 @@ export function checkFormatVersion(path: string, found: unknown, supported: numb
     throw new InputError(`${path} has format version ${found}`, 'Upgrade SynonymNet to read it.');
   throw new InputError(`${path} was not written by SynonymNet`, 'Check the path.');
 }
+
+/** The start of a text, for telling its format, and the whole text again. */
+export async function peekText(
+  source: AsyncIterable<string>,
+): Promise<{ head: string; pieces: AsyncIterable<string> }> {
+  const iterator = source[Symbol.asyncIterator]();
+  let head = '';
+  while (head.length < 4096 && !/\S.*[\r\n]/.test(head)) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    head += value;
+  }
+  async function* pieces(): AsyncGenerator<string> {
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head: head.slice(0, 1 << 16), pieces: pieces() };
+}
+
+/** For formats in which a file is one piece. */
+export async function wholeText(pieces: AsyncIterable<string>, name: string): Promise<string> {
+  let text = '';
+  for await (const piece of pieces) {
+    text += piece;
+    if (text.length > 4 * MAX_LINE_LENGTH) {
+      throw new InputError(
+        `${name} is longer than the limit of ${4 * MAX_LINE_LENGTH} characters for its format`,
+        'Split it, or use JSON Lines.',
+      );
+    }
+  }
+  return text;
+}

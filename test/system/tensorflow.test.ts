@@ -13,7 +13,7 @@ const { binding } = tf.findBackend('tensorflow');
 
 numericSuite(
   () => backend,
-  () => binding.getNumOfTFTensors(),
+  () => binding.getNumOfTensors(),
 );
 
 /** The ops and device reads of one step on contexts of the given length. */

@@ -3,7 +3,9 @@
 #include <vector>
 
 #include "arguments.h"
+#include "nearest.h"
 #include "recurrent.h"
+#include "skipgram.h"
 #include "threads.h"
 #include "update.h"
 
@@ -111,6 +113,50 @@ double update(const Arguments& args) {
   return 0;
 }
 
+// How many floats to skip for `values` to start on a cache line.
+double misalignment(const Arguments& args) { return double(-uintptr_t(args.floats("values").data) % 64 / sizeof(float)); }
+
+double skipGram(const Arguments& args) {
+  SkipGram job{};
+  job.width = args.integer("width", 16, 1 << 16);
+  require(job.width % 16 == 0, "width must be a multiple of 16");
+  job.window = args.integer("window", 1, 1000);
+  job.negatives = args.integer("negatives", 1, 1000);
+  job.seed = uint32_t(args.integer("seed", 0, UINT32_MAX));
+  job.firstRate = float(args.number("firstRate"));
+  job.lastRate = float(args.number("lastRate"));
+  auto keep = args.floats("keep"), inputs = args.floats("inputs");
+  job.keep = keep.data;
+  job.inputs = inputs.data;
+  job.outputs = args.floats("outputs", keep.size, job.width);
+  auto parts = args.indices("parts", inputs.size / job.width), noise = args.indices("noise", keep.size);
+  auto offsets = args.offsets("partOffsets", parts.size, 1), tokens = args.integers("tokens");
+  require(offsets.size == keep.size + 1, "partOffsets has the wrong size");
+  require(noise.size > 0, "noise is empty");
+  require(std::all_of(tokens.data, tokens.data + tokens.size, [&](int32_t word) { return word < keep.size; }),
+          "tokens holds an index out of range");
+  job.parts = parts.data;
+  job.partOffsets = offsets.data;
+  job.noise = noise.data;
+  job.noiseSize = noise.size;
+  trainSkipGram(job, tokens.data, tokens.size);
+  return 0;
+}
+
+double nearest(const Arguments& args) {
+  Search search{};
+  search.width = args.integer("width", 1);
+  search.queryCount = args.integer("queryCount");
+  search.itemCount = args.integer("itemCount", 1);
+  search.k = args.integer("k", 1, search.itemCount);
+  search.queries = args.floats("queries", search.queryCount, search.width);
+  search.items = args.floats("items", search.itemCount, search.width);
+  search.found = args.integers("found", double(search.queryCount) * search.k);
+  search.scores = args.floats("scores", search.queryCount, search.k);
+  findNearest(search);
+  return 0;
+}
+
 // Node's worker threads share one pool and one set of scratch buffers.
 std::mutex oneCallAtATime;
 
@@ -133,6 +179,7 @@ NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       EXPORT(setThreads), EXPORT(scratchBytes), EXPORT(largePages),  EXPORT(matMul),
       EXPORT(tapeFloats),  EXPORT(forward),    EXPORT(backward),     EXPORT(squaredNorm), EXPORT(update),
+      EXPORT(misalignment), EXPORT(skipGram), EXPORT(nearest),
   };
   napi_define_properties(env, exports, std::size(functions), functions);
   return exports;

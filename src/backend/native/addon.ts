@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
 import { InputError, messageOf, SynonymNetError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
+import type { Search } from '../portable/nearest.js';
+import type { SkipGramJob } from '../portable/skipgram.js';
 import { builtKernels, builtProbe, type InstructionSet, instructionSets } from './build.js';
 
 type Floats<Name extends string> = Record<Name, Float32Array>;
@@ -26,6 +28,9 @@ export interface Addon {
   backward(
     args: LayerArguments & Floats<'dStates' | 'dInputs' | 'dInputWeights' | 'dRecurrentWeights' | 'dBias'>,
   ): void;
+  misalignment(args: Floats<'values'>): number;
+  skipGram(args: SkipGramJob): void;
+  nearest(args: Search): void;
   squaredNorm(args: Floats<'values'>): number;
   update(
     args: Floats<'weights' | 'squares' | 'gradient'> &

@@ -41,7 +41,7 @@ export function portableUpdate(updates: Update[], { rule, rate, maxNorm }: Updat
       const next = RULES[rule](tf.mul(gradient, scale), old);
       weights.write(tf.sub(weights.read(rows), tf.mul(next.direction, rate)), rows);
       squares.write(next.squares as Tensor2D, rows);
-      momentum?.write(next.momentum as Tensor2D, rows);
+      if (next.momentum) momentum?.write(next.momentum as Tensor2D, rows);
     });
   }
 }

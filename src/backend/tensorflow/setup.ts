@@ -48,9 +48,12 @@ async function installPackage(folder: string, task: Task): Promise<void> {
     task,
   );
   // Two copies of TensorFlow.js would not know each other's tensors.
-  for (const name of readdirSync(scope)) if (name !== 'tfjs-node-gpu') rmSync(join(scope, name), { recursive: true });
-  const shared = dirname(createRequire(import.meta.url).resolve('@tensorflow/tfjs/package.json'));
-  symlinkSync(relative(realpathSync(scope), shared), join(scope, 'tfjs'));
+  const ours = createRequire(createRequire(import.meta.url).resolve('@tensorflow/tfjs'));
+  for (const name of readdirSync(scope).filter((entry) => entry !== 'tfjs-node-gpu')) {
+    rmSync(join(scope, name), { recursive: true });
+    const shared = dirname(ours.resolve(`@tensorflow/${name}/package.json`));
+    symlinkSync(relative(realpathSync(scope), shared), join(scope, name));
+  }
 }
 
 function installWheel(folder: string, flavour: Flavour, task: Task): Promise<void> {

@@ -1,0 +1,64 @@
+# A sweep in four shards, a GPU each. The runs volume must be ReadWriteMany.
+# The number after the slash has to equal `completions`.
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: synonymnet-sweep
+spec:
+  completionMode: Indexed
+  completions: 4
+  parallelism: 4
+  backoffLimit: 6
+  podFailurePolicy:
+    rules:
+      # Pre-emption is not the job's fault, and does not count as a try.
+      - action: Ignore
+        onPodConditions:
+          - type: DisruptionTarget
+            status: "True"
+      # Wrong flags or data stay wrong.
+      - action: FailJob
+        onExitCodes:
+          operator: In
+          values: [2]
+  template:
+    spec:
+      restartPolicy: Never
+      terminationGracePeriodSeconds: 120
+      securityContext:
+        runAsNonRoot: true
+        fsGroup: 1000
+      containers:
+        - name: synonymnet
+          image: synonymnet:gpu
+          args:
+            - sweep
+            - /data/grid.json
+            - --out=/runs/sweep
+            - --shard=$(SHARD)/4
+            - --backend=cuda
+          env:
+            - name: SHARD
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.annotations['batch.kubernetes.io/job-completion-index']
+          resources:
+            requests:
+              cpu: "2"
+              memory: 8Gi
+            limits:
+              memory: 8Gi
+              nvidia.com/gpu: 1
+          volumeMounts:
+            - name: data
+              mountPath: /data
+              readOnly: true
+            - name: runs
+              mountPath: /runs
+      volumes:
+        - name: data
+          persistentVolumeClaim:
+            claimName: synonymnet-data
+        - name: runs
+          persistentVolumeClaim:
+            claimName: synonymnet-runs

@@ -1,0 +1,53 @@
+// The kernels that work on plain arrays and need no tensors: word-vector training and nearest neighbours.
+import { InputError, messageOf, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { type Addon, loadAddon } from './native/addon.js';
+import { portableNearest, type Search } from './portable/nearest.js';
+import { portableSkipGram, type SkipGramJob } from './portable/skipgram.js';
+import { type BackendSettings, defaultThreads } from './settings.js';
+
+export interface CpuKernels {
+  /** Zeros, placed where the kernels read them fastest. */
+  floats(size: number): Float32Array;
+  skipGram(job: SkipGramJob): void;
+  nearest(search: Search): void;
+}
+
+export const PORTABLE_CPU: CpuKernels = {
+  floats: (size) => new Float32Array(size),
+  skipGram: portableSkipGram,
+  nearest: portableNearest,
+};
+
+export function nativeCpu(addon: Addon, threads: number): CpuKernels {
+  const threaded =
+    <Job>(kernel: (job: Job) => void) =>
+    (job: Job): void => {
+      addon.setThreads({ threads });
+      kernel(job);
+    };
+  return {
+    floats(size) {
+      const values = new Float32Array(size + 16);
+      addon.largePages({ values });
+      const start = addon.misalignment({ values });
+      return values.subarray(start, start + size);
+    },
+    skipGram: threaded(addon.skipGram),
+    nearest: threaded(addon.nearest),
+  };
+}
+
+export async function openCpu(
+  { backend, threads = defaultThreads() }: Partial<BackendSettings>,
+  task: Task,
+): Promise<CpuKernels> {
+  if (backend === 'wasm') return PORTABLE_CPU;
+  try {
+    return nativeCpu((await loadAddon(task)).addon, threads);
+  } catch (error) {
+    if (backend === 'native' || !(error instanceof SynonymNetError) || error instanceof InputError) throw error;
+    task.onNotice?.(`${messageOf(error)}\n  Going on with portable code, which is many times slower.`);
+    return PORTABLE_CPU;
+  }
+}

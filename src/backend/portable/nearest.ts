@@ -1,0 +1,39 @@
+export interface Search {
+  width: number;
+  queryCount: number;
+  itemCount: number;
+  k: number;
+  queries: Float32Array;
+  items: Float32Array;
+  /** [queryCount, k], best first; of equal scores, the earlier item. */
+  found: Int32Array;
+  scores: Float32Array;
+}
+
+/** Puts an item into a list that is sorted best first, if it beats the last. */
+export function keepBest(found: Int32Array, scores: Float32Array, item: number, score: number): void {
+  let place = scores.length - 1;
+  if (!(score > scores[place])) return;
+  for (; place > 0 && scores[place - 1] < score; place--) {
+    scores[place] = scores[place - 1];
+    found[place] = found[place - 1];
+  }
+  scores[place] = score;
+  found[place] = item;
+}
+
+/** The k items with the highest dot product for each query. */
+export function portableNearest({ width, queryCount, itemCount, k, queries, items, found, scores }: Search): void {
+  scores.fill(Number.NEGATIVE_INFINITY);
+  for (let query = 0; query < queryCount; query++) {
+    const [best, bestScores] = [
+      found.subarray(query * k, (query + 1) * k),
+      scores.subarray(query * k, (query + 1) * k),
+    ];
+    for (let item = 0; item < itemCount; item++) {
+      let dot = 0;
+      for (let at = 0; at < width; at++) dot += queries[query * width + at] * items[item * width + at];
+      keepBest(best, bestScores, item, Math.fround(dot));
+    }
+  }
+}

@@ -1,0 +1,23 @@
+import { required } from '../base/settings.js';
+import { counted } from '../base/task.js';
+import { EMBED_SETTINGS } from '../vectors/settings.js';
+import { command } from './command.js';
+
+export const embedCommand = command({
+  name: 'embed',
+  summary: 'Train word and term vectors',
+  operands: 'INPUT...',
+  settings: EMBED_SETTINGS,
+  examples: ['synonymnet embed docs/ --terms terms.txt --kind fasttext --out vectors.bin'],
+  async run({ given, operands, terminal }) {
+    const out = required(given.out, 'out', 'a file for the vectors');
+    const { embed } = await import('../vectors/embed.js');
+    const result = await embed(operands, { ...given, out, ...terminal.task });
+    const { words, dimension, epochs, tokens } = result;
+    terminal.result(
+      result,
+      () =>
+        `${out}: ${counted(words, 'vector')} of size ${dimension}, from ${counted(epochs, 'epoch')} over ${counted(tokens, 'token')}`,
+    );
+  },
+});

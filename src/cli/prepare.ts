@@ -1,0 +1,30 @@
+import { required } from '../base/settings.js';
+import { counted } from '../base/task.js';
+import { PREPARE_SETTINGS } from '../training/prepare/settings.js';
+import { command } from './command.js';
+import { aligned } from './terminal.js';
+
+export const prepareCommand = command({
+  name: 'prepare',
+  summary: 'Turn a corpus into a dataset folder, word vectors included',
+  operands: 'INPUT...',
+  settings: PREPARE_SETTINGS,
+  examples: [
+    'synonymnet prepare abstracts.pubtator --out data/abstracts',
+    'synonymnet prepare docs/ --synonyms known.txt --out data/docs',
+  ],
+  async run({ given, operands, terminal }) {
+    const out = required(given.out, 'out', 'a folder for the dataset');
+    const { prepare } = await import('../training/prepare/prepare.js');
+    const result = await prepare(operands, { ...given, out, ...terminal.task });
+    const rows = Object.entries(result.splits).map(([split, { sets, pairs, triples }]) =>
+      [split, sets, pairs, triples].map(String),
+    );
+    const sizes = `${counted(result.tokens, 'token')}, ${counted(result.entities, 'entity', 'entities')}, ${counted(result.knn_rows, 'kNN row')}`;
+    terminal.result(
+      result,
+      () =>
+        `${aligned([['', 'sets', 'pairs', 'triples'], ...rows])}\n${out}: ${sizes}\nNext: synonymnet train --dataset ${out}`,
+    );
+  },
+});

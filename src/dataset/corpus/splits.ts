@@ -1,0 +1,95 @@
+// Which entities go into which split, and the rows that they make.
+import { append, groupBy, range } from '../../base/collections.js';
+import { InputError } from '../../base/errors.js';
+import type { Random } from '../../base/random.js';
+import { counted } from '../../base/task.js';
+import { SPLITS, type Split } from '../folder.js';
+
+export interface Entity {
+  token: string;
+  /** Undefined for a term that is in no known set. */
+  concept?: string;
+  /** Every concept that its name stands for somewhere. */
+  senses: ReadonlySet<string>;
+  contexts: Int32Array;
+}
+
+/** An anchor, a synonym of it, and an entity that is not. Indices into the entities. */
+export type Triple = [number, number, number];
+
+const HELD_OUT_SHARE = 0.1;
+const PARTNERS = 6;
+const NEGATIVE_TRIES = 50;
+
+export function mayBeSynonyms(a: Entity, b: Entity): boolean {
+  return a === b || [...a.senses].some((concept) => b.senses.has(concept));
+}
+
+export function groupsOf(entities: Entity[]): number[][] {
+  return [...groupBy(range(entities.length), (index) => entities[index].concept ?? index).values()];
+}
+
+/** Whole sets go to one split, so that no concept is in two. Entities without a synonym serve as negatives. */
+export function splitGroups(entities: Entity[], random: Random): Record<Split, number[][]> {
+  const groups = random.shuffle(groupsOf(entities));
+  const [sets, singles] = [groups.filter((group) => group.length > 1), groups.filter((group) => group.length === 1)];
+  // A split's negatives come from entities without a synonym, or else from a second set.
+  const fewest = singles.length >= SPLITS.length ? 1 : 2;
+  if (sets.length < fewest * SPLITS.length) {
+    throw new InputError(
+      `there are too few synonyms for three splits: ${counted(sets.length, 'set')} with two names in the text, and ${fewest * SPLITS.length} are needed`,
+      'Add text, or give more known sets with --synonyms. synonymnet discover works without any.',
+    );
+  }
+  const cut = (list: number[][], least: number): number[][][] => {
+    const held = Math.max(least, Math.round(HELD_OUT_SHARE * list.length));
+    return [list.slice(2 * held), list.slice(0, held), list.slice(held, 2 * held)];
+  };
+  const [setParts, singleParts] = [cut(sets, fewest), cut(singles, 2 - fewest)];
+  return Object.fromEntries(SPLITS.map((split, part) => [split, [...setParts[part], ...singleParts[part]]])) as Record<
+    Split,
+    number[][]
+  >;
+}
+
+/** All pairs of a small set. In a large one, each member meets a few others. */
+function pairsWithin(members: number[]): [number, number][] {
+  const pairs = new Map<number, number[]>();
+  for (let i = 0; i < members.length; i++) {
+    for (let j = i + 1; j < members.length; j++) {
+      if (j - i <= PARTNERS / 2 || members.length - (j - i) <= PARTNERS / 2) append(pairs, members[i], members[j]);
+    }
+  }
+  return [...pairs].flatMap(([a, partners]) => partners.map((b): [number, number] => [a, b]));
+}
+
+/** `nearTo` gives an entity's neighbours within the split; `hardShare` of the negatives come from those. */
+export function drawTriples(
+  entities: Entity[],
+  groups: number[][],
+  hardShare: number,
+  nearTo: (entity: number) => number[],
+  random: Random,
+): Triple[] {
+  const pool = groups.flat();
+  const triples = groups.flatMap((group) =>
+    pairsWithin(random.shuffle([...group])).flatMap((pair): Triple[] => {
+      const [anchor, synonym] = random.shuffle(pair);
+      const differs = (other: number): boolean =>
+        !mayBeSynonyms(entities[anchor], entities[other]) && !mayBeSynonyms(entities[synonym], entities[other]);
+      const hard = random.next() < hardShare ? nearTo(anchor).filter(differs) : [];
+      const negative =
+        hard.length > 0
+          ? random.pick(hard)
+          : range(NEGATIVE_TRIES)
+              .map(() => random.pick(pool))
+              .find(differs);
+      return negative === undefined ? [] : [[anchor, synonym, negative]];
+    }),
+  );
+  if (triples.length > 0) return random.shuffle(triples);
+  throw new InputError(
+    'there are too few synonyms for three splits: the sets of one split all share names',
+    'Add text or sets, or try another --seed.',
+  );
+}

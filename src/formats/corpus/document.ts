@@ -1,0 +1,62 @@
+import { choice, text } from '../../base/settings.js';
+import { ENCODING_SETTING } from '../encoding.js';
+import type { TextOptions } from '../text.js';
+
+export const CORPUS_SETTINGS = {
+  input_format: choice(
+    ['auto', 'text', 'markdown', 'html', 'csv', 'jsonl', 'json', 'pubtator', 'mediawiki'],
+    "Form of the input; auto goes by each file's content and name",
+  ),
+  text_field: text(undefined, 'Column or field that holds the text in CSV and JSON; "text" unless given'),
+  ...ENCODING_SETTING,
+};
+export type CorpusFormat = (typeof CORPUS_SETTINGS.input_format)['default'];
+
+/** A place where the corpus itself says which concept is meant. Offsets are in UTF-16 units. */
+export interface Annotation {
+  start: number;
+  end: number;
+  concept: string;
+}
+
+export interface Document {
+  text: string;
+  annotations?: Annotation[];
+  /** Equal for two copies of one document, in forms where those are common. */
+  identity?: string;
+}
+
+export interface CorpusOptions extends TextOptions {
+  input_format?: CorpusFormat;
+  text_field?: string;
+}
+
+/** A file that is open, as pieces of text. */
+export interface Source {
+  path: string;
+  name: string;
+  pieces: AsyncIterable<string>;
+  options: CorpusOptions;
+}
+
+/** Gives a few documents at a time. */
+export type DocumentReader = (source: Source) => AsyncGenerator<Document[]>;
+
+/** In order, with the longer one kept where two overlap. */
+export function withoutOverlaps<Span extends { start: number; end: number }>(spans: Span[]): Span[] {
+  const kept: Span[] = [];
+  for (const span of spans.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
+    if (span.start >= (kept.at(-1)?.end ?? 0)) kept.push(span);
+  }
+  return kept;
+}
+
+/** The UTF-16 offset of each code point offset, and the reverse, for texts in which they differ. */
+export function codePointOffsets(text: string): { toUnits(point: number): number; toPoints(unit: number): number } {
+  if (!/[\ud800-\udbff]/.test(text)) return { toUnits: (point) => point, toPoints: (unit) => unit };
+  const units: number[] = [];
+  const points = new Int32Array(text.length + 1);
+  for (let unit = 0; unit <= text.length; unit += (text.codePointAt(unit) ?? 0) > 0xffff ? 2 : 1)
+    points[unit] = units.push(unit) - 1;
+  return { toUnits: (point) => units[point] ?? text.length + 1, toPoints: (unit) => points[unit] };
+}

@@ -1,0 +1,113 @@
+// From the inputs that a user names to documents, whatever their form.
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { explainFileError, InputError } from '../../base/errors.js';
+import { counted, type Task } from '../../base/task.js';
+import { displayName, HTML_START, STANDARD_INPUT } from '../bytes.js';
+import { peekText, readText, splitLines } from '../text.js';
+import type { CorpusFormat, CorpusOptions, Document, DocumentReader, Source } from './document.js';
+import { PUBTATOR_TEXT, readPubTator } from './pubtator.js';
+
+type Format = Exclude<CorpusFormat, 'auto'>;
+
+const BY_EXTENSION: Record<string, Format> = {
+  ...{ md: 'markdown', markdown: 'markdown', html: 'html', htm: 'html', xhtml: 'html', csv: 'csv', tsv: 'csv' },
+  ...{ jsonl: 'jsonl', ndjson: 'jsonl', json: 'json', pubtator: 'pubtator' },
+};
+const PLAIN_EXTENSIONS = ['', 'txt', 'text', 'rst', 'xml'];
+
+const extensionOf = (path: string): string =>
+  /\.([a-z]\w*)$/.exec(path.toLowerCase().replace(/\.(gz|bz2)$/, ''))?.[1] ?? '';
+
+export interface CorpusFile {
+  path: string;
+  /** Found in a folder, where an empty file is no mistake. */
+  inFolder: boolean;
+}
+
+/** The files that the inputs stand for, in a fixed order. `excluded` is the command's own output. */
+export function listCorpus(inputs: string[], task: Task, excluded?: string): CorpusFile[] {
+  if (inputs.length === 0) throw new InputError('no input is named', 'Give files or folders, or - for standard input.');
+  const visited = new Set<string>();
+  const passedOver: string[] = [];
+  function walk(path: string, inFolder: boolean): CorpusFile[] {
+    if (path === STANDARD_INPUT || !statSync(path).isDirectory()) {
+      const readable =
+        !inFolder || Object.hasOwn(BY_EXTENSION, extensionOf(path)) || PLAIN_EXTENSIONS.includes(extensionOf(path));
+      if (!readable) passedOver.push(path);
+      return readable ? [{ path, inFolder }] : [];
+    }
+    if (visited.size === visited.add(realpathSync(path)).size) return [];
+    const names = readdirSync(path)
+      .filter((name) => !name.startsWith('.'))
+      .sort();
+    return names.flatMap((name) => walk(join(path, name), true));
+  }
+  try {
+    if (excluded && statSync(excluded, { throwIfNoEntry: false })?.isDirectory()) visited.add(realpathSync(excluded));
+    const files = inputs.flatMap((input) => walk(input, false));
+    if (passedOver.length > 0)
+      task.onNotice?.(
+        `passed over ${counted(passedOver.length, 'file')} of other kinds, such as ${passedOver[0]}; name a file to have it read`,
+      );
+    if (files.length === 0)
+      throw new InputError(
+        `there are no text files in ${inputs.join(', ')}`,
+        'Check the path, and keep --out apart from it.',
+      );
+    return files;
+  } catch (error) {
+    throw explainFileError(error);
+  }
+}
+
+function detectFormat(path: string, head: string, options: CorpusOptions): Format {
+  const extension = extensionOf(path);
+  const named = Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined;
+  const firstLine = head.trimStart().split(/[\r\n]/, 1)[0];
+  if (/^\s*(<\?xml[^>]*>\s*)?<mediawiki/.test(head)) return 'mediawiki';
+  if (HTML_START.test(head) && named !== 'markdown') {
+    if (named === 'html' || extension === '') return 'html';
+    throw new InputError(
+      `${path} is an HTML page, not the data`,
+      'If a download failed, fetch it again; otherwise give --input_format html.',
+    );
+  }
+  if (named !== 'markdown' && /^\{\s*".*(\}\s*|.{4000})$/.test(firstLine)) return 'jsonl';
+  if (named) return named;
+  if (PUBTATOR_TEXT.test(firstLine) && /^\S+\|t\|/.test(firstLine)) return 'pubtator';
+  if (/^\s*<\?xml/.test(head)) return 'html';
+  return options.text_field && extension === '' ? 'csv' : 'text';
+}
+
+/** Each line is a document. */
+const readPlainText: DocumentReader = async function* ({ pieces, name }) {
+  for await (const lines of splitLines(pieces, name, true)) yield lines.map(({ text }) => ({ text }));
+};
+
+const READERS: Record<Format, () => Promise<DocumentReader>> = {
+  text: async () => readPlainText,
+  pubtator: async () => readPubTator,
+  csv: async () => (await import('./records.js')).readCsv,
+  jsonl: async () => (await import('./records.js')).readJsonLines,
+  json: async () => (await import('./records.js')).readJson,
+  html: async () => (await import('./markup.js')).readHtml,
+  markdown: async () => (await import('./markup.js')).readMarkdown,
+  mediawiki: async () => (await import('./mediawiki.js')).readMediaWiki,
+};
+
+export interface OpenCorpusFile extends Source {
+  format: Format;
+}
+
+export async function openCorpusFile({ path, inFolder }: CorpusFile, given: CorpusOptions): Promise<OpenCorpusFile> {
+  const options = { ...given, allowHtml: true, allowEmpty: given.allowEmpty || inFolder };
+  const { head, pieces } = await peekText(readText(path, options));
+  const asked = options.input_format ?? 'auto';
+  const format = asked === 'auto' ? detectFormat(path, head.replace(/^\ufeff/, ''), options) : asked;
+  return { path, name: displayName(path), pieces, options, format };
+}
+
+export async function* documentsOf(file: OpenCorpusFile): AsyncGenerator<Document[]> {
+  yield* (await READERS[file.format]())(file);
+}

@@ -1,0 +1,108 @@
+// Corpora with a record for each document: CSV, JSON Lines and JSON.
+import { InputError, quoted } from '../../base/errors.js';
+import { readTable, type TableRow } from '../table.js';
+import { isRecord, parseJson, splitLines, wholeText } from '../text.js';
+import { type Annotation, type Document, type DocumentReader, type Source, withoutOverlaps } from './document.js';
+
+const HEADER_WITHIN_ROWS = 5;
+
+export const readCsv: DocumentReader = async function* ({ pieces, name, options }) {
+  const field = options.text_field ?? 'text';
+  const above: TableRow[] = [];
+  const noColumn = (): InputError => {
+    const widest = above.reduce((best, row) => (row.cells.length > best.cells.length ? row : best));
+    return new InputError(
+      `${name}:${widest.line} has no column ${quoted(field)}`,
+      `Give --text_field one of: ${widest.cells.slice(0, 20).map(quoted).join(', ')}.`,
+    );
+  };
+  let header: { column: number; width: number } | undefined;
+  let documents: Document[] = [];
+  for await (const row of readTable(pieces, name)) {
+    const { cells, line } = row;
+    if (!header) {
+      const column = cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());
+      if (column >= 0) header = { column, width: cells.length };
+      else if (above.push(row) === HEADER_WITHIN_ROWS) throw noColumn();
+      if (header && above.length > 0)
+        options.onNotice?.(`${name}:${line} is taken as the header, and what is above it as a title`);
+    } else if (cells.length <= header.column || cells.slice(header.width).some((cell) => cell.trim())) {
+      throw new InputError(
+        `${name}:${line} has ${cells.length} columns, and the header ${header.width}`,
+        'Put quotes around cells that hold the delimiter.',
+      );
+    } else if (documents.push({ text: cells[header.column] }) === 256) {
+      yield documents;
+      documents = [];
+    }
+  }
+  if (!header && above.length > 0) throw noColumn();
+  yield documents;
+};
+
+type Entity = [id: string | number, start: number, end: number];
+
+function fromTokens(record: Record<string, unknown>, where: string, inclusive: boolean): Document {
+  const tokens = (record.tokens as unknown[]).map(String);
+  const starts = [0];
+  for (const token of tokens) starts.push(starts[starts.length - 1] + token.length + 1);
+  const entities = record.entities ?? [];
+  const annotations = (Array.isArray(entities) ? entities : [entities]).map((entity): Annotation => {
+    const [id, start, given] = (Array.isArray(entity) ? entity : []) as Entity;
+    const end = given + Number(inclusive);
+    if (!(Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start < end && end <= tokens.length)) {
+      throw new InputError(
+        `${where} has the entity ${JSON.stringify(entity).slice(0, 60)}`,
+        `Write [id, start, end] within its ${tokens.length} tokens.`,
+      );
+    }
+    return { start: starts[start], end: starts[end] - 1, concept: String(id) };
+  });
+  return { text: tokens.join(' '), annotations: withoutOverlaps(annotations) };
+}
+
+/** Turns JSON values into documents. The first that have entities settle whether `end` is the last token or the next. */
+function recordReader({ name, options }: Source): (records: { value: unknown; where: string }[]) => Document[] {
+  const field = options.text_field ?? 'text';
+  let inclusive: boolean | undefined;
+  return (records) => {
+    const entities = records.flatMap(({ value }) =>
+      isRecord(value) && Array.isArray(value.entities) ? value.entities : [],
+    );
+    if (inclusive === undefined && entities.length > 0) {
+      inclusive = entities.some((entity) => Array.isArray(entity) && entity[1] === entity[2]);
+      if (inclusive)
+        options.onNotice?.(`${name}: some entities start and end on one token, so each end is taken as the last token`);
+    }
+    return records.map(({ value, where }) => {
+      if (typeof value === 'string') return { text: value };
+      const record = isRecord(value) ? value : {};
+      const text = Object.hasOwn(record, field)
+        ? record[field]
+        : field.split('.').reduce<unknown>((at, key) => (isRecord(at) ? at[key] : undefined), record);
+      if (Array.isArray(record.tokens) && !options.text_field && (record.entities || text === undefined))
+        return fromTokens(record, where, inclusive ?? false);
+      if (typeof text === 'string' || text === null) return { text: text ?? '' };
+      throw new InputError(
+        `${where} has no text in the field ${quoted(field)}`,
+        `Give --text_field one of: ${Object.keys(record).slice(0, 20).map(quoted).join(', ')}.`,
+      );
+    });
+  };
+}
+
+export const readJsonLines: DocumentReader = async function* (source) {
+  const { name, pieces } = source;
+  const toDocuments = recordReader(source);
+  for await (const lines of splitLines(pieces, name, true)) {
+    const filled = lines.filter(({ text }) => text.trim());
+    yield toDocuments(
+      filled.map(({ text, number }) => ({ value: parseJson(text.trim(), name, number), where: `${name}:${number}` })),
+    );
+  }
+};
+
+export const readJson: DocumentReader = async function* (source) {
+  const values = [parseJson(await wholeText(source.pieces, source.name), source.name)].flat();
+  yield recordReader(source)(values.map((value, index) => ({ value, where: `${source.name}, record ${index + 1},` })));
+};

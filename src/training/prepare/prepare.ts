@@ -1,0 +1,220 @@
+// From a corpus to a complete dataset folder.
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { type CpuKernels, openCpu } from '../../backend/cpu.js';
+import { range } from '../../base/collections.js';
+import { explainFileError, InputError } from '../../base/errors.js';
+import { Random } from '../../base/random.js';
+import { required, resolveSettings } from '../../base/settings.js';
+import { counted, splitTask, type Task } from '../../base/task.js';
+import type { Contexts } from '../../dataset/contexts.js';
+import { sampleContexts } from '../../dataset/corpus/sample.js';
+import { rereadable } from '../../dataset/corpus/scan.js';
+import { drawTriples, type Entity, groupsOf, mayBeSynonyms, splitGroups } from '../../dataset/corpus/splits.js';
+import { SPLITS, type Split } from '../../dataset/folder.js';
+import { FILE_NAMES, VECTOR_FILES } from '../../dataset/settings.js';
+import type { Vocabulary } from '../../dataset/vocabulary.js';
+import { formatRow } from '../../formats/context-tsv.js';
+import { withScratchFolder, writeLines } from '../../formats/files.js';
+import { nearestRows, unitRows } from '../../vectors/dense.js';
+import { saveVectors } from '../../vectors/embed.js';
+import { trainWordVectors } from '../../vectors/word-vectors.js';
+import { scanEntities } from './entities.js';
+import { PREPARE_SETTINGS, type PrepareSettings } from './settings.js';
+
+export type PrepareOptions = Partial<PrepareSettings> & Task & { out: string };
+
+export interface PrepareResult {
+  out: string;
+  tokens: number;
+  entities: number;
+  splits: Record<Split, { sets: number; pairs: number; triples: number }>;
+  knn_rows: number;
+}
+
+const REACH = 80;
+const [USUAL_CONTEXTS, ENOUGH_SETS] = [3, 30];
+const [KNN_QUERIES, KNN_CANDIDATES, HARD_NEIGHBOURS] = [200, 50, 15];
+
+function withEnoughContexts(all: Entity[], least: number | undefined, task: Task): Entity[] {
+  for (let floor = least ?? USUAL_CONTEXTS; ; floor--) {
+    const kept = all.filter(({ contexts }) => contexts.length >= floor);
+    if (least === undefined && floor > 1 && groupsOf(kept).filter((group) => group.length > 1).length < ENOUGH_SETS)
+      continue;
+    task.onNotice?.(
+      `${kept.length.toLocaleString('en')} of ${counted(all.length, 'entity', 'entities')} have at least ${counted(floor, 'context')}`,
+    );
+    return kept;
+  }
+}
+
+class RowWriter {
+  constructor(
+    private readonly folder: string,
+    private readonly entities: Entity[],
+    private readonly contexts: Contexts,
+    private readonly vectors: Vocabulary,
+    private readonly cpu: CpuKernels,
+    private readonly task: Task,
+  ) {}
+
+  private async neighbours(queries: number[], pool: number[], k: number): Promise<Map<number, number[]>> {
+    const rows = (list: number[]) =>
+      unitRows(
+        list.map((entity) => this.vectors.vector(this.entities[entity].token)),
+        this.vectors.vectors.width,
+      );
+    const near = await nearestRows(this.cpu, rows(queries), rows(pool), k, this.task);
+    return new Map(
+      queries.map((query, at) => [
+        query,
+        Array.from(near.found.subarray(at * near.k, (at + 1) * near.k), (place) => pool[place]),
+      ]),
+    );
+  }
+
+  private write(split: Split, file: string, rows: { members: number[]; label?: number }[]): Promise<void> {
+    const { entities, contexts } = this;
+    function* lines(): Generator<string> {
+      for (const { members, label } of rows) {
+        const texts = members.map((member) =>
+          Array.from(entities[member].contexts, (context) => contexts.words(context).flat().join(' ')),
+        );
+        yield formatRow(
+          members.map((member) => entities[member].token),
+          texts,
+          label,
+        );
+      }
+    }
+    return writeLines(join(this.folder, split, file), lines());
+  }
+
+  async writeSplit(
+    split: Split,
+    groups: number[][],
+    hardShare: number,
+    random: Random,
+  ): Promise<PrepareResult['splits'][Split]> {
+    const sets = groups.filter((group) => group.length > 1);
+    const near = await this.neighbours(hardShare > 0 ? sets.flat() : [], groups.flat(), HARD_NEIGHBOURS);
+    const triples = drawTriples(this.entities, groups, hardShare, (entity) => near.get(entity) ?? [], random);
+    const pairs = random.shuffle(
+      triples.flatMap(([anchor, synonym, other]) => [
+        { members: [anchor, synonym], label: 1 },
+        { members: [anchor, other], label: 0 },
+      ]),
+    );
+    await this.write(split, FILE_NAMES.siamese.rows, pairs);
+    await this.write(
+      split,
+      FILE_NAMES.triplet.rows,
+      triples.map((members) => ({ members })),
+    );
+    return { sets: sets.length, pairs: pairs.length, triples: triples.length };
+  }
+
+  /** A query's candidates are its synonyms and its nearest skip-gram neighbours among all entities. */
+  async writeKnn(groups: number[][], random: Random): Promise<number> {
+    const { entities } = this;
+    const setOf = new Map(
+      groups.filter((group) => group.length > 1).flatMap((group) => group.map((member) => [member, group] as const)),
+    );
+    const queries = random.sample([...setOf.keys()], KNN_QUERIES);
+    const near = await this.neighbours(queries, range(entities.length), 2 * KNN_CANDIDATES);
+    const rows = queries.flatMap((query) => {
+      const synonyms = (setOf.get(query) ?? []).filter((member) => member !== query).slice(0, KNN_CANDIDATES / 2);
+      const others = (near.get(query) ?? []).filter((other) => !mayBeSynonyms(entities[query], entities[other]));
+      const candidates = random.shuffle([...synonyms, ...others].slice(0, KNN_CANDIDATES));
+      return candidates.map((candidate) => ({
+        members: [query, candidate],
+        label: Number(synonyms.includes(candidate)),
+      }));
+    });
+    await this.write('test', FILE_NAMES.siamese.knn[0], rows);
+    await this.write(
+      'test',
+      FILE_NAMES.triplet.knn[0],
+      rows.map(({ members }) => ({ members: [...members, members[1]] })),
+    );
+    return rows.length;
+  }
+}
+
+function refuseToReplace(out: string): void {
+  const present = [...SPLITS, ...Object.values(VECTOR_FILES)].find((name) => existsSync(join(out, name)));
+  if (present)
+    throw new InputError(
+      `${out} holds a dataset already (${present})`,
+      'Choose another --out, or replace it with --overwrite.',
+    );
+}
+
+/** Files of the user's that have other names stay. */
+function moveInto(from: string, to: string): void {
+  mkdirSync(to, { recursive: true });
+  for (const entry of readdirSync(from, { withFileTypes: true })) {
+    (entry.isDirectory() ? moveInto : renameSync)(join(from, entry.name), join(to, entry.name));
+  }
+}
+
+async function build(
+  inputs: string[],
+  out: string,
+  scratch: string,
+  settings: PrepareSettings,
+  task: Task,
+): Promise<PrepareResult> {
+  const files = await rereadable(inputs, scratch, task, out);
+  const cpu = await openCpu(settings, task);
+  const { corpus, entities: found, foundTerms } = await scanEntities(files, scratch, settings, task);
+  const ids = found.map(({ token }) => corpus.lexicon.find(token) as number);
+  const sample = await sampleContexts(
+    corpus,
+    ids,
+    { most: settings.max_contexts, reach: REACH, seed: settings.seed },
+    task,
+  );
+  const entities = withEnoughContexts(
+    found.map((entity, index) => ({ ...entity, contexts: sample.of[index] })),
+    settings.min_contexts,
+    task,
+  );
+  const random = new Random(settings.seed);
+  const groups = splitGroups(entities, random);
+
+  const draft = join(scratch, 'dataset');
+  const job = { ...settings, always: new Set(entities.map(({ token }) => token)) };
+  await saveVectors(
+    join(draft, VECTOR_FILES.fasttext),
+    await trainWordVectors(corpus, { ...job, kind: 'fasttext' }, cpu, task),
+  );
+  const skipgram = await trainWordVectors(corpus, { ...job, kind: 'skipgram' }, cpu, task);
+  await saveVectors(join(draft, VECTOR_FILES.skipgram), skipgram);
+  if (foundTerms) await writeLines(join(draft, 'found_terms.txt'), foundTerms);
+
+  const writer = new RowWriter(draft, entities, sample.contexts, skipgram, cpu, task);
+  const splits = {} as PrepareResult['splits'];
+  for (const split of SPLITS)
+    splits[split] = await writer.writeSplit(split, groups[split], settings.hard_negatives, random);
+  const knn_rows = await writer.writeKnn(groups.test, random);
+  task.signal?.throwIfAborted();
+  rmSync(join(out, 'in_vocab'), { force: true });
+  moveInto(draft, out);
+  return { out, tokens: corpus.size, entities: entities.length, splits, knn_rows };
+}
+
+/** Turns a corpus into a dataset folder: three splits, siamese, triple and kNN files, and both vector files. */
+export async function prepare(inputs: string[], options: PrepareOptions): Promise<PrepareResult> {
+  const [task, given] = splitTask(options);
+  const settings = resolveSettings(PREPARE_SETTINGS, given);
+  const out = required(settings.out, 'out', 'a folder for the dataset');
+  if (!settings.overwrite) refuseToReplace(out);
+  if ((settings.min_contexts ?? 1) > settings.max_contexts)
+    throw new InputError('--min_contexts is above --max_contexts', 'Lower it.');
+  // The draft has to be on the same file system as the folder, which may be a mounted volume.
+  const beside = existsSync(out) ? join(out, 'draft') : join(dirname(resolve(out)), 'draft');
+  return withScratchFolder(beside, (scratch) => build(inputs, out, scratch, settings, task)).catch((error) =>
+    Promise.reject(explainFileError(error)),
+  );
+}

@@ -1,0 +1,152 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { mean, range } from '../../src/base/collections.js';
+import { findTerms } from '../../src/dataset/corpus/find-terms.js';
+import { sampleContexts } from '../../src/dataset/corpus/sample.js';
+import { scanCorpus } from '../../src/dataset/corpus/scan.js';
+import { readVectors } from '../../src/formats/embeddings/read.js';
+import { checkDataset, embed, prepare } from '../../src/index.js';
+import { cosine } from '../../src/vectors/dense.js';
+import { asSolr, madeUpCorpus } from '../support/corpus.js';
+import { exampleDataset, newFile, newFolder, read } from '../support/files.js';
+import { cli, cliJson } from '../support/process.js';
+import { smallRun, trained } from '../support/training.js';
+
+const { sets, text } = madeUpCorpus();
+const small = { dim: 16, epochs: 20, threads: 1 };
+const scanned = (content) => scanCorpus([{ path: newFile(content) }], join(newFolder(), 'tokens'), {});
+const rowsOf = (out, split) =>
+  read(out, split, 'siamese_contexts.txt')
+    .trim()
+    .split('\n')
+    .map((row) => row.split('\t'));
+
+async function prepared(options = {}, corpus = text, known = sets) {
+  const out = join(newFolder(), 'data');
+  await prepare([newFile(corpus)], { out, synonyms: newFile(asSolr(known)), ...small, ...options });
+  return out;
+}
+
+test('text from a pipe becomes a sound dataset that trains, whatever signs it holds', async () => {
+  const out = join(newFolder(), 'data');
+  const input = text.replaceAll(' in the ', ' @@ a||b\t"@ in the ');
+  await cliJson(
+    ['prepare', '-', '--out', out, '--synonyms', newFile(asSolr(sets)), '--terms', newFile(sets[0][0]), '--dim=16'],
+    { input },
+  );
+  expect(await checkDataset({ dataset: out })).toMatchObject({
+    errors: [],
+    warnings: [],
+    vectors: [{ entities: 1 }, { entities: 1 }],
+  });
+  expect((await trained(smallRun({ dataset: out, loss: 'contrastive' }))).metrics.test.auc).toBeGreaterThan(0.9);
+  await expect(prepared({ out })).rejects.toThrow(/holds a dataset already/);
+  expect(readdirSync(join(out, '..'))).toEqual(['data']);
+});
+
+test('a name in two sets is no negative for either', async () => {
+  const shared = sets[0][0];
+  const out = await prepared(
+    { terms: newFile(shared) },
+    text,
+    sets.map((set, index) => (index % 2 ? [...set, shared] : set)),
+  );
+  const ambiguous = (token) => Number(/\|\|S(\d+)/.exec(token)[1]) % 2 === 0;
+  const negatives = ['train', 'valid', 'test'].flatMap((split) => rowsOf(out, split)).filter((row) => row[4] === '0');
+  expect(negatives.length).toBeGreaterThan(50);
+  expect(
+    negatives.filter(([a, b]) => (a.startsWith(shared) && ambiguous(b)) || (b.startsWith(shared) && ambiguous(a))),
+  ).toEqual([]);
+});
+
+test('hard negatives are nearer than random ones', async () => {
+  const closeness = async (hard_negatives) => {
+    const out = await prepared({ hard_negatives });
+    const { listed } = await readVectors(join(out, 'skipgram-vec200-mincount5-win5.bin'));
+    return mean(
+      rowsOf(out, 'train')
+        .filter((row) => row[4] === '0')
+        .map(([a, b]) => cosine(listed.get(a), listed.get(b))),
+    );
+  };
+  expect(await closeness(1)).toBeGreaterThan((await closeness(0)) + 0.05);
+});
+
+test('too few synonyms, or none, get a message', async () => {
+  await expect(prepared({}, text, sets.slice(0, 2))).rejects.toThrow(/too few synonyms for three splits: 2 sets/);
+  await expect(prepared({ synonyms: undefined })).rejects.toThrow(/no annotations/);
+});
+
+test('contexts are drawn from the whole corpus, without duplicates', async () => {
+  const corpus = await scanned(
+    `${range(2000)
+      .map((n) => `x ${n}`)
+      .join('\n')}\n${'y again\n'.repeat(50)}`,
+  );
+  const { contexts, of } = await sampleContexts(
+    corpus,
+    ['x', 'y'].map((word) => corpus.lexicon.find(word)),
+    { most: 100, reach: 5, seed: 1 },
+    {},
+  );
+  expect(of.map(({ length }) => length)).toEqual([100, 1]);
+  expect(Math.abs(mean(Array.from(of[0], (id) => Number(contexts.words(id)[2][0]))) - 1000)).toBeLessThan(150);
+});
+
+test('found terms have phrases and defined abbreviations, and no stop words or fragments', async () => {
+  const extra = range(8)
+    .map((n) => `The w${n} of nitric oxide was v${n} with IL-2 and the u${n}.`)
+    .join('\n');
+  const terms = await findTerms(await scanned(`${text}${extra}\nIt is acute renal failure (ARF).`), 5, {});
+  expect(terms).toEqual(expect.arrayContaining(['nitric oxide', 'il-2', 'arf', 'acute renal failure', ...sets[0]]));
+  expect(terms.filter((term) => /^(the|and|with|nitric|il)$|^the | (the|with)$/.test(term))).toEqual([]);
+});
+
+test.each(['skipgram', 'fasttext'])('%s vectors put synonyms together, and repeat on one thread', async (kind) => {
+  const run = async () =>
+    (
+      await embed([newFile(text)], {
+        out: join(newFolder(), 'v.bin'),
+        kind,
+        terms: newFile(sets.flat().join('\n')),
+        ...small,
+      })
+    ).out;
+  const [first, second] = [await run(), await run()];
+  expect(readFileSync(first).equals(readFileSync(second))).toBe(true);
+  const { listed } = await readVectors(first);
+  const similarity = (shift) =>
+    mean(
+      sets.map((set, i) =>
+        cosine(listed.get(set[0]), listed.get(sets[(i + shift) % sets.length][2].replace(' ', '_'))),
+      ),
+    );
+  expect(similarity(0)).toBeGreaterThan(similarity(1) + 0.2);
+});
+
+test('renaming the concept ids changes no vector', async () => {
+  const vectors = async (idOf) => {
+    const annotated = sets.reduce(
+      (all, [a, b], i) => all.replace(new RegExp(`${a}|${b}`, 'g'), `$&||${idOf(i)}||`),
+      text,
+    );
+    const { out } = await embed([newFile(annotated)], {
+      out: join(newFolder(), 'v.vec'),
+      kind: 'fasttext',
+      ...small,
+      epochs: 2,
+    });
+    return read(out).replace(/\|\|\S+/g, '');
+  };
+  expect(await vectors((i) => `C${i}`)).toBe(await vectors((i) => `other${i * 7}`));
+});
+
+test('check lists bad rows by line, and concepts that splits share', async () => {
+  const dataset = exampleDataset({
+    'valid/siamese_contexts.txt': (rows) => `${rows}x\ty\nauto||C1||\tb\tauto\tb\t1\n`,
+  });
+  const { status, stdout } = await cli(['check', '--dataset', dataset]);
+  expect(status).toBe(2);
+  expect(stdout).toMatch(/train and valid share 1 concept.*C1\n.*valid.siamese_contexts.txt:19 has 2 columns/);
+});

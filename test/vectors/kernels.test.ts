@@ -1,0 +1,67 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { nativeCpu, PORTABLE_CPU } from '../../src/backend/cpu.js';
+import { loadAddon, runnableSets } from '../../src/backend/native/addon.js';
+import { range } from '../../src/base/collections.js';
+import { Random } from '../../src/base/random.js';
+import { nearestRows } from '../../src/vectors/dense.js';
+import { expectClose } from '../support/numeric-suite.js';
+
+const upTo = (max) => fc.integer({ min: 1, max });
+
+function skipGramJob({ window, negatives, size, seed, width }) {
+  const random = new Random(seed);
+  const floats = (rows) => new Float32Array(rows * width).map(() => 0.4 * random.next() - 0.2);
+  return {
+    ...{ window, negatives, seed, width, firstRate: 0.02, lastRate: 0.01, inputs: floats(60), outputs: floats(40) },
+    tokens: new Int32Array(size).map(() => Math.max(-1, random.below(44) - 4)),
+    parts: Int32Array.from(range(40).flatMap((word) => [word, 40 + random.below(20)])),
+    partOffsets: Int32Array.from(range(41), (word) => 2 * word),
+    keep: new Float32Array(40).map(() => 0.5 + random.next()),
+    noise: Int32Array.from(range(40)),
+  };
+}
+
+describe.each(await runnableSets())('%s', async (set) => {
+  const { addon } = await loadAddon({}, set);
+
+  test('trains word vectors as the portable kernel does', () => {
+    const shapes = fc.record({
+      window: upTo(6),
+      negatives: upTo(8),
+      size: upTo(300),
+      seed: fc.nat(),
+      width: fc.constantFrom(16, 48),
+    });
+    const property = fc.property(shapes, (shape) => {
+      const [native, portable] = [skipGramJob(shape), skipGramJob(shape)];
+      nativeCpu(addon, 1).skipGram(native);
+      PORTABLE_CPU.skipGram(portable);
+      expectClose([...native.inputs, ...native.outputs], [...portable.inputs, ...portable.outputs], 1e-4);
+    });
+    fc.assert(property, { numRuns: 20, examples: [[{ window: 2, negatives: 2, size: 9000, seed: 1, width: 16 }]] });
+  });
+
+  test('refuses word ids out of range', () => {
+    const job = skipGramJob({ window: 2, negatives: 2, size: 9, seed: 1, width: 16 });
+    for (const name of ['tokens', 'parts', 'noise'])
+      expect(() => addon.skipGram({ ...job, [name]: job[name].with(0, 60) })).toThrow(RangeError);
+  });
+
+  test('finds the same neighbours as the portable kernel, ties included', () => {
+    const property = fc.asyncProperty(upTo(400), upTo(700), upTo(20), upTo(12), async (queries, items, width, k) => {
+      const random = new Random(items);
+      const [a, b] = [queries, items].map((height) => ({
+        height,
+        width,
+        values: new Float32Array(height * width).map(() => random.below(7) - 3),
+      }));
+      const [native, portable] = [
+        await nearestRows(nativeCpu(addon, 3), a, b, k, {}),
+        await nearestRows(PORTABLE_CPU, a, b, k, {}),
+      ];
+      expectClose([...native.found, ...native.scores], [...portable.found, ...portable.scores], 0);
+    });
+    return fc.assert(property, { numRuns: 12 });
+  });
+});
