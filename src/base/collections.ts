@@ -71,12 +71,15 @@ export class Lexicon {
 
 /** A growing list of 32-bit integers, outside the JavaScript heap. */
 export class IntList {
-  length = 0;
-  private data = new Int32Array(64);
+  length: number;
+
+  constructor(private data: Int32Array = new Int32Array(0)) {
+    this.length = data.length;
+  }
 
   push(value: number): void {
     if (this.length === this.data.length) {
-      const grown = new Int32Array(this.length * 2);
+      const grown = new Int32Array(Math.max(64, Math.ceil(this.length * 1.5)));
       grown.set(this.data);
       this.data = grown;
     }
@@ -98,11 +101,12 @@ export class IntList {
 
 /** Lists of integers, end to end. */
 export class IntLists {
-  readonly values = new IntList();
-  readonly offsets = new IntList();
+  readonly values: IntList;
+  readonly offsets: IntList;
 
-  constructor() {
-    this.offsets.push(0);
+  constructor(values?: Int32Array, offsets: Int32Array = Int32Array.of(0)) {
+    this.values = new IntList(values);
+    this.offsets = new IntList(offsets);
   }
 
   get size(): number {

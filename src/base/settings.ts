@@ -1,3 +1,4 @@
+import { editDistance } from './edit-distance.js';
 import { InputError, quoted } from './errors.js';
 
 /** One setting, declared once. The flags, the config file, the API's type and the docs follow from it. */
@@ -71,17 +72,6 @@ export function flag(fallback: boolean, help: string): Setting<boolean> {
     return /^(false|0|no)$/i.test(String(given)) ? false : undefined;
   };
   return { kind: 'boolean', help, default: fallback, expects: 'true or false', parse };
-}
-
-function editDistance(a: string, b: string): number {
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
-    for (let j = 0; j < b.length; j++)
-      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + Number(a[i] !== b[j])));
-    above = row;
-  }
-  return above[b.length];
 }
 
 /** The known name that `typed` is probably a slip for. */

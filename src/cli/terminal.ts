@@ -1,4 +1,5 @@
 // Results go to standard output; notices and progress to standard error.
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
 import type { Progress, Task } from '../base/task.js';
@@ -49,6 +50,18 @@ export class Terminal {
   result(value: unknown, text: () => string): void {
     this.clear();
     process.stdout.write(`${printable(this.json ? JSON.stringify(value, null, 2) : text())}\n`);
+  }
+
+  /** Data for a pipe, byte for byte. It waits for a slow reader, so that memory stays flat. */
+  async stream(piece: string | Buffer): Promise<void> {
+    if (process.stdout.isTTY) this.clear();
+    const shown = process.stdout.isTTY
+      ? String(piece)
+          .split(/\r?\n/)
+          .map((line) => line.split('\t').map(printable).join('\t'))
+          .join('\n')
+      : piece;
+    if (!process.stdout.write(shown)) await once(process.stdout, 'drain');
   }
 
   clear(): void {

@@ -1,14 +1,22 @@
 import { hash } from 'node:crypto';
 import { IntList, IntLists, Lexicon } from '../base/collections.js';
 import { splitContexts } from '../formats/context-tsv.js';
-import { locateEntity } from './entity.js';
+import { joinWords } from '../text/sentences.js';
+import { locateEntity, spokenName } from './entity.js';
+
+export interface Quote {
+  before: string;
+  term: string;
+  after: string;
+}
 
 /** Contexts as word ids. */
 export class Contexts {
-  readonly tokens = new IntLists();
-  readonly entityAt = new IntList();
-
-  constructor(readonly lexicon = new Lexicon()) {}
+  constructor(
+    readonly lexicon = new Lexicon(),
+    readonly tokens = new IntLists(),
+    readonly entityAt = new IntList(),
+  ) {}
 
   add(tokens: ArrayLike<number>, entityAt: number): number {
     this.entityAt.push(entityAt);
@@ -20,6 +28,17 @@ export class Contexts {
     const words = Array.from(this.tokens.get(context), (id) => this.lexicon.words[id]);
     const at = this.entityAt.at(context);
     return [words.slice(0, at), words[at], words.slice(at + 1)];
+  }
+
+  /** A context for people to read; undefined for -1. */
+  quote(context: number): Quote | undefined {
+    if (context < 0) return undefined;
+    const [before, term, after] = this.words(context);
+    return {
+      before: joinWords(before.map(spokenName)),
+      term: spokenName(term),
+      after: joinWords(after.map(spokenName)),
+    };
   }
 }
 

@@ -32,7 +32,7 @@ export class Vocabulary {
   find(token: string): number | undefined {
     const word = modelWord(token);
     return (
-      this.lexicon.find(word) ??
+      this.lexicon.find(token) ??
       vectorKeys(word)
         .map((key) => this.lexicon.find(key))
         .find((row) => row !== undefined)

@@ -5,6 +5,7 @@ import { type ContextReader, DistinctContexts } from '../dataset/batches.js';
 import { type Encoded, encodeContexts } from '../model/encoder.js';
 import { matchPairs } from '../model/matching.js';
 import type { Network } from '../model/network.js';
+import { addScaled, cosine, normalise } from '../vectors/dense.js';
 
 /** An entity as the ids of its contexts. */
 export type ContextIds = ArrayLike<number> & Iterable<number>;
@@ -17,6 +18,21 @@ export function encodeNow(network: Network, reader: ContextReader, ids: number[]
   return network.backend.run(() =>
     encodeContexts(network.settings, network.weights(words), reads).dataSync(),
   ) as Float32Array;
+}
+
+/** Entities, each given as the encodings of its contexts, as tensors. Call it within `backend.run`. */
+export function asEncoded(entities: Float32Array[][]): Encoded {
+  const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
+  const width = entities[0][0].length;
+  const [states, mask] = [new Float32Array(entities.length * size * width), new Float32Array(entities.length * size)];
+  for (const [entity, vectors] of entities.entries()) {
+    for (const [slot, vector] of vectors.entries()) states.set(vector, (entity * size + slot) * width);
+    mask.fill(1, entity * size, entity * size + vectors.length);
+  }
+  return {
+    states: tf.tensor3d(states, [entities.length, size, width]),
+    mask: tf.tensor2d(mask, [entities.length, size]),
+  };
 }
 
 /** Contexts that are encoded once, and then matched as often as needed. */
@@ -55,18 +71,28 @@ export class Encodings {
     return this.values.subarray(place * this.width, (place + 1) * this.width);
   }
 
+  /** The two contexts, one of each entity, whose encodings are most alike. */
+  bestMatch(left: ContextIds, right: ContextIds): [number, number] {
+    let [best, bestScore]: [[number, number], number] = [[left[0] ?? -1, right[0] ?? -1], Number.NEGATIVE_INFINITY];
+    for (const a of left) {
+      for (const b of right) {
+        const score = cosine(this.vector(a), this.vector(b));
+        if (score > bestScore) [best, bestScore] = [[a, b], score];
+      }
+    }
+    return best;
+  }
+
+  /** The direction of the mean of an entity's encodings. It ranks almost as well as matching, at a fraction of the cost. */
+  meanOf(contexts: ContextIds): Float32Array {
+    const total = new Float32Array(this.width);
+    for (const context of contexts) addScaled(total, this.vector(context), 1);
+    return normalise(total);
+  }
+
   /** Call it within `backend.run`. */
   tensors(entities: ContextIds[]): Encoded {
-    const { size, mask } = this.distinct.slots(entities);
-    const states = new Float32Array(mask.length * this.width);
-    for (const [entity, contexts] of entities.entries()) {
-      for (let slot = 0; slot < contexts.length; slot++)
-        states.set(this.vector(contexts[slot]), (entity * size + slot) * this.width);
-    }
-    return {
-      states: tf.tensor3d(states, [entities.length, size, this.width]),
-      mask: tf.tensor2d(mask, [entities.length, size]),
-    };
+    return asEncoded(entities.map((contexts) => Array.from(contexts, (context) => this.vector(context))));
   }
 
   /** The model's score for each left entity and the right one at the same place. */
@@ -77,7 +103,7 @@ export class Encodings {
     const order = range(left.length).sort(
       (a, b) => left[b].length - left[a].length || right[b].length - right[a].length,
     );
-    const most = [left, right].flat().reduce((size, contexts) => Math.max(size, contexts.length), 1);
+    const most = left.reduce((size, contexts, pair) => Math.max(size, contexts.length, right[pair].length), 1);
     let done = 0;
     for (const pairs of chunks(order, Math.ceil(SLOTS_PER_CALL / most))) {
       const found = backend.run(() => {

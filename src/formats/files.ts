@@ -1,11 +1,11 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { type FileHandle, mkdir, mkdtemp, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { explainFileError } from '../base/errors.js';
 
 type Piece = string | Uint8Array;
-const UNFINISHED = /^\..*\.[0-9a-f]{8}\.partial$/;
+const UNFINISHED = /^\.(.*\.[0-9a-f]{8}\.partial|synonymnet-\w{6})$/;
 
 /** A file that appears whole or not at all. */
 export class AtomicFile {
@@ -89,7 +89,9 @@ export function writeJson(path: string, value: unknown): Promise<void> {
 
 /** Removes what a killed process was writing. Only for a folder that no other process writes to. */
 export async function removeUnfinished(folder: string): Promise<void> {
-  for (const name of await readdir(folder)) if (UNFINISHED.test(name)) await rm(join(folder, name), { force: true });
+  for (const name of existsSync(folder) ? await readdir(folder) : []) {
+    if (UNFINISHED.test(name)) await rm(join(folder, name), { force: true, recursive: true });
+  }
 }
 
 export async function fingerprint(path: string): Promise<string> {

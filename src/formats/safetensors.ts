@@ -1,5 +1,6 @@
 // The safetensors format: an 8-byte length, a JSON header, then each tensor's bytes.
 import { type FileHandle, open } from 'node:fs/promises';
+import { IntList } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { writeWhole } from './files.js';
 import { isRecord } from './text.js';
@@ -116,4 +117,25 @@ export function unpackStrings({ values }: StoredTensor): string[] {
     strings.push(JSON.parse(bytes.toString('utf8', at, end)));
   }
   return strings;
+}
+
+export function packArray(values: Values): StoredTensor {
+  return { shape: [values.length], values };
+}
+
+/** Lists of integers as one tensor: each list's length, then its items. */
+export function packLists(lists: Iterable<ArrayLike<number>>): StoredTensor {
+  const packed = new IntList();
+  for (const list of lists) {
+    packed.push(list.length);
+    for (let at = 0; at < list.length; at++) packed.push(list[at]);
+  }
+  return packArray(packed.view());
+}
+
+export function unpackLists({ values }: StoredTensor): Int32Array[] {
+  const lists: Int32Array[] = [];
+  for (let at = 0; at < values.length; at += values[at] + 1)
+    lists.push((values as Int32Array).subarray(at + 1, at + 1 + values[at]));
+  return lists;
 }

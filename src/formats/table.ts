@@ -10,7 +10,7 @@ export interface TableRow {
 }
 
 /** The delimiter that most of the first lines have equally often. */
-function guessDelimiter(head: string, name: string): string {
+export function guessDelimiter(head: string, name: string): string {
   const declared = /^sep=(.)\r?\n/.exec(head)?.[1];
   if (declared) return declared;
   const lines = head.replace(/"[^"]*"/g, '').split(/[\r\n]+/, 20);

@@ -69,3 +69,10 @@ export function page(title: string, body: Markup, style = ''): string {
 <body>${body}</body></html>
 `.source;
 }
+
+/** A script that calls `program` with JSON data and some functions. Each function must use nothing from outside itself. */
+export function script<Args extends unknown[]>(program: (...args: Args) => void, ...args: Args): Markup {
+  const source = (value: unknown): string =>
+    typeof value === 'function' ? String(value) : JSON.stringify(value).replaceAll('<', '\\u003c');
+  return new Markup(`<script>(${program})(${args.map(source).join(',\n')});</script>`);
+}

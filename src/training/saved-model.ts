@@ -26,6 +26,14 @@ export function toMatrix({ shape: [height, width], values }: StoredTensor): Matr
   return { height, width, values: values as Float32Array };
 }
 
+export function storeVocabulary({ lexicon, vectors }: Vocabulary): Record<string, StoredTensor> {
+  return { vocabulary: packStrings(lexicon.words), embedding: toStored(vectors) };
+}
+
+export function restoreVocabulary({ vocabulary, embedding }: Record<string, StoredTensor>): Vocabulary {
+  return new Vocabulary(new Lexicon(unpackStrings(vocabulary)), toMatrix(embedding));
+}
+
 export function saveModel(path: string, network: Network, words: string[]): Promise<void> {
   return writeTensors(path, {
     tensors: { ...mapValues(network.download(), toStored), vocabulary: packStrings(words) },
@@ -45,7 +53,7 @@ export async function loadModel(path: string): Promise<SavedModel> {
   const weights = mapValues(matrices, toMatrix);
   return {
     settings: resolveSettings(MODEL_SETTINGS, parseJson(metadata.settings, path) as object, path),
-    vocabulary: new Vocabulary(new Lexicon(unpackStrings(vocabulary)), weights.embedding),
+    vocabulary: restoreVocabulary(tensors),
     weights,
   };
 }

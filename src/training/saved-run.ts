@@ -30,7 +30,7 @@ export interface SavedRun {
   vectors: SourceFile;
 }
 
-export async function openRun(path: string, overrides: Partial<TrainSettings>, task: Task): Promise<SavedRun> {
+export async function openSavedRun(path: string, overrides: Partial<TrainSettings>, task: Task): Promise<SavedRun> {
   const { settings: own, data } = await readRunConfig(path);
   if (!existsSync(join(path, MODEL_FILE)))
     throw new InputError(`${path} has no model yet`, 'Let it finish an epoch: train again with --resume.');
@@ -103,7 +103,7 @@ export async function fitRunTo(
 export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
   const [task, given] = splitTask(options);
   const { run: path, out, ...overrides } = checkSettings(EVALUATE_SETTINGS, given);
-  const run = await openRun(required(path, 'run', 'the folder of a training run'), overrides, task);
+  const run = await openSavedRun(required(path, 'run', 'the folder of a training run'), overrides, task);
   if (overrides.embed_path) run.dataset.vectorFile();
   const docSize = evalDocSize(run.settings);
   const bags = new Bags(run.settings.context_length, docSize);

@@ -7,9 +7,15 @@ export function rowOf({ values, width }: Matrix, row: number): Float32Array {
 }
 
 export function dot(a: Float32Array, b: Float32Array): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) total += a[k] * b[k];
-  return total;
+  // Two sums, so that each addition need not wait for the last.
+  let even = 0;
+  let odd = 0;
+  let k = 0;
+  for (; k + 1 < a.length; k += 2) {
+    even += a[k] * b[k];
+    odd += a[k + 1] * b[k + 1];
+  }
+  return even + odd + (k < a.length ? a[k] * b[k] : 0);
 }
 
 /** 0 where either vector is missing or zero. */
@@ -74,4 +80,19 @@ export async function nearestRows(
     await breathe(task, { stage: 'finding neighbours', done: end, total: queries.height, unit: 'terms' });
   }
   return { k, found, scores };
+}
+
+/** Takes away the direction that all rows share, and leaves them at length 1. In place. */
+export function centred(matrix: Matrix): Matrix {
+  const rows = Array.from({ length: matrix.height }, (_, row) => normalise(rowOf(matrix, row))).filter((row) =>
+    row.some(Boolean),
+  );
+  const centre = new Float32Array(matrix.width);
+  // Among a handful of rows, the mean is not something that they share.
+  if (rows.length >= 20) for (const row of rows) addScaled(centre, row, 1 / rows.length);
+  for (const row of rows) {
+    addScaled(row, centre, -1);
+    normalise(row);
+  }
+  return matrix;
 }

@@ -1,4 +1,5 @@
-import { IntLists, Lexicon } from '../base/collections.js';
+import { keepBest } from '../backend/portable/nearest.js';
+import { IntList, IntLists, Lexicon, range } from '../base/collections.js';
 
 /** The n-grams of 2 to 4 characters within each word, which is padded with a space on both sides. */
 export function characterGrams(name: string): string[] {
@@ -75,5 +76,59 @@ export class TfIdf {
     }
     const length = Math.sqrt(weights.reduce((total, weight) => total + weight * weight, 0));
     return { features, weights: weights.map((weight) => weight / length) };
+  }
+}
+
+/** How many entries of the inverted index one search may read. The commonest features say least, and go unread. */
+const SEARCH_BUDGET = 12000;
+
+/** Finds the vectors with the highest dot product through an inverted index. */
+export class SparseIndex {
+  private readonly starts: Int32Array;
+  private readonly items: Int32Array;
+  private readonly weights: Float32Array;
+  private readonly partial: Float32Array;
+  private readonly touched = new IntList();
+
+  constructor(private readonly vectors: SparseVector[]) {
+    const size = vectors.reduce((most, { features }) => Math.max(most, features.at(-1) ?? 0), 0) + 1;
+    this.starts = new Int32Array(size + 1);
+    for (const { features } of vectors) for (const feature of features) this.starts[feature + 1]++;
+    for (let feature = 0; feature < size; feature++) this.starts[feature + 1] += this.starts[feature];
+    this.items = new Int32Array(this.starts[size]);
+    this.weights = new Float32Array(this.starts[size]);
+    const next = this.starts.slice();
+    for (const [item, { features, weights }] of vectors.entries()) {
+      for (let at = 0; at < features.length; at++) {
+        this.items[next[features[at]]] = item;
+        this.weights[next[features[at]]++] = weights[at];
+      }
+    }
+    this.partial = new Float32Array(vectors.length);
+  }
+
+  /** Fills `found` and `scores`, best first. Places without an item that shares a feature score 0. */
+  search(query: SparseVector, found: Int32Array, scores: Float32Array): void {
+    const { starts, items, weights, partial, touched } = this;
+    const lengthOf = (at: number): number => starts[query.features[at] + 1] - starts[query.features[at]] || 0;
+    let budget = SEARCH_BUDGET;
+    touched.length = 0;
+    for (const at of range(query.features.length).sort((a, b) => lengthOf(a) - lengthOf(b))) {
+      if (lengthOf(at) > budget && touched.length > found.length) break;
+      budget -= lengthOf(at);
+      const weight = query.weights[at];
+      for (let entry = starts[query.features[at]], end = entry + lengthOf(at); entry < end; entry++) {
+        if (partial[items[entry]] === 0) touched.push(items[entry]);
+        partial[items[entry]] += weight * weights[entry];
+      }
+    }
+    const [rough, roughScores] = [new Int32Array(3 * found.length), new Float32Array(3 * found.length)];
+    for (const item of touched.view()) {
+      keepBest(rough, roughScores, item, partial[item]);
+      partial[item] = 0;
+    }
+    scores.fill(0);
+    for (const [place, item] of rough.entries())
+      if (roughScores[place] > 0) keepBest(found, scores, item, sparseDot(query, this.vectors[item]));
   }
 }

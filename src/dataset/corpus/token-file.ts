@@ -5,7 +5,7 @@ import { explainFileError } from '../../base/errors.js';
 import { breathe, type Task } from '../../base/task.js';
 import { bytesOf } from '../../formats/embeddings/collector.js';
 import { AtomicFile } from '../../formats/files.js';
-import { packStrings, readTensors, unpackStrings, writeTensors } from '../../formats/safetensors.js';
+import { packArray, packStrings, readTensors, unpackStrings, writeTensors } from '../../formats/safetensors.js';
 import { checkFormatVersion } from '../../formats/text.js';
 
 /** A token is a word's id with these flags, or one of the negative marks. */
@@ -120,7 +120,7 @@ export class TokenWriter {
     await this.file.commit();
     const counts = this.counts.view();
     await writeTensors(`${this.path}.words`, {
-      tensors: { words: packStrings(this.lexicon.words), counts: { shape: [counts.length], values: counts } },
+      tensors: { words: packStrings(this.lexicon.words), counts: packArray(counts) },
       metadata: { format_version: String(TOKENS_VERSION), size: String(this.size) },
     });
     return new TokenFile(this.path, this.lexicon, counts, this.size);

@@ -4,6 +4,7 @@ import { counted } from '../../base/task.js';
 import { openBytes } from '../bytes.js';
 import { markedEncoding, unmarkedUtf16 } from '../encoding.js';
 import { Collector, type VectorOptions, type WordVectors } from './collector.js';
+import { isEightBit, readEightBit } from './eight-bit.js';
 import { isFastText, readFastText } from './fasttext.js';
 import { HEADER, NUMBER, readVectorText, readWord2vecBinary } from './word2vec.js';
 
@@ -33,6 +34,7 @@ export async function readVectors(path: string, options: VectorOptions = {}): Pr
     const head = reader.peek(1 << 16);
     const stats = statSync(path);
     const size = reader.compressed || !stats.isFile() ? Number.POSITIVE_INFINITY : stats.size;
+    if (isEightBit(head)) return await readEightBit(collector);
     if (isFastText(head)) return await readFastText(reader, collector, size);
     if ((head[0] === 0x80 && head[1] <= 5) || head.toString('latin1', 0, 6) === '\x93NUMPY') {
       throw new InputError(

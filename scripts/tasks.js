@@ -1,0 +1,18 @@
+// Opens discovery tasks for the scripts that fit and judge the mix. A task is a folder with text.txt, terms.txt and
+// known.txt. Nothing else in it is read, so answers that lie beside them cannot reach the weights.
+import { basename, join } from 'node:path';
+import { resolveSettings } from '../dist/base/settings.js';
+import { runStages } from '../dist/discovery/discover.js';
+import { DISCOVER_SETTINGS } from '../dist/discovery/settings.js';
+
+/** Calls `use` with a ranker for each task. Finished stages are kept under `cache`. */
+export async function withRankers(tasks, { cache, encoder }, use, opened = []) {
+  const [task, ...others] = tasks;
+  if (!task) return use(opened);
+  const lists = { terms: join(task, 'terms.txt'), synonyms: join(task, 'known.txt') };
+  const settings = resolveSettings(DISCOVER_SETTINGS, { ...lists, encoder, out: join(cache, basename(task)) });
+  const onNotice = (message) => message.endsWith('kept') || console.error(`${basename(task)}: ${message}`);
+  return runStages([join(task, 'text.txt')], settings, { onNotice }, (ranker) =>
+    withRankers(others, { cache, encoder }, use, [...opened, ranker]),
+  );
+}

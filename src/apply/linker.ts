@@ -1,0 +1,158 @@
+// Settles a name that is in several sets. Each set is known by the contexts of its other names.
+import { append, range, sum } from '../base/collections.js';
+import { withoutOverlaps } from '../formats/corpus/document.js';
+import { TermMatcher } from '../text/matcher.js';
+import { wordsOf } from '../text/tokenizer.js';
+import { addScaled, dot, normalise } from '../vectors/dense.js';
+import type { Model, Sentence } from './model.js';
+import type { Candidate, Choice, SetIndex } from './tagger.js';
+
+/** What speaks for a set. */
+export interface Clues {
+  /** The network's score of the sentence against the set's contexts. */
+  match: number;
+  /** The cosine between the document's topic and the set's. */
+  topic: number;
+  /** The logarithm of how often the corpus has the set's other names. */
+  frequency: number;
+  /** 1 where the document has another name of the set, and that name is in no other set. */
+  named: number;
+  /** The set's share of the names that the document has and that are in several sets, but for this one. */
+  hinted: number;
+  /** 1 where the corpus has no context of the set. */
+  unseen: number;
+  /** 1 where the name is the set's first. */
+  preferred: number;
+}
+
+/** A conditional logit model; scripts/bench/linking.js fits it. "No set" scores NO_SET. */
+export const CLUE_WEIGHTS: Clues = { match: 2, topic: 3, frequency: 0.2, named: 3, hinted: 1, unseen: 1, preferred: 1 };
+export const NO_SET = 0;
+
+const CONTEXTS_PER_SET = 16;
+const MOST_PROFILES = 5000;
+
+interface Profile {
+  encodings: Float32Array[];
+  topic: Float32Array;
+  frequency: number;
+}
+
+export class Linker {
+  private readonly profiles = new Map<number, Profile>();
+  private newNames?: Map<number, Sentence[]>;
+
+  constructor(
+    private readonly model: Model,
+    private readonly index: SetIndex,
+  ) {}
+
+  /** A name that was no term when the run was trained may still stand in the stored contexts of others. */
+  private sentencesOfNewName(name: number): Sentence[] {
+    if (!this.newNames) {
+      const { terms, contexts } = this.model.corpus;
+      const fresh = range(this.index.names.size).filter((one) => terms.find(this.index.names.names[one]) === undefined);
+      const matcher = new TermMatcher(fresh.map((one) => this.index.names.names[one]));
+      const seen = new Set<string>();
+      this.newNames = new Map();
+      for (let context = 0; context < contexts.tokens.size; context++) {
+        const text = contexts
+          .words(context)
+          .flat()
+          .join(' ')
+          .replace(/\|\|\S*/g, '');
+        for (const { start, end, term } of matcher.find(text)) {
+          const enough = (this.newNames.get(fresh[term])?.length ?? 0) >= CONTEXTS_PER_SET;
+          if (enough || seen.size === seen.add(text.slice(Math.max(0, start - 12), end + 12)).size) continue;
+          append(this.newNames, fresh[term], this.model.read(text, [{ start, end }]).sentences[0]);
+        }
+      }
+    }
+    return this.newNames.get(name) ?? [];
+  }
+
+  private profileOf(set: number): Profile {
+    const { model, index } = this;
+    const known = this.profiles.get(set);
+    if (known) return known;
+    const own = index.sets[set].filter((name) => index.setsOf[index.names.add(name)].length === 1);
+    const members = own.map((name) => {
+      const term = model.corpus.terms.find(name);
+      const sentences =
+        term === undefined
+          ? this.sentencesOfNewName(index.names.add(name))
+          : Array.from(model.corpus.contextsOf[term], (id) => model.stored(id));
+      return { sentences, count: term === undefined ? sentences.length : model.corpus.counts[term] };
+    });
+    // The names take turns, so that each has a say.
+    const sentences = members
+      .flatMap((member) => member.sentences.map((sentence, turn) => ({ sentence, turn })))
+      .sort((a, b) => a.turn - b.turn)
+      .map(({ sentence }) => sentence);
+    const topic = model.topics.ofWords(sentences.flatMap(({ words }) => words));
+    addScaled(topic, model.topics.ofWords(own.flatMap(wordsOf)), 0.5);
+    const encodings = model.encode(sentences.slice(0, CONTEXTS_PER_SET));
+    const profile = {
+      encodings,
+      topic: normalise(topic),
+      frequency: Math.log1p(sum(members.map(({ count }) => count))),
+    };
+    if (this.profiles.size >= MOST_PROFILES) this.profiles.clear();
+    this.profiles.set(set, profile);
+    return profile;
+  }
+
+  /** For each candidate that is in several sets, the clues for each of them. */
+  clues(text: string, candidates: Candidate[]): Map<Candidate, Clues[]> {
+    const open = candidates.filter(({ sets }) => sets.length > 1);
+    if (open.length === 0) return new Map();
+    const apart = withoutOverlaps(open);
+    const { words, sentences } = this.model.read(text, apart);
+    const encoded = this.model.encode(sentences);
+    const encodingOf = ({ end }: Candidate): Float32Array => encoded[apart.findLastIndex(({ start }) => start < end)];
+    const pairs = open.flatMap((candidate) =>
+      candidate.sets.map((set) => ({ own: [encodingOf(candidate)], profile: this.profileOf(set) })),
+    );
+    const matchable = pairs.filter(({ profile }) => profile.encodings.length > 0);
+    const scores = this.model.match(
+      matchable.map(({ own }) => own),
+      matchable.map(({ profile }) => profile.encodings),
+    );
+    const scoreOf = new Map(matchable.map((pair, at) => [pair, scores[at].score]));
+
+    const topic = this.model.topics.ofWords(words);
+    const memberships = [...new Set(candidates.map(({ sets }) => sets))];
+    let next = 0;
+    const cluesFor = ({ sets }: Candidate, set: number): Clues => {
+      const pair = pairs[next++];
+      const others = memberships.filter((list) => list !== sets && list.includes(set));
+      return {
+        match: scoreOf.get(pair) ?? 0,
+        topic: dot(topic, pair.profile.topic),
+        frequency: pair.profile.frequency,
+        named: Number(others.some((list) => list.length === 1)),
+        hinted: Math.max(0, ...others.map((list) => (list.length > 1 ? 1 / list.length : 0))),
+        unseen: Number(!scoreOf.has(pair)),
+        preferred: Number(this.index.setsOf[this.index.names.add(this.index.sets[set][0])] === sets),
+      };
+    };
+    return new Map(open.map((candidate) => [candidate, candidate.sets.map((set) => cluesFor(candidate, set))]));
+  }
+
+  readonly choose = (text: string, candidates: Candidate[]): Choice[] => {
+    const clues = this.clues(text, candidates);
+    return candidates.map((candidate) => {
+      const own = clues.get(candidate);
+      if (!own) return { set: candidate.sets[0] ?? null, probability: 1 };
+      const scores = [
+        ...own.map((clue) =>
+          sum(Object.entries(clue).map(([name, value]) => value * CLUE_WEIGHTS[name as keyof Clues])),
+        ),
+        NO_SET,
+      ];
+      const best = Math.max(...scores);
+      const probability = 1 / sum(scores.map((score) => Math.exp(score - best)));
+      return { set: candidate.sets[scores.indexOf(best)] ?? null, probability: Number(probability.toFixed(4)) };
+    });
+  };
+}

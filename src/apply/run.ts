@@ -1,0 +1,105 @@
+// What a finished run offers, whether it came from discover or from training.
+import { InputError, quoted } from '../base/errors.js';
+import type { Quote } from '../dataset/contexts.js';
+import { TermMatcher } from '../text/matcher.js';
+import { Linker } from './linker.js';
+import type { Finder, Model, Neighbour, Sentence } from './model.js';
+import { type Sense, sensesOf } from './senses.js';
+import { SetIndex, type Tagger, taggerOf } from './tagger.js';
+
+export interface Similar {
+  term: string;
+  /** Whether it is one of the run's terms. Any other is judged by its name alone. */
+  known: boolean;
+  neighbours: Neighbour[];
+}
+
+export interface NameInUse {
+  name: string;
+  /** Sentences that hold the name. Without any, the run's own are used. */
+  contexts?: string[];
+}
+
+export interface Match {
+  /** A cosine, from -1 to 1. */
+  score: number;
+  a: { name: string; contexts: { text: string; weight: number }[] };
+  b: Match['a'];
+}
+
+export interface Run {
+  /** The sets that discover found, or those of a training run's dataset. */
+  readonly sets: string[][];
+  similar(term: string, k?: number): Similar;
+  senses(term: string, k?: number): Sense[];
+  match(a: NameInUse, b: NameInUse): Match;
+  /** Settles names that are in several sets by their context. The sets need not be known to the run. */
+  tagger(sets?: readonly (readonly string[])[]): Tagger;
+  /** Frees the model. */
+  close(): void;
+}
+
+export interface RunParts {
+  model: Model;
+  find: Finder;
+  sets: string[][];
+}
+
+const MATCHED_CONTEXTS = 10;
+
+function contextsFor(model: Model, { name, contexts = [] }: NameInUse): { text: string; sentence: Sentence }[] {
+  const { terms, contextsOf, contexts: stored } = model.corpus;
+  if (contexts.length > 0) {
+    const matcher = new TermMatcher([name]);
+    return contexts.map((text) => {
+      const [mention] = matcher.find(text);
+      if (!mention) throw new InputError(`the context ${quoted(text)} does not hold ${quoted(name)}`);
+      return { text, sentence: model.read(text, [mention]).sentences[0] };
+    });
+  }
+  const own = contextsOf[terms.find(name) ?? -1] ?? [];
+  if (own.length === 0) throw new InputError(`the run has no context of ${quoted(name)}`, 'Give some.');
+  return Array.from(own.subarray(0, MATCHED_CONTEXTS), (id) => ({
+    text: Object.values(stored.quote(id) as Quote)
+      .join(' ')
+      .trim(),
+    sentence: model.stored(id),
+  }));
+}
+
+export function runOf({ model, find, sets }: RunParts): Run {
+  const { terms } = model.corpus;
+  return {
+    sets,
+    similar(term, k = 10) {
+      if (!term.trim()) throw new InputError('the term is empty');
+      return { term, known: terms.find(term) !== undefined, neighbours: find(term, k) };
+    },
+    senses(term, k = 5) {
+      const number = terms.find(term);
+      if (number === undefined)
+        throw new InputError(
+          `${quoted(term)} is not a term of the run, so it has no contexts to group`,
+          'Leave out --senses to see its nearest names.',
+        );
+      return sensesOf(model, find, number, k);
+    },
+    match(a, b) {
+      const [left, right] = [a, b].map((side) => contextsFor(model, side));
+      const [h, g] = [left, right].map((side) => model.encode(side.map(({ sentence }) => sentence)));
+      const [{ score, leftWeights, rightWeights }] = model.match([h], [g]);
+      const weighted = (side: typeof left, weights: number[]): Match['a']['contexts'] =>
+        side.map(({ text }, at) => ({ text, weight: weights[at] }));
+      return {
+        score,
+        a: { name: a.name, contexts: weighted(left, leftWeights) },
+        b: { name: b.name, contexts: weighted(right, rightWeights) },
+      };
+    },
+    tagger(given = sets) {
+      const index = new SetIndex(given);
+      return taggerOf(index, new Linker(model, index).choose);
+    },
+    close: () => model.network.dispose(),
+  };
+}

@@ -1,0 +1,79 @@
+// Groups one term's contexts into senses.
+import { mean, range } from '../base/collections.js';
+import type { Quote } from '../dataset/contexts.js';
+import { addScaled, dot, normalise } from '../vectors/dense.js';
+import type { Finder, Model } from './model.js';
+
+export interface Sense {
+  /** Of the term's sampled contexts. */
+  share: number;
+  /** The score is the cosine between the sense's contexts and the neighbour's. */
+  neighbours: { term: string; score: number }[];
+  examples: Quote[];
+}
+
+/** Groups are one sense while they are at least this alike, relative to how alike each is within. */
+const SAME_SENSE = 0.45;
+const [LEAST_CONTEXTS, EXAMPLES, CANDIDATES, TOPIC_CANDIDATES] = [3, 3, 40, 20];
+
+function cluster(vectors: Float32Array[]): number[][] {
+  const alike = vectors.map((a) => vectors.map((b) => dot(a, b)));
+  const between = (x: number[], y: number[]): number =>
+    mean(x.flatMap((a) => y.filter((b) => b !== a).map((b) => alike[a][b])));
+  let groups = vectors.map((_, context) => [context]);
+  for (;;) {
+    const joinable = groups
+      .flatMap((x, at) => groups.slice(at + 1).map((y) => ({ x, y, score: between(x, y) })))
+      .filter(
+        ({ x, y, score }) =>
+          Math.min(x.length, y.length) < LEAST_CONTEXTS || score >= SAME_SENSE * Math.min(between(x, x), between(y, y)),
+      );
+    if (joinable.length === 0) return groups.sort((a, b) => b.length - a.length);
+    const { x, y } = joinable.reduce((best, pair) => (pair.score > best.score ? pair : best));
+    groups = [...groups.filter((group) => group !== x && group !== y), [...x, ...y]];
+  }
+}
+
+function meanDirection(vectors: Float32Array[]): Float32Array {
+  const total = new Float32Array(vectors[0].length);
+  for (const vector of vectors) addScaled(total, vector, 1);
+  return normalise(total);
+}
+
+/** Each context as its encoding and its topic, side by side. */
+function describe(model: Model, contexts: Int32Array): Float32Array[] {
+  const encodings = model.encode(Array.from(contexts, (id) => model.stored(id)));
+  return encodings.map((encoding, at) =>
+    normalise(Float32Array.from([...normalise(encoding), ...model.topics.ofContexts([contexts[at]])])),
+  );
+}
+
+export function sensesOf(model: Model, find: Finder, term: number, k: number): Sense[] {
+  const { terms, contexts, contextsOf } = model.corpus;
+  const own = contextsOf[term];
+  if (own.length === 0) return [];
+  const vectors = describe(model, own);
+  const synonyms = new Map(
+    find(terms.names[term], CANDIDATES).map(({ term: name, score }) => [terms.find(name) as number, score]),
+  );
+  const topics = contextsOf.map((ids) => model.topics.ofContexts(ids.subarray(0, 8)));
+  return cluster(vectors).map((group) => {
+    const centre = meanDirection(group.map((at) => vectors[at]));
+    const topic = model.topics.ofContexts(group.map((at) => own[at]));
+    const closeness = topics.map((other) => dot(topic, other));
+    const onTopic = range(terms.size)
+      .sort((a, b) => closeness[b] - closeness[a])
+      .slice(0, TOPIC_CANDIDATES);
+    const neighbours = [...new Set([...synonyms.keys(), ...onTopic])]
+      .filter((other) => other !== term && contextsOf[other].length > 0)
+      .map((other) => ({ other, score: dot(centre, meanDirection(describe(model, contextsOf[other]))) }))
+      // Likely synonyms of the term go first, each in the sense that it fits.
+      .sort((a, b) => b.score * (1 + (synonyms.get(b.other) ?? 0)) - a.score * (1 + (synonyms.get(a.other) ?? 0)));
+    const typical = group.toSorted((a, b) => dot(centre, vectors[b]) - dot(centre, vectors[a]));
+    return {
+      share: group.length / own.length,
+      neighbours: neighbours.slice(0, k).map(({ other, score }) => ({ term: terms.names[other], score })),
+      examples: typical.slice(0, EXAMPLES).map((at) => contexts.quote(own[at]) as Quote),
+    };
+  });
+}

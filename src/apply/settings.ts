@@ -1,0 +1,31 @@
+import { BACKEND_SETTINGS } from '../backend/settings.js';
+import { choice, flag, integer, text } from '../base/settings.js';
+import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
+
+const LINKING = {
+  synonyms: text(undefined, "Synonym sets: Solr rules, two-column CSV or TSV, .syn or OBO; the run's own unless given"),
+  run: text(undefined, 'Folder from discover, or a training run, to settle names that are in several sets'),
+  dataset: text(undefined, "Dataset of a training run; the run's own unless given"),
+  backend: BACKEND_SETTINGS.backend,
+  threads: BACKEND_SETTINGS.threads,
+};
+
+export const TAG_SETTINGS = {
+  ...LINKING,
+  replace: flag(false, "Write the text itself, with each mention replaced by its set's first name"),
+  ...CORPUS_SETTINGS,
+};
+
+export const COUNT_SETTINGS = {
+  ...LINKING,
+  format: choice(['table', 'csv', 'json'], 'Form of the result'),
+  top: integer(undefined, [1, 1e9], 'Only this many concepts, the most frequent'),
+  html: text(undefined, 'Also draw stacked bars into this file'),
+  ...CORPUS_SETTINGS,
+};
+
+export const ADDRESS_SETTINGS = {
+  port: integer(8080, [0, 65535], 'Port to listen on; 0 takes a free one'),
+  host: text('127.0.0.1', 'Address to listen on'),
+};
+export const SERVE_SETTINGS = { ...LINKING, ...ADDRESS_SETTINGS };

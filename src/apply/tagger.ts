@@ -1,0 +1,129 @@
+import { InputError } from '../base/errors.js';
+import { TermList } from '../dataset/corpus/term-list.js';
+import { codePointOffsets } from '../formats/corpus/document.js';
+import { applyEdits, type Edit } from '../formats/corpus/rewrite.js';
+import { TermMatcher } from '../text/matcher.js';
+
+export interface Mention {
+  /** In Unicode code points. */
+  start: number;
+  end: number;
+  text: string;
+  /** The first name of its set; null where no set fits. */
+  name: string | null;
+  /** Its set's index; null where no set fits. */
+  set: number | null;
+  /** Of that outcome. Only from a tagger that has a run. */
+  probability?: number;
+}
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A stretch of text in UTF-16 units, and the sets that have it as a name. */
+export interface Candidate extends Span {
+  sets: number[];
+}
+
+export interface Choice {
+  set: number | null;
+  probability?: number;
+}
+
+/** Chooses a set for each candidate of one document. */
+export type Chooser = (text: string, candidates: Candidate[]) => Choice[];
+
+/** The names of synonym sets, to be found in text. */
+export class SetIndex {
+  readonly names = new TermList();
+  /** For each name, the sets that have it. */
+  readonly setsOf: number[][] = [];
+  readonly matcher: TermMatcher;
+
+  constructor(readonly sets: readonly (readonly string[])[]) {
+    for (const [index, set] of sets.entries()) {
+      for (const name of set) {
+        const term = this.names.add(name);
+        this.setsOf[term] ??= [];
+        if (!this.setsOf[term].includes(index)) this.setsOf[term].push(index);
+      }
+    }
+    this.matcher = new TermMatcher(this.names.names);
+  }
+
+  candidates(text: string, lineBreaks = 1): Candidate[] {
+    return this.matcher.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] }));
+  }
+
+  /** The replacements in a text. With `lines`, each line of it is a document. */
+  edits(text: string, lines: boolean, choose?: Chooser): Edit[] {
+    if (!choose)
+      return this.matcher
+        .find(text, lines ? 0 : 1)
+        .map(({ start, end, term }) => ({ start, end, text: this.sets[this.setsOf[term][0]][0] }));
+    const documents = lines ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
+    return documents.flatMap(({ 0: document, index }) => {
+      const candidates = this.candidates(document);
+      return choose(document, candidates).flatMap(({ set }, at) =>
+        set === null
+          ? []
+          : [{ start: index + candidates[at].start, end: index + candidates[at].end, text: this.sets[set][0] }],
+      );
+    });
+  }
+
+  /** `spans`, in code points, stand in for the mentions that would be found. */
+  mentions(text: string, choose?: Chooser, spans?: Span[]): Mention[] {
+    const { toPoints, toUnits } = codePointOffsets(text);
+    const given = spans?.map((span): Candidate => {
+      const [start, end] = [toUnits(span.start), toUnits(span.end)];
+      if (!(start >= 0 && start < end && end <= text.length))
+        throw new InputError(`the span from ${span.start} to ${span.end} is not within the text`);
+      const written = text.slice(start, end).trim();
+      const [whole] = this.candidates(written).filter((found) => found.end - found.start === written.length);
+      return { start, end, sets: whole?.sets ?? [] };
+    });
+    const found = this.candidates(text);
+    // The other mentions of a document help to settle the given ones.
+    const others = given
+      ? found.filter(
+          ({ start, end, sets }) => sets.length === 1 && !given.some((span) => span.start < end && start < span.end),
+        )
+      : [];
+    const candidates = given ?? found;
+    const choices: Choice[] =
+      choose?.(text, [...candidates, ...others]) ?? candidates.map(({ sets }) => ({ set: sets[0] ?? null }));
+    return candidates.map(({ start, end }, at) => {
+      const { set, ...certainty } = choices[at];
+      return {
+        start: toPoints(start),
+        end: toPoints(end),
+        text: text.slice(start, end),
+        name: set === null ? null : this.sets[set][0],
+        set,
+        ...certainty,
+      };
+    });
+  }
+}
+
+export interface Tagger {
+  /** The mentions in one document. With `spans`, in code points, it links those and finds none itself. */
+  tag(text: string, spans?: Span[]): Mention[];
+  /** The document with each mention replaced by its set's first name. */
+  replace(text: string): string;
+}
+
+export function taggerOf(index: SetIndex, choose?: Chooser): Tagger {
+  return {
+    tag: (text, spans) => index.mentions(text, choose, spans),
+    replace: (text) => applyEdits(text, index.edits(text, false, choose)),
+  };
+}
+
+/** Needs no model. A name that is in several sets goes to the first; a run's tagger settles it by context. */
+export function createTagger(sets: readonly (readonly string[])[]): Tagger {
+  return taggerOf(new SetIndex(sets));
+}

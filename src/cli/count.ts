@@ -1,0 +1,62 @@
+import { COUNT_SETTINGS } from '../apply/settings.js';
+import type { ConceptCount } from '../report/count-page.js';
+import { command } from './command.js';
+import { aligned, percent } from './terminal.js';
+
+const NAMES_SHOWN = 5;
+
+function table(concepts: ConceptCount[]): string {
+  const shares = ({ names }: ConceptCount): string => {
+    const shown = names.slice(0, NAMES_SHOWN).map(({ name, share }) => `${name} ${percent(share)}`);
+    return [...shown, ...(names.length > NAMES_SHOWN ? [`${names.length - NAMES_SHOWN} more`] : [])].join(', ');
+  };
+  return aligned(
+    [
+      ['concept', 'count', 'names'],
+      ...concepts.map((concept) => [concept.name, String(concept.count), shares(concept)]),
+    ],
+    [0, 2],
+  );
+}
+
+export const countCommand = command({
+  name: 'count',
+  summary: "Count how often each concept occurs, synonyms merged, with each name's share",
+  operands: 'INPUT...',
+  settings: COUNT_SETTINGS,
+  examples: ['synonymnet count docs/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
+  async run({ given, operands, terminal }) {
+    const [{ openTagging }, { countInFiles }] = await Promise.all([
+      import('./tagging.js'),
+      import('../apply/tag-files.js'),
+    ]);
+    const tagging = await openTagging(given, terminal.task);
+    const concepts = (
+      await countInFiles(operands.length > 0 ? operands : ['-'], tagging, { ...given, ...terminal.task })
+    ).slice(0, given.top);
+    if (given.html) {
+      const [{ writeWhole }, { countPage }] = await Promise.all([
+        import('../formats/files.js'),
+        import('../report/count-page.js'),
+      ]);
+      await writeWhole(given.html, countPage(concepts));
+    }
+    if (given.format !== 'csv' || terminal.json)
+      return terminal.result(concepts, () =>
+        given.format === 'json' ? JSON.stringify(concepts, null, 2) : table(concepts),
+      );
+    const { csvRow } = await import('../formats/table.js');
+    const rows = concepts.flatMap((concept) =>
+      concept.names.map(({ name, count, share }) => [
+        concept.name,
+        concept.count,
+        name,
+        count,
+        Number(share.toFixed(4)),
+      ]),
+    );
+    await terminal.stream(
+      `${[['concept', 'concept_count', 'name', 'count', 'share'], ...rows].map(csvRow).join('\n')}\n`,
+    );
+  },
+});

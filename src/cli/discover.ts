@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { required } from '../base/settings.js';
+import { counted } from '../base/task.js';
+import type { DiscoveryMetrics } from '../discovery/outputs.js';
+import { DISCOVER_SETTINGS } from '../discovery/settings.js';
+import { command } from './command.js';
+import { aligned } from './terminal.js';
+
+function describe({ terms, known_sets, sets, held_out }: DiscoveryMetrics, out: string): string {
+  const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before. Review them in ${join(out, 'review.html')}`;
+  if (!held_out) return summary;
+  const rows = Object.entries({ mix: held_out.mix, ...held_out.signals }).map(([name, ranking]) => [
+    name,
+    ...[ranking.mrr, ranking['precision@1'], ranking['recall@10']].map((value) => value.toFixed(3)),
+  ]);
+  return `${aligned([[`${counted(held_out.sets, 'held-out set')}`, 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${summary}`;
+}
+
+export const discoverCommand = command({
+  name: 'discover',
+  summary: 'Find synonyms in raw text: ranked candidates, sets, and a page to review them',
+  operands: 'INPUT...',
+  settings: DISCOVER_SETTINGS,
+  examples: [
+    'synonymnet discover docs/ --out found',
+    'synonymnet discover docs/ --terms terms.txt --synonyms known.txt --decisions decisions.json --out found',
+  ],
+  async run({ given, operands, terminal }) {
+    const out = required(given.out, 'out', 'a folder for the results');
+    const { discover } = await import('../discovery/discover.js');
+    const metrics = await discover(operands, { ...given, out, ...terminal.task });
+    terminal.result(metrics ?? { stage: given.stage }, () =>
+      metrics ? describe(metrics, out) : `the ${given.stage} stage is done`,
+    );
+  },
+});

@@ -1,0 +1,23 @@
+import { InputError } from '../base/errors.js';
+import { EXPORT_SETTINGS } from '../discovery/settings.js';
+import { command } from './command.js';
+
+export const exportCommand = command({
+  name: 'export',
+  summary: 'Write the sets that discover found, or its term vectors',
+  operands: 'DIR',
+  settings: EXPORT_SETTINGS,
+  examples: [
+    'synonymnet export found --format elasticsearch --threshold 0.8',
+    'synonymnet export found --format word2vec --bits 8 --out terms.safetensors',
+  ],
+  async run({ given, operands, terminal }) {
+    if (operands.length !== 1) throw new InputError('export takes one folder', 'Give the --out folder of discover.');
+    const { exportSynonyms } = await import('../discovery/export.js');
+    const text = await exportSynonyms(operands[0], { ...given, ...terminal.task });
+    if (given.out) terminal.result({ out: given.out }, () => `wrote ${given.out}`);
+    else if (terminal.json && given.format !== 'elasticsearch' && given.format !== 'syn')
+      terminal.result(text.split('\n').slice(0, -1), String);
+    else await terminal.stream(text);
+  },
+});

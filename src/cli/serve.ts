@@ -1,0 +1,24 @@
+import { once } from 'node:events';
+import { SERVE_SETTINGS } from '../apply/settings.js';
+import { required } from '../base/settings.js';
+import { command } from './command.js';
+
+export const serveCommand = command({
+  name: 'serve',
+  summary: 'Serve similar, link and match over HTTP, with the model loaded once',
+  settings: { ...SERVE_SETTINGS, run: { ...SERVE_SETTINGS.run, help: 'Folder from discover, or a training run' } },
+  examples: ['synonymnet serve --run found --port 8080'],
+  stopsItself: true,
+  async run({ given: { run: folder, synonyms, port, host, ...machine }, terminal }) {
+    const path = required(folder, 'run', 'a folder from discover, or a training run');
+    const { openRun, readSynonyms, serve } = await import('../index.js');
+    const sets = synonyms ? await readSynonyms(synonyms, terminal.task) : undefined;
+    const run = await openRun(path, { ...machine, ...terminal.task });
+    const service = await serve(run, { port, host, sets, onNotice: terminal.task.onNotice });
+    terminal.say(`listening on ${service.url}`);
+    if (terminal.json) terminal.result({ url: service.url }, String);
+    const signal = terminal.task.signal as AbortSignal;
+    if (!signal.aborted) await once(signal, 'abort');
+    await service.close();
+  },
+});

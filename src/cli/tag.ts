@@ -1,0 +1,28 @@
+import { TAG_SETTINGS } from '../apply/settings.js';
+import { InputError } from '../base/errors.js';
+import { command } from './command.js';
+
+export const tagCommand = command({
+  name: 'tag',
+  summary: 'Find the mentions of synonym sets in text, as JSON Lines; reads standard input if no input is named',
+  operands: 'INPUT...',
+  settings: TAG_SETTINGS,
+  examples: [
+    'synonymnet tag docs/ --synonyms found/synonyms.txt --run found',
+    'echo "I love SF" | synonymnet tag --synonyms rules.txt --replace',
+  ],
+  async run({ given, operands, terminal }) {
+    if (given.replace && terminal.json) throw new InputError('--replace writes text, not JSON', 'Leave out --json.');
+    const [{ openTagging }, { replaceInFiles, tagFiles }] = await Promise.all([
+      import('./tagging.js'),
+      import('../apply/tag-files.js'),
+    ]);
+    const tagging = await openTagging(given, terminal.task);
+    const inputs = operands.length > 0 ? operands : ['-'];
+    for await (const piece of (given.replace ? replaceInFiles : tagFiles)(inputs, tagging, {
+      ...given,
+      ...terminal.task,
+    }))
+      await terminal.stream(piece);
+  },
+});

@@ -1,0 +1,36 @@
+// What tag and count share.
+import type { Tagging } from '../apply/tag-files.js';
+import { SetIndex } from '../apply/tagger.js';
+import { InputError, quoted } from '../base/errors.js';
+import { required } from '../base/settings.js';
+import { counted, type Task } from '../base/task.js';
+import type { RunOptions } from '../discovery/open-run.js';
+import { readSynonyms } from '../formats/synonyms.js';
+
+/** Without --run, no model code is loaded. */
+export async function openTagging(
+  given: RunOptions & { synonyms?: string; run?: string },
+  task: Task,
+): Promise<Tagging> {
+  const { synonyms, run, dataset, backend, threads } = given;
+  const read = (path: string): Promise<string[][]> => readSynonyms(path, task);
+  if (run) {
+    const [{ loadRunParts }, { Linker }] = await Promise.all([
+      import('../discovery/open-run.js'),
+      import('../apply/linker.js'),
+    ]);
+    const own = synonyms ? await read(synonyms) : undefined;
+    const { model, sets } = await loadRunParts(run, { dataset, backend, threads, ...task });
+    const index = new SetIndex(own ?? sets);
+    return { index, choose: new Linker(model, index).choose };
+  }
+  if (dataset) throw new InputError('--dataset has no effect without --run', 'Leave it out.');
+  const index = new SetIndex(await read(required(synonyms, 'synonyms', 'a file of synonym sets, or --run')));
+  const ambiguous = index.names.names.filter((_, name) => index.setsOf[name].length > 1);
+  if (ambiguous.length > 0) {
+    task.onNotice?.(
+      `${counted(ambiguous.length, 'name')} in several sets, such as ${quoted(ambiguous[0])}; the first set is used, and --run would go by context`,
+    );
+  }
+  return { index };
+}

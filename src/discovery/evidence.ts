@@ -1,0 +1,145 @@
+// What the text itself says about each term: where it occurs, and what stands right beside it.
+import { IntList, IntLists, increment, Lexicon, range } from '../base/collections.js';
+import { hashIntegers } from '../base/random.js';
+import type { Task } from '../base/task.js';
+import { Contexts } from '../dataset/contexts.js';
+import { type Definition, eachBracket, findDefinitions } from '../dataset/corpus/definitions.js';
+import { sampleContexts } from '../dataset/corpus/sample.js';
+import { CAPITALS, ID_BITS, type TokenFile } from '../dataset/corpus/token-file.js';
+import { packArray, packLists, packStrings, unpackLists, unpackStrings } from '../formats/safetensors.js';
+import type { Tensors } from './stages.js';
+
+export interface Evidence {
+  counts: Int32Array;
+  /** How often it is written with inner capitals. */
+  capitals: Int32Array;
+  contexts: Contexts;
+  contextsOf: Int32Array[];
+  /** How often each word of the contexts' lexicon occurs. */
+  wordCounts: Int32Array;
+  /** A sample of the numbers of the sentences, and of the passages, that each term is in. */
+  sentences: Int32Array[];
+  passages: Int32Array[];
+  /** By `pairKey`: how often one follows the other in brackets, or they stand with one word between them. */
+  bracketed: Map<number, number>;
+  coordinated: Map<number, number>;
+  definitions: Definition[];
+}
+
+const [CONTEXTS_KEPT, CONTEXT_REACH] = [24, 16];
+const PLACES_KEPT = 96;
+const PASSAGE_SENTENCES = 10;
+const TERM_LIMIT = 2 ** 26;
+
+export const pairKey = (a: number, b: number): number => Math.min(a, b) * TERM_LIMIT + Math.max(a, b);
+export const pairOf = (key: number): [number, number] => [Math.floor(key / TERM_LIMIT), key % TERM_LIMIT];
+
+/** Keeps the places with the lowest hashes. All terms prefer the same ones, so that samples overlap as the wholes do. */
+class Places {
+  private readonly lists: number[][];
+  private readonly ceilings: Float64Array;
+
+  constructor(terms: number) {
+    this.lists = range(terms).map(() => []);
+    this.ceilings = new Float64Array(terms).fill(2 ** 32);
+  }
+
+  add(term: number, place: number, hash: number): void {
+    const list = this.lists[term];
+    if (hash > this.ceilings[term] || list[list.length - 1] === place || list[list.length - 2] === place) return;
+    if (list.push(place) === 2 * PLACES_KEPT) this.thin(term);
+  }
+
+  private thin(term: number): void {
+    const list = this.lists[term];
+    if (list.length <= PLACES_KEPT) return;
+    this.ceilings[term] = Float64Array.from(list, (place) => hashIntegers(place)).sort()[PLACES_KEPT - 1];
+    this.lists[term] = list.filter((place) => hashIntegers(place) <= this.ceilings[term]);
+  }
+
+  finish(): Int32Array[] {
+    for (const term of this.lists.keys()) this.thin(term);
+    return this.lists.map((list) => Int32Array.from(list).sort());
+  }
+}
+
+const packPairs = (counts: Map<number, number>) =>
+  packLists([...counts].map(([key, count]) => [...pairOf(key), count]));
+
+/** `tokens` are the terms' tokens. The result is what `readEvidence` reads. */
+export async function gatherEvidence(corpus: TokenFile, tokens: string[], seed: number, task: Task): Promise<Tensors> {
+  const ids = Int32Array.from(tokens, (token) => corpus.lexicon.find(token) ?? -1);
+  const termOf = new Int32Array(corpus.lexicon.size).fill(-1);
+  for (const [term, id] of ids.entries()) if (id >= 0) termOf[id] = term;
+  const joiners = new Set(
+    [',', '/', '、', 'and', 'or', 'versus', 'vs', 'than', 'nor'].map((word) => corpus.lexicon.find(word)),
+  );
+
+  const capitals = new Int32Array(tokens.length);
+  const [sentences, passages] = [new Places(tokens.length), new Places(tokens.length)];
+  const [bracketed, coordinated] = [new Map<number, number>(), new Map<number, number>()];
+  // Passages overlap by half. A document of several sentences starts afresh; one-line documents run on.
+  let [sentence, position, inDocument] = [0, 0, 0];
+  await corpus.eachSentence(task, 'counting neighbours', (words, endsDocument) => {
+    const half = Math.floor((2 * position) / PASSAGE_SENTENCES);
+    const hashes = [sentence, half, half + 1].map((place) => hashIntegers(place));
+    for (let at = 0; at < words.length; at++) {
+      const term = termOf[words[at] & ID_BITS];
+      if (term < 0) continue;
+      if (words[at] & CAPITALS) capitals[term]++;
+      sentences.add(term, sentence, hashes[0]);
+      passages.add(term, half, hashes[1]);
+      passages.add(term, half + 1, hashes[2]);
+      const other = at >= 2 ? termOf[words[at - 2] & ID_BITS] : -1;
+      if (other >= 0 && joiners.has(words[at - 1] & ID_BITS) && coordinated.size < 8e6)
+        increment(coordinated, pairKey(term, other));
+    }
+    [sentence, position, inDocument] = [sentence + 1, position + 1, inDocument + 1];
+    if (endsDocument && inDocument > 2) position = ((half + 2) * PASSAGE_SENTENCES) / 2;
+    if (endsDocument) inDocument = 0;
+  });
+  await eachBracket(corpus, task, (before, inside) => {
+    const [a, b] = [termOf[before[before.length - 1] & ID_BITS], termOf[inside[0] & ID_BITS]];
+    if (inside.length === 1 && a >= 0 && b >= 0 && a !== b) increment(bracketed, pairKey(a, b));
+  });
+
+  const { contexts, of } = await sampleContexts(corpus, ids, { most: CONTEXTS_KEPT, reach: CONTEXT_REACH, seed }, task);
+  return {
+    counts: packArray(ids.map((id) => corpus.counts[id] ?? 0)),
+    capitals: packArray(capitals),
+    words: packStrings(corpus.lexicon.words),
+    wordCounts: packArray(corpus.counts),
+    contextTokens: packArray(contexts.tokens.values.view()),
+    contextOffsets: packArray(contexts.tokens.offsets.view()),
+    entityAt: packArray(contexts.entityAt.view()),
+    contextsOf: packLists(of),
+    sentences: packLists(sentences.finish()),
+    passages: packLists(passages.finish()),
+    bracketed: packPairs(bracketed),
+    coordinated: packPairs(coordinated),
+    definitions: packStrings((await findDefinitions(corpus, task)).map((definition) => JSON.stringify(definition))),
+  };
+}
+
+export function readEvidence(tensors: Tensors): Evidence {
+  const integers = (name: string): Int32Array => tensors[name].values as Int32Array;
+  const pairs = (name: string): Map<number, number> =>
+    new Map(unpackLists(tensors[name]).map(([a, b, count]) => [pairKey(a, b), count]));
+  const lexicon = new Lexicon(unpackStrings(tensors.words));
+  return {
+    counts: integers('counts'),
+    capitals: integers('capitals'),
+    contexts: new Contexts(
+      lexicon,
+      new IntLists(integers('contextTokens'), integers('contextOffsets')),
+      new IntList(integers('entityAt')),
+    ),
+    contextsOf: unpackLists(tensors.contextsOf),
+    wordCounts: integers('wordCounts'),
+    sentences: unpackLists(tensors.sentences),
+    passages: unpackLists(tensors.passages),
+    bracketed: pairs('bracketed'),
+    coordinated: pairs('coordinated'),
+    definitions: unpackStrings(tensors.definitions).map((text) => JSON.parse(text)),
+  };
+}

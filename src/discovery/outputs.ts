@@ -1,0 +1,116 @@
+// The files that discover writes for people.
+import { existsSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../base/errors.js';
+import { writeJson, writeLines, writeWhole } from '../formats/files.js';
+import { solrRule } from '../formats/solr.js';
+import { reviewPage } from '../report/review-page.js';
+import type { Evidence } from './evidence.js';
+import { DECISIONS_VERSION } from './inputs.js';
+import { bestPairs } from './mix/shortlist.js';
+import type { HeldOutQuality } from './ranking.js';
+import { type Results, saveResults, setInputOf, setsOf, signalsOf } from './results.js';
+import { groupIntoSets } from './sets.js';
+import { keyOf, STAGE_FOLDER } from './stages.js';
+
+const FILES = {
+  candidates: 'candidates.tsv',
+  synonyms: 'synonyms.txt',
+  review: 'review.html',
+  metrics: 'metrics.json',
+};
+const METRICS_VERSION = 1;
+const [MOST_REVIEWED, LEAST_REVIEWED] = [20000, 0.1];
+
+export interface DiscoveryMetrics {
+  format_version: number;
+  terms: number;
+  known_sets: number;
+  sets: number;
+  /** Absent with fewer than 20 known sets. */
+  held_out?: HeldOutQuality;
+}
+
+/** Neither an input nor a file that discover did not write may be lost. */
+export function refuseToReplaceOthers(out: string, inputs: (string | undefined)[]): void {
+  const present = Object.values(FILES)
+    .map((name) => join(out, name))
+    .filter(existsSync);
+  const input = present.find((path) =>
+    inputs.some((other) => other && existsSync(other) && realpathSync(other) === realpathSync(path)),
+  );
+  if (input)
+    throw new InputError(
+      `${input} is an input, and would be replaced by the results`,
+      'Copy it elsewhere first, or choose another --out.',
+    );
+  if (present.length > 0 && !existsSync(join(out, STAGE_FOLDER)))
+    throw new InputError(`${present[0]} exists, and is not from discover`, 'Choose another --out.');
+}
+
+function* candidateLines(results: Results, top: number): Generator<string> {
+  const { terms, a, b, scores, about } = results;
+  yield ['term', 'candidate', 'score', ...about.signalNames].join('\t');
+  for (const [term, pairs] of bestPairs(results, scores, terms.length, top).entries()) {
+    for (const pair of pairs)
+      yield [
+        terms[term],
+        terms[a[pair] + b[pair] - term],
+        Number(scores[pair].toPrecision(4)),
+        ...signalsOf(results, pair),
+      ].join('\t');
+  }
+}
+
+function review(results: Results, { contexts }: Evidence): string {
+  const { terms, counts, a, b, scores, about } = results;
+  const pairs = [...a.map((_, pair) => pair).filter((pair) => scores[pair] >= LEAST_REVIEWED && scores[pair] < 1)]
+    .sort((x, y) => scores[y] - scores[x])
+    .slice(0, MOST_REVIEWED);
+  const rows = pairs.map((pair) => ({
+    a: a[pair],
+    b: b[pair],
+    score: Number(scores[pair].toFixed(4)),
+    signals: signalsOf(results, pair),
+    contexts: [0, 1].map((side) => contexts.quote(results.contexts[2 * pair + side])),
+  }));
+  const data = {
+    id: keyOf(about.stages.text),
+    terms,
+    counts: [...counts],
+    rows,
+    signalNames: about.signalNames,
+    threshold: about.threshold,
+  };
+  return reviewPage(
+    { ...data, decisionsVersion: DECISIONS_VERSION, input: setInputOf(results, about.knowledge) },
+    groupIntoSets,
+  );
+}
+
+export async function writeOutputs(
+  out: string,
+  results: Results,
+  evidence: Evidence,
+  quality: HeldOutQuality | undefined,
+  top: number,
+): Promise<DiscoveryMetrics> {
+  const { terms, about } = results;
+  const sets = setsOf(results);
+  await saveResults(out, results);
+  await writeLines(join(out, FILES.candidates), candidateLines(results, top));
+  await writeLines(
+    join(out, FILES.synonyms),
+    sets.map((set) => solrRule(set.map((term) => terms[term]))),
+  );
+  await writeWhole(join(out, FILES.review), review(results, evidence));
+  const metrics = {
+    format_version: METRICS_VERSION,
+    terms: terms.length,
+    known_sets: about.knowledge.sets.length,
+    sets: sets.length,
+    held_out: quality,
+  };
+  await writeJson(join(out, FILES.metrics), metrics);
+  return metrics;
+}

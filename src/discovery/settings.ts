@@ -1,0 +1,57 @@
+import { BACKEND_SETTINGS } from '../backend/settings.js';
+import { choice, flag, integer, type SettingsOf, share, text, withDefaults } from '../base/settings.js';
+import { SHARD_SETTING } from '../base/shard.js';
+import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
+import { SYNONYMS_SETTING, TERMS_SETTING } from '../formats/synonyms.js';
+import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
+
+export const STAGES = ['all', 'terms', 'scan', 'train', 'rank'] as const;
+
+export const DISCOVER_SETTINGS = {
+  out: text(undefined, 'Folder for the results and the finished stages'),
+  ...TERMS_SETTING,
+  ...SYNONYMS_SETTING,
+  decisions: text(undefined, 'Decisions from the review page, to learn from and obey'),
+  encoder: text(undefined, 'Name or folder of a pretrained sentence encoder; needs @huggingface/transformers'),
+  top: integer(20, [1, 100], 'Candidates for each term'),
+  threshold: share(0.6, 'Least mean probability between two groups of names that are joined'),
+  network_steps: integer(
+    undefined,
+    [0, 1e7],
+    'Training steps of the network; chosen from the number of terms unless given',
+  ),
+  mix: text(undefined, 'Weights of the mix to start from, in place of the default ones'),
+  stage: choice(STAGES, 'Stop after this stage'),
+  ...SHARD_SETTING,
+  ...withDefaults(WORD_VECTOR_SETTINGS, { min_count: 3 }),
+  ...CORPUS_SETTINGS,
+  ...BACKEND_SETTINGS,
+};
+export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;
+
+export const EXPORT_SETTINGS = {
+  format: choice(
+    ['solr', 'elasticsearch', 'mapping', 'syn', 'csv', 'word2vec'],
+    'The sets in one of five forms, or the term vectors',
+  ),
+  threshold: share(
+    undefined,
+    "Least mean probability between two groups of names that are joined; discover's unless given",
+  ),
+  out: text(undefined, 'File to write; standard output unless given'),
+  bits: choice(['32', '8'], 'Bits for each number of a term vector'),
+};
+
+export const RUN_SETTINGS = {
+  run: text(undefined, 'Folder from discover, or a training run'),
+  dataset: text(undefined, "Dataset of a training run; the run's own unless given"),
+  backend: BACKEND_SETTINGS.backend,
+  threads: BACKEND_SETTINGS.threads,
+};
+
+export const SIMILAR_SETTINGS = {
+  ...RUN_SETTINGS,
+  top: integer(10, [1, 100], 'Neighbours for each term'),
+  evidence: flag(true, 'Show the two contexts that matched best'),
+  senses: flag(false, "Group the term's contexts into senses, each with its own neighbours"),
+};

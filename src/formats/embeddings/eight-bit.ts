@@ -1,0 +1,47 @@
+// Vectors at a quarter of the size, as safetensors: a vector is its row of `values` times its entry of `scales`.
+import { packArray, packStrings, readTensors, unpackStrings, writeTensors } from '../safetensors.js';
+import { checkFormatVersion } from '../text.js';
+import type { Collector, WordVectors } from './collector.js';
+
+const EIGHT_BIT_VERSION = 1;
+
+export function isEightBit(head: Buffer): boolean {
+  return head.toString('latin1', 4, 10) === '\0\0\0\0{"';
+}
+
+export function writeEightBit(path: string, words: string[], floats: Float32Array, dimension: number): Promise<void> {
+  const largest = (row: number): number =>
+    floats.subarray(row * dimension, (row + 1) * dimension).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const scales = Float32Array.from(words, (_, row) => largest(row) / 127);
+  const values = new Int8Array(floats.length).map((_, at) =>
+    Math.round(floats[at] / scales[Math.floor(at / dimension)]),
+  );
+  return writeTensors(path, {
+    tensors: {
+      words: packStrings(words),
+      scales: packArray(scales),
+      values: { shape: [words.length, dimension], values },
+    },
+    metadata: { format_version: String(EIGHT_BIT_VERSION) },
+  });
+}
+
+export async function readEightBit(collector: Collector): Promise<WordVectors> {
+  const { tensors, metadata } = await readTensors(collector.path);
+  checkFormatVersion(collector.path, metadata.format_version, EIGHT_BIT_VERSION);
+  const { words, scales, values } = tensors;
+  if (!words || !scales || !values) throw collector.damaged('is not word2vec, GloVe or fastText vectors');
+  const dimension = values.shape[1];
+  collector.setDimension(dimension);
+  for (const [row, word] of unpackStrings(words).entries()) {
+    collector
+      .next(word)
+      ?.set(
+        Float32Array.from(
+          values.values.subarray(row * dimension, (row + 1) * dimension),
+          (value) => value * scales.values[row],
+        ),
+      );
+  }
+  return collector.finish();
+}

@@ -1,0 +1,41 @@
+import { solrName } from '../formats/solr.js';
+import { html, page, script } from './html.js';
+import { type ReviewData, reviewApp } from './review-app.js';
+
+const STYLE = `
+body { padding-top: 0; }
+header { position: sticky; top: 0; z-index: 1; background: var(--paper); padding: 14px 0 8px; border-bottom: 1px solid var(--line); }
+header div, .title { display: flex; flex-wrap: wrap; gap: 6px 12px; align-items: center; }
+header h1, .title h3, #search { flex: 1; margin: 0; min-width: 180px; }
+header div + div { margin-top: 6px; }
+#threshold { padding: 0; }
+#level { min-width: 130px; }
+#warning { color: var(--bad); }
+h2 { margin: 20px 0 6px; font-size: 16px; }
+kbd { border: 1px solid var(--line); border-radius: 4px; padding: 0 5px; }
+.pair { border-left: 4px solid transparent; scroll-margin: 190px 0 60px; }
+.pair.current { outline: 2px solid var(--accent); }
+.pair[data-verdict=accepted] { border-color: var(--good); }
+.pair[data-verdict=rejected] { border-color: var(--bad); }
+.pair[data-verdict=rejected] h3 { text-decoration: line-through; }
+.pair[data-verdict=accepted] .accepted { background: var(--good); color: var(--paper); }
+.pair[data-verdict=rejected] .rejected { background: var(--bad); color: var(--paper); }
+.pair[data-verdict=""] .undo { visibility: hidden; }
+.score { color: var(--accent); }
+.signal { display: inline-block; width: 122px; margin-right: 12px; font-size: 12px; padding-bottom: 3px;
+  background: linear-gradient(to right, var(--accent) var(--share), var(--line) 0) bottom / 100% 3px no-repeat; }`;
+
+/** `group` is the function that made synonyms.txt, so that the page's download agrees with it. */
+export function reviewPage<Input extends { accepted: number[][]; rejected: number[][] }>(
+  data: ReviewData<Input>,
+  group: (input: Input, threshold: number) => number[][],
+): string {
+  const body = html`<header>
+<div><h1>Review synonyms</h1><button id="solr">Download Solr file</button><button id="decisions">Download decisions</button></div>
+<div><input id="search" type="search" placeholder="Search terms" aria-label="Search terms">
+<label for="threshold">Threshold</label><input id="threshold" type="range" min="0" max="1" step="0.01"><span id="level"></span></div>
+<div class="soft"><span id="status" role="status"></span>
+<span><kbd>j</kbd> <kbd>k</kbd> move, <kbd>a</kbd> accept, <kbd>r</kbd> reject, <kbd>u</kbd> undo, <kbd>/</kbd> search</span><span id="warning"></span></div>
+</header><main id="list"></main>${script(reviewApp<Input>, data, group, solrName)}`;
+  return page('SynonymNet review', body, STYLE);
+}

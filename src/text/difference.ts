@@ -1,0 +1,129 @@
+// What two names differ by.
+import { wordsOf } from './tokenizer.js';
+
+export function commonPrefix(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a.charCodeAt(length) === b.charCodeAt(length)) length++;
+  return length;
+}
+
+export function commonSuffix(a: string, b: string, most = Math.min(a.length, b.length)): number {
+  let length = 0;
+  while (length < most && a.charCodeAt(a.length - 1 - length) === b.charCodeAt(b.length - 1 - length)) length++;
+  return length;
+}
+
+/** What is left of each string without their common start and end. */
+export function remainders(a: string, b: string): [string, string] {
+  const start = commonPrefix(a, b);
+  const end = commonSuffix(a, b, Math.min(a.length, b.length) - start);
+  return [a.slice(start, a.length - end), b.slice(start, b.length - end)];
+}
+
+/** Forms of one word, as far as spelling can tell in any language that inflects at the end. */
+export function sameStem(a: string, b: string): boolean {
+  if (a === b) return true;
+  const shared = commonPrefix(a, b);
+  const [shorter, longer] = a.length < b.length ? [a.length, b.length] : [b.length, a.length];
+  return (
+    shared >= 3 &&
+    shared >= shorter - (shared >= 4 ? 2 : 0) &&
+    longer - shared <= 4 &&
+    !/\d/.test(a.slice(shared) + b.slice(shared))
+  );
+}
+
+const ROMAN = ['i', 'ii', 'iii', 'iv', 'v', 'vi', 'vii', 'viii', 'ix', 'x', 'xi', 'xii'];
+const GREEK = ['alpha', 'beta', 'gamma', 'delta', 'kappa', 'α', 'β', 'γ', 'δ', 'κ'];
+
+/** The numbers and letters that tell one member of a series from the next: "type 2", "factor IX", "vitamin D". */
+export function seriesMarks(words: string[]): string {
+  const marks = words.flatMap((word, at) => {
+    if (words.length > 1 && ROMAN.includes(word) && at > 0) return [String(ROMAN.indexOf(word) + 1)];
+    if (GREEK.includes(word)) return ['abgdk'[GREEK.indexOf(word) % 5]];
+    return at > 0 && /^[a-z]$/.test(word) ? [word] : (word.match(/\d+/g) ?? []);
+  });
+  return marks.sort().join(' ');
+}
+
+const OPPOSITE_STARTS = [
+  ...[
+    'hyper hypo',
+    'pre post',
+    'in ex',
+    'in out',
+    'in de',
+    'im ex',
+    'up down',
+    'over under',
+    'micro macro',
+    'endo exo',
+    'intra inter',
+  ],
+  ...[
+    'intra extra',
+    'tachy brady',
+    'homo hetero',
+    'mono poly',
+    'uni bi',
+    'min max',
+    'sub super',
+    'sub supra',
+    'pro anti',
+    'ab ad',
+  ],
+  ...['un', 'in', 'im', 'ir', 'il', 'non', 'anti', 'dis', 'a', 'ab', 'an', 'de', 'ant', 'fe'].map(
+    (negation) => `${negation} `,
+  ),
+].map((pair) => pair.split(' '));
+const OPPOSITE_WORDS = new Set([
+  'left right',
+  'high low',
+  'higher lower',
+  'lower upper',
+  'acute chronic',
+  'negative positive',
+  'north south',
+  'east west',
+  'major minor',
+  'anterior posterior',
+]);
+
+function opposed(a: string, b: string): boolean {
+  if (OPPOSITE_WORDS.has(a < b ? `${a} ${b}` : `${b} ${a}`)) return true;
+  const turns = (x: string, y: string): boolean =>
+    OPPOSITE_STARTS.some(
+      ([p, q]) =>
+        x.length >= p.length + 4 &&
+        x.startsWith(p) &&
+        y.startsWith(q) &&
+        sameStem(x.slice(p.length), y.slice(q.length)) &&
+        !sameStem(x, y),
+    );
+  return a !== b && (turns(a, b) || turns(b, a));
+}
+
+/** Whether the words that only one name has make it the other's opposite. The prefixes are English, Latin and Greek. */
+export function areOpposites(onlyA: string[], onlyB: string[]): boolean {
+  const negated = (words: string[]): boolean =>
+    words.some((word) => word === 'non' || word === 'anti' || word === 'not');
+  if (negated(onlyA) !== negated(onlyB)) return onlyA.length + onlyB.length === 1;
+  return onlyA.some((a) => onlyB.some((b) => opposed(a, b)));
+}
+
+export function unshared(words: string[], others: string[]): string[] {
+  return words.filter((word) => !others.some((other) => sameStem(word, other)));
+}
+
+/** Names that look alike and are surely not the same: opposites, and different members of a series. */
+export function contrasts(nameA: string, nameB: string): boolean {
+  const [a, b] = [wordsOf(nameA), wordsOf(nameB)];
+  if (a.join('') === b.join('')) return false;
+  const [marksA, marksB] = [seriesMarks(a), seriesMarks(b)];
+  const lacks = (marks: string, others: string): boolean =>
+    marks.split(' ').some((mark) => !others.split(' ').includes(mark));
+  return (
+    (marksA !== '' && marksB !== '' && lacks(marksA, marksB) && lacks(marksB, marksA)) ||
+    areOpposites(unshared(a, b), unshared(b, a))
+  );
+}

@@ -1,0 +1,106 @@
+import { request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, expect, test } from 'vitest';
+import { sum } from '../../src/base/collections.js';
+import { openRun, serve } from '../../src/index.js';
+import { asSolr } from '../support/corpus.js';
+import { discovered, sentence, sets } from '../support/discovery.js';
+import { newFile } from '../support/files.js';
+import { cli, start } from '../support/process.js';
+
+const { out } = await discovered({ network_steps: 30 });
+const run = await openRun(out);
+const AMBIGUOUS = [
+  [...sets[0], 'PD'],
+  [...sets[1], 'PD'],
+];
+const service = await serve(run, { port: 0, sets: AMBIGUOUS });
+afterAll(() => service.close());
+
+async function call(path, body) {
+  const response = await fetch(
+    service.url + path,
+    body && { method: 'POST', body: typeof body === 'string' ? body : JSON.stringify(body) },
+  );
+  return { status: response.status, ...(await response.json()) };
+}
+
+test('an ambiguous name goes by its sentence, and to no set where none fits', async () => {
+  const input = [0, 1, 20].map((concept) => sentence('PD', concept)).join('\n');
+  const { stdout } = await cli(['tag', '--run', out, '--synonyms', newFile(asSolr(AMBIGUOUS))], { input });
+  const mentions = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line).mentions[0]);
+  expect(mentions.map(({ name }) => name)).toEqual([sets[0][0], sets[1][0], null]);
+  expect(mentions.every(({ probability }) => probability > 0.34 && probability < 1)).toBe(true);
+});
+
+test('a set whose names were no terms in training links too', () => {
+  const cueOf = (concept) => sentence('', concept).split(' ')[1];
+  const tagger = run.tagger([
+    [cueOf(3), 'xq'],
+    [cueOf(4), 'xq'],
+  ]);
+  const linked = [3, 4].map((concept) => tagger.tag(sentence('xq', concept)).find(({ text }) => text === 'xq').set);
+  expect(linked).toEqual([0, 1]);
+});
+
+test('the routes answer', async () => {
+  expect(service.url).toMatch(/^http:\/\/127\.0\.0\.1:/);
+  expect(await call('/health')).toMatchObject({ status: 'ok' });
+  expect(Object.keys((await call('/openapi.json')).paths)).toEqual(['/health', '/similar', '/link', '/match']);
+  expect((await call('/similar?term=ARF&k=1')).neighbours).toMatchObject([{ term: 'acute renal failure' }]);
+  const text = `😀 ${sentence('PD', 1)}`;
+  const at = [...text.slice(0, text.indexOf('PD'))].length;
+  const mention = { start: at, end: at + 2, text: 'PD', name: sets[1][0] };
+  expect((await call('/link', { text })).mentions).toMatchObject([mention]);
+  expect(
+    (
+      await call('/link', {
+        text,
+        spans: [
+          { start: at, length: 2 },
+          { start: 0, length: 1 },
+        ],
+      })
+    ).mentions,
+  ).toMatchObject([mention, { name: null }]);
+});
+
+test('match scores names that it never saw by their contexts', async () => {
+  const side = (name, concept) => ({ name, contexts: [sentence(name, concept), sentence(name, concept)] });
+  const [same, other] = await Promise.all(
+    [7, 8].map((concept) => call('/match', { a: side('foo', 7), b: side('bar baz', concept) })),
+  );
+  expect(same.score).toBeGreaterThan(other.score);
+  expect(sum(same.b.contexts.map(({ weight }) => weight))).toBeCloseTo(1, 4);
+});
+
+test.each([
+  ['/similar', undefined, 400, /term must/],
+  ['/similar?term=a&k=0', undefined, 400, /k must/],
+  ['/link', '{"text', 400, /not JSON/],
+  ['/link', { text: 5 }, 400, /text must/],
+  ['/link', { text: 'ab', spans: [{ start: 1, length: 2 }] }, 400, /not within/],
+  ['/link', { text: 'ab', spans: [null] }, 400, /spans\[0\]/],
+  ['/match', { a: { name: 'x', contexts: ['y'] }, b: { name: 'PD' } }, 400, /does not hold/],
+  ['/match', { a: { name: 'x', contexts: Array(51).fill('x') } }, 413, /limit is 50/],
+  ['/link', { text: 'x'.repeat(2 ** 20) }, 413, /over the limit/],
+  ['/link', undefined, 405, /POST/],
+  ['/nowhere', undefined, 404, /no such route/],
+])('%s is refused with its reason, case %#', async (path, body, status, reason) => {
+  expect(await call(path, body)).toEqual({ status, error: expect.stringMatching(reason) });
+});
+
+test('SIGTERM lets an open request finish', async () => {
+  const { child, ended, until } = start(['serve', '--run', out, '--port=0']);
+  const [, url] = await until(/listening on (\S+)/);
+  const open = request(`${url}/link`, { method: 'POST', headers: { Expect: '100-continue' } });
+  const answered = new Promise((resolve) => open.on('response', (response) => resolve(response.resume().statusCode)));
+  await new Promise((resolve) => open.on('continue', resolve));
+  child.kill('SIGTERM');
+  await sleep(300);
+  open.end('{"text": "PD"}');
+  expect([await answered, (await ended).status]).toEqual([200, 0]);
+});

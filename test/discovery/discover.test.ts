@@ -1,0 +1,156 @@
+import { cpSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { mean, range } from '../../src/base/collections.js';
+import { mergeScans, scanCorpus } from '../../src/dataset/corpus/scan.js';
+import { readVectors } from '../../src/formats/embeddings/read.js';
+import { discover, exportSynonyms, openRun, readSynonyms } from '../../src/index.js';
+import { cosine } from '../../src/vectors/dense.js';
+import { CORPUS, candidatesOf, discovered, KNOWN, sets, smallDiscovery } from '../support/discovery.js';
+import { listening, newFile, newFolder, read } from '../support/files.js';
+import { cli } from '../support/process.js';
+import { smallRun, trained } from '../support/training.js';
+
+const base = { out: '', options: {}, inputs: [], metrics: {} };
+beforeAll(async () => Object.assign(base, await discovered()));
+
+const firstIsRight = (out, held) =>
+  mean(held.flatMap((set) => set.map((term) => Number(set.includes(candidatesOf(out, term)[0].name)))));
+
+/** Runs again in a copy of the finished folder. */
+async function again(changes) {
+  const [out, { notices, task }] = [newFolder(), listening()];
+  cpSync(base.out, out, { recursive: true });
+  await discover(base.inputs, { ...base.options, out, ...changes, ...task });
+  return { out, redone: notices.flatMap((notice) => /^(\w+): done/.exec(notice)?.[1] ?? []) };
+}
+
+test('finds the sets that it was not told, and keeps look-alikes apart', async () => {
+  expect(firstIsRight(base.out, sets.slice(30, 36))).toBeGreaterThan(0.9);
+  expect(base.metrics.held_out.mix.mrr).toBeGreaterThan(0.9);
+  expect(candidatesOf(base.out, 'ARF')[0].name).toBe('acute renal failure');
+  const found = await readSynonyms(join(base.out, 'synonyms.txt'));
+  const together = (...names) => found.some((set) => names.every((name) => set.includes(name)));
+  expect(KNOWN.every((set) => together(...set))).toBe(true);
+  expect([
+    together('type 1 diabetes', 'type 2 diabetes'),
+    together('hypertension', 'hypotension'),
+    together(sets[0][0], sets[1][0]),
+  ]).toEqual([false, false, false]);
+});
+
+test('a term that is not in the text is ranked by its name', () => {
+  expect(candidatesOf(base.out, `${sets[0][0]}s`)[0].name).toBe(sets[0][0]);
+});
+
+test('works without known sets, and keeps the stages that they do not touch', async () => {
+  const { out, redone } = await again({ synonyms: undefined });
+  expect(redone).toEqual([]);
+  expect(firstIsRight(out, sets.slice(2, 36))).toBeGreaterThan(0.6);
+  expect((await again({ network_steps: 2 })).redone).toEqual(['network', 'rank']);
+});
+
+test('finds its own terms', async () => {
+  const { out } = await discovered({ terms: undefined, synonyms: undefined, network_steps: 2 });
+  expect(candidatesOf(out, 'arf')[0].name).toBe('acute renal failure');
+});
+
+test('obeys decisions', async () => {
+  const decisions = {
+    format_version: 1,
+    accepted: [['hypertension', 'hypotension']],
+    rejected: [['arf', 'acute renal failure']],
+  };
+  const { out } = await again({ decisions: newFile(JSON.stringify(decisions)) });
+  expect(candidatesOf(out, 'hypotension')[0]).toEqual({ name: 'hypertension', score: 1 });
+  expect(candidatesOf(out, 'ARF').map(({ name }) => name)).not.toContain('acute renal failure');
+  expect(read(out, 'synonyms.txt')).toMatch(/hypertension.*hypotension/);
+  await expect(again({ decisions: newFile('{"format_version": 2}') })).rejects.toThrow(/Upgrade/);
+});
+
+test('shards and their merges give the bytes of one process', async () => {
+  const options = smallDiscovery();
+  const stage = (name, shard) => discover(base.inputs, { ...options, stage: name, shard });
+  await stage('scan', '1/2');
+  await expect(stage('train')).rejects.toThrow(/scan lacks the shards 0 of 2/);
+  await stage('scan', '0/2');
+  await expect(stage('rank', '0/3')).rejects.toThrow(/--stage train/);
+  await stage('train');
+  for (const index of [2, 0, 1]) await stage('rank', `${index}/3`);
+  await stage('all');
+  for (const file of ['candidates.tsv', 'synonyms.txt', 'metrics.json'])
+    expect(read(options.out, file)).toBe(read(base.out, file));
+});
+
+test.each([1, 7])('a scan of %i large files merges to the same tokens', async (count) => {
+  const files = range(count).map((file) => ({
+    path: newFile(
+      range(Math.ceil(24 / count))
+        .map((n) => `word${file}x${n}.\n${CORPUS}`)
+        .join('\n'),
+    ),
+  }));
+  const folder = newFolder();
+  const whole = await scanCorpus(files, join(folder, 'whole'), {});
+  const parts = [];
+  for (const index of range(3))
+    parts.push(await scanCorpus(files, join(folder, `part${index}`), { shard: { index, count: 3 } }));
+  const merged = await mergeScans(
+    parts.map(({ path }) => path),
+    join(folder, 'merged'),
+    {},
+  );
+  expect(Math.max(...parts.map(({ size }) => size))).toBeLessThan(whole.size * 0.6);
+  expect(read(merged.path) === read(whole.path)).toBe(true);
+  expect(merged.lexicon.words).toEqual(whole.lexicon.words);
+});
+
+test('never replaces an input with its results', async () => {
+  await expect(discover(base.inputs, { ...base.options, synonyms: join(base.out, 'synonyms.txt') })).rejects.toThrow(
+    /is an input/,
+  );
+});
+
+test('every export holds the same sets', async () => {
+  const canonical = (found) => found.map((set) => set.toSorted().join('|')).sort();
+  const expected = canonical(await readSynonyms(join(base.out, 'synonyms.txt')));
+  for (const format of ['solr', 'mapping', 'syn', 'csv']) {
+    expect(
+      canonical(await readSynonyms(newFile(await exportSynonyms(base.out, { format }), `sets.${format}`))),
+    ).toEqual(expected);
+  }
+  const { synonyms_set } = JSON.parse((await cli(['export', base.out, '--format=elasticsearch'])).stdout);
+  expect(synonyms_set.map(({ synonyms }) => `${synonyms}\n`).join('')).toBe(read(base.out, 'synonyms.txt'));
+  expect((await exportSynonyms(base.out, { threshold: 1 })).trim().split('\n')).toHaveLength(KNOWN.length);
+});
+
+test('8-bit term vectors are small, and point the same way', async () => {
+  const paths = ['32', '8'].map((bits) => ({ bits, out: join(newFolder(), 'terms') }));
+  for (const options of paths) await exportSynonyms(base.out, { format: 'word2vec', ...options });
+  const [full, small] = await Promise.all(paths.map(async ({ out }) => (await readVectors(out)).listed));
+  expect([...small.keys()]).toEqual([...full.keys()]);
+  expect(Math.min(...[...full].map(([word, vector]) => cosine(vector, small.get(word))))).toBeGreaterThan(0.999);
+  expect(statSync(paths[1].out).size).toBeLessThan(0.45 * statSync(paths[0].out).size);
+});
+
+test('similar gives evidence, judges an unseen term by its name, and tells senses apart', async () => {
+  const run = await openRun(base.out);
+  expect(run.similar('arf', 1).neighbours).toMatchObject([
+    { term: 'acute renal failure', evidence: [{ term: 'arf' }, { term: 'acute renal failure' }] },
+  ]);
+  expect(run.similar('acute renal failures', 1)).toMatchObject({
+    known: false,
+    neighbours: [{ term: 'acute renal failure' }],
+  });
+  const senses = run.senses('pd').map(({ neighbours }) => sets.findIndex((set) => set.includes(neighbours[0].term)));
+  expect(senses.sort()).toEqual([0, 1]);
+  expect(run.senses(sets[5][0])).toHaveLength(1);
+  run.close();
+});
+
+test('similar works on a training run', async () => {
+  const { run } = await trained(smallRun({ loss: 'contrastive', layer_size: 32 }));
+  expect((await cli(['similar', 'taxi', '--run', run, '--top=2'])).stdout).toMatch(
+    /^taxi\n +0\.\d\d {2}(mini)?cab .*\n.*\[taxi\]/,
+  );
+});

@@ -1,0 +1,80 @@
+// What the product writes, read by the tools that it is for. .ci/run puts them into .cache/ci.
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { PACKAGE_ROOT } from '../../src/base/package.js';
+import { readVectors } from '../../src/formats/embeddings/read.js';
+import { solrRule } from '../../src/formats/solr.js';
+import { embed, exportSynonyms } from '../../src/index.js';
+import { CORPUS, candidatesOf, discovered, smallDiscovery, TERMS } from '../support/discovery.js';
+import { newFile, newFolder } from '../support/files.js';
+import { expectClose } from '../support/numeric-suite.js';
+import { cliJson, mustRun } from '../support/process.js';
+import { asFlags, smallRun, trained } from '../support/training.js';
+
+const tool = (path) => join(PACKAGE_ROOT, '.cache/ci', path);
+const python = async (code, ...args) =>
+  JSON.parse((await mustRun(tool('python/bin/python'), ['-c', `import json, sys\n${code}`, ...args])).stdout);
+
+test("Lucene's parser reads the exports as the same sets", async () => {
+  const awkward = [
+    ['#1', 'a,b', 'c=>d', 'back\\slash', 'ends\\'],
+    ['1,25-dihydroxy', '=', '> x', '==>', 'größe 語 😀'],
+  ];
+  const { out } = await discovered({
+    synonyms: newFile(awkward.map(solrRule).join('\n')),
+    network_steps: 0,
+    epochs: 1,
+  });
+  const pairsIn = async (format) => {
+    const file = newFile(await exportSynonyms(out, { format, threshold: 1 }));
+    const { stdout } = await mustRun('java', [
+      '-cp',
+      tool('lucene/*'),
+      join(PACKAGE_ROOT, 'test/system/SolrSets.java'),
+      file,
+    ]);
+    return stdout.split('\n').slice(0, -1).sort();
+  };
+  expect(await pairsIn('solr')).toEqual(
+    awkward.flatMap((set) => set.flatMap((a) => set.filter((b) => b !== a).map((b) => `${a}\t${b}`))).sort(),
+  );
+  expect(await pairsIn('mapping')).toEqual(
+    awkward.flatMap(([name, ...others]) => others.map((other) => `${other}\t${name}`)).sort(),
+  );
+});
+
+test.each(['v.bin', 'v.vec'])('gensim loads %s', async (name) => {
+  const { out } = await embed([newFile(CORPUS)], {
+    out: join(newFolder(), name),
+    terms: newFile(TERMS.join('\n')),
+    dim: 10,
+    epochs: 1,
+  });
+  const code =
+    'from gensim.models import KeyedVectors as K\nv = K.load_word2vec_format(sys.argv[1], binary=sys.argv[1].endswith("bin"))\nprint(json.dumps([v.index_to_key, v.vectors.ravel().tolist()]))';
+  const [[words, values], { listed }] = [await python(code, out), await readVectors(out)];
+  expect(words).toEqual([...listed.keys()]);
+  expectClose(
+    values,
+    [...listed.values()].flatMap((vector) => [...vector]),
+    0,
+  );
+});
+
+test("Python's safetensors opens a model", async () => {
+  const { run } = await trained(smallRun());
+  const code =
+    'from safetensors.numpy import load_file\nt = load_file(sys.argv[1])\nprint(json.dumps([t["bilinear"].shape, len(t["embedding"]), list(map(json.loads, t["vocabulary"].tobytes().splitlines()))]))';
+  const [shape, rows, words] = await python(code, join(run, 'model.safetensors'));
+  expect([shape, words.length, words.at(-1)]).toEqual([[16, 16], rows, '_UNK']);
+});
+
+test('a sentence encoder finds synonyms that share no spelling and no context', async () => {
+  const options = smallDiscovery({
+    terms: newFile([...TERMS, 'physician', 'doctor', 'automobile', 'car'].join('\n')),
+    encoder: 'Xenova/all-MiniLM-L6-v2',
+  });
+  const { held_out } = await cliJson(['discover', newFile(CORPUS), ...asFlags(options)], { cwd: tool('encoder') });
+  expect(held_out.signals).toHaveProperty('encoder');
+  expect(['physician', 'car'].map((term) => candidatesOf(options.out, term)[0].name)).toEqual(['doctor', 'automobile']);
+});
