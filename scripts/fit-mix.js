@@ -9,9 +9,8 @@ import { fitMix, untrainedMix } from '../dist/discovery/mix/perceptron.js';
 import { MIX_VERSION } from '../dist/discovery/mix/weights.js';
 import { withRankers } from './tasks.js';
 
-const X = (name, fallback) => Number(process.env[`X_${name}`] ?? fallback);
-const HIDDEN_UNITS = { names: 12, first: X('H1', 6), second: X('H2', 24) };
-const FITTING = { epochs: X('FEP', 10), rate: 0.005, pull: X('FPULL', 8) };
+const HIDDEN_UNITS = { names: 12, first: 6, second: 24 };
+const FITTING = { epochs: 10, rate: 0.005, pull: 8 };
 
 /** The examples of all tasks as one table. Each task has the same total weight of positives. */
 function pooled(all) {

@@ -1,8 +1,7 @@
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { createAdaptorServer } from '@hono/node-server';
+import { createAdaptorServer, type HttpBindings } from '@hono/node-server';
 import { type Context, Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import { errorCode, InputError, messageOf, SynonymNetError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { resolveSettings } from '../base/settings.js';
@@ -27,7 +26,11 @@ export interface Service {
   close(): Promise<void>;
 }
 
+type Environment = { Bindings: HttpBindings };
+type Request = Context<Environment>;
+
 const CLOSING_MS = 20000;
+const DRAINED_BYTES = 32 * LIMITS.bodyBytes;
 
 class TooLarge extends InputError {}
 
@@ -35,15 +38,31 @@ function expect(condition: boolean, problem: string): asserts condition {
   if (!condition) throw new InputError(problem);
 }
 
-async function bodyOf({ req }: Context): Promise<Record<string, unknown>> {
-  const body = await req
-    .arrayBuffer()
-    .then((bytes) => JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes)))
-    .catch((error) =>
-      Promise.reject(
-        error?.name === 'BodyLimitError' ? error : new InputError(`the body is not JSON in UTF-8: ${messageOf(error)}`),
-      ),
-    );
+/** An oversized body is read on and thrown away, up to a point, so that its sender gets to see the answer. */
+async function bytesOf({ env: { incoming }, header }: Request): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of incoming.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size <= LIMITS.bodyBytes) chunks.push(chunk);
+    if (size <= DRAINED_BYTES) continue;
+    header('Connection', 'close');
+    break;
+  }
+  if (size > LIMITS.bodyBytes) throw new TooLarge(`the body is over the limit of ${LIMITS.bodyBytes} bytes`);
+  return Buffer.concat(chunks);
+}
+
+function parseBody(bytes: Buffer): unknown {
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch (error) {
+    throw new InputError(`the body is not JSON in UTF-8: ${messageOf(error)}`);
+  }
+}
+
+async function bodyOf(request: Request): Promise<Record<string, unknown>> {
+  const body = parseBody(await bytesOf(request));
   expect(isRecord(body), 'the body must be a JSON object');
   return body;
 }
@@ -79,13 +98,9 @@ function nameInUse(value: unknown, side: string): NameInUse {
   return { name: termOf(value.name, `${side}.name`), contexts: contexts as string[] };
 }
 
-function routes(run: Run, { sets = run.sets, onNotice }: ServeOptions): Hono {
+function routes(run: Run, { sets = run.sets, onNotice }: ServeOptions): Hono<Environment> {
   const [tagger, home] = [run.tagger(sets), servicePage()];
-  // The rest of an oversized body is never read, so its connection cannot serve another request.
-  const onError = (c: Context): Response =>
-    c.json({ error: `the body is over the limit of ${LIMITS.bodyBytes} bytes` }, 413, { Connection: 'close' });
-  const limited = bodyLimit({ maxSize: LIMITS.bodyBytes, onError });
-  const app = new Hono()
+  const app = new Hono<Environment>()
     .get('/', (c) => c.html(home))
     .get('/openapi.json', (c) => c.json(OPENAPI))
     .get('/health', (c) => c.json({ status: 'ok', version: VERSION, sets: sets.length }))
@@ -97,13 +112,13 @@ function routes(run: Run, { sets = run.sets, onNotice }: ServeOptions): Hono {
       );
       return c.json(run.similar(termOf(c.req.query('term'), 'term'), Number(k)));
     })
-    .post('/link', limited, async (c) => {
+    .post('/link', async (c) => {
       const { text, spans } = await bodyOf(c);
       expect(typeof text === 'string', 'text must be a string');
       const given = listOf(spans, 'spans', LIMITS.spans).map(spanOf);
       return c.json({ text, mentions: tagger.tag(text, given.length > 0 ? given : undefined) });
     })
-    .post('/match', limited, async (c) => {
+    .post('/match', async (c) => {
       const { a, b } = await bodyOf(c);
       return c.json(run.match(nameInUse(a, 'a'), nameInUse(b, 'b')));
     });

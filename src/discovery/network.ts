@@ -1,27 +1,29 @@
 // The network learns without labels: two halves of one term's contexts, with the term hidden, are a positive pair.
 // It never sees the known sets, so the mix can be fitted on all of them without trusting it too much.
 import type { Backend } from '../backend/backend.js';
-import { chunks, range } from '../base/collections.js';
+import { append, chunks, range } from '../base/collections.js';
 import { SynonymNetError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { breathe, type Task } from '../base/task.js';
 import { ContextReader } from '../dataset/batches.js';
+import type { TermList } from '../dataset/corpus/term-list.js';
 import { Vocabulary } from '../dataset/vocabulary.js';
 import { Encodings } from '../evaluation/encodings.js';
 import { Network } from '../model/network.js';
 import { initialWeights, type Matrix } from '../model/weights.js';
+import { abbreviationFit } from '../text/abbreviations.js';
 import { saveModel } from '../training/saved-model.js';
 import { type StepSettings, Trainer } from '../training/trainer.js';
 import { rowOf, zeros } from '../vectors/dense.js';
-import type { Evidence } from './evidence.js';
+import { type Evidence, pairOf } from './evidence.js';
+import { nameWords } from './signals/names.js';
 
-const X = (name: string, fallback: number): number => Number(process.env[`X_${name}`] ?? fallback);
 const RECIPE: StepSettings = {
   ...{
     model_type: 'confluence',
     layer_size: 128,
     num_rnn: 1,
-    context_length: X('REACH', 10),
+    context_length: 10,
     matching: 'paper',
     leaky: true,
   },
@@ -30,8 +32,8 @@ const RECIPE: StepSettings = {
     temperature: 0.07,
     margin: 1,
     optimizer: 'adam',
-    learning_rate: X('LR', 0.002),
-    freeze_embeddings: !!X('FREEZE', 0),
+    learning_rate: 0.002,
+    freeze_embeddings: false,
   },
 };
 const [BATCH, CONTEXTS_PER_SIDE] = [128, 3];
@@ -50,16 +52,31 @@ export function maskedReader(
   );
 }
 
-/** `near` lists each term's neighbours, from which hard negatives are drawn. */
+/** Pairs that the text makes all but certain: an abbreviation that follows its term in brackets, and a plural. */
+export function surePartners(terms: TermList, { bracketed }: Evidence): Map<number, number[]> {
+  const abbreviates = (short: number, long: number): boolean =>
+    abbreviationFit(nameWords(terms.names[short]).join(''), nameWords(terms.names[long])) > 0;
+  const defined = [...bracketed.keys()].map(pairOf).filter(([a, b]) => abbreviates(a, b) || abbreviates(b, a));
+  const plurals = terms.names
+    .map((name, term) => [term, terms.find(`${name}s`) ?? -1])
+    .filter(([, plural]) => plural >= 0);
+  const partners = new Map<number, number[]>();
+  for (const [a, b] of [...defined, ...plurals]) {
+    append(partners, a, b);
+    append(partners, b, a);
+  }
+  return partners;
+}
+
+/** Half the time, a term that has `partners` is paired with one of them instead of with itself. */
 export async function trainNetwork(
   path: string,
   evidence: Evidence,
+  partners: Map<number, number[]>,
   pretrained: Vocabulary,
   { seed, network_steps }: { seed: number; network_steps?: number },
   backend: Backend,
   task: Task,
-  near?: (term: number) => number[],
-  partners?: Map<number, number[]>,
 ): Promise<void> {
   const { words } = pretrained.lexicon;
   const vocabulary = Vocabulary.of(
@@ -76,18 +93,11 @@ export async function trainNetwork(
     terms.length < 2 ? 0 : (network_steps ?? Math.min(MOST_EPOCHS * perEpoch, Math.max(USUAL_STEPS, perEpoch)));
   try {
     for (let done = 0; done < total; ) {
-      let order = random.shuffle(terms);
-      if (near && X('HARD', 0))
-        order = [...new Set(order.flatMap((term) => [term, ...random.sample(near(term), 2)]))].filter(
-          (term) => contextsOf[term].length >= 2,
-        );
-      for (const batch of [...chunks(order, BATCH)].slice(0, total - done)) {
+      for (const batch of [...chunks(random.shuffle(terms), BATCH)].slice(0, total - done)) {
         const halves = batch.map((term) => {
           const drawn = random.sample(contextsOf[term], 2 * CONTEXTS_PER_SIDE);
           const other =
-            X('FEED', 0) && partners?.has(term) && random.next() < 0.5
-              ? contextsOf[random.pick(partners.get(term) ?? [])]
-              : [];
+            partners.has(term) && random.next() < 0.5 ? contextsOf[random.pick(partners.get(term) ?? [])] : [];
           if (other.length > 0) return [drawn.slice(0, CONTEXTS_PER_SIDE), random.sample(other, CONTEXTS_PER_SIDE)];
           return [drawn.slice(0, drawn.length >> 1), drawn.slice(drawn.length >> 1)];
         });

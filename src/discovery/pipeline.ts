@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
 import { type CpuKernels, openCpu } from '../backend/cpu.js';
 import { defaultThreads } from '../backend/settings.js';
-import { append, mapValues } from '../base/collections.js';
+import { mapValues } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { pickSettings } from '../base/settings.js';
 import type { Shard } from '../base/shard.js';
@@ -19,14 +19,21 @@ import { fingerprint, writeLines } from '../formats/files.js';
 import { packArray, packStrings, unpackStrings } from '../formats/safetensors.js';
 import { Network } from '../model/network.js';
 import type { Matrix } from '../model/weights.js';
-import { loadModel, restoreVocabulary, storeVocabulary, toMatrix, toStored } from '../training/saved-model.js';
-import { centred, type Neighbours, nearestRows, rowOf, unitRows } from '../vectors/dense.js';
+import {
+  loadModel,
+  MODEL_FILE,
+  restoreVocabulary,
+  storeVocabulary,
+  toMatrix,
+  toStored,
+} from '../training/saved-model.js';
+import { centred, type Neighbours, rowOf, unitRows } from '../vectors/dense.js';
 import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
 import { trainWordVectors } from '../vectors/word-vectors.js';
-import { type Evidence, gatherEvidence, pairOf, readEvidence } from './evidence.js';
+import { type Evidence, gatherEvidence, readEvidence } from './evidence.js';
 import { type Lists, numbered } from './inputs.js';
 import type { Knowledge } from './mix/labels.js';
-import { encodeTerms, maskedReader, trainNetwork } from './network.js';
+import { encodeTerms, maskedReader, surePartners, trainNetwork } from './network.js';
 import type { DiscoverSettings } from './settings.js';
 import { encoderIdentity, type NameEncoder, openEncoder } from './signals/encoder.js';
 import type { NeighbourLists } from './signals/features.js';
@@ -166,35 +173,10 @@ export class Pipeline {
 
     const learned = await this.stage(
       'network',
-      [keys.contexts, keys.fasttext, settings.network_steps, settings.precision, process.env.X_TAG],
+      [keys.contexts, keys.fasttext, settings.network_steps, settings.precision],
       async () => {
-        const path = this.stages.path('model.safetensors');
-        const sg = dense.skipgram as Matrix;
-        const nb = await nearestRows(cpu, sg, sg, 11, task);
-        const partners = new Map<number, number[]>();
-        const nm = new Names(terms.names, fasttext);
-        const link = (a: number, b: number): void => {
-          append(partners, a, b);
-          append(partners, b, a);
-        };
-        for (const key of evidence.bracketed.keys()) {
-          const [a, b] = pairOf(key);
-          if (nm.features(nm.all[a], nm.all[b])['abbreviation.possible']) link(a, b);
-        }
-        for (const [a, name] of terms.names.entries()) {
-          const b = terms.find(`${name}s`);
-          if (b !== undefined) link(a, b);
-        }
-        await trainNetwork(
-          path,
-          evidence,
-          fasttext,
-          settings,
-          backend,
-          task,
-          (t) => [...nb.found.subarray(t * nb.k + 1, (t + 1) * nb.k)],
-          partners,
-        );
+        const path = this.stages.path(MODEL_FILE);
+        await trainNetwork(path, evidence, surePartners(terms, evidence), fasttext, settings, backend, task);
         return {
           means: toStored(
             await this.withNetwork(evidence, (network, reader) =>
@@ -230,7 +212,7 @@ export class Pipeline {
     evidence: Evidence,
     use: (network: Network, reader: ReturnType<typeof maskedReader>) => Promise<Result>,
   ): Promise<Result> {
-    const { settings, weights, vocabulary } = await loadModel(this.stages.path('model.safetensors'));
+    const { settings, weights, vocabulary } = await loadModel(this.stages.path(MODEL_FILE));
     const network = new Network(settings, this.backend, weights);
     return use(network, maskedReader(network, vocabulary, evidence)).finally(() => network.dispose());
   }

@@ -138,10 +138,11 @@ test('similar gives evidence, judges an unseen term by its name, and tells sense
   expect(run.similar('arf', 1).neighbours).toMatchObject([
     { term: 'acute renal failure', evidence: [{ term: 'arf' }, { term: 'acute renal failure' }] },
   ]);
-  expect(run.similar('acute renal failures', 1)).toMatchObject({
-    known: false,
-    neighbours: [{ term: 'acute renal failure' }],
-  });
+  const unseen = run.similar('acute renal failures', 2);
+  expect([unseen.known, unseen.neighbours.map(({ term }) => term).sort()]).toEqual([
+    false,
+    ['ARF', 'acute renal failure'],
+  ]);
   const senses = run.senses('pd').map(({ neighbours }) => sets.findIndex((set) => set.includes(neighbours[0].term)));
   expect(senses.sort()).toEqual([0, 1]);
   expect(run.senses(sets[5][0])).toHaveLength(1);

@@ -10,9 +10,8 @@ import { type Examples, type FitSettings, fitMix, type Mix, probabilityOf, score
 import { bestPairs, COMPANY_COLUMNS, Company, Rewrites } from './shortlist.js';
 import { overColumns } from './weights.js';
 
-const X = (name: string, fallback: number): number => Number(process.env[`X_${name}`] ?? fallback);
 /** From the default weights to this corpus's known sets. */
-const ADAPTING: FitSettings = { epochs: X('EP', 8), rate: X('RATE', 0.002), pull: X('PULL', 20) };
+const ADAPTING: FitSettings = { epochs: 8, rate: 0.002, pull: 20 };
 const MOST_EXAMPLES = 120000;
 const PAIRS_AT_ONCE = 1 << 16;
 /** Plain negatives are the bulk and teach little: one in this many is used, with the weight of all. */
