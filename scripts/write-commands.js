@@ -7,19 +7,26 @@ const MARKER = '<!-- scripts/write-commands.js writes what follows. -->';
 const [contrastive, siamese, triplet, ...others] = COMMANDS;
 
 const code = (value) => (value === undefined ? '' : `\`${value}\``);
-const table = (header, rows) => [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+const table = (header, rows) =>
+  [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 const meaning = ({ help, choices }) => (choices ? `${help}: ${choices.map(code).join(', ')}` : help);
 
 function section(title, command, columns) {
   const defaults = (name) => columns.map(([, { settings }]) => code(settings[name]?.default));
-  const rows = Object.entries(command.settings).map(([name, setting]) => [code(`--${name}`), ...defaults(name), meaning(setting)]);
+  const rows = Object.entries(command.settings).map(([name, setting]) => [
+    code(`--${name}`),
+    ...defaults(name),
+    meaning(setting),
+  ]);
   const examples = columns.flatMap(([, own]) => own.examples).join('\n');
   return `## ${title}\n\n${command.summary}.\n\n\`\`\`sh\n${examples}\n\`\`\`\n\n${table(['Flag', ...columns.map(([label]) => label), 'Meaning'], rows)}\n`;
 }
 
 const sections = [
   section('train, train_siamese, train_triplet', contrastive, Object.entries({ contrastive, siamese, triplet })),
-  ...others.map((command) => section([command.name, command.operands ?? []].flat().join(' '), command, [['Default', command]])),
+  ...others.map((command) =>
+    section([command.name, command.operands ?? []].flat().join(' '), command, [['Default', command]]),
+  ),
 ];
 const current = readFileSync(PAGE, 'utf8');
 const fresh = `${current.split(MARKER)[0]}${MARKER}\n\n${sections.join('\n')}`;

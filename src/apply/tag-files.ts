@@ -57,14 +57,21 @@ export async function* replaceInFiles(
   { index, choose }: Tagging,
   options: CorpusOptions,
 ): AsyncGenerator<string | Buffer> {
+  let lineEnd: string | Buffer = '';
   for (const file of listCorpus(inputs, options)) {
+    // The last line of one file must not run into the first of the next.
+    yield lineEnd;
+    lineEnd = '';
     let encoding: string | undefined;
     const onEncoding = (found: string): void => {
       encoding = found;
     };
     const opened = await openCorpusFile(file, { ...options, allowEmpty: true, verbatim: true, onEncoding });
-    for await (const piece of rewrite(opened, (text, lines) => index.edits(text, lines, choose)))
-      yield encoding ? encodeAs(encoding, piece, opened.name) : piece;
+    const encoded = (text: string): string | Buffer => (encoding ? encodeAs(encoding, text, opened.name) : text);
+    for await (const piece of rewrite(opened, (text, lines) => index.edits(text, lines, choose))) {
+      if (piece) lineEnd = '\r\n'.includes(piece[piece.length - 1]) ? '' : encoded('\n');
+      yield encoded(piece);
+    }
   }
 }
 

@@ -1,11 +1,14 @@
 // From stored contexts to the typed arrays that the encoder reads.
 import type { Sequences } from '../backend/kernels.js';
-import { sum } from '../base/collections.js';
+import { IntList, sum } from '../base/collections.js';
 import { readingSpans, type Slots } from '../model/encoder.js';
 import type { ContextBatch } from '../model/network.js';
 import type { ModelSettings } from '../model/settings.js';
 import type { Direction } from '../model/weights.js';
 import type { Contexts } from './contexts.js';
+
+/** For each row of the vector table, its place among the words of the batch at hand. */
+let places = new Int32Array(0);
 
 /** Stored contexts as one model sees them. */
 export class ContextReader {
@@ -21,7 +24,7 @@ export class ContextReader {
     const { tokens, entityAt } = this.contexts;
     const lengthOf = (id: number): number => tokens.offsets.at(id + 1) - tokens.offsets.at(id);
     const spans = ids.map((id) => readingSpans(this.settings, lengthOf(id), entityAt.at(id)));
-    const placeOf = new Map<number, number>();
+    const words = new IntList();
     const read = (direction: Direction): Sequences => {
       const step = direction === 'forward' ? 1 : -1;
       const rows = new Int32Array(sum(spans.map(({ [direction]: [first, last] }) => Math.abs(last - first) + 1)));
@@ -33,19 +36,20 @@ export class ContextReader {
         const hidden = this.entityRow === undefined ? -1 : entityAt.at(id);
         for (let at = first; at !== last + step; at += step) {
           const row = at === hidden ? (this.entityRow as number) : this.rowOf[tokens.values.at(start + at)];
-          let place = placeOf.get(row);
-          if (place === undefined) {
-            place = placeOf.size;
-            placeOf.set(row, place);
+          if (row >= places.length) places = new Int32Array(2 * row + 1).map((_, old) => places[old]);
+          // An entry counts only if `words` confirms it, so the table never has to be cleared.
+          if (places[row] >= words.length || words.at(places[row]) !== row) {
+            places[row] = words.length;
+            words.push(row);
           }
-          rows[filled++] = place;
+          rows[filled++] = places[row];
         }
         offsets[index + 1] = filled;
       }
       return { rows, offsets };
     };
     const reads = { forward: read('forward'), backward: read('backward') };
-    return { words: Int32Array.from(placeOf.keys()), reads };
+    return { words: words.view(), reads };
   }
 }
 

@@ -69,32 +69,48 @@ function parseObo(lines: Line[]): string[][] {
 }
 
 const HEADING =
-  /^((canonical|preferred|main|alt\w*)[ _]?)?(term|name|word|synonym|variant|alias|canonical|entity|source|target|from|to|concept|id)s?[ _]?(id|[12ab])?$/i;
+  /^((canonical|preferred|main|alt\w*)[ _]?)?(term|name|word|synonym|variant|alias|canonical|preferred|entity|target|from|to|concept|id)s?[ _]?(id|\d|[ab])?$/i;
 
 async function parsePairs(lines: Line[], path: string, options: TextOptions): Promise<string[][]> {
   const { readTable, withoutFormulaGuard } = await import('./table.js');
-  let rows: { cells: string[]; line: number }[] = [];
+  const all: { cells: string[]; line: number }[] = [];
   for await (const { cells, line } of readTable(Readable.from([lines.map((one) => one.text).join('\n')]), path)) {
-    const filled = cells.map((cell) => withoutFormulaGuard(cell.trim())).filter(Boolean);
-    rows.push({ cells: filled.filter((cell, column) => column < 2 || !/^(score|[01]([.,]\d+)?)$/i.test(cell)), line });
+    all.push({ cells: cells.map((cell) => withoutFormulaGuard(cell.trim())), line });
   }
-  const header = rows
-    .slice(0, 4)
-    .findIndex(({ cells }) => cells.length > 1 && cells.every((cell) => HEADING.test(cell)));
-  const headings = rows[header]?.cells ?? [];
-  if (header >= 0) options.onNotice?.(`${path}:${rows[header].line} is taken as a header`);
-  rows = rows.slice(header + 1);
-  const lone = rows.find(({ cells }) => cells.length < 2);
-  if (lone) throw new InputError(`${path}:${lone.line} has one name`, 'Each row needs a name and a synonym of it.');
-  if (rows.some(({ cells }) => cells.length > 2)) return rows.map(({ cells }) => cells);
+  // Only a title can stand above the header.
+  const first = all.findIndex(({ cells }) => cells.filter(Boolean).length > 1);
+  if (all[first]?.cells.join().toLowerCase().startsWith('source,target')) all[first].cells[0] = 'from';
+  const headings =
+    (all[first]?.cells ?? []).filter((cell) => HEADING.test(cell)).length > 1 && first < 4
+      ? all[first].cells
+      : undefined;
+  const isUsed = (cell: string, column: number): boolean =>
+    headings ? HEADING.test(headings[column] ?? '') : column < 2 || !/^[01]([.,]\d+)?$/.test(cell);
+  const unused = headings?.filter((heading) => heading && !HEADING.test(heading)) ?? [];
+  if (headings)
+    options.onNotice?.(
+      `${path}:${all[first].line} is taken as a header${unused.length > 0 ? `; not read: ${unused.join(', ')}` : ''}`,
+    );
+  const rows = all.slice(headings ? first + 1 : 0).map(({ cells, line }) => {
+    const used = cells.map((cell, column) => (isUsed(cell, column) ? cell : ''));
+    if (used.filter(Boolean).length > 1) return used;
+    throw new InputError(`${path}:${line} has one name`, 'Each row needs a name and a synonym of it.');
+  });
 
-  // The column that repeats holds the preferred name, or the id of the set.
-  const distinct = (column: number): number => new Set(rows.map(({ cells }) => cells[column])).size;
-  const ids = headings.findIndex((heading) => /id$/i.test(heading));
-  const key = ids >= 0 && !headings.every((heading) => /id$/i.test(heading)) ? ids : Number(distinct(1) < distinct(0));
-  return [...groupBy(rows, ({ cells }) => cells[key])].map(([name, group]) => [
-    ...(key === ids ? [] : [name]),
-    ...group.map(({ cells }) => cells[1 - key]),
+  // The set's id or its preferred name is in the column that is headed so, or else in the one that repeats.
+  const headed = (pattern: RegExp): number[] =>
+    headings?.flatMap((heading, column) => (HEADING.test(heading) && pattern.test(heading) ? [column] : [])) ?? [];
+  const [ids, [preferred]] = [headed(/id$/i), headed(/^(canonical|preferred|main|target|to$)/i)];
+  const distinct = (column: number): number => new Set(rows.map((cells) => cells[column])).size;
+  const [left, right] = headings ? headed(/./) : [0, 1];
+  const key = ids.length === 1 ? ids[0] : (preferred ?? (distinct(right) < distinct(left) ? right : left));
+  const namesIn = (cells: string[]): string[] => [
+    cells[preferred] ?? '',
+    ...cells.filter((_, column) => column !== key),
+  ];
+  return [...groupBy(rows, (cells) => cells[key] || cells)].map(([, group]) => [
+    ids.length === 1 ? '' : group[0][key],
+    ...group.flatMap(namesIn),
   ]);
 }
 

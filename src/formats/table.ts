@@ -2,6 +2,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { InputError } from '../base/errors.js';
+import { unquote } from './context-tsv.js';
 import { MAX_LINE_LENGTH, peekText } from './text.js';
 
 export interface TableRow {
@@ -10,10 +11,12 @@ export interface TableRow {
 }
 
 /** The delimiter that most of the first lines have equally often. */
-export function guessDelimiter(head: string, name: string): string {
+function guessDelimiter(head: string, name: string, column?: string): string {
   const declared = /^sep=(.)\r?\n/.exec(head)?.[1];
   if (declared) return declared;
   const lines = head.replace(/"[^"]*"/g, '').split(/[\r\n]+/, 20);
+  const alone = lines[0].trim().toLowerCase() === column?.toLowerCase() && !/[\t;,|]/.test(lines[0]);
+  if (alone) return '\t';
   const support = (delimiter: string): number => {
     const counts = lines.map((line) => line.split(delimiter).length).filter((count) => count > 1);
     return Math.max(0, ...counts.map((count) => counts.filter((other) => other === count).length));
@@ -23,34 +26,59 @@ export function guessDelimiter(head: string, name: string): string {
   return support(best) > 0 ? best : ',';
 }
 
-/** Rows without the empty ones. */
-export async function* readTable(source: AsyncIterable<string>, name: string): AsyncGenerator<TableRow> {
+export interface Dialect {
+  delimiter: string;
+  /** Whether a quote at the start of a cell opens it. */
+  quoting: boolean;
+}
+
+const WRAPPED_CELL = /"[^"]*(?:""[^"]*)*"(?= *([\t;,|\r\n]|$))/g;
+
+/** In tab-separated text, quotes are text unless a spreadsheet has wrapped whole cells in them. */
+export function guessDialect(head: string, name: string, column?: string): Dialect {
+  const delimiter = guessDelimiter(head, name, column);
+  const opens = /(^|\t)"/m;
+  const unwrapped = head.replace(new RegExp(`(?<=^|\t)${WRAPPED_CELL.source}`, 'gm'), '');
+  // The last quote of a long head may close further on.
+  const stray = unwrapped.split(opens).length > (head.length >= 1 << 16 ? 3 : 1);
+  return { delimiter, quoting: delimiter !== '\t' || (opens.test(head) && !stray) };
+}
+
+export function unclosedQuote(where: string): InputError {
+  return new InputError(`${where} has a quote that never closes`, 'Close it, and double each quote within a cell.');
+}
+
+/** Rows without the empty ones. A file whose first line is only `column` has just that one. */
+export async function* readTable(
+  source: AsyncIterable<string>,
+  name: string,
+  column?: string,
+): AsyncGenerator<TableRow> {
   const { head, pieces } = await peekText(source);
-  const delimiter = guessDelimiter(head, name);
-  // In tab-separated text, a quote is text unless it wraps a whole cell.
-  const bareQuotes = delimiter === '\t' && /(^|\t)"[^"\t\n]*(\t|"[^"\t\r\n])/m.test(head);
+  const { delimiter, quoting } = guessDialect(head, name, column);
   const parser = parse({
     delimiter,
-    quote: bareQuotes ? false : '"',
+    quote: quoting && '"',
     record_delimiter: ['\r\n', '\n', '\r'],
     from_line: head.startsWith('sep=') ? 2 : 1,
     relax_quotes: true,
     relax_column_count: true,
     max_record_size: MAX_LINE_LENGTH,
     info: true,
+    raw: true,
   });
   let line = 0;
   try {
-    for await (const { record, info } of pipeline(Readable.from(pieces), parser, () => {})) {
+    for await (const { record, info, raw } of pipeline(Readable.from(pieces), parser, () => {})) {
+      const cells: string[] = quoting ? record : record.map(unquote);
+      // A row may span lines only within cells that are properly closed.
+      if (!raw.startsWith('sep=') && /[\r\n]/.test(raw.trim().replace(WRAPPED_CELL, '').trim()))
+        throw unclosedQuote(`${name}:${line + 1}`);
       line = info.lines;
-      if ((record as string[]).some((cell) => cell.trim())) yield { cells: record, line };
+      if (cells.some((cell) => cell.trim())) yield { cells, line };
     }
   } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw new InputError(
-      `${name}:${line + 1} or a row soon after it opens a quote that never closes`,
-      'Close it, and double each quote within a cell.',
-    );
+    throw error instanceof CsvError ? unclosedQuote(`${name}:${line + 1} or a row soon after it`) : error;
   }
 }
 

@@ -1,6 +1,6 @@
 // Finds terms in text in one pass, in a time that does not depend on how many there are.
 // The trie of the terms' tokens is one flat hash table, keyed by 64 bits of hash of the path to each node.
-import { fold, isLetterAt, nameKey, SAME_WORD, SIGN, Tokens } from './tokenizer.js';
+import { isLetterAt, nameKey, SAME_WORD, SIGN, Tokens } from './tokenizer.js';
 
 export interface Match {
   /** In UTF-16 units. */
@@ -21,6 +21,9 @@ interface Edges {
   lead: string;
   trail: string;
 }
+
+/** Edges are compared by length, so this must keep it. */
+const plain = (edge: string): string => edge.replaceAll('’', "'").replace(/[\u2010-\u2013\u2212]/g, '-');
 
 export class TermMatcher {
   private readonly tokens = new Tokens();
@@ -81,7 +84,7 @@ export class TermMatcher {
       slot = this.nodeFor(a, b);
       if (index < last) this.table[slot + 3] |= HAS_CHILDREN;
     }
-    const edges = { lead: fold(text.slice(0, starts[first])), trail: fold(text.slice(ends[last])) };
+    const edges = { lead: plain(text.slice(0, starts[first])), trail: plain(text.slice(ends[last])) };
     if (edges.lead || edges.trail) this.edges.set(term, edges);
     const taken = this.table[slot + 2] !== PREFIX;
     if (taken || this.edges.has(term)) this.table[slot + 3] |= NEEDS_CHOICE;
@@ -98,10 +101,13 @@ export class TermMatcher {
       const match = { start: start - lead.length, end: end + trail.length, term };
       if (
         lead &&
-        (match.start < floor || fold(text.slice(match.start, start)) !== lead || isLetterAt(text, match.start - 1))
+        (match.start < floor || plain(text.slice(match.start, start)) !== lead || isLetterAt(text, match.start - 1))
       )
         continue;
-      if (trail && (fold(text.slice(end, match.end)) !== trail || (trail.endsWith('-') && isLetterAt(text, match.end))))
+      if (
+        trail &&
+        (plain(text.slice(end, match.end)) !== trail || (trail.endsWith('-') && isLetterAt(text, match.end)))
+      )
         continue;
       const rank =
         2 * (match.end - match.start) +

@@ -56,6 +56,10 @@ test.each([
     '<a title="sf > ny">SF</a> &amp; rd<script>ny</script>',
     '<a title="sf > ny">san francisco</a> &amp; R&amp;D "lab", inc<script>ny</script>',
   ],
+  ['b.html', 'ny&#239;ve s&#102;', 'ny&#239;ve san francisco'],
+  ['b.md', '- new\n- york _new_ york\n\n    sf\n[1]: ./sf', '- new\n- york _new_ york\n\n    sf\n[1]: ./sf'],
+  ['b.csv', 'text\nSF; NY', 'text\nsan francisco; new york'],
+  ['b.tsv', 'text\tn\n"SF\t1\nNY\t2', 'text\tn\n"san francisco\t1\nnew york\t2'],
   ['a.md', '[SF](a/sf) `ny` NY', '[san francisco](a/sf) `ny` new york'],
 ])('--replace changes only the text of %s', async (name, before, after) =>
   expect(String(await replaced(before, name))).toBe(after),
@@ -101,4 +105,10 @@ test('count merges synonyms, and its files keep text as text', async () => {
   });
   expect((await cli([...args, '--format=csv'])).stdout).toContain("\n'=<b>x,1,x,1,1\n");
   expect(read(html)).toContain('=&#60;b&#62;x');
+});
+
+test('--replace keeps two files apart', async () => {
+  expect((await cli(['tag', newFile('SF'), newFile('NY'), '--synonyms', rules, '--replace'])).stdout).toBe(
+    'san francisco\nnew york',
+  );
 });

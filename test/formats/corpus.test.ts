@@ -33,6 +33,7 @@ test.each([
   ['a.csv', 'id,Text\n1,"one, ""x"""\n\n2,two\n', {}],
   ['a.csv', 'Report;\nid;body\n1;"one, ""x"""\n2;two', { text_field: 'body' }],
   ['a.tsv', 'id\ttext\n1\tone, "x"\n2\ttwo', {}],
+  ['a.csv', 'text\none, "x"\ntwo', {}],
   ['a.log', '{"text": "one, \\"x\\""}\n\n{"text": "two"}', {}],
   ['a.json', '[{"a": {"b": "one, \\"x\\""}},\n "two"]', { text_field: 'a.b' }],
 ])('reads the documents of %s, case %#', async (name, content, options) => {
@@ -72,6 +73,7 @@ test.each([
   ['a.csv', 'id,body\n1,x', /:1 has no column "text"\n.*"id", "body"/],
   ['a.csv', 'id,text\n1,x,y', /:2 has 3 columns/],
   ['a.csv', 'id,text\n1,"x\n2,y', /quote that never closes/],
+  ['a.csv', 'id,text\n1,"x\n2,a 5" disk', /:2 has a quote that never closes/],
   ['a.jsonl', '{"text": "x"}\n{"text": ', /:2 is not valid JSON/],
   ['a.jsonl', '{"tokens": ["x"], "entities": [[1, 0, 5]]}', /:1 has the entity/],
   ['a.pubtator', `${PUBTATOR}\nstray`, /:9 is not a title/],
@@ -117,6 +119,8 @@ test.each([
   ['a.txt', '# note\nusa, america,  united states\n\nuk, britain'],
   ['a.txt', 'america => usa\nbritain=>uk\nunited states => usa'],
   ['a.csv', 'term,synonym\nusa,america\nuk,britain\nusa,"united states"'],
+  ['a.csv', 'alias,canonical,source\namerica,usa,x\nbritain,uk,x\nunited states,usa,x'],
+  ['a.csv', 'id,name,synonym\n7,usa,america\n7,usa,united states\n8,uk,britain'],
   ['a.csv', 'america;usa\nbritain;uk\nunited states;usa'],
   ['a.txt', 'id\tname\n1\tusa\n1\tamerica\n1\tunited states\n2\tuk\n2\tbritain'],
   ['a.syn', '{"usa": {"america": 0.9, "united states": 1}, "uk": {"britain": 1}, "britain": {"uk": 1}}'],
@@ -153,3 +157,14 @@ test('a cell that a spreadsheet would run stays text', () =>
 
 test('terms', async () =>
   expect(await readTerms(newFile(' a  b \r\n\n"c, ""d"""\n#e\t12'))).toEqual(['a b', 'c, "d"', '#e']));
+
+test('a stray quote in a TSV, CDATA, links without spaces and missing ids lose nothing and invent nothing', async () => {
+  const texts = async (...file) => (await documents(...file)).map(({ text }) => text);
+  expect(await texts('a.tsv', 'id\ttext\n1\t"Hello\n2\tNY\n3\ta 5" disk\n')).toEqual(['"Hello', 'NY', 'a 5" disk']);
+  expect(await texts('a.xml', '<?xml version="1.0"?><d><![CDATA[kept]]></d>')).toEqual(['kept']);
+  const [page] = await documents('a.xml', WIKI.replace(/She saw.*York\]\]\./, 'Parisian [[Paris]] 我住在[[北京]]。'));
+  expect(page.annotations.map(({ start }) => start)).toEqual([9, 18]);
+  expect(
+    mentions(await documents('a.jsonl', '{"tokens": ["a", "b"], "entities": [[null, 0, 1], [-1, 1, 2]]}')),
+  ).toEqual([]);
+});

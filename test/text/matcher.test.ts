@@ -22,6 +22,7 @@ test.each([
   ],
   [['IL-2', 'Cl-'], 'il 2, IL-22, IL-2.5, IL–2; Cl and Cl- ions', ['il 2=0', 'IL–2=0', 'Cl-=1']],
   [['straße', 'istanbul', 'οδός'], '😀 İSTANBUL STRASSE ΟΔΌΣ', ['İSTANBUL=1', 'STRASSE=0', 'ΟΔΌΣ=2']],
+  [['Tylenol™'], 'Tylenol™ or tylenol™', ['Tylenol™=0', 'tylenol™=0']],
   [['café'], 'CAFE\u0301 cafe', ['CAFE\u0301=0']],
   [['don', 's', "Crohn's disease"], "don't Don's Crohn’s disease", ['Don=0', 'Crohn’s disease=2']],
   [

@@ -61,7 +61,7 @@ export async function openNative({ threads, bf16, instructionSet }: NativeOption
       recurrent: nativeRecurrent(addon, bf16),
       table: (height, width, values) => new HostTable(height, width, values),
       update: (updates, step) => update(addon, updates, step),
-      contextsPerCall: 2048,
+      contextsPerCall: 4096,
     },
   };
 }

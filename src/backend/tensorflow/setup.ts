@@ -80,6 +80,16 @@ function installWheel(folder: string, flavour: Flavour, task: Task): Promise<voi
   );
 }
 
+/** TensorFlow 2.21's own search path misses cuSOLVER, and it uses no GPU unless every CUDA library opens. */
+function linkCusolver(folder: string): void {
+  const nvidia = join(folder, 'wheel/nvidia');
+  for (const library of readdirSync(join(nvidia, 'cusolver/lib')).filter((file) => file.includes('.so'))) {
+    const link = join(nvidia, 'cublas/lib', library);
+    rmSync(link, { force: true });
+    symlinkSync(join('../../cusolver/lib', library), link);
+  }
+}
+
 async function buildBinding(folder: string): Promise<void> {
   const [root, tensorflow] = [join(folder, 'node_modules', BINDING_PACKAGE), join(folder, 'wheel/tensorflow')];
   const output = join(root, 'lib/napi-v8');
@@ -112,6 +122,7 @@ export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promis
     `installing TensorFlow ${TENSORFLOW_VERSION}${flavour === 'cuda' ? ' with CUDA, several GB' : ' for the CPU'}`,
   );
   await installWheel(folder, flavour, task);
+  if (flavour === 'cuda') linkCusolver(folder);
   task.onNotice?.('building the binding');
   await buildBinding(folder);
   writeFileSync(join(folder, 'ready'), '');

@@ -19,6 +19,9 @@ export interface Annotation {
   concept: string;
 }
 
+/** The ids that corpora give to a mention that nobody could link. */
+export const NO_CONCEPT = /^(-1?|none|null|nil|)$/i;
+
 export interface Document {
   text: string;
   annotations?: Annotation[];

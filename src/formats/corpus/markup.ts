@@ -19,11 +19,14 @@ function visibleText(html: string): string {
     if (!INLINE.has(tag)) parts.push('\n\n');
     else if (tag === 'br') parts.push(' ');
   };
-  new Parser({
-    onopentag: (tag) => boundary(tag, 1),
-    onclosetag: (tag) => boundary(tag, -1),
-    ontext: (text) => hidden || parts.push(text.replace(/\s+/g, ' ')),
-  }).end(html);
+  new Parser(
+    {
+      onopentag: (tag) => boundary(tag, 1),
+      onclosetag: (tag) => boundary(tag, -1),
+      ontext: (text) => hidden || parts.push(text.replace(/\s+/g, ' ')),
+    },
+    { recognizeCDATA: true },
+  ).end(html);
   return parts
     .join('')
     .replace(/ *\n\s*/g, '\n\n')

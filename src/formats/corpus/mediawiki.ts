@@ -54,6 +54,14 @@ function titleKey(title: string): string {
   return plain.charAt(0).toUpperCase() + plain.slice(1);
 }
 
+/** The first place where a link's text stands as whole words, or else at all: some scripts have no spaces. */
+function placeOf(shown: string, text: string, from: number): number {
+  const isLetter = (at: number): boolean => /[\p{Lu}\p{Ll}]/u.test(text[at] ?? '');
+  for (let at = text.indexOf(shown, from); at >= 0; at = text.indexOf(shown, at + 1))
+    if (!isLetter(at - 1) && !isLetter(at + shown.length)) return at;
+  return text.indexOf(shown, from);
+}
+
 function toDocument({ text: wikitext }: Page, redirects: Map<string, string>): Document {
   let text = '';
   const annotations: Annotation[] = [];
@@ -65,8 +73,7 @@ function toDocument({ text: wikitext }: Page, redirects: Map<string, string>): D
         // A link to a section, or to another namespace, names something else than the article.
         if (link.type() !== 'internal' || link.anchor() || !link.page() || /\S:\S/.test(link.page())) continue;
         const shown = link.text() || link.page();
-        let start = text.indexOf(shown, from);
-        while (start > from && /\p{L}/u.test(text[start - 1])) start = text.indexOf(shown, start + 1);
+        const start = placeOf(shown, text, from);
         if (start < 0) continue;
         let concept = titleKey(link.page());
         for (let hop = 0; hop < MAX_REDIRECTS; hop++) concept = redirects.get(concept) ?? concept;

@@ -1,7 +1,14 @@
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/task.js';
 import { splitLines } from '../text.js';
-import { type Annotation, codePointOffsets, type Document, type DocumentReader, withoutOverlaps } from './document.js';
+import {
+  type Annotation,
+  codePointOffsets,
+  type Document,
+  type DocumentReader,
+  NO_CONCEPT,
+  withoutOverlaps,
+} from './document.js';
 
 export const PUBTATOR_TEXT = /^([^|\t]+)\|([ta])\|(.*)$/s;
 const SEARCH_RADIUS = 200;
@@ -9,7 +16,7 @@ const SEARCH_RADIUS = 200;
 /** Undefined where there is no id, or several: "breast and ovarian cancer" is a synonym of neither. */
 function conceptOf(type: string, cell: string): string | undefined {
   const id = cell.trim().replace(/^MESH:/i, '');
-  if (/^(-1?|none|null|)$/i.test(id)) return undefined;
+  if (NO_CONCEPT.test(id)) return undefined;
   if (/variant|mutation/i.test(type)) return id;
   if (/[|+,;]/.test(id)) return undefined;
   return /^\d+$/.test(id) ? `${type}:${id}` : id;

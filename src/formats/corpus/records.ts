@@ -2,7 +2,14 @@
 import { InputError, quoted } from '../../base/errors.js';
 import { readTable, type TableRow } from '../table.js';
 import { isRecord, parseJson, splitLines, wholeText } from '../text.js';
-import { type Annotation, type Document, type DocumentReader, type Source, withoutOverlaps } from './document.js';
+import {
+  type Annotation,
+  type Document,
+  type DocumentReader,
+  NO_CONCEPT,
+  type Source,
+  withoutOverlaps,
+} from './document.js';
 
 const HEADER_WITHIN_ROWS = 5;
 
@@ -18,7 +25,7 @@ export const readCsv: DocumentReader = async function* ({ pieces, name, options 
   };
   let header: { column: number; width: number } | undefined;
   let documents: Document[] = [];
-  for await (const row of readTable(pieces, name)) {
+  for await (const row of readTable(pieces, name, field)) {
     const { cells, line } = row;
     if (!header) {
       const column = cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());
@@ -58,7 +65,10 @@ function fromTokens(record: Record<string, unknown>, where: string, inclusive: b
     }
     return { start: starts[start], end: starts[end] - 1, concept: String(id) };
   });
-  return { text: tokens.join(' '), annotations: withoutOverlaps(annotations) };
+  return {
+    text: tokens.join(' '),
+    annotations: withoutOverlaps(annotations.filter(({ concept }) => !NO_CONCEPT.test(concept))),
+  };
 }
 
 /** Turns JSON values into documents. The first that have entities settle whether `end` is the last token or the next. */

@@ -1,7 +1,8 @@
 // Changes the text of a corpus file in place, and leaves its markup, other fields and every other byte alone.
+import { decodeHTML } from 'entities/decode';
 import { InputError } from '../../base/errors.js';
-import { guessDelimiter } from '../table.js';
-import { inWholeLines, parseJson, wholeText } from '../text.js';
+import { guessDialect, unclosedQuote } from '../table.js';
+import { inWholeLines, MAX_LINE_LENGTH, parseJson, wholeText } from '../text.js';
 import type { OpenCorpusFile } from './read.js';
 
 export interface Edit {
@@ -60,15 +61,19 @@ const QUOTED_CELL: Escaping = { sequences: /""/g, read: () => '"', write: (text)
 
 // Markup reads as a sign that no term spans.
 const BARRIER = '\ufffc';
-const ENTITIES: Record<string, string> = { '&amp;': '&', '&nbsp;': ' ', '&apos;': "'", '&#39;': "'", '&rsquo;': "'" };
 const HTML: Escaping = {
   sequences: /<(script|style|pre|code)\b.*?<\/\1\s*>|<!--.*?-->|<[a-z/!?](?:"[^"]*"|'[^']*'|[^<>"'])*>|&#?\w+;/gis,
-  read: (sequence) =>
-    ENTITIES[sequence] ?? (/^&\w(acute|grave|uml|circ|tilde|cedil|ring|slash);$/.test(sequence) ? '\u01c0' : BARRIER),
+  read: (sequence) => (sequence.startsWith('&') ? decodeHTML(sequence) : BARRIER),
   write: (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;'),
 };
+const MARKDOWN_MARKUP = [
+  /^---\r?\n(?=\w+:).*?\n---/, // front matter
+  /```.*?```|~~~.*?~~~|`[^`\n]+`|(?<=\n\r?\n)(?:(?: {4}|\t)(?![-*+] )[^\n]*\n?)+/, // code
+  /\]\([^)\n]*\)|\]: *\S+|<[a-z/!][^<>]*>|https?:\/\/\S+/, // targets and tags
+  /(?<=\n)[ \t]*-+(?=\s)|\b_+|_+\b/, // the list markers and emphasis that would pass for hyphens
+];
 const MARKDOWN: Escaping = {
-  sequences: /^---\r?\n(?=\w+:).*?\n---|```.*?```|`[^`\n]+`|\]\([^)\n]*\)|<[a-z/!][^<>]*>|https?:\/\/\S+/gis,
+  sequences: new RegExp(MARKDOWN_MARKUP.map(({ source }) => source).join('|'), 'gis'),
   read: () => BARRIER,
   write: (text) => text.replace(/[\\`*[\]<]/g, '\\$&'),
 };
@@ -111,22 +116,21 @@ async function* rewriteJsonLines({ pieces, name, options }: OpenCorpusFile, edit
 
 async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
   const field = (options.text_field ?? 'text').toLowerCase();
-  let [pending, delimiter, column, rows] = ['', '', 0, 0];
+  let [pending, delimiter, quoting, column, rows] = ['', '', true, 0, 0];
   let wanted: number | undefined;
   function editCell(cell: string): string {
     if (/^".*"$/s.test(cell)) return `"${editEscaped(cell.slice(1, -1), QUOTED_CELL, editor)}"`;
     const edited = applyEdits(cell, editor(cell, false));
-    return edited !== cell && (edited.includes(delimiter) || edited.includes('"'))
+    return quoting && edited !== cell && (edited.includes(delimiter) || edited.includes('"'))
       ? `"${QUOTED_CELL.write(edited)}"`
       : edited;
   }
   for await (const piece of inWholeLines(pieces, name)) {
     pending += piece;
-    delimiter ||= guessDelimiter(piece.slice(0, 1 << 16), name);
-    const cells = new RegExp(
-      `(\\ufeff?"[^"]*(?:""[^"]*)*"(?!")[^${delimiter}\\r\\n]*|(?!")[^${delimiter}\\r\\n]*)([${delimiter}]|\\r\\n?|\\n|$)`,
-      'y',
-    );
+    if (!delimiter) ({ delimiter, quoting } = guessDialect(piece.slice(0, 1 << 16), name, field));
+    const plain = `[^${delimiter}\\r\\n]*`;
+    const pattern = quoting ? `\\ufeff?"[^"]*(?:""[^"]*)*"(?!")${plain}|(?!")${plain}` : plain;
+    const cells = new RegExp(`(${pattern})([${delimiter}]|\\r\\n?|\\n|$)`, 'y');
     let [result, done] = ['', 0];
     for (let match = cells.exec(pending); match && done < pending.length; match = cells.exec(pending)) {
       const [, cell, after] = match;
@@ -139,10 +143,10 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
     if (wanted === undefined)
       throw new InputError(`${name}:1 has no column "${field}"`, 'Name the column with --text_field.');
     pending = pending.slice(done);
+    if (pending.length > MAX_LINE_LENGTH) break;
     yield result;
   }
-  if (pending)
-    throw new InputError(`${name} has a quote that never closes`, 'Close it, and double each quote within a cell.');
+  if (pending) throw unclosedQuote(name);
 }
 
 /** The file's whole text, with the edits made. It has to be opened `verbatim`. */
