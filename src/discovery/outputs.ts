@@ -62,7 +62,7 @@ function* candidateLines(results: Results, top: number): Generator<string> {
   }
 }
 
-function review(results: Results, { contexts }: Evidence): string {
+function review(results: Results, { contexts, contextsOf }: Evidence): string {
   const { terms, counts, a, b, scores, about } = results;
   const pairs = [...a.map((_, pair) => pair).filter((pair) => scores[pair] >= LEAST_REVIEWED && scores[pair] < 1)]
     .sort((x, y) => scores[y] - scores[x])
@@ -74,6 +74,17 @@ function review(results: Results, { contexts }: Evidence): string {
     signals: signalsOf(results, pair),
     contexts: [0, 1].map((side) => contexts.quote(results.contexts[2 * pair + side])),
   }));
+  // Decided pairs keep a card, so that a slip can be undone.
+  for (const [score, decided] of [about.knowledge.rejected, about.knowledge.accepted].entries()) {
+    for (const pair of decided)
+      rows.push({
+        a: pair[0],
+        b: pair[1],
+        score,
+        signals: [],
+        contexts: pair.map((term) => contexts.quote(contextsOf[term][0] ?? -1)),
+      });
+  }
   const data = {
     id: keyOf(about.stages.text),
     terms,

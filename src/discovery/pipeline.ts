@@ -157,6 +157,11 @@ export class Pipeline {
       restoreVocabulary(await vectors('fasttext')),
       restoreVocabulary(await vectors('skipgram')),
     ];
+    // Threads make the vectors differ from run to run, so later stages go by their bytes and not by their settings.
+    keys.vectors = keyOf(
+      await fingerprint(this.stages.path('fasttext')),
+      await fingerprint(this.stages.path('skipgram')),
+    );
     for (const vocabulary of [fasttext, skipgram]) centred(vocabulary.vectors);
     const ofTerms = (vocabulary: typeof fasttext): Matrix =>
       centred(
@@ -173,7 +178,7 @@ export class Pipeline {
 
     const learned = await this.stage(
       'network',
-      [keys.contexts, keys.fasttext, settings.network_steps, settings.precision],
+      [keys.contexts, keys.vectors, settings.network_steps, settings.precision],
       async () => {
         const path = this.stages.path(MODEL_FILE);
         await trainNetwork(path, evidence, surePartners(terms, evidence), fasttext, settings, backend, task);
@@ -220,7 +225,7 @@ export class Pipeline {
   /** The search of every term against all others, which is the part that grows with the square of their number. */
   async rank({ signals }: Trained, shard?: Shard): Promise<NeighbourLists> {
     const { stages, keys, terms, task } = this;
-    const key = keyOf(keys.network, keys.skipgram, keys.encoder);
+    const key = keyOf(keys.network, keys.encoder);
     const search = async ({ index, count }: Shard): Promise<Tensors> => {
       const [first, end] = [index, index + 1].map((part) => Math.floor((terms.size * part) / count));
       const tensors: Tensors = {};

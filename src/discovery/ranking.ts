@@ -1,6 +1,6 @@
 // From the signals to a probability for each candidate, and to the measure of how good those are.
 import { mapValues } from '../base/collections.js';
-import type { Task } from '../base/task.js';
+import { breathe, type Task } from '../base/task.js';
 import { Encodings } from '../evaluation/encodings.js';
 import { pairKey } from './evidence.js';
 import { type Knowledge, Labels } from './mix/labels.js';
@@ -180,6 +180,8 @@ export class Ranker {
       signals.set(values.subarray(pair * shown.length, (pair + 1) * shown.length), at * shown.length);
     const contexts = new Int32Array(2 * a.length);
     for (const [pair, score] of scores.entries()) {
+      if (pair % 16384 === 0)
+        await breathe(this.task, { stage: 'choosing evidence', done: pair, total: a.length, unit: 'pairs' });
       const [left, right] = [this.matched(a[pair]), this.matched(b[pair])];
       contexts.set(
         score >= LEAST_LINK / 4 ? this.encodings.bestMatch(left, right) : [left[0] ?? -1, right[0] ?? -1],

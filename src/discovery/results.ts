@@ -1,9 +1,11 @@
 // What discovery found, as it is stored for export, similar and the review page.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { append } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { packArray, packStrings, unpackStrings } from '../formats/safetensors.js';
 import { contrasts } from '../text/difference.js';
+import { pairKey, pairOf } from './evidence.js';
 import type { Knowledge } from './mix/labels.js';
 import type { Mix } from './mix/perceptron.js';
 import { groupIntoSets, type SetInput } from './sets.js';
@@ -13,6 +15,8 @@ import { loadStage, Stages, saveStage } from './stages.js';
 export const RESULTS_FILE = 'discovery.safetensors';
 /** Weaker links change no set at any useful threshold. */
 export const LEAST_LINK = 0.02;
+
+const [SUPPORT, MOST_COMPARED] = [0.15, 30];
 
 export interface Results extends TermPairs {
   terms: string[];
@@ -59,12 +63,23 @@ export function setInputOf(
   { sets, accepted, rejected }: Knowledge,
 ): SetInput {
   const links: number[][] = [];
-  const unlike: number[][] = [];
-  for (const [pair, score] of scores.entries()) {
+  for (const [pair, score] of scores.entries())
     if (score >= LEAST_LINK) links.push([a[pair], b[pair], Number(score.toFixed(4))]);
-    if (score < 1 && score >= LEAST_LINK / 20 && contrasts(terms[a[pair]], terms[b[pair]]))
-      unlike.push([a[pair], b[pair]]);
+  // Two names can meet in a set through a third, without ever being each other's candidates.
+  const near = new Map<number, number[]>();
+  for (const group of [
+    ...sets,
+    ...accepted,
+    ...links.filter(([, , score]) => score >= SUPPORT).map((link) => link.slice(0, 2)),
+  ]) {
+    for (const term of group) for (const other of group.slice(0, MOST_COMPARED)) append(near, term, other);
   }
+  const compared = new Set<number>();
+  for (const own of near.values()) {
+    const others = [...new Set(own)].slice(0, MOST_COMPARED);
+    for (const x of others) for (const y of others) if (x < y) compared.add(pairKey(x, y));
+  }
+  const unlike = [...compared].map(pairOf).filter(([x, y]) => contrasts(terms[x], terms[y]));
   return { links, known: sets, accepted, rejected, contrasts: unlike };
 }
 

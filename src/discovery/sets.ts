@@ -27,9 +27,13 @@ export function groupIntoSets(
   type Group = { members: number[]; known: boolean };
   const groups = new Set<Group>();
   const groupOf = new Map<number, Group>();
+  const alsoIn = new Map<number, Group[]>();
   const open = (members: number[], isKnown: boolean): Group => {
     const group = { members, known: isKnown };
-    for (const term of members) if (!groupOf.has(term)) groupOf.set(term, group);
+    for (const term of members) {
+      if (groupOf.has(term)) alsoIn.set(term, [...(alsoIn.get(term) ?? []), group]);
+      else groupOf.set(term, group);
+    }
     groups.add(group);
     return group;
   };
@@ -48,7 +52,7 @@ export function groupIntoSets(
   }
   for (const [a, b] of accepted) {
     const [x, y] = [find(a), find(b)];
-    if ([...groups].some(({ members }) => members.includes(a) && members.includes(b))) continue;
+    if ([x, ...(alsoIn.get(a) ?? [])].some(({ members }) => members.includes(b))) continue;
     // Where the user's other decisions keep the two groups apart, the pair stands as a set of its own.
     if ((x.known && y.known) || between(x.members, y.members).some((key) => refused.has(key))) open([a, b], true);
     else merge(x, y);

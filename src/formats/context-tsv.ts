@@ -44,8 +44,8 @@ export function unquote(cell: string): string {
 }
 
 function parseLabel(cell: string): number | undefined {
-  if (/^(\+?1([.,]0+)?|true)$/i.test(cell)) return 1;
-  return /^((0|[-−]1)([.,]0+)?|false)$/i.test(cell) ? 0 : undefined;
+  if (/^(\+?1([.,]0+)?(e\+?0+)?|true)$/i.test(cell)) return 1;
+  return /^((0|[-−]1)([.,]0+)?(e\+?0+)?|false)$/i.test(cell) ? 0 : undefined;
 }
 
 function isHeading(cells: string[], kind: RowKind): boolean {

@@ -100,7 +100,11 @@ async function parsePairs(lines: Line[], path: string, options: TextOptions): Pr
   // The set's id or its preferred name is in the column that is headed so, or else in the one that repeats.
   const headed = (pattern: RegExp): number[] =>
     headings?.flatMap((heading, column) => (HEADING.test(heading) && pattern.test(heading) ? [column] : [])) ?? [];
-  const [ids, [preferred]] = [headed(/id$/i), headed(/^(canonical|preferred|main|target|to$)/i)];
+  const ids = headed(/id$/i);
+  const [preferred] = [
+    ...headed(/^(canonical|preferred|main|target|to$)/i),
+    ...(headed(/^(synonym|variant|alias)/i).length > 0 ? headed(/^(name|term|word)$/i) : []),
+  ];
   const distinct = (column: number): number => new Set(rows.map((cells) => cells[column])).size;
   const [left, right] = headings ? headed(/./) : [0, 1];
   const key = ids.length === 1 ? ids[0] : (preferred ?? (distinct(right) < distinct(left) ? right : left));

@@ -76,6 +76,8 @@ export function reviewApp<Input extends Decided>(
   let entries: { row: ReviewRow; heading?: string }[] = [];
   let cards: HTMLElement[] = [];
   let cursor = 0;
+  let grouped: number[][] = [];
+  let stale = true;
 
   function showStatus(): void {
     byId('status').textContent =
@@ -95,6 +97,7 @@ export function reviewApp<Input extends Decided>(
     const key = keyOf(entries[index].row.a, entries[index].row.b);
     if (verdict) verdicts.set(key, verdict);
     else verdicts.delete(key);
+    stale = true;
     // Read again first: another tab may have decided other pairs.
     guarded(() => localStorage.setItem(storageKey, JSON.stringify({ ...stored(), [key]: verdict })));
     cards[index].dataset.verdict = verdict ?? '';
@@ -138,7 +141,9 @@ export function reviewApp<Input extends Decided>(
 
   /** Sets by confidence, then the pairs that are in none. A decision does not regroup, so the list holds still. */
   function regroup(): void {
-    const sets = currentSets();
+    if (stale) grouped = currentSets();
+    stale = false;
+    const sets = grouped;
     const setsOfTerm = new Map<number, number[]>();
     for (const [index, set] of sets.entries())
       for (const term of set) setsOfTerm.set(term, [...(setsOfTerm.get(term) ?? []), index]);
@@ -202,6 +207,7 @@ export function reviewApp<Input extends Decided>(
   let pending = 0;
   for (const input of [search, slider]) {
     input.oninput = () => {
+      stale ||= input === slider;
       clearTimeout(pending);
       pending = window.setTimeout(regroup, 80);
     };

@@ -1,4 +1,5 @@
 // The training loop: steps, validation, early stopping and checkpoints.
+import { basename } from 'node:path';
 import { SynonymNetError } from '../base/errors.js';
 import { breathe, type Task } from '../base/task.js';
 import type { ContextReader } from '../dataset/batches.js';
@@ -67,7 +68,7 @@ export class TrainingLoop {
       if (this.task.signal?.aborted && error === this.task.signal.reason) {
         await this.checkpoint();
         this.task.onNotice?.(
-          `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint to go on from with --resume`,
+          `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint; go on with --run_name ${basename(this.run.path)} --resume`,
         );
       }
       throw error;

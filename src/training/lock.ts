@@ -1,8 +1,18 @@
 // One process at a time in a folder. A lock needs no cleaning up: one whose owner is gone is taken over.
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readFileSync, readlinkSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readlinkSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { errorCode, explainFileError, SynonymNetError } from '../base/errors.js';
@@ -86,12 +96,14 @@ export class FolderLock {
   private constructor(
     private readonly path: string,
     private readonly token: string,
+    private readonly madeFolder: boolean,
   ) {
     this.heartbeat = new Worker(HEARTBEAT, { eval: true, workerData: path, execArgv: [] });
     this.heartbeat.unref();
   }
 
   static async acquire(folder: string, task: Task): Promise<FolderLock> {
+    const madeFolder = !existsSync(folder);
     try {
       mkdirSync(folder, { recursive: true });
     } catch (error) {
@@ -119,7 +131,7 @@ export class FolderLock {
         if (errorCode(error) !== 'ENOENT') throw explainFileError(error, path);
       }
     }
-    return new FolderLock(path, me.token);
+    return new FolderLock(path, me.token, madeFolder);
   }
 
   /** Call it before writing: a process that was frozen for long may have lost the folder. */
@@ -134,5 +146,7 @@ export class FolderLock {
   async release(): Promise<void> {
     await this.heartbeat.terminate();
     if (ownerOf(this.path)?.token === this.token) rmSync(this.path);
+    // Work that failed before it wrote anything leaves no folder behind.
+    if (this.madeFolder) attempt(() => rmdirSync(dirname(this.path)));
   }
 }

@@ -133,11 +133,13 @@ export class RunFolder {
 
   async checkResumable(config: RunConfig): Promise<void> {
     if (existsSync(this.file('checkpoint'))) refuseChanges(this.path, await readRunConfig(this.path), config);
-    else if (existsSync(this.file('metrics'))) {
+    else if (existsSync(this.file('history')) || existsSync(this.file('metrics'))) {
       throw new InputError(
-        `${this.path} is finished, and its checkpoint is gone`,
+        `${this.path} holds a run whose checkpoint is gone`,
         'Choose another --run_name, or start again with --overwrite.',
       );
+    } else if (existsSync(this.file('config')) || existsSync(this.file('model'))) {
+      await readRunConfig(this.path); // throws for files that another program wrote
     }
   }
 
@@ -182,5 +184,6 @@ export async function writeResults(folder: string, { data, metrics, scores }: Ev
   await writeLines(join(folder, RUN_FILES.scores), rows(data.test, scores.model.test));
   if (data.knn && scores.model.knn)
     await writeLines(join(folder, RUN_FILES.knnScores), rows(data.knn, scores.model.knn));
+  else rmSync(join(folder, RUN_FILES.knnScores), { force: true });
   await writeJson(join(folder, RUN_FILES.metrics), metrics);
 }

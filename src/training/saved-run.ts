@@ -15,7 +15,7 @@ import { evaluateNetwork, type Metrics } from '../evaluation/evaluate.js';
 import { fingerprint } from '../formats/files.js';
 import { Network } from '../model/network.js';
 import { evalDocSize, type SourceFile } from './data.js';
-import { readRunConfig, writeResults } from './run-folder.js';
+import { RUN_FILES, readRunConfig, writeResults } from './run-folder.js';
 import { loadModel, MODEL_FILE, type SavedModel } from './saved-model.js';
 import { EVALUATE_SETTINGS, rowKindOf, type TrainSettings } from './settings.js';
 
@@ -104,6 +104,8 @@ export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
   const [task, given] = splitTask(options);
   const { run: path, out, ...overrides } = checkSettings(EVALUATE_SETTINGS, given);
   const run = await openSavedRun(required(path, 'run', 'the folder of a training run'), overrides, task);
+  if (out && existsSync(join(out, RUN_FILES.config)))
+    throw new InputError(`${out} is a run, whose own results would be replaced`, 'Choose another --out.');
   if (overrides.embed_path) run.dataset.vectorFile();
   const docSize = evalDocSize(run.settings);
   const bags = new Bags(run.settings.context_length, docSize);

@@ -55,14 +55,8 @@ function sampledSynonyms({ seed, batch_size, doc_size }: ScheduleSettings, bags:
   const all = toPairs(rows);
   const synonyms = selectPairs(all, (pair) => all.labels[pair] === 1);
   const sets = pairsBySet(bags, synonyms);
-  const linkOf = (a: number, b: number): number => Math.min(a, b) * 2 ** 26 + Math.max(a, b);
-  const links = new Set(
-    Array.from(synonyms.left, (bag, pair) => linkOf(bags.entityId(bag), bags.entityId(synonyms.right[pair]))),
-  );
-  const describe = (bag: number): { id: number; concept?: string } => ({
-    id: bags.entityId(bag),
-    concept: conceptOf(bags.entity(bag)),
-  });
+  const setOf = new Int32Array(synonyms.labels.length);
+  for (const [set, { pairs }] of sets.entries()) for (const pair of pairs) setOf[pair] = set;
 
   return (epoch) => {
     const random = new Random(seed, epoch);
@@ -75,13 +69,10 @@ function sampledSynonyms({ seed, batch_size, doc_size }: ScheduleSettings, bags:
         draw.next() < 0.5 ? [left[pair], right[pair]] : [right[pair], left[pair]],
       );
       const sides = [0, 1].map((side) => turned.map((pair) => pair[side]));
-      const [anchors, positives] = sides.map((side) => side.map(describe));
-      const labels = new Float32Array(pairs.length ** 2).map((_, cell) => {
-        const [a, b] = [anchors[Math.floor(cell / pairs.length)], positives[cell % pairs.length]];
-        return Number(
-          a.id === b.id || (a.concept !== undefined && a.concept === b.concept) || links.has(linkOf(a.id, b.id)),
-        );
-      });
+      const { length } = pairs;
+      const labels = new Float32Array(length ** 2).map((_, cell) =>
+        Number(setOf[pairs[Math.floor(cell / length)]] === setOf[pairs[cell % length]]),
+      );
       return { columns: sides.map((side) => side.map((bag) => draw.sample(bags.contextsOf(bag), doc_size))), labels };
     });
   };

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { setInputOf } from '../../src/discovery/results.js';
 import { groupIntoSets } from '../../src/discovery/sets.js';
 import { contrasts } from '../../src/text/difference.js';
 
@@ -66,3 +67,13 @@ test.each([
 ])('%s and %s contrast: %s', (a, b, expected) =>
   expect([contrasts(a, b), contrasts(b, a)]).toEqual([expected, expected]),
 );
+
+test('look-alikes that are no candidates of each other still stay apart', () => {
+  const pairs = {
+    terms: ['type 1 diabetes', 'diabetes', 'dm', 'type 2 diabetes'],
+    a: [1, 2],
+    b: [3, 3],
+    scores: [0.9, 0.9],
+  };
+  expect(group(setInputOf(pairs, { sets: [[0, 1, 2]], accepted: [], rejected: [] }))).toEqual(['012']);
+});

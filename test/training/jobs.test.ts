@@ -116,3 +116,10 @@ test('the shards of a sweep cover the grid once, and the summary ranks by valida
   expect(rows).toEqual(rows.toSorted((a, b) => b.valid_auc - a.valid_auc));
   expect((await cli(['sweep', grid, '--out', out, '--shard', '3/3'])).stderr).toContain('counted from 0');
 });
+
+test("resuming never clears another program's files", async () => {
+  const options = smallRun({ resume: true });
+  const path = newFile('{"model_type": "bert"}', 'run/config.json', options.model_path);
+  await expect(trained(options)).rejects.toThrow(/not written by SynonymNet/);
+  expect(read(path)).toContain('bert');
+});

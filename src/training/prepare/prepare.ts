@@ -1,6 +1,6 @@
 // From a corpus to a complete dataset folder.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { type CpuKernels, openCpu } from '../../backend/cpu.js';
 import { range } from '../../base/collections.js';
 import { explainFileError, InputError } from '../../base/errors.js';
@@ -15,10 +15,11 @@ import { SPLITS, type Split } from '../../dataset/folder.js';
 import { FILE_NAMES, VECTOR_FILES } from '../../dataset/settings.js';
 import type { Vocabulary } from '../../dataset/vocabulary.js';
 import { formatRow } from '../../formats/context-tsv.js';
-import { withScratchFolder, writeLines } from '../../formats/files.js';
+import { removeUnfinished, withScratchFolder, writeLines } from '../../formats/files.js';
 import { nearestRows, unitRows } from '../../vectors/dense.js';
 import { saveVectors } from '../../vectors/embed.js';
 import { trainWordVectors } from '../../vectors/word-vectors.js';
+import { FolderLock } from '../lock.js';
 import { scanEntities } from './entities.js';
 import { PREPARE_SETTINGS, type PrepareSettings } from './settings.js';
 
@@ -199,7 +200,10 @@ async function build(
     splits[split] = await writer.writeSplit(split, groups[split], settings.hard_negatives, random);
   const knn_rows = await writer.writeKnn(groups.test, random);
   task.signal?.throwIfAborted();
-  rmSync(join(out, 'in_vocab'), { force: true });
+  // Old and new splits must never stand side by side, even after a kill.
+  for (const file of ['in_vocab', ...readdirSync(draft, { recursive: true, encoding: 'utf8' })]) {
+    if (statSync(join(out, file), { throwIfNoEntry: false })?.isFile()) rmSync(join(out, file));
+  }
   moveInto(draft, out);
   return { out, tokens: corpus.size, entities: entities.length, splits, knn_rows };
 }
@@ -212,9 +216,13 @@ export async function prepare(inputs: string[], options: PrepareOptions): Promis
   if (!settings.overwrite) refuseToReplace(out);
   if ((settings.min_contexts ?? 1) > settings.max_contexts)
     throw new InputError('--min_contexts is above --max_contexts', 'Lower it.');
-  // The draft has to be on the same file system as the folder, which may be a mounted volume.
-  const beside = existsSync(out) ? join(out, 'draft') : join(dirname(resolve(out)), 'draft');
-  return withScratchFolder(beside, (scratch) => build(inputs, out, scratch, settings, task)).catch((error) =>
-    Promise.reject(explainFileError(error)),
-  );
+  const lock = await FolderLock.acquire(out, task);
+  try {
+    await removeUnfinished(out);
+    return await withScratchFolder(join(out, 'draft'), (scratch) => build(inputs, out, scratch, settings, task));
+  } catch (error) {
+    throw explainFileError(error);
+  } finally {
+    await lock.release();
+  }
 }
