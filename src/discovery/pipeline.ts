@@ -29,7 +29,7 @@ import {
 } from '../training/saved-model.js';
 import { centred, type Neighbours, rowOf, unitRows } from '../vectors/dense.js';
 import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
-import { trainWordVectors } from '../vectors/word-vectors.js';
+import { epochsFor, trainWordVectors } from '../vectors/word-vectors.js';
 import { type Evidence, gatherEvidence, readEvidence } from './evidence.js';
 import { type Lists, numbered } from './inputs.js';
 import type { Knowledge } from './mix/labels.js';
@@ -44,6 +44,8 @@ import { keyOf, loadStage, type Stages, shardName, type Tensors } from './stages
 /** One more than the neighbours wanted, since a term finds itself. Large lists get fewer, to stay in memory. */
 const neighboursFor = (terms: number): number => (terms > 50000 ? 11 : 21);
 const LEAST_TERM_COUNT = 5;
+/** The default weights of the mix were fitted on vectors that had seen about this many tokens. */
+const VECTOR_TOKENS = 12e6;
 
 export interface Trained {
   evidence: Evidence;
@@ -147,7 +149,10 @@ export class Pipeline {
         `${absent.toLocaleString('en')} of ${counted(terms.size, 'term')} are not in the text, and are ranked by name alone`,
       );
 
-    const job = pickSettings(WORD_VECTOR_SETTINGS, settings);
+    const job = {
+      ...pickSettings(WORD_VECTOR_SETTINGS, settings),
+      epochs: settings.epochs ?? epochsFor(corpus.size, VECTOR_TOKENS),
+    };
     const always = new Set([...tokens, ...terms.names.flatMap(nameWords).map(plainToken)]);
     const vectors = (kind: 'fasttext' | 'skipgram') =>
       this.stage(kind, [keys.scan, job], async () =>

@@ -20,8 +20,8 @@ const NOISE_POWER = 0.75;
 const LONGEST_SPELLING = 200;
 
 /** Small corpora need many passes. This aims at a fixed number of tokens. */
-export function epochsFor(tokens: number): number {
-  return Math.max(3, Math.min(40, Math.round(12e6 / tokens)));
+export function epochsFor(tokens: number, aim = 24e6): number {
+  return Math.max(3, Math.min(40, Math.round(aim / tokens)));
 }
 
 function noiseTable(counts: number[]): Int32Array {
