@@ -1,16 +1,18 @@
 // Linking accuracy on PubTator files named *-train, *-dev and *-test. The run and the sets come from the training
 // files alone. A mention counts if those give its name to several concepts, one of which is the annotated one.
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { CLUE_WEIGHTS, Linker } from '../../dist/apply/linker.js';
 import { SetIndex } from '../../dist/apply/tagger.js';
 import { groupBy, increment, mean, range, sum } from '../../dist/base/collections.js';
+import { Random } from '../../dist/base/random.js';
 import { loadRunParts } from '../../dist/discovery/open-run.js';
 import { documentsOf, openCorpusFile } from '../../dist/formats/corpus/read.js';
 import { writeLines } from '../../dist/formats/files.js';
 import { discover } from '../../dist/index.js';
 
 const RARE = 10;
+const WRONGLY_UNLINKED = 0.03;
 
 /** Documents that an earlier split had are left out. */
 async function readSplit(folder, split, seen) {
@@ -23,19 +25,20 @@ async function readSplit(folder, split, seen) {
   return documents;
 }
 
-/** Each mention is learned twice: as it is, and with its own set missing, when the answer is "no set". */
-function fitWeights(cases) {
+/** Each mention is learned twice: as it is, and with another name's sets, when the answer is "no set". */
+function fitWeights(all) {
+  const cases = all.filter(({ answer }) => answer >= 0);
+  // "No set" gets the weight that it has among these mentions.
+  const outside = (all.length - cases.length) / cases.length;
   const names = Object.keys(CLUE_WEIGHTS);
   const none = [...names.map(() => 0), 1];
-  const examples = cases.flatMap(({ clues, answer }) => {
-    const options = clues.map((clue) => [...names.map((name) => clue[name]), 0]);
-    return [
-      { options: [...options, none], answer, weight: 1 },
-      { options: [...options.toSpliced(answer, 1), none], answer: options.length - 1, weight: 0.15 },
-    ];
-  });
+  const optionsOf = (clues) => [...clues.map((clue) => [...names.map((name) => clue[name]), 0]), none];
+  const examples = cases.flatMap(({ clues, answer, foreign }) => [
+    { options: optionsOf(clues), answer, weight: 1 },
+    { options: optionsOf(foreign), answer: foreign.length, weight: outside },
+  ]);
   const weights = none.map(() => 0);
-  for (const _ of range(6000)) {
+  for (const _ of range(3000)) {
     const gradient = weights.map((weight) => weight);
     for (const { options, answer, weight } of examples) {
       const odds = options.map((option) => Math.exp(sum(option.map((value, k) => value * weights[k]))));
@@ -43,8 +46,13 @@ function fitWeights(cases) {
         for (const [k, value] of option.entries())
           gradient[k] += weight * value * (odds[at] / sum(odds) - Number(at === answer));
     }
-    for (const [k, value] of gradient.entries()) weights[k] -= (0.6 * value) / examples.length;
+    for (const [k, value] of gradient.entries()) weights[k] -= (1.2 * value) / examples.length;
   }
+  // At its fitted level "no set" would never win. It is raised until it takes a small share of the rightful mentions.
+  const bestOf = (clues) => Math.max(...clues.map((clue) => sum(names.map((name, k) => clue[name] * weights[k]))));
+  weights[names.length] = cases.map(({ clues }) => bestOf(clues)).sort((a, b) => a - b)[
+    Math.floor(WRONGLY_UNLINKED * cases.length)
+  ];
   return [...names, 'no set'].map((name, k) => `${name}: ${weights[k].toFixed(2)}`).join(', ');
 }
 
@@ -70,10 +78,11 @@ export async function linking({ corpora, cache }) {
     train.map((document) => document.text),
   );
   await writeLines(terms, new Set(sets.flat()));
-  await discover([text], { terms, out });
+  if (!existsSync(join(out, 'metrics.json'))) await discover([text], { terms, out });
   const index = new SetIndex(sets);
   const linker = new Linker((await loadRunParts(out, {})).model, index);
 
+  const [random, ambiguous] = [new Random(1), index.setsOf.filter((own) => own.length > 1)];
   const casesOf = (documents) =>
     documents.flatMap(({ text: body, annotations }) => {
       const candidates = index.candidates(body);
@@ -89,10 +98,16 @@ export async function linking({ corpora, cache }) {
           'commonest set': best((set) => concepts[set][1].length),
           "the name's commonest sense": best((set) => uses.get(`${name}\t${concepts[set][0]}`) ?? 0),
         };
-        return [{ clues: clues.get(candidate), answer, set: candidate.sets[answer], guesses }];
+        const swapped = {
+          ...candidate,
+          sets: random.pick(ambiguous.filter((other) => !other.some((set) => candidate.sets.includes(set)))),
+        };
+        const foreign = linker.clues(body, candidates.with(at, swapped)).get(swapped);
+        const [{ set: foreignSet }] = linker.choose(body, candidates.with(at, swapped)).slice(at);
+        return [{ foreignSet, foreign, clues: clues.get(candidate), answer, set: candidate.sets[answer], guesses }];
       });
     });
-  console.log(`weights that fit the dev files: ${fitWeights(casesOf(dev).filter(({ answer }) => answer >= 0))}`);
+  console.log(`weights that fit the dev files: ${fitWeights(casesOf(dev))}`);
   const all = casesOf(test);
   const [cases, outside] = [all.filter(({ answer }) => answer >= 0), all.filter(({ answer }) => answer < 0)];
   for (const [label, own] of Object.entries({
@@ -105,5 +120,8 @@ export async function linking({ corpora, cache }) {
   }
   console.log(
     `no set for ${outside.filter(({ guesses }) => guesses.linker === null).length} of the ${outside.length} mentions whose concept is none of their sets`,
+  );
+  console.log(
+    `no set for ${mean(cases.map(({ foreignSet }) => Number(foreignSet === null))).toFixed(2)} of the mentions when they are offered another name's sets`,
   );
 }

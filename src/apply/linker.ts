@@ -1,5 +1,5 @@
 // Settles a name that is in several sets. Each set is known by the contexts of its other names.
-import { append, range, sum } from '../base/collections.js';
+import { append, mean, range, sum } from '../base/collections.js';
 import { withoutOverlaps } from '../formats/corpus/document.js';
 import { TermMatcher } from '../text/matcher.js';
 import { wordsOf } from '../text/tokenizer.js';
@@ -13,7 +13,7 @@ export interface Clues {
   match: number;
   /** The cosine between the document's topic and the set's. */
   topic: number;
-  /** The logarithm of how often the corpus has the set's other names. */
+  /** The logarithm of how often the corpus has the set's other names, less the mean of that over its rivals. */
   frequency: number;
   /** 1 where the document has another name of the set, and that name is in no other set. */
   named: number;
@@ -21,13 +21,18 @@ export interface Clues {
   hinted: number;
   /** 1 where the corpus has no context of the set. */
   unseen: number;
-  /** 1 where the name is the set's first. */
-  preferred: number;
 }
 
 /** A conditional logit model; scripts/bench/linking.js fits it. "No set" scores NO_SET. */
-export const CLUE_WEIGHTS: Clues = { match: 2, topic: 3, frequency: 0.2, named: 3, hinted: 1, unseen: 1, preferred: 1 };
-export const NO_SET = 0;
+export const CLUE_WEIGHTS: Clues = {
+  match: 1.07,
+  topic: 1.78,
+  frequency: 0.17,
+  named: 1.49,
+  hinted: 2.22,
+  unseen: 1.04,
+};
+const NO_SET = 0.4;
 
 const CONTEXTS_PER_SET = 16;
 const MOST_PROFILES = 5000;
@@ -129,11 +134,10 @@ export class Linker {
       return {
         match: scoreOf.get(pair) ?? 0,
         topic: dot(topic, pair.profile.topic),
-        frequency: pair.profile.frequency,
+        frequency: pair.profile.frequency - mean(sets.map((other) => this.profileOf(other).frequency)),
         named: Number(others.some((list) => list.length === 1)),
         hinted: Math.max(0, ...others.map((list) => (list.length > 1 ? 1 / list.length : 0))),
         unseen: Number(!scoreOf.has(pair)),
-        preferred: Number(this.index.setsOf[this.index.names.add(this.index.sets[set][0])] === sets),
       };
     };
     return new Map(open.map((candidate) => [candidate, candidate.sets.map((set) => cluesFor(candidate, set))]));

@@ -16,7 +16,7 @@ export type Split = (typeof SPLITS)[number];
 
 const within = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
 
-export function findDataset(name: string): string {
+function findDataset(name: string): string {
   const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
   const named = [within('input_data', name), within(join(PACKAGE_ROOT, 'input_data'), name)];
   const folder = (/[\\/]|^\.+$/.test(name) ? [name, ...named] : [named[0], name, named[1]]).find(isFolder);

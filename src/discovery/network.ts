@@ -16,6 +16,7 @@ import { saveModel } from '../training/saved-model.js';
 import { type StepSettings, Trainer } from '../training/trainer.js';
 import { rowOf, zeros } from '../vectors/dense.js';
 import { type Evidence, pairOf } from './evidence.js';
+import { LARGE_LIST } from './settings.js';
 import { nameWords } from './signals/names.js';
 
 const RECIPE: StepSettings = {
@@ -123,15 +124,17 @@ export async function encodeTerms(
   contextsOf: Int32Array[],
   task: Task,
 ): Promise<Matrix> {
+  const most = contextsOf.length > LARGE_LIST ? 8 : undefined;
+  const used = contextsOf.map((own) => own.subarray(0, most));
   const means = zeros(contextsOf.length, 2 * network.settings.layer_size);
   for (const terms of chunks(range(contextsOf.length), 512)) {
     const encodings = await Encodings.of(
       network,
       reader,
-      terms.map((term) => contextsOf[term]),
+      terms.map((term) => used[term]),
       { signal: task.signal },
     );
-    for (const term of terms) rowOf(means, term).set(encodings.meanOf(contextsOf[term]));
+    for (const term of terms) rowOf(means, term).set(encodings.meanOf(used[term]));
     await breathe(task, {
       stage: 'encoding terms',
       done: terms[0] + terms.length,

@@ -17,7 +17,7 @@ import { type Evidence, readEvidence } from './evidence.js';
 import { probabilityOf, scorerOf } from './mix/perceptron.js';
 import { bestPairs } from './mix/shortlist.js';
 import { isDiscovery, loadResults, openStages, type Results, setsOf, signalsOf } from './results.js';
-import { RUN_SETTINGS } from './settings.js';
+import { LARGE_LIST, RUN_SETTINGS } from './settings.js';
 import { acronymKey, Names } from './signals/names.js';
 import { loadStage } from './stages.js';
 
@@ -57,7 +57,7 @@ function byName({ terms, about }: Results, names: Names): Finder {
 
 function finderOf(results: Results, list: TermList, { contexts }: Evidence, unseen: Finder): Finder {
   const { terms, a, b, scores, about } = results;
-  const best = bestPairs(results, scores, terms.length, terms.length > 50000 ? 30 : MOST_NEIGHBOURS);
+  const best = bestPairs(results, scores, terms.length, terms.length > LARGE_LIST ? 30 : MOST_NEIGHBOURS);
   return (name, k) => {
     const term = list.find(name);
     if (term === undefined) return unseen(name, k);

@@ -34,15 +34,15 @@ import { type Evidence, gatherEvidence, readEvidence } from './evidence.js';
 import { type Lists, numbered } from './inputs.js';
 import type { Knowledge } from './mix/labels.js';
 import { encodeTerms, maskedReader, surePartners, trainNetwork } from './network.js';
-import type { DiscoverSettings } from './settings.js';
+import { type DiscoverSettings, LARGE_LIST } from './settings.js';
 import { encoderIdentity, type NameEncoder, openEncoder } from './signals/encoder.js';
 import type { NeighbourLists } from './signals/features.js';
 import { Names, nameWords } from './signals/names.js';
 import { buildSignals, expandedNames, type SignalName, type Signals, topicVectors } from './signals/signals.js';
 import { keyOf, loadStage, type Stages, shardName, type Tensors } from './stages.js';
 
-/** One more than the neighbours wanted, since a term finds itself. Large lists get fewer, to stay in memory. */
-const neighboursFor = (terms: number): number => (terms > 50000 ? 11 : 21);
+/** One more than the neighbours wanted, since a term finds itself. */
+const neighboursFor = (terms: number): number => (terms > LARGE_LIST ? 11 : 21);
 const LEAST_TERM_COUNT = 5;
 /** The default weights of the mix were fitted on vectors that had seen about this many tokens. */
 const VECTOR_TOKENS = 12e6;

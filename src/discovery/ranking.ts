@@ -10,6 +10,7 @@ import type { Mixes } from './mix/weights.js';
 import type { Pipeline, Trained } from './pipeline.js';
 import { holdOut, Judge, type Ranking } from './quality.js';
 import { LEAST_LINK, type Results, setInputOf } from './results.js';
+import { LARGE_LIST } from './settings.js';
 import { groupIntoSets } from './sets.js';
 import { candidatePairs, type NeighbourLists, PairFeatures, type TermPairs } from './signals/features.js';
 import type { SignalName } from './signals/signals.js';
@@ -94,7 +95,7 @@ export class Ranker {
     const { pairs, logits } = await this.first.shortlist(
       first,
       names,
-      this.pipeline.settings.top + (this.pipeline.terms.size > 50000 ? 0 : 5),
+      this.pipeline.settings.top + (this.pipeline.terms.size > LARGE_LIST ? 0 : 5),
     );
     return new SecondPass(this.features, pairs, logits, await this.match(pairs), this.task);
   }

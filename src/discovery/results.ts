@@ -12,7 +12,7 @@ import { groupIntoSets, type SetInput } from './sets.js';
 import type { TermPairs } from './signals/features.js';
 import { loadStage, Stages, saveStage } from './stages.js';
 
-export const RESULTS_FILE = 'discovery.safetensors';
+const RESULTS_FILE = 'discovery.safetensors';
 /** Weaker links change no set at any useful threshold. */
 export const LEAST_LINK = 0.02;
 

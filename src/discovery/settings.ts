@@ -5,7 +5,10 @@ import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTING, TERMS_SETTING } from '../formats/synonyms.js';
 import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
 
-export const STAGES = ['all', 'terms', 'scan', 'train', 'rank'] as const;
+/** Past this many terms, each gets fewer neighbours and contexts, which keeps time and memory in bounds. */
+export const LARGE_LIST = 50000;
+
+const STAGES = ['all', 'terms', 'scan', 'train', 'rank'] as const;
 
 export const DISCOVER_SETTINGS = {
   out: text(undefined, 'Folder for the results and the finished stages'),

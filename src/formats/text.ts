@@ -27,7 +27,7 @@ function wholeCharacters(bytes: Buffer): number {
   return bytes.length;
 }
 
-export function countLineBreaks(text: string | Buffer): number {
+function countLineBreaks(text: string | Buffer): number {
   let count = 0;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
   return count;

@@ -1,6 +1,6 @@
 // "Long form (SF)", after Schwartz and Hearst: the short form's letters occur in the long form, in order.
 
-export const lettersOf = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, '');
+const lettersOf = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, '');
 
 export function looksShort(text: string): boolean {
   const letters = lettersOf(text);

@@ -1,6 +1,6 @@
 // Cuts text of any script into tokens, without making a string for each.
 
-export const WORD = 0;
+const WORD = 0;
 export const SIGN = 1;
 /** A character of a script without spaces that belongs to the same word as the token before it. */
 export const SAME_WORD = 2;

@@ -28,7 +28,7 @@ export interface TrainingData extends TestData {
 export const evalDocSize = (settings: TrainSettings): number => settings.eval_doc_size ?? settings.doc_size;
 
 /** The original datasets have skip-gram vectors alone, and the recipe's default should not stop there. */
-export function chooseVectorFile(folder: DatasetFolder, settings: TrainSettings, asked: boolean, task: Task): string {
+function chooseVectorFile(folder: DatasetFolder, settings: TrainSettings, asked: boolean, task: Task): string {
   const instead =
     !asked &&
     settings.embed_path === VECTOR_FILES.fasttext &&

@@ -6,7 +6,6 @@ import {
   choice,
   flag,
   integer,
-  pickSettings,
   positive,
   resolveSettings,
   type SettingsOf,
@@ -133,7 +132,3 @@ export const SWEEP_SETTINGS = {
   ...SHARD_SETTING,
   ...ownOfRun('dataset', 'seed', 'backend', 'threads', 'precision'),
 };
-
-export function modelSettingsOf(settings: TrainSettings): SettingsOf<typeof MODEL_SETTINGS> {
-  return pickSettings(MODEL_SETTINGS, settings);
-}

@@ -2,7 +2,7 @@ import { keepBest } from '../backend/portable/nearest.js';
 import { IntList, IntLists, Lexicon, range } from '../base/collections.js';
 
 /** The n-grams of 2 to 4 characters within each word, which is padded with a space on both sides. */
-export function characterGrams(name: string): string[] {
+function characterGrams(name: string): string[] {
   const grams: string[] = [];
   for (const word of name.toLowerCase().split(/\s+/)) {
     const letters = [...` ${word} `];

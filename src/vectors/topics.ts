@@ -1,7 +1,7 @@
 import { sum } from '../base/collections.js';
 import type { Contexts } from '../dataset/contexts.js';
 import type { Vocabulary } from '../dataset/vocabulary.js';
-import { addScaled, normalise } from './dense.js';
+import { addScaled, dot, normalise } from './dense.js';
 
 /** Words rarer than this count almost fully, and common ones hardly at all. */
 const RARE_SHARE = 1e-3;
@@ -10,6 +10,7 @@ const RARE_SHARE = 1e-3;
 export class Topics {
   private readonly vectors: (Float32Array | undefined)[];
   private readonly weights: Float32Array;
+  private readonly common: Float32Array;
 
   constructor(
     private readonly contexts: Contexts,
@@ -19,6 +20,10 @@ export class Topics {
     const total = sum(wordCounts);
     this.vectors = contexts.lexicon.words.map((word) => vocabulary.vector(word));
     this.weights = Float32Array.from(wordCounts, (count) => RARE_SHARE / (RARE_SHARE + count / total));
+    this.common = new Float32Array(vocabulary.vectors.width);
+    for (const [word, vector] of this.vectors.entries())
+      if (vector) addScaled(this.common, vector, wordCounts[word] * this.weights[word]);
+    normalise(this.common);
   }
 
   private of(words: Iterable<number>): Float32Array {
@@ -30,8 +35,11 @@ export class Topics {
     return normalise(topic);
   }
 
+  /** Without the direction that all text of the corpus shares, so that unrelated texts have a cosine near 0. */
   ofWords(words: string[]): Float32Array {
-    return this.of(words.map((word) => this.contexts.lexicon.find(word) ?? -1));
+    const topic = this.of(words.map((word) => this.contexts.lexicon.find(word) ?? -1));
+    addScaled(topic, this.common, -dot(topic, this.common));
+    return normalise(topic);
   }
 
   /** Without the contexts' own entity. */

@@ -21,7 +21,7 @@ const LONGEST_SPELLING = 200;
 
 /** Small corpora need many passes. This aims at a fixed number of tokens. */
 export function epochsFor(tokens: number, aim = 24e6): number {
-  return Math.max(3, Math.min(40, Math.round(aim / tokens)));
+  return Math.max(2, Math.min(40, Math.round(aim / tokens)));
 }
 
 function noiseTable(counts: number[]): Int32Array {

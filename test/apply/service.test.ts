@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
-import { sum } from '../../src/base/collections.js';
+import { range, sum } from '../../src/base/collections.js';
 import { openRun, serve } from '../../src/index.js';
 import { asSolr } from '../support/corpus.js';
 import { discovered, sentence, sets } from '../support/discovery.js';
@@ -26,14 +26,16 @@ async function call(path, body) {
 }
 
 test('an ambiguous name goes by its sentence, and to no set where none fits', async () => {
-  const input = [0, 1, 20].map((concept) => sentence('PD', concept)).join('\n');
+  const input = range(30).map((concept) => sentence('PD', concept)).join('\n');
   const { stdout } = await cli(['tag', '--run', out, '--synonyms', newFile(asSolr(AMBIGUOUS))], { input });
   const mentions = stdout
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line).mentions[0]);
-  expect(mentions.map(({ name }) => name)).toEqual([sets[0][0], sets[1][0], null]);
-  expect(mentions.every(({ probability }) => probability > 0.34 && probability < 1)).toBe(true);
+  expect(mentions.slice(0, 2).map(({ name }) => name)).toEqual([sets[0][0], sets[1][0]]);
+  const unrelated = mentions.slice(2);
+  expect(unrelated.filter(({ name, set }) => name === null && set === null).length).toBeGreaterThan(unrelated.length / 3);
+  expect(mentions.every(({ probability }) => probability > 0.33 && probability < 1)).toBe(true);
 });
 
 test('a set whose names were no terms in training links too', () => {

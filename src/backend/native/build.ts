@@ -8,7 +8,7 @@ import { compile, linkFlags, nodeApiFlags, writableBuildFolder } from '../compil
 
 const AVX2 = ['-mavx2', '-mfma'];
 const AVX512 = [...AVX2, '-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl'];
-export const INSTRUCTION_SETS = {
+const INSTRUCTION_SETS = {
   portable: [],
   neon: ['-DSYNONYMNET_NEON'],
   avx2: AVX2,

@@ -5,7 +5,7 @@ import { checkFormatVersion, readJsonObject } from '../../formats/text.js';
 import type { Mix } from './perceptron.js';
 
 export const MIX_VERSION = 1;
-export const DEFAULT_MIX_FILE = join(PACKAGE_ROOT, 'src/discovery/mix/default-weights.json');
+const DEFAULT_MIX_FILE = join(PACKAGE_ROOT, 'src/discovery/mix/default-weights.json');
 
 export interface Mixes {
   /** For pairs in which a term has no context. */

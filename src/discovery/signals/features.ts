@@ -105,9 +105,11 @@ export class PairFeatures {
     this.bracketTotals = new Float32Array(names.all.length);
     for (const [key, count] of evidence.bracketed) for (const term of pairOf(key)) this.bracketTotals[term] += count;
     const ofNames = Object.keys(names.features(names.all[0], names.all[0]));
-    this.nameColumns = ofNames.length;
+    this.nameColumns = ofNames.length + 2;
     this.columns = [
       ...ofNames,
+      'encoder.present',
+      'encoder.cosine',
       ...Object.keys(this.ofText(0, 0, 0)),
       ...SIGNAL_NAMES.flatMap((name) => RELATIVE.map((part) => `${name}.${part}`)),
     ];
@@ -139,7 +141,6 @@ export class PairFeatures {
       'counts.commoner': Math.log1p(Math.min(commoner, 1000)),
       'counts.mostCapitals': Math.max(capitalsA, capitalsB),
       'counts.leastCapitals': Math.min(capitalsA, capitalsB),
-      'encoder.present': Number(this.signals.encoder !== undefined),
     };
   }
 
@@ -147,6 +148,8 @@ export class PairFeatures {
     const ofNames = this.names.features(this.names.all[a], this.names.all[b]);
     let at = 0;
     for (const value of Object.values(ofNames)) row[at++] = value;
+    row[at++] = Number(this.signals.encoder !== undefined);
+    row[at++] = this.signals.encoder?.similarity(a, b) ?? 0;
     for (const value of Object.values(this.ofText(a, b, ofNames['abbreviation.fit']))) row[at++] = value;
     for (let index = 0; index < SIGNAL_NAMES.length; index++, at += RELATIVE.length) {
       this.crowds[index]?.write(a, b, this.signals[SIGNAL_NAMES[index]]?.similarity(a, b) ?? 0, row, at);

@@ -5,7 +5,7 @@ import { counted } from '../../base/task.js';
 import { checkEncoding, iconv } from '../encoding.js';
 import type { TextOptions } from '../text.js';
 
-export const MAX_DIMENSION = 16384;
+const MAX_DIMENSION = 16384;
 export const MAX_WORD_BYTES = 1 << 16;
 
 export interface VectorOptions extends TextOptions {
