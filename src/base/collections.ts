@@ -40,33 +40,7 @@ export function mapValues<K extends string, A, B>(record: Record<K, A>, change: 
 
 /** A copy of a string. A slice that is kept would keep the whole text that it was cut from. */
 export function detached(text: string): string {
-  return text.length < 13 ? text : structuredClone(text);
-}
-
-/** Numbers strings in order of first sight. */
-export class Lexicon {
-  readonly words: string[] = [];
-  private readonly ids = new Map<string, number>();
-
-  constructor(words: Iterable<string> = []) {
-    for (const word of words) this.add(word);
-  }
-
-  get size(): number {
-    return this.words.length;
-  }
-
-  find(word: string): number | undefined {
-    return this.ids.get(word);
-  }
-
-  add(word: string): number {
-    const known = this.ids.get(word);
-    if (known !== undefined) return known;
-    const kept = detached(word);
-    this.ids.set(kept, this.size);
-    return this.words.push(kept) - 1;
-  }
+  return text.length < 13 ? text : ` ${text}`.slice(1);
 }
 
 /** A growing list of 32-bit integers, outside the JavaScript heap. */

@@ -1,7 +1,6 @@
 // From stored contexts to the typed arrays that the encoder reads.
-import type { Sequences } from '../backend/kernels.js';
-import { IntList, sum } from '../base/collections.js';
-import { readingSpans, type Slots } from '../model/encoder.js';
+import { groupBy, IntList } from '../base/collections.js';
+import { type Reading, readingSpans, type Slots } from '../model/encoder.js';
 import type { ContextBatch } from '../model/network.js';
 import type { ModelSettings } from '../model/settings.js';
 import type { Direction } from '../model/weights.js';
@@ -9,6 +8,16 @@ import type { Contexts } from './contexts.js';
 
 /** For each row of the vector table, its place among the words of the batch at hand. */
 let places = new Int32Array(0);
+
+/** An entry counts only if `words` confirms it, so the table never has to be cleared. */
+function placeOf(row: number, words: IntList): number {
+  if (row >= places.length) places = new Int32Array(2 * row + 1).map((_, old) => places[old]);
+  if (places[row] >= words.length || words.at(places[row]) !== row) {
+    places[row] = words.length;
+    words.push(row);
+  }
+  return places[row];
+}
 
 /** Stored contexts as one model sees them. */
 export class ContextReader {
@@ -20,33 +29,43 @@ export class ContextReader {
     private readonly entityRow?: number,
   ) {}
 
-  batch(ids: number[]): ContextBatch {
+  /** Puts the contexts of one sentence next to each other, which `batch` can then share. */
+  bySentence(ids: number[]): number[] {
+    const hashOf = (id: number): number =>
+      this.contexts.tokens.get(id).reduce((hash, word) => (Math.imul(hash, 31) + word) | 0, 0);
+    return [...groupBy(ids, hashOf).values()].flat();
+  }
+
+  /** With `shared`, entities that follow each other in one sentence are read in a single pass over it. */
+  batch(ids: number[], shared = false): ContextBatch {
     const { tokens, entityAt } = this.contexts;
-    const lengthOf = (id: number): number => tokens.offsets.at(id + 1) - tokens.offsets.at(id);
-    const spans = ids.map((id) => readingSpans(this.settings, lengthOf(id), entityAt.at(id)));
+    const texts = ids.map((id) => tokens.get(id));
+    const spans = ids.map((id, index) => readingSpans(this.settings, texts[index].length, entityAt.at(id)));
+    const sharing = shared && this.entityRow === undefined;
+    const repeats = texts.map(
+      (text, index) =>
+        sharing && text.length === texts[index - 1]?.length && text.every((word, at) => word === texts[index - 1][at]),
+    );
     const words = new IntList();
-    const read = (direction: Direction): Sequences => {
+    const read = (direction: Direction): Reading => {
       const step = direction === 'forward' ? 1 : -1;
-      const rows = new Int32Array(sum(spans.map(({ [direction]: [first, last] }) => Math.abs(last - first) + 1)));
-      const offsets = new Int32Array(ids.length + 1);
-      let filled = 0;
+      const [rows, offsets, ends] = [new IntList(), new IntList(), new Int32Array(ids.length)];
       for (const [index, id] of ids.entries()) {
         const [first, last] = spans[index][direction];
-        const start = tokens.offsets.at(id);
-        const hidden = this.entityRow === undefined ? -1 : entityAt.at(id);
-        for (let at = first; at !== last + step; at += step) {
-          const row = at === hidden ? (this.entityRow as number) : this.rowOf[tokens.values.at(start + at)];
-          if (row >= places.length) places = new Int32Array(2 * row + 1).map((_, old) => places[old]);
-          // An entry counts only if `words` confirms it, so the table never has to be cleared.
-          if (places[row] >= words.length || words.at(places[row]) !== row) {
-            places[row] = words.length;
-            words.push(row);
-          }
-          rows[filled++] = places[row];
+        if (!repeats[index] || first !== spans[index - 1][direction][0]) offsets.push(rows.length);
+        const start = offsets.at(offsets.length - 1);
+        ends[index] = start + (last - first) * step;
+        for (let at = first + (rows.length - start) * step; rows.length <= ends[index]; at += step) {
+          rows.push(
+            placeOf(
+              this.entityRow !== undefined && at === entityAt.at(id) ? this.entityRow : this.rowOf[texts[index][at]],
+              words,
+            ),
+          );
         }
-        offsets[index + 1] = filled;
       }
-      return { rows, offsets };
+      offsets.push(rows.length);
+      return { rows: rows.view(), offsets: offsets.view(), ends: offsets.length > ids.length ? undefined : ends };
     };
     const reads = { forward: read('forward'), backward: read('backward') };
     return { words: words.view(), reads };

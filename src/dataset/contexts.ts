@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
-import { IntList, IntLists, Lexicon } from '../base/collections.js';
+import { IntList, IntLists } from '../base/collections.js';
+import { Lexicon } from '../base/lexicon.js';
 import { splitContexts } from '../formats/context-tsv.js';
 import { joinWords } from '../text/sentences.js';
 import { locateEntity, spokenName } from './entity.js';

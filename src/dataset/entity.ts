@@ -24,6 +24,7 @@ export function entityToken(cell: string): string {
 export function vectorKeys(token: string): string[] {
   const name = nameOf(token);
   const lower = name.toLowerCase();
+  if (lower === name) return name === token ? [token] : [token, name];
   return [token, lower + token.slice(name.length), name, lower];
 }
 

@@ -31,8 +31,13 @@ export interface RowOptions extends TextOptions {
   skipBadRows: boolean;
 }
 
-function toBags(row: ContextRow, bags: Bags): number[] | BadRow {
-  const found = row.entities.map((entity, column) => bags.add(entityToken(entity), row.contexts[column]));
+/** In a kNN file, a query's contexts come again in row after row. */
+function toBags(row: ContextRow, bags: Bags, last?: { row: ContextRow; bags: number[] }): number[] | BadRow {
+  const found = row.entities.map((entity, column) =>
+    entity === last?.row.entities[column] && row.contexts[column] === last.row.contexts[column]
+      ? last.bags[column]
+      : bags.add(entityToken(entity), row.contexts[column]),
+  );
   const missing = found.indexOf(undefined);
   if (missing < 0) return found as number[];
   return {
@@ -46,13 +51,15 @@ export async function loadRows(path: string, kind: RowKind, bags: Bags, options:
   const columns = Array.from({ length: ENTITIES_PER_ROW[kind] }, () => new IntList());
   const labels = new IntList();
   const skipped: BadRow[] = [];
+  let last: Parameters<typeof toBags>[2];
   const leftOutBefore = bags.leftOut;
   for await (const block of readContextRows(path, kind, options)) {
     for (const row of block) {
-      const found = 'problem' in row ? row : toBags(row, bags);
+      const found = 'problem' in row ? row : toBags(row, bags, last);
       if (Array.isArray(found)) {
         for (const [column, bag] of found.entries()) columns[column].push(bag);
-        labels.push((row as ContextRow).label);
+        last = { row: row as ContextRow, bags: found };
+        labels.push(last.row.label);
       } else if (options.skipBadRows) skipped.push(structuredClone(found));
       else throw new InputError(`${path}:${found.line} ${found.problem}`, found.cure);
     }

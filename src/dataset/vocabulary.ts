@@ -1,5 +1,5 @@
-import { Lexicon } from '../base/collections.js';
 import { InputError, messageOf } from '../base/errors.js';
+import { Lexicon } from '../base/lexicon.js';
 import type { Task } from '../base/task.js';
 import type { VectorOptions } from '../formats/embeddings/collector.js';
 import { readVectors } from '../formats/embeddings/read.js';

@@ -1,5 +1,6 @@
 // What the text itself says about each term: where it occurs, and what stands right beside it.
-import { IntList, IntLists, increment, Lexicon, range } from '../base/collections.js';
+import { IntList, IntLists, increment, range } from '../base/collections.js';
+import { Lexicon } from '../base/lexicon.js';
 import { hashIntegers } from '../base/random.js';
 import type { Task } from '../base/task.js';
 import { Contexts } from '../dataset/contexts.js';

@@ -10,8 +10,8 @@ import type { Mixes } from './mix/weights.js';
 import type { Pipeline, Trained } from './pipeline.js';
 import { holdOut, Judge, type Ranking } from './quality.js';
 import { LEAST_LINK, type Results, setInputOf } from './results.js';
-import { LARGE_LIST } from './settings.js';
 import { groupIntoSets } from './sets.js';
+import { LARGE_LIST } from './settings.js';
 import { candidatePairs, type NeighbourLists, PairFeatures, type TermPairs } from './signals/features.js';
 import type { SignalName } from './signals/signals.js';
 

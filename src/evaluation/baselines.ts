@@ -1,5 +1,5 @@
 // Many synonyms are spelling variants or neighbours already. These show what the network adds.
-import { Lexicon } from '../base/collections.js';
+import { Lexicon } from '../base/lexicon.js';
 import { spokenName } from '../dataset/entity.js';
 import type { Vocabulary } from '../dataset/vocabulary.js';
 import { cosine } from '../vectors/dense.js';

@@ -1,20 +1,21 @@
-import { tf } from '../backend/tf.js';
-import { chunks, range } from '../base/collections.js';
+import { takeRows } from '../backend/ops.js';
+import { type Tensor, tf } from '../backend/tf.js';
+import { chunks, groupBy, range } from '../base/collections.js';
 import { breathe, type Task } from '../base/task.js';
 import { type ContextReader, DistinctContexts } from '../dataset/batches.js';
 import { type Encoded, encodeContexts } from '../model/encoder.js';
-import { matchPairs } from '../model/matching.js';
+import { matchPairs, project } from '../model/matching.js';
 import type { Network } from '../model/network.js';
 import { addScaled, cosine, normalise } from '../vectors/dense.js';
 
 /** An entity as the ids of its contexts. */
-export type ContextIds = ArrayLike<number> & Iterable<number>;
+export type ContextIds = number[] | Int32Array;
 
 const SLOTS_PER_CALL = 2048;
 
 /** The encodings of `ids`: [contexts, 2 * hidden]. */
 export function encodeNow(network: Network, reader: ContextReader, ids: number[]): Float32Array {
-  const { words, reads } = reader.batch(ids);
+  const { words, reads } = reader.batch(ids, true);
   return network.backend.run(() =>
     encodeContexts(network.settings, network.weights(words), reads).dataSync(),
   ) as Float32Array;
@@ -55,7 +56,9 @@ export class Encodings {
     task: Task,
   ): Promise<Encodings> {
     const distinct = new DistinctContexts();
-    for (const contexts of entities) for (const context of contexts) distinct.placeOf(context);
+    const wanted = new Set<number>();
+    for (const contexts of entities) for (const context of contexts) wanted.add(context);
+    for (const context of reader.bySentence([...wanted])) distinct.placeOf(context);
     const encodings = new Encodings(network, distinct);
     let done = 0;
     for (const ids of chunks(distinct.ids, network.backend.kernels.contextsPerCall)) {
@@ -99,18 +102,28 @@ export class Encodings {
   async score(left: ContextIds[], right: ContextIds[], task: Task): Promise<Float32Array> {
     const { backend, settings } = this.network;
     const scores = new Float32Array(left.length);
-    // Pairs of like size go together, so that few slots are padding.
-    const order = range(left.length).sort(
-      (a, b) => left[b].length - left[a].length || right[b].length - right[a].length,
-    );
+    // Pairs with the same left entity go together, and those of like size, so that few slots are padding.
+    const order = range(left.length).sort((a, b) => left[b].length - left[a].length || left[a][0] - left[b][0]);
     const most = left.reduce((size, contexts, pair) => Math.max(size, contexts.length, right[pair].length), 1);
     let done = 0;
     for (const pairs of chunks(order, Math.ceil(SLOTS_PER_CALL / most))) {
       const found = backend.run(() => {
-        const [h, g] = [left, right].map((side) => this.tensors(pairs.map((pair) => side[pair])));
-        return matchPairs(settings, this.network.matchingWeights(), h, g).scores.dataSync();
+        const weights = this.network.matchingWeights();
+        // H W is most of the arithmetic, and a query has the same one for all its candidates.
+        const queries = [...groupBy(pairs, (pair) => left[pair].join()).values()];
+        const rows = Int32Array.from(queries.flatMap((own, query) => own.map(() => query)));
+        const distinct = this.tensors(queries.map(([pair]) => left[pair]));
+        const repeated = <T extends Tensor>(tensor: T): T =>
+          tf.reshape(takeRows(tf.reshape(tensor, [queries.length, -1]), rows), [
+            rows.length,
+            ...tensor.shape.slice(1),
+          ]) as T;
+        const h = { states: repeated(distinct.states), mask: repeated(distinct.mask) };
+        const g = this.tensors(queries.flat().map((pair) => right[pair]));
+        const { scores: own } = matchPairs(settings, weights, h, g, repeated(project(weights, distinct.states)));
+        return { pairs: queries.flat(), values: own.dataSync() };
       });
-      for (const [index, pair] of pairs.entries()) scores[pair] = found[index];
+      for (const [index, pair] of found.pairs.entries()) scores[pair] = found.values[index];
       done += pairs.length;
       await breathe(task, { stage: 'matching', done, total: left.length, unit: 'pairs' });
     }

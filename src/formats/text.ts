@@ -33,6 +33,18 @@ function countLineBreaks(text: string | Buffer): number {
   return count;
 }
 
+/** Text that is mostly ASCII is decoded in small pieces, most of which take the fast path. */
+function decodeUtf8(bytes: Buffer): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; ) {
+    const piece = bytes.subarray(at, at + 2048);
+    const length = at + piece.length < bytes.length ? wholeCharacters(piece) : piece.length;
+    text += piece.toString(isAscii(piece) ? 'latin1' : 'utf8', 0, length);
+    at += length;
+  }
+  return text;
+}
+
 /** UTF-8 until the bytes say otherwise. A file may be plain ASCII for a long time before its first accent. */
 class Decoder {
   private other?: { write(bytes: Buffer): string; end(): string | undefined };
@@ -62,7 +74,7 @@ class Decoder {
     const whole = all.subarray(0, last ? all.length : wholeCharacters(all));
     this.carried = all.subarray(whole.length);
     if (isAscii(whole)) return whole.toString('latin1');
-    const text = whole.toString('utf8');
+    const text = decodeUtf8(whole);
     if (isUtf8(whole)) {
       this.surelyUtf8 = true;
       return text;
@@ -138,6 +150,9 @@ export async function* inWholeLines(pieces: AsyncIterable<string>, name: string)
   if (pending) yield pending;
 }
 
+/** All but the Latin, Greek and common signs that normalisation leaves alone. */
+const MAY_COMPOSE = /[^\0-\u02ff\u0391-\u03c9\u2010-\u2122\u2190-\u22ff]/;
+
 export interface Line {
   text: string;
   /** Counted from 1. */
@@ -152,7 +167,7 @@ export async function* splitLines(
   let number = 1;
   for await (const piece of inWholeLines(pieces, name)) {
     // Files that were joined end to end carry a mark at the start of each part.
-    const text = verbatim ? piece : piece.normalize('NFC').replaceAll('\ufeff', '');
+    const text = verbatim || !MAY_COMPOSE.test(piece) ? piece : piece.normalize('NFC').replaceAll('\ufeff', '');
     const lines = text.includes('\r') ? text.split(/\r\n|\r|\n/) : text.split('\n');
     if (lines.at(-1) === '') lines.pop();
     yield lines.map((line) => ({ text: line, number: number++ }));

@@ -14,6 +14,11 @@ export interface Slots {
   mask: Float32Array;
 }
 
+/** One direction's sequences. Where contexts share one, `ends` has the token at which each context ends. */
+export interface Reading extends Sequences {
+  ends?: Int32Array;
+}
+
 /** Some entities, each as its encoded contexts. */
 export interface Encoded {
   states: Tensor3D; // [entities, slots, 2 * hidden]
@@ -36,7 +41,7 @@ function lastStates(
   weights: Weights,
   direction: Direction,
   vectors: Tensor2D,
-  reads: Sequences,
+  reads: Reading,
 ): Tensor2D {
   const cell = settings.model_type === 'gru' ? 'gru' : 'lstm';
   let states = vectors;
@@ -45,17 +50,13 @@ function lastStates(
       (part) => weights[`${direction}.${depth}.${part}`],
     );
     const rows = depth === 0 ? reads.rows : reads.rows.map((_, token) => token);
-    const everyState = depth < settings.num_rnn - 1;
+    const everyState = depth < settings.num_rnn - 1 || reads.ends !== undefined;
     states = recurrent({ cell, rows, offsets: reads.offsets, everyState }, [states, input, hidden, bias]);
   }
-  return states; // [contexts, hidden]
+  return reads.ends ? takeRows(states, reads.ends) : states; // [contexts, hidden]
 }
 
-export function encodeContexts(
-  settings: ModelSettings,
-  weights: Weights,
-  reads: Record<Direction, Sequences>,
-): Tensor2D {
+export function encodeContexts(settings: ModelSettings, weights: Weights, reads: Record<Direction, Reading>): Tensor2D {
   const vectors = settings.loss === 'triplet' ? weights.embedding : clipRows(weights.embedding); // [words, embed]
   const halves = DIRECTIONS.map((direction) => lastStates(settings, weights, direction, vectors, reads[direction]));
   return tf.concat(halves, 1); // [contexts, 2 * hidden]

@@ -51,7 +51,7 @@ function contextWeights(settings: ModelSettings, match: Tensor, left: Side, righ
 const flat = (states: Tensor3D): Tensor2D => tf.reshape(states, [-1, states.shape[2]]);
 
 /** H W. The released code has no W. */
-function project({ bilinear }: Weights, states: Tensor3D): Tensor3D {
+export function project({ bilinear }: Weights, states: Tensor3D): Tensor3D {
   return bilinear ? (tf.reshape(tf.matMul(flat(states), bilinear), states.shape) as Tensor3D) : states;
 }
 
@@ -67,8 +67,14 @@ export interface PairMatch {
 }
 
 /** Each entity on the left against the one at the same place on the right. */
-export function matchPairs(settings: ModelSettings, weights: Weights, h: Encoded, g: Encoded): PairMatch {
-  const match = tf.matMul<Tensor3D>(project(weights, h.states), g.states, false, true);
+export function matchPairs(
+  settings: ModelSettings,
+  weights: Weights,
+  h: Encoded,
+  g: Encoded,
+  projected = project(weights, h.states),
+): PairMatch {
+  const match = tf.matMul<Tensor3D>(projected, g.states, false, true);
   const left = { axis: 1, mask: tf.expandDims(h.mask, 2) };
   const right = { axis: 2, mask: tf.expandDims(g.mask, 1) };
   const [a, b] = contextWeights(settings, match, left, right);

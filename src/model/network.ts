@@ -1,6 +1,7 @@
 import type { Backend } from '../backend/backend.js';
-import type { Sequences, Table } from '../backend/kernels.js';
+import type { Table } from '../backend/kernels.js';
 import { mapValues } from '../base/collections.js';
+import type { Reading } from './encoder.js';
 import type { ModelSettings } from './settings.js';
 import type { Direction, Matrix, Weights } from './weights.js';
 
@@ -9,7 +10,7 @@ export interface ContextBatch {
   /** The distinct rows of the vector table that the contexts use. */
   words: Int32Array;
   /** Indices into `words`. */
-  reads: Record<Direction, Sequences>;
+  reads: Record<Direction, Reading>;
 }
 
 /** A model's weights, on a backend's device. */

@@ -1,6 +1,7 @@
 // model.safetensors: the weights, with the settings and the vocabulary that they need, in one file.
-import { Lexicon, mapValues } from '../base/collections.js';
+import { mapValues } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
+import { Lexicon } from '../base/lexicon.js';
 import { pickSettings, resolveSettings } from '../base/settings.js';
 import { Vocabulary } from '../dataset/vocabulary.js';
 import { packStrings, readTensors, type StoredTensor, unpackStrings, writeTensors } from '../formats/safetensors.js';

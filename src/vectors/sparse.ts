@@ -1,5 +1,6 @@
 import { keepBest } from '../backend/portable/nearest.js';
-import { IntList, IntLists, Lexicon, range } from '../base/collections.js';
+import { IntList, IntLists, range } from '../base/collections.js';
+import { Lexicon } from '../base/lexicon.js';
 
 /** The n-grams of 2 to 4 characters within each word, which is padded with a space on both sides. */
 function characterGrams(name: string): string[] {

@@ -1,7 +1,8 @@
 // Trains word vectors on a scanned corpus. Words and entities share one space.
 import type { CpuKernels } from '../backend/cpu.js';
-import { IntLists, increment, Lexicon, sum } from '../base/collections.js';
+import { IntLists, increment, sum } from '../base/collections.js';
 import { InputError, SynonymNetError } from '../base/errors.js';
+import { Lexicon } from '../base/lexicon.js';
 import { hashIntegers, Random } from '../base/random.js';
 import { breathe, type Task } from '../base/task.js';
 import { ID_BITS, type TokenFile } from '../dataset/corpus/token-file.js';

@@ -26,7 +26,9 @@ async function call(path, body) {
 }
 
 test('an ambiguous name goes by its sentence, and to no set where none fits', async () => {
-  const input = range(30).map((concept) => sentence('PD', concept)).join('\n');
+  const input = range(30)
+    .map((concept) => sentence('PD', concept))
+    .join('\n');
   const { stdout } = await cli(['tag', '--run', out, '--synonyms', newFile(asSolr(AMBIGUOUS))], { input });
   const mentions = stdout
     .trim()
@@ -34,7 +36,9 @@ test('an ambiguous name goes by its sentence, and to no set where none fits', as
     .map((line) => JSON.parse(line).mentions[0]);
   expect(mentions.slice(0, 2).map(({ name }) => name)).toEqual([sets[0][0], sets[1][0]]);
   const unrelated = mentions.slice(2);
-  expect(unrelated.filter(({ name, set }) => name === null && set === null).length).toBeGreaterThan(unrelated.length / 3);
+  expect(unrelated.filter(({ name, set }) => name === null && set === null).length).toBeGreaterThan(
+    unrelated.length / 3,
+  );
   expect(mentions.every(({ probability }) => probability > 0.33 && probability < 1)).toBe(true);
 });
 

@@ -151,6 +151,27 @@ export function numericSuite(open, heldMemory = () => 0) {
     },
   );
 
+  test.each([0, 5, 6, 7])(
+    'reads a sentence once for all its entities, with the same result, in case %i',
+    async (index) => {
+      const places = [[2, 0, 5], [3]].map((list) =>
+        list.map((entity_at) => ({ tokens: [1, 2, 3, 4, 5, 6], entity_at })),
+      );
+      const { network, reader, entities } = oracleModel(
+        await open(),
+        oracle.cases[index],
+        { context_length: 5 },
+        places,
+      );
+      const together = await Encodings.of(network, reader, entities, {});
+      for (const id of entities.flat())
+        expectClose(together.vector(id), (await Encodings.of(network, reader, [[id]], {})).vector(id), 1e-6);
+      expect(reader.batch(entities.flat(), true).reads.forward.rows.length).toBeLessThan(
+        reader.batch(entities.flat()).reads.forward.rows.length,
+      );
+    },
+  );
+
   test('runs a recurrent layer of any shape as the portable kernel does', async () => checkLayers(await open(), 1e-4));
 
   test.each(UPDATE_RULES)('%s clips the gradient and moves only the given rows', async (rule) => {

@@ -1,4 +1,4 @@
-import { Lexicon } from '../../base/collections.js';
+import { Lexicon } from '../../base/lexicon.js';
 import { lowerCase, nameKey } from '../../text/tokenizer.js';
 import { mentionToken } from '../entity.js';
 

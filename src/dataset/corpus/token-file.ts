@@ -1,7 +1,8 @@
 // A scanned corpus on disk: one 32-bit integer for each token, so that later passes are fast and hold little.
 import { open } from 'node:fs/promises';
-import { IntList, Lexicon } from '../../base/collections.js';
+import { IntList } from '../../base/collections.js';
 import { explainFileError } from '../../base/errors.js';
+import { Lexicon } from '../../base/lexicon.js';
 import { breathe, type Task } from '../../base/task.js';
 import { bytesOf } from '../../formats/embeddings/collector.js';
 import { AtomicFile } from '../../formats/files.js';
