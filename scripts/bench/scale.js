@@ -68,7 +68,6 @@ export async function files({ dataset, scratch }) {
     symlinkSync(resolve(dataset, name), join(scratch, 'big', name));
   const tiny = [
     '--layer_size=2',
-    '--doc_size=20',
     '--context_length=80',
     '--max_epochs=1',
     '--model_path',
