@@ -1,5 +1,5 @@
 // Settles a name that is in several sets. Each set is known by the contexts of its other names.
-import { append, mean, range, sum } from '../base/collections.js';
+import { append, isNew, mean, range, sum } from '../base/collections.js';
 import { withoutOverlaps } from '../formats/corpus/document.js';
 import { TermMatcher } from '../text/matcher.js';
 import { wordsOf } from '../text/tokenizer.js';
@@ -68,7 +68,7 @@ export class Linker {
           .replace(/\|\|\S*/g, '');
         for (const { start, end, term } of matcher.find(text)) {
           const enough = (this.newNames.get(fresh[term])?.length ?? 0) >= CONTEXTS_PER_SET;
-          if (enough || seen.size === seen.add(text.slice(Math.max(0, start - 12), end + 12)).size) continue;
+          if (enough || !isNew(seen, text.slice(Math.max(0, start - 12), end + 12))) continue;
           append(this.newNames, fresh[term], this.model.read(text, [{ start, end }]).sentences[0]);
         }
       }

@@ -114,3 +114,8 @@ export function connectedGroups<T>(links: Iterable<readonly T[]>): T[][] {
   for (const link of links) for (const item of link) parents.set(rootOf(item), rootOf(link[0]));
   return [...groupBy([...parents.keys()], rootOf).values()];
 }
+
+/** Adds an item, and says whether it is the first time. */
+export function isNew<T>(seen: Set<T>, item: T): boolean {
+  return seen.size < seen.add(item).size;
+}

@@ -1,6 +1,8 @@
 // A dataset folder: where its files are, and their rows.
+
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { isNew } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { PACKAGE_ROOT } from '../base/package.js';
 import type { Task } from '../base/task.js';
@@ -114,10 +116,7 @@ export class DatasetFolder {
     if (this.kind === 'triplet') {
       const { left, right } = pairs;
       const seen = new Set<string>();
-      pairs = selectPairs(
-        pairs,
-        (pair) => seen.size < seen.add(`${bags.entityId(left[pair])} ${bags.entityId(right[pair])}`).size,
-      );
+      pairs = selectPairs(pairs, (pair) => isNew(seen, `${bags.entityId(left[pair])} ${bags.entityId(right[pair])}`));
     }
     const given = await this.readLabels();
     const labels = pairs.labels.map((own, pair) => {

@@ -1,4 +1,5 @@
 // The terms of a text for which nobody has a list: frequent words, phrases, and the abbreviations that it defines.
+import { isNew } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
 import { stopWordsFor } from '../../text/stop-words.js';
 import { wordsOf } from '../../text/tokenizer.js';
@@ -142,5 +143,5 @@ export async function findTerms(corpus: TokenFile, least: number, task: Task): P
     )
     .flatMap(({ short, long }) => [short, long]);
   const seen = new Set<string>();
-  return [...found, ...defined].filter((term) => seen.size < seen.add(wordsOf(term).join(' ')).size);
+  return [...found, ...defined].filter((term) => isNew(seen, wordsOf(term).join(' ')));
 }

@@ -1,7 +1,9 @@
 // From a corpus in any form to a token file, in which each term or annotated mention is one token.
+
 import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isNew } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { hashText } from '../../base/random.js';
 import type { Shard } from '../../base/shard.js';
@@ -142,8 +144,7 @@ export async function scanCorpus(files: CorpusFile[], path: string, options: Sca
           : documentsOf(opened)) {
         for (const document of documents) {
           const { identity, text } = document;
-          if (identity && seen.size === seen.add(hashText(identity) * 2 ** 20 + (hashText(`${identity}.`) >>> 12)).size)
-            copies++;
+          if (identity && !isNew(seen, hashText(identity) * 2 ** 20 + (hashText(`${identity}.`) >>> 12))) copies++;
           else if (isMine()) scanner.add(document);
           characters += text.length;
           if (!wholeFiles && characters >= STRETCH_CHARACTERS) endStretch();

@@ -1,3 +1,4 @@
+import { isNew } from '../../base/collections.js';
 import { Lexicon } from '../../base/lexicon.js';
 import { lowerCase, nameKey } from '../../text/tokenizer.js';
 import { mentionToken } from '../entity.js';
@@ -31,7 +32,7 @@ export class TermList {
     return this.names.map((name, term) => {
       let spelled = lowerCase(name);
       // "a b" and "a_b" would otherwise meet.
-      while (taken.size === taken.add(mentionToken(spelled)).size) spelled += '_';
+      while (!isNew(taken, mentionToken(spelled))) spelled += '_';
       return mentionToken(spelled, conceptOf(term));
     });
   }

@@ -1,6 +1,8 @@
 // From the inputs that a user names to documents, whatever their form.
+
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { isNew } from '../../base/collections.js';
 import { explainFileError, InputError } from '../../base/errors.js';
 import { counted, type Task } from '../../base/task.js';
 import { displayName, HTML_START, STANDARD_INPUT } from '../bytes.js';
@@ -37,7 +39,7 @@ export function listCorpus(inputs: string[], task: Task, excluded?: string): Cor
       if (!readable) passedOver.push(path);
       return readable ? [{ path, inFolder }] : [];
     }
-    if (visited.size === visited.add(realpathSync(path)).size) return [];
+    if (!isNew(visited, realpathSync(path))) return [];
     const names = readdirSync(path)
       .filter((name) => !name.startsWith('.'))
       .sort();
