@@ -21,7 +21,11 @@ function pooled(all) {
     [...examples.weights].map((weight) => (weight * sum(positives)) / all.length / positives[at]),
   );
   const values = new Float32Array(labels.length * width);
-  all.reduce((at, { table }) => values.set(table.values, at) ?? at + table.values.length, 0);
+  let at = 0;
+  for (const { table } of all) {
+    values.set(table.values, at);
+    at += table.values.length;
+  }
   return { table: { height: labels.length, width, values }, labels, weights };
 }
 

@@ -2,9 +2,9 @@
 // files alone. A mention counts if those give its name to several concepts, one of which is the annotated one.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLUE_WEIGHTS, Linker } from '../../dist/apply/linker.js';
+import { CLUE_WEIGHTS, choiceOf, Linker } from '../../dist/apply/linker.js';
 import { SetIndex } from '../../dist/apply/tagger.js';
-import { groupBy, increment, mean, range, sum } from '../../dist/base/collections.js';
+import { groupBy, increment, isNew, mean, range, sum } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { loadRunParts } from '../../dist/discovery/open-run.js';
 import { documentsOf, openCorpusFile } from '../../dist/formats/corpus/read.js';
@@ -19,7 +19,7 @@ async function readSplit(folder, split, seen) {
   const documents = [];
   for (const name of readdirSync(folder).filter((file) => file.includes(`-${split}.`))) {
     for await (const block of documentsOf(await openCorpusFile({ path: join(folder, name) }, {}))) {
-      documents.push(...block.filter(({ identity }) => seen.size < seen.add(identity.split(' ')[0]).size));
+      documents.push(...block.filter(({ identity }) => isNew(seen, identity.split(' ')[0])));
     }
   }
   return documents;
@@ -86,7 +86,7 @@ export async function linking({ corpora, cache }) {
   const casesOf = (documents) =>
     documents.flatMap(({ text: body, annotations }) => {
       const candidates = index.candidates(body);
-      const [clues, choices] = [linker.clues(body, candidates), linker.choose(body, candidates)];
+      const clues = linker.clues(body, candidates);
       return candidates.flatMap((candidate, at) => {
         const gold = annotations.find(({ start, end }) => start === candidate.start && end === candidate.end);
         if (!gold || candidate.sets.length < 2) return [];
@@ -94,7 +94,7 @@ export async function linking({ corpora, cache }) {
         const best = (score) => candidate.sets.toSorted((a, b) => score(b) - score(a))[0];
         const name = body.slice(gold.start, gold.end).toLowerCase();
         const guesses = {
-          linker: choices[at].set,
+          linker: choiceOf(candidate, clues.get(candidate)).set,
           'commonest set': best((set) => concepts[set][1].length),
           "the name's commonest sense": best((set) => uses.get(`${name}\t${concepts[set][0]}`) ?? 0),
         };
@@ -103,7 +103,7 @@ export async function linking({ corpora, cache }) {
           sets: random.pick(ambiguous.filter((other) => !other.some((set) => candidate.sets.includes(set)))),
         };
         const foreign = linker.clues(body, candidates.with(at, swapped)).get(swapped);
-        const [{ set: foreignSet }] = linker.choose(body, candidates.with(at, swapped)).slice(at);
+        const foreignSet = choiceOf(swapped, foreign).set;
         return [{ foreignSet, foreign, clues: clues.get(candidate), answer, set: candidate.sets[answer], guesses }];
       });
     });

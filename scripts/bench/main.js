@@ -5,30 +5,28 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { defaultThreads } from '../../dist/backend/settings.js';
 import { linking } from './linking.js';
+import { neighbours } from './neighbours.js';
 import { knn, train, vocabulary } from './network.js';
 import { discover, files, growth } from './scale.js';
 import { serve } from './service.js';
 import { embed, tag } from './text.js';
 
 const BENCHMARKS = {
-  ...{
-    train: [train, 'dataset'],
-    knn: [knn, 'dataset'],
-    embed: [embed, 'dataset'],
-    tag: [tag, 'task'],
-    vocabulary: [vocabulary, 'dataset'],
-  },
-  ...{
-    files: [files, 'dataset'],
-    growth: [growth],
-    discover: [discover],
-    serve: [serve, 'run', 'task'],
-    linking: [linking, 'corpora'],
-  },
+  train: [train, 'dataset'],
+  knn: [knn, 'dataset'],
+  embed: [embed, 'dataset'],
+  tag: [tag, 'task'],
+  vocabulary: [vocabulary, 'dataset'],
+  files: [files, 'dataset'],
+  growth: [growth],
+  discover: [discover],
+  neighbours: [neighbours],
+  serve: [serve, 'run', 'task'],
+  linking: [linking, 'corpora'],
 };
 
 const text = { type: 'string' };
-const options = { dataset: text, task: text, run: text, corpora: text, threads: text, rounds: text };
+const options = { dataset: text, task: text, run: text, corpora: text, vectors: text, threads: text, rounds: text };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const chosen = positionals.length > 0 ? positionals : ['train', 'knn', 'embed', ...(values.task ? ['tag'] : [])];
 const wrong = chosen.find(

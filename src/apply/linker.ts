@@ -43,6 +43,17 @@ interface Profile {
   frequency: number;
 }
 
+/** A candidate with one set or none has no clues, and needs none. */
+export function choiceOf({ sets }: Candidate, clues?: Clues[]): Choice {
+  if (!clues) return { set: sets[0] ?? null, probability: 1 };
+  const scoreOf = (clue: Clues): number =>
+    sum(Object.entries(clue).map(([name, value]) => value * CLUE_WEIGHTS[name as keyof Clues]));
+  const scores = [...clues.map(scoreOf), NO_SET];
+  const best = Math.max(...scores);
+  const probability = 1 / sum(scores.map((score) => Math.exp(score - best)));
+  return { set: sets[scores.indexOf(best)] ?? null, probability: Number(probability.toFixed(4)) };
+}
+
 export class Linker {
   private readonly profiles = new Map<number, Profile>();
   private newNames?: Map<number, Sentence[]>;
@@ -145,18 +156,6 @@ export class Linker {
 
   readonly choose = (text: string, candidates: Candidate[]): Choice[] => {
     const clues = this.clues(text, candidates);
-    return candidates.map((candidate) => {
-      const own = clues.get(candidate);
-      if (!own) return { set: candidate.sets[0] ?? null, probability: 1 };
-      const scores = [
-        ...own.map((clue) =>
-          sum(Object.entries(clue).map(([name, value]) => value * CLUE_WEIGHTS[name as keyof Clues])),
-        ),
-        NO_SET,
-      ];
-      const best = Math.max(...scores);
-      const probability = 1 / sum(scores.map((score) => Math.exp(score - best)));
-      return { set: candidate.sets[scores.indexOf(best)] ?? null, probability: Number(probability.toFixed(4)) };
-    });
+    return candidates.map((candidate) => choiceOf(candidate, clues.get(candidate)));
   };
 }

@@ -1,11 +1,13 @@
 // A trained network with its corpus's terms and contexts, at work on those and on new text.
+import { tf } from '../backend/tf.js';
 import { range } from '../base/collections.js';
 import { ContextReader } from '../dataset/batches.js';
 import { Contexts, type Quote } from '../dataset/contexts.js';
 import type { TermList } from '../dataset/corpus/term-list.js';
 import { plainToken } from '../dataset/entity.js';
 import type { Vocabulary } from '../dataset/vocabulary.js';
-import { asEncoded, encodeNow } from '../evaluation/encodings.js';
+import { encodeNow } from '../evaluation/encodings.js';
+import type { Encoded } from '../model/encoder.js';
 import { matchPairs } from '../model/matching.js';
 import type { Network } from '../model/network.js';
 import { TermMatcher } from '../text/matcher.js';
@@ -46,6 +48,21 @@ export interface Matched {
   score: number;
   leftWeights: number[];
   rightWeights: number[];
+}
+
+/** Entities, each given as the encodings of its contexts, as tensors. */
+function asEncoded(entities: Float32Array[][]): Encoded {
+  const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
+  const width = entities[0][0].length;
+  const [states, mask] = [new Float32Array(entities.length * size * width), new Float32Array(entities.length * size)];
+  for (const [entity, vectors] of entities.entries()) {
+    for (const [slot, vector] of vectors.entries()) states.set(vector, (entity * size + slot) * width);
+    mask.fill(1, entity * size, entity * size + vectors.length);
+  }
+  return {
+    states: tf.tensor3d(states, [entities.length, size, width]),
+    mask: tf.tensor2d(mask, [entities.length, size]),
+  };
 }
 
 export class Model {

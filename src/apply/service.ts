@@ -6,7 +6,7 @@ import { errorCode, InputError, messageOf, SynonymNetError } from '../base/error
 import { VERSION } from '../base/package.js';
 import { resolveSettings } from '../base/settings.js';
 import type { Task } from '../base/task.js';
-import { isRecord } from '../formats/text.js';
+import { isRecord } from '../formats/json.js';
 import { servicePage } from '../report/service-page.js';
 import { LIMITS, OPENAPI } from './openapi.js';
 import type { NameInUse, Run } from './run.js';

@@ -2,12 +2,24 @@ import { BACKEND_SETTINGS } from '../backend/settings.js';
 import { choice, flag, integer, text } from '../base/settings.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 
-const LINKING = {
-  synonyms: text(undefined, "Synonym sets: Solr rules, two-column CSV or TSV, .syn or OBO; the run's own unless given"),
-  run: text(undefined, 'Folder from discover, or a training run, to settle names that are in several sets'),
+export const RUN_SETTINGS = {
+  run: text(undefined, 'Folder from discover, or a training run'),
   dataset: text(undefined, "Dataset of a training run; the run's own unless given"),
   backend: BACKEND_SETTINGS.backend,
   threads: BACKEND_SETTINGS.threads,
+};
+
+export const SIMILAR_SETTINGS = {
+  ...RUN_SETTINGS,
+  top: integer(10, [1, 100], 'Neighbours for each term'),
+  evidence: flag(true, 'Show the two contexts that matched best'),
+  senses: flag(false, "Group the term's contexts into senses, each with its own neighbours"),
+};
+
+const LINKING = {
+  synonyms: text(undefined, "Synonym sets: Solr rules, two-column CSV or TSV, .syn or OBO; the run's own unless given"),
+  ...RUN_SETTINGS,
+  run: text(undefined, 'Folder from discover, or a training run, to settle names that are in several sets'),
 };
 
 export const TAG_SETTINGS = {
@@ -28,4 +40,4 @@ export const ADDRESS_SETTINGS = {
   port: integer(8080, [0, 65535], 'Port to listen on; 0 takes a free one'),
   host: text('127.0.0.1', 'Address to listen on'),
 };
-export const SERVE_SETTINGS = { ...LINKING, ...ADDRESS_SETTINGS };
+export const SERVE_SETTINGS = { ...LINKING, ...RUN_SETTINGS, ...ADDRESS_SETTINGS };

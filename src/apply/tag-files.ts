@@ -17,7 +17,9 @@ export interface Tagging {
 async function* textsOf(inputs: string[], options: CorpusOptions): AsyncGenerator<string[]> {
   let done = 0;
   for (const file of listCorpus(inputs, options)) {
-    for await (const documents of documentsOf(await openCorpusFile(file, { ...options, allowEmpty: true }))) {
+    for await (const documents of documentsOf(
+      await openCorpusFile(file, { ...options, allowEmpty: true, textOnly: true }),
+    )) {
       yield documents.map(({ text }) => text);
       done += documents.length;
       await breathe(options, { stage: 'reading', done, unit: 'documents' });
@@ -91,8 +93,10 @@ export async function countInFiles(
       );
       for (const [at, { term }] of matches.entries()) {
         const set = choices ? choices[at].set : index.setsOf[term][0];
-        if (set !== null)
-          increment(tallies.get(set) ?? (tallies.set(set, new Map()).get(set) as Map<number, number>), term);
+        if (set === null) continue;
+        const byName = tallies.get(set) ?? new Map<number, number>();
+        increment(byName, term);
+        tallies.set(set, byName);
       }
     }
   }

@@ -68,8 +68,12 @@ export interface UpdateStep {
 
 export interface Kernels {
   recurrent: RecurrentKernel;
+  /** The states after some tokens, for a backend that can give them without writing out all. It has no gradient. */
+  statesAt?(recurrence: Recurrence, layer: LayerTensors, tokens: Int32Array): Tensor2D;
   /** Takes over `values`; zeros without them. */
   table(height: number, width: number, values?: Float32Array): Table;
+  /** Some rows of a matrix that is kept on the host. */
+  upload(values: Float32Array, width: number, rows: Int32Array): Tensor2D;
   update(updates: Update[], step: UpdateStep): void;
   /** How many contexts to encode in one call when there is no gradient. */
   contextsPerCall: number;

@@ -19,6 +19,14 @@ export function recurrent(recurrence: Recurrence, layer: LayerTensors): Tensor2D
   })(...layer);
 }
 
+/** The same layer's states after the given tokens. For evaluation only. */
+export function statesAt(recurrence: Recurrence, layer: LayerTensors, tokens: Int32Array): Tensor2D {
+  return (
+    activeKernels().statesAt?.(recurrence, layer, tokens) ??
+    takeRows(recurrent({ ...recurrence, everyState: true }, layer), tokens)
+  );
+}
+
 /** The maximum along an axis, which stays with size 1. Ties share the gradient; tf.max gives it to each in full. */
 export function maxAlong(values: Tensor, axis: number): Tensor {
   return tf.customGrad((...args) => {

@@ -9,9 +9,9 @@ export function hashIntegers(...keys: number[]): number {
   return keys.reduce((hash, key) => scramble(hash + 0x9e3779b9 + scramble(key)), 0);
 }
 
-export function hashText(text: string): number {
+export function hashText(text: string, start = 0, end = text.length): number {
   let hash = 0x811c9dc5;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return scramble(hash);
 }
 

@@ -12,12 +12,12 @@ const GRACE_MS = 2000;
 function stopOnSignals({ stopsItself }: Command): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
-    const firstAt = { time: 0 };
+    let firstAt = 0;
     process.on(name, () => {
       const status = 128 + constants.signals[name];
       // npm and the terminal both pass on one Ctrl-C.
-      if (firstAt.time && performance.now() - firstAt.time > 500) process.exit(status);
-      firstAt.time ||= performance.now();
+      if (firstAt && performance.now() - firstAt > 500) process.exit(status);
+      firstAt ||= performance.now();
       controller.abort(status);
       if (!stopsItself) setTimeout(() => process.exit(status), GRACE_MS).unref();
     });
@@ -33,13 +33,13 @@ function defaultsFromEnvironment({ name, settings }: Command): string[] {
 
 async function dispatch(args: string[], fixedCommand?: string): Promise<number> {
   const [name, ...rest] = fixedCommand ? [fixedCommand, ...args] : args;
-  const print = (text: string): number => {
+  const print = (text: string, status = 0): number => {
     process.stdout.write(`${text}\n`);
-    return 0;
+    return status;
   };
   if (args[0] === '--version') return print(VERSION);
-  if (name === undefined || ['-h', '--help', 'help'].includes(name))
-    return print(await overview(COMMANDS)) + (name ? 0 : 2);
+  if (name === undefined) return print(await overview(COMMANDS), 2);
+  if (['-h', '--help', 'help'].includes(name)) return print(await overview(COMMANDS));
   const command = findCommand(COMMANDS, name);
   if (rest.includes('-h') || rest.includes('--help'))
     return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));

@@ -6,7 +6,7 @@ import { command } from './command.js';
 export const serveCommand = command({
   name: 'serve',
   summary: 'Serve similar, link and match over HTTP, with the model loaded once',
-  settings: { ...SERVE_SETTINGS, run: { ...SERVE_SETTINGS.run, help: 'Folder from discover, or a training run' } },
+  settings: SERVE_SETTINGS,
   examples: ['synonymnet serve --run found --port 8080'],
   stopsItself: true,
   async run({ given: { run: folder, synonyms, port, host, ...machine }, terminal }) {

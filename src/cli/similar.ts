@@ -1,9 +1,9 @@
 import type { Similar } from '../apply/run.js';
 import type { Sense } from '../apply/senses.js';
+import { SIMILAR_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import type { Quote } from '../dataset/contexts.js';
-import { SIMILAR_SETTINGS } from '../discovery/settings.js';
 import { command } from './command.js';
 import { percent } from './terminal.js';
 

@@ -46,6 +46,21 @@ export class Contexts {
 const ABSENT = -1;
 const keyOf = (entity: string, text: string): string => hash('sha1', `${entity}\t${text}`, 'base64');
 
+/** Where the tokens of a trimmed text start and end. Cutting them out would take most of a dataset's loading time. */
+function tokenBounds(text: string): [starts: number[], ends: number[]] {
+  const [starts, ends]: number[][] = [[0], []];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if ((code > 32 && code < 128) || (code !== 32 && !/\s/.test(text[at]))) continue;
+    if (starts[starts.length - 1] < at) {
+      ends.push(at);
+      starts.push(at + 1);
+    } else starts[starts.length - 1]++;
+  }
+  ends.push(text.length);
+  return [starts, ends];
+}
+
 /**
  * A bag is an entity with one list of contexts; the same entity may come with another list in another row.
  * Equal bags and equal contexts are stored once, so memory follows what is distinct and not the file's size.
@@ -100,22 +115,25 @@ export class Bags {
 
   private addContext(entity: string, text: string): number {
     const key = keyOf(entity, text);
-    let context = this.knownContexts.get(key);
-    if (context !== undefined) return context;
-    const tokens = text.split(/\s+/);
-    const span = locateEntity(entity, tokens);
-    if (span) {
-      const before = tokens.slice(Math.max(0, span[0] - this.reach + 1), span[0]);
-      const kept = [...before, entity, ...tokens.slice(span[1], span[1] + this.reach - 1)];
-      context = this.contexts.add(
-        kept.map((word) => this.contexts.lexicon.add(word)),
-        before.length,
-      );
-    } else {
-      context = ABSENT;
-      this.leftOut++;
-    }
+    const context = this.knownContexts.get(key) ?? this.parseContext(entity, text);
     this.knownContexts.set(key, context);
     return context;
+  }
+
+  private parseContext(entity: string, text: string): number {
+    const { lexicon } = this.contexts;
+    const [starts, ends] = tokenBounds(text);
+    const exact = starts.findIndex((start, at) => ends[at] - start === entity.length && text.startsWith(entity, start));
+    const span = exact >= 0 ? [exact, exact + 1] : locateEntity(entity, text.split(/\s+/));
+    if (!span) {
+      this.leftOut++;
+      return ABSENT;
+    }
+    const [first, end] = [Math.max(0, span[0] - this.reach + 1), Math.min(starts.length, span[1] + this.reach - 1)];
+    const ids: number[] = [];
+    for (let at = first; at < span[0]; at++) ids.push(lexicon.add(text, starts[at], ends[at]));
+    ids.push(lexicon.add(entity));
+    for (let at = span[1]; at < end; at++) ids.push(lexicon.add(text, starts[at], ends[at]));
+    return this.contexts.add(ids, span[0] - first);
   }
 }

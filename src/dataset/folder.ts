@@ -1,5 +1,4 @@
 // A dataset folder: where its files are, and their rows.
-
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { isNew } from '../base/collections.js';

@@ -30,13 +30,13 @@ export class Vocabulary {
   }
 
   find(token: string): number | undefined {
-    const word = modelWord(token);
-    return (
-      this.lexicon.find(token) ??
-      vectorKeys(word)
-        .map((key) => this.lexicon.find(key))
-        .find((row) => row !== undefined)
-    );
+    const exact = this.lexicon.find(token);
+    if (exact !== undefined) return exact;
+    for (const key of vectorKeys(modelWord(token))) {
+      const row = this.lexicon.find(key);
+      if (row !== undefined) return row;
+    }
+    return undefined;
   }
 
   vector(token: string): Float32Array | undefined {
@@ -70,12 +70,13 @@ export class Vocabulary {
 
 /** The vectors of `tokens`. Rows that no token needs are never held in memory. */
 export async function loadVocabulary(path: string, tokens: string[], options: VectorOptions = {}): Promise<Vocabulary> {
-  const words = [...new Set(tokens.map(modelWord))];
-  const wanted = new Set(words.flatMap(vectorKeys));
+  const keyLists = tokens.map((token) => vectorKeys(modelWord(token)));
+  const wanted = new Set<string>();
+  for (const keys of keyLists) for (const key of keys) wanted.add(key);
   const { dimension, listed, composed } = await readVectors(path, { ...options, wanted, spelling: nameOf });
   const found = new Map<string, Float32Array>();
-  for (const word of words) {
-    const key = vectorKeys(word).find((candidate) => listed.has(candidate)) ?? nameOf(word);
+  for (const keys of keyLists) {
+    const key = keys.find((candidate) => listed.has(candidate)) ?? nameOf(keys[0]);
     const vector = listed.get(key) ?? composed.get(key);
     if (vector) found.set(key, vector);
   }

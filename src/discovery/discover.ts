@@ -7,7 +7,9 @@ import { rereadable } from '../dataset/corpus/scan.js';
 import { removeUnfinished, withScratchFolder } from '../formats/files.js';
 import { FolderLock } from '../training/lock.js';
 import { readLists } from './inputs.js';
+import { learn } from './learn.js';
 import { type Mixes, readMixes } from './mix/weights.js';
+import { buildGraphs, findNeighbours } from './neighbours.js';
 import { type DiscoveryMetrics, refuseToReplaceOthers, writeOutputs } from './outputs.js';
 import { Pipeline } from './pipeline.js';
 import { Ranker } from './ranking.js';
@@ -32,10 +34,11 @@ export async function runStages<Result>(
     await pipeline.chooseTerms(lists, scratch);
     if (stage === 'scan') await pipeline.scan(shard);
     if (stage === 'terms' || stage === 'scan') return undefined;
-    const trained = await pipeline.train();
+    const learned = await learn(pipeline);
+    await buildGraphs(pipeline, learned.signals);
     if (stage === 'train') return undefined;
-    const neighbours = await pipeline.rank(trained, shard);
-    return stage === 'rank' ? undefined : Ranker.with(pipeline, trained, neighbours, task, use);
+    const neighbours = await findNeighbours(pipeline, learned.signals, shard);
+    return stage === 'rank' ? undefined : Ranker.with(pipeline, learned, neighbours, use);
   });
 }
 

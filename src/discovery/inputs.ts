@@ -2,8 +2,8 @@
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { TermList } from '../dataset/corpus/term-list.js';
+import { checkFormatVersion, readJsonObject } from '../formats/json.js';
 import { readSynonyms, readTerms } from '../formats/synonyms.js';
-import { checkFormatVersion, readJsonObject } from '../formats/text.js';
 import type { Knowledge } from './mix/labels.js';
 import type { DiscoverSettings } from './settings.js';
 

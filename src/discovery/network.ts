@@ -12,35 +12,30 @@ import { Encodings } from '../evaluation/encodings.js';
 import { Network } from '../model/network.js';
 import { initialWeights, type Matrix } from '../model/weights.js';
 import { abbreviationFit } from '../text/abbreviations.js';
-import { saveModel } from '../training/saved-model.js';
+import { loadModel, saveModel } from '../training/saved-model.js';
 import { type StepSettings, Trainer } from '../training/trainer.js';
 import { rowOf, zeros } from '../vectors/dense.js';
 import { type Evidence, pairOf } from './evidence.js';
-import { LARGE_LIST } from './settings.js';
 import { nameWords } from './signals/names.js';
 
 const RECIPE: StepSettings = {
-  ...{
-    model_type: 'confluence',
-    layer_size: 128,
-    num_rnn: 1,
-    context_length: 10,
-    matching: 'paper',
-    leaky: true,
-  },
-  ...{
-    loss: 'contrastive',
-    temperature: 0.07,
-    margin: 1,
-    optimizer: 'adam',
-    learning_rate: 0.002,
-    freeze_embeddings: false,
-  },
+  model_type: 'confluence',
+  layer_size: 128,
+  num_rnn: 1,
+  context_length: 10,
+  matching: 'paper',
+  leaky: true,
+  loss: 'contrastive',
+  temperature: 0.07,
+  margin: 1,
+  optimizer: 'adam',
+  learning_rate: 0.002,
+  freeze_embeddings: false,
 };
 const [BATCH, CONTEXTS_PER_SIDE] = [128, 3];
 const [USUAL_STEPS, MOST_EPOCHS] = [500, 20];
 
-export function maskedReader(
+function maskedReader(
   network: Network,
   vocabulary: Vocabulary,
   { contexts }: Pick<Evidence, 'contexts'>,
@@ -117,6 +112,18 @@ export async function trainNetwork(
   }
 }
 
+/** Lends the saved network to `use`. */
+export async function withNetwork<Result>(
+  path: string,
+  evidence: Evidence,
+  backend: Backend,
+  use: (network: Network, reader: ContextReader) => Promise<Result>,
+): Promise<Result> {
+  const { settings, weights, vocabulary } = await loadModel(path);
+  const network = new Network(settings, backend, weights);
+  return use(network, maskedReader(network, vocabulary, evidence)).finally(() => network.dispose());
+}
+
 /** The direction of each term's mean encoding. */
 export async function encodeTerms(
   network: Network,
@@ -124,17 +131,15 @@ export async function encodeTerms(
   contextsOf: Int32Array[],
   task: Task,
 ): Promise<Matrix> {
-  const most = contextsOf.length > LARGE_LIST ? 8 : undefined;
-  const used = contextsOf.map((own) => own.subarray(0, most));
   const means = zeros(contextsOf.length, 2 * network.settings.layer_size);
   for (const terms of chunks(range(contextsOf.length), 512)) {
     const encodings = await Encodings.of(
       network,
       reader,
-      terms.map((term) => used[term]),
+      terms.map((term) => contextsOf[term]),
       { signal: task.signal },
     );
-    for (const term of terms) rowOf(means, term).set(encodings.meanOf(used[term]));
+    for (const term of terms) rowOf(means, term).set(encodings.meanOf(contextsOf[term]));
     await breathe(task, {
       stage: 'encoding terms',
       done: terms[0] + terms.length,

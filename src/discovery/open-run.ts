@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Finder, Model, type Neighbour } from '../apply/model.js';
 import { type Run, type RunParts, runOf } from '../apply/run.js';
+import { RUN_SETTINGS } from '../apply/settings.js';
 import { loadTrainingRun } from '../apply/training-run.js';
 import { openBackend } from '../backend/backend.js';
 import { groupBy, range } from '../base/collections.js';
@@ -17,7 +18,7 @@ import { type Evidence, readEvidence } from './evidence.js';
 import { probabilityOf, scorerOf } from './mix/perceptron.js';
 import { bestPairs } from './mix/shortlist.js';
 import { isDiscovery, loadResults, openStages, type Results, setsOf, signalsOf } from './results.js';
-import { LARGE_LIST, RUN_SETTINGS } from './settings.js';
+import { LARGE_LIST } from './settings.js';
 import { acronymKey, Names } from './signals/names.js';
 import { loadStage } from './stages.js';
 

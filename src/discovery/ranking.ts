@@ -2,12 +2,15 @@
 import { mapValues } from '../base/collections.js';
 import { breathe, type Task } from '../base/task.js';
 import { Encodings } from '../evaluation/encodings.js';
+import { MODEL_FILE } from '../training/saved-model.js';
 import { pairKey } from './evidence.js';
+import type { Learned } from './learn.js';
 import { type Knowledge, Labels } from './mix/labels.js';
 import type { Mix } from './mix/perceptron.js';
 import { adapted, FirstPass, SecondPass } from './mix/ranker.js';
 import type { Mixes } from './mix/weights.js';
-import type { Pipeline, Trained } from './pipeline.js';
+import { withNetwork } from './network.js';
+import type { Pipeline } from './pipeline.js';
 import { holdOut, Judge, type Ranking } from './quality.js';
 import { LEAST_LINK, type Results, setInputOf } from './results.js';
 import { groupIntoSets } from './sets.js';
@@ -17,13 +20,13 @@ import type { SignalName } from './signals/signals.js';
 
 const MATCHED_CONTEXTS = 6;
 const SHOWN_SIGNALS = {
-  ...{
-    spelling: 'spelling.grams',
-    abbreviation: 'abbreviation.fit',
-    brackets: 'brackets.share',
-    vectors: 'fasttext.similarity',
-  },
-  ...{ contexts: 'network.match', passages: 'passages.similarity', encoder: 'encoder.similarity' },
+  spelling: 'spelling.grams',
+  abbreviation: 'abbreviation.fit',
+  brackets: 'brackets.share',
+  vectors: 'fasttext.similarity',
+  contexts: 'network.match',
+  passages: 'passages.similarity',
+  encoder: 'encoder.similarity',
 };
 
 export interface HeldOutQuality {
@@ -54,12 +57,12 @@ export class Ranker {
   /** Lends a ranker to `use`. */
   static with<Result>(
     pipeline: Pipeline,
-    { names, evidence, signals }: Trained,
+    { names, evidence, signals }: Learned,
     lists: NeighbourLists,
-    task: Task,
     use: (ranker: Ranker) => Promise<Result>,
   ): Promise<Result> {
-    return pipeline.withNetwork(evidence, async (network, reader) => {
+    const { stages, backend, task } = pipeline;
+    return withNetwork(stages.path(MODEL_FILE), evidence, backend, async (network, reader) => {
       const encodings = await Encodings.of(
         network,
         reader,

@@ -80,7 +80,7 @@ export function setInputOf(
     for (const x of others) for (const y of others) if (x < y) compared.add(pairKey(x, y));
   }
   const unlike = [...compared].map(pairOf).filter(([x, y]) => contrasts(terms[x], terms[y]));
-  return { links, known: sets, accepted, rejected, contrasts: unlike };
+  return { links, known: sets, accepted, rejected, contrasts: unlike, support: SUPPORT };
 }
 
 /** The sets as term numbers, each with its most frequent name first. */

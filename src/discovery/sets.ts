@@ -6,6 +6,8 @@ export interface SetInput {
   rejected: number[][];
   /** Pairs that look alike and are not the same. Only the user can put them in one set. */
   contrasts: number[][];
+  /** The least probability of a link that ties a name to another group. */
+  support: number;
 }
 
 /**
@@ -14,10 +16,9 @@ export interface SetInput {
  * The review page runs this function too, so it uses nothing from outside itself.
  */
 export function groupIntoSets(
-  { links, known, accepted, rejected, contrasts }: SetInput,
+  { links, known, accepted, rejected, contrasts, support }: SetInput,
   threshold: number,
 ): number[][] {
-  const SUPPORT = 0.15;
   const keyOf = (a: number, b: number): number => Math.min(a, b) * 2 ** 26 + Math.max(a, b);
   const keys = (pairs: number[][]): Set<number> => new Set(pairs.map(([a, b]) => keyOf(a, b)));
   const [refused, unlike] = [keys(rejected), keys([...rejected, ...contrasts])];
@@ -66,7 +67,7 @@ export function groupIntoSets(
     // The names of a known set may be unlike each other, so a newcomer has to match only the nearer half.
     const counted = found.slice(0, x.known || y.known ? Math.max(2, Math.ceil(found.length / 2)) : found.length);
     const tiedBy = (own: Group, other: Group): number =>
-      own.members.filter((a) => other.members.some((b) => (chances.get(keyOf(a, b)) ?? 0) >= SUPPORT)).length;
+      own.members.filter((a) => other.members.some((b) => (chances.get(keyOf(a, b)) ?? 0) >= support)).length;
     if (tiedBy(x, y) < Math.min(2, x.members.length) || tiedBy(y, x) < Math.min(2, y.members.length)) return -1;
     return counted.reduce((total, chance) => total + chance, 0) / counted.length;
   };

@@ -1,5 +1,5 @@
 import { BACKEND_SETTINGS } from '../backend/settings.js';
-import { choice, flag, integer, type SettingsOf, share, text, withDefaults } from '../base/settings.js';
+import { choice, integer, type SettingsOf, share, text, withDefaults } from '../base/settings.js';
 import { SHARD_SETTING } from '../base/shard.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTING, TERMS_SETTING } from '../formats/synonyms.js';
@@ -7,6 +7,11 @@ import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
 
 /** Past this many terms, each gets fewer neighbours and contexts, which keeps time and memory in bounds. */
 export const LARGE_LIST = 50000;
+
+/** Up to this many terms, exact search is the faster. */
+export const EXACT_UP_TO = 700_000;
+/** The encodings of more terms would not fit one typed array. */
+export const MOST_TERMS = 2_500_000;
 
 const STAGES = ['all', 'terms', 'scan', 'train', 'rank'] as const;
 
@@ -24,6 +29,7 @@ export const DISCOVER_SETTINGS = {
     'Training steps of the network; chosen from the number of terms unless given',
   ),
   mix: text(undefined, 'Weights of the mix to start from, in place of the default ones'),
+  search: choice(['auto', 'exact', 'approximate'], `Search among vectors; auto is exact up to ${EXACT_UP_TO} terms`),
   stage: choice(STAGES, 'Stop after this stage'),
   ...SHARD_SETTING,
   ...withDefaults(WORD_VECTOR_SETTINGS, { min_count: 3 }),
@@ -43,18 +49,4 @@ export const EXPORT_SETTINGS = {
   ),
   out: text(undefined, 'File to write; standard output unless given'),
   bits: choice(['32', '8'], 'Bits for each number of a term vector'),
-};
-
-export const RUN_SETTINGS = {
-  run: text(undefined, 'Folder from discover, or a training run'),
-  dataset: text(undefined, "Dataset of a training run; the run's own unless given"),
-  backend: BACKEND_SETTINGS.backend,
-  threads: BACKEND_SETTINGS.threads,
-};
-
-export const SIMILAR_SETTINGS = {
-  ...RUN_SETTINGS,
-  top: integer(10, [1, 100], 'Neighbours for each term'),
-  evidence: flag(true, 'Show the two contexts that matched best'),
-  senses: flag(false, "Group the term's contexts into senses, each with its own neighbours"),
 };

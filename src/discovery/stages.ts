@@ -7,8 +7,8 @@ import { InputError } from '../base/errors.js';
 import type { Shard } from '../base/shard.js';
 import type { Task } from '../base/task.js';
 import { writeWhole } from '../formats/files.js';
+import { checkFormatVersion } from '../formats/json.js';
 import { readTensors, type StoredTensor, writeTensors } from '../formats/safetensors.js';
-import { checkFormatVersion } from '../formats/text.js';
 
 export const STAGE_FOLDER = 'stages';
 const STAGE_VERSION = 1;

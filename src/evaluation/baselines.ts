@@ -5,15 +5,17 @@ import type { Vocabulary } from '../dataset/vocabulary.js';
 import { cosine } from '../vectors/dense.js';
 import { sparseDot, TfIdf } from '../vectors/sparse.js';
 
-/** Scores two entity tokens. */
-export type Baseline = (a: string, b: string) => number;
+/** Scores two of the entity tokens that it was made for, by their places. */
+export type Baseline = (a: number, b: number) => number;
 
-export function vectorBaseline(pretrained: Vocabulary): Baseline {
-  return (a, b) => cosine(pretrained.vector(a), pretrained.vector(b));
+export function vectorBaseline(entities: string[], pretrained: Vocabulary): Baseline {
+  const vectors = entities.map((entity) => pretrained.vector(entity));
+  return (a, b) => cosine(vectors[a], vectors[b]);
 }
 
 export function spellingBaseline(entities: string[]): Baseline {
-  const names = new Lexicon(entities.map(spokenName));
+  const names = new Lexicon();
+  const numbers = entities.map((entity) => names.add(spokenName(entity)));
   const { vectors } = new TfIdf(names.words);
-  return (a, b) => sparseDot(vectors[names.add(spokenName(a))], vectors[names.add(spokenName(b))]);
+  return (a, b) => sparseDot(vectors[numbers[a]], vectors[numbers[b]]);
 }

@@ -1,12 +1,12 @@
-import { takeRows } from '../backend/ops.js';
-import { type Tensor, tf } from '../backend/tf.js';
-import { chunks, groupBy, range } from '../base/collections.js';
+import type { Tensor3D } from '../backend/tf.js';
+import { chunks, range } from '../base/collections.js';
 import { breathe, type Task } from '../base/task.js';
 import { type ContextReader, DistinctContexts } from '../dataset/batches.js';
-import { type Encoded, encodeContexts } from '../model/encoder.js';
+import { byEntity, type Encoded, encodeContexts, inSlots } from '../model/encoder.js';
 import { matchPairs, project } from '../model/matching.js';
 import type { Network } from '../model/network.js';
-import { addScaled, cosine, normalise } from '../vectors/dense.js';
+import type { Weights } from '../model/weights.js';
+import { addScaled, dot, normalise } from '../vectors/dense.js';
 
 /** An entity as the ids of its contexts. */
 export type ContextIds = number[] | Int32Array;
@@ -19,21 +19,6 @@ export function encodeNow(network: Network, reader: ContextReader, ids: number[]
   return network.backend.run(() =>
     encodeContexts(network.settings, network.weights(words), reads).dataSync(),
   ) as Float32Array;
-}
-
-/** Entities, each given as the encodings of its contexts, as tensors. Call it within `backend.run`. */
-export function asEncoded(entities: Float32Array[][]): Encoded {
-  const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
-  const width = entities[0][0].length;
-  const [states, mask] = [new Float32Array(entities.length * size * width), new Float32Array(entities.length * size)];
-  for (const [entity, vectors] of entities.entries()) {
-    for (const [slot, vector] of vectors.entries()) states.set(vector, (entity * size + slot) * width);
-    mask.fill(1, entity * size, entity * size + vectors.length);
-  }
-  return {
-    states: tf.tensor3d(states, [entities.length, size, width]),
-    mask: tf.tensor2d(mask, [entities.length, size]),
-  };
 }
 
 /** Contexts that are encoded once, and then matched as often as needed. */
@@ -76,11 +61,14 @@ export class Encodings {
 
   /** The two contexts, one of each entity, whose encodings are most alike. */
   bestMatch(left: ContextIds, right: ContextIds): [number, number] {
-    let [best, bestScore]: [[number, number], number] = [[left[0] ?? -1, right[0] ?? -1], Number.NEGATIVE_INFINITY];
-    for (const a of left) {
-      for (const b of right) {
-        const score = cosine(this.vector(a), this.vector(b));
-        if (score > bestScore) [best, bestScore] = [[a, b], score];
+    const [h, g] = [left, right].map((side) => Array.from(side, (context) => this.vector(context)));
+    const [hLengths, gLengths] = [h, g].map((side) => side.map((vector) => Math.sqrt(dot(vector, vector))));
+    let best: [number, number] = [left[0] ?? -1, right[0] ?? -1];
+    let bestCosine = Number.NEGATIVE_INFINITY;
+    for (const p of h.keys()) {
+      for (const q of g.keys()) {
+        const cosine = dot(h[p], g[q]) / (hLengths[p] * gLengths[q]);
+        if (cosine > bestCosine) [best, bestCosine] = [[left[p], right[q]], cosine];
       }
     }
     return best;
@@ -95,7 +83,17 @@ export class Encodings {
 
   /** Call it within `backend.run`. */
   tensors(entities: ContextIds[]): Encoded {
-    return asEncoded(entities.map((contexts) => Array.from(contexts, (context) => this.vector(context))));
+    const slots = this.distinct.slots(entities);
+    return inSlots(this.network.backend.kernels.upload(this.values, this.width, slots.contexts), slots);
+  }
+
+  /** H W for each entity. It is most of the arithmetic, so an entity that comes several times is projected once. */
+  private projected(weights: Weights, entities: ContextIds[]): Tensor3D {
+    const distinct = new DistinctContexts();
+    const slots = distinct.slots(entities);
+    const places = Int32Array.from(distinct.ids, (context) => this.distinct.placeOf(context));
+    const states = this.network.backend.kernels.upload(this.values, this.width, places);
+    return byEntity(project(weights, states), slots).states;
   }
 
   /** The model's score for each left entity and the right one at the same place. */
@@ -107,23 +105,13 @@ export class Encodings {
     const most = left.reduce((size, contexts, pair) => Math.max(size, contexts.length, right[pair].length), 1);
     let done = 0;
     for (const pairs of chunks(order, Math.ceil(SLOTS_PER_CALL / most))) {
+      const [h, g] = [left, right].map((side) => pairs.map((pair) => side[pair]));
       const found = backend.run(() => {
         const weights = this.network.matchingWeights();
-        // H W is most of the arithmetic, and a query has the same one for all its candidates.
-        const queries = [...groupBy(pairs, (pair) => left[pair].join()).values()];
-        const rows = Int32Array.from(queries.flatMap((own, query) => own.map(() => query)));
-        const distinct = this.tensors(queries.map(([pair]) => left[pair]));
-        const repeated = <T extends Tensor>(tensor: T): T =>
-          tf.reshape(takeRows(tf.reshape(tensor, [queries.length, -1]), rows), [
-            rows.length,
-            ...tensor.shape.slice(1),
-          ]) as T;
-        const h = { states: repeated(distinct.states), mask: repeated(distinct.mask) };
-        const g = this.tensors(queries.flat().map((pair) => right[pair]));
-        const { scores: own } = matchPairs(settings, weights, h, g, repeated(project(weights, distinct.states)));
-        return { pairs: queries.flat(), values: own.dataSync() };
+        const projected = this.projected(weights, h);
+        return matchPairs(settings, weights, this.tensors(h), this.tensors(g), projected).scores.dataSync();
       });
-      for (const [index, pair] of found.pairs.entries()) scores[pair] = found.values[index];
+      for (const [index, pair] of pairs.entries()) scores[pair] = found[index];
       done += pairs.length;
       await breathe(task, { stage: 'matching', done, total: left.length, unit: 'pairs' });
     }

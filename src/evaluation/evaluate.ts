@@ -56,19 +56,22 @@ export async function evaluateNetwork(
   task: Task,
 ): Promise<Evaluation> {
   const { bags, test, knn, pretrained } = data;
-  const used = Int32Array.from(new Set([test, knn ?? test].flatMap(({ left, right }) => [...left, ...right])));
+  const used = Int32Array.from(new Set([...test.left, ...test.right, ...(knn?.left ?? []), ...(knn?.right ?? [])]));
   const encodings = await Encodings.of(network, reader, firstContexts(bags, used, docSize), task);
   const byModel = ({ left, right }: Pairs): Promise<Float32Array> =>
     encodings.score(firstContexts(bags, left, docSize), firstContexts(bags, right, docSize), task);
 
+  const entities = Array.from(used, (bag) => bags.entity(bag));
+  const placeOf = new Int32Array(bags.size);
+  for (const [place, bag] of used.entries()) placeOf[bag] = place;
   const byBaseline = (baseline: Baseline): Scores => {
     const score = ({ left, right }: Pairs): Float32Array =>
-      Float32Array.from(left, (bag, pair) => baseline(bags.entity(bag), bags.entity(right[pair])));
+      Float32Array.from(left, (bag, pair) => baseline(placeOf[bag], placeOf[right[pair]]));
     return { test: score(test), knn: knn && score(knn) };
   };
   const baselines = {
-    ...(pretrained && { vectors: byBaseline(vectorBaseline(pretrained)) }),
-    char_ngrams: byBaseline(spellingBaseline(Array.from(used, (bag) => bags.entity(bag)))),
+    ...(pretrained && { vectors: byBaseline(vectorBaseline(entities, pretrained)) }),
+    char_ngrams: byBaseline(spellingBaseline(entities)),
   };
   const model = { test: await byModel(test), knn: knn && (await byModel(knn)) };
 

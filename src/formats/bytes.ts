@@ -15,6 +15,10 @@ export function findFile(path: string): string | undefined {
   return [path, `${path}.gz`, `${path}.bz2`].find(existsSync);
 }
 
+export function bytesOf(values: Float32Array | Int32Array | Int8Array): Buffer {
+  return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+}
+
 /** Reads a stream in pieces of the sizes that a format asks for. */
 export class ByteReader {
   /** The unread bytes are those from `at` on. */

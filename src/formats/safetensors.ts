@@ -3,7 +3,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { IntList } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { writeWhole } from './files.js';
-import { isRecord } from './text.js';
+import { isRecord } from './json.js';
 
 const TYPES = { F32: Float32Array, I32: Int32Array, I8: Int8Array, U8: Uint8Array };
 type Values = Float32Array | Int32Array | Int8Array | Uint8Array;

@@ -4,8 +4,9 @@ import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { text } from '../base/settings.js';
 import { counted } from '../base/task.js';
+import { isRecord, parseJson } from './json.js';
 import { parseSolr } from './solr.js';
-import { isRecord, type Line, parseJson, readLines, type TextOptions } from './text.js';
+import { type Line, readLines, type TextOptions } from './text.js';
 
 export const TERMS_SETTING = { terms: text(undefined, 'File with a term on each line') };
 export const SYNONYMS_SETTING = {

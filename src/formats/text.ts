@@ -1,111 +1,12 @@
-// The one way from a file to text. Every reader of users' text goes through it.
-import { isAscii, isUtf8 } from 'node:buffer';
-import { InputError, messageOf } from '../base/errors.js';
-import type { Task } from '../base/task.js';
+import { InputError } from '../base/errors.js';
 import { type ByteOptions, displayName, openBytes } from './bytes.js';
-import { checkEncoding, guessCodePage, iconv, markedEncoding, UTF8, unmarkedUtf16 } from './encoding.js';
+import { countLineBreaks, Decoder, type DecodingOptions } from './decoder.js';
 
 export const MAX_LINE_LENGTH = 64 * 2 ** 20;
 
-export interface TextOptions extends Task, ByteOptions {
-  encoding?: string;
-  /** Takes the text as UTF-8 even where some of its characters are broken. */
-  allowBroken?: boolean;
+export interface TextOptions extends DecodingOptions, ByteOptions {
   /** Keeps the byte-order mark and decomposed accents, for readers that report offsets or copy the text. */
   verbatim?: boolean;
-  /** Called before the first text that is not UTF-8. */
-  onEncoding?: (encoding: string) => void;
-}
-
-/** The length of `bytes` without a character that is cut off at the end. */
-function wholeCharacters(bytes: Buffer): number {
-  for (let back = 1; back <= Math.min(3, bytes.length); back++) {
-    const byte = bytes[bytes.length - back];
-    if (byte < 0x80) break;
-    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? bytes.length - back : bytes.length;
-  }
-  return bytes.length;
-}
-
-function countLineBreaks(text: string | Buffer): number {
-  let count = 0;
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
-  return count;
-}
-
-/** Text that is mostly ASCII is decoded in small pieces, most of which take the fast path. */
-function decodeUtf8(bytes: Buffer): string {
-  let text = '';
-  for (let at = 0; at < bytes.length; ) {
-    const piece = bytes.subarray(at, at + 2048);
-    const length = at + piece.length < bytes.length ? wholeCharacters(piece) : piece.length;
-    text += piece.toString(isAscii(piece) ? 'latin1' : 'utf8', 0, length);
-    at += length;
-  }
-  return text;
-}
-
-/** UTF-8 until the bytes say otherwise. A file may be plain ASCII for a long time before its first accent. */
-class Decoder {
-  private other?: { write(bytes: Buffer): string; end(): string | undefined };
-  private carried: Buffer = Buffer.alloc(0);
-  private surelyUtf8 = false;
-  private line = 1;
-
-  constructor(
-    private readonly name: string,
-    private readonly options: TextOptions,
-    head: Buffer,
-  ) {
-    const given = options.encoding === undefined ? undefined : checkEncoding(options.encoding);
-    const known = markedEncoding(head) ?? given ?? unmarkedUtf16(head);
-    if (known === UTF8) this.surelyUtf8 = true;
-    else if (known) this.switchTo(known);
-  }
-
-  private switchTo(encoding: string): void {
-    this.other = iconv().getDecoder(encoding as 'utf8', { stripBOM: false });
-    this.options.onEncoding?.(encoding);
-  }
-
-  private decode(bytes: Buffer, last: boolean): string {
-    if (this.other) return this.other.write(bytes) + ((last && this.other.end()) || '');
-    const all = this.carried.length ? Buffer.concat([this.carried, bytes]) : bytes;
-    const whole = all.subarray(0, last ? all.length : wholeCharacters(all));
-    this.carried = all.subarray(whole.length);
-    if (isAscii(whole)) return whole.toString('latin1');
-    const text = decodeUtf8(whole);
-    if (isUtf8(whole)) {
-      this.surelyUtf8 = true;
-      return text;
-    }
-    const broken = text.split('\ufffd').length - 1;
-    const mostlyUtf8 = this.surelyUtf8 || (text.match(/[\x80-\ufffc]/g) ?? []).length >= broken;
-    if (this.options.allowBroken && (mostlyUtf8 || broken < 20)) return text;
-    if (mostlyUtf8) {
-      const line = this.line + countLineBreaks(text.slice(0, text.indexOf('\ufffd')));
-      const cure = 'The rest of the file is UTF-8. Mend the line, or name the encoding with --encoding.';
-      throw new InputError(`${this.name}:${line} has bytes that are not UTF-8`, cure);
-    }
-    const guess = guessCodePage(all);
-    this.options.onNotice?.(`${this.name} is not UTF-8; reading it as ${guess} (--encoding overrides this)`);
-    this.switchTo(guess);
-    return this.decode(all, last);
-  }
-
-  write(bytes: Buffer, last = false): string {
-    const text = this.decode(bytes, last);
-    const zero = text.indexOf('\0');
-    if (zero >= 0) {
-      const line = this.line + countLineBreaks(text.slice(0, zero));
-      throw new InputError(
-        `${this.name}:${line} has a zero byte, so it is not text`,
-        'Check that this is the right file.',
-      );
-    }
-    this.line += countLineBreaks(text);
-    return text;
-  }
 }
 
 /** The text of a file, or of standard input for "-", in pieces that may end anywhere. */
@@ -184,35 +85,6 @@ export async function readLines(path: string, options: TextOptions = {}): Promis
   const blocks: Line[][] = [];
   for await (const block of readLineBlocks(path, options)) blocks.push(block);
   return blocks.flat();
-}
-
-/** `line` is where the text starts in the file. */
-export function parseJson(text: string, name: string, line = 1): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const position = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0);
-    const at = line + countLineBreaks(text.slice(0, position));
-    throw new InputError(`${name}:${at} is not valid JSON`, `Mend it: ${messageOf(error).slice(0, 120)}`);
-  }
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export async function readJsonObject(path: string, options: TextOptions = {}): Promise<Record<string, unknown>> {
-  const value = parseJson((await readLines(path, options)).map((line) => line.text).join('\n'), path);
-  if (!isRecord(value)) throw new InputError(`${path} is not a JSON object`, 'Write it as {"name": value, ...}.');
-  return value;
-}
-
-/** Refuses a stored file from a later release, which this one could only misread. */
-export function checkFormatVersion(path: string, found: unknown, supported: number): void {
-  if (Number(found) === supported) return;
-  if (Number(found) > supported)
-    throw new InputError(`${path} has format version ${found}`, 'Upgrade SynonymNet to read it.');
-  throw new InputError(`${path} was not written by SynonymNet`, 'Check the path.');
 }
 
 /** The start of a text, for telling its format, and the whole text again. */

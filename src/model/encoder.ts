@@ -1,6 +1,6 @@
 // Contexts in, one vector for each context out.
-import type { Sequences } from '../backend/kernels.js';
-import { clipRows, recurrent, takeRows } from '../backend/ops.js';
+import type { LayerTensors, Recurrence, Sequences } from '../backend/kernels.js';
+import { clipRows, recurrent, statesAt, takeRows } from '../backend/ops.js';
 import { type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
 import type { ModelSettings } from './settings.js';
 import { DIRECTIONS, type Direction, type Weights } from './weights.js';
@@ -50,10 +50,12 @@ function lastStates(
       (part) => weights[`${direction}.${depth}.${part}`],
     );
     const rows = depth === 0 ? reads.rows : reads.rows.map((_, token) => token);
-    const everyState = depth < settings.num_rnn - 1 || reads.ends !== undefined;
-    states = recurrent({ cell, rows, offsets: reads.offsets, everyState }, [states, input, hidden, bias]);
+    const isLast = depth === settings.num_rnn - 1;
+    const recurrence: Recurrence = { cell, rows, offsets: reads.offsets, everyState: !isLast };
+    const layer: LayerTensors = [states, input, hidden, bias];
+    states = isLast && reads.ends ? statesAt(recurrence, layer, reads.ends) : recurrent(recurrence, layer);
   }
-  return reads.ends ? takeRows(states, reads.ends) : states; // [contexts, hidden]
+  return states; // [contexts, hidden]
 }
 
 export function encodeContexts(settings: ModelSettings, weights: Weights, reads: Record<Direction, Reading>): Tensor2D {
@@ -62,10 +64,14 @@ export function encodeContexts(settings: ModelSettings, weights: Weights, reads:
   return tf.concat(halves, 1); // [contexts, 2 * hidden]
 }
 
-export function byEntity(contexts: Tensor2D, slots: Slots): Encoded {
-  const entities = slots.mask.length / slots.size;
+/** `states` has a row for each slot. */
+export function inSlots(states: Tensor2D, { size, mask }: Slots): Encoded {
   return {
-    states: tf.reshape(takeRows(contexts, slots.contexts), [entities, slots.size, contexts.shape[1]]),
-    mask: tf.tensor2d(slots.mask, [entities, slots.size]),
+    states: tf.reshape(states, [mask.length / size, size, states.shape[1]]),
+    mask: tf.tensor2d(mask, [mask.length / size, size]),
   };
+}
+
+export function byEntity(contexts: Tensor2D, slots: Slots): Encoded {
+  return inSlots(takeRows(contexts, slots.contexts), slots);
 }

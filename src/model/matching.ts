@@ -48,11 +48,11 @@ function contextWeights(settings: ModelSettings, match: Tensor, left: Side, righ
   ];
 }
 
-const flat = (states: Tensor3D): Tensor2D => tf.reshape(states, [-1, states.shape[2]]);
+const flat = (states: Tensor): Tensor2D => tf.reshape(states, [-1, states.shape[states.rank - 1]]);
 
 /** H W. The released code has no W. */
-export function project({ bilinear }: Weights, states: Tensor3D): Tensor3D {
-  return bilinear ? (tf.reshape(tf.matMul(flat(states), bilinear), states.shape) as Tensor3D) : states;
+export function project<States extends Tensor>({ bilinear }: Weights, states: States): States {
+  return bilinear ? (tf.reshape(tf.matMul(flat(states), bilinear), states.shape) as States) : states;
 }
 
 function cosine(dot: Tensor, leftSquare: Tensor, rightSquare: Tensor): Tensor {

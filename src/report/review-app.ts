@@ -214,8 +214,14 @@ export function reviewApp<Input extends Decided>(
   }
   const [down, up] = [(): void => select(cursor + 1), (): void => select(cursor - 1)];
   const keys: Record<string, () => void> = {
-    ...{ j: down, ArrowDown: down, k: up, ArrowUp: up, '/': () => search.focus() },
-    ...{ a: () => decide(cursor, 'accepted'), r: () => decide(cursor, 'rejected'), u: () => decide(cursor) },
+    j: down,
+    ArrowDown: down,
+    k: up,
+    ArrowUp: up,
+    '/': () => search.focus(),
+    a: () => decide(cursor, 'accepted'),
+    r: () => decide(cursor, 'rejected'),
+    u: () => decide(cursor),
   };
   document.onkeydown = (event) => {
     if (event.target === search && ['Enter', 'Escape'].includes(event.key)) search.blur();

@@ -46,36 +46,13 @@ export function seriesMarks(words: string[]): string {
   return marks.sort().join(' ');
 }
 
+const CONTRARY_STARTS = `hyper/hypo pre/post in/ex in/out in/de im/ex up/down over/under micro/macro endo/exo intra/inter
+  intra/extra tachy/brady homo/hetero mono/poly uni/bi min/max sub/super sub/supra pro/anti ab/ad`;
+const NEGATIONS = ['un', 'in', 'im', 'ir', 'il', 'non', 'anti', 'dis', 'a', 'ab', 'an', 'de', 'ant', 'fe'];
 const OPPOSITE_STARTS = [
-  ...[
-    'hyper hypo',
-    'pre post',
-    'in ex',
-    'in out',
-    'in de',
-    'im ex',
-    'up down',
-    'over under',
-    'micro macro',
-    'endo exo',
-    'intra inter',
-  ],
-  ...[
-    'intra extra',
-    'tachy brady',
-    'homo hetero',
-    'mono poly',
-    'uni bi',
-    'min max',
-    'sub super',
-    'sub supra',
-    'pro anti',
-    'ab ad',
-  ],
-  ...['un', 'in', 'im', 'ir', 'il', 'non', 'anti', 'dis', 'a', 'ab', 'an', 'de', 'ant', 'fe'].map(
-    (negation) => `${negation} `,
-  ),
-].map((pair) => pair.split(' '));
+  ...CONTRARY_STARTS.split(/\s+/).map((pair) => pair.split('/')),
+  ...NEGATIONS.map((negation) => [negation, '']),
+];
 const OPPOSITE_WORDS = new Set([
   'left right',
   'high low',

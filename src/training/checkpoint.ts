@@ -1,7 +1,7 @@
 // All that a run needs to go on exactly where it was. Data order and random state follow from its position.
 import { existsSync } from 'node:fs';
+import { checkFormatVersion } from '../formats/json.js';
 import { readTensors, writeTensors } from '../formats/safetensors.js';
-import { checkFormatVersion } from '../formats/text.js';
 import type { Matrix } from '../model/weights.js';
 import { toMatrix, toStored } from './saved-model.js';
 import type { OptimizerState } from './trainer.js';

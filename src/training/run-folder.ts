@@ -8,7 +8,7 @@ import type { Task } from '../base/task.js';
 import type { Pairs } from '../dataset/rows.js';
 import type { Evaluation } from '../evaluation/evaluate.js';
 import { removeUnfinished, writeJson, writeLines } from '../formats/files.js';
-import { checkFormatVersion, readJsonObject } from '../formats/text.js';
+import { checkFormatVersion, readJsonObject } from '../formats/json.js';
 import type { Sources } from './data.js';
 import { FolderLock } from './lock.js';
 import { MODEL_FILE } from './saved-model.js';
@@ -31,18 +31,28 @@ const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report'];
 
 /** Settings that leave the steps of a run as they are. Paths are covered by the fingerprints of their files. */
 const FREE_ON_RESUME = new Set<string>([
-  ...['dataset', 'embed_path', 'embed_dim', 'vocab_path', 'input_file', 'inference_file', 'inference_label_file'],
-  ...[
-    'train_data_path',
-    'valid_data_path',
-    'test_data_path',
-    'model_path',
-    'run_name',
-    'config',
-    'resume',
-    'overwrite',
-  ],
-  ...['max_epochs', 'patience', 'no_early_stop', 'k_num', 'checkpoint_minutes', 'backend', 'threads'],
+  'dataset',
+  'embed_path',
+  'embed_dim',
+  'vocab_path',
+  'input_file',
+  'inference_file',
+  'inference_label_file',
+  'train_data_path',
+  'valid_data_path',
+  'test_data_path',
+  'model_path',
+  'run_name',
+  'config',
+  'resume',
+  'overwrite',
+  'max_epochs',
+  'patience',
+  'no_early_stop',
+  'k_num',
+  'checkpoint_minutes',
+  'backend',
+  'threads',
 ]);
 
 export interface RunConfig {

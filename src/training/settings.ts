@@ -15,7 +15,7 @@ import {
 import { SHARD_SETTING } from '../base/shard.js';
 import { DATASET_SETTINGS, FILE_NAMES, VECTOR_FILES } from '../dataset/settings.js';
 import type { RowKind } from '../formats/context-tsv.js';
-import { readJsonObject } from '../formats/text.js';
+import { readJsonObject } from '../formats/json.js';
 import { MODEL_SETTINGS } from '../model/settings.js';
 
 /** With the siamese defaults. `trainSchema` gives those of each loss. */

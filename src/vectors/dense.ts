@@ -6,16 +6,28 @@ export function rowOf({ values, width }: Matrix, row: number): Float32Array {
   return values.subarray(row * width, (row + 1) * width);
 }
 
-export function dot(a: Float32Array, b: Float32Array): number {
+export function rowsBetween({ values, width }: Matrix, first: number, end: number): Matrix {
+  return { height: end - first, width, values: values.subarray(first * width, end * width) };
+}
+
+function dotAt(a: Float32Array, startA: number, b: Float32Array, startB: number, length: number): number {
   // Two sums, so that each addition need not wait for the last.
   let even = 0;
   let odd = 0;
   let k = 0;
-  for (; k + 1 < a.length; k += 2) {
-    even += a[k] * b[k];
-    odd += a[k + 1] * b[k + 1];
+  for (; k + 1 < length; k += 2) {
+    even += a[startA + k] * b[startB + k];
+    odd += a[startA + k + 1] * b[startB + k + 1];
   }
-  return even + odd + (k < a.length ? a[k] * b[k] : 0);
+  return even + odd + (k < length ? a[startA + k] * b[startB + k] : 0);
+}
+
+export function dot(a: Float32Array, b: Float32Array): number {
+  return dotAt(a, 0, b, 0, a.length);
+}
+
+export function dotOfRows({ values, width }: Matrix, a: number, b: number): number {
+  return dotAt(values, a * width, values, b * width, width);
 }
 
 /** 0 where either vector is missing or zero. */
@@ -55,7 +67,7 @@ export interface Neighbours {
   scores: Float32Array;
 }
 
-const PRODUCTS_PER_CALL = 2e11;
+const [PRODUCTS_PER_CALL, QUERY_BLOCK] = [2e11, 2048];
 
 /** By dot product, exactly. */
 export async function nearestRows(
@@ -68,7 +80,7 @@ export async function nearestRows(
   const { width, height: itemCount } = items;
   const k = Math.min(most, itemCount);
   const [found, scores] = [new Int32Array(queries.height * k), new Float32Array(queries.height * k)];
-  const step = Math.ceil(PRODUCTS_PER_CALL / (itemCount * width * 1152)) * 1152;
+  const step = Math.ceil(PRODUCTS_PER_CALL / (itemCount * width * QUERY_BLOCK)) * QUERY_BLOCK;
   for (let first = 0; first < queries.height; first += step) {
     const end = Math.min(queries.height, first + step);
     const own = {

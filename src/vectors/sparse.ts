@@ -1,6 +1,8 @@
 import { keepBest } from '../backend/portable/nearest.js';
-import { IntList, IntLists, range } from '../base/collections.js';
+import { IntLists, range } from '../base/collections.js';
 import { Lexicon } from '../base/lexicon.js';
+import { breathe, type Task } from '../base/task.js';
+import type { Neighbours } from './dense.js';
 
 /** The n-grams of 2 to 4 characters within each word, which is padded with a space on both sides. */
 function characterGrams(name: string): string[] {
@@ -50,8 +52,11 @@ export class TfIdf {
     for (const name of names) lists.add(featuresOf(name).map((feature) => this.lexicon.add(feature)));
     this.size = names.length;
     this.spread = new Int32Array(this.lexicon.size);
-    for (let name = 0; name < lists.size; name++)
-      for (const feature of new Set(lists.get(name))) this.spread[feature]++;
+    for (let name = 0; name < lists.size; name++) {
+      const sorted = lists.get(name).sort();
+      for (let at = 0; at < sorted.length; at++)
+        if (at === 0 || sorted[at] !== sorted[at - 1]) this.spread[sorted[at]]++;
+    }
     this.vectors = names.map((_, name) => this.weigh(lists.get(name)));
   }
 
@@ -62,21 +67,22 @@ export class TfIdf {
       Int32Array.from(
         this.featuresOf(name),
         (feature) => this.lexicon.find(feature) ?? this.lexicon.size + unseen.add(feature),
-      ),
+      ).sort(),
     );
   }
 
-  private weigh(occurrences: Int32Array): SparseVector {
-    const sorted = occurrences.toSorted();
-    const features = sorted.filter((feature, at) => feature !== sorted[at - 1]);
-    const weights = new Float32Array(features.length);
-    let at = 0;
-    for (const feature of sorted) {
-      if (features[at] !== feature) at++;
-      weights[at] += 1 + Math.log((1 + this.size) / (1 + (this.spread[feature] ?? 0)));
+  private weigh(sorted: Int32Array): SparseVector {
+    const [features, weights]: number[][] = [[], []];
+    for (let at = 0; at < sorted.length; at++) {
+      const weight = 1 + Math.log((1 + this.size) / (1 + (this.spread[sorted[at]] ?? 0)));
+      if (at > 0 && sorted[at] === sorted[at - 1]) weights[weights.length - 1] += weight;
+      else {
+        features.push(sorted[at]);
+        weights.push(weight);
+      }
     }
     const length = Math.sqrt(weights.reduce((total, weight) => total + weight * weight, 0));
-    return { features, weights: weights.map((weight) => weight / length) };
+    return { features: new Int32Array(features), weights: new Float32Array(weights.map((weight) => weight / length)) };
   }
 }
 
@@ -89,7 +95,7 @@ export class SparseIndex {
   private readonly items: Int32Array;
   private readonly weights: Float32Array;
   private readonly partial: Float32Array;
-  private readonly touched = new IntList();
+  private readonly touched: Int32Array;
 
   constructor(private readonly vectors: SparseVector[]) {
     const size = vectors.reduce((most, { features }) => Math.max(most, features.at(-1) ?? 0), 0) + 1;
@@ -106,30 +112,60 @@ export class SparseIndex {
       }
     }
     this.partial = new Float32Array(vectors.length);
+    this.touched = new Int32Array(vectors.length + 1);
+  }
+
+  /** Adds up the query's rarest features in `partial`, and gives how many items are `touched`. */
+  private accumulate(query: SparseVector, fewest: number): number {
+    const { starts, items, weights, partial, touched } = this;
+    const lengths = query.features.map((feature) => starts[feature + 1] - starts[feature] || 0);
+    let budget = SEARCH_BUDGET;
+    let count = 0;
+    for (const at of range(lengths.length).sort((a, b) => lengths[a] - lengths[b])) {
+      if (lengths[at] > budget && count > fewest) break;
+      budget -= lengths[at];
+      const weight = query.weights[at];
+      for (let entry = starts[query.features[at]], end = entry + lengths[at]; entry < end; entry++) {
+        const item = items[entry];
+        // Without a branch: whether an item is new cannot be predicted.
+        touched[count] = item;
+        count += +(partial[item] === 0);
+        partial[item] += weight * weights[entry];
+      }
+    }
+    return count;
   }
 
   /** Fills `found` and `scores`, best first. Places without an item that shares a feature score 0. */
   search(query: SparseVector, found: Int32Array, scores: Float32Array): void {
-    const { starts, items, weights, partial, touched } = this;
-    const lengthOf = (at: number): number => starts[query.features[at] + 1] - starts[query.features[at]] || 0;
-    let budget = SEARCH_BUDGET;
-    touched.length = 0;
-    for (const at of range(query.features.length).sort((a, b) => lengthOf(a) - lengthOf(b))) {
-      if (lengthOf(at) > budget && touched.length > found.length) break;
-      budget -= lengthOf(at);
-      const weight = query.weights[at];
-      for (let entry = starts[query.features[at]], end = entry + lengthOf(at); entry < end; entry++) {
-        if (partial[items[entry]] === 0) touched.push(items[entry]);
-        partial[items[entry]] += weight * weights[entry];
-      }
-    }
+    const { partial, touched } = this;
+    const count = this.accumulate(query, found.length);
     const [rough, roughScores] = [new Int32Array(3 * found.length), new Float32Array(3 * found.length)];
-    for (const item of touched.view()) {
-      keepBest(rough, roughScores, item, partial[item]);
+    for (let at = 0; at < count; at++) {
+      const item = touched[at];
+      if (partial[item] > roughScores[roughScores.length - 1]) keepBest(rough, roughScores, item, partial[item]);
       partial[item] = 0;
     }
     scores.fill(0);
-    for (const [place, item] of rough.entries())
-      if (roughScores[place] > 0) keepBest(found, scores, item, sparseDot(query, this.vectors[item]));
+    for (let place = 0; place < rough.length && roughScores[place] > 0; place++)
+      keepBest(found, scores, rough[place], sparseDot(query, this.vectors[rough[place]]));
   }
+}
+
+/** For the vectors from `first` up to `end`, the nearest among all of them. */
+export async function nearestSparse(
+  vectors: SparseVector[],
+  [first, end]: number[],
+  k: number,
+  task: Task,
+): Promise<Neighbours> {
+  const index = new SparseIndex(vectors);
+  const total = end - first;
+  const [found, scores] = [new Int32Array(total * k), new Float32Array(total * k)];
+  for (let done = 0; done < total; done++) {
+    const [from, to] = [done * k, (done + 1) * k];
+    index.search(vectors[first + done], found.subarray(from, to), scores.subarray(from, to));
+    if (done % 2048 === 0) await breathe(task, { stage: 'finding neighbours', done, total, unit: 'terms' });
+  }
+  return { k, found, scores };
 }

@@ -45,6 +45,11 @@ export class Topics {
   /** Without the contexts' own entity. */
   ofContexts(ids: Iterable<number>): Float32Array {
     const { tokens, entityAt } = this.contexts;
-    return this.of([...ids].flatMap((id) => [...tokens.get(id)].toSpliced(entityAt.at(id), 1)));
+    const words: number[] = [];
+    for (const id of ids) {
+      const context = tokens.get(id);
+      for (let at = 0; at < context.length; at++) if (at !== entityAt.at(id)) words.push(context[at]);
+    }
+    return this.of(words);
   }
 }

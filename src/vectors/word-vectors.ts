@@ -82,7 +82,11 @@ export async function trainWordVectors(
     for (let k = 0; k < dim; k++) inputs[row * width + k] = (2 * random.next() - 1) / dim;
   const common = SUBSAMPLING * sum(kept.map(([, count]) => count));
   const model = {
-    ...{ width, inputs, outputs: cpu.floats(kept.length * width), window: job.window, negatives: job.negative },
+    width,
+    inputs,
+    outputs: cpu.floats(kept.length * width),
+    window: job.window,
+    negatives: job.negative,
     parts: parts.values.view(0, parts.offsets.at(kept.length)),
     partOffsets: parts.offsets.view(0, kept.length + 1),
     keep: Float32Array.from(kept, ([, count]) => Math.sqrt(common / count) + common / count),

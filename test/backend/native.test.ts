@@ -22,7 +22,9 @@ describe.each(sets)('%s', async (set) => {
 
   test('multiplies matrices of any shape, with the same bits on any number of threads', () => {
     const size = (max) => fc.integer({ min: 1, max });
-    const shapes = { batch: size(2), rows: size(70), depth: size(600), columns: size(140) };
+    // Small sides take the kernels for thin products.
+    const side = (max) => fc.oneof(size(max), size(7), fc.constant(1));
+    const shapes = { batch: size(2), rows: side(70), depth: size(600), columns: side(140) };
     const flags = { transposeA: fc.boolean(), transposeB: fc.boolean(), bf16: fc.boolean() };
     const property = fc.property(fc.record({ ...shapes, ...flags }), (call) => {
       const { batch, rows, depth, columns, transposeA, transposeB } = call;
@@ -48,7 +50,7 @@ describe.each(sets)('%s', async (set) => {
         expectClose(c, expected, 0);
       }
     });
-    fc.assert(property, { numRuns: 40 });
+    fc.assert(property, { numRuns: 150 });
   });
 });
 
@@ -61,15 +63,19 @@ describe('the boundary', async () => {
   const { addon } = await loadAddon();
   const floats = (size) => new Float32Array(size);
   const layer = {
-    ...{ gru: false, everyState: false, bf16: false, inputRows: 2, inputSize: 3, hiddenSize: 2 },
-    ...{
-      inputs: floats(6),
-      inputWeights: floats(24),
-      recurrentWeights: floats(16),
-      bias: floats(8),
-      states: floats(2),
-    },
-    ...{ rows: Int32Array.of(0, 1), offsets: Int32Array.of(0, 2) },
+    gru: false,
+    everyState: false,
+    bf16: false,
+    inputRows: 2,
+    inputSize: 3,
+    hiddenSize: 2,
+    inputs: floats(6),
+    inputWeights: floats(24),
+    recurrentWeights: floats(16),
+    bias: floats(8),
+    states: floats(2),
+    rows: Int32Array.of(0, 1),
+    offsets: Int32Array.of(0, 2),
   };
 
   test.each([
@@ -81,6 +87,8 @@ describe('the boundary', async () => {
     { offsets: new Int32Array(0) },
     { states: floats(1) },
     { tape: floats(5) },
+    { picks: Int32Array.of(2) },
+    { picks: Int32Array.of(0, 1) },
     { inputs: new Float64Array(6) },
     { hiddenSize: 2.5 },
     { inputRows: 2 ** 40 },

@@ -58,6 +58,17 @@ test('a context without its entity is left out and counted', async () => {
   expect(notices[0]).toContain('left out 1 distinct context');
 });
 
+test('any run of white space parts two tokens, and a token that only holds the entity is not it', () => {
+  const word = fc.constantFrom('x', 'é', 'ee', 'e!', '😀', '\x01', '\x7f');
+  const gap = fc.string({ unit: fc.constantFrom(' ', '\u00a0', '\u3000', '\v', '\u2028'), minLength: 1, maxLength: 3 });
+  const property = fc.property(fc.array(word), fc.array(word), gap, fc.nat(4), (before, after, space, kept) => {
+    const bags = new Bags(kept + 1);
+    bags.add('e', [...before, 'e', ...after].join(space));
+    expect(bags.contexts.words(0)).toEqual([kept > 0 ? before.slice(-kept) : [], 'e', after.slice(0, kept)]);
+  });
+  fc.assert(property);
+});
+
 test('equal contexts are stored once, and an entity may come with other contexts', () => {
   const bags = new Bags(80);
   expect(['a x@@a y', 'a x@@a y', 'a y@@a z'].map((cell) => bags.add('a', cell))).toEqual([0, 0, 1]);

@@ -82,6 +82,23 @@ test('shards and their merges give the bytes of one process', async () => {
     expect(read(options.out, file)).toBe(read(base.out, file));
 });
 
+test('approximate search finds the sets too, and its shards agree with one process', async () => {
+  const whole = await again({ search: 'approximate' });
+  expect(whole.redone).toEqual(['rank']);
+  expect(firstIsRight(whole.out, sets.slice(30, 36))).toBeGreaterThan(0.9);
+
+  const [out, { notices, task }] = [newFolder(), listening()];
+  cpSync(base.out, out, { recursive: true });
+  const options = { ...base.options, out, search: 'approximate', ...task };
+  const stage = (name, shard) => discover(base.inputs, { ...options, stage: name, shard });
+  await expect(stage('rank', '0/2')).rejects.toThrow(/graph-name_words stage is not done/);
+  await stage('train');
+  for (const index of [0, 1]) await stage('rank', `${index}/2`);
+  await stage('all');
+  expect(notices).toContainEqual(expect.stringMatching(/^network: approximate search has recall/));
+  expect(read(out, 'candidates.tsv')).toBe(read(whole.out, 'candidates.tsv'));
+});
+
 test.each([1, 7])('a scan of %i large files merges to the same tokens', async (count) => {
   const files = range(count).map((file) => ({
     path: newFile(

@@ -4,7 +4,7 @@ import { groupIntoSets } from '../../src/discovery/sets.js';
 import { contrasts } from '../../src/text/difference.js';
 
 const group = (input, threshold = 0.4) =>
-  groupIntoSets({ links: [], known: [], accepted: [], rejected: [], contrasts: [], ...input }, threshold)
+  groupIntoSets({ links: [], known: [], accepted: [], rejected: [], contrasts: [], support: 0.15, ...input }, threshold)
     .map((set) => set.toSorted().join(''))
     .sort();
 const links = (text) => text.split(' ').map((pair, at) => [Number(pair[0]), Number(pair[1]), 0.99 - at / 100]);

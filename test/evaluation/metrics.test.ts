@@ -19,8 +19,7 @@ test('kNN rows come in any order, ties count against the model, and queries with
 });
 
 test('the spelling baseline never sees a concept id', () => {
-  const [a, b, c] = ['abc||C0012345||', 'xyz||C0012345||', 'ABC||D9||'];
-  const score = spellingBaseline([a, b, c]);
-  expect(score(a, b)).toBe(0);
-  expect(score(a, c)).toBeCloseTo(1, 6);
+  const score = spellingBaseline(['abc||C0012345||', 'xyz||C0012345||', 'ABC||D9||']);
+  expect(score(0, 1)).toBe(0);
+  expect(score(0, 2)).toBeCloseTo(1, 6);
 });

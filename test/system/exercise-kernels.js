@@ -15,7 +15,10 @@ const keep = (...arrays) => results.push(...arrays.flatMap((values) => range(20)
 for (const round of range(16)) {
   addon.setThreads({ threads });
   const [bf16, gru, everyState] = [round % 4 === 3, round % 2 === 1, round % 3 === 0];
-  const [batch, rows, depth, columns] = [size(2), size(320), size(600), size(150)];
+  const [batch, rows, depth, columns] =
+    round % 3 === 0 && round > 0
+      ? [size(80), size(9), size(600), size(9)]
+      : [size(2), round === 4 ? 1 : size(320), size(600), size(150)];
   const c = floats(batch * rows * columns);
   addon.matMul({
     a: floats(batch * rows * depth),
@@ -39,24 +42,29 @@ for (const round of range(16)) {
     weights(),
   ];
   const layer = {
-    ...{
-      gru,
-      everyState,
-      bf16,
-      inputRows,
-      inputSize,
-      hiddenSize,
-      inputs,
-      inputWeights,
-      recurrentWeights,
-      bias,
-      offsets: Int32Array.from(offsets),
-    },
+    gru,
+    everyState,
+    bf16,
+    inputRows,
+    inputSize,
+    hiddenSize,
+    inputs,
+    inputWeights,
+    recurrentWeights,
+    bias,
+    offsets: Int32Array.from(offsets),
     rows: new Int32Array(tokens).map(() => random.below(inputRows)),
     tape: new Float32Array(addon.tapeFloats({ gru, tokens, hiddenSize })),
   };
   const states = floats(hiddenSize * (everyState ? tokens : offsets.length - 1));
   addon.forward({ ...layer, tape: undefined, states });
+  const picked = floats(5 * hiddenSize);
+  addon.forward({
+    ...layer,
+    tape: undefined,
+    picks: Int32Array.from(range(5), () => random.below(tokens)),
+    states: picked,
+  });
   addon.forward({ ...layer, states });
   addon.backward({ ...layer, dStates: floats(states.length), dInputs, dInputWeights, dRecurrentWeights, dBias });
 
@@ -112,8 +120,18 @@ for (const round of range(16)) {
     tokens: new Int32Array(size(20000)).map(() => random.below(42) - 2),
   });
   if (!bf16)
-    keep(c, states, dInputs, dInputWeights, dRecurrentWeights, dBias, tables.weights, search.scores, vectors.inputs, [
-      addon.squaredNorm({ values: bias }),
-    ]);
+    keep(
+      c,
+      states,
+      picked,
+      dInputs,
+      dInputWeights,
+      dRecurrentWeights,
+      dBias,
+      tables.weights,
+      search.scores,
+      vectors.inputs,
+      [addon.squaredNorm({ values: bias })],
+    );
 }
 console.log(JSON.stringify({ set, results }));

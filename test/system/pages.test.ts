@@ -80,6 +80,7 @@ test('the review page draws only a screenful of 20,000 pairs, and more as it scr
     accepted: [],
     rejected: [],
     contrasts: [],
+    support: 0.15,
   };
   const data = {
     id: 'x',

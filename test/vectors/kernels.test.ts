@@ -13,7 +13,14 @@ function skipGramJob({ window, negatives, size, seed, width }) {
   const random = new Random(seed);
   const floats = (rows) => new Float32Array(rows * width).map(() => 0.4 * random.next() - 0.2);
   return {
-    ...{ window, negatives, seed, width, firstRate: 0.02, lastRate: 0.01, inputs: floats(60), outputs: floats(40) },
+    window,
+    negatives,
+    seed,
+    width,
+    firstRate: 0.02,
+    lastRate: 0.01,
+    inputs: floats(60),
+    outputs: floats(40),
     tokens: new Int32Array(size).map(() => Math.max(-1, random.below(44) - 4)),
     parts: Int32Array.from(range(40).flatMap((word) => [word, 40 + random.below(20)])),
     partOffsets: Int32Array.from(range(41), (word) => 2 * word),

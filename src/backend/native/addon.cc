@@ -6,6 +6,7 @@
 #include "nearest.h"
 #include "recurrent.h"
 #include "skipgram.h"
+#include "thin.h"
 #include "threads.h"
 #include "update.h"
 
@@ -32,8 +33,15 @@ double matMul(const Arguments& args) {
                    {b + i * depth * columns, flipB ? depth : columns, flipB},
                    rows, depth, columns, c + i * rows * columns, precision};
   };
-  if (batch == 1) multiply(product(0));
-  else parallelFor(batch, [&](Index i) { multiplyOnThisThread(product(i)); });
+  if (isThin(product(0))) {
+    parallelRanges(batch, 32, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; i++) multiplyThin(product(i));
+    });
+  } else if (batch == 1) {
+    multiply(product(0));
+  } else {
+    parallelFor(batch, [&](Index i) { multiplyOnThisThread(product(i)); });
+  }
   return 0;
 }
 
@@ -62,11 +70,17 @@ Recurrence recurrenceOf(const Arguments& args) {
 }
 
 float* statesOf(const Arguments& args, const char* name, const Recurrence& layer) {
-  return args.floats(name, layer.everyState ? layer.tokens() : layer.sequences, layer.hiddenSize);
+  return args.floats(name, layer.stateCount(), layer.hiddenSize);
 }
 
 double forward(const Arguments& args) {
   Recurrence layer = recurrenceOf(args);
+  if (args.has("picks")) {
+    auto picks = args.indices("picks", layer.tokens());
+    require(picks.size > 0, "picks is empty");
+    layer.picks = picks.data;
+    layer.pickCount = picks.size;
+  }
   recurrentForward(layer, statesOf(args, "states", layer));
   return 0;
 }

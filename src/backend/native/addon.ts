@@ -24,7 +24,7 @@ export interface Addon {
       Flags<'transposeA' | 'transposeB' | 'bf16'>,
   ): void;
   tapeFloats(args: Flags<'gru'> & Numbers<'tokens' | 'hiddenSize'>): number;
-  forward(args: LayerArguments & Floats<'states'>): void;
+  forward(args: LayerArguments & Floats<'states'> & { picks?: Int32Array }): void;
   backward(
     args: LayerArguments & Floats<'dStates' | 'dInputs' | 'dInputWeights' | 'dRecurrentWeights' | 'dBias'>,
   ): void;

@@ -4,11 +4,11 @@ import { sum } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { counted, type Task } from '../../base/task.js';
 import { type Engine, UPDATE_RULES, type Update, type UpdateStep } from '../kernels.js';
-import { allocate, floatsOf, HostTable } from '../portable/heap.js';
+import { allocate, floatsOf, HostTable, uploadRows } from '../portable/heap.js';
 import { registerOverWasm } from '../portable/wasm.js';
 import { tf } from '../tf.js';
 import { type Addon, loadAddon } from './addon.js';
-import { nativeRecurrent } from './recurrent.js';
+import { nativeRecurrent, nativeStatesAt } from './recurrent.js';
 
 function matMulKernel(addon: Addon): KernelFunc {
   return ({ inputs, attrs }) => {
@@ -59,7 +59,9 @@ export async function openNative({ threads, bf16, instructionSet }: NativeOption
     activate: () => addon.setThreads({ threads }),
     kernels: {
       recurrent: nativeRecurrent(addon, bf16),
+      statesAt: nativeStatesAt(addon, bf16),
       table: (height, width, values) => new HostTable(height, width, values),
+      upload: uploadRows,
       update: (updates, step) => update(addon, updates, step),
       contextsPerCall: 4096,
     },

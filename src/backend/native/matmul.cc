@@ -202,15 +202,19 @@ void toWords(const float* from, Index depth, float* to, Precision precision) {
   });
 }
 
-PackedWeights::PackedWeights(Factor b, Index depth, Index columns, Precision precision, Scratch& scratch)
+PackedFactor::PackedFactor(Factor b, Index depth, Index columns, Precision precision, Scratch& scratch, Packing packing)
     : words_(wordsFor(depth, precision)), columns_(columns), precision_(precision) {
   panels_ = scratch.floats(words_ * roundUp(columns, kTileColumns));
+  if (packing == Packing::onThisThread) {
+    packRight(b, {0, depth}, {0, columns}, precision, panels_);
+    return;
+  }
   parallelRanges(columns, roundUp(ceilDiv(columns, threadCount()), kTileColumns), [&](Index begin, Index end) {
     packRight(b, {0, depth}, {begin, end - begin}, precision, panels_ + begin * words_);
   });
 }
 
-void PackedWeights::multiply(const float* a, Index aStride, Index rows, float* c, Index cStride) const {
+void PackedFactor::multiply(const float* a, Index aStride, Index rows, float* c, Index cStride) const {
   // Tiles of even height: a last tile of one or two rows would wait on memory.
   Index tiles = ceilDiv(rows, kTileRows);
   for (Index k = 0; k < words_; k += kBlockWords) {

@@ -25,12 +25,15 @@ inline Index wordsFor(Index depth, Precision precision) {
 // Copies `depth` floats as words.
 void toWords(const float* from, Index depth, float* to, Precision precision);
 
-// A right-hand factor in the order that the kernel reads, for use over many time steps.
-class PackedWeights {
- public:
-  PackedWeights(Factor b, Index depth, Index columns, Precision precision, Scratch& scratch);
+enum class Packing { inParallel, onThisThread };
 
-  // c = a · weights, on the calling thread. The rows of `a` are words.
+// A right-hand factor in the order that the kernel reads, for use in many products.
+class PackedFactor {
+ public:
+  PackedFactor(Factor b, Index depth, Index columns, Precision precision, Scratch& scratch,
+               Packing packing = Packing::inParallel);
+
+  // c = a · b, on the calling thread. The rows of `a` are words.
   void multiply(const float* a, Index aStride, Index rows, float* c, Index cStride) const;
 
  private:

@@ -7,25 +7,46 @@
 
 namespace {
 
-// The scores of one block stay in the cache until they are sifted.
-constexpr Index kQueriesAtOnce = 288, kItemsAtOnce = 256, kRun = 32;
+// The packed queries, and the scores of one block, stay in the cache while the items stream past.
+constexpr Index kQueriesAtOnce = 256, kItemsAtOnce = 48, kRun = 64;
 
-void sift(const float* fresh, Index count, Index firstItem, Index k, int32_t* found, float* scores) {
-  for (Index run = 0; run < count; run += kRun) {
-    if (run + kRun <= count) {
-      Vec excess{};
-      for (Index at = run; at < run + kRun; at += kLanes) excess += load(fresh + at) > scores[k - 1] ? splat(1) : Vec{};
-      if (sumLanes(excess) == 0) continue;
-    }
-    for (Index at = run; at < std::min(count, run + kRun); at++) {
-      if (!(fresh[at] > scores[k - 1])) continue;
-      Index place = k - 1;
-      for (; place > 0 && scores[place - 1] < fresh[at]; place--) {
-        scores[place] = scores[place - 1];
-        found[place] = found[place - 1];
+void keep(int32_t item, float score, Index k, int32_t* found, float* scores) {
+  Index place = k - 1;
+  for (; place > 0 && scores[place - 1] < score; place--) {
+    scores[place] = scores[place - 1];
+    found[place] = found[place - 1];
+  }
+  scores[place] = score;
+  found[place] = item;
+}
+
+INLINE bool anyAbove(const float* fresh, const float* bars) {
+  Vec above{};
+  for (Index at = 0; at < kRun; at += kLanes) above = load(fresh + at) > load(bars + at) ? splat(1) : above;
+  return sumLanes(above) > 0;
+}
+
+void searchFor(const Search& s, Index first, Index count) {
+  static thread_local Scratch packedScratch, blockScratch;
+  PackedFactor queries({s.queries + first * s.width, s.width, true}, s.width, count, Precision::float32, packedScratch,
+                       Packing::onThisThread);
+  float* block = blockScratch.zeros(kItemsAtOnce * kQueriesAtOnce);
+  float bars[kQueriesAtOnce];  // the score that each query's next neighbour has to beat
+  std::fill_n(std::fill_n(bars, count, -INFINITY), kQueriesAtOnce - count, INFINITY);
+  for (Index start = 0; start < s.itemCount; start += kItemsAtOnce) {
+    Index items = std::min(kItemsAtOnce, s.itemCount - start);
+    queries.multiply(s.items + start * s.width, s.width, items, block, kQueriesAtOnce);
+    for (Index item = 0; item < items; item++) {
+      const float* fresh = block + item * kQueriesAtOnce;
+      for (Index run = 0; run < count; run += kRun) {
+        if (!anyAbove(fresh + run, bars + run)) continue;
+        for (Index query = run; query < run + kRun; query++) {
+          if (!(fresh[query] > bars[query])) continue;
+          Index list = (first + query) * s.k;
+          keep(int32_t(start + item), fresh[query], s.k, s.found + list, s.scores + list);
+          bars[query] = s.scores[list + s.k - 1];
+        }
       }
-      scores[place] = fresh[at];
-      found[place] = int32_t(firstItem + at);
     }
   }
 }
@@ -35,15 +56,5 @@ void sift(const float* fresh, Index count, Index firstItem, Index k, int32_t* fo
 void findNearest(const Search& s) {
   std::fill_n(s.scores, s.queryCount * s.k, -INFINITY);
   std::fill_n(s.found, s.queryCount * s.k, 0);
-  parallelRanges(s.queryCount, kQueriesAtOnce, [&](Index begin, Index end) {
-    static thread_local Scratch scratch;
-    float* block = scratch.floats(kQueriesAtOnce * kItemsAtOnce);
-    for (Index item = 0; item < s.itemCount; item += kItemsAtOnce) {
-      Index items = std::min(kItemsAtOnce, s.itemCount - item);
-      multiplyOnThisThread({{s.queries + begin * s.width, s.width, true}, {s.items + item * s.width, s.width, true},
-                            end - begin, s.width, items, block, Precision::float32});
-      for (Index query = begin; query < end; query++)
-        sift(block + (query - begin) * items, items, item, s.k, s.found + query * s.k, s.scores + query * s.k);
-    }
-  });
+  parallelRanges(s.queryCount, kQueriesAtOnce, [&](Index begin, Index end) { searchFor(s, begin, end - begin); });
 }

@@ -1,6 +1,7 @@
 #include "recurrent.h"
 
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "cells.h"
@@ -63,6 +64,18 @@ struct UsedRows {
   Index size() const { return rows.size(); }
 };
 
+// The rows of the result that each token's state goes to, as linked lists.
+struct Outputs {
+  std::vector<int32_t> first, next;
+
+  explicit Outputs(const Recurrence& layer) : first(layer.tokens(), -1), next(layer.stateCount()) {
+    for (int32_t row = 0; row < layer.stateCount(); row++) {
+      int32_t token = layer.picks ? layer.picks[row] : layer.everyState ? row : layer.offsets[row + 1] - 1;
+      next[row] = std::exchange(first[token], row);
+    }
+  }
+};
+
 void addTo(float* to, const float* from, Index size) {
   eachVector(size, LANES(at, n) { store(to + at, load(to + at, n) + load(from + at, n), n); });
 }
@@ -85,7 +98,8 @@ void forward(const Recurrence& layer, float* states) {
   });
   auto projectionOf = [&](Index token) { return projected + used.placeOf[layer.rows[token]] * gates; };
 
-  PackedWeights weights({layer.recurrentWeights, gates, false}, size, gates, layer.precision, packedScratch);
+  PackedFactor weights({layer.recurrentWeights, gates, false}, size, gates, layer.precision, packedScratch);
+  Outputs outputs(layer);
   float* tape = alignedTape(layer);
   eachGroup(layer, [&](const Group& group) {
     const Index stride = padded(size), gateStride = padded(gates);
@@ -104,8 +118,7 @@ void forward(const Recurrence& layer, float* states) {
           Cell::forward(size, projectionOf(token), mixed + (m - first) * gateStride, h, cell + m * stride,
                         tape ? tape + token * tapeStride : nullptr);
           if (words != hidden) toWords(h, size, words + m * stride, layer.precision);
-          if (layer.everyState) std::copy_n(h, size, states + token * size);
-          else if (step + 1 == group.length(m)) std::copy_n(h, size, states + group.members[m] * size);
+          for (Index row = outputs.first[token]; row >= 0; row = outputs.next[row]) std::copy_n(h, size, states + row * size);
         }
       }
     }
@@ -116,7 +129,7 @@ void forward(const Recurrence& layer, float* states) {
 template <class Cell>
 void backwardThroughTime(const Recurrence& layer, const float* dStates) {
   const Index size = layer.hiddenSize, gates = layer.gateSize(), tapeStride = Cell::kTape * size;
-  PackedWeights transposed({layer.recurrentWeights, gates, true}, gates, size, layer.precision, packedScratch);
+  PackedFactor transposed({layer.recurrentWeights, gates, true}, gates, size, layer.precision, packedScratch);
   float* tape = alignedTape(layer);
   eachGroup(layer, [&](const Group& group) {
     const Index stride = padded(size), gateStride = padded(gates);

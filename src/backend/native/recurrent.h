@@ -11,9 +11,12 @@ struct Recurrence {
   const int32_t* rows;     // [tokens]: the row of `inputs` that each token reads
   const int32_t* offsets;  // [sequences + 1]: where each sequence starts in `rows`
   const float *inputWeights, *recurrentWeights, *bias;
-  float* tape;  // null when no backward pass follows
+  float* tape;           // null when no backward pass follows
+  const int32_t* picks;  // if not null, the tokens whose states a forward pass gives
+  Index pickCount;
 
   Index tokens() const { return offsets[sequences]; }
+  Index stateCount() const { return picks ? pickCount : everyState ? tokens() : sequences; }
   Index gateSize() const { return hiddenSize * (gru ? 3 : 4); }
 };
 
@@ -23,7 +26,7 @@ struct RecurrenceGradients {
 
 Index tapeSize(bool gru, Index tokens, Index hiddenSize);
 
-// `states` is [everyState ? tokens : sequences, hiddenSize].
+// `states` is [stateCount, hiddenSize].
 void recurrentForward(const Recurrence& layer, float* states);
 
 // Uses up the tape that the forward pass wrote.

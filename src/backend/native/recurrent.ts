@@ -1,5 +1,5 @@
 import type { Rank } from '@tensorflow/tfjs';
-import type { LayerTensors, Recurrence, RecurrentKernel } from '../kernels.js';
+import type { Kernels, LayerTensors, Recurrence, RecurrentKernel } from '../kernels.js';
 import { emptyTensor, floatsOf } from '../portable/heap.js';
 import type { Tensor2D } from '../tf.js';
 import type { Addon, LayerArguments } from './addon.js';
@@ -24,15 +24,23 @@ class Tapes {
   }
 }
 
+function argumentsOf({ cell, ...sequences }: Recurrence, layer: LayerTensors, bf16: boolean): LayerArguments {
+  const [inputs, inputWeights, recurrentWeights, bias] = layer.map(floatsOf);
+  const [inputRows, inputSize] = layer[0].shape;
+  const sizes = { inputRows, inputSize, hiddenSize: layer[2].shape[0] };
+  return { ...sequences, ...sizes, gru: cell === 'gru', bf16, inputs, inputWeights, recurrentWeights, bias };
+}
+
+export function nativeStatesAt(addon: Addon, bf16: boolean): Kernels['statesAt'] {
+  return (recurrence, layer, picks) => {
+    const states = emptyTensor<Rank.R2>([picks.length, layer[2].shape[0]]);
+    addon.forward({ ...argumentsOf(recurrence, layer, bf16), picks, states: floatsOf(states) });
+    return states;
+  };
+}
+
 export function nativeRecurrent(addon: Addon, bf16: boolean): RecurrentKernel {
   const tapes = new Tapes(addon);
-
-  function argumentsOf({ cell, ...sequences }: Recurrence, layer: LayerTensors, tape?: Float32Array): LayerArguments {
-    const [inputs, inputWeights, recurrentWeights, bias] = layer.map(floatsOf);
-    const [inputRows, inputSize] = layer[0].shape;
-    const sizes = { inputRows, inputSize, hiddenSize: layer[2].shape[0] };
-    return { ...sequences, ...sizes, gru: cell === 'gru', bf16, inputs, inputWeights, recurrentWeights, bias, tape };
-  }
 
   return (recurrence, layer, training) => {
     const { cell, rows, offsets, everyState } = recurrence;
@@ -41,13 +49,13 @@ export function nativeRecurrent(addon: Addon, bf16: boolean): RecurrentKernel {
     const roll = training ? tapes.take(tapeSize) : undefined;
     const tape = roll?.subarray(0, tapeSize);
     const states = emptyTensor<Rank.R2>([everyState ? rows.length : offsets.length - 1, hiddenSize]);
-    addon.forward({ ...argumentsOf(recurrence, layer, tape), states: floatsOf(states) });
+    addon.forward({ ...argumentsOf(recurrence, layer, bf16), tape, states: floatsOf(states) });
 
     function backward(dStates: Tensor2D, saved: LayerTensors): LayerTensors {
       const gradients = saved.map(({ shape }) => emptyTensor<Rank.R2>(shape)) as LayerTensors;
       const [dInputs, dInputWeights, dRecurrentWeights, dBias] = gradients.map(floatsOf);
       const outputs = { dInputs, dInputWeights, dRecurrentWeights, dBias };
-      addon.backward({ ...argumentsOf(recurrence, saved, tape), dStates: floatsOf(dStates), ...outputs });
+      addon.backward({ ...argumentsOf(recurrence, saved, bf16), tape, dStates: floatsOf(dStates), ...outputs });
       if (roll) tapes.giveBack(roll);
       return gradients;
     }

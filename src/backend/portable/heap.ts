@@ -27,6 +27,12 @@ export function copyRows(source: Float32Array, width: number, rows: Int32Array, 
   for (let i = 0; i < rows.length; i++) target.set(source.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
 }
 
+export function uploadRows(values: Float32Array, width: number, rows: Int32Array): Tensor2D {
+  const result = emptyTensor<Rank.R2>([rows.length, width]);
+  copyRows(values, width, rows, floatsOf(result));
+  return result;
+}
+
 /** A table outside WebAssembly memory, whose 4 GB a large vocabulary would exceed. */
 export class HostTable implements Table {
   constructor(
@@ -36,11 +42,9 @@ export class HostTable implements Table {
   ) {}
 
   read(rows?: Int32Array): Tensor2D {
-    const { width, values } = this;
-    const result = emptyTensor<Rank.R2>([rows?.length ?? this.height, width]);
-    const target = floatsOf(result);
-    if (rows) copyRows(values, width, rows, target);
-    else target.set(values);
+    if (rows) return uploadRows(this.values, this.width, rows);
+    const result = emptyTensor<Rank.R2>([this.height, this.width]);
+    floatsOf(result).set(this.values);
     return result;
   }
 

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs';
 import type { Engine } from '../kernels.js';
 import { tf } from '../tf.js';
-import { allocate, copyRows, floatsOf, HostTable, integersOf } from './heap.js';
+import { allocate, copyRows, floatsOf, HostTable, integersOf, uploadRows } from './heap.js';
 import { portableRecurrent } from './recurrent.js';
 import { portableUpdate } from './update.js';
 
@@ -93,6 +93,7 @@ export async function openWasm(): Promise<Engine> {
     kernels: {
       recurrent: portableRecurrent,
       table: (height, width, values) => new HostTable(height, width, values),
+      upload: uploadRows,
       update: portableUpdate,
       contextsPerCall: 512,
     },

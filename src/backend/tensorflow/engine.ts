@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { SynonymNetError } from '../../base/errors.js';
 import { counted } from '../../base/task.js';
 import type { Engine, Table } from '../kernels.js';
+import { copyRows } from '../portable/heap.js';
 import { portableUpdate } from '../portable/update.js';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';
 import { type Installation, installations, loadBinding, rawOp } from './binding.js';
@@ -45,6 +46,12 @@ class DeviceTable implements Table {
   }
 }
 
+function upload(values: Float32Array, width: number, rows: Int32Array): Tensor2D {
+  const chosen = new Float32Array(rows.length * width);
+  copyRows(values, width, rows, chosen);
+  return tf.tensor2d(chosen, [rows.length, width]);
+}
+
 function whyNoGpu({ flavour }: Installation): [reason: string, cure: string] {
   if (/^(-1|)$/.test(process.env.CUDA_VISIBLE_DEVICES ?? '0'))
     return ['CUDA_VISIBLE_DEVICES hides every GPU', 'Unset it.'];
@@ -81,6 +88,7 @@ export async function openTensorFlow(gpu: boolean, threads: number): Promise<Eng
     kernels: {
       recurrent: tensorflowRecurrent,
       table: (height, width, values) => new DeviceTable(height, width, values),
+      upload,
       update: portableUpdate,
       contextsPerCall: 1024,
     },

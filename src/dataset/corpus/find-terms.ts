@@ -122,17 +122,10 @@ export async function findTerms(corpus: TokenFile, least: number, task: Task): P
   const singles = grams.levels[0].filter(
     (_, id) => starts[id] && !isInitial(words[id]) && !/^\d+(st|nd|rd|th)$/.test(words[id]),
   );
+  const startsWithInitials = ({ tokens }: Gram): boolean =>
+    tokens.length > 1 && !(tokens[1] & HYPHENATED) && [0, 1].every((at) => isInitial(wordAt(tokens, at)));
   const found = [...singles, ...phrases]
-    .filter(
-      ({ tokens, fragment }) =>
-        !fragment &&
-        !(
-          tokens.length > 1 &&
-          isInitial(wordAt(tokens, 0)) &&
-          !(tokens[1] & HYPHENATED) &&
-          isInitial(wordAt(tokens, 1))
-        ),
-    )
+    .filter((gram) => !gram.fragment && !startsWithInitials(gram))
     .sort((a, b) => b.count - a.count)
     .map(({ tokens }) => spell(corpus, tokens));
 

@@ -1,5 +1,4 @@
 // From a corpus in any form to a token file, in which each term or annotated mention is one token.
-
 import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -81,6 +80,11 @@ export interface ScanOptions extends CorpusOptions {
   shard?: Shard;
 }
 
+async function* readDocuments(file: CorpusFile, options: ScanOptions): AsyncGenerator<Document[]> {
+  const opened = await openCorpusFile(file, { ...options, textOnly: !options.annotations });
+  yield* opened.format === 'text' ? unwrapped(documentsOf(opened)) : documentsOf(opened);
+}
+
 const STRETCH_CHARACTERS = 1 << 19;
 
 /** With enough files, each shard reads only its own. Otherwise all read everything, and take stretches in turn. */
@@ -136,12 +140,7 @@ export async function scanCorpus(files: CorpusFile[], path: string, options: Sca
     for (const file of files) {
       // A shard that reads whole files cannot see the others', so only annotations are worth looking across files for.
       if (!options.annotations) seen.clear();
-      const opened = wholeFiles && !isMine() ? undefined : await openCorpusFile(file, options);
-      for await (const documents of !opened
-        ? []
-        : opened.format === 'text'
-          ? unwrapped(documentsOf(opened))
-          : documentsOf(opened)) {
+      for await (const documents of wholeFiles && !isMine() ? [] : readDocuments(file, options)) {
         for (const document of documents) {
           const { identity, text } = document;
           if (identity && !isNew(seen, hashText(identity) * 2 ** 20 + (hashText(`${identity}.`) >>> 12))) copies++;

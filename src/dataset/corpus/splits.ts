@@ -1,5 +1,5 @@
 // Which entities go into which split, and the rows that they make.
-import { append, groupBy, range } from '../../base/collections.js';
+import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import type { Random } from '../../base/random.js';
 import { counted } from '../../base/task.js';
@@ -54,13 +54,13 @@ export function splitGroups(entities: Entity[], random: Random): Record<Split, n
 
 /** All pairs of a small set. In a large one, each member meets a few others. */
 function pairsWithin(members: number[]): [number, number][] {
-  const pairs = new Map<number, number[]>();
+  const pairs: [number, number][] = [];
   for (let i = 0; i < members.length; i++) {
     for (let j = i + 1; j < members.length; j++) {
-      if (j - i <= PARTNERS / 2 || members.length - (j - i) <= PARTNERS / 2) append(pairs, members[i], members[j]);
+      if (j - i <= PARTNERS / 2 || members.length - (j - i) <= PARTNERS / 2) pairs.push([members[i], members[j]]);
     }
   }
-  return [...pairs].flatMap(([a, partners]) => partners.map((b): [number, number] => [a, b]));
+  return pairs;
 }
 
 /** `nearTo` gives an entity's neighbours within the split; `hardShare` of the negatives come from those. */

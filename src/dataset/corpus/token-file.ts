@@ -4,10 +4,10 @@ import { IntList } from '../../base/collections.js';
 import { explainFileError } from '../../base/errors.js';
 import { Lexicon } from '../../base/lexicon.js';
 import { breathe, type Task } from '../../base/task.js';
-import { bytesOf } from '../../formats/embeddings/collector.js';
+import { bytesOf } from '../../formats/bytes.js';
 import { AtomicFile } from '../../formats/files.js';
+import { checkFormatVersion } from '../../formats/json.js';
 import { packArray, packStrings, readTensors, unpackStrings, writeTensors } from '../../formats/safetensors.js';
-import { checkFormatVersion } from '../../formats/text.js';
 
 /** A token is a word's id with these flags, or one of the negative marks. */
 export const ID_BITS = (1 << 28) - 1;

@@ -19,7 +19,7 @@ const THINNING = 8;
 const PLAIN_LOGIT = -6;
 
 /** Pairs with their features, which are computed in pieces so that millions of pairs fit in memory. */
-export abstract class Pass {
+abstract class Pass {
   abstract readonly columns: string[];
 
   constructor(

@@ -3,8 +3,7 @@ import { keepBest } from '../../backend/portable/nearest.js';
 import { range } from '../../base/collections.js';
 import { hashIntegers, hashText } from '../../base/random.js';
 import type { TermPairs } from '../signals/features.js';
-import type { Name } from '../signals/names.js';
-import { rewriteOf } from '../signals/names.js';
+import { type Name, rewriteOf } from '../signals/names.js';
 import type { Labels } from './labels.js';
 import { probabilityOf } from './perceptron.js';
 
@@ -96,6 +95,16 @@ export class Company {
   }
 }
 
+function firstPlace(sorted: Float64Array, value: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** How the same rewrite, such as "-ic" to "-ia" or "renal" to "kidney", fares in other pairs. */
 export class Rewrites {
   private readonly kinds: Int32Array;
@@ -108,16 +117,15 @@ export class Rewrites {
     names: Name[],
     private readonly close: Float32Array,
   ) {
-    const numbers = new Map<number, number>();
-    this.kinds = pairs.a.map((a, pair) => {
+    // Sorted hashes stand in for a map, which a large list's rewrites would overflow.
+    const hashes = Float64Array.from(pairs.a, (a, pair) => {
       const rewrite = rewriteOf(names[a], names[pairs.b[pair]]);
-      if (rewrite === undefined) return -1;
-      const key = hashText(rewrite) * 2 ** 16 + (hashText(`${rewrite}.`) >>> 16);
-      if (!numbers.has(key)) numbers.set(key, numbers.size);
-      return numbers.get(key) as number;
+      return rewrite === undefined ? -1 : hashText(rewrite) * 2 ** 16 + (hashText(`${rewrite}.`) >>> 16);
     });
-    this.uses = new Int32Array(numbers.size);
-    this.closeness = new Float32Array(numbers.size);
+    const sorted = hashes.toSorted();
+    this.kinds = Int32Array.from(hashes, (hash) => (hash < 0 ? -1 : firstPlace(sorted, hash)));
+    this.uses = new Int32Array(sorted.length);
+    this.closeness = new Float32Array(sorted.length);
     for (const [pair, kind] of this.kinds.entries()) {
       if (kind < 0) continue;
       this.uses[kind]++;

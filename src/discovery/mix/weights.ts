@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { PACKAGE_ROOT } from '../../base/package.js';
-import { checkFormatVersion, readJsonObject } from '../../formats/text.js';
+import { checkFormatVersion, readJsonObject } from '../../formats/json.js';
 import type { Mix } from './perceptron.js';
 
 export const MIX_VERSION = 1;

@@ -2,9 +2,10 @@
 import { groupBy, IntList, range } from '../../base/collections.js';
 import { breathe, type Task } from '../../base/task.js';
 import type { Matrix } from '../../model/weights.js';
-import type { Neighbours } from '../../vectors/dense.js';
+import { type Neighbours, rowOf, zeros } from '../../vectors/dense.js';
 import { type SparseVector, sparseDot } from '../../vectors/sparse.js';
 import { type Evidence, pairKey, pairOf } from '../evidence.js';
+import { LARGE_LIST } from '../settings.js';
 import { acronymKey, type Names } from './names.js';
 import { asSparse, SIGNAL_NAMES, type SignalName, type Signals } from './signals.js';
 
@@ -90,7 +91,7 @@ export class PairFeatures {
   readonly nameColumns: number;
   private readonly crowds: (Crowds | undefined)[];
   private readonly places = new Map<number, number>();
-  private remembered?: Float32Array;
+  private readonly remembered: Matrix;
   private readonly sentences: SparseVector[];
   private readonly bracketTotals: Float32Array;
 
@@ -113,6 +114,9 @@ export class PairFeatures {
       ...Object.keys(this.ofText(0, 0, 0)),
       ...SIGNAL_NAMES.flatMap((name) => RELATIVE.map((part) => `${name}.${part}`)),
     ];
+    // Of a large list's pairs, too small a share would fit to be worth the memory.
+    const terms = names.all.length;
+    this.remembered = zeros(1 + (terms > LARGE_LIST ? 0 : Math.min(MOST_REMEMBERED, terms ** 2)), this.columns.length);
   }
 
   private ofText(a: number, b: number, abbreviation: number): Record<string, number> {
@@ -156,15 +160,14 @@ export class PairFeatures {
     }
   }
 
-  /** Both passes and their fits ask for the same pairs, so the first million are remembered. */
+  /** Both passes and their fits ask for the same pairs, so the first of them are remembered. */
   private rowOf(a: number, b: number): Float32Array {
-    const width = this.columns.length;
     const known = this.places.get(pairKey(a, b));
-    const place = known ?? Math.min(this.places.size, MOST_REMEMBERED);
-    this.remembered ??= new Float32Array((Math.min(MOST_REMEMBERED, this.names.all.length ** 2) + 1) * width);
-    const row = this.remembered.subarray(place * width, (place + 1) * width);
+    const spare = this.remembered.height - 1;
+    const place = known ?? Math.min(this.places.size, spare);
+    const row = rowOf(this.remembered, place);
     if (known === undefined) this.write(a, b, row);
-    if (known === undefined && place < MOST_REMEMBERED) this.places.set(pairKey(a, b), place);
+    if (known === undefined && place < spare) this.places.set(pairKey(a, b), place);
     return row;
   }
 

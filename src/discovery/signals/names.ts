@@ -3,6 +3,7 @@ import { increment } from '../../base/collections.js';
 import { editDistance } from '../../base/edit-distance.js';
 import { plainToken } from '../../dataset/entity.js';
 import type { Vocabulary } from '../../dataset/vocabulary.js';
+import type { Matrix } from '../../model/weights.js';
 import { abbreviationFit } from '../../text/abbreviations.js';
 import {
   areOpposites,
@@ -14,7 +15,7 @@ import {
   unshared,
 } from '../../text/difference.js';
 import { wordsOf } from '../../text/tokenizer.js';
-import { addScaled, dot, normalise } from '../../vectors/dense.js';
+import { addScaled, dot, dotOfRows, normalise, rowOf, zeros } from '../../vectors/dense.js';
 import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
 
 export interface Name {
@@ -26,6 +27,9 @@ export interface Name {
   acronym: string;
   marks: string;
   grams: SparseVector;
+  /** Each word's row among the vectors; -1 for one without. */
+  rows: number[];
+  rarities: number[];
   /** The weighted mean of its words' vectors. */
   meaning: Float32Array;
 }
@@ -43,8 +47,13 @@ export function acronymKey({ acronym }: Name): string {
   return acronym.replace(/(?<=..)s$/, '');
 }
 
+const raritiesOf = (name: Name, words: string[]): number[] =>
+  words.map((word) => name.rarities[name.words.indexOf(word)]);
+
 export class Names {
   readonly all: Name[];
+  /** Each name's `meaning`. */
+  readonly meanings: Matrix;
   private readonly grams: TfIdf;
   private readonly spread = new Map<string, number>();
 
@@ -56,17 +65,25 @@ export class Names {
     const words = names.map(nameWords);
     for (const word of words.flat()) increment(this.spread, word);
     this.grams = new TfIdf(words.map((own) => own.join(' ')));
-    this.all = words.map((own, term) => this.build(own, this.grams.vectors[term]));
+    this.meanings = zeros(names.length, vectors.vectors.width);
+    this.all = words.map((own, term) => this.build(own, this.grams.vectors[term], rowOf(this.meanings, term)));
   }
 
   describe(name: string): Name {
     const words = nameWords(name);
-    return this.build(words, this.grams.vectorOf(words.join(' ')));
+    return this.build(words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.meanings.width));
   }
 
-  private build(words: string[], grams: SparseVector): Name {
+  /** `meaning` comes as zeros, and is filled in. */
+  private build(words: string[], grams: SparseVector, meaning: Float32Array): Name {
     const letters = words.join('');
     const acronym = words.length > 1 ? words.map((word) => word[0]).join('') : letters;
+    const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
+    // Near 1 for a word that one name has, and near 0 for one that thousands have.
+    const rarities = words.map((word) => 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2));
+    for (const [at, row] of rows.entries())
+      if (row >= 0) addScaled(meaning, rowOf(this.vectors.vectors, row), rarities[at]);
+    normalise(meaning);
     return {
       words,
       text: words.join(' '),
@@ -74,27 +91,15 @@ export class Names {
       acronym,
       marks: seriesMarks(words),
       grams,
-      meaning: this.meaningOf(words),
+      rows,
+      rarities,
+      meaning,
     };
   }
 
-  /** Near 1 for a word that one name has, and near 0 for one that thousands have. */
-  private rarity(word: string): number {
-    return 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2);
-  }
-
-  private meaningOf(words: string[]): Float32Array {
-    const total = new Float32Array(this.vectors.vectors.width);
-    for (const word of words) {
-      const vector = this.vectors.vector(plainToken(word));
-      if (vector) addScaled(total, vector, this.rarity(word));
-    }
-    return normalise(total);
-  }
-
-  private wordSimilarity(a: string, b: string): number {
-    const [x, y] = [this.vectors.vector(a), this.vectors.vector(b)];
-    return x && y ? dot(x, y) : 0;
+  private wordSimilarity(a: Name, wordA: string, b: Name, wordB: string): number {
+    const [x, y] = [a.rows[a.words.indexOf(wordA)], b.rows[b.words.indexOf(wordB)]];
+    return x < 0 || y < 0 ? 0 : dotOfRows(this.vectors.vectors, x, y);
   }
 
   /** The same whichever name comes first. */
@@ -104,7 +109,7 @@ export class Names {
     const [a, b] = inOrder ? [first, second] : [second, first];
     const [onlyA, onlyB] = [unshared(a.words, b.words), unshared(b.words, a.words)];
     const shared = a.words.length - onlyA.length;
-    const rarities = [...onlyA, ...onlyB].map((word) => this.rarity(word));
+    const rarities = [...raritiesOf(a, onlyA), ...raritiesOf(b, onlyB)];
     const singular = a.letters.length > 2 && a.letters.endsWith('s') ? a.letters.slice(0, -1) : a.letters;
     const fit = Math.max(abbreviationFit(a.letters, b.words), abbreviationFit(singular, b.words));
     const [restA, restB] = remainders(a.letters, b.letters);
@@ -139,10 +144,7 @@ export class Names {
       'spelling.extraRarity': subset ? Math.max(...rarities) : 0,
       'spelling.swapped': Number(swapped),
       'spelling.swappedRarity': swapped ? Math.max(...rarities) : 0,
-      'spelling.sharedRarity': Math.max(
-        0,
-        ...a.words.filter((word) => !onlyA.includes(word)).map((word) => this.rarity(word)),
-      ),
+      'spelling.sharedRarity': Math.max(0, ...a.rarities.filter((_, at) => !onlyA.includes(a.words[at]))),
       'spelling.otherNumber': Number(a.marks !== b.marks && a.marks !== '' && b.marks !== ''),
       'spelling.oneNumber': Number((a.marks === '') !== (b.marks === '')),
       'spelling.sameNumber': Number(a.marks === b.marks && a.marks !== ''),
@@ -156,9 +158,9 @@ export class Names {
         : 0,
       'name_words.mean': dot(a.meaning, b.meaning),
       'name_words.swapped': swapped
-        ? Math.max(...onlyA.flatMap((x) => onlyB.map((y) => this.wordSimilarity(x, y))))
+        ? Math.max(...onlyA.flatMap((x) => onlyB.map((y) => this.wordSimilarity(a, x, b, y))))
         : 0,
-      'name_words.heads': this.wordSimilarity(headA, headB),
+      'name_words.heads': this.wordSimilarity(a, headA, b, headB),
     };
   }
 }

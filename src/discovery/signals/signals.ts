@@ -1,11 +1,9 @@
-// The ways in which two terms can be near. Each gives candidates, and a similarity for any pair.
-import type { CpuKernels } from '../../backend/cpu.js';
-import { groupBy, range } from '../../base/collections.js';
+import { groupBy, mapValues } from '../../base/collections.js';
 import { breathe, type Task } from '../../base/task.js';
 import type { Vocabulary } from '../../dataset/vocabulary.js';
 import type { Matrix } from '../../model/weights.js';
-import { centred, dot, type Neighbours, nearestRows, rowOf, unitRows } from '../../vectors/dense.js';
-import { SparseIndex, type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
+import { centred, dotOfRows, rowOf, zeros } from '../../vectors/dense.js';
+import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
 import { Topics } from '../../vectors/topics.js';
 import type { Evidence } from '../evidence.js';
 import { type Names, nameWords } from './names.js';
@@ -26,40 +24,16 @@ export type SignalName = (typeof SIGNAL_NAMES)[number];
 
 export interface Signal {
   similarity(a: number, b: number): number;
-  /** For the terms from `first` up to `end`. A term is usually its own first neighbour. */
-  neighbours(first: number, end: number, k: number, task: Task): Promise<Neighbours>;
+  /** A vector of length 1 for each term. */
+  vectors: Matrix | SparseVector[];
 }
 
-function denseSignal(rows: Float32Array[], cpu: CpuKernels): Signal {
-  return {
-    similarity: (a, b) => dot(rows[a], rows[b]),
-    neighbours(first, end, k, task) {
-      const all = unitRows(rows, rows[0].length);
-      const queries = { ...all, height: end - first, values: all.values.subarray(first * all.width, end * all.width) };
-      return nearestRows(cpu, queries, all, k, task);
-    },
-  };
+function denseSignal(vectors: Matrix): Signal {
+  return { vectors, similarity: (a, b) => dotOfRows(vectors, a, b) };
 }
 
 function sparseSignal(vectors: SparseVector[]): Signal {
-  return {
-    similarity: (a, b) => sparseDot(vectors[a], vectors[b]),
-    async neighbours(first, end, most, task) {
-      const index = new SparseIndex(vectors);
-      const k = Math.min(most, vectors.length);
-      const [found, scores] = [new Int32Array((end - first) * k), new Float32Array((end - first) * k)];
-      for (let done = 0; done < end - first; done++) {
-        index.search(
-          vectors[first + done],
-          found.subarray(done * k, (done + 1) * k),
-          scores.subarray(done * k, (done + 1) * k),
-        );
-        if (done % 2048 === 0)
-          await breathe(task, { stage: 'finding neighbours', done, total: end - first, unit: 'terms' });
-      }
-      return { k, found, scores };
-    },
-  };
+  return { vectors, similarity: (a, b) => sparseDot(vectors[a], vectors[b]) };
 }
 
 export function asSparse(places: Int32Array): SparseVector {
@@ -91,40 +65,35 @@ export function expandedNames(names: string[], { definitions }: Evidence): strin
 }
 
 /** The weighted mean of the words around each term. */
-export function topicVectors({ contexts, contextsOf, wordCounts }: Evidence, vocabulary: Vocabulary): Matrix {
+export async function topicVectors(
+  { contexts, wordCounts }: Evidence,
+  contextsOf: Int32Array[],
+  vocabulary: Vocabulary,
+  task: Task,
+): Promise<Matrix> {
   const topics = new Topics(contexts, wordCounts, vocabulary);
-  return centred(
-    unitRows(
-      contextsOf.map((own) => topics.ofContexts(own)),
-      vocabulary.vectors.width,
-    ),
-  );
+  const matrix = zeros(contextsOf.length, vocabulary.vectors.width);
+  for (const [done, own] of contextsOf.entries()) {
+    rowOf(matrix, done).set(topics.ofContexts(own));
+    if (done % 2048 === 0) await breathe(task, { stage: 'finding topics', done, total: matrix.height, unit: 'terms' });
+  }
+  return centred(matrix);
 }
 
 export type Signals = Partial<Record<SignalName, Signal>>;
 
-/** `dense` holds the signals that are one vector for each term, at length 1. */
+/** `dense` holds the signals that are learned as one vector for each term. */
 export function buildSignals(
   names: Names,
   expanded: string[],
   evidence: Evidence,
-  dense: Partial<Record<SignalName, Matrix>>,
-  cpu: CpuKernels,
+  dense: Record<string, Matrix>,
 ): Signals {
-  const signals: Signals = {
+  return {
     spelling: sparseSignal(names.all.map(({ grams }) => grams)),
     expanded: sparseSignal(new TfIdf(expanded.map((name) => nameWords(name).join(' '))).vectors),
-    name_words: denseSignal(
-      names.all.map(({ meaning }) => meaning),
-      cpu,
-    ),
+    name_words: denseSignal(names.meanings),
     passages: sparseSignal(evidence.passages.map(asSparse)),
+    ...mapValues(dense, denseSignal),
   };
-  for (const [name, matrix] of Object.entries(dense)) {
-    signals[name as SignalName] = denseSignal(
-      range(matrix.height).map((row) => rowOf(matrix, row)),
-      cpu,
-    );
-  }
-  return signals;
 }

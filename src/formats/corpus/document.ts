@@ -32,6 +32,8 @@ export interface Document {
 export interface CorpusOptions extends TextOptions {
   input_format?: CorpusFormat;
   text_field?: string;
+  /** The caller has no use for annotations, so a reader may spare the work that only they need. */
+  textOnly?: boolean;
 }
 
 /** A file that is open, as pieces of text. */

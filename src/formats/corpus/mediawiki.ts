@@ -89,7 +89,7 @@ function toDocument({ text: wikitext }: Page, redirects: Map<string, string>): D
 export const readMediaWiki: DocumentReader = async function* ({ path, name, pieces, options }) {
   // A redirect may come after the links to it, so they are gathered in a pass of their own.
   const redirects = new Map<string, string>();
-  if (path !== STANDARD_INPUT) {
+  if (path !== STANDARD_INPUT && !options.textOnly) {
     for await (const pages of articlesOf(readText(path, { ...options, onNotice: undefined }), name)) {
       for (const { title, redirect } of pages)
         if (redirect) redirects.set(detached(titleKey(title)), detached(titleKey(redirect)));

@@ -1,5 +1,4 @@
 // From the inputs that a user names to documents, whatever their form.
-
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isNew } from '../../base/collections.js';
@@ -13,8 +12,17 @@ import { PUBTATOR_TEXT, readPubTator } from './pubtator.js';
 type Format = Exclude<CorpusFormat, 'auto'>;
 
 const BY_EXTENSION: Record<string, Format> = {
-  ...{ md: 'markdown', markdown: 'markdown', html: 'html', htm: 'html', xhtml: 'html', csv: 'csv', tsv: 'csv' },
-  ...{ jsonl: 'jsonl', ndjson: 'jsonl', json: 'json', pubtator: 'pubtator' },
+  md: 'markdown',
+  markdown: 'markdown',
+  html: 'html',
+  htm: 'html',
+  xhtml: 'html',
+  csv: 'csv',
+  tsv: 'csv',
+  jsonl: 'jsonl',
+  ndjson: 'jsonl',
+  json: 'json',
+  pubtator: 'pubtator',
 };
 const PLAIN_EXTENSIONS = ['', 'txt', 'text', 'rst', 'xml'];
 

@@ -1,7 +1,8 @@
 // Corpora with a record for each document: CSV, JSON Lines and JSON.
 import { InputError, quoted } from '../../base/errors.js';
+import { isRecord, parseJson } from '../json.js';
 import { readTable, type TableRow } from '../table.js';
-import { isRecord, parseJson, splitLines, wholeText } from '../text.js';
+import { splitLines, wholeText } from '../text.js';
 import {
   type Annotation,
   type Document,

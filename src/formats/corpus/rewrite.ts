@@ -1,8 +1,9 @@
 // Changes the text of a corpus file in place, and leaves its markup, other fields and every other byte alone.
 import { decodeHTML } from 'entities/decode';
 import { InputError } from '../../base/errors.js';
+import { parseJson } from '../json.js';
 import { guessDialect, unclosedQuote } from '../table.js';
-import { inWholeLines, MAX_LINE_LENGTH, parseJson, wholeText } from '../text.js';
+import { inWholeLines, MAX_LINE_LENGTH, wholeText } from '../text.js';
 import type { OpenCorpusFile } from './read.js';
 
 export interface Edit {

@@ -30,6 +30,7 @@ export class Collector {
   readonly result: WordVectors = { dimension: 0, listed: new Map(), composed: new Map() };
   count = 0;
   private unsent: string[] = [];
+  private spare = new Float32Array(0);
   private duplicates = 0;
   private broken = 0;
 
@@ -73,7 +74,11 @@ export class Collector {
       this.duplicates++;
       return undefined;
     }
-    const vector = new Float32Array(this.result.dimension);
+    const { dimension } = this.result;
+    // An array of its own for each word costs more than reading it.
+    if (this.spare.length < dimension) this.spare = new Float32Array(256 * dimension);
+    const vector = this.spare.subarray(0, dimension);
+    this.spare = this.spare.subarray(dimension);
     this.result.listed.set(detached(word), vector);
     return vector;
   }
@@ -101,8 +106,4 @@ export class Collector {
 export function allFinite(bytes: Buffer): boolean {
   for (let at = 3; at < bytes.length; at += 4) if ((bytes[at] & 0x7f) === 0x7f && bytes[at - 1] & 0x80) return false;
   return true;
-}
-
-export function bytesOf(values: Float32Array | Int32Array | Int8Array): Buffer {
-  return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 }

@@ -1,6 +1,6 @@
 // Vectors at a quarter of the size, as safetensors: a vector is its row of `values` times its entry of `scales`.
+import { checkFormatVersion } from '../json.js';
 import { packArray, packStrings, readTensors, unpackStrings, writeTensors } from '../safetensors.js';
-import { checkFormatVersion } from '../text.js';
 import type { Collector, WordVectors } from './collector.js';
 
 const EIGHT_BIT_VERSION = 1;

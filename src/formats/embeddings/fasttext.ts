@@ -1,8 +1,8 @@
 // fastText's own binary. A word's vector is the mean of its row and of the rows of its subwords.
 import { append } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import type { ByteReader } from '../bytes.js';
-import { allFinite, bytesOf, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
+import { type ByteReader, bytesOf } from '../bytes.js';
+import { allFinite, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
 
 const MAGIC = 793712314;
 const SUPERVISED = 3;

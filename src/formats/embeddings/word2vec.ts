@@ -1,9 +1,9 @@
 // word2vec binary, and the text form that word2vec, fastText and GloVe share.
 import { quoted } from '../../base/errors.js';
-import type { ByteReader } from '../bytes.js';
+import { type ByteReader, bytesOf } from '../bytes.js';
 import { writeWhole } from '../files.js';
 import { readLineBlocks } from '../text.js';
-import { allFinite, bytesOf, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
+import { allFinite, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
 
 export const HEADER = /^\s*(\d+)[ \t]+(\d+)\s*$/;
 export const NUMBER = /^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)$/i;

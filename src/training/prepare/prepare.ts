@@ -1,26 +1,22 @@
 // From a corpus to a complete dataset folder.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type CpuKernels, openCpu } from '../../backend/cpu.js';
-import { range } from '../../base/collections.js';
+import { openCpu } from '../../backend/cpu.js';
 import { explainFileError, InputError } from '../../base/errors.js';
 import { Random } from '../../base/random.js';
 import { required, resolveSettings } from '../../base/settings.js';
 import { counted, splitTask, type Task } from '../../base/task.js';
-import type { Contexts } from '../../dataset/contexts.js';
 import { sampleContexts } from '../../dataset/corpus/sample.js';
 import { rereadable } from '../../dataset/corpus/scan.js';
-import { drawTriples, type Entity, groupsOf, mayBeSynonyms, splitGroups } from '../../dataset/corpus/splits.js';
+import { type Entity, groupsOf, splitGroups } from '../../dataset/corpus/splits.js';
 import { SPLITS, type Split } from '../../dataset/folder.js';
-import { FILE_NAMES, VECTOR_FILES } from '../../dataset/settings.js';
-import type { Vocabulary } from '../../dataset/vocabulary.js';
-import { formatRow } from '../../formats/context-tsv.js';
+import { VECTOR_FILES } from '../../dataset/settings.js';
 import { removeUnfinished, withScratchFolder, writeLines } from '../../formats/files.js';
-import { nearestRows, unitRows } from '../../vectors/dense.js';
 import { saveVectors } from '../../vectors/embed.js';
 import { trainWordVectors } from '../../vectors/word-vectors.js';
 import { FolderLock } from '../lock.js';
 import { scanEntities } from './entities.js';
+import { RowWriter, type SplitSize } from './rows.js';
 import { PREPARE_SETTINGS, type PrepareSettings } from './settings.js';
 
 export type PrepareOptions = Partial<PrepareSettings> & Task & { out: string };
@@ -29,13 +25,12 @@ export interface PrepareResult {
   out: string;
   tokens: number;
   entities: number;
-  splits: Record<Split, { sets: number; pairs: number; triples: number }>;
+  splits: Record<Split, SplitSize>;
   knn_rows: number;
 }
 
 const REACH = 80;
 const [USUAL_CONTEXTS, ENOUGH_SETS] = [3, 30];
-const [KNN_QUERIES, KNN_CANDIDATES, HARD_NEIGHBOURS] = [200, 50, 15];
 
 function withEnoughContexts(all: Entity[], least: number | undefined, task: Task): Entity[] {
   for (let floor = least ?? USUAL_CONTEXTS; ; floor--) {
@@ -46,99 +41,6 @@ function withEnoughContexts(all: Entity[], least: number | undefined, task: Task
       `${kept.length.toLocaleString('en')} of ${counted(all.length, 'entity', 'entities')} have at least ${counted(floor, 'context')}`,
     );
     return kept;
-  }
-}
-
-class RowWriter {
-  constructor(
-    private readonly folder: string,
-    private readonly entities: Entity[],
-    private readonly contexts: Contexts,
-    private readonly vectors: Vocabulary,
-    private readonly cpu: CpuKernels,
-    private readonly task: Task,
-  ) {}
-
-  private async neighbours(queries: number[], pool: number[], k: number): Promise<Map<number, number[]>> {
-    const rows = (list: number[]) =>
-      unitRows(
-        list.map((entity) => this.vectors.vector(this.entities[entity].token)),
-        this.vectors.vectors.width,
-      );
-    const near = await nearestRows(this.cpu, rows(queries), rows(pool), k, this.task);
-    return new Map(
-      queries.map((query, at) => [
-        query,
-        Array.from(near.found.subarray(at * near.k, (at + 1) * near.k), (place) => pool[place]),
-      ]),
-    );
-  }
-
-  private write(split: Split, file: string, rows: { members: number[]; label?: number }[]): Promise<void> {
-    const { entities, contexts } = this;
-    function* lines(): Generator<string> {
-      for (const { members, label } of rows) {
-        const texts = members.map((member) =>
-          Array.from(entities[member].contexts, (context) => contexts.words(context).flat().join(' ')),
-        );
-        yield formatRow(
-          members.map((member) => entities[member].token),
-          texts,
-          label,
-        );
-      }
-    }
-    return writeLines(join(this.folder, split, file), lines());
-  }
-
-  async writeSplit(
-    split: Split,
-    groups: number[][],
-    hardShare: number,
-    random: Random,
-  ): Promise<PrepareResult['splits'][Split]> {
-    const sets = groups.filter((group) => group.length > 1);
-    const near = await this.neighbours(hardShare > 0 ? sets.flat() : [], groups.flat(), HARD_NEIGHBOURS);
-    const triples = drawTriples(this.entities, groups, hardShare, (entity) => near.get(entity) ?? [], random);
-    const pairs = random.shuffle(
-      triples.flatMap(([anchor, synonym, other]) => [
-        { members: [anchor, synonym], label: 1 },
-        { members: [anchor, other], label: 0 },
-      ]),
-    );
-    await this.write(split, FILE_NAMES.siamese.rows, pairs);
-    await this.write(
-      split,
-      FILE_NAMES.triplet.rows,
-      triples.map((members) => ({ members })),
-    );
-    return { sets: sets.length, pairs: pairs.length, triples: triples.length };
-  }
-
-  /** A query's candidates are its synonyms and its nearest skip-gram neighbours among all entities. */
-  async writeKnn(groups: number[][], random: Random): Promise<number> {
-    const { entities } = this;
-    const setOf = new Map(
-      groups.filter((group) => group.length > 1).flatMap((group) => group.map((member) => [member, group] as const)),
-    );
-    const queries = random.sample([...setOf.keys()], KNN_QUERIES);
-    const near = await this.neighbours(queries, range(entities.length), 2 * KNN_CANDIDATES);
-    const rows = queries.flatMap((query) => {
-      const synonyms = (setOf.get(query) ?? []).filter((member) => member !== query).slice(0, KNN_CANDIDATES / 2);
-      const others = (near.get(query) ?? []).filter((other) => !mayBeSynonyms(entities[query], entities[other]));
-      const candidates = random.shuffle([...synonyms, ...others].slice(0, KNN_CANDIDATES));
-      return candidates.map((candidate) => ({
-        members: [query, candidate],
-        label: Number(synonyms.includes(candidate)),
-      }));
-    });
-    await this.write('test', FILE_NAMES.siamese.knn[0], rows);
-    await this.write(
-      'test',
-      FILE_NAMES.triplet.knn[0],
-      rows.map(({ members }) => ({ members: [...members, members[1]] })),
-    );
-    return rows.length;
   }
 }
 

@@ -1,0 +1,32 @@
+import { InputError, messageOf } from '../base/errors.js';
+import { countLineBreaks } from './decoder.js';
+import { readLines, type TextOptions } from './text.js';
+
+/** `line` is where the text starts in the file. */
+export function parseJson(text: string, name: string, line = 1): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0);
+    const at = line + countLineBreaks(text.slice(0, position));
+    throw new InputError(`${name}:${at} is not valid JSON`, `Mend it: ${messageOf(error).slice(0, 120)}`);
+  }
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export async function readJsonObject(path: string, options: TextOptions = {}): Promise<Record<string, unknown>> {
+  const value = parseJson((await readLines(path, options)).map((line) => line.text).join('\n'), path);
+  if (!isRecord(value)) throw new InputError(`${path} is not a JSON object`, 'Write it as {"name": value, ...}.');
+  return value;
+}
+
+/** Refuses a stored file from a later release, which this one could only misread. */
+export function checkFormatVersion(path: string, found: unknown, supported: number): void {
+  if (Number(found) === supported) return;
+  if (Number(found) > supported)
+    throw new InputError(`${path} has format version ${found}`, 'Upgrade SynonymNet to read it.');
+  throw new InputError(`${path} was not written by SynonymNet`, 'Check the path.');
+}
