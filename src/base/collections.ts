@@ -38,11 +38,6 @@ export function mapValues<K extends string, A, B>(record: Record<K, A>, change: 
   return Object.fromEntries(entries.map(([key, value]) => [key, change(value, key)])) as Record<K, B>;
 }
 
-/** A copy of a string. A slice that is kept would keep the whole text that it was cut from. */
-export function detached(text: string): string {
-  return text.length < 13 ? text : ` ${text}`.slice(1);
-}
-
 /** A growing list of 32-bit integers, outside the JavaScript heap. */
 export class IntList {
   length: number;

@@ -1,5 +1,5 @@
-import { detached } from './collections.js';
 import { hashText } from './random.js';
+import { codeAt, detached } from './strings.js';
 
 /** Numbers strings in order of first sight. A Map is slow with slices of a larger text, and holds only 16 million. */
 export class Lexicon {
@@ -57,6 +57,6 @@ export class Lexicon {
 /** `===` leaves compiled code when either string is a slice. */
 function standsAt(word: string, text: string, start: number, end: number): boolean {
   if (word.length !== end - start) return false;
-  for (let at = 0; at < word.length; at++) if (word.charCodeAt(at) !== text.charCodeAt(start + at)) return false;
+  for (let at = 0; at < end - start; at++) if (codeAt(word, at) !== codeAt(text, start + at)) return false;
   return true;
 }

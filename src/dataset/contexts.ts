@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { IntList, IntLists } from '../base/collections.js';
 import { Lexicon } from '../base/lexicon.js';
+import { codeAt } from '../base/strings.js';
 import { splitContexts } from '../formats/context-tsv.js';
 import { joinWords } from '../text/sentences.js';
 import { locateEntity, spokenName } from './entity.js';
@@ -49,8 +50,8 @@ const keyOf = (entity: string, text: string): string => hash('sha1', `${entity}\
 /** Where the tokens of a trimmed text start and end. Cutting them out would take most of a dataset's loading time. */
 function tokenBounds(text: string): [starts: number[], ends: number[]] {
   const [starts, ends]: number[][] = [[0], []];
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
+  for (let at = 0, { length } = text; at < length; at++) {
+    const code = codeAt(text, at);
     if ((code > 32 && code < 128) || (code !== 32 && !/\s/.test(text[at]))) continue;
     if (starts[starts.length - 1] < at) {
       ends.push(at);

@@ -12,6 +12,8 @@ export interface DecodingOptions extends Task {
   onEncoding?: (encoding: string) => void;
 }
 
+const [LINE_FEED, SHORTEST_RUN] = [0x0a, 2048];
+
 /** The length of `bytes` without a character that is cut off at the end. */
 function wholeCharacters(bytes: Buffer): number {
   for (let back = 1; back <= Math.min(3, bytes.length); back++) {
@@ -28,16 +30,15 @@ export function countLineBreaks(text: string): number {
   return count;
 }
 
-/** Text that is mostly ASCII is decoded in small pieces, most of which take the fast path. */
-function decodeUtf8(bytes: Buffer): string {
-  let text = '';
+/** Short runs of lines. In text that is mostly ASCII, most of them decode fast, and stay at one byte a character. */
+function decodeUtf8(bytes: Buffer): string[] {
+  const runs: string[] = [];
   for (let at = 0; at < bytes.length; ) {
-    const piece = bytes.subarray(at, at + 2048);
-    const length = at + piece.length < bytes.length ? wholeCharacters(piece) : piece.length;
-    text += piece.toString(isAscii(piece) ? 'latin1' : 'utf8', 0, length);
-    at += length;
+    const run = bytes.subarray(at, bytes.indexOf(LINE_FEED, at + SHORTEST_RUN) + 1 || bytes.length);
+    runs.push(run.toString(isAscii(run) ? 'latin1' : 'utf8'));
+    at += run.length;
   }
-  return text;
+  return runs;
 }
 
 /** UTF-8 until the bytes say otherwise. A file may be plain ASCII for a long time before its first accent. */
@@ -45,7 +46,6 @@ export class Decoder {
   private other?: { write(bytes: Buffer): string; end(): string | undefined };
   private carried: Buffer = Buffer.alloc(0);
   private surelyUtf8 = false;
-  private hasZero = false;
   private line = 1;
 
   constructor(
@@ -64,21 +64,20 @@ export class Decoder {
     this.options.onEncoding?.(encoding);
   }
 
-  private decode(bytes: Buffer, last: boolean): string {
-    if (this.other) return this.other.write(bytes) + ((last && this.other.end()) || '');
+  private decode(bytes: Buffer, last: boolean): string[] {
+    if (this.other) return [this.other.write(bytes) + ((last && this.other.end()) || '')];
     const all = this.carried.length ? Buffer.concat([this.carried, bytes]) : bytes;
-    // Pieces that end with a line need no joining later.
-    const whole = all.subarray(0, last ? all.length : all.lastIndexOf('\n') + 1 || wholeCharacters(all));
+    const whole = all.subarray(0, last ? all.length : wholeCharacters(all));
     this.carried = all.subarray(whole.length);
-    if (isAscii(whole)) return whole.toString('latin1');
-    const text = decodeUtf8(whole);
+    if (isAscii(whole)) return [whole.toString('latin1')];
     if (isUtf8(whole)) {
       this.surelyUtf8 = true;
-      return text;
+      return decodeUtf8(whole);
     }
+    const text = whole.toString();
     const broken = text.split('\ufffd').length - 1;
     const mostlyUtf8 = this.surelyUtf8 || (text.match(/[\x80-\ufffc]/g) ?? []).length >= broken;
-    if (this.options.allowBroken && (mostlyUtf8 || broken < 20)) return text;
+    if (this.options.allowBroken && (mostlyUtf8 || broken < 20)) return [text];
     if (mostlyUtf8) {
       const line = this.line + countLineBreaks(text.slice(0, text.indexOf('\ufffd')));
       const cure = 'The rest of the file is UTF-8. Mend the line, or name the encoding with --encoding.';
@@ -90,19 +89,20 @@ export class Decoder {
     return this.decode(all, last);
   }
 
-  write(bytes: Buffer, last = false): string {
-    const text = this.decode(bytes, last);
-    this.hasZero ||= bytes.includes(0);
+  /** The text of the next bytes, in one or more parts. */
+  write(bytes: Buffer, last = false): string[] {
+    const parts = this.decode(bytes, last);
     // Bytes are far quicker to search for a zero than text is.
-    const zero = this.other || this.hasZero ? text.indexOf('\0') : -1;
-    if (zero >= 0) {
-      const line = this.line + countLineBreaks(text.slice(0, zero));
-      throw new InputError(
-        `${this.name}:${line} has a zero byte, so it is not text`,
-        'Check that this is the right file.',
-      );
+    const mayHaveZero = this.other || bytes.includes(0);
+    for (const part of parts) {
+      const zero = mayHaveZero ? part.indexOf('\0') : -1;
+      this.line += countLineBreaks(zero < 0 ? part : part.slice(0, zero));
+      if (zero >= 0)
+        throw new InputError(
+          `${this.name}:${this.line} has a zero byte, so it is not text`,
+          'Check that this is the right file.',
+        );
     }
-    this.line += countLineBreaks(text);
-    return text;
+    return parts;
   }
 }

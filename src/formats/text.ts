@@ -9,17 +9,16 @@ export interface TextOptions extends DecodingOptions, ByteOptions {
   verbatim?: boolean;
 }
 
-/** The text of a file, or of standard input for "-", in pieces that may end anywhere. */
-export async function* readText(path: string, options: TextOptions = {}): AsyncGenerator<string> {
+async function* readParts(path: string, options: TextOptions): AsyncGenerator<string[]> {
   const reader = await openBytes(path, options);
   try {
     const decoder = new Decoder(displayName(path), options, reader.peek(4096));
     let markIsDue = !options.verbatim;
     for await (const bytes of reader.rest()) {
       options.signal?.throwIfAborted();
-      const text = decoder.write(bytes);
-      yield markIsDue ? text.replace(/^\ufeff/, '') : text;
-      markIsDue &&= !text;
+      const parts = decoder.write(bytes);
+      yield markIsDue && parts[0] ? parts.with(0, parts[0].replace(/^\ufeff/, '')) : parts;
+      markIsDue &&= !parts[0];
     }
     yield decoder.write(Buffer.alloc(0), true);
   } finally {
@@ -27,28 +26,42 @@ export async function* readText(path: string, options: TextOptions = {}): AsyncG
   }
 }
 
-/** The same text in pieces that end at a line's end, or the file's. */
-export async function* inWholeLines(pieces: AsyncIterable<string>, name: string): AsyncGenerator<string> {
-  let pending = '';
-  let line = 1;
-  for await (const piece of pieces) {
+/** The text of a file, or of standard input for "-", in pieces that may end anywhere. */
+export async function* readText(path: string, options: TextOptions = {}): AsyncGenerator<string> {
+  for await (const parts of readParts(path, options)) yield parts.join('');
+}
+
+class LineJoiner {
+  /** The line that has begun and not ended. */
+  pending = '';
+  private line = 1;
+
+  constructor(private readonly name: string) {}
+
+  /** The lines that `piece` ends, if any. */
+  add(piece: string): string {
     // A final CR may be the first half of a CRLF.
     const feed = piece.lastIndexOf('\n');
     const end = 1 + (feed < 0 && piece.length > 1 ? piece.lastIndexOf('\r', piece.length - 2) : feed);
-    if (end > 0) {
-      yield pending + piece.slice(0, end);
-      line += countLineBreaks(piece);
-      pending = '';
-    }
-    pending += piece.slice(end);
-    if (pending.length > MAX_LINE_LENGTH) {
-      throw new InputError(
-        `${name}:${line} is longer than the limit of ${MAX_LINE_LENGTH} characters`,
-        'Break it into lines.',
-      );
-    }
+    const whole = end > 0 ? this.pending + piece.slice(0, end) : '';
+    this.line += countLineBreaks(piece);
+    this.pending = end > 0 ? piece.slice(end) : this.pending + piece;
+    if (this.pending.length <= MAX_LINE_LENGTH) return whole;
+    throw new InputError(
+      `${this.name}:${this.line} is longer than the limit of ${MAX_LINE_LENGTH} characters`,
+      'Break it into lines.',
+    );
   }
-  if (pending) yield pending;
+}
+
+/** The same text in pieces that end at a line's end, or the file's. */
+export async function* inWholeLines(pieces: AsyncIterable<string>, name: string): AsyncGenerator<string> {
+  const joiner = new LineJoiner(name);
+  for await (const piece of pieces) {
+    const whole = joiner.add(piece);
+    if (whole) yield whole;
+  }
+  if (joiner.pending) yield joiner.pending;
 }
 
 /** All but the Latin, Greek and common signs that normalisation leaves alone. */
@@ -60,24 +73,32 @@ export interface Line {
   number: number;
 }
 
+/** A piece may come in parts. */
 export async function* splitLines(
-  pieces: AsyncIterable<string>,
+  pieces: AsyncIterable<string | string[]>,
   name: string,
   verbatim = false,
 ): AsyncGenerator<Line[]> {
+  const joiner = new LineJoiner(name);
   let number = 1;
-  for await (const piece of inWholeLines(pieces, name)) {
+  function linesOf(whole: string): Line[] {
     // Files that were joined end to end carry a mark at the start of each part.
-    const text = verbatim || !MAY_COMPOSE.test(piece) ? piece : piece.normalize('NFC').replaceAll('\ufeff', '');
+    const text = verbatim || !MAY_COMPOSE.test(whole) ? whole : whole.normalize('NFC').replaceAll('\ufeff', '');
     const lines = text.includes('\r') ? text.split(/\r\n|\r|\n/) : text.split('\n');
     if (lines.at(-1) === '') lines.pop();
-    yield lines.map((line) => ({ text: line, number: number++ }));
+    return lines.map((line) => ({ text: line, number: number++ }));
   }
+  for await (const piece of pieces) {
+    const lines =
+      typeof piece === 'string' ? linesOf(joiner.add(piece)) : piece.flatMap((part) => linesOf(joiner.add(part)));
+    if (lines.length > 0) yield lines;
+  }
+  if (joiner.pending) yield linesOf(joiner.pending);
 }
 
 /** Every line, blank ones too, a few hundred kB at a time. */
 export function readLineBlocks(path: string, options: TextOptions = {}): AsyncGenerator<Line[]> {
-  return splitLines(readText(path, options), displayName(path), options.verbatim);
+  return splitLines(readParts(path, options), displayName(path), options.verbatim);
 }
 
 /** For files that are small by nature. */

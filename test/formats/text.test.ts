@@ -52,7 +52,21 @@ test('characters and line ends survive the edge of a block', async () => {
   }
 });
 
+test('lines of any length and script read back with their numbers', () => {
+  const line = fc.tuple(fc.constantFrom('x', 'é', '漢', '😀'), fc.nat(3000)).map(([sign, count]) => sign.repeat(count));
+  const property = fc.asyncProperty(
+    fc.array(line, { minLength: 1, maxLength: 150, size: 'max' }),
+    fc.constantFrom('\n', '\r\n', '\r'),
+    async (texts, end) => {
+      const found = await readLines(newFile(texts.map((text) => text + end).join('')), { encoding: 'utf-8' });
+      expect(found).toEqual(texts.map((text, at) => ({ text, number: at + 1 })));
+    },
+  );
+  return fc.assert(property, { numRuns: 25 });
+});
+
 test.each([
+  [`${'é\n'.repeat(5000)}a \0`, /:5001 has a zero byte/],
   ['', /is empty/],
   ['<!DOCTYPE html><title>404</title>', /HTML page/],
   ['version https://git-lfs.github.com/spec/v1\n', /git lfs pull/],

@@ -1,8 +1,8 @@
 // MediaWiki XML dumps. A link's target is its concept.
 import { Parser } from 'htmlparser2';
 import wtf from 'wtf_wikipedia';
-import { detached } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
+import { detached } from '../../base/strings.js';
 import { STANDARD_INPUT } from '../bytes.js';
 import { readText } from '../text.js';
 import type { Annotation, Document, DocumentReader } from './document.js';
