@@ -1,9 +1,10 @@
 import { constants } from 'node:os';
 import { errorCode, explainFileError, InputError, SynonymNetError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import { commandHelp, findCommand, overview, parseArguments } from './arguments.js';
+import { findCommand, parseArguments } from './arguments.js';
 import type { Command } from './command.js';
 import { COMMANDS } from './commands.js';
+import { commandHelp, overview } from './help.js';
 import { printable, Terminal } from './terminal.js';
 
 const GRACE_MS = 2000;
@@ -38,11 +39,10 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
     return status;
   };
   if (args[0] === '--version') return print(VERSION);
-  if (name === undefined) return print(await overview(COMMANDS), 2);
-  if (['-h', '--help', 'help'].includes(name)) return print(await overview(COMMANDS));
+  if (name === undefined || ['-h', '--help', 'help'].includes(name)) return print(overview(COMMANDS), name ? 0 : 2);
   const command = findCommand(COMMANDS, name);
   if (rest.includes('-h') || rest.includes('--help'))
-    return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
+    return print(commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
 
   const { given, operands, json } = parseArguments(command, [...defaultsFromEnvironment(command), ...rest]);
   const signal = stopOnSignals(command);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.js';
 import { COMMANDS } from '../../src/cli/commands.js';
+import { commandHelp } from '../../src/cli/help.js';
 import { printable } from '../../src/cli/terminal.js';
 import { exampleDataset, newFolder, readJson } from '../support/files.js';
 import { cli } from '../support/process.js';
@@ -13,14 +14,29 @@ test.each([
   ['--leaky=0 --resume', { leaky: false, resume: true }],
   ['--no-leaky --no-early-stop', { leaky: false, no_early_stop: true }],
   ['--no_early_stop false --learning_rate 1e-3', { no_early_stop: false, learning_rate: 0.001 }],
+  ['--seed 1 --seed=2 --run_name=a=b', { seed: 2, run_name: 'a=b' }],
 ])('reads %s', (line, given) => expect(parse(line)).toEqual(given));
+
+test('operands may stand anywhere, and look like flags after --', () => {
+  const similar = COMMANDS.find(({ name }) => name === 'similar');
+  const { operands } = parseArguments(similar, '007 --senses - --top 3 -5 -- -x --top'.split(' '));
+  expect(operands).toEqual(['007', '-', '-5', '-x', '--top']);
+});
+
+test.each(COMMANDS.map((command) => [command.name, command]))('the help of %s is whole and fits', (name, command) => {
+  const help = commandHelp(name, command);
+  for (const [flag, setting] of Object.entries(command.settings))
+    expect(help.replace(/\s+/g, ' ')).toContain(`--${flag} ${setting.help}`);
+  const options = help.slice(help.indexOf('Options:'), help.indexOf('Examples:'));
+  expect(Math.max(...options.split('\n').map(({ length }) => length))).toBeLessThanOrEqual(110);
+});
 
 test.each([
   ['train --max_epoch 3', /no setting --max_epoch\n {2}Did you mean --max_epochs\?/],
   ['train --batch_size -4', /--batch_size cannot be "-4"/],
   ['train --dataset', /--dataset needs a value/],
   ['train --dataset nowhere', /no dataset folder nowhere/],
-  ['train -x', /Unknown argument: x/],
+  ['train -x', /no flag -x/],
   ['trian', /Did you mean train\?/],
   ['evaluate', /--run is missing/],
 ])('%s is wrong usage', async (line, message) => {
