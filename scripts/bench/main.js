@@ -7,7 +7,7 @@ import { defaultThreads } from '../../dist/backend/settings.js';
 import { linking } from './linking.js';
 import { neighbours } from './neighbours.js';
 import { knn, train, vocabulary } from './network.js';
-import { discover, files, growth } from './scale.js';
+import { discover, files, growth, scan } from './scale.js';
 import { serve } from './service.js';
 import { embed, tag } from './text.js';
 
@@ -21,12 +21,22 @@ const BENCHMARKS = {
   growth: [growth],
   discover: [discover],
   neighbours: [neighbours],
+  scan: [scan, 'input'],
   serve: [serve, 'run', 'task'],
   linking: [linking, 'corpora'],
 };
 
 const text = { type: 'string' };
-const options = { dataset: text, task: text, run: text, corpora: text, vectors: text, threads: text, rounds: text };
+const options = {
+  dataset: text,
+  task: text,
+  run: text,
+  corpora: text,
+  vectors: text,
+  input: text,
+  threads: text,
+  rounds: text,
+};
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const chosen = positionals.length > 0 ? positionals : ['train', 'knn', 'embed', ...(values.task ? ['tag'] : [])];
 const wrong = chosen.find(
@@ -34,7 +44,7 @@ const wrong = chosen.find(
 );
 if (wrong) {
   const usage = Object.entries(BENCHMARKS).map(
-    ([name, [, ...flags]]) => `  npm run bench -- ${name} ${flags.map((flag) => `--${flag} DIR`).join(' ')}`,
+    ([name, [, ...flags]]) => `  npm run bench -- ${name} ${flags.map((flag) => `--${flag} PATH`).join(' ')}`,
   );
   console.error(`error: cannot run ${wrong}. Give one of:\n${usage.join('\n')}`);
   process.exit(2);

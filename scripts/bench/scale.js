@@ -1,9 +1,11 @@
 // Time and memory on generated input of growing size.
 import { readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { range } from '../../dist/base/collections.js';
+import { range, sum } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
+import { scanCorpus } from '../../dist/dataset/corpus/scan.js';
 import { VECTOR_FILES } from '../../dist/dataset/settings.js';
+import { listCorpus } from '../../dist/formats/corpus/read.js';
 import { writeLines, writeWhole } from '../../dist/formats/files.js';
 import { command } from './measure.js';
 
@@ -51,9 +53,20 @@ export async function growth({ scratch }) {
 
 export async function discover({ scratch }) {
   const result = command(['discover', ...(await generate(scratch, 5e7, 2e5)), '--out', join(scratch, 'found')]);
-  console.log(
-    `${result.stderr.match(/^.*done in.*$/gm).join('\n')}\ndiscover, 50 million words and 200,000 terms: ${cost(result)}`,
-  );
+  const stages = [...result.stderr.matchAll(/^(\S+): done in ([\d.]+) s$/gm)];
+  for (const [, name, seconds] of stages) console.log(`${name}: ${Math.round(seconds)} s`);
+  const staged = sum(stages.map(([, , seconds]) => Number(seconds)));
+  console.log(`the mix and the results: ${Math.round(result.seconds - staged)} s`);
+  console.log(`discover, 50 million words and 200,000 terms: ${cost(result)}`);
+}
+
+/** The scan of a real corpus in any form, such as a MediaWiki dump. It runs on one core. */
+export async function scan({ input, scratch }) {
+  const start = performance.now();
+  const { lexicon, counts } = await scanCorpus(listCorpus([input], {}), join(scratch, 'tokens'), {});
+  const seconds = (performance.now() - start) / 1000;
+  const words = sum(counts.filter((_, id) => /^[\p{L}\p{N}]/u.test(lexicon.words[id])));
+  console.log(`scan: ${words} words in ${seconds.toFixed(1)} s, ${Math.round(words / seconds)} a second`);
 }
 
 /** The run is cut to the smallest network: what is measured is the loading, and what the rows then hold. */

@@ -8,8 +8,8 @@ import { WORD_VECTOR_SETTINGS } from '../vectors/settings.js';
 /** Past this many terms, each gets fewer neighbours and contexts, which keeps time and memory in bounds. */
 export const LARGE_LIST = 50000;
 
-/** Up to this many terms, exact search is the faster. */
-export const EXACT_UP_TO = 700_000;
+/** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
+export const EXACT_UP_TO = 1_000_000;
 /** The encodings of more terms would not fit one typed array. */
 export const MOST_TERMS = 2_500_000;
 
@@ -29,7 +29,10 @@ export const DISCOVER_SETTINGS = {
     'Training steps of the network; chosen from the number of terms unless given',
   ),
   mix: text(undefined, 'Weights of the mix to start from, in place of the default ones'),
-  search: choice(['auto', 'exact', 'approximate'], `Search among vectors; auto is exact up to ${EXACT_UP_TO} terms`),
+  search: choice(
+    ['auto', 'exact', 'approximate'],
+    `Search among vectors; auto is exact up to ${EXACT_UP_TO / 1e6} million terms`,
+  ),
   stage: choice(STAGES, 'Stop after this stage'),
   ...SHARD_SETTING,
   ...withDefaults(WORD_VECTOR_SETTINGS, { min_count: 3 }),
