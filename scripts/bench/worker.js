@@ -67,6 +67,8 @@ async function steps({ steps: count, words, ...given }) {
 }
 
 async function knn(options) {
+  // Neither side is timed while it loads its libraries.
+  await openBackend(options);
   const start = performance.now();
   await evaluate(options);
   return { seconds: (performance.now() - start) / 1000 };

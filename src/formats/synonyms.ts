@@ -3,15 +3,17 @@ import { Readable } from 'node:stream';
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { text } from '../base/settings.js';
-import { counted } from '../base/task.js';
+import { counted, type Task } from '../base/task.js';
 import { isRecord, parseJson } from './json.js';
 import { parseSolr } from './solr.js';
-import { type Line, readLines, type TextOptions } from './text.js';
+import { type Line, readLines } from './text.js';
 
 export const TERMS_SETTING = { terms: text(undefined, 'File with a term on each line') };
 export const SYNONYMS_SETTING = {
   synonyms: text(undefined, 'Known synonyms: Solr rules, two-column CSV or TSV, .syn or OBO'),
 };
+
+type ListOptions = Task & { encoding?: string };
 
 const MAX_NAME_LENGTH = 1000;
 const tidy = (name: string): string =>
@@ -20,7 +22,7 @@ const tidy = (name: string): string =>
     .trim()
     .normalize('NFC');
 
-export async function readTerms(path: string, options: TextOptions = {}): Promise<string[]> {
+export async function readTerms(path: string, options: ListOptions = {}): Promise<string[]> {
   const terms: string[] = [];
   let withColumns = 0;
   for (const { text: line, number } of await readLines(path, options)) {
@@ -72,7 +74,7 @@ function parseObo(lines: Line[]): string[][] {
 const HEADING =
   /^((canonical|preferred|main|alt\w*)[ _]?)?(term|name|word|synonym|variant|alias|canonical|preferred|entity|target|from|to|concept|id)s?[ _]?(id|\d|[ab])?$/i;
 
-async function parsePairs(lines: Line[], path: string, options: TextOptions): Promise<string[][]> {
+async function parsePairs(lines: Line[], path: string, options: Task): Promise<string[][]> {
   const { readTable, withoutFormulaGuard } = await import('./table.js');
   const all: { cells: string[]; line: number }[] = [];
   for await (const { cells, line } of readTable(Readable.from([lines.map((one) => one.text).join('\n')]), path)) {
@@ -120,7 +122,7 @@ async function parsePairs(lines: Line[], path: string, options: TextOptions): Pr
 }
 
 /** Sets of names, each with its preferred name first. A name may be in several sets. */
-export async function readSynonyms(path: string, options: TextOptions = {}): Promise<string[][]> {
+export async function readSynonyms(path: string, options: ListOptions = {}): Promise<string[][]> {
   const lines = await readLines(path, options);
   const filled = lines.map((line) => line.text.trim()).filter((line) => line && !line.startsWith('#'));
   const extension = /\.(\w+)(\.gz|\.bz2)?$/.exec(path.toLowerCase())?.[1];

@@ -26,20 +26,10 @@ export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms:
 
 const COMPANY = 10;
 const FOLDS = 5;
+const OF_COMPANY =
+  'logit probability bestRank worstRank nearerRival fartherRival leastMass mostMass path paths overlap';
 export const COMPANY_COLUMNS = [
-  ...[
-    'logit',
-    'probability',
-    'bestRank',
-    'worstRank',
-    'nearerRival',
-    'fartherRival',
-    'leastMass',
-    'mostMass',
-    'path',
-    'paths',
-    'overlap',
-  ].map((name) => `second_pass.${name}`),
+  ...OF_COMPANY.split(' ').map((name) => `second_pass.${name}`),
   ...['uses', 'closeness', 'known', 'seen'].map((name) => `rewrites.${name}`),
   'network.match',
 ];
