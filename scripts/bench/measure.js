@@ -46,6 +46,12 @@ export function command(args, to) {
   };
 }
 
+export function secondsOf(work) {
+  const start = performance.now();
+  work();
+  return (performance.now() - start) / 1000;
+}
+
 /** The median of each side over some rounds, so that a busy moment of the machine hits all alike. */
 export function inTurns(rounds, sides) {
   const results = Array.from({ length: rounds }, () => Object.values(sides).map((side) => side()));
