@@ -1,6 +1,7 @@
 // Rewrites the tables of docs/commands.md from the settings. With --check, it only says whether they are current.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { COMMANDS } from '../dist/cli/commands.js';
+import { ONLY_FOR } from '../dist/training/settings.js';
 
 const PAGE = new URL('../docs/commands.md', import.meta.url);
 const MARKER = '<!-- scripts/write-commands.js writes what follows. -->';
@@ -12,7 +13,9 @@ const table = (header, rows) =>
 const meaning = ({ help, choices }) => (choices ? `${help}: ${choices.map(code).join(', ')}` : help);
 
 function section(title, command, columns) {
-  const defaults = (name) => columns.map(([, { settings }]) => code(settings[name]?.default));
+  const applies = (name, label) => (ONLY_FOR[name] ?? label) === label;
+  const defaults = (name) =>
+    columns.map(([label, { settings }]) => (applies(name, label) ? code(settings[name]?.default) : ''));
   const rows = Object.entries(command.settings).map(([name, setting]) => [
     code(`--${name}`),
     ...defaults(name),

@@ -8,7 +8,7 @@ export interface Setting<Value = unknown> {
   default: Value;
   /** The allowed values, in words. */
   expects: string;
-  choices?: readonly string[];
+  choices?: readonly (string | number)[];
   /** The value, or undefined where `given` is not allowed. Takes the value itself or its text. */
   parse(given: unknown): Value | undefined;
 }
@@ -61,8 +61,12 @@ export function text<Default extends string | undefined>(
 }
 
 /** The first choice is the default. */
-export function choice<const Choice extends string>(choices: readonly Choice[], help: string): Setting<Choice> {
-  const parse = (given: unknown): Choice | undefined => choices.find((one) => one === String(given).toLowerCase());
+export function choice<const Choice extends string | number>(
+  choices: readonly Choice[],
+  help: string,
+): Setting<Choice> {
+  const parse = (given: unknown): Choice | undefined =>
+    choices.find((one) => String(one) === String(given).toLowerCase());
   return { kind: 'text', help, default: choices[0], expects: `one of ${choices.join(', ')}`, choices, parse };
 }
 

@@ -24,7 +24,7 @@ export const countCommand = command({
   summary: "Count how often each concept occurs, synonyms merged, with each name's share",
   operands: 'INPUT...',
   settings: COUNT_SETTINGS,
-  examples: ['synonymnet count docs/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
+  examples: ['synonymnet count corpus/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
   async run({ given, operands, terminal }) {
     const [{ openTagging }, { countInFiles }] = await Promise.all([
       import('./tagging.js'),

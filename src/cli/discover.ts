@@ -22,15 +22,17 @@ export const discoverCommand = command({
   operands: 'INPUT...',
   settings: DISCOVER_SETTINGS,
   examples: [
-    'synonymnet discover docs/ --out found',
-    'synonymnet discover docs/ --terms terms.txt --synonyms known.txt --decisions decisions.json --out found',
+    'synonymnet discover corpus/ --out found',
+    'synonymnet discover corpus/ --terms terms.txt --synonyms known.txt --decisions decisions.json --out found',
   ],
   async run({ given, operands, terminal }) {
     const out = required(given.out, 'out', 'a folder for the results');
     const { discover } = await import('../discovery/discover.js');
     const metrics = await discover(operands, { ...given, out, ...terminal.task });
     terminal.result(metrics ?? { stage: given.stage }, () =>
-      metrics ? describe(metrics, out) : `the ${given.stage} stage is done`,
+      metrics
+        ? describe(metrics, out)
+        : `${given.shard ? `shard ${given.shard} of ` : ''}the ${given.stage} stage is done`,
     );
   },
 });

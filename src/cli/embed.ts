@@ -8,7 +8,7 @@ export const embedCommand = command({
   summary: 'Train word and term vectors',
   operands: 'INPUT...',
   settings: EMBED_SETTINGS,
-  examples: ['synonymnet embed docs/ --terms terms.txt --kind fasttext --out vectors.bin'],
+  examples: ['synonymnet embed corpus/ --terms terms.txt --kind fasttext --out vectors.bin'],
   async run({ given, operands, terminal }) {
     const out = required(given.out, 'out', 'a file for the vectors');
     const { embed } = await import('../vectors/embed.js');

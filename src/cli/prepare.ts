@@ -11,7 +11,7 @@ export const prepareCommand = command({
   settings: PREPARE_SETTINGS,
   examples: [
     'synonymnet prepare abstracts.pubtator --out data/abstracts',
-    'synonymnet prepare docs/ --synonyms known.txt --out data/docs',
+    'synonymnet prepare corpus/ --synonyms known.txt --out data/mine',
   ],
   async run({ given, operands, terminal }) {
     const out = required(given.out, 'out', 'a folder for the dataset');

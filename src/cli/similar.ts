@@ -22,7 +22,10 @@ function describeNeighbours({ term, known, neighbours }: Similar, withEvidence: 
       .map(([signal, value]) => `${signal} ${value.toFixed(2)}`);
     const line = `  ${score.toFixed(2).padStart(5)}  ${name}`;
     return withEvidence
-      ? [`${line}  (${reasons.join(', ')})`, ...evidence.map((quote) => `           ${quoteLine(quote)}`)]
+      ? [
+          reasons.length > 0 ? `${line}  (${reasons.join(', ')})` : line,
+          ...evidence.map((quote) => `           ${quoteLine(quote)}`),
+        ]
       : [line];
   });
   return [

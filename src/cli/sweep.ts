@@ -23,7 +23,6 @@ async function trainAll(runs: Partial<TrainSettings>[], terminal: Terminal): Pro
       await followTraining(run, terminal);
     } catch (error) {
       if (!(error instanceof SynonymNetError) || terminal.task.signal?.aborted) throw error;
-      if (failures.some(({ message }) => message === error.message) && error instanceof InputError) throw error;
       terminal.say(`${run.run_name} failed: ${error.message}`);
       failures.push(error);
     }

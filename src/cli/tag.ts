@@ -8,7 +8,7 @@ export const tagCommand = command({
   operands: 'INPUT...',
   settings: TAG_SETTINGS,
   examples: [
-    'synonymnet tag docs/ --synonyms found/synonyms.txt --run found',
+    'synonymnet tag corpus/ --synonyms found/synonyms.txt --run found',
     'echo "I love SF" | synonymnet tag --synonyms rules.txt --replace',
   ],
   async run({ given, operands, terminal }) {

@@ -26,6 +26,12 @@ export interface DatasetReport {
 type CheckSettings = SettingsOf<typeof CHECK_SETTINGS>;
 const BAD_ROWS_LISTED = 50;
 
+/** A file in the dataset goes by its name there. */
+function shownPath(dataset: string, path: string): string {
+  const inside = relative(dataset, path);
+  return inside.startsWith('..') ? path : inside;
+}
+
 class Checker {
   readonly report: DatasetReport;
   private readonly bags = new Bags(Number.POSITIVE_INFINITY);
@@ -76,7 +82,7 @@ class Checker {
     if (skipped.length > BAD_ROWS_LISTED) errors.push(`${path} has ${skipped.length - BAD_ROWS_LISTED} more bad rows`);
     const synonym_share = kind === 'siamese' && labels.length > 0 ? sum(labels) / labels.length : undefined;
     files.push({
-      file: relative(dataset, path),
+      file: shownPath(dataset, path),
       rows: labels.length,
       bad_rows: skipped.length,
       entities: this.entitiesOf(rows).size,
@@ -120,7 +126,7 @@ class Checker {
     const entities = entityCoverage(this.bags, vocabulary);
     const covered = tokens.values.view().reduce((total, word) => total + known[word], 0) / tokens.values.length;
     this.report.vectors.push({
-      file: relative(this.report.dataset, path),
+      file: shownPath(this.report.dataset, path),
       dimension: vocabulary.vectors.width,
       entities,
       tokens: covered,

@@ -81,7 +81,7 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);
   const { format, threshold, out, bits } = resolveSettings(EXPORT_SETTINGS, given);
-  if (format === 'word2vec' ? threshold !== undefined : bits === '8') {
+  if (format === 'word2vec' ? threshold !== undefined : bits === 8) {
     throw new InputError(
       `--${format === 'word2vec' ? 'threshold' : 'bits'} has no effect on --format ${format}`,
       'Leave it out.',
@@ -89,7 +89,7 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   }
   const results = await loadResults(folder);
   if (format === 'word2vec') {
-    await writeTermVectors(folder, results, required(out, 'out', 'a file for the vectors'), bits === '8');
+    await writeTermVectors(folder, results, required(out, 'out', 'a file for the vectors'), bits === 8);
     return '';
   }
   const text = formatSets(results, setsOf(results, threshold), format, task);

@@ -15,6 +15,12 @@ export interface Ranking {
   'recall@10': number;
 }
 
+export interface ScoreBand {
+  from: number;
+  candidates: number;
+  right: number | null;
+}
+
 /** A quarter of the sets, and what is known without them. With only a few sets, none is held out. */
 export function holdOut(knowledge: Knowledge, fold = 0): { kept: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
@@ -76,7 +82,7 @@ export class Judge {
   }
 
   /** For each fifth of the probabilities, how many candidates fall in it and what share of them is right. */
-  calibration(pairs: TermPairs, scores: Float32Array): { from: number; candidates: number; right: number | null }[] {
+  calibration(pairs: TermPairs, scores: Float32Array): ScoreBand[] {
     const bins: number[][] = range(5).map(() => []);
     for (const pair of this.relevant(pairs)) {
       const [a, b] = [pairs.a[pair], pairs.b[pair]];

@@ -11,7 +11,7 @@ import { adapted, FirstPass, SecondPass } from './mix/ranker.js';
 import type { Mixes } from './mix/weights.js';
 import { withNetwork } from './network.js';
 import type { Pipeline } from './pipeline.js';
-import { holdOut, Judge, type Ranking } from './quality.js';
+import { holdOut, Judge, type Ranking, type ScoreBand } from './quality.js';
 import { LEAST_LINK, type Results, setInputOf } from './results.js';
 import { groupIntoSets } from './sets.js';
 import { LARGE_LIST } from './settings.js';
@@ -26,13 +26,12 @@ const SHOWN_SIGNALS = {
   vectors: 'fasttext.similarity',
   contexts: 'network.match',
   passages: 'passages.similarity',
-  encoder: 'encoder.similarity',
 };
 
 export interface HeldOutQuality {
   sets: number;
   terms: number;
-  mix: Ranking & { calibration: ReturnType<Judge['calibration']>; set_precision: number | null; set_recall: number };
+  mix: Ranking & { calibration: ScoreBand[]; set_precision: number | null; set_recall: number };
   signals: Partial<Record<SignalName, Ranking>>;
 }
 
@@ -162,6 +161,18 @@ export class Ranker {
     };
   }
 
+  /** The chosen columns for pairs that the user has joined, and that were on no shortlist. */
+  private async signalsOfAdded(pairs: TermPairs, columns: string[]): Promise<Float32Array> {
+    const [pass, matches] = [new FirstPass(this.features, pairs, this.task), await this.match(pairs)];
+    const places = columns.map((column) => pass.columns.indexOf(column));
+    const values = new Float32Array(pairs.a.length * columns.length);
+    await pass.each('comparing known pairs', pass.all, (pair, row) => {
+      for (const [at, column] of columns.entries())
+        values[pair * columns.length + at] = column === SHOWN_SIGNALS.contexts ? matches[pair] : row[places[at]];
+    });
+    return values;
+  }
+
   async results(prior: Mixes): Promise<{ results: Results; quality?: HeldOutQuality }> {
     const { terms, knowledge, settings, keys } = this.pipeline;
     const { kept, held } = holdOut(knowledge);
@@ -169,19 +180,22 @@ export class Ranker {
     const quality = held.length > 0 ? await this.judge(second, prior, kept, held) : undefined;
 
     const mix = adapted(prior.second, second.columns, await second.labelled(new Labels(knowledge)));
-    const shown = Object.entries(SHOWN_SIGNALS).filter(([name]) => name !== 'encoder' || settings.encoder);
-    const columns = shown.map(([, column]) => second.columns.indexOf(column));
-    const values = new Float32Array(second.pairs.a.length * shown.length);
+    const shown = settings.encoder ? { ...SHOWN_SIGNALS, encoder: 'encoder.similarity' } : SHOWN_SIGNALS;
+    const columns = Object.values(shown).map((column) => second.columns.indexOf(column));
+    const width = columns.length;
+    const values = new Float32Array(second.pairs.a.length * width);
     const probabilities = await second.probabilities(mix, second.all, (pair, row) =>
       values.set(
         columns.map((column) => row[column]),
-        pair * shown.length,
+        pair * width,
       ),
     );
     const { a, b, scores, places } = this.withStated(second.pairs, probabilities);
-    const signals = new Float32Array(a.length * shown.length);
+    const signals = new Float32Array(a.length * width);
     for (const [at, pair] of places.entries())
-      signals.set(values.subarray(pair * shown.length, (pair + 1) * shown.length), at * shown.length);
+      signals.set(values.subarray(pair * width, (pair + 1) * width), at * width);
+    const added = { a: a.subarray(places.length), b: b.subarray(places.length) };
+    signals.set(await this.signalsOfAdded(added, Object.values(shown)), places.length * width);
     const contexts = new Int32Array(2 * a.length);
     for (const [pair, score] of scores.entries()) {
       if (pair % 16384 === 0)
@@ -193,7 +207,7 @@ export class Ranker {
       );
     }
     const about = {
-      signalNames: shown.map(([name]) => name),
+      signalNames: Object.keys(shown),
       knowledge,
       threshold: settings.threshold,
       namesMix,

@@ -50,6 +50,6 @@ export const EXPORT_SETTINGS = {
     undefined,
     "Least mean probability between two groups of names that are joined; discover's unless given",
   ),
-  out: text(undefined, 'File to write; standard output unless given'),
-  bits: choice(['32', '8'], 'Bits for each number of a term vector'),
+  out: text(undefined, 'File to write; sets go to standard output unless it is given'),
+  bits: choice([32, 8], 'Bits for each number of a term vector'),
 };

@@ -24,7 +24,7 @@ export function saveStage(path: string, tensors: Tensors, metadata: Record<strin
 }
 
 export async function loadStage(path: string): Promise<{ tensors: Tensors; metadata: Record<string, string> }> {
-  const file = await readTensors(path);
+  const file = await readTensors(path, 'Delete it, and run discover again without --shard.');
   checkFormatVersion(path, file.metadata.format_version, STAGE_VERSION);
   return file;
 }
@@ -85,9 +85,10 @@ export class Stages {
     if (counts.length === 0) return undefined;
     const [count] = counts.sort((a, b) => missing(a).length - missing(b).length);
     if (missing(count).length === 0) return range(count).map((index) => this.path(shardName(name, { index, count })));
+    const shards = missing(count).map((index) => `${index}/${count}`);
     throw new InputError(
-      `${name} lacks the shards ${missing(count).slice(0, 20).join(', ')} of ${count}`,
-      `Run them, or delete ${this.path(name)}-* to do it all in one process.`,
+      `${name} is not done for --shard ${shards.slice(0, 20).join(', ')}`,
+      `Run each, or delete ${this.path(name)}-* to do it all in one process.`,
     );
   }
 }

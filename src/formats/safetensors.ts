@@ -78,14 +78,14 @@ async function parseTensors(file: FileHandle): Promise<TensorFile> {
   return { tensors, metadata: isRecord(__metadata__) ? (__metadata__ as Record<string, string>) : {} };
 }
 
-export async function readTensors(path: string): Promise<TensorFile> {
+export async function readTensors(path: string, cure = 'Copy it again, or make it again.'): Promise<TensorFile> {
   let file: FileHandle | undefined;
   try {
     file = await open(path);
     return await parseTensors(file);
   } catch (error) {
     if (error instanceof RangeError || error instanceof SyntaxError || error instanceof TypeError) {
-      throw new InputError(`${path} is damaged or cut short`, 'Copy it again from where it was made.');
+      throw new InputError(`${path} is damaged or cut short`, cure);
     }
     throw explainFileError(error, path);
   } finally {

@@ -166,7 +166,7 @@ export function reviewApp<Input extends Decided>(
       .map(({ set, own }) => ({ own, heading: set.map((term) => terms[term]).join(', ') }));
     shown.push({
       own: loose.filter(({ a, b }) => matches(a) || matches(b)),
-      heading: 'Pairs that are in no set at this threshold',
+      heading: 'Pairs in no set: below the threshold, or at odds with the other names of a set',
     });
     entries = shown.flatMap(({ own, heading }) =>
       own.map((row, at) => ({ row, heading: at === 0 ? heading : undefined })),

@@ -68,7 +68,7 @@ export class TrainingLoop {
       if (this.task.signal?.aborted && error === this.task.signal.reason) {
         await this.checkpoint();
         this.task.onNotice?.(
-          `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint; go on with --run_name ${basename(this.run.path)} --resume`,
+          `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint; to go on, give the same command with --run_name ${basename(this.run.path)} --resume`,
         );
       }
       throw error;

@@ -96,7 +96,7 @@ export class Graph {
   static async open(path: string, rows: Matrix, threads: number): Promise<Graph> {
     const expected = await readFile(checksumFile(path), 'utf8').catch(() => undefined);
     if (expected !== (await fingerprint(path)))
-      throw new InputError(`${path} is damaged`, 'Delete it, and it is built again.');
+      throw new InputError(`${path} is damaged`, 'Delete it, and run discover again without --shard.');
     const index = newIndex(rows.width);
     index.view(path);
     return new Graph(index, rows, threads);

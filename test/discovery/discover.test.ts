@@ -68,11 +68,22 @@ test('obeys decisions', async () => {
   await expect(again({ decisions: newFile('{"format_version": 2}') })).rejects.toThrow(/Upgrade/);
 });
 
+test('a pair that only the user would join has its signals too', async () => {
+  const accepted = range(15).map((at) => [sets[at][0], sets[at + 15][0]]);
+  const decisions = newFile(JSON.stringify({ format_version: 1, accepted, rejected: [] }));
+  const run = await openRun((await again({ decisions, top: 5 })).out);
+  for (const [a, b] of accepted) {
+    const { signals } = run.similar(a).neighbours.find(({ term }) => term === b);
+    expect(Object.values(signals).some(Boolean)).toBe(true);
+  }
+  run.close();
+});
+
 test('shards and their merges give the bytes of one process', async () => {
   const options = smallDiscovery();
   const stage = (name, shard) => discover(base.inputs, { ...options, stage: name, shard });
   await stage('scan', '1/2');
-  await expect(stage('train')).rejects.toThrow(/scan lacks the shards 0 of 2/);
+  await expect(stage('train')).rejects.toThrow('scan is not done for --shard 0/2');
   await stage('scan', '0/2');
   await expect(stage('rank', '0/3')).rejects.toThrow(/--stage train/);
   await stage('train');
@@ -142,7 +153,7 @@ test('every export holds the same sets', async () => {
 });
 
 test('8-bit term vectors are small, and point the same way', async () => {
-  const paths = ['32', '8'].map((bits) => ({ bits, out: join(newFolder(), 'terms') }));
+  const paths = [32, 8].map((bits) => ({ bits, out: join(newFolder(), 'terms') }));
   for (const options of paths) await exportSynonyms(base.out, { format: 'word2vec', ...options });
   const [full, small] = await Promise.all(paths.map(async ({ out }) => (await readVectors(out)).listed));
   expect([...small.keys()]).toEqual([...full.keys()]);

@@ -77,6 +77,7 @@ test.each([
   ['a.jsonl', '{"text": "x"}\n{"text": ', /:2 is not valid JSON/],
   ['a.jsonl', '{"tokens": ["x"], "entities": [[1, 0, 5]]}', /:1 has the entity/],
   ['a.pubtator', `${PUBTATOR}\nstray`, /:9 is not a title/],
+  ['a.jsonl', '{"id": 1, "a": {"b": "x"}}', /:1 has no text in the field "text"\n.* one of: "a.b"\.$/],
   ['a.xml', WIKI.slice(0, -30), /cut short/],
   ['a.txt', '<!DOCTYPE html><title>404</title>', /HTML page/],
 ])('a bad %s gets its line and cause, case %#', async (name, content, message) => {

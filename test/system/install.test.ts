@@ -1,5 +1,5 @@
 // The package as a user gets it.
-import { readdirSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
@@ -41,11 +41,22 @@ test('from a tarball, with install scripts blocked, it trains on native under No
     );
   }
   newFile(PROGRAM, 'program.ts', cwd);
-  const flags = ['--strict', '--skipLibCheck', '--module', 'nodenext', '--target', 'es2022', 'program.ts'];
+  const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts'];
   await mustRun(join(PACKAGE_ROOT, 'node_modules/.bin/tsc'), flags, { cwd });
   expect((await mustRun(process.execPath, ['program.js'], { cwd })).stdout).toBe('native a\n');
 });
 
 test('from a git URL it trains on native', async () => {
   expect(await backendOfTraining(process.execPath, await installed(`git+file://${PACKAGE_ROOT}`))).toBe('native');
+});
+
+test.each([
+  ['discovery.md', '@huggingface/transformers'],
+  ['gpu.md', '@tensorflow/tfjs-node-gpu'],
+])('the command in %s installs %s in a checkout', async (page, name) => {
+  const cwd = newFolder();
+  for (const file of ['package.json', 'package-lock.json']) copyFileSync(join(PACKAGE_ROOT, file), join(cwd, file));
+  const [, args] = /npm (install [^`]+)`/.exec(readFileSync(join(PACKAGE_ROOT, 'docs', page), 'utf8'));
+  const { stdout } = await mustRun('npm', [...args.split(/\s+/), '--dry-run', '--ignore-scripts'], { cwd });
+  expect(stdout).toContain(`add ${name} `);
 });

@@ -117,6 +117,13 @@ test('the shards of a sweep cover the grid once, and the summary ranks by valida
   expect((await cli(['sweep', grid, '--out', out, '--shard', '3/3'])).stderr).toContain('counted from 0');
 });
 
+test('runs that fail alike leave the others their turn', async () => {
+  const [grid, out] = [{ dataset: exampleDataset(), max_epochs: 1, embed_dim: [7, 16], seed: [1, 2] }, newFolder()];
+  const { status, stderr } = await cli(['sweep', newFile(JSON.stringify(grid)), '--out', out]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('2 of 4 runs failed')]);
+  expect((await cliJson(['sweep', '--summary', out])).filter(({ finished }) => finished)).toHaveLength(2);
+});
+
 test("resuming never clears another program's files", async () => {
   const options = smallRun({ resume: true });
   const path = newFile('{"model_type": "bert"}', 'run/config.json', options.model_path);

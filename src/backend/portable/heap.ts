@@ -1,4 +1,5 @@
 // Direct access to tensors in WebAssembly memory. Making a tensor may move that memory and empty older views.
+
 import type { Rank, TensorInfo } from '@tensorflow/tfjs';
 import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
 import type { Table } from '../kernels.js';

@@ -26,7 +26,7 @@ function loadPackage(): { pipeline(task: string, model: string, options: object)
   }
   throw new InputError(
     `--encoder needs the package ${PACKAGE}`,
-    `Run: ONNXRUNTIME_NODE_INSTALL=skip npm install --no-save ${PACKAGE}`,
+    `Run: ONNXRUNTIME_NODE_INSTALL=skip npm install --no-save --save-prod ${PACKAGE}`,
   );
 }
 

@@ -37,6 +37,7 @@ export interface CorpusFile {
 
 /** The files that the inputs stand for, in a fixed order. `excluded` is the command's own output. */
 export function listCorpus(inputs: string[], task: Task, excluded?: string): CorpusFile[] {
+  if (!Array.isArray(inputs)) throw new InputError('the inputs are not a list', 'Put a single path in brackets.');
   if (inputs.length === 0) throw new InputError('no input is named', 'Give files or folders, or - for standard input.');
   const visited = new Set<string>();
   const passedOver: string[] = [];

@@ -72,6 +72,13 @@ function fromTokens(record: Record<string, unknown>, where: string, inclusive: b
   };
 }
 
+function textFields(record: Record<string, unknown>, depth = 5): string[] {
+  return Object.entries(record).flatMap(([key, value]) => {
+    if (typeof value === 'string') return [key];
+    return isRecord(value) && depth > 1 ? textFields(value, depth - 1).map((inner) => `${key}.${inner}`) : [];
+  });
+}
+
 /** Turns JSON values into documents. The first that have entities settle whether `end` is the last token or the next. */
 function recordReader({ name, options }: Source): (records: { value: unknown; where: string }[]) => Document[] {
   const field = options.text_field ?? 'text';
@@ -94,9 +101,10 @@ function recordReader({ name, options }: Source): (records: { value: unknown; wh
       if (Array.isArray(record.tokens) && !options.text_field && (record.entities || text === undefined))
         return fromTokens(record, where, inclusive ?? false);
       if (typeof text === 'string' || text === null) return { text: text ?? '' };
+      const fields = textFields(record).slice(0, 20).map(quoted);
       throw new InputError(
         `${where} has no text in the field ${quoted(field)}`,
-        `Give --text_field one of: ${Object.keys(record).slice(0, 20).map(quoted).join(', ')}.`,
+        fields.length > 0 ? `Give --text_field one of: ${fields.join(', ')}.` : 'Add it, or take the record out.',
       );
     });
   };
