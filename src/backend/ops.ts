@@ -1,5 +1,5 @@
 // The ops that have a gradient of their own.
-import type { GradSaveFunc } from '@tensorflow/tfjs';
+import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { activeKernels } from './backend.js';
 import type { LayerTensors, Recurrence } from './kernels.js';
 import { type Tensor, type Tensor2D, tf } from './tf.js';

@@ -1,6 +1,7 @@
 // TensorFlow.js is CommonJS. `require` loads it in half the time of `import`, which first scans it for names.
 import { createRequire } from 'node:module';
-import type * as TensorFlow from '@tensorflow/tfjs';
+// Only its core is used, whose types are far quicker to bundle than the whole package's.
+import type * as TensorFlow from '@tensorflow/tfjs-core';
 
 export const tf: typeof TensorFlow = createRequire(import.meta.url)('@tensorflow/tfjs');
-export type { Scalar, Tensor, Tensor1D, Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs';
+export type { Scalar, Tensor, Tensor1D, Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs-core';

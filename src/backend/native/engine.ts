@@ -1,5 +1,5 @@
 // The WASM backend holds the tensors and does the small ops. The addon works on the same memory, without copies.
-import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs';
+import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs-core';
 import { sum } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { counted, type Task } from '../../base/task.js';

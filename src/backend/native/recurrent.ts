@@ -1,4 +1,4 @@
-import type { Rank } from '@tensorflow/tfjs';
+import type { Rank } from '@tensorflow/tfjs-core';
 import type { Kernels, LayerTensors, Recurrence, RecurrentKernel } from '../kernels.js';
 import { emptyTensor, floatsOf } from '../portable/heap.js';
 import type { Tensor2D } from '../tf.js';

@@ -1,7 +1,7 @@
 // Direct access to tensors in WebAssembly memory. Making a tensor may move that memory and empty older views.
 
-import type { Rank, TensorInfo } from '@tensorflow/tfjs';
 import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
+import type { Rank, TensorInfo } from '@tensorflow/tfjs-core';
 import type { Table } from '../kernels.js';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';
 

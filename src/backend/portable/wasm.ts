@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs';
+import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs-core';
 import type { Engine } from '../kernels.js';
 import { tf } from '../tf.js';
 import { allocate, copyRows, floatsOf, HostTable, integersOf, uploadRows } from './heap.js';
