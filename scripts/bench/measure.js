@@ -6,6 +6,12 @@ import { fileURLToPath } from 'node:url';
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** Gives a function that tells the seconds since this call. */
+export function stopwatch() {
+  const start = performance.now();
+  return () => (performance.now() - start) / 1000;
+}
+
 function run(command, args, options) {
   const { status, stdout, stderr, error } = spawnSync(command, args.map(String), {
     encoding: 'utf8',
@@ -33,23 +39,17 @@ export function worker(work, options, env = {}) {
 /** The whole command as a user runs it, with its peak memory. Its output goes to the file `to`, if that is given. */
 export function command(args, to) {
   const report = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
-  const [start, output] = [performance.now(), to ? openSync(to, 'w') : 'pipe'];
+  const [elapsed, output] = [stopwatch(), to ? openSync(to, 'w') : 'pipe'];
   const { stdout, stderr } = run(process.execPath, ['--import', report, here('../../bin/synonymnet.js'), ...args], {
     stdio: ['ignore', output, 'pipe'],
   });
   if (to) closeSync(output);
   return {
-    seconds: (performance.now() - start) / 1000,
+    seconds: elapsed(),
     megabytes: Math.round(/peak (\d+)\s*$/.exec(stderr)[1] / 1024),
     stdout,
     stderr,
   };
-}
-
-export function secondsOf(work) {
-  const start = performance.now();
-  work();
-  return (performance.now() - start) / 1000;
 }
 
 /** The median of each side over some rounds, so that a busy moment of the machine hits all alike. */

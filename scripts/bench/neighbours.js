@@ -6,6 +6,7 @@ import { Random } from '../../dist/base/random.js';
 import { readVectors } from '../../dist/formats/embeddings/read.js';
 import { addScaled, centred, nearestRows, rowOf, unitRows, zeros } from '../../dist/vectors/dense.js';
 import { buildGraph, Graph, recallOf } from '../../dist/vectors/graph.js';
+import { stopwatch } from './measure.js';
 
 const [K, SAMPLE] = [11, 8192];
 
@@ -22,8 +23,8 @@ function generated(height, width = 200) {
 }
 
 async function timed(work) {
-  const start = performance.now();
-  return [await work(), (performance.now() - start) / 1000];
+  const elapsed = stopwatch();
+  return [await work(), elapsed()];
 }
 
 async function compare(rows, threads, path) {

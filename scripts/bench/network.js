@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { runnableSets } from '../../dist/backend/native/addon.js';
 import { hasTensorFlow } from '../../dist/backend/tensorflow/binding.js';
-import { command, inTurns, python, report, secondsOf, worker } from './measure.js';
+import { command, inTurns, median, python, report, stopwatch, worker } from './measure.js';
 
 const STEPS = { siamese: 60, triplet: 12 };
 
@@ -44,11 +44,19 @@ export function knn({ dataset, threads, rounds, scratch }) {
     join(scratch, 'words'),
   ];
   command(['train_siamese', ...flags, '--model_path', scratch, '--run_name=knn']);
-  const ours = () => worker('knn', { run: join(scratch, 'knn'), threads, backend: 'native' }).seconds;
-  const peer = () => python('peer.py', 'knn', dataset, threads);
-  const times = inTurns(rounds, { ours, peer, ourProcess: () => secondsOf(ours), peerProcess: () => secondsOf(peer) });
-  report('scoring the test and kNN files', times.ours, times.peer, 's');
-  report('the same, start-up included', times.ourProcess, times.peerProcess, 's');
+  const [ourProcess, peerProcess] = [[], []];
+  const alsoWhole = (times, side) => () => {
+    const elapsed = stopwatch();
+    const seconds = side();
+    times.push(elapsed());
+    return seconds;
+  };
+  const { ours, peer } = inTurns(rounds, {
+    ours: alsoWhole(ourProcess, () => worker('knn', { run: join(scratch, 'knn'), threads, backend: 'native' }).seconds),
+    peer: alsoWhole(peerProcess, () => python('peer.py', 'knn', dataset, threads)),
+  });
+  report('scoring the test and kNN files', ours, peer, 's');
+  report('the same, start-up included', median(ourProcess), median(peerProcess), 's');
 }
 
 export function vocabulary({ dataset, threads, rounds, scratch }) {

@@ -7,7 +7,7 @@ import { scanCorpus } from '../../dist/dataset/corpus/scan.js';
 import { VECTOR_FILES } from '../../dist/dataset/settings.js';
 import { listCorpus } from '../../dist/formats/corpus/read.js';
 import { writeLines, writeWhole } from '../../dist/formats/files.js';
-import { command } from './measure.js';
+import { command, stopwatch } from './measure.js';
 
 const cost = ({ seconds, megabytes }) => `${seconds.toFixed(0)} s, ${megabytes} MB`;
 const gigabytes = (path) => `${(statSync(path).size / 1e9).toFixed(1)} GB`;
@@ -62,9 +62,9 @@ export async function discover({ scratch }) {
 
 /** The scan of a real corpus in any form, such as a MediaWiki dump. It runs on one core. */
 export async function scan({ input, scratch }) {
-  const start = performance.now();
+  const elapsed = stopwatch();
   const { lexicon, counts } = await scanCorpus(listCorpus([input], {}), join(scratch, 'tokens'), {});
-  const seconds = (performance.now() - start) / 1000;
+  const seconds = elapsed();
   const words = sum(counts.filter((_, id) => /^[\p{L}\p{N}]/u.test(lexicon.words[id])));
   console.log(`scan: ${words} words in ${seconds.toFixed(1)} s, ${Math.round(words / seconds)} a second`);
 }

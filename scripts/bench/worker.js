@@ -9,6 +9,7 @@ import { findSources, loadTrainingData } from '../../dist/training/data.js';
 import { scheduleOf } from '../../dist/training/schedule.js';
 import { resolveTrainSettings } from '../../dist/training/settings.js';
 import { Trainer } from '../../dist/training/trainer.js';
+import { stopwatch } from './measure.js';
 
 const WARM_UP = 3;
 
@@ -47,9 +48,9 @@ async function steps({ steps: count, words, ...given }) {
   const epoch = scheduleOf(settings, bags, train)(1);
   const batchOf = (step) => epoch.batch(step % (epoch.steps - 1));
   for (let step = 0; step < WARM_UP; step++) trainer.step(batchOf(step));
-  const start = performance.now();
+  const elapsed = stopwatch();
   for (let step = 0; step < count; step++) trainer.step(batchOf(WARM_UP + step));
-  const seconds = (performance.now() - start) / 1000;
+  const seconds = elapsed();
   let flops = 0;
   for (let step = 0; step < count; step++)
     flops += flopsOf(
@@ -69,9 +70,9 @@ async function steps({ steps: count, words, ...given }) {
 async function knn(options) {
   // Neither side is timed while it loads its libraries.
   await openBackend(options);
-  const start = performance.now();
+  const elapsed = stopwatch();
   await evaluate(options);
-  return { seconds: (performance.now() - start) / 1000 };
+  return { seconds: elapsed() };
 }
 
 console.log(JSON.stringify(await { steps, knn }[process.argv[2]](JSON.parse(process.argv[3]))));
