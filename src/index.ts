@@ -2,12 +2,14 @@
 
 export type { Run } from './apply/run.js';
 export type { ServeOptions } from './apply/service.js';
-export { createTagger, type Mention, type Tagger } from './apply/tagger.js';
+export { createTagger, type Tagger } from './apply/tagger.js';
 export { InputError, SynonymNetError } from './base/errors.js';
 export type { Progress, Task } from './base/task.js';
 export type { Metrics } from './evaluation/test-network.js';
-export { readSynonyms } from './formats/lists/synonyms.js';
+export { readRules, readSynonyms } from './formats/lists/synonyms.js';
+export type { Rule } from './formats/solr.js';
 export type { Dictionary, Link } from './linking/dictionary.js';
+export type { Mention } from './linking/mention-index.js';
 export { checkDataset, type DatasetReport } from './workflows/check.js';
 export { type DiscoverOptions, discover } from './workflows/discover.js';
 export { type EmbedOptions, embed } from './workflows/embed.js';

@@ -4,8 +4,8 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { defaultThreads } from '../../dist/backend/settings.js';
+import { loadScript } from '../fit/load.js';
 import { agreement } from './agreement.js';
-import { linking } from './linking.js';
 import { matching } from './matching.js';
 import { group, link, linkSpeed, typos } from './names.js';
 import { neighbours } from './neighbours.js';
@@ -37,7 +37,7 @@ const BENCHMARKS = {
   'link-speed': [linkSpeed, 'task'],
   typos: [typos, 'task'],
   group: [group, 'task'],
-  linking: [linking, 'corpora'],
+  linking: [async (settings) => (await loadScript('disambiguation')).disambiguation(settings), 'corpora'],
 };
 
 const text = { type: 'string' };

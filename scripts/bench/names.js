@@ -2,13 +2,13 @@
 // answers.txt), and finding a mistyped term (terms.txt).
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { unseenFinder } from '../../dist/apply/unseen.js';
 import { groupBy, mean, range, sum } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { TermList } from '../../dist/corpus/term-list.js';
 import { discover, readSynonyms } from '../../dist/index.js';
-import { logitsOf } from '../../dist/linking/choice.js';
-import { mistyped } from '../../dist/linking/practice.js';
+import { linearLogits } from '../../dist/learn/conditional-logit.js';
+import { mistyped } from '../../dist/linking/synthetic-queries.js';
+import { unseenFinder } from '../../dist/linking/unseen-names.js';
 import { findEncoder } from '../../dist/store/pretrained/folder.js';
 import { loadDictionary } from '../../dist/workflows/open-dictionary.js';
 import { command, python, report } from './measure.js';
@@ -52,7 +52,7 @@ export async function link({ task, encoder, run, threads }) {
       TOP,
     ),
     ({ names, rows }, at) => {
-      const logits = logitsOf(linker.weights, rows);
+      const logits = linearLogits(linker.weights, rows);
       const isExact = (place) => linker.index.exactly(queries[at][0]).includes(names[place]);
       const order = range(names.length).sort((x, y) => isExact(y) - isExact(x) || logits[y] - logits[x]);
       return order.slice(0, TOP).map((place) => ({ id: ids[linker.setOf[names[place]]] }));

@@ -32,8 +32,8 @@ export function accessOf(allowed: string | undefined, token: string | undefined)
     );
   const hosts = (allowed?.split(',') ?? []).map((given) => {
     const name = given.trim();
-    const own = hostOf(name.includes('://') ? name : `http://${isIP(name) === 6 ? `[${name}]` : name}`);
-    if (own && /^[\w.:-]+$/.test(own)) return own;
+    const host = hostOf(name.includes('://') ? name : `http://${isIP(name) === 6 ? `[${name}]` : name}`);
+    if (host && /^[\w.:-]+$/.test(host)) return host;
     throw new InputError(
       `--allowed_hosts cannot have ${quoted(name)}`,
       'Give whole host names, with commas between them.',

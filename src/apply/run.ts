@@ -2,13 +2,18 @@
 
 import { InputError, quoted } from '../base/errors.js';
 import type { Quote } from '../corpus/contexts.js';
-import type { TermList } from '../corpus/term-list.js';
-import type { Dictionary, SetLinker, Sets } from '../linking/dictionary.js';
+import type { Sets, Synonyms } from '../formats/solr.js';
+import { asSets } from '../formats/solr.js';
+import type { CorpusNetwork, Neighbour, Sentence } from '../linking/corpus-network.js';
+import type { Dictionary, SetLinker } from '../linking/dictionary.js';
+import { Disambiguator } from '../linking/disambiguation.js';
+import type { UnseenLinker } from '../linking/mention-index.js';
+import { SetIndex } from '../linking/mention-index.js';
+import type { Searchable } from '../linking/searchable.js';
+import { withLoneTerms } from '../linking/searchable.js';
 import { TermMatcher } from '../text/matcher.js';
-import type { CorpusNetwork, Finder, Neighbour, Sentence } from './corpus-network.js';
-import { Linker } from './linker.js';
 import { type Sense, sensesOf } from './senses.js';
-import { type Guesser, SetIndex, type Tagger, taggerOf } from './tagger.js';
+import { type Tagger, taggerOf } from './tagger.js';
 
 export interface Similar {
   term: string;
@@ -37,25 +42,14 @@ export interface Run {
   senses(term: string, k?: number): Sense[];
   match(a: NameInUse, b: NameInUse): Match;
   /** Settles names that are in several sets by their context. The sets need not be known to the run. */
-  tagger(sets?: readonly (readonly string[])[]): Tagger;
+  tagger(synonyms?: Synonyms): Tagger;
   /** Frees the model. */
   close(): void;
 }
 
 export interface Linking {
   /** Links any name to the sets, by its spelling and, where the run has a transformer, by its meaning. */
-  dictionary(sets?: readonly (readonly string[])[], ids?: readonly string[]): Dictionary;
-}
-
-export interface Searchable {
-  terms: TermList;
-  /** Absent where there was no text. */
-  model?: CorpusNetwork;
-  find: Finder;
-  sets: string[][];
-  ids?: string[];
-  linkerOf(sets: Sets): SetLinker;
-  close(): void;
+  dictionary(sets?: Sets, ids?: readonly string[]): Dictionary;
 }
 
 /** A span that is no name of a set is linked to one from this probability on. */
@@ -72,19 +66,12 @@ function contextsFor(model: CorpusNetwork, { name, contexts = [] }: NameInUse): 
       return { text, sentence: model.read(text, [mention]).sentences[0] };
     });
   }
-  const own = contextsOf[terms.find(name) ?? -1] ?? [];
-  if (own.length === 0) throw new InputError(`the run has no context of ${quoted(name)}`, 'Give some.');
-  return Array.from(own.subarray(0, MATCHED_CONTEXTS), (id) => ({
+  const termContexts = contextsOf[terms.find(name) ?? -1] ?? [];
+  if (termContexts.length === 0) throw new InputError(`the run has no context of ${quoted(name)}`, 'Give some.');
+  return Array.from(termContexts.subarray(0, MATCHED_CONTEXTS), (id) => ({
     text: Object.values(stored.quote(id) as Quote).join(''),
     sentence: model.stored(id),
   }));
-}
-
-/** The sets, and then each term that is in none. */
-export function withLoneTerms({ terms, sets }: Searchable): string[][] {
-  const inSets = new Set(sets.flat().map((name) => terms.find(name)));
-  const alone = terms.names.flatMap((_, term) => (inSets.has(term) ? [] : [terms.spellingsOf(term)]));
-  return alone.length > 0 ? [...sets, ...alone] : sets;
 }
 
 export function runOf(searchable: Searchable): Run & Linking {
@@ -127,16 +114,17 @@ export function runOf(searchable: Searchable): Run & Linking {
         b: { name: b.name, contexts: weighted(right, rightWeights) },
       };
     },
-    tagger(given = sets) {
+    tagger(synonyms = sets) {
+      const given = asSets(synonyms);
       const index = new SetIndex(given);
-      const guess: Guesser = (names) =>
+      const linkUnseen: UnseenLinker = (names) =>
         linkerFor(given)
           .rank(names, 1)
           .map(([{ set, score } = { set: 0, score: 0 }]) => ({
             set: score >= LIKELY ? set : null,
             probability: Number((score >= LIKELY ? score : 1 - score).toFixed(4)),
           }));
-      return taggerOf(index, searchable.model && new Linker(searchable.model, index).choose, guess);
+      return taggerOf(index, searchable.model && new Disambiguator(searchable.model, index).choose, linkUnseen);
     },
     dictionary(given = sets, ids = given === sets ? searchable.ids : undefined) {
       const all = given === sets ? withLoneTerms(searchable) : given;

@@ -3,7 +3,7 @@
 import { mean, range } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
 import type { Quote } from '../corpus/contexts.js';
-import type { CorpusNetwork, Finder } from './corpus-network.js';
+import type { CorpusNetwork, Finder } from '../linking/corpus-network.js';
 
 export interface Sense {
   /** Of the term's sampled contexts. */
@@ -56,16 +56,16 @@ function describe(model: CorpusNetwork, contexts: Int32Array): Float32Array[] {
 
 export function sensesOf(model: CorpusNetwork, find: Finder, term: number, k: number): Sense[] {
   const { terms, contexts, contextsOf } = model.corpus;
-  const own = contextsOf[term];
-  if (own.length === 0) return [];
-  const vectors = describe(model, own);
+  const termContexts = contextsOf[term];
+  if (termContexts.length === 0) return [];
+  const vectors = describe(model, termContexts);
   const synonyms = new Map(
     find(terms.names[term], CANDIDATES).map(({ term: name, score }) => [terms.find(name) as number, score]),
   );
   const topics = contextsOf.map((ids) => model.topics.ofContexts(ids.subarray(0, 8)));
   return cluster(vectors).map((group) => {
     const centre = meanDirection(group.map((at) => vectors[at]));
-    const topic = model.topics.ofContexts(group.map((at) => own[at]));
+    const topic = model.topics.ofContexts(group.map((at) => termContexts[at]));
     const closeness = topics.map((other) => dot(topic, other));
     const onTopic = range(terms.size)
       .sort((a, b) => closeness[b] - closeness[a])
@@ -77,9 +77,9 @@ export function sensesOf(model: CorpusNetwork, find: Finder, term: number, k: nu
       .sort((a, b) => b.score * (1 + (synonyms.get(b.other) ?? 0)) - a.score * (1 + (synonyms.get(a.other) ?? 0)));
     const typical = group.toSorted((a, b) => dot(centre, vectors[b]) - dot(centre, vectors[a]));
     return {
-      share: group.length / own.length,
+      share: group.length / termContexts.length,
       neighbours: neighbours.slice(0, k).map(({ other, score }) => ({ term: terms.names[other], score })),
-      examples: typical.slice(0, EXAMPLES).map((at) => contexts.quote(own[at]) as Quote),
+      examples: typical.slice(0, EXAMPLES).map((at) => contexts.quote(termContexts[at]) as Quote),
     };
   });
 }

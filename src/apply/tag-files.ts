@@ -7,7 +7,7 @@ import { type CorpusOptions, codePointOffsets, type Document } from '../formats/
 import { documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
 import type { View } from '../formats/corpus/view.js';
 import { iconv } from '../formats/encoding.js';
-import type { Chooser, Mention, SetIndex } from './tagger.js';
+import type { Chooser, Mention, SetIndex } from '../linking/mention-index.js';
 
 export interface ConceptCount {
   name: string;
@@ -130,7 +130,11 @@ export async function countInFiles(
   }
   const concepts = [...tallies].map(([set, byName]) => {
     const count = sum(byName.values());
-    const names = [...byName].map(([term, own]) => ({ name: index.names.names[term], count: own, share: own / count }));
+    const names = [...byName].map(([term, mentions]) => ({
+      name: index.names.names[term],
+      count: mentions,
+      share: mentions / count,
+    }));
     return { name: index.sets[set][0], count, names: names.sort((a, b) => b.count - a.count) };
   });
   return concepts.sort((a, b) => b.count - a.count || (a.name < b.name ? -1 : 1));

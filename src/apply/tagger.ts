@@ -1,134 +1,9 @@
-import { InputError } from '../base/errors.js';
-import { TermList } from '../corpus/term-list.js';
 import { outsideAddresses } from '../formats/corpus/addresses.js';
-import { codePointOffsets } from '../formats/corpus/document.js';
-import { applyEdits, type Edit } from '../formats/corpus/view.js';
-import { isUnderTarget } from '../formats/solr.js';
-import { TermMatcher } from '../text/matcher.js';
-
-export interface Mention {
-  /** In Unicode code points. */
-  start: number;
-  end: number;
-  text: string;
-  /** The first name of its set; null where no set fits. */
-  name: string | null;
-  /** Its set's index; null where no set fits. */
-  set: number | null;
-  /** Of that outcome. Only from a tagger that has a run. */
-  probability?: number;
-}
-
-export interface Span {
-  start: number;
-  end: number;
-}
-
-/** A stretch of text in UTF-16 units, and the sets that have it as a name. */
-export interface Candidate extends Span {
-  sets: number[];
-}
-
-export interface Choice {
-  set: number | null;
-  probability?: number;
-}
-
-/** Chooses a set for each candidate of one document. */
-export type Chooser = (text: string, candidates: Candidate[]) => Choice[];
-
-/** The same for names that are in no set. */
-export type Guesser = (names: string[]) => Choice[];
-
-/** A longer span is no name. */
-const LONGEST_GUESSED = 200;
-
-/** The names of synonym sets, to be found in text. */
-export class SetIndex {
-  readonly names = new TermList();
-  /** For each name, the sets that have it. */
-  readonly setsOf: number[][] = [];
-  readonly matcher: TermMatcher;
-  /** Names that stand only on the right of "=>". They are found, and never rewritten. */
-  private readonly targets = new Set<number>();
-
-  constructor(readonly sets: readonly (readonly string[])[]) {
-    for (const [index, set] of sets.entries()) {
-      for (const [at, name] of set.entries()) {
-        const term = this.names.add(name);
-        this.setsOf[term] ??= [];
-        if (this.setsOf[term].at(-1) !== index && !(at === 0 && isUnderTarget(set))) this.setsOf[term].push(index);
-      }
-    }
-    for (const [index, set] of sets.entries()) {
-      const term = isUnderTarget(set) ? this.names.add(set[0]) : undefined;
-      if (term === undefined || this.setsOf[term].length > 0) continue;
-      this.setsOf[term].push(index);
-      this.targets.add(term);
-    }
-    this.matcher = new TermMatcher(this.names.names);
-  }
-
-  candidates(text: string, lineBreaks = 1): Candidate[] {
-    return this.matcher.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] }));
-  }
-
-  /** The replacements in a text. With `lines`, each line of it is a document. */
-  edits(text: string, lines: boolean, choose?: Chooser): Edit[] {
-    const documents = lines && choose ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
-    return documents.flatMap(({ 0: document, index }) => {
-      const matches = this.matcher.find(document, lines ? 0 : 1);
-      const choices = choose?.(
-        document,
-        matches.map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] })),
-      );
-      const edits: Edit[] = [];
-      for (const [at, { start, end, term }] of matches.entries()) {
-        const set = choices ? choices[at].set : this.setsOf[term][0];
-        if (set !== null && !this.targets.has(term))
-          edits.push({ start: index + start, end: index + end, text: this.sets[set][0] });
-      }
-      return edits;
-    });
-  }
-
-  /** `spans`, in code points, stand in for the mentions that would be found. */
-  mentions(text: string, choose?: Chooser, spans?: Span[], guess?: Guesser): Mention[] {
-    const { toPoints, toUnits } = codePointOffsets(text);
-    const given = spans?.map((span): Candidate => {
-      const [start, end] = [toUnits(span.start), toUnits(span.end)];
-      if (!(start >= 0 && start < end && end <= text.length))
-        throw new InputError(`the span from ${span.start} to ${span.end} is not within the text`);
-      const written = text.slice(start, end).trim();
-      const [whole] = this.candidates(written).filter((found) => found.end - found.start === written.length);
-      return { start, end, sets: whole?.sets ?? [] };
-    });
-    const found = this.candidates(text);
-    // The other mentions of a document help to settle the given ones.
-    const taken = new Uint8Array(given ? text.length : 0);
-    for (const { start, end } of given ?? []) taken.fill(1, start, end);
-    const others = given
-      ? found.filter(({ start, end, sets }) => sets.length === 1 && !taken.subarray(start, end).includes(1))
-      : [];
-    const candidates = given ?? found;
-    const choices: Choice[] =
-      choose?.(text, [...candidates, ...others]) ?? candidates.map(({ sets }) => ({ set: sets[0] ?? null }));
-    const unseen = candidates.filter(({ start, end, sets }) => sets.length === 0 && end - start <= LONGEST_GUESSED);
-    const guesses = unseen.length > 0 ? guess?.(unseen.map(({ start, end }) => text.slice(start, end))) : undefined;
-    const guessed = new Map(guesses?.map((choice, at) => [unseen[at], choice]));
-    return candidates.map(({ start, end }, at) => {
-      const { set, ...certainty } = guessed.get(candidates[at]) ?? choices[at];
-      return {
-        start: toPoints(start),
-        end: toPoints(end),
-        text: text.slice(start, end),
-        name: set === null ? null : this.sets[set][0],
-        set,
-        ...certainty,
-      };
-    });
-  }
-}
+import { applyEdits } from '../formats/corpus/view.js';
+import type { Synonyms } from '../formats/solr.js';
+import { asSets } from '../formats/solr.js';
+import type { Chooser, Mention, Span, UnseenLinker } from '../linking/mention-index.js';
+import { SetIndex } from '../linking/mention-index.js';
 
 export interface Tagger {
   /** The mentions in one document. With `spans`, in code points, it links those and finds none itself. */
@@ -137,14 +12,14 @@ export interface Tagger {
   replace(text: string): string;
 }
 
-export function taggerOf(index: SetIndex, choose?: Chooser, guess?: Guesser): Tagger {
+export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenLinker): Tagger {
   return {
-    tag: (text, spans) => index.mentions(text, choose, spans, guess),
+    tag: (text, spans) => index.mentions(text, choose, spans, linkUnseen),
     replace: (text) => applyEdits(text, outsideAddresses(text, index.edits(text, false, choose))),
   };
 }
 
 /** Needs no model. A name that is in several sets goes to the first; a run's tagger settles it by context. */
-export function createTagger(sets: readonly (readonly string[])[]): Tagger {
-  return taggerOf(new SetIndex(sets));
+export function createTagger(synonyms: Synonyms): Tagger {
+  return taggerOf(new SetIndex(asSets(synonyms)));
 }

@@ -1,19 +1,19 @@
-// The kernels that work on plain arrays and need no tensors: word-vector training, nearest neighbours and the mix.
+// The kernels that work on plain arrays and need no tensors: word-vector training, nearest neighbours and pair scoring.
 
 import { InputError, messageOf, SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { type Addon, loadAddon } from './native/addon.js';
+import { portableNearest, type Search } from './portable/nearest.js';
 import {
   type ForestJob,
-  type PerceptronJob,
+  type MlpJob,
   portableAddRows,
   portableForest,
-  portablePerceptron,
+  portableMlp,
   portableRowDots,
   type RowDotsJob,
   type RowSumJob,
-} from './portable/mix.js';
-import { portableNearest, type Search } from './portable/nearest.js';
+} from './portable/scoring.js';
 import { portableSkipGram, type SkipGramJob } from './portable/skipgram.js';
 import { portableNearestSparse, type SparseSearch } from './portable/sparse.js';
 import { type BackendSettings, defaultThreads } from './settings.js';
@@ -24,7 +24,7 @@ export interface CpuKernels {
   skipGram(job: SkipGramJob): void;
   nearest(search: Search): void;
   nearestSparse(search: SparseSearch): void;
-  perceptron(job: PerceptronJob): void;
+  mlp(job: MlpJob): void;
   forest(job: ForestJob): void;
   addRows(job: RowSumJob): void;
   rowDots(job: RowDotsJob): void;
@@ -35,7 +35,7 @@ export const PORTABLE_CPU: CpuKernels = {
   skipGram: portableSkipGram,
   nearest: portableNearest,
   nearestSparse: portableNearestSparse,
-  perceptron: portablePerceptron,
+  mlp: portableMlp,
   forest: portableForest,
   addRows: portableAddRows,
   rowDots: portableRowDots,
@@ -58,7 +58,7 @@ export function nativeCpu(addon: Addon, threads: number): CpuKernels {
     skipGram: threaded(addon.skipGram),
     nearest: threaded(addon.nearest),
     nearestSparse: threaded(addon.nearestSparse),
-    perceptron: addon.perceptron,
+    mlp: addon.mlp,
     forest: addon.forest,
     addRows: addon.addRows,
     rowDots: addon.rowDots,

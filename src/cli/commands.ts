@@ -15,20 +15,19 @@ import { sweepCommand } from './sweep.js';
 import { tagCommand } from './tag.js';
 import { trainCommands } from './train.js';
 
-export const COMMANDS: Command[] = [
-  ...trainCommands,
-  evaluateCommand,
-  checkCommand,
-  prepareCommand,
-  embedCommand,
-  discoverCommand,
-  similarCommand,
-  exportCommand,
-  linkCommand,
-  tagCommand,
-  countCommand,
-  serveCommand,
-  sweepCommand,
-  doctorCommand,
-  setupCudaCommand,
-];
+/** The commands by the job that they serve, as --help lists them. */
+export const COMMAND_GROUPS: Record<string, Command[]> = {
+  'Train a model on a dataset folder': [
+    ...trainCommands,
+    evaluateCommand,
+    checkCommand,
+    prepareCommand,
+    embedCommand,
+    sweepCommand,
+  ],
+  'Make a synonym file from text': [discoverCommand, similarCommand, exportCommand],
+  'Link names and mentions to a dictionary': [linkCommand, tagCommand, countCommand, serveCommand],
+  'Set up this machine': [doctorCommand, setupCudaCommand],
+};
+
+export const COMMANDS: Command[] = Object.values(COMMAND_GROUPS).flat();

@@ -10,7 +10,7 @@ import { aligned } from './terminal.js';
 function describe({ terms, known_sets, sets, one_way_rules, held_out }: DiscoveryMetrics, out: string): string {
   const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}. Review them in ${join(out, 'review.html')}`;
   if (!held_out) return summary;
-  const rows = Object.entries({ mix: held_out.mix, ...held_out.signals }).map(([name, ranking]) => [
+  const rows = Object.entries({ 'final score': held_out.mix, ...held_out.signals }).map(([name, ranking]) => [
     name,
     ...[ranking.mrr, ranking['precision@1'], ranking['recall@10']].map((value) => value.toFixed(3)),
   ]);

@@ -27,10 +27,15 @@ export async function commandHelp(program: string, command: Command): Promise<st
   return `${await page.getHelp()}\n\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`;
 }
 
-export function overview(commands: Command[]): Promise<string> {
-  const page = newPage(
-    `synonymnet <command> [options]\n\nFinds which names in a body of text mean the same thing. Version ${VERSION}.`,
+export async function overview(groups: Record<string, Command[]>): Promise<string> {
+  const width = Math.max(...Object.values(groups).flatMap((commands) => commands.map(({ name }) => name.length)));
+  const sections = Object.entries(groups).map(([job, commands]) =>
+    [`${job}:`, ...commands.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`)].join('\n'),
   );
-  for (const { name, summary } of commands) page.command(name, summary);
-  return page.epilog('synonymnet <command> --help shows its options and examples.').getHelp();
+  return [
+    'synonymnet <command> [options]',
+    `Finds which names in a body of text mean the same thing. Version ${VERSION}.`,
+    ...sections,
+    'synonymnet <command> --help shows its options and examples.',
+  ].join('\n\n');
 }

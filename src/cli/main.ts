@@ -3,7 +3,7 @@ import { errorCode, explainFileError, explainMemoryError, InputError, SynonymNet
 import { VERSION } from '../base/package.js';
 import { asksForHelp, findCommand, parseArguments } from './arguments.js';
 import type { Command } from './command.js';
-import { COMMANDS } from './commands.js';
+import { COMMAND_GROUPS, COMMANDS } from './commands.js';
 import { commandHelp, overview } from './help.js';
 import { printable, Terminal } from './terminal.js';
 
@@ -40,7 +40,7 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
   };
   if (args[0] === '--version') return print(VERSION);
   if (name === undefined || ['-h', '--help', 'help'].includes(name))
-    return print(await overview(COMMANDS), name ? 0 : 2);
+    return print(await overview(COMMAND_GROUPS), name ? 0 : 2);
   const command = findCommand(COMMANDS, name);
   if (asksForHelp(rest)) return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
 

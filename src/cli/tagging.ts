@@ -1,12 +1,12 @@
 // What tag and count share.
 
 import type { Tagging } from '../apply/tag-files.js';
-import { SetIndex } from '../apply/tagger.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required } from '../base/settings.js';
 import { counted, type Task } from '../base/task.js';
 import { type ListOptions, refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readSynonyms } from '../formats/lists/synonyms.js';
+import { SetIndex } from '../linking/mention-index.js';
 import type { RunOptions } from '../workflows/open-run.js';
 
 /** Without --run, no model code is loaded. */
@@ -23,14 +23,14 @@ export async function openTagging(
     );
   const read = (path: string): Promise<string[][]> => readSynonyms(path, { ...given, ...task });
   if (run) {
-    const [{ loadSearchable }, { Linker }] = await Promise.all([
+    const [{ loadSearchable }, { Disambiguator }] = await Promise.all([
       import('../workflows/open-run.js'),
-      import('../apply/linker.js'),
+      import('../linking/disambiguation.js'),
     ]);
-    const own = synonyms ? await read(synonyms) : undefined;
+    const listed = synonyms ? await read(synonyms) : undefined;
     const { model, sets } = await loadSearchable(run, { dataset, backend, threads, ...task }, forms);
-    const index = new SetIndex(own ?? sets);
-    return { index, choose: model && new Linker(model, index).choose };
+    const index = new SetIndex(listed ?? sets);
+    return { index, choose: model && new Disambiguator(model, index).choose };
   }
   if (dataset) throw new InputError('--dataset has no effect without --run', 'Leave it out.');
   const index = new SetIndex(await read(required(synonyms, 'synonyms', 'a file of synonym sets, or --run')));

@@ -59,11 +59,11 @@ export async function sampleContexts(
     );
 
   await eachMention('choosing contexts', (entity, hash) => {
-    const own = lowest.subarray(starts[entity], starts[entity + 1]);
-    const place = own.findIndex((other) => other >= hash);
-    if (own[place] === hash) return;
-    own.copyWithin(place + 1, place);
-    own[place] = hash;
+    const hashes = lowest.subarray(starts[entity], starts[entity + 1]);
+    const place = hashes.findIndex((other) => other >= hash);
+    if (hashes[place] === hash) return;
+    hashes.copyWithin(place + 1, place);
+    hashes[place] = hash;
   });
 
   const asWritten = await corpus.openWritten();

@@ -5,10 +5,10 @@ import { pipeline } from 'node:stream/promises';
 import { defaultThreads } from '../backend/settings.js';
 import { isNew } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
-import { Helpers } from '../base/helpers.js';
 import { hashText } from '../base/random.js';
 import type { Shard } from '../base/shard.js';
 import { counted, reportAndYield } from '../base/task.js';
+import { WorkerThreads } from '../base/worker-threads.js';
 import { STANDARD_INPUT } from '../formats/bytes.js';
 import type { Annotation, CorpusOptions, Document } from '../formats/corpus/document.js';
 import { type CorpusFile, documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
@@ -115,12 +115,12 @@ async function* batchesOf(files: CorpusFile[], options: ScanOptions): AsyncGener
 export async function scanCorpus(files: CorpusFile[], path: string, options: ScanOptions): Promise<TokenFile> {
   const { shard, threads = defaultThreads() } = options;
   const fill = async (writer: TokenWriter, written?: TokenWriter): Promise<void> => {
-    const helpers = new Helpers(scannerOf(options), options);
+    const helpers = new WorkerThreads(scannerOf(options), options);
     try {
       let batches = 0;
       for await (const scanned of helpers.answers(batchesOf(files, options))) {
         if (++batches === BATCHES_ALONE && threads > 1)
-          helpers.start(Math.min(threads - 1, MOST_HELPERS), 'corpus/scan-helper.js', packMarking(options));
+          helpers.start(Math.min(threads - 1, MOST_HELPERS), 'corpus/scan-worker.js', packMarking(options));
         await writer.append(scanned.tokens);
         await written?.append(scanned.written);
         options.onProgress?.({ stage: 'reading the text', done: writer.size, unit: 'tokens' });

@@ -42,13 +42,13 @@ export function scannerOf({ terms, annotations: annotated, keepWritten }: Markin
       const { text, annotations } =
         wiki && document.wikiPage ? wiki.readWikitext(document.text, document.wikiPage, String) : document;
       const tokens = tokenizer.read(text);
-      const own = (annotated && annotations) || [];
+      const spans = (annotated && annotations) || [];
       const found = find?.(tokens) ?? [];
       const free =
-        own.length > 0
-          ? found.filter(({ start, end }) => !own.some((span) => span.start < end && start < span.end))
+        spans.length > 0
+          ? found.filter(({ start, end }) => !spans.some((span) => span.start < end && start < span.end))
           : found;
-      const sentences = sentencesOf(tokens, own.length > 0 ? withoutOverlaps([...own, ...free]) : found);
+      const sentences = sentencesOf(tokens, spans.length > 0 ? withoutOverlaps([...spans, ...free]) : found);
       let previousEnd = 0;
       for (const [index, sentence] of sentences.entries()) {
         for (const { text: word, end, mention, capitals, hyphenated } of sentence) {

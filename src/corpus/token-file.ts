@@ -136,10 +136,10 @@ export class TokenWriter {
   }
 
   append({ ids, words }: TokenBatch): Promise<void> {
-    const own = Int32Array.from(words, (word) => this.lexicon.add(word));
+    const ourIds = Int32Array.from(words, (word) => this.lexicon.add(word));
     for (let at = 0; at < ids.length; at++) {
       if (ids[at] < 0) this.mark(ids[at]);
-      else this.add(own[ids[at] & ID_BITS], ids[at] & ~ID_BITS);
+      else this.add(ourIds[ids[at] & ID_BITS], ids[at] & ~ID_BITS);
     }
     return this.flush();
   }

@@ -114,9 +114,9 @@ export async function trainWordVectors(
 
   const vectors = zeros(lexicon.size, dim);
   for (let word = 0; word < lexicon.size; word++) {
-    const own = parts.get(word);
-    for (const row of own)
-      addScaled(rowOf(vectors, word), inputs.subarray(row * width, row * width + dim), 1 / own.length);
+    const subwordRows = parts.get(word);
+    for (const row of subwordRows)
+      addScaled(rowOf(vectors, word), inputs.subarray(row * width, row * width + dim), 1 / subwordRows.length);
   }
   if (!vectors.values.every(Number.isFinite))
     throw new SynonymNetError('the word vectors diverged', 'Lower --window or --negative.');

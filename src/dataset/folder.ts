@@ -118,10 +118,10 @@ export class DatasetFolder {
       pairs = selectPairs(pairs, (pair) => isNew(seen, `${bags.entityId(left[pair])} ${bags.entityId(right[pair])}`));
     }
     const given = await this.readLabels();
-    const labels = pairs.labels.map((own, pair) => {
+    const labels = pairs.labels.map((label, pair) => {
       const [a, b] = [bags.entity(pairs.left[pair]), bags.entity(pairs.right[pair])];
       const fallback =
-        this.kind === 'siamese' ? own : Number(conceptOf(a) !== undefined && conceptOf(a) === conceptOf(b));
+        this.kind === 'siamese' ? label : Number(conceptOf(a) !== undefined && conceptOf(a) === conceptOf(b));
       return given.size > 0 ? (given.get([a, b].sort().join('\t')) ?? fallback) : fallback;
     });
     return labels.includes(1) ? { ...pairs, labels } : leaveOut(`no candidate in ${path} is known to be a synonym`);

@@ -35,7 +35,7 @@ export async function heldOutNames(folder: string): Promise<(name: string) => bo
   return (name) => keys.has(nameKey(name));
 }
 
-export async function keptDictionary(folder: string): Promise<Entries> {
+export async function storedDictionary(folder: string): Promise<Entries> {
   return (await readStoredJson(join(folder, DICTIONARY_FILE), KEPT_DICTIONARY)) as unknown as Entries;
 }
 

@@ -17,14 +17,14 @@ async function asShard<Result>(
   stages: string,
   name: string,
   task: Task,
-  work: (own: string) => Promise<Result>,
+  work: (shardFolder: string) => Promise<Result>,
 ): Promise<Result> {
-  const own = join(stages, `.${name}.running`);
-  const lock = await FolderLock.acquire(own, task, true);
+  const shardFolder = join(stages, `.${name}.running`);
+  const lock = await FolderLock.acquire(shardFolder, task, true);
   try {
-    await removeUnfinished(own);
-    await removeUnfinished(stages, (file) => file.startsWith(`.${name}.`));
-    return await work(own);
+    await removeUnfinished(shardFolder);
+    await removeUnfinished(stages, { isOurs: (file) => file.startsWith(`.${name}.`) });
+    return await work(shardFolder);
   } finally {
     await lock.release();
   }
@@ -48,7 +48,7 @@ export async function withFolder<Result>(
     }
     await removeUnfinished(out);
     // A shard may have started since.
-    await removeUnfinished(stages, (file) => !OF_A_SHARD.test(file));
+    await removeUnfinished(stages, { isOurs: (file) => !OF_A_SHARD.test(file) });
     return await inScratch(stages);
   } finally {
     await lock.release();

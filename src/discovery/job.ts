@@ -6,7 +6,7 @@ import { defaultThreads } from '../backend/settings.js';
 import { parseShard, type Shard } from '../base/shard.js';
 import type { Task } from '../base/task.js';
 import { Stages } from '../store/stages.js';
-import { chooseEncoder, type EncoderChoice } from './encoder/choice.js';
+import { chooseEncoder, type EncoderChoice } from './encoder-choice.js';
 import type { DiscoverSettings } from './settings.js';
 
 export interface Job {

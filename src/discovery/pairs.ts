@@ -1,4 +1,5 @@
 // Pairs of terms, by their numbers.
+import { keepBest } from '../backend/portable/nearest.js';
 import { IntList, range, rowsAt } from '../base/collections.js';
 
 /** Each pair once, the lower term first. */
@@ -18,17 +19,8 @@ export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms:
     new Int32Array(terms * k).fill(-1),
     new Float32Array(terms * k).fill(Number.NEGATIVE_INFINITY),
   ];
-  const offer = (term: number, pair: number): void => {
-    const score = scores[pair];
-    let place = (term + 1) * k - 1;
-    if (!(score > best[place])) return;
-    for (; place > term * k && best[place - 1] < score; place--) {
-      best[place] = best[place - 1];
-      found[place] = found[place - 1];
-    }
-    best[place] = score;
-    found[place] = pair;
-  };
+  const offer = (term: number, pair: number): void =>
+    keepBest(found, best, pair, scores[pair], term * k, (term + 1) * k);
   for (let pair = 0; pair < a.length; pair++) {
     offer(a[pair], pair);
     offer(b[pair], pair);
@@ -86,4 +78,13 @@ export function pairsAt({ a, b }: TermPairs, chosen: ArrayLike<number>): TermPai
 
 export function* eachPair({ a, b }: TermPairs): Generator<number[]> {
   for (let pair = 0; pair < a.length; pair++) yield [a[pair], b[pair]];
+}
+
+/** Pairs with all that the results keep of them. */
+export interface ScoredPairs extends TermPairs {
+  scores: Float32Array;
+  /** Places in `RELATIONS`. */
+  relations: Uint8Array;
+  /** [pairs, signalNames] */
+  signals: Float32Array;
 }

@@ -6,9 +6,6 @@ import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 
-/** Past this many terms, each gets fewer neighbours and contexts, which keeps time and memory in bounds. */
-export const LARGE_LIST = 50000;
-
 /** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;
 /** The encodings of more terms would not fit one typed array. */
@@ -43,7 +40,7 @@ export const DISCOVER_SETTINGS = {
     [0, 1e7],
     'Training steps of the network; up to 120 by the size of the text, unless given',
   ),
-  mix: text(undefined, 'Weights of the mix to start from, in place of the default ones'),
+  mix: text(undefined, 'File of weights for the rankers and the pair classifier, in place of the default ones'),
   search: choice(
     ['auto', 'exact', 'approximate'],
     `Search among vectors; auto is exact up to ${EXACT_UP_TO / 1e6} million terms`,

@@ -88,9 +88,14 @@ export function writeJson(path: string, value: unknown): Promise<void> {
 }
 
 /** Removes what a killed process was writing. Only for files that no other process may be writing. */
-export async function removeUnfinished(folder: string, isOurs = (_name: string): boolean => true): Promise<void> {
-  for (const name of existsSync(folder) ? await readdir(folder) : []) {
-    if (UNFINISHED.test(name) && isOurs(name)) await rm(join(folder, name), { force: true, recursive: true });
+export async function removeUnfinished(
+  folder: string,
+  { isOurs = () => true, recursive = false }: { isOurs?: (name: string) => boolean; recursive?: boolean } = {},
+): Promise<void> {
+  for (const entry of existsSync(folder) ? await readdir(folder, { withFileTypes: true }) : []) {
+    const path = join(folder, entry.name);
+    if (UNFINISHED.test(entry.name) && isOurs(entry.name)) await rm(path, { force: true, recursive: true });
+    else if (recursive && entry.isDirectory()) await removeUnfinished(path, { isOurs, recursive });
   }
 }
 

@@ -67,11 +67,21 @@ export function splitAtOwnName(name: string, variants: string[]): string[][] {
   return sets.map((set) => [...new Set(set)]);
 }
 
-/** A set is a plain list in the public API, so its direction is kept beside it. */
-const underTarget = new WeakSet<readonly string[]>();
+/** Names that mean the same, the preferred one first. */
+export interface SynonymSet extends ReadonlyArray<string> {
+  /** The first name stood only on the right of "=>": the others become it, and it is never rewritten itself. */
+  readonly oneWay?: boolean;
+}
 
-/** Whether a set's first name stood only on the right of "=>", so that it is never rewritten itself. */
-export const isUnderTarget = (set: readonly string[]): boolean => underTarget.has(set);
+export type Sets = readonly SynonymSet[];
+
+/** What the API takes as synonyms. Rules are plain data, so they keep their direction through JSON and any other copy. */
+export type Synonyms = Sets | readonly Rule[];
+
+export function asSets(synonyms: Synonyms): Sets {
+  if (synonyms.every((entry) => Array.isArray(entry))) return synonyms as Sets;
+  return rulesAsSets(synonyms.map((entry) => ('to' in entry ? entry : { to: [...entry] })));
+}
 
 /** The targets of a rule are not each other's synonyms, so each heads a set, unless they are on its left too. */
 function setsOfOneWay(from: string[], to: string[]): string[][] {
@@ -80,9 +90,8 @@ function setsOfOneWay(from: string[], to: string[]): string[][] {
   return to.flatMap((target) => {
     if (to.length === 1 && mutual.length === 1) return splitAtOwnName(target, from);
     if (left.has(target.toLowerCase())) return target === mutual[0] ? [[...new Set([...mutual, ...from])]] : [];
-    const set = [...new Set([target, ...from])];
-    underTarget.add(set);
-    return [set];
+    // Not enumerable, since released programs compare these sets with plain arrays.
+    return [Object.defineProperty([...new Set([target, ...from])], 'oneWay', { value: true })];
   });
 }
 

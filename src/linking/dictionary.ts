@@ -2,12 +2,12 @@
 
 import { append, chunks, sum } from '../base/collections.js';
 import { resolveSettings } from '../base/settings.js';
-import { isUnderTarget } from '../formats/solr.js';
+import type { Sets } from '../formats/solr.js';
+import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../learn/conditional-logit.js';
 import { nameKey } from '../text/tokenizer.js';
-import { fitChoice, logitsOf, toChances } from './choice.js';
-import { COLUMN, COLUMNS, type Meaning, NameIndex } from './name-index.js';
-import { practiceCases } from './practice.js';
+import { COLUMN, COLUMNS, NameIndex, type NameVectors } from './name-index.js';
 import { CHOICE_SETTINGS } from './settings.js';
+import { syntheticQueries } from './synthetic-queries.js';
 import { defaultWeights } from './weights.js';
 
 export interface Link {
@@ -26,8 +26,6 @@ export interface Dictionary {
   link(names: readonly string[], options?: { top?: number; threshold?: number }): Link[][];
 }
 
-export type Sets = readonly (readonly string[])[];
-
 export interface Ranked {
   set: number;
   matched: string;
@@ -37,18 +35,18 @@ export interface Ranked {
 
 const NAMES_AT_ONCE = 2048;
 /** With fewer names that have a synonym, the default weights stay. */
-const FEWEST_CASES = 100;
-const ADAPTING = { rounds: 150, pull: 0.5 };
+const FEWEST_EXAMPLES = 100;
+const ADAPTING = { rounds: 150, l2: 0.5 };
 /** Beside a set that has the very name, the others keep their order and this much of their chance. */
 const BESIDE_EXACT = 1e-4;
 
 /** The names on the left of a one-way rule join the set that has its target, and do not compete with it. */
 function homesOf(sets: Sets): number[] {
   const plain = new Map<string, number>();
-  if (sets.some(isUnderTarget))
+  if (sets.some(({ oneWay }) => oneWay))
     for (const [at, set] of [...sets.entries()].reverse())
-      if (!isUnderTarget(set)) for (const name of set) plain.set(nameKey(name), at);
-  return sets.map((set, at) => (isUnderTarget(set) ? (plain.get(nameKey(set[0])) ?? at) : at));
+      if (!set.oneWay) for (const name of set) plain.set(nameKey(name), at);
+  return sets.map((set, at) => (set.oneWay ? (plain.get(nameKey(set[0])) ?? at) : at));
 }
 
 export class SetLinker {
@@ -59,34 +57,34 @@ export class SetLinker {
   /** `meaning.vectors` has a row for each name of each set. */
   constructor(
     private readonly sets: Sets,
-    meaning?: Meaning,
+    nameVectors?: NameVectors,
   ) {
     const homes = homesOf(sets);
     const setOf = sets.flatMap((names, set) => names.map(() => homes[set]));
     const isPreferred = (name: number): boolean => setOf[name - 1] !== setOf[name] && setOf[name + 1] === setOf[name];
     this.setOf = setOf;
-    this.index = new NameIndex(sets.flat(), meaning, isPreferred);
-    this.weights = defaultWeights('link', meaning !== undefined, COLUMNS);
+    this.index = new NameIndex(sets.flat(), nameVectors, isPreferred);
+    this.weights = defaultWeights('link', nameVectors !== undefined, COLUMNS);
   }
 
   /** Fits the weights to this dictionary and encoder, by hiding the `asked` names in turn. */
-  practise(asked?: number[]): this {
-    const cases = practiceCases(this.index, this.setOf, asked);
-    if (cases.length >= FEWEST_CASES) this.weights = fitChoice(this.weights, cases, ADAPTING);
+  adapt(asked?: number[]): this {
+    const examples = syntheticQueries(this.index, this.setOf, asked);
+    if (examples.length >= FEWEST_EXAMPLES) this.weights = fitConditionalLogit(this.weights, examples, ADAPTING);
     return this;
   }
 
   /** A set's chance is the sum of its names'. */
   private best(text: string, names: number[], rows: Float32Array, top: number): Ranked[] {
     const { index, setOf } = this;
-    const chances = toChances(logitsOf(this.weights, rows));
+    const probabilities = softmaxWithNone(linearLogits(this.weights, rows));
     const exact = index.exactly(text);
     const placesOf = new Map<number, number[]>();
     for (const [place, name] of names.entries()) append(placesOf, setOf[name], place);
     const sets = Array.from(placesOf, ([set, places]) => {
       const same = places.find((place) => exact.includes(names[place]));
-      const place = same ?? places.reduce((x, y) => (chances[y] > chances[x] ? y : x));
-      return { set, place, isExact: same !== undefined, score: sum(places.map((one) => chances[one])) };
+      const place = same ?? places.reduce((x, y) => (probabilities[y] > probabilities[x] ? y : x));
+      return { set, place, isExact: same !== undefined, score: sum(places.map((one) => probabilities[one])) };
     });
     const ofExact = sum(sets.map(({ isExact, score }) => (isExact ? score : 0)));
     if (exact.length > 0) for (const one of sets) one.score *= one.isExact ? 1 / ofExact : BESIDE_EXACT;
@@ -136,7 +134,7 @@ export class SetLinker {
     return {
       link: (names, options = {}) => {
         const { top, threshold } = resolveSettings(CHOICE_SETTINGS, options);
-        return this.rank(names, top).map((own) => own.map(linkOf).filter(({ score }) => score >= threshold));
+        return this.rank(names, top).map((ranked) => ranked.map(linkOf).filter(({ score }) => score >= threshold));
       },
     };
   }

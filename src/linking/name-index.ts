@@ -13,7 +13,7 @@ const NEAREST = 16;
 const SHORT = 7;
 
 /** An encoder's view of the list. */
-export interface Meaning {
+export interface NameVectors {
   vectors: Matrix;
   /** Needed only for queries from outside the list. */
   encode?(names: string[]): Matrix;
@@ -35,7 +35,7 @@ export const COLUMNS = [
 ];
 export const COLUMN: Record<string, number> = Object.fromEntries(COLUMNS.map((name, at) => [name, at]));
 
-export interface Candidates {
+export interface NameCandidates {
   names: number[];
   /** [names, COLUMNS] */
   rows: Float32Array;
@@ -44,7 +44,7 @@ export interface Candidates {
 export interface Query {
   text: string;
   /** Its row of `meaning.vectors`, where it is one of the list. */
-  own?: number;
+  row?: number;
   /** Names that may not be found. */
   hidden?: Set<number>;
 }
@@ -62,16 +62,16 @@ export class NameIndex {
 
   constructor(
     readonly names: string[],
-    readonly meaning?: Meaning,
+    readonly meaning?: NameVectors,
     private readonly isPreferred: (name: number) => boolean = () => false,
   ) {
     const words = names.map(plainWords);
-    this.grams = new TfIdf(words.map((own) => own.join(' ')));
+    this.grams = new TfIdf(words.map((nameWords) => nameWords.join(' ')));
     this.byGrams = new SparseIndex(this.grams.vectors);
-    for (const [name, own] of words.entries()) {
+    for (const [name, nameWords] of words.entries()) {
       append(this.byKey, nameKey(names[name]), name);
-      for (const word of own) increment(this.spread, word);
-      for (const form of new Set(this.shortForms(own, 'name'))) append(this.byShortForm, form, name);
+      for (const word of nameWords) increment(this.spread, word);
+      for (const form of new Set(this.shortForms(nameWords, 'name'))) append(this.byShortForm, form, name);
     }
   }
 
@@ -143,11 +143,11 @@ export class NameIndex {
     if (!this.meaning || queries.length === 0) return [];
     const { vectors, encode, cpu } = this.meaning;
     const { width, height } = vectors;
-    const fresh = encode?.(queries.flatMap(({ text, own }) => (own === undefined ? [text] : [])));
+    const fresh = encode?.(queries.flatMap(({ text, row }) => (row === undefined ? [text] : [])));
     const values = new Float32Array(queries.length * width);
     let next = 0;
-    for (const [at, { own }] of queries.entries())
-      values.set(own === undefined ? rowOf(fresh as Matrix, next++) : rowOf(vectors, own), at * width);
+    for (const [at, { row }] of queries.entries())
+      values.set(row === undefined ? rowOf(fresh as Matrix, next++) : rowOf(vectors, row), at * width);
     const k = Math.min(height, queries.some(({ hidden }) => hidden) ? 2 * most : most);
     const [found, scores] = [new Int32Array(queries.length * k), new Float32Array(queries.length * k)];
     cpu.nearest({
@@ -167,7 +167,7 @@ export class NameIndex {
   }
 
   /** `least` asks each source for more candidates than usual. */
-  *candidates(queries: Query[], least = 0): Generator<Candidates> {
+  *candidates(queries: Query[], least = 0): Generator<NameCandidates> {
     const most = Math.max(NEAREST, least);
     const meanings = this.byMeaning(queries, most);
     for (const [at, one] of queries.entries()) {

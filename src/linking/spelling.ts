@@ -43,24 +43,24 @@ export function spelled(words: string[], grams: SparseVector, rarityOf: (word: s
   };
 }
 
-const MOST_SLIPS = 3;
+const MOST_TYPOS = 3;
 /** Longer stretches are not compared letter by letter. */
 const LONGEST_COMPARED = 16;
 
 /** What the slips cost that turn one into the other; infinite where they are too many. */
-function slipsBetween(a: string, b: string): number {
-  if (Math.abs(a.length - b.length) > MOST_SLIPS) return Number.POSITIVE_INFINITY;
+function typoCost(a: string, b: string): number {
+  if (Math.abs(a.length - b.length) > MOST_TYPOS) return Number.POSITIVE_INFINITY;
   const [x, y] = remainders(a, b);
-  if (x.length > LONGEST_COMPARED || editDistance(x, y) > MOST_SLIPS) return Number.POSITIVE_INFINITY;
+  if (x.length > LONGEST_COMPARED || editDistance(x, y) > MOST_TYPOS) return Number.POSITIVE_INFINITY;
   // The letter before the difference tells a doubled letter, and that this is not the name's start.
   const before = a.slice(0, a.indexOf(x)).slice(-1);
   return typingDistance(before + x, before + y);
 }
 
-type Slip = 'dropped' | 'added' | 'replaced' | 'swapped';
+type Typo = 'dropped' | 'added' | 'replaced' | 'swapped';
 
 /** The one slip that turns `name` into `query`. A name can be mistyped into any one wrong letter less easily than it loses one. */
-function singleSlip(query: string, name: string): Slip | undefined {
+function singleTypo(query: string, name: string): Typo | undefined {
   if (Math.abs(query.length - name.length) > 1) return undefined;
   const [x, y] = remainders(query, name);
   if (x.length + y.length === 1) return x ? 'added' : 'dropped';
@@ -77,12 +77,12 @@ function wordLikeness(a: string, b: string): number {
 }
 
 /** The share of one name that the other has, in some form. */
-function covered(own: Spelled, other: Spelled): number {
+function covered(name: Spelled, other: Spelled): number {
   let total = 0;
-  for (let at = 0; at < own.words.length; at++) {
+  for (let at = 0; at < name.words.length; at++) {
     let best = 0;
-    for (const word of other.words) if (best < 1) best = Math.max(best, wordLikeness(own.words[at], word));
-    total += best * own.shares[at];
+    for (const word of other.words) if (best < 1) best = Math.max(best, wordLikeness(name.words[at], word));
+    total += best * name.shares[at];
   }
   return total;
 }
@@ -100,8 +100,8 @@ export interface Likeness {
   query: Spelled;
   name: Spelled;
   grams: number;
-  slips: number;
-  slip?: Slip;
+  typos: number;
+  typo?: Typo;
   ofQuery: number;
   ofName: number;
   fit: number;
@@ -112,8 +112,8 @@ export function likeness(query: Spelled, name: Spelled): Likeness {
     query,
     name,
     grams: sparseDot(query.grams, name.grams),
-    slips: slipsBetween(query.letters, name.letters),
-    slip: singleSlip(query.letters, name.letters),
+    typos: typoCost(query.letters, name.letters),
+    typo: singleTypo(query.letters, name.letters),
     ofQuery: covered(query, name),
     ofName: covered(name, query),
     fit: Math.max(abbreviates(query, name), abbreviates(name, query)),
@@ -125,12 +125,12 @@ export const SPELLING_FEATURES: Record<string, (pair: Likeness) => number | bool
   gramsSquared: ({ grams }) => grams * grams,
   sameLetters: ({ query, name }) => query.letters === name.letters,
   sameBag: ({ query, name }) => query.bag === name.bag,
-  fewSlips: ({ slips }) => Math.max(0, 1 - slips / MOST_SLIPS),
-  dropped: ({ slip }) => slip === 'dropped',
-  added: ({ slip }) => slip === 'added',
-  replaced: ({ slip }) => slip === 'replaced',
-  swapped: ({ slip }) => slip === 'swapped',
-  slipsForLength: ({ slips, name }) => Math.max(0, 1 - (3 * slips) / name.letters.length),
+  fewSlips: ({ typos }) => Math.max(0, 1 - typos / MOST_TYPOS),
+  dropped: ({ typo }) => typo === 'dropped',
+  added: ({ typo }) => typo === 'added',
+  replaced: ({ typo }) => typo === 'replaced',
+  swapped: ({ typo }) => typo === 'swapped',
+  slipsForLength: ({ typos, name }) => Math.max(0, 1 - (3 * typos) / name.letters.length),
   ofQuery: ({ ofQuery }) => ofQuery,
   ofName: ({ ofName }) => ofName,
   ofBoth: ({ ofQuery, ofName }) => (ofQuery * ofName) ** 2,

@@ -6,8 +6,8 @@ import { PACKAGE_ROOT } from '../base/package.js';
 export const DEFAULT_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/linking/default-weights.json');
 
 export function defaultWeights(use: 'link' | 'group', withMeaning: boolean, columns: string[]): number[] {
-  const own = JSON.parse(readFileSync(DEFAULT_WEIGHTS_FILE, 'utf8'))[use][withMeaning ? 'meaning' : 'spelling'];
-  const lacking = columns.find((column) => !(column in own));
+  const stored = JSON.parse(readFileSync(DEFAULT_WEIGHTS_FILE, 'utf8'))[use][withMeaning ? 'meaning' : 'spelling'];
+  const lacking = columns.find((column) => !(column in stored));
   if (lacking) throw new Error(`${DEFAULT_WEIGHTS_FILE} has no weight for ${lacking}; run scripts/fit-names.js`);
-  return columns.map((column) => own[column]);
+  return columns.map((column) => stored[column]);
 }

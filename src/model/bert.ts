@@ -41,15 +41,20 @@ function embed(config: BertConfig, weights: Weights, { pieces, offsets }: Packed
 
 function block(config: BertConfig, weights: Weights, depth: number, x: Tensor2D, tokens: PackedTokens): Tensor2D {
   const { dense, addAndNormalise, attend } = activeKernels().transformer;
-  const own = (name: string): Affine => layer(weights, `layer.${depth}.${name}`);
+  const layerWeights = (name: string): Affine => layer(weights, `layer.${depth}.${name}`);
   // After the last attention, no token needs another, so only the wanted ones go on.
   const needed = (states: Tensor2D): Tensor2D =>
     depth === config.layers - 1 ? takeRows(states, tokens.wanted) : states;
 
-  const heard = attend(dense(x, own('qkv')), tokens.offsets, config.heads); // [tokens, width]
-  const y = addAndNormalise(needed(x), dense(needed(heard), own('out')), own('norm1'), config.epsilon);
-  const hidden = dense(y, own('up'), 'gelu'); // [tokens, 4 * width]
-  return addAndNormalise(y, dense(hidden, own('down')), own('norm2'), config.epsilon);
+  const heard = attend(dense(x, layerWeights('qkv')), tokens.offsets, config.heads); // [tokens, width]
+  const y = addAndNormalise(
+    needed(x),
+    dense(needed(heard), layerWeights('out')),
+    layerWeights('norm1'),
+    config.epsilon,
+  );
+  const hidden = dense(y, layerWeights('up'), 'gelu'); // [tokens, 4 * width]
+  return addAndNormalise(y, dense(hidden, layerWeights('down')), layerWeights('norm2'), config.epsilon);
 }
 
 /** [wanted, width] */

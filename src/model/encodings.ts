@@ -15,31 +15,47 @@ export class Encodings {
   private readonly width: number;
   private readonly values: Float32Array;
 
+  private readonly distinct = new DistinctContexts();
+
   private constructor(
     private readonly network: Network,
-    private readonly distinct: DistinctContexts,
+    source: ContextSource,
+    entities: Iterable<ContextIds>,
   ) {
+    const wanted = new Set<number>();
+    for (const contexts of entities) for (const context of contexts) wanted.add(context);
+    for (const context of network.encoder.inOrder(source, [...wanted])) this.distinct.placeOf(context);
     this.width = network.encoder.width;
-    this.values = new Float32Array(distinct.ids.length * this.width);
+    this.values = new Float32Array(wanted.size * this.width);
   }
 
+  /** Encodes a batch at a time, and yields the number of contexts that are done. */
+  private *encode(source: ContextSource): Generator<number> {
+    let done = 0;
+    for (const ids of chunks(this.distinct.ids, this.network.backend.kernels.contextsPerCall)) {
+      this.values.set(this.network.encode(source, ids), done * this.width);
+      done += ids.length;
+      yield done;
+    }
+  }
+
+  /** Encodes the entities' contexts, with progress reports. It can be aborted. */
   static async of(
     network: Network,
     source: ContextSource,
     entities: Iterable<ContextIds>,
     task: Task,
   ): Promise<Encodings> {
-    const distinct = new DistinctContexts();
-    const wanted = new Set<number>();
-    for (const contexts of entities) for (const context of contexts) wanted.add(context);
-    for (const context of network.encoder.inOrder(source, [...wanted])) distinct.placeOf(context);
-    const encodings = new Encodings(network, distinct);
-    let done = 0;
-    for (const ids of chunks(distinct.ids, network.backend.kernels.contextsPerCall)) {
-      encodings.values.set(network.encode(source, ids), done * encodings.width);
-      done += ids.length;
-      await reportAndYield(task, { stage: 'encoding', done, total: distinct.ids.length, unit: 'contexts' });
-    }
+    const encodings = new Encodings(network, source, entities);
+    for (const done of encodings.encode(source))
+      await reportAndYield(task, { stage: 'encoding', done, total: encodings.distinct.ids.length, unit: 'contexts' });
+    return encodings;
+  }
+
+  /** The same without a pause, for the synchronous parts of the API. */
+  static now(network: Network, source: ContextSource, entities: Iterable<ContextIds>): Encodings {
+    const encodings = new Encodings(network, source, entities);
+    Array.from(encodings.encode(source));
     return encodings;
   }
 

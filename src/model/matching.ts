@@ -28,10 +28,10 @@ function softmaxWithLeak(logits: Tensor, axis: number, leaky: boolean): Tensor {
 }
 
 /** How much each context counts: its best share of any context on the other side. */
-function informativeness({ matching, leaky }: ModelSettings, match: Tensor, own: Side, other: Side): Tensor {
-  if (matching === 'mean') return withoutGradient(() => tf.max(tf.mul(own.mask, other.mask), other.axis, true));
-  if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), own.axis, leaky);
-  return maxAlong(tf.mul(softmaxWithLeak(match, own.axis, leaky), other.mask), other.axis);
+function informativeness({ matching, leaky }: ModelSettings, match: Tensor, side: Side, other: Side): Tensor {
+  if (matching === 'mean') return withoutGradient(() => tf.max(tf.mul(side.mask, other.mask), other.axis, true));
+  if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), side.axis, leaky);
+  return maxAlong(tf.mul(softmaxWithLeak(match, side.axis, leaky), other.mask), other.axis);
 }
 
 /** The cosine ignores scale. Shares that sum to 1 keep it exact when the leak has taken nearly everything. */

@@ -47,10 +47,10 @@ export function withMatching(
   width: number,
   scale = 1,
 ): Record<string, Matrix> {
-  const { bilinear: _, ...own } = weights;
+  const { bilinear: _, ...encoderWeights } = weights;
   return settings.matching === 'paper'
-    ? { ...own, bilinear: matrixOf(width, width, (row, column) => scale * Number(row === column)) }
-    : own;
+    ? { ...encoderWeights, bilinear: matrixOf(width, width, (row, column) => scale * Number(row === column)) }
+    : encoderWeights;
 }
 
 /** The weights of an untrained recurrent network over the given word vectors. */

@@ -36,7 +36,7 @@ const TOKENS_IN_EVALUATION = 2304;
 const MOST_PADDING = 2;
 
 /** A text alone is pooled as the model was trained. */
-export function wholeText(
+export function asOneSequence(
   { piecesOf, prefix, opening, closing, pooling, longest }: Pretrained,
   text: string,
 ): Sequence {
@@ -49,11 +49,11 @@ export function wholeText(
 function entityInText(model: Pretrained, before: number[], entity: number[], after: number[]): Sequence {
   const start = [model.opening, ...model.piecesOf(model.prefix.trimEnd())];
   const room = model.longest - start.length - 1;
-  const own = entity.slice(0, room);
-  const side = Math.floor((room - own.length) / 2);
+  const name = entity.slice(0, room);
+  const side = Math.floor((room - name.length) / 2);
   const left = [...start, ...before.slice(Math.max(0, before.length - side))];
-  const pieces = [...left, ...own, ...after.slice(0, side), model.closing];
-  return { pieces, first: left.length, end: left.length + own.length };
+  const pieces = [...left, ...name, ...after.slice(0, side), model.closing];
+  return { pieces, first: left.length, end: left.length + name.length };
 }
 
 /** `sequences` are sorted by length. The last part is the fullest, since that one is not computed twice. */
@@ -103,8 +103,8 @@ function batchOf(config: BertConfig, pairs: [Sequence, Sequence][], shared: bool
     return words.length - 1;
   });
   const onTape = activeKernels().transformer.statesOnTape / (config.width * config.layers);
-  const parts = cutIntoParts(sequences, shared ? TOKENS_IN_EVALUATION : onTape).map((own) =>
-    partOf(config, own, rowOf),
+  const parts = cutIntoParts(sequences, shared ? TOKENS_IN_EVALUATION : onTape).map((part) =>
+    partOf(config, part, rowOf),
   );
   const last = parts.pop() as Part;
   const [names, contexts] = [0, 1].map((side) => Int32Array.from(pairs, (pair) => places.get(pair[side]) as number));
@@ -120,7 +120,7 @@ function batchOf(config: BertConfig, pairs: [Sequence, Sequence][], shared: bool
 
 export function transformerEncoder({ context_length }: ModelSettings, model: Pretrained): ContextEncoder {
   function sequencesOf({ contexts }: ContextSource, ids: number[]): [Sequence, Sequence][] {
-    const nameOf = memoised((word: number) => wholeText(model, contexts.spoken(word)));
+    const nameOf = memoised((word: number) => asOneSequence(model, contexts.spoken(word)));
     const piecesOf = memoised((word: number) => model.piecesOf(` ${contexts.spoken(word)}`));
     return ids.map((id) => {
       const [words, at] = [contexts.tokens.get(id), contexts.entityAt.at(id)];

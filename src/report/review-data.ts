@@ -2,10 +2,10 @@
 
 import { range } from '../base/collections.js';
 import type { Quote } from '../corpus/contexts.js';
-import type { Evidence } from '../discovery/evidence.js';
+import { type Results, signalsOf } from '../discovery/output/results.js';
+import type { RuleInput } from '../discovery/output/rules.js';
 import { BOTH_WAYS, LEAST_REVIEWED_SCORE, pairKey, RELATIONS, type Relation } from '../discovery/pairs.js';
-import { type Results, signalsOf } from '../discovery/results.js';
-import type { RuleInput } from '../discovery/rules.js';
+import type { Evidence } from '../discovery/stages/evidence.js';
 import { DECISIONS } from '../store/migrations.js';
 import { keyOf } from '../store/stages.js';
 
@@ -22,7 +22,7 @@ export interface ReviewRow {
   signals: number[];
   contexts: (Quote | undefined)[];
   /** The sentence that has both names, with the strongest cue between them. */
-  cue?: Quote;
+  pattern?: Quote;
   /** For a rule from the log, a query that has `a`. */
   query?: string;
 }
@@ -47,7 +47,7 @@ export function reviewData(
   results: Results,
   input: RuleInput,
   { contexts, contextsOf }: Pick<Evidence, 'contexts' | 'contextsOf'>,
-  cueQuotes: Map<number, Quote>,
+  patternQuotes: Map<number, Quote>,
 ): ReviewData {
   const { counts, a, b, scores, relations, about } = results;
   const { accepted, rejected } = about.knowledge;
@@ -71,16 +71,16 @@ export function reviewData(
     .filter((pair) => scores[pair] === 1 && isAccepted.has(pairKey(a[pair], b[pair])))
     .map(brief);
   const rows = [...chosen, ...decided].map(
-    ({ pair, ...own }): ReviewRow => ({
-      ...own,
+    ({ pair, ...summary }): ReviewRow => ({
+      ...summary,
       a: a[pair],
       b: b[pair],
       relation: RELATIONS[relations[pair]],
-      signals: own.query ? [] : signalsOf(results, pair),
+      signals: summary.query ? [] : signalsOf(results, pair),
       contexts: [a[pair], b[pair]].map(
         (term, side) => contexts.quote(results.contexts[2 * pair + side]) ?? firstContext(term),
       ),
-      cue: cueQuotes.get(pairKey(a[pair], b[pair])),
+      pattern: patternQuotes.get(pairKey(a[pair], b[pair])),
     }),
   );
   for (const pair of rejected)

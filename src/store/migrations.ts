@@ -10,25 +10,25 @@ export const SAVED_MODEL = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
 export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations);
 export const DECISIONS = storedFormat<Json>();
-export const MIX_WEIGHTS = storedFormat<Json>(withDefaultJudge);
+export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier);
 
 /** Version 1 has the ranking mixes alone. It could lack `encoder.cosine`, which then counted for nothing. */
-function withDefaultJudge(file: Json): Json {
-  type Mix = { columns: string[]; centre: number[]; spread: number[]; units: number[][] };
-  const mended = (mix: Mix): Mix => {
-    if (mix.columns.includes('encoder.cosine')) return mix;
-    const at = mix.columns.indexOf('encoder.present') + 1;
+function withDefaultClassifier(file: Json): Json {
+  type Ranker = { columns: string[]; centre: number[]; spread: number[]; units: number[][] };
+  const mended = (ranker: Ranker): Ranker => {
+    if (ranker.columns.includes('encoder.cosine')) return ranker;
+    const at = ranker.columns.indexOf('encoder.present') + 1;
     return {
-      columns: mix.columns.toSpliced(at, 0, 'encoder.cosine'),
-      centre: mix.centre.toSpliced(at, 0, 0),
-      spread: mix.spread.toSpliced(at, 0, 1),
-      units: mix.units.map((unit) => unit.toSpliced(at, 0, 0)),
+      columns: ranker.columns.toSpliced(at, 0, 'encoder.cosine'),
+      centre: ranker.centre.toSpliced(at, 0, 0),
+      spread: ranker.spread.toSpliced(at, 0, 1),
+      units: ranker.units.map((unit) => unit.toSpliced(at, 0, 0)),
     };
   };
   return {
-    names: mended(file.names as Mix),
-    first: mended(file.first as Mix),
-    second: mended(file.second as Mix),
+    names: mended(file.names as Ranker),
+    first: mended(file.first as Ranker),
+    second: mended(file.second as Ranker),
     judge: 'default',
   };
 }

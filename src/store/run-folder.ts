@@ -45,9 +45,7 @@ export class RunFolder {
 
   /** Clears what this run is about to outdate, and records its settings. */
   async begin(config: { settings: object; data: object }, backend: string, resumed: boolean): Promise<void> {
-    await removeUnfinished(this.path);
-    for (const entry of readdirSync(this.path, { recursive: true, withFileTypes: true }))
-      if (entry.isDirectory()) await removeUnfinished(join(entry.parentPath, entry.name));
+    await removeUnfinished(this.path, { recursive: true });
     if (!resumed) this.dropResults();
     if (!resumed) for (const name of Object.keys(RUN_FILES) as RunFile[]) rmSync(this.file(name), { force: true });
     const versions = { synonymnet: VERSION, node: process.versions.node, tfjs: tf.version_core };

@@ -1,5 +1,6 @@
 // model.safetensors: the weights, with the settings and the vocabulary or tokenizer that they need, in one file.
 
+import type { Backend } from '../backend/backend.js';
 import { mapValues } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import type { Matrix } from '../base/matrix.js';
@@ -8,7 +9,7 @@ import { StringTable } from '../base/string-table.js';
 import { parseJson } from '../formats/json.js';
 import { packStrings, type StoredTensor, type Tensors, unpackStrings, writeTensors } from '../formats/safetensors.js';
 import { readStoredTensors } from '../formats/versions.js';
-import type { Network } from '../model/network.js';
+import { Network } from '../model/network.js';
 import { MODEL_SETTINGS, type ModelSettings } from '../model/settings.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
 import { SAVED_MODEL } from './migrations.js';
@@ -84,4 +85,12 @@ export async function loadModel(path: string): Promise<SavedModel> {
     encoder: encoder && restoreEncoder(tensors),
     weights,
   };
+}
+
+/** Puts a saved model's weights on a backend's device. */
+export function restoreNetwork(
+  { settings, weights, encoder }: Omit<SavedModel, 'vocabulary'>,
+  backend: Backend,
+): Network {
+  return new Network(settings, backend, weights, encoder?.pretrained);
 }

@@ -2,7 +2,12 @@
 
 import { commonPrefix, commonSuffix } from './difference.js';
 import type { Language } from './language.js';
-import type { Lexicon } from './lexicon.js';
+
+/** What this file needs of a `Lexicon`. */
+interface WordList {
+  hasWord(word: string): boolean;
+  shareAs(word: string, ...parts: ('noun' | 'verb' | 'adjective')[]): number | undefined;
+}
 
 /** An ending, and what may stand in its place in the plain form. The first that gives a word is taken. */
 type Endings = [ending: RegExp, ...plain: string[]][];
@@ -46,7 +51,7 @@ export const englishBases = (word: string): string[] => plainForms(word, [...PLU
 export function formKeys(
   { code, stem }: Language,
   exists: (word: string) => boolean,
-  lexicon?: Lexicon,
+  lexicon?: WordList,
 ): (word: string) => string {
   if (code !== 'eng') return (word) => (word.length > 3 && !/\d/.test(word) ? stem(word) : word);
   const isWord = (word: string): boolean => exists(word) || !!lexicon?.hasWord(word);

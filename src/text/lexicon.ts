@@ -71,14 +71,14 @@ export class Lexicon {
     const uses = this.senses.usesOf(key).filter(({ sense }) => isNew(met, sense));
     if (uses.length === 0) return NO_MEANINGS;
     const total = sum(uses.map(({ seen, rank }) => seen + 1 / rank));
-    const own = uses.map(({ sense, spelled, seen, rank }) => ({
+    const meanings = uses.map(({ sense, spelled, seen, rank }) => ({
       sense,
       spelled,
       seen,
       share: (seen + 1 / rank) / total,
     }));
-    this.meanings.set(key, own);
-    return own;
+    this.meanings.set(key, meanings);
+    return meanings;
   }
 
   /** Those of the name itself, or else of what it is an English inflection of. */
@@ -88,9 +88,9 @@ export class Lexicon {
 
   /** The share of a word's uses that are of these parts of speech; undefined where the lexicon cannot say. */
   shareAs(word: string, ...parts: PartOfSpeech[]): number | undefined {
-    const own = this.curated ? this.meaningsOf(word) : [];
-    return own.length > 0
-      ? sum(own.map(({ sense, share }) => (parts.includes(sense.part as PartOfSpeech) ? share : 0)))
+    const meanings = this.curated ? this.meaningsOf(word) : [];
+    return meanings.length > 0
+      ? sum(meanings.map(({ sense, share }) => (parts.includes(sense.part as PartOfSpeech) ? share : 0)))
       : undefined;
   }
 

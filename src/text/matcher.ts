@@ -74,10 +74,10 @@ export class TermMatcher {
   private add(term: number, text: string): void {
     const { count, kinds, starts, ends, hashA, hashB } = this.tokens.read(text);
     if (count === 0) return;
-    const own = kinds.subarray(0, count);
-    const hasWord = own.some((kind) => kind !== SIGN);
-    const first = hasWord ? own.findIndex((kind) => kind !== SIGN) : 0;
-    const last = hasWord ? own.findLastIndex((kind) => kind !== SIGN) : count - 1;
+    const termKinds = kinds.subarray(0, count);
+    const hasWord = termKinds.some((kind) => kind !== SIGN);
+    const first = hasWord ? termKinds.findIndex((kind) => kind !== SIGN) : 0;
+    const last = hasWord ? termKinds.findLastIndex((kind) => kind !== SIGN) : count - 1;
     let [a, b, slot] = [0, 0, 0];
     for (let index = first; index <= last; index++) {
       [a, b] = [stepA(a, hashA[index]), stepB(b, hashB[index])];

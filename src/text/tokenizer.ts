@@ -233,3 +233,9 @@ export function wordsOf(text: string): string[] {
 export function nameKey(name: string): string {
   return (/[^ -~]/.test(name) ? fold(name) : name.toLowerCase()).replace(/\s+/g, ' ').trim();
 }
+
+export function nameWords(name: string): string[] {
+  const all = wordsOf(name);
+  const words = all.filter((word) => /^[\p{L}\p{N}+#]/u.test(word));
+  return words.length > 0 ? words : all.length > 0 ? all : [name];
+}

@@ -4,7 +4,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { append, memoised } from '../base/collections.js';
-import { Lexicon, type LexiconSense, lexiconKey, type PartOfSpeech, type Senses, type Use } from './lexicon.js';
+import type { PartOfSpeech } from './lexicon.js';
+import { Lexicon, type LexiconSense, lexiconKey, type Senses, type Use } from './lexicon.js';
 
 /** By the letter of a part of speech, its name and its file. An `s` is an adjective that hangs on another. */
 const PARTS: Record<string, [PartOfSpeech, string]> = {

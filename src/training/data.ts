@@ -17,7 +17,7 @@ export interface SourceFile {
 }
 
 /** By role: train, valid and test, and vectors, knn and knn_labels where there are any. */
-export type Sources = Record<string, SourceFile>;
+export type DataFiles = Record<string, SourceFile>;
 
 export interface TrainingData extends TestData {
   train: Rows;
@@ -45,7 +45,7 @@ function chooseVectorFile(
   return instead;
 }
 
-export async function findSources(settings: TrainSettings, vectorsAsked: boolean, task: Task): Promise<Sources> {
+export async function findSources(settings: TrainSettings, vectorsAsked: boolean, task: Task): Promise<DataFiles> {
   const folder = new DatasetFolder(settings, rowKindOf(settings), task);
   const paths: [string, string | undefined][] = [
     ...SPLITS.map((split): [string, string] => [split, folder.splitFile(split)]),
@@ -53,7 +53,7 @@ export async function findSources(settings: TrainSettings, vectorsAsked: boolean
     ['knn', folder.knnFile()],
     ['knn_labels', folder.labelFile()],
   ];
-  const sources: Sources = {};
+  const sources: DataFiles = {};
   for (const [role, path] of paths)
     if (path) sources[role] = { path: resolve(path), fingerprint: await fingerprint(path) };
   return sources;

@@ -1,7 +1,8 @@
-// The training loop: steps, validation, early stopping and checkpoints.
+// A run's epochs: steps, validation, early stopping and checkpoints.
+
 import { basename } from 'node:path';
 import { SynonymNetError } from '../base/errors.js';
-import { reportAndYield, type Task } from '../base/task.js';
+import type { Task } from '../base/task.js';
 import { writeLines } from '../formats/files.js';
 import type { Network } from '../model/network.js';
 import {
@@ -18,6 +19,7 @@ import type { TrainingData } from './data.js';
 import { type Epoch, scheduleOf } from './schedule.js';
 import type { TrainSettings } from './settings.js';
 import type { Start } from './start.js';
+import { takeSteps } from './steps.js';
 import { Trainer } from './trainer.js';
 import { validate } from './validation.js';
 
@@ -92,15 +94,10 @@ export class TrainingLoop {
 
   private async *steps({ batch, steps, rows }: Epoch): AsyncGenerator<StepEvent> {
     const { position, epoch } = this;
-    while (position.step < steps) {
-      await reportAndYield(this.task);
-      const start = performance.now();
-      const current = batch(position.step);
-      const loss = this.trainer.step(current);
-      if (!Number.isFinite(loss)) throw this.diverged();
-      position.seconds += (performance.now() - start) / 1000;
-      position.lossSum += loss;
-      position.rows += current.columns[0].length;
+    for await (const step of takeSteps(this.trainer, batch, [position.step, steps], () => this.diverged(), this.task)) {
+      position.seconds += step.seconds;
+      position.lossSum += step.loss;
+      position.rows += step.rows;
       position.step++;
       if (performance.now() - this.savedAt > this.settings.checkpoint_minutes * 60000) await this.checkpoint();
       this.task.onProgress?.({ stage: `epoch ${epoch}`, done: position.rows, total: rows, unit: 'rows' });

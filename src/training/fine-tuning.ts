@@ -1,11 +1,14 @@
 // Fine-tuning outside a run: a few contrastive steps on groups of synonyms, with no validation and no checkpoint.
 
-import { range } from '../base/collections.js';
-import { SynonymNetError } from '../base/errors.js';
-import { reportAndYield, type Task } from '../base/task.js';
+import type { Backend } from '../backend/backend.js';
+import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
-import type { ContextIds, Network } from '../model/network.js';
-import { type StepSettings, Trainer } from './trainer.js';
+import type { Batch, ContextIds, Network } from '../model/network.js';
+import { readEncoder } from '../store/pretrained/folder.js';
+import type { Reads } from '../store/saved-model.js';
+import { restoreNetwork } from '../store/saved-model.js';
+import { trainBriefly } from './steps.js';
+import type { StepSettings } from './trainer.js';
 
 export const FINE_TUNING: StepSettings = {
   model_type: 'transformer',
@@ -23,31 +26,40 @@ export const FINE_TUNING: StepSettings = {
 };
 
 /** Two entities of one group. Rows whose groups share a member are not each other's negatives. */
-export interface Lesson {
+export interface FineTuningRow {
   group: number[];
   pair: ContextIds[];
 }
 
-export async function fineTune(
-  network: Network,
-  source: ContextSource,
-  total: number,
-  batchOf: (step: number) => Lesson[],
-  task: Task,
-): Promise<void> {
-  const trainer = new Trainer(FINE_TUNING, network, source);
-  try {
-    for (const step of range(total)) {
-      const rows = batchOf(step);
-      const overlap = (x: Lesson, y: Lesson): number => Number(x.group.some((member) => y.group.includes(member)));
-      const loss = trainer.step({
-        columns: [0, 1].map((side) => rows.map(({ pair }) => pair[side])),
-        labels: Float32Array.from(rows.flatMap((x) => rows.map((y) => overlap(x, y)))),
-      });
-      if (!Number.isFinite(loss)) throw new SynonymNetError("the encoder's loss became NaN", 'Try another --seed.');
-      await reportAndYield(task, { stage: 'fine-tuning the encoder', done: step + 1, total, unit: 'steps' });
-    }
-  } finally {
-    trainer.dispose();
-  }
+/** A pretrained transformer as it is in its folder, with the files that a saved copy of it needs. */
+export async function openPretrained(
+  folder: string,
+  name: string,
+  backend: Backend,
+): Promise<{ network: Network; reads: Reads }> {
+  const { encoder, weights } = await readEncoder(folder, name);
+  return { network: restoreNetwork({ settings: FINE_TUNING, weights, encoder }, backend), reads: encoder };
+}
+
+export interface FineTuning {
+  source: ContextSource;
+  steps: number;
+  rowsOf(step: number): FineTuningRow[];
+}
+
+export function fineTune(network: Network, { source, steps, rowsOf }: FineTuning, task: Task): Promise<void> {
+  const overlap = (x: FineTuningRow, y: FineTuningRow): number =>
+    Number(x.group.some((member) => y.group.includes(member)));
+  const batchOf = (step: number): Batch => {
+    const rows = rowsOf(step);
+    return {
+      columns: [0, 1].map((side) => rows.map(({ pair }) => pair[side])),
+      labels: Float32Array.from(rows.flatMap((x) => rows.map((y) => overlap(x, y)))),
+    };
+  };
+  return trainBriefly(
+    network,
+    { settings: FINE_TUNING, source, steps, batchOf, stage: 'fine-tuning the encoder' },
+    task,
+  );
 }

@@ -8,7 +8,7 @@ import type { Task } from '../base/task.js';
 import { readStoredJson } from '../formats/versions.js';
 import { RUN_CONFIG } from '../store/migrations.js';
 import { RUN_FILES, RunFolder } from '../store/run-folder.js';
-import type { Sources } from './data.js';
+import type { DataFiles } from './data.js';
 import { type TrainSettings, trainSchema } from './settings.js';
 
 /** Settings that leave the steps of a run as they are. Paths are covered by the fingerprints of their files. */
@@ -40,7 +40,7 @@ const FREE_ON_RESUME = new Set<string>([
 
 export interface Recipe {
   settings: TrainSettings;
-  data: Sources;
+  data: DataFiles;
 }
 
 export async function readRecipe(folder: string): Promise<Recipe> {

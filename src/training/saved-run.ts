@@ -1,4 +1,5 @@
 // A saved run put to work on a dataset, which need not be the one that it was trained on.
+
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
@@ -11,10 +12,10 @@ import { FILE_NAMES } from '../dataset/settings.js';
 import { loadVocabulary, warnOfPoorCoverage } from '../dataset/vectors.js';
 import { fingerprint } from '../formats/files.js';
 import type { ContextSource } from '../model/encoder.js';
-import { Network } from '../model/network.js';
+import type { Network } from '../model/network.js';
 import type { Encoder } from '../store/pretrained/folder.js';
 import { RUN_FILES } from '../store/run-folder.js';
-import { loadModel, MODEL_FILE, type SavedModel } from '../store/saved-model.js';
+import { loadModel, MODEL_FILE, restoreNetwork, type SavedModel } from '../store/saved-model.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { SourceFile } from './data.js';
 import { readRecipe } from './recipe.js';
@@ -31,23 +32,23 @@ export interface SavedRun {
 }
 
 export async function openSavedRun(path: string, overrides: Partial<TrainSettings>, task: Task): Promise<SavedRun> {
-  const { settings: own, data } = await readRecipe(path);
+  const { settings: stored, data } = await readRecipe(path);
   if (!existsSync(join(path, MODEL_FILE)))
     throw new InputError(`${path} has no model yet`, 'Let it finish an epoch: train again with --resume.');
   const trainedOn = dirname(dirname(data.train.path));
-  const dataset = own.synonyms
+  const dataset = stored.synonyms
     ? resolve(path, NAMES_FOLDER)
-    : !existsSync(own.dataset) &&
-        resolve(trainedOn, own.train_data_path) === dirname(data.train.path) &&
+    : !existsSync(stored.dataset) &&
+        resolve(trainedOn, stored.train_data_path) === dirname(data.train.path) &&
         existsSync(trainedOn)
       ? trainedOn
-      : own.dataset;
+      : stored.dataset;
   const machine = { backend: 'auto', threads: undefined, precision: 'float32' } as const;
   const settings = {
-    ...own,
+    ...stored,
     ...machine,
     dataset,
-    embed_path: basename(data.vectors?.path ?? own.embed_path),
+    embed_path: basename(data.vectors?.path ?? stored.embed_path),
     ...overrides,
   };
   const usual = Object.entries(FILE_NAMES).find(([, { rows }]) => rows === overrides.input_file)?.[0] as
@@ -84,12 +85,7 @@ export async function networkFor(
   const pretrained = datasetsFile ? await read(datasetsFile) : undefined;
   let { vocabulary } = model;
   if (model.encoder) {
-    const network = new Network(
-      model.settings,
-      await openBackend(settings, task),
-      model.weights,
-      model.encoder.pretrained,
-    );
+    const network = restoreNetwork(model, await openBackend(settings, task));
     return { network, source: { contexts: bags.contexts }, vocabulary, pretrained };
   }
   if (vectors && words.some((word) => vocabulary.find(word) === undefined)) {
@@ -103,10 +99,8 @@ export async function networkFor(
       );
   }
   warnOfPoorCoverage(bags, vocabulary, path, task);
-  const network = new Network(model.settings, await openBackend(settings, task), {
-    ...model.weights,
-    embedding: vocabulary.vectors,
-  });
+  const weights = { ...model.weights, embedding: vocabulary.vectors };
+  const network = restoreNetwork({ ...model, weights }, await openBackend(settings, task));
   return {
     network,
     source: { contexts: bags.contexts, rowOf: vocabulary.rowsOf(words) },
@@ -119,12 +113,12 @@ export async function networkFor(
 export async function frozenNetwork(
   run: string,
   backend: Backend,
-  { pretrained }: Encoder,
+  encoder: Encoder,
   task: Task,
 ): Promise<Network | undefined> {
   const path = join(run, RUN_FILES.pretrained);
   if (!existsSync(path))
     return void task.onNotice?.(`${path} is gone, so the baseline of the frozen encoder is left out`);
   const { settings, weights } = await loadModel(path);
-  return new Network({ ...settings, matching: 'mean' }, backend, weights, pretrained);
+  return restoreNetwork({ settings: { ...settings, matching: 'mean' }, weights, encoder }, backend);
 }

@@ -112,8 +112,8 @@ export function unusedBy(modelType: TrainSettings['model_type']): (keyof TrainSe
 export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive' } as const;
 
 export function trainSchema(loss: LossName, modelType?: TrainSettings['model_type']): typeof TRAIN_SETTINGS {
-  const own = modelType === 'transformer' && TRANSFORMER_DEFAULTS[loss];
-  return withDefaults(TRAIN_SETTINGS, { ...LOSS_DEFAULTS[loss], ...own, loss });
+  const ofTransformer = modelType === 'transformer' && TRANSFORMER_DEFAULTS[loss];
+  return withDefaults(TRAIN_SETTINGS, { ...LOSS_DEFAULTS[loss], ...ofTransformer, loss });
 }
 
 async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
@@ -175,7 +175,7 @@ export function rowKindOf({ loss, input_file }: Pick<TrainSettings, 'loss' | 'in
   return loss === 'triplet' || (loss === 'contrastive' && /triple[^/]*$/.test(input_file)) ? 'triplet' : 'siamese';
 }
 
-const ownOfRun = <Name extends keyof TrainSettings>(...names: Name[]): Pick<typeof TRAIN_SETTINGS, Name> =>
+const inheritedFromRun = <Name extends keyof TrainSettings>(...names: Name[]): Pick<typeof TRAIN_SETTINGS, Name> =>
   withDefaults(
     Object.fromEntries(names.map((name) => [name, TRAIN_SETTINGS[name]])),
     Object.fromEntries(names.map((name) => [name, undefined])),
@@ -184,8 +184,15 @@ const ownOfRun = <Name extends keyof TrainSettings>(...names: Name[]): Pick<type
 /** What is not given comes from the run. */
 export const EVALUATE_SETTINGS = {
   run: text(undefined, 'Folder of a training run'),
-  ...ownOfRun('dataset', 'embed_path', 'test_data_path', 'input_file', 'inference_file', 'inference_label_file'),
-  ...ownOfRun('eval_doc_size', 'k_num', 'skip_bad_rows', 'encoding'),
+  ...inheritedFromRun(
+    'dataset',
+    'embed_path',
+    'test_data_path',
+    'input_file',
+    'inference_file',
+    'inference_label_file',
+  ),
+  ...inheritedFromRun('eval_doc_size', 'k_num', 'skip_bad_rows', 'encoding'),
   out: text(undefined, 'Folder to write metrics.json, scores.tsv and knn_scores.tsv to'),
   ...BACKEND_SETTINGS,
 };
@@ -194,5 +201,5 @@ export const SWEEP_SETTINGS = {
   out: text(undefined, 'Folder for the runs'),
   summary: text(undefined, 'Rank the runs in this folder by validation AUC, and train nothing'),
   ...SHARD_SETTING,
-  ...ownOfRun('dataset', 'encoder', 'seed', 'backend', 'threads', 'precision'),
+  ...inheritedFromRun('dataset', 'encoder', 'seed', 'backend', 'threads', 'precision'),
 };

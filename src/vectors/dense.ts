@@ -28,12 +28,12 @@ export async function nearestRows(
   const step = Math.ceil(((sifted ? 4 : 1) * PRODUCTS_PER_CALL) / (itemCount * width * QUERY_BLOCK)) * QUERY_BLOCK;
   for (let first = 0; first < queries.height; first += step) {
     const end = Math.min(queries.height, first + step);
-    const own = {
+    const batch = {
       queries: queries.values.subarray(first * width, end * width),
       found: found.subarray(first * k, end * k),
       scores: scores.subarray(first * k, end * k),
     };
-    cpu.nearest({ ...own, queryCount: end - first, items: items.values, itemCount, width, k, sifted });
+    cpu.nearest({ ...batch, queryCount: end - first, items: items.values, itemCount, width, k, sifted });
     await reportAndYield(task, { stage: 'finding neighbours', done: end, total: queries.height, unit: 'terms' });
   }
   return { k, found, scores };

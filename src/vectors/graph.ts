@@ -57,10 +57,10 @@ export async function buildGraph(path: string, rows: Matrix, threads: number, ta
   const index = newIndex(rows.width);
   const filled = range(rows.height).filter((row) => rowOf(rows, row).some(Boolean));
   let done = 0;
-  for (const own of chunks(filled, ROWS_AT_ONCE)) {
-    const vectors = own.map((row) => rowOf(rows, row));
-    index.add(BigUint64Array.from(own, BigInt), unitRows(vectors, rows.width).values, usable(threads));
-    done += own.length;
+  for (const batch of chunks(filled, ROWS_AT_ONCE)) {
+    const vectors = batch.map((row) => rowOf(rows, row));
+    index.add(BigUint64Array.from(batch, BigInt), unitRows(vectors, rows.width).values, usable(threads));
+    done += batch.length;
     await reportAndYield(task, { stage: 'building a graph', done, total: filled.length, unit: 'terms' });
   }
   try {
@@ -77,10 +77,13 @@ export async function buildGraph(path: string, rows: Matrix, threads: number, ta
 export function recallOf(found: Neighbours, exact: Neighbours): number {
   let [hits, wanted] = [0, 0];
   for (let start = 0; start < exact.scores.length; start += exact.k) {
-    const [own, best] = [found, exact].map(({ scores, k }) => scores.subarray(start + 1, start + k));
+    const [approximate, best] = [found, exact].map(({ scores, k }) => scores.subarray(start + 1, start + k));
     const positive = best.filter((score) => score > 0);
     wanted += positive.length;
-    hits += Math.min(positive.length, own.filter((score) => score >= positive[positive.length - 1] - 1e-5).length);
+    hits += Math.min(
+      positive.length,
+      approximate.filter((score) => score >= positive[positive.length - 1] - 1e-5).length,
+    );
   }
   return wanted > 0 ? hits / wanted : 1;
 }
@@ -111,11 +114,11 @@ export class Graph {
       const { keys, counts } = this.index.search(piece.values, asked, usable(this.threads));
       for (let query = 0; query < piece.height; query++) {
         const start = (first + query) * k;
-        const [own, ownScores] = [found.subarray(start, start + k), scores.subarray(start, start + k)];
+        const [nearest, nearestScores] = [found.subarray(start, start + k), scores.subarray(start, start + k)];
         // The answer to a single query has no counts.
         const count = Math.min(Number(counts?.[query] ?? keys.length), RESCORED * k);
         for (const key of keys.subarray(query * asked, query * asked + count))
-          keepBest(own, ownScores, Number(key), dot(rowOf(piece, query), rowOf(this.rows, Number(key))));
+          keepBest(nearest, nearestScores, Number(key), dot(rowOf(piece, query), rowOf(this.rows, Number(key))));
       }
       await reportAndYield(task, {
         stage: 'finding neighbours',

@@ -84,9 +84,9 @@ export function invertedIndex(vectors: SparseVector[], budget = SEARCH_BUDGET): 
   for (const [item, { features }] of vectors.entries()) offsets[item + 1] = offsets[item] + features.length;
   const total = offsets[vectors.length];
   const [features, weights] = [new Int32Array(total), new Float32Array(total)];
-  for (const [item, own] of vectors.entries()) {
-    features.set(own.features, offsets[item]);
-    weights.set(own.weights, offsets[item]);
+  for (const [item, vector] of vectors.entries()) {
+    features.set(vector.features, offsets[item]);
+    weights.set(vector.weights, offsets[item]);
   }
   const [starts, items, itemWeights] = [new Int32Array(size + 1), new Int32Array(total), new Float32Array(total)];
   for (let at = 0; at < total; at++) starts[features[at] + 1]++;

@@ -47,13 +47,13 @@ export class Vocabulary {
 
   /** With the words of `other` that this one lacks. */
   extendedBy(other: Vocabulary): Vocabulary {
-    const { width, values: own } = this.vectors;
+    const { width, values: existing } = this.vectors;
     const added = other.lexicon.words.filter((word) => this.lexicon.find(word) === undefined);
     if (added.length === 0) return this;
-    const values = new Float32Array(own.length + added.length * width);
-    values.set(own);
+    const values = new Float32Array(existing.length + added.length * width);
+    values.set(existing);
     for (const [index, word] of added.entries())
-      values.set(other.vector(word) as Float32Array, own.length + index * width);
+      values.set(other.vector(word) as Float32Array, existing.length + index * width);
     return new Vocabulary(new StringTable([...this.lexicon.words, ...added]), {
       height: values.length / width,
       width,

@@ -6,26 +6,29 @@ import { splitTask, type Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { rereadable } from '../corpus/scan.js';
 import { TokenFile } from '../corpus/token-file.js';
-import { chooseLessons } from '../discovery/encoder/lessons.js';
-import { learnEncoder } from '../discovery/encoder/stage.js';
-import { gatherEvidence } from '../discovery/evidence.js';
+import { Names } from '../discovery/features/names.js';
+import { buildSignals, vectorsBySignal } from '../discovery/features/signals/all.js';
 import { withFolder } from '../discovery/folder.js';
 import { type Lists, readLists } from '../discovery/inputs.js';
 import { type Job, openJob } from '../discovery/job.js';
-import { makeShortlist, readJudgments, scoreStage } from '../discovery/judgments.js';
-import type { Learned } from '../discovery/learned.js';
 import { groupNames } from '../discovery/list/group.js';
-import { type MixWeights, readMixWeights } from '../discovery/mix/weights.js';
-import { Names } from '../discovery/names.js';
-import { buildGraphs, findNeighbours } from '../discovery/neighbours.js';
-import { learnNetwork } from '../discovery/network.js';
+import { buildResults } from '../discovery/output/build-results.js';
+import { measureHeldOut } from '../discovery/output/held-out-quality.js';
 import { findRulesOfLog } from '../discovery/queries/stage.js';
-import { identifyText, scanText } from '../discovery/scan.js';
-import { scoreCandidates } from '../discovery/scoring.js';
+import { finalScores } from '../discovery/scoring/final-scores.js';
+import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
+import { makeShortlist } from '../discovery/scoring/shortlist-stage.js';
+import type { StageOutputs } from '../discovery/scoring/stage-outputs.js';
+import { readScoringWeights, type ScoringWeights } from '../discovery/scoring/weights.js';
 import { DISCOVER_SETTINGS, type DiscoverSettings, SHARDED_STAGES } from '../discovery/settings.js';
-import { buildSignals } from '../discovery/signals/all.js';
-import { chooseTerms } from '../discovery/terms.js';
-import { learnVectors } from '../discovery/word-vectors.js';
+import { chooseFineTuningPairs } from '../discovery/stages/encoder/fine-tuning-pairs.js';
+import { learnEncoder } from '../discovery/stages/encoder/stage.js';
+import { gatherEvidence } from '../discovery/stages/evidence.js';
+import { buildGraphs, findNeighbours } from '../discovery/stages/neighbours.js';
+import { learnNetwork } from '../discovery/stages/network.js';
+import { identifyText, scanText } from '../discovery/stages/scan.js';
+import { chooseTerms } from '../discovery/stages/terms.js';
+import { learnVectors } from '../discovery/stages/word-vectors.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { languageOf } from '../text/language.js';
@@ -34,8 +37,16 @@ import { type DiscoveryMetrics, refuseToReplaceOthers, writeOutputs } from './di
 
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 
-/** The stages before the mix, in order. Undefined where `--stage` stops them early. */
-async function runStages(job: Job, files: CorpusFile[], given: Lists, scratch: string): Promise<Learned | undefined> {
+/**
+ * The first half of `discover`: from text to each term's vectors and nearest neighbours. `scoreAndWrite` is the second half.
+ * Each stage is cached under the output folder. The result is undefined where `--stage` stops the run early.
+ */
+async function runStages(
+  job: Job,
+  files: CorpusFile[],
+  given: Lists,
+  scratch: string,
+): Promise<StageOutputs | undefined> {
   const last = job.settings.stage;
   const text = await identifyText(job, files, scratch);
   const { queries, lists } = await findRulesOfLog(job, text, given);
@@ -51,7 +62,7 @@ async function runStages(job: Job, files: CorpusFile[], given: Lists, scratch: s
   if (last === 'vectors') return undefined;
 
   const network = await learnNetwork(job, terms, evidence, vectors);
-  const learned = {
+  const outputs = {
     job,
     cpu: job.cpu,
     terms,
@@ -61,13 +72,14 @@ async function runStages(job: Job, files: CorpusFile[], given: Lists, scratch: s
     network,
   };
   const lexicon = (): Lexicon | undefined => lists.lexicon.open(languageOf((word) => corpus.tokens.countOf(word)));
-  const encoder = await learnEncoder(learned, () => chooseLessons(learned, knowledge, lexicon()));
-  const sources = { ...learned, encoder };
+  const encoder = await learnEncoder(outputs, () => chooseFineTuningPairs(outputs, knowledge, lexicon()));
+  const sources = { ...outputs, encoder };
   const signals = await buildSignals(sources);
-  await buildGraphs(job, signals);
+  const searched = { key: signals.key, vectors: vectorsBySignal(signals.all) };
+  await buildGraphs(job, searched);
   if (last === 'train') return undefined;
 
-  const ranked = await findNeighbours(job, signals, terms.size);
+  const ranked = await findNeighbours(job, searched, terms.size);
   return last === 'rank'
     ? undefined
     : {
@@ -83,28 +95,39 @@ async function runStages(job: Job, files: CorpusFile[], given: Lists, scratch: s
       };
 }
 
-/** Runs those stages, and lends what they give to `use`. The scripts that fit the mix come in here. */
-export async function withLearned<Result>(
+/** The second half: candidate pairs are scored, and the scores become sets, rules and files. */
+async function scoreAndWrite(
+  outputs: StageOutputs,
+  weights: ScoringWeights,
+  out: string,
+): Promise<DiscoveryMetrics | undefined> {
+  const last = outputs.job.settings.stage;
+  // The score stage makes the shortlist itself, so that the two share one pool of workers.
+  if (last === 'shortlist') return makeShortlist(outputs, weights).then(() => undefined);
+  const tensors = await scoreStage(outputs, weights);
+  if (last === 'score') return undefined;
+
+  const classified = readShortlist(tensors);
+
+  const scores = await finalScores(outputs, classified);
+  const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
+  const results = buildResults(outputs, scores);
+  return writeOutputs(out, { results, quality, patternQuotes: classified.patternQuotes }, outputs);
+}
+
+/** Runs the first half, and calls `use` while the folder is locked. The scripts that fit the default weights start here. */
+export async function withStageOutputs<Result>(
   inputs: string[],
   settings: DiscoverSettings & { out: string },
   task: Task,
-  use: (learned: Learned) => Promise<Result>,
+  use: (outputs: StageOutputs) => Promise<Result>,
 ): Promise<Result | undefined> {
   const lists = await readLists(settings, task);
   return withFolder(settings.out, settings, task, async (scratch) => {
     const files = await rereadable(inputs, scratch, task, settings.out);
-    const learned = await runStages(await openJob(settings, settings.out, task), files, lists, scratch);
-    return learned && use(learned);
+    const outputs = await runStages(await openJob(settings, settings.out, task), files, lists, scratch);
+    return outputs && use(outputs);
   });
-}
-
-/** The mix's stages, and the results. */
-async function finish(learned: Learned, weights: MixWeights, out: string): Promise<DiscoveryMetrics | undefined> {
-  const last = learned.job.settings.stage;
-  if (last === 'shortlist') return makeShortlist(learned, weights).then(() => undefined);
-  const { tensors } = await scoreStage(learned, weights);
-  if (last === 'score') return undefined;
-  return writeOutputs(out, await scoreCandidates(learned, readJudgments(tensors)), learned);
 }
 
 function checkShard({ shard, stage }: DiscoverSettings): void {
@@ -142,7 +165,7 @@ async function discoverInList(
   return withFolder(out, settings, task, async () => {
     const results = await groupNames({ ...job, settings }, lists, keepsThreshold);
     const evidence = { contexts: new Contexts(), contextsOf: [] };
-    return writeOutputs(out, { results, cueQuotes: new Map() }, { job, evidence });
+    return writeOutputs(out, { results }, { job, evidence });
   });
 }
 
@@ -154,11 +177,11 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   const isList = inputs.length === 0 && settings.terms !== undefined;
   if (isList) refuseTextFlags(settings);
   checkShard(settings);
-  const prior = await readMixWeights(settings.mix, task);
+  const prior = await readScoringWeights(settings.mix, task);
   refuseToReplaceOthers(out, [settings.terms, settings.synonyms, settings.lexicon, settings.queries, ...inputs]);
   try {
     if (isList) return await discoverInList(settings, out, given.threshold !== undefined, task);
-    return await withLearned(inputs, { ...settings, out }, task, (learned) => finish(learned, prior, out));
+    return await withStageOutputs(inputs, { ...settings, out }, task, (outputs) => scoreAndWrite(outputs, prior, out));
   } catch (error) {
     throw explainFileError(error);
   }

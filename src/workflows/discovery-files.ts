@@ -1,16 +1,16 @@
 // The files that discover writes for people.
+
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
-import type { Evidence } from '../discovery/evidence.js';
+import type { Quote } from '../corpus/contexts.js';
 import type { Job } from '../discovery/job.js';
+import type { HeldOutQuality } from '../discovery/output/held-out-quality.js';
+import { type Results, saveResults, signalsOf } from '../discovery/output/results.js';
+import { ruleInputOf, warnOfMangled } from '../discovery/output/rule-input.js';
+import { makeRules } from '../discovery/output/rules.js';
 import { bestPairs, RELATIONS } from '../discovery/pairs.js';
-import type { HeldOutQuality } from '../discovery/quality.js';
-import { type Results, saveResults, signalsOf } from '../discovery/results.js';
-import { ruleInputOf, warnOfMangled } from '../discovery/rule-input.js';
-import { makeRules } from '../discovery/rules.js';
-import type { Outcome } from '../discovery/scoring.js';
+import type { Evidence } from '../discovery/stages/evidence.js';
 import { writeJson, writeLines, writeWhole } from '../formats/files.js';
 import { asSolr } from '../formats/lists/write.js';
 import { reviewData } from '../report/review-data.js';
@@ -55,20 +55,25 @@ export function refuseToReplaceOthers(out: string, inputs: (string | undefined)[
 function* candidateLines(results: Results, top: number): Generator<string> {
   const { terms, a, b, scores, about } = results;
   yield ['term', 'candidate', 'score', ...about.signalNames, 'relation'].join('\t');
-  // Millions of lines have the same few signals' values.
-  const cells = range(201).map((at) => `\t${(at - 100) / 100}`);
+
   for (const [term, pairs] of bestPairs(results, scores, terms.length, top).entries()) {
     for (const pair of pairs) {
-      let line = `${terms[term]}\t${terms[a[pair] + b[pair] - term]}\t${Number(scores[pair].toPrecision(4))}`;
-      for (const value of signalsOf(results, pair)) line += cells[Math.round(100 * value) + 100] ?? `\t${value}`;
-      yield `${line}\t${RELATIONS[results.relations[pair]]}`;
+      const [names, score] = [
+        `${terms[term]}\t${terms[a[pair] + b[pair] - term]}`,
+        Number(scores[pair].toPrecision(4)),
+      ];
+      yield `${names}\t${score}\t${signalsOf(results, pair).join('\t')}\t${RELATIONS[results.relations[pair]]}`;
     }
   }
 }
 
 export async function writeOutputs(
   out: string,
-  { results, quality, cueQuotes }: Outcome,
+  {
+    results,
+    quality,
+    patternQuotes = new Map(),
+  }: { results: Results; quality?: HeldOutQuality; patternQuotes?: Map<number, Quote> },
   { evidence, job }: { evidence: Pick<Evidence, 'contexts' | 'contextsOf'>; job: Job },
 ): Promise<DiscoveryMetrics> {
   const { about } = results;
@@ -78,7 +83,7 @@ export async function writeOutputs(
   await saveResults(out, results);
   await writeLines(join(out, FILES.candidates), candidateLines(results, job.settings.top));
   await writeWhole(join(out, FILES.synonyms), asSolr(rules));
-  await writeWhole(join(out, FILES.review), reviewPage(reviewData(results, input, evidence, cueQuotes)));
+  await writeWhole(join(out, FILES.review), reviewPage(reviewData(results, input, evidence, patternQuotes)));
   const metrics = {
     format_version: METRICS_VERSION,
     terms: about.withoutText ? results.terms.length : about.scanned,

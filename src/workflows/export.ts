@@ -3,9 +3,9 @@ import { InputError } from '../base/errors.js';
 import { rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted, splitTask, type Task } from '../base/task.js';
+import { loadResults, openStages, type Results, termsOf } from '../discovery/output/results.js';
+import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
 import { pairKey } from '../discovery/pairs.js';
-import { loadResults, openStages, type Results, termsOf } from '../discovery/results.js';
-import { rulesOf, warnOfMangled } from '../discovery/rule-input.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
@@ -22,13 +22,13 @@ function scorerOf(rules: Rule[], results: Results): (x: string, y: string) => nu
   const { a, b, scores } = results;
   const terms = termsOf(results);
   const members = new Set(rules.flatMap(({ from = [], to }) => [...from, ...to]).map((name) => terms.find(name)));
-  const chances = new Map<number, number>();
+  const probabilities = new Map<number, number>();
   for (const [pair, score] of scores.entries())
-    if (members.has(a[pair]) && members.has(b[pair])) chances.set(pairKey(a[pair], b[pair]), score);
+    if (members.has(a[pair]) && members.has(b[pair])) probabilities.set(pairKey(a[pair], b[pair]), score);
   const known = new Set(results.about.knowledge.sets.flat());
   return (...names) => {
     const [x, y] = names.map((name) => terms.find(name) as number);
-    return Number((chances.get(pairKey(x, y)) ?? Number(x === y || (known.has(x) && known.has(y)))).toFixed(4));
+    return Number((probabilities.get(pairKey(x, y)) ?? Number(x === y || (known.has(x) && known.has(y)))).toFixed(4));
   };
 }
 

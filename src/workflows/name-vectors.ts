@@ -1,21 +1,20 @@
 // The vectors that a transformer's run needs in place of a file of word vectors.
+
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { CorpusNetwork } from '../apply/corpus-network.js';
-import { chunks } from '../base/collections.js';
 import { SynonymNetError } from '../base/errors.js';
-import { addScaled, type Matrix, normalise, rowOf, unitRows } from '../base/matrix.js';
-import { reportAndYield, type Task } from '../base/task.js';
+import { addScaled, type Matrix, normalise, rowOf } from '../base/matrix.js';
+import type { Task } from '../base/task.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
+import type { CorpusNetwork } from '../linking/corpus-network.js';
 import type { Pretrained } from '../model/transformer.js';
 import { STAGE } from '../store/migrations.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { toMatrix, toStored } from '../store/saved-model.js';
 import { spokenName } from '../text/entity.js';
+import { encodeNames } from '../training/encode.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
-
-const NAMES_AT_ONCE = 1024;
 
 /** Each word as the direction of its pieces' rows. That is enough to tell a text's topic. */
 export function pieceVocabulary(words: string[], { piecesOf }: Pretrained, embedding: Matrix): Vocabulary {
@@ -42,12 +41,7 @@ export async function nameVectors(run: string, model: CorpusNetwork, task: Task)
   const path = join(run, RUN_FILES.names);
   const kept = await readStoredTensors(path, STAGE).catch(orNothing);
   if (kept?.metadata.key === key) return toMatrix(kept.tensors.vectors);
-  const encoded: Float32Array[] = [];
-  for (const some of chunks(names, NAMES_AT_ONCE)) {
-    encoded.push(...model.encode(some.map((name) => ({ words: [name], at: 0 }))));
-    await reportAndYield(task, { stage: 'encoding names', done: encoded.length, total: names.length, unit: 'names' });
-  }
-  const vectors = unitRows(encoded, model.network.encoder.width);
+  const vectors = await encodeNames(model.network, names, task);
   await writeStoredTensors(path, STAGE, { vectors: toStored(vectors) }, { key }).catch(orNothing);
   return vectors;
 }

@@ -1,4 +1,5 @@
 // With --synonyms, a run makes its own dataset.
+
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Backend } from '../backend/backend.js';
@@ -8,10 +9,11 @@ import type { Task } from '../base/task.js';
 import { type FindRivals, NAMES_FOLDER, writeNamesDataset } from '../dataset/from-names.js';
 import { fingerprint } from '../formats/files.js';
 import { readEntries } from '../formats/lists/synonyms.js';
-import { NameEncoder } from '../linking/encoder.js';
 import { findEncoder } from '../store/pretrained/folder.js';
 import { RUN_FILES, type RunFolder } from '../store/run-folder.js';
 import { findSources } from '../training/data.js';
+import { encodeNames } from '../training/encode.js';
+import { openPretrained } from '../training/fine-tuning.js';
 import { type Recipe, readRecipe } from '../training/recipe.js';
 import type { TrainSettings } from '../training/settings.js';
 import { nearestRows } from '../vectors/dense.js';
@@ -22,8 +24,8 @@ const RIVALS = 20;
 /** The nearest by each baseline, so that neither is judged among the other's errors alone. */
 function rivalsBy(name: string, settings: TrainSettings, backend: Backend, task: Task): FindRivals {
   return async (pool, queries) => {
-    const { encoder } = await NameEncoder.open(await findEncoder(name, task), name, backend);
-    const vectors = await encoder.encodeAll(pool, task).finally(() => encoder.network.dispose());
+    const { network } = await openPretrained(await findEncoder(name, task), name, backend);
+    const vectors = await encodeNames(network, pool, task).finally(() => network.dispose());
     const cpu = await openCpuBeside(backend, settings, task);
     const asked = unitRows(
       queries.map((query) => rowOf(vectors, query)),

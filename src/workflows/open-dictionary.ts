@@ -1,14 +1,15 @@
 import { join } from 'node:path';
-import { type Searchable, withLoneTerms } from '../apply/run.js';
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
-import { keptDictionary, NAMES_FOLDER } from '../dataset/from-names.js';
+import { NAMES_FOLDER, storedDictionary } from '../dataset/from-names.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
 import { type Entries, readEntries } from '../formats/lists/synonyms.js';
 import type { Dictionary } from '../linking/dictionary.js';
+import type { Searchable } from '../linking/searchable.js';
+import { searchableDictionary, withLoneTerms } from '../linking/searchable.js';
 import { DICTIONARY_SETTINGS } from '../linking/settings.js';
-import { isNamesRun, searchableDictionary } from './dictionary-linker.js';
+import { isNamesRun, openEncoder } from './open-encoder.js';
 import { loadSearchable } from './open-run.js';
 
 type Settings = SettingsOf<typeof DICTIONARY_SETTINGS>;
@@ -18,7 +19,7 @@ async function entriesOf(settings: Settings, task: Task): Promise<Entries> {
   const { synonyms, run, backend, threads } = settings;
   if (synonyms) return readEntries(synonyms, { ...settings, ...task });
   const folder = required(run, 'synonyms', 'the dictionary: a table of ids and names, or any other list of synonyms');
-  if (await isNamesRun(folder)) return keptDictionary(join(folder, NAMES_FOLDER));
+  if (await isNamesRun(folder)) return storedDictionary(join(folder, NAMES_FOLDER));
   const searchable = await loadSearchable(folder, { backend, threads, ...task, onNotice: undefined });
   searchable.close();
   return { sets: withLoneTerms(searchable) };
@@ -33,7 +34,7 @@ export async function loadDictionary(options: DictionaryOptions): Promise<Search
   const entries = await entriesOf(settings, task);
   if (entries.sets.length === 0)
     throw new InputError(`${settings.synonyms} has no names to link to`, 'Give --synonyms a dictionary.');
-  return searchableDictionary(entries, settings, task);
+  return searchableDictionary(entries, await openEncoder(settings, task), settings, task);
 }
 
 /** Without `encoder` or `run`, it links by spelling, and fetches nothing. `close` frees the model. */

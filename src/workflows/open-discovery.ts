@@ -1,39 +1,37 @@
 // A folder from discover, ready to be searched.
 
 import { existsSync } from 'node:fs';
-import { CorpusNetwork, type Finder } from '../apply/corpus-network.js';
-import type { Searchable } from '../apply/run.js';
-import { linkerOf, type RunEncoder, unseenFinder } from '../apply/unseen.js';
 import { type Backend, openBackend } from '../backend/backend.js';
 import { openCpuBeside } from '../backend/cpu.js';
 import { rowsBetween } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { Contexts } from '../corpus/contexts.js';
 import type { TermList } from '../corpus/term-list.js';
-import { EVIDENCE_TENSORS, readEvidence } from '../discovery/evidence.js';
-import { bestPairs } from '../discovery/pairs.js';
+import { budgetFor } from '../discovery/budget.js';
 import {
-  ENCODER_MODEL,
   loadResults,
   openStages,
   type Results,
   SERVED_STAGES,
   signalsOf,
   termsOf,
-} from '../discovery/results.js';
-import { rulesOf } from '../discovery/rule-input.js';
-import { LARGE_LIST } from '../discovery/settings.js';
+} from '../discovery/output/results.js';
+import { rulesOf } from '../discovery/output/rule-input.js';
+import { bestPairs } from '../discovery/pairs.js';
+import { ENCODER_MODEL } from '../discovery/stages/encoder/tuned-encoder.js';
+import { EVIDENCE_TENSORS, readEvidence } from '../discovery/stages/evidence.js';
 import { rulesAsSets } from '../formats/solr.js';
+import type { Finder } from '../linking/corpus-network.js';
+import { CorpusNetwork } from '../linking/corpus-network.js';
 import { NameEncoder } from '../linking/encoder.js';
-import { Network } from '../model/network.js';
-import { loadModel, MODEL_FILE, toMatrix } from '../store/saved-model.js';
+import type { Searchable } from '../linking/searchable.js';
+import { linkerOf, type RunEncoder, unseenFinder } from '../linking/unseen-names.js';
+import { loadModel, MODEL_FILE, restoreNetwork, toMatrix } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
-
-const MOST_NEIGHBOURS = 100;
 
 function finderOf(results: Results, list: TermList, unseen: Finder, contexts?: Contexts): Finder {
   const { terms, a, b, scores, about } = results;
-  const best = bestPairs(results, scores, terms.length, terms.length > LARGE_LIST ? 30 : MOST_NEIGHBOURS);
+  const best = bestPairs(results, scores, terms.length, budgetFor(terms.length).servedNeighbours);
   return (name, k) => {
     const term = list.find(name);
     if (term === undefined) return unseen(name, k);
@@ -59,7 +57,7 @@ async function loadNetwork(
   const stages = openStages(folder, results, SERVED_STAGES);
   const evidence = readEvidence(await loadStage(stages.path('contexts'), EVIDENCE_TENSORS));
   const saved = await loadModel(stages.path(MODEL_FILE));
-  const network = new Network(saved.settings, backend, saved.weights);
+  const network = restoreNetwork(saved, backend);
   return new CorpusNetwork({ ...evidence, terms, tokens: terms.tokens() }, network, saved.vocabulary, true);
 }
 
@@ -75,7 +73,7 @@ async function loadEncoder(
   const saved = await loadModel(stages.path(ENCODER_MODEL));
   const { expanded } = await loadStage(stages.path('encoder'), ['expanded']);
   return {
-    encoder: new NameEncoder(new Network(saved.settings, backend, saved.weights, saved.encoder?.pretrained)),
+    encoder: new NameEncoder(restoreNetwork(saved, backend)),
     vectors: rowsBetween(toMatrix(expanded), 0, results.about.scanned),
     cpu: await openCpuBeside(backend, settings, task),
   };
@@ -86,16 +84,16 @@ export async function loadDiscovery(folder: string, settings: Settings, task: Ta
   const backend = await openBackend(settings, task);
   const terms = termsOf(results, results.about.scanned);
   const model = results.about.withoutText ? undefined : await loadNetwork(folder, results, terms, backend);
-  const own = await loadEncoder(folder, results, backend, settings, task);
+  const runEncoder = await loadEncoder(folder, results, backend, settings, task);
   return {
     terms,
     model,
-    find: finderOf(results, termsOf(results), unseenFinder(terms, own), model?.corpus.contexts),
+    find: finderOf(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
     sets: rulesAsSets(rulesOf(results, undefined, settings.forms)),
-    linkerOf: (sets) => linkerOf(sets, terms, own),
+    linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close() {
       model?.network.dispose();
-      own?.encoder.network.dispose();
+      runEncoder?.encoder.network.dispose();
     },
   };
 }

@@ -1,14 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Linking, type Run, runOf, type Searchable } from '../apply/run.js';
+import { type Linking, type Run, runOf } from '../apply/run.js';
 import { RUN_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { checkSettings, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
-import { keptDictionary, NAMES_FOLDER } from '../dataset/from-names.js';
-import { isDiscovery } from '../discovery/results.js';
-import { isNamesRun, searchableDictionary } from './dictionary-linker.js';
+import { NAMES_FOLDER, storedDictionary } from '../dataset/from-names.js';
+import { isDiscovery } from '../discovery/output/results.js';
+import type { Searchable } from '../linking/searchable.js';
+import { searchableDictionary } from '../linking/searchable.js';
 import { loadDiscovery } from './open-discovery.js';
+import { isNamesRun, openEncoder } from './open-encoder.js';
 import { loadTrainingRun } from './open-training-run.js';
 
 export type RunOptions = Partial<Omit<SettingsOf<typeof RUN_SETTINGS>, 'run'>> & Task;
@@ -16,10 +18,11 @@ export type RunOptions = Partial<Omit<SettingsOf<typeof RUN_SETTINGS>, 'run'>> &
 export async function loadSearchable(folder: string, options: RunOptions, forms?: boolean): Promise<Searchable> {
   const [task, given] = splitTask(options);
   const settings = checkSettings(RUN_SETTINGS, given);
-  if (existsSync(join(folder, 'config.json')))
-    return (await isNamesRun(folder)) && !settings.dataset
-      ? searchableDictionary(await keptDictionary(join(folder, NAMES_FOLDER)), { ...settings, run: folder }, task)
-      : loadTrainingRun(folder, settings, task);
+  if (existsSync(join(folder, 'config.json'))) {
+    if (settings.dataset || !(await isNamesRun(folder))) return loadTrainingRun(folder, settings, task);
+    const entries = await storedDictionary(join(folder, NAMES_FOLDER));
+    return searchableDictionary(entries, await openEncoder({ ...settings, run: folder }, task), settings, task);
+  }
   if (!isDiscovery(folder))
     throw new InputError(
       `${folder} is not a finished run`,

@@ -1,8 +1,5 @@
 // A training run with its dataset. Its inference is the paper's: neighbours by vector, reranked by the network.
 
-import { type Corpus, CorpusNetwork, type Finder } from '../apply/corpus-network.js';
-import type { Searchable } from '../apply/run.js';
-import { linkerOf, unseenFinder } from '../apply/unseen.js';
 import { openCpuBeside } from '../backend/cpu.js';
 import { groupBy, range } from '../base/collections.js';
 import { dot, rowOf, unitRows } from '../base/matrix.js';
@@ -11,7 +8,11 @@ import type { Quote } from '../corpus/contexts.js';
 import { TermList } from '../corpus/term-list.js';
 import { Bags } from '../dataset/bags.js';
 import { SPLITS } from '../dataset/folder.js';
+import type { Finder } from '../linking/corpus-network.js';
+import { type Corpus, CorpusNetwork } from '../linking/corpus-network.js';
 import { NameEncoder } from '../linking/encoder.js';
+import type { Searchable } from '../linking/searchable.js';
+import { linkerOf, unseenFinder } from '../linking/unseen-names.js';
 import { conceptOf, spokenName } from '../text/entity.js';
 import { evalDocSize } from '../training/data.js';
 import { networkFor, openSavedRun } from '../training/saved-run.js';
@@ -24,7 +25,9 @@ const RERANKED = 50;
 function corpusOf(bags: Bags): Corpus {
   const terms = new TermList();
   const bagsOf = [...groupBy(range(bags.size), (bag) => terms.add(spokenName(bags.entity(bag)))).values()];
-  const contextsOf = bagsOf.map((own) => Int32Array.from(new Set(own.flatMap((bag) => [...bags.contextsOf(bag)]))));
+  const contextsOf = bagsOf.map((termBags) =>
+    Int32Array.from(new Set(termBags.flatMap((bag) => [...bags.contextsOf(bag)]))),
+  );
   const wordCounts = new Int32Array(bags.contexts.lexicon.size);
   for (const word of bags.contexts.tokens.values.view()) wordCounts[word]++;
   const counts = Int32Array.from(contextsOf, ({ length }) => length);
@@ -78,12 +81,12 @@ export async function loadTrainingRun(
     const candidates = nearest(closeness, Math.max(RERANKED, k), query);
     const used = [query, ...candidates].map((term) => contextsOf[term].subarray(0, evalDocSize(saved.settings)));
     const all = model.encode(used.flatMap((ids) => Array.from(ids, (id) => model.stored(id))));
-    const [own, ...others] = used.map((ids) => all.splice(0, ids.length));
+    const [ofQuery, ...others] = used.map((ids) => all.splice(0, ids.length));
     const heaviest = (ids: Int32Array, weights: number[]): Quote =>
       contexts.quote(ids[weights.indexOf(Math.max(...weights))]) as Quote;
     return model
       .match(
-        others.map(() => own),
+        others.map(() => ofQuery),
         others,
       )
       .map(({ score, leftWeights, rightWeights }, at) => ({

@@ -7,12 +7,12 @@ import { writeResults } from '../evaluation/score-files.js';
 import { evaluateNetwork, type Metrics } from '../evaluation/test-network.js';
 import { writeWhole } from '../formats/files.js';
 import type { ContextSource } from '../model/encoder.js';
-import { Network } from '../model/network.js';
+import type { Network } from '../model/network.js';
 import { runReport, type TrainingOutcome } from '../report/run-report.js';
 import { bestEpoch, type EpochRecord, loadCheckpoint } from '../store/checkpoint.js';
 import { ENCODER_FOLDER, writeEncoder } from '../store/pretrained/folder.js';
 import type { RunFolder } from '../store/run-folder.js';
-import { loadModel, saveModel } from '../store/saved-model.js';
+import { loadModel, restoreNetwork, saveModel } from '../store/saved-model.js';
 import { evalDocSize, findSources, loadTrainingData, type TrainingData } from '../training/data.js';
 import { type EpochEvent, type StepEvent, TrainingLoop } from '../training/epochs.js';
 import { checkResumable, claimFolder, type Recipe } from '../training/recipe.js';
@@ -51,7 +51,7 @@ async function* runEpochs(
   const from = restored ? `, resumed after ${counted(restored.optimizer.steps, 'step')}` : '';
   task.onNotice?.(`run: ${run.path} (${counted(data.train.labels.length, 'training row')}, ${start.summary}${from})`);
 
-  const network = new Network(settings, backend, restored?.weights ?? start.weights, start.encoder?.pretrained);
+  const network = restoreNetwork({ ...start, settings, weights: restored?.weights ?? start.weights }, backend);
   try {
     const history = yield* new TrainingLoop(settings, network, start, data, run, task, restored).epochs();
     return { history, data, source: start.source };
@@ -70,7 +70,7 @@ async function* trainIn(
   const { history, data, source } = yield* runEpochs(run, config, backend, task);
   const { weights, encoder } = await loadModel(run.file('model'));
   if (encoder) await writeEncoder(join(run.path, ENCODER_FOLDER), encoder, weights);
-  const best = new Network(settings, backend, weights, encoder?.pretrained);
+  const best = restoreNetwork({ settings, weights, encoder }, backend);
   let frozen: Network | undefined;
   try {
     frozen = encoder && (await frozenNetwork(run.path, backend, encoder, task));

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { replaceInFiles } from '../../src/apply/tag-files.js';
-import { SetIndex } from '../../src/apply/tagger.js';
 import { createTagger, readSynonyms } from '../../src/index.js';
+import { SetIndex } from '../../src/linking/mention-index.js';
 import { collect, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson, start } from '../support/process.js';
 

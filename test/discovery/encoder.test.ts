@@ -1,43 +1,42 @@
 import { expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { resolveSettings } from '../../src/base/settings.js';
-import { labelsOf } from '../../src/discovery/candidates.js';
-import { taughtBy } from '../../src/discovery/encoder/lessons.js';
-import { blend } from '../../src/discovery/mix/blend.js';
-import { Labels } from '../../src/discovery/mix/labels.js';
-import { holdOut } from '../../src/discovery/quality.js';
+import { holdOut, Labels } from '../../src/discovery/labels.js';
+import { calibrate } from '../../src/discovery/scoring/calibration.js';
+import { labelsOf } from '../../src/discovery/scoring/candidates.js';
 import { DISCOVER_SETTINGS } from '../../src/discovery/settings.js';
+import { fineTunedOn } from '../../src/discovery/stages/encoder/fine-tuning-pairs.js';
 import { discover } from '../../src/index.js';
-import { withLearned } from '../../src/workflows/discover.js';
+import { withStageOutputs } from '../../src/workflows/discover.js';
 import { CORPUS, discovered, sets, smallDiscovery } from '../support/discovery.js';
 import { listening, newFile, newFolder, read } from '../support/files.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
 
 const quick = { encoder: tinyEncoder(), epochs: 2, network_steps: 2 };
 
-test('no pair that the encoder was tuned on has a label in the mix, or is held out', async () => {
+test('no pair that the encoder was tuned on has a label for the rankers, or is held out', async () => {
   const settings = resolveSettings(DISCOVER_SETTINGS, smallDiscovery(quick));
-  await withLearned([newFile(CORPUS)], settings, {}, async (learned) => {
-    const { encoder, knowledge, terms } = learned;
-    const { sets: known, pairs } = encoder.lessons;
+  await withStageOutputs([newFile(CORPUS)], settings, {}, async (outputs) => {
+    const { encoder, knowledge, terms } = outputs;
+    const { sets: known, pairs } = encoder.fineTuning;
     expect(pairs.map((pair) => pair.map((term) => terms.names[term]))).toContainEqual(['acute renal failure', 'ARF']);
     expect(known.length).toBeGreaterThan(8);
-    const labels = labelsOf(learned, { ...knowledge, accepted: [pairs[0]], rejected: [[0, 50]] });
+    const labels = labelsOf(outputs, { ...knowledge, accepted: [pairs[0]], rejected: [[0, 50]] });
     expect([...known, ...pairs].map(([a, b]) => labels.of(a, b)).filter((label) => label !== undefined)).toEqual([]);
     expect(knowledge.sets.filter(([a, b]) => labels.of(a, b) === 1).length).toBe(knowledge.sets.length - known.length);
-    const isTaught = taughtBy(encoder.lessons);
+    const isTaught = fineTunedOn(encoder.fineTuning);
     expect(holdOut(knowledge).held.map(([a, b]) => isTaught(a, b))).toEqual(holdOut(knowledge).held.map(() => false));
   });
 });
 
-test("the ranking of taught pairs does not move the blend's fit", () => {
+test('the ranking of fine-tuning pairs does not move the calibration', () => {
   const pairs = range(200);
   const scoresWith = (taughtRanking, isTaught) =>
-    blend(
+    calibrate(
       {
         a: Int32Array.from(pairs, (pair) => 2 * pair),
         b: Int32Array.from(pairs, (pair) => 2 * pair + 1),
-        judge: Float32Array.from(pairs, (pair) => (pair % 2 ? 2 : -2)),
+        classifier: Float32Array.from(pairs, (pair) => (pair % 2 ? 2 : -2)),
         ranking: Float32Array.from(pairs, (pair) => (pair < 80 ? taughtRanking : 0)),
         relations: new Uint8Array(200),
       },

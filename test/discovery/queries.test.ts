@@ -39,7 +39,7 @@ test('any queries and counts read back', () => {
   );
 });
 
-test('an accent is the smallest of slips', () =>
+test('an accent is the smallest of typos', () =>
   expect(typingDistance('ecole', 'école')).toBeLessThan(typingDistance('ecole', 'ecolle')));
 
 test('ids are no counts', async () => {

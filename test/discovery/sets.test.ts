@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { setInputOf } from '../../src/discovery/rule-input.js';
-import { groupIntoSets } from '../../src/discovery/sets.js';
+import { setInputOf } from '../../src/discovery/output/rule-input.js';
+import { groupIntoSets } from '../../src/discovery/output/sets.js';
 import { contrasts } from '../../src/text/difference.js';
 
 const group = (input, threshold = 0.4) =>

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { range } from '../../src/base/collections.js';
-import { Helpers } from '../../src/base/helpers.js';
+import { WorkerThreads } from '../../src/base/worker-threads.js';
 import { mergeScans, scanCorpus } from '../../src/corpus/scan.js';
 import { TermList } from '../../src/corpus/term-list.js';
 import { writtenPath } from '../../src/corpus/token-file.js';
@@ -15,9 +15,9 @@ import { newFile, newFolder, read } from '../support/files.js';
 
 /** Runs `work` with each helper ready before the next question, and gives how many questions helpers took. */
 async function helpedIn(work) {
-  const { answers } = Helpers.prototype;
+  const { answers } = WorkerThreads.prototype;
   let helped = 0;
-  const spy = vi.spyOn(Helpers.prototype, 'answers').mockImplementation(function (questions) {
+  const spy = vi.spyOn(WorkerThreads.prototype, 'answers').mockImplementation(function (questions) {
     async function* patiently(helpers) {
       for await (const question of questions) {
         await vi.waitUntil(() => helpers.every(({ isReady, failure }) => isReady || failure), 30000);
@@ -57,7 +57,7 @@ test.each([1, 7])('a scan of %i large files merges to the same tokens', async (c
   expect(merged.lexicon.words).toEqual(whole.lexicon.words);
 });
 
-test('helper threads scan to the same tokens', async () => {
+test('worker threads scan to the same tokens', async () => {
   const copies = Math.ceil(5e6 / CORPUS.length);
   const files = [
     {
@@ -80,7 +80,7 @@ test('helper threads scan to the same tokens', async () => {
   for (const name of [String, writtenPath]) expect(read(folder, name('3')) === read(folder, name('1'))).toBe(true);
 });
 
-test('helper threads give the same scores', async () => {
+test('worker threads give the same scores', async () => {
   const { sets, text } = madeUpCorpus(520, 3);
   const lists = { terms: newFile(sets.flat().join('\n')), synonyms: newFile(asSolr(sets.slice(0, 100))) };
   const { out, options, inputs } = await discovered({ ...lists, epochs: 2, network_steps: 0 }, [newFile(text)]);

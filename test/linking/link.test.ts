@@ -7,7 +7,7 @@ import { range } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
 import { readEntries } from '../../src/formats/lists/synonyms.js';
 import { openDictionary } from '../../src/index.js';
-import { fitChoice, logitsOf, toChances } from '../../src/linking/choice.js';
+import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../../src/learn/conditional-logit.js';
 import { SetLinker } from '../../src/linking/dictionary.js';
 import { asSolr, madeUpCorpus } from '../support/corpus.js';
 import { listening, newFile, newFolder } from '../support/files.js';
@@ -93,13 +93,13 @@ test('the fit finds the weights that made the choices', () => {
   const cases = range(4000).map(() => {
     const rows = Float32Array.from(range(3).flatMap(() => [random.next(), random.next(), 1]));
     let lot = random.next();
-    const chosen = toChances(logitsOf(truth, rows)).findIndex((chance) => {
+    const chosen = softmaxWithNone(linearLogits(truth, rows)).findIndex((chance) => {
       lot -= chance;
       return lot < 0;
     });
     return { rows, right: range(3).map((at) => at === chosen) };
   });
-  expect(fitChoice([0, 0, 0], cases, { rounds: 300, pull: 0 })).toEqual(
+  expect(fitConditionalLogit([0, 0, 0], cases, { rounds: 300, l2: 0 })).toEqual(
     truth.map((weight) => expect.closeTo(weight, 0)),
   );
 });
@@ -111,7 +111,7 @@ test('a dictionary whose look-alikes differ teaches caution', () => {
     [`${c} south`, b],
   ]);
   const scoreBy = (linker) => linker.rank([`${sets[0][2]} west`], 1)[0][0].score;
-  expect(scoreBy(new SetLinker(siblings).practise())).toBeLessThan(scoreBy(new SetLinker(siblings)) / 2);
+  expect(scoreBy(new SetLinker(siblings).adapt())).toBeLessThan(scoreBy(new SetLinker(siblings)) / 2);
 });
 
 test.each([

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { mean, range } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
-import { splitKnown } from '../../src/discovery/list/practice.js';
 import { discover, evaluate, exportSynonyms, openRun, readSynonyms, train } from '../../src/index.js';
-import { FLOOR, mergesOf } from '../../src/linking/tree.js';
+import { averageLinkage, MISSING_LOGIT } from '../../src/learn/linkage.js';
+import { splitKnown } from '../../src/linking/grouping/synthetic-lists.js';
 import { inRunsOfLookAlikes } from '../../src/training/look-alikes.js';
 import { asSolr, madeUpCorpus } from '../support/corpus.js';
 import { discovered } from '../support/discovery.js';
@@ -57,16 +57,16 @@ test('a list alone is grouped by spelling, obeys decisions, and leaves a folder 
   );
 });
 
-test("the encoder's lessons share no name with the lists that set the weights", async () => {
+test("the encoder's fine-tuning pairs share no name with the lists that set the weights", async () => {
   const { lists, rest } = splitKnown(
     [...sharing, ...sharing.map(([a], at) => [a.toUpperCase(), `x${at}`])],
     50,
     true,
     1,
   );
-  const practised = lists.flatMap(({ names }) => names.map((name) => name.toLowerCase()));
+  const listed = lists.flatMap(({ names }) => names.map((name) => name.toLowerCase()));
   expect([lists.length, rest.length > 50]).toEqual([4, true]);
-  expect(rest.flat().filter((name) => practised.includes(name.toLowerCase()))).toEqual([]);
+  expect(rest.flat().filter((name) => listed.includes(name.toLowerCase()))).toEqual([]);
   const { out, sets } = await grouped(sharing.slice(0, 30).flat(), sharing.slice(30), { encoder: tinyEncoder() });
   expect(sets.length).toBeGreaterThan(25);
   expect((await openRun(out)).similar(`${sharing[0][0]}x`, 1).neighbours[0]).toMatchObject({
@@ -100,7 +100,10 @@ test('the tree is that of joining the best two groups each time', () => {
       .flatMap((b) => range(b).map((a) => [a, b, 12 * random.next() - 9]))
       .filter(() => random.next() < 0.6);
     const logitOf = (x, y) =>
-      Math.max(FLOOR, pairs.find(([a, b]) => a === Math.min(x, y) && b === Math.max(x, y))?.[2] ?? FLOOR);
+      Math.max(
+        MISSING_LOGIT,
+        pairs.find(([a, b]) => a === Math.min(x, y) && b === Math.max(x, y))?.[2] ?? MISSING_LOGIT,
+      );
     const expected = [];
     for (let groups = range(size).map((name) => [name]); groups.length > 1; ) {
       const joins = groups.flatMap((x, at) =>
@@ -112,7 +115,7 @@ test('the tree is that of joining the best two groups each time', () => {
     }
     const [a, b, logits] = range(3).map((column) => pairs.map((pair) => pair[column]));
     expect(
-      mergesOf(size, { a, b }, logits)
+      averageLinkage(size, { a, b }, logits)
         .map(({ level }) => level)
         .sort((p, q) => q - p),
     ).toEqual(expected);

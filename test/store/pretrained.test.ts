@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { wholeText } from '../../src/model/transformer.js';
+import { asOneSequence } from '../../src/model/transformer.js';
 import { findEncoder, readEncoder, writeEncoder } from '../../src/store/pretrained/folder.js';
 import { newFile, newFolder, readJson } from '../support/files.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
@@ -51,9 +51,9 @@ test("a model's pooling, prefix and length are honoured, and survive being writt
   );
   const written = newFolder();
   await writeEncoder(written, encoder, weights);
-  const { pieces } = wholeText(await pretrainedOf(tinyEncoder()), 'a b c');
+  const { pieces } = asOneSequence(await pretrainedOf(tinyEncoder()), 'a b c');
   for (const model of [encoder.pretrained, await pretrainedOf(written)])
-    expect(wholeText(model, 'b c d e')).toEqual({ pieces, first: 0, end: 1 });
+    expect(asOneSequence(model, 'b c d e')).toEqual({ pieces, first: 0, end: 1 });
 });
 
 test('a capital sigma is lowered as in Python, also at the end of a word', async () => {
@@ -85,7 +85,7 @@ test('a word list gives the pieces of the tokenizer.json that it stands for', as
     roberta: { 'vocab.json': vocab('roberta').vocab, 'merges.txt': ['#version: 0.2', ...merges].join('\n') },
   };
   for (const [kind, files] of Object.entries(lists)) {
-    const piecesBy = async (folder) => wholeText(await pretrainedOf(folder), 'Größe of the 日本 pain!').pieces;
+    const piecesBy = async (folder) => asOneSequence(await pretrainedOf(folder), 'Größe of the 日本 pain!').pieces;
     expect(await piecesBy(changed({ ...files, 'tokenizer.json': null }, kind))).toEqual(
       await piecesBy(tinyEncoder(kind)),
     );

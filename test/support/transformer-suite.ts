@@ -10,7 +10,7 @@ import { Contexts } from '../../src/corpus/contexts.js';
 import { readTensors } from '../../src/formats/safetensors.js';
 import { bert } from '../../src/model/bert.js';
 import { Network, withMatching } from '../../src/model/network.js';
-import { wholeText } from '../../src/model/transformer.js';
+import { asOneSequence } from '../../src/model/transformer.js';
 import { architectureOf } from '../../src/store/pretrained/architecture.js';
 import { readEncoder } from '../../src/store/pretrained/folder.js';
 import { toTheirs } from '../../src/store/pretrained/weights.js';
@@ -110,7 +110,7 @@ export function transformerSuite(open, heldMemory = () => 0) {
   test.each(Object.keys(models))("%s gives PyTorch's pieces and states", async (kind) => {
     const backend = await open();
     const { encoder, weights } = await readEncoder(tinyEncoder(kind), kind);
-    const pieces = texts.map((text) => wholeText(encoder.pretrained, text).pieces);
+    const pieces = texts.map((text) => asOneSequence(encoder.pretrained, text).pieces);
     expect(pieces).toEqual(models[kind].pieces);
     const tokens = {
       pieces: Int32Array.from(pieces.flat()),

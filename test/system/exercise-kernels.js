@@ -4,7 +4,7 @@ import { loadAddon } from '../../dist/backend/native/addon.js';
 import { range } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { invertedIndex, TfIdf } from '../../dist/vectors/sparse.js';
-import { mixJobs } from '../support/mix-jobs.js';
+import { scoringJobs } from '../support/scoring-jobs.js';
 
 const [threads, vectorThreads] = process.argv.slice(2).map(Number);
 const { addon, set } = await loadAddon();
@@ -180,7 +180,7 @@ for (const round of range(16)) {
     );
 }
 for (const _ of range(4)) {
-  for (const [name, { job, outputs }] of Object.entries(mixJobs(random))) {
+  for (const [name, { job, outputs }] of Object.entries(scoringJobs(random))) {
     addon[name](job);
     keep(...outputs.map((output) => job[output]));
   }

@@ -79,18 +79,26 @@ test("a discovered file loads under Lucene's standard analyzer, where the pairs 
     lexicon: newFile(asSolr(pairs)),
     synonyms: newFile('iphone => iphone, phone'),
   };
-  const { out } = await discovered({ ...lists, threshold: 0.05 }, [newFile([CORPUS, ...text].join('\n'))]);
+  // The threshold is low, so that only their signs keep "%" and "c++" out. Pairs across concepts are rejected.
+  const concepts = [...pairs, ['iphone', 'phone']];
+  const rejected = concepts.flatMap((names, at) =>
+    concepts
+      .slice(0, at)
+      .flat()
+      .flatMap((a) => names.map((b) => [a, b])),
+  );
+  const decisions = newFile(JSON.stringify({ format_version: 1, rejected }));
+  const { out } = await discovered({ ...lists, decisions, threshold: 0.05 }, [newFile([CORPUS, ...text].join('\n'))]);
   expect([candidatesOf(out, '%')[0], candidatesOf(out, 'cpp')[0]]).toMatchObject([
     { score: expect.toSatisfy((score) => score > 0.05) },
     { name: 'c++' },
   ]);
-  // So low a threshold lets other pairs in too.
   expect(await analysed(read(out, 'synonyms.txt'), ['Colour', 'cpp', 'c', 'iphone', 'phone'])).toEqual([
-    expect.stringContaining('color colour'),
+    'color colour',
     'cpp',
     'c',
-    expect.stringContaining('iphon phone'),
-    expect.not.stringContaining('iphon'),
+    'iphon phone',
+    'phone',
   ]);
   await expect(analysed('percent, %', [])).rejects.toThrow(/completely eliminated/);
   expect(await analysed('c++, cpp', ['c'])).toEqual(['c cpp']);

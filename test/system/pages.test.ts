@@ -85,7 +85,7 @@ function pageOf(count, changes = [], input = {}) {
     rejected: [],
     contrasts: [],
     oneWay: [],
-    own: [],
+    userRules: [],
     apart: [],
     counts: [],
     forms: {},
@@ -110,10 +110,10 @@ test('the review page draws only a screenful of 20,000 pairs, and more as it scr
     await expect.poll(() => page.locator('.pair').count()).toBeGreaterThan(60);
   }));
 
-test('the review page filters by relation, accepts all that it shows, takes that back, and shows the cue', () => {
+test('the review page filters by relation, accepts all that it shows, takes that back, and shows the pattern', () => {
   const weak = { relation: 'spelling', score: 0.2 };
   return visit(
-    pageOf(3, [{ cue: { before: 'A ', term: `t0, aka ${MARKUP}`, after: '.' } }, weak, weak]),
+    pageOf(3, [{ pattern: { before: 'A ', term: `t0, aka ${MARKUP}`, after: '.' } }, weak, weak]),
     async (page) => {
       expect(await page.textContent('.cue')).toBe(`A t0, aka ${MARKUP}.`);
       await page.selectOption('#relation', 'spelling');

@@ -6,8 +6,8 @@ import { range } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
 import { nearestRows } from '../../src/vectors/dense.js';
 import { invertedIndex, TfIdf } from '../../src/vectors/sparse.js';
-import { mixJobs } from '../support/mix-jobs.js';
 import { expectClose } from '../support/numeric-suite.js';
+import { scoringJobs } from '../support/scoring-jobs.js';
 
 const upTo = (max) => fc.integer({ min: 1, max });
 
@@ -122,10 +122,10 @@ describe.each(await runnableSets())('%s', async (set) => {
     fc.assert(property, { numRuns: 20 });
   });
 
-  test.each(['perceptron', 'forest', 'addRows', 'rowDots'])("the mix's %s agrees with the portable kernel", (name) => {
+  test.each(['mlp', 'forest', 'addRows', 'rowDots'])('the scoring %s agrees with the portable kernel', (name) => {
     const property = fc.property(fc.nat(), (seed) => {
       const [native, portable] = [nativeCpu(addon, 2), PORTABLE_CPU].map((cpu) => {
-        const { job, outputs } = mixJobs(new Random(seed))[name];
+        const { job, outputs } = scoringJobs(new Random(seed))[name];
         cpu[name](job);
         return outputs.flatMap((output) => [...job[output]]);
       });
@@ -134,14 +134,14 @@ describe.each(await runnableSets())('%s', async (set) => {
     fc.assert(property, { numRuns: 40 });
   });
 
-  test("the mix's kernels refuse places out of range", () => {
+  test('the scoring kernels refuse places out of range', () => {
     const places = {
-      perceptron: ['rows', 'places'],
+      mlp: ['rows', 'places'],
       forest: ['below', 'columns'],
       addRows: ['rows'],
       rowDots: ['a', 'b'],
     };
-    for (const [name, { job }] of Object.entries(mixJobs(new Random(1))))
+    for (const [name, { job }] of Object.entries(scoringJobs(new Random(1))))
       for (const field of places[name])
         expect(() => addon[name]({ ...job, [field]: job[field].with(0, 9999) })).toThrow(RangeError);
   });

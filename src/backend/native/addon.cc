@@ -5,7 +5,7 @@
 #include "arguments.h"
 #include "attention.h"
 #include "dense.h"
-#include "mix.h"
+#include "scoring.h"
 #include "nearest.h"
 #include "norm.h"
 #include "recurrent.h"
@@ -248,10 +248,10 @@ Table tableOf(const Arguments& args) {
   return {height, width, args.floats("values", height, width)};
 }
 
-double perceptron(const Arguments& args) {
+double mlp(const Arguments& args) {
   Table table = tableOf(args);
   Array<int32_t> rows = args.indices("rows", table.height), places = args.indices("places", table.width);
-  Perceptron p{rows.size, places.size, args.floats("units").size / (places.size + 2), rows.data, places.data};
+  Mlp p{rows.size, places.size, args.floats("units").size / (places.size + 2), rows.data, places.data};
   p.centre = args.floats("centre", p.inputs, 1);
   p.spread = args.floats("spread", p.inputs, 1);
   p.units = args.floats("units", p.unitCount, p.inputs + 2);
@@ -261,7 +261,7 @@ double perceptron(const Arguments& args) {
     p.weights = args.floats("weights", table.height, 1);
     p.gradients = args.floats("gradients", p.unitCount, p.inputs + 2);
   }
-  runPerceptron(table, p);
+  runMlp(table, p);
   return 0;
 }
 
@@ -317,7 +317,7 @@ NAPI_MODULE_INIT() {
       EXPORT(tapeFloats),  EXPORT(forward),    EXPORT(backward),     EXPORT(squaredNorm), EXPORT(update),
       EXPORT(misalignment), EXPORT(skipGram), EXPORT(nearest), EXPORT(dense), EXPORT(denseGradients),
       EXPORT(norm), EXPORT(normGradients), EXPORT(attention), EXPORT(nearestSparse),
-      UNLOCKED(perceptron), UNLOCKED(forest), UNLOCKED(addRows), UNLOCKED(rowDots),
+      UNLOCKED(mlp), UNLOCKED(forest), UNLOCKED(addRows), UNLOCKED(rowDots),
   };
   napi_define_properties(env, exports, std::size(functions), functions);
   return exports;

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { InputError, messageOf, SynonymNetError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import type { ForestJob, PerceptronJob, RowDotsJob, RowSumJob } from '../portable/mix.js';
 import type { Search } from '../portable/nearest.js';
+import type { ForestJob, MlpJob, RowDotsJob, RowSumJob } from '../portable/scoring.js';
 import type { SkipGramJob } from '../portable/skipgram.js';
 import type { SparseSearch } from '../portable/sparse.js';
 import { builtKernels, builtProbe, type InstructionSet, instructionSets } from './build.js';
@@ -47,7 +47,7 @@ export interface Addon {
   skipGram(args: SkipGramJob): void;
   nearest(args: Search): void;
   nearestSparse(args: SparseSearch): void;
-  perceptron(args: PerceptronJob): void;
+  mlp(args: MlpJob): void;
   forest(args: ForestJob): void;
   addRows(args: RowSumJob): void;
   rowDots(args: RowDotsJob): void;

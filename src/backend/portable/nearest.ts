@@ -13,10 +13,17 @@ export interface Search {
 }
 
 /** Puts an item into a list that is sorted best first, if it beats the last. */
-export function keepBest(found: Int32Array, scores: Float32Array, item: number, score: number): void {
-  let place = scores.length - 1;
+export function keepBest(
+  found: Int32Array,
+  scores: Float32Array,
+  item: number,
+  score: number,
+  start = 0,
+  end = scores.length,
+): void {
+  let place = end - 1;
   if (!(score > scores[place])) return;
-  for (; place > 0 && scores[place - 1] < score; place--) {
+  for (; place > start && scores[place - 1] < score; place--) {
     scores[place] = scores[place - 1];
     found[place] = found[place - 1];
   }

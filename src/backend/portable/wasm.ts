@@ -58,20 +58,20 @@ const matMulAfterTranspose: KernelFunc = ({ inputs, attrs, backend }) => {
 export async function registerOverWasm(name: string, replaced: Record<string, KernelFunc>): Promise<void> {
   if (!tf.findBackendFactory(name)) {
     createRequire(import.meta.url)('@tensorflow/tfjs-backend-wasm');
-    const own: Record<string, KernelFunc> = {
+    const replacements: Record<string, KernelFunc> = {
       UnsortedSegmentSum: segmentSum,
       GatherV2: gatherRows,
       Identity: shareData,
       ...replaced,
     };
     const kernels = new Map(tf.getKernelsForBackend('wasm').map((kernel) => [kernel.kernelName, kernel]));
-    for (const kernelName of new Set([...kernels.keys(), ...Object.keys(own)])) {
+    for (const kernelName of new Set([...kernels.keys(), ...Object.keys(replacements)])) {
       const kernel = kernels.get(kernelName);
       tf.registerKernel({
         ...kernel,
         kernelName,
         backendName: name,
-        kernelFunc: own[kernelName] ?? kernel?.kernelFunc,
+        kernelFunc: replacements[kernelName] ?? kernel?.kernelFunc,
       });
     }
     tf.registerBackend(name, tf.findBackendFactory('wasm'), 0);

@@ -27,7 +27,7 @@ function resolveFrom(file: string, request: string): string | undefined {
 
 /** The installations on this machine, with the one that suits the device first. */
 export function installations(gpu: boolean): Installation[] {
-  const own = (flavour: Flavour): Installation[] =>
+  const installed = (flavour: Flavour): Installation[] =>
     buildFolders()
       .map((root) => setupFolder(root, flavour))
       .filter((folder) => existsSync(join(folder, 'ready')))
@@ -38,7 +38,7 @@ export function installations(gpu: boolean): Installation[] {
       }));
   const entry = resolveFrom(import.meta.url, BINDING_PACKAGE);
   const stock: Installation[] = entry ? [{ entry, flavour: 'stock' }] : [];
-  return gpu ? [...own('cuda'), ...stock] : [...own('cpu'), ...own('cuda'), ...stock];
+  return gpu ? [...installed('cuda'), ...stock] : [...installed('cpu'), ...installed('cuda'), ...stock];
 }
 
 export function hasTensorFlow(gpu: boolean): boolean {

@@ -9,8 +9,8 @@ import { type Definition, findDefinitions, spell } from '../definitions.js';
 import { PhraseTrie } from '../phrase-trie.js';
 import type { Term } from '../term-list.js';
 import { ID_BITS, type TokenFile } from '../token-file.js';
+import { lexiconNames, namedInText, rarerSpellings } from './by-pattern.js';
 import { frequentNames } from './phrases.js';
-import { lexiconNames, namedInText, rarerSpellings } from './pointed.js';
 import { type TermSearch, Words } from './words.js';
 
 /** A name of the lexicon is a term if the text has it this often, and also has another name of the same sense. */
@@ -43,19 +43,20 @@ function countForms(names: PhraseTrie<Name>, { corpus, leadOf }: Words, written:
 
 /** Leaves out what only happens to have the letters, as in "steeped in slacked [sic]". */
 export function isSound({ short, long, inCapitals }: Definition, { stopWords }: Language): boolean {
-  const own = wordsOf(long);
-  if (inCapitals > 0 && own.map((word) => word[0]).join('') === lettersOf(short)) return true;
-  if (stopWords.has(own[0]) || stopWords.has(own[own.length - 1])) return false;
+  const longWords = wordsOf(long);
+  if (inCapitals > 0 && longWords.map((word) => word[0]).join('') === lettersOf(short)) return true;
+  if (stopWords.has(longWords[0]) || stopWords.has(longWords[longWords.length - 1])) return false;
   return (
-    inCapitals > 0 || (!stopWords.has(short) && (own.length === 1 || abbreviationFit(lettersOf(short), own) >= 0.7))
+    inCapitals > 0 ||
+    (!stopWords.has(short) && (longWords.length === 1 || abbreviationFit(lettersOf(short), longWords) >= 0.7))
   );
 }
 
 /** A term goes by its shortest form that is not rare, which is nearly always the singular or the plain verb. */
 function termOf({ forms, count }: Name): Term {
   const all = [...forms.values()].sort((a, b) => b.count - a.count);
-  const isShorter = ({ spelled, count: own }: (typeof all)[number]): boolean =>
-    spelled.length < all[0].spelled.length && own >= count / 10;
+  const isShorter = ({ spelled, count: spellingCount }: (typeof all)[number]): boolean =>
+    spelled.length < all[0].spelled.length && spellingCount >= count / 10;
   const lead = all.filter(isShorter).sort((a, b) => a.spelled.length - b.spelled.length)[0] ?? all[0];
   return { name: lead.spelled, forms: all.filter((form) => form !== lead).map(({ spelled }) => spelled) };
 }

@@ -102,9 +102,9 @@ function couldBeName(words: Words, { leads, hyphenated }: Gram): boolean {
 
 /** Whether the text also has it as one word, or as an acronym. */
 function hasOtherName(words: Words, { leads }: Gram): boolean {
-  const own = leads.map((id) => words.plain(id));
-  const initials = own.map((word) => word[0]).join('');
-  return words.corpus.countOf(own.join('')) >= 2 || (leads.length > 2 && words.capitalShare(initials) > 0.5);
+  const plainWords = leads.map((id) => words.plain(id));
+  const initials = plainWords.map((word) => word[0]).join('');
+  return words.corpus.countOf(plainWords.join('')) >= 2 || (leads.length > 2 && words.capitalShare(initials) > 0.5);
 }
 
 /** Each as the leads of its words. */

@@ -5,55 +5,51 @@ import { rowsBetween } from '../../base/matrix.js';
 import { Random } from '../../base/random.js';
 import { counted } from '../../base/task.js';
 import { packArray } from '../../formats/safetensors.js';
-import { bareNames, NameEncoder } from '../../linking/encoder.js';
-import type { Meaning } from '../../linking/name-index.js';
+import { NameEncoder } from '../../linking/encoder.js';
+import type { NameVectors } from '../../linking/name-index.js';
 import { encoderIdentity, findEncoder } from '../../store/pretrained/folder.js';
-import { saveModel, toMatrix, toStored } from '../../store/saved-model.js';
-import { FINE_TUNING, fineTune, type Lesson } from '../../training/fine-tuning.js';
+import { toMatrix, toStored } from '../../store/saved-model.js';
+import { bareNames, encodeNames } from '../../training/encode.js';
+import type { FineTuning } from '../../training/fine-tuning.js';
+import { FINE_TUNING, type FineTuningRow } from '../../training/fine-tuning.js';
 import { inRunsOfLookAlikes } from '../../training/look-alikes.js';
 import type { Job } from '../job.js';
-import { ENCODER_MODEL } from '../results.js';
+import { withTunedEncoder } from '../stages/encoder/tuned-encoder.js';
 
 const SCHEDULE = { batch: 128, mostSteps: 100, mostEpochs: 4 };
 
-function tuneOnSets({ network }: NameEncoder, given: string[][], { settings, task }: Job): Promise<void> {
+/** Each row is two names of one known set. Look-alikes share a batch, as hard negatives. */
+function fineTuningOn(given: string[][], { settings, task }: Job): FineTuning {
   const [names, random] = [given.flat(), new Random(settings.seed)];
   let next = 0;
   const sets = given.map((set) => set.map(() => next++)).filter(({ length }) => length > 1);
-  const batches: Lesson[][] = [];
+  const batches: FineTuningRow[][] = [];
   for (let epoch = 0; epoch < SCHEDULE.mostEpochs && batches.length < SCHEDULE.mostSteps; epoch++) {
-    const lessons = random
+    const rows = random
       .sample(sets, SCHEDULE.batch * (SCHEDULE.mostSteps - batches.length))
       .map((set) => ({ group: [set[0]], pair: random.sample(set, 2).map((name) => [name]) }));
     batches.push(
       ...chunks(
-        inRunsOfLookAlikes(lessons, ({ pair }) => names[pair[0][0]]),
+        inRunsOfLookAlikes(rows, ({ pair }) => names[pair[0][0]]),
         SCHEDULE.batch,
       ),
     );
   }
   if (sets.length > 0) task.onNotice?.(`encoder: fine-tuning on ${counted(sets.length, 'known set')}`);
-  return fineTune(network, bareNames(names), batches.length, (step) => batches[step], task);
+  return { source: bareNames(names).source, steps: batches.length, rowsOf: (step) => batches[step] };
 }
 
 /** The tuned encoder's view of each list. The first is the user's. */
-export async function learnMeanings(job: Job, lists: string[][], lessons: string[][]): Promise<Meaning[]> {
+export async function encodeLists(job: Job, lists: string[][], known: string[][]): Promise<NameVectors[]> {
   const { settings, stages, cpu, task } = job;
   const name = settings.encoder as string;
-  const inputs = [encoderIdentity(name), lists, lessons, FINE_TUNING, SCHEDULE, settings.seed, settings.precision];
-  const { tensors } = await stages.tensors({ name: 'encoder', version: 2, inputs }, ['expanded', 'floor'], async () => {
-    const { encoder, reads } = await NameEncoder.open(await findEncoder(name, task), name, job.backend);
-    try {
-      await tuneOnSets(encoder, lessons, job);
-      await saveModel(stages.path(ENCODER_MODEL), encoder.network, reads);
-      return {
-        expanded: toStored(await encoder.encodeAll(lists.flat(), task)),
-        floor: packArray(Float32Array.of(encoder.floor())),
-      };
-    } finally {
-      encoder.network.dispose();
-    }
-  });
+  const inputs = [encoderIdentity(name), lists, known, FINE_TUNING, SCHEDULE, settings.seed, settings.precision];
+  const { tensors } = await stages.tensors({ name: 'encoder', version: 2, inputs }, ['expanded', 'floor'], async () =>
+    withTunedEncoder(job, await findEncoder(name, task), fineTuningOn(known, job), async (network) => ({
+      expanded: toStored(await encodeNames(network, lists.flat(), task)),
+      floor: packArray(Float32Array.of(new NameEncoder(network).floor())),
+    })),
+  );
   let end = 0;
   return lists.map(({ length }) => {
     end += length;

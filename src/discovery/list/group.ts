@@ -2,22 +2,23 @@
 
 import { counted, reportAndYield } from '../../base/task.js';
 import { TermList } from '../../corpus/term-list.js';
-import { logitsOf } from '../../linking/choice.js';
-import { type NamePairs, namePairs, PAIR_COLUMNS, pairRow } from '../../linking/groups.js';
+import { linearLogits } from '../../learn/conditional-logit.js';
+import { averageLinkage, MISSING_LOGIT } from '../../learn/linkage.js';
+import { sigmoid } from '../../learn/logistic.js';
+import { type NamePairs, namePairs, PAIR_COLUMNS, pairRow } from '../../linking/grouping/name-pairs.js';
+import { fitOnSyntheticLists, splitKnown } from '../../linking/grouping/synthetic-lists.js';
 import { COLUMN, NameIndex } from '../../linking/name-index.js';
-import { FLOOR, mergesOf } from '../../linking/tree.js';
 import { defaultWeights } from '../../linking/weights.js';
 import { keyOf } from '../../store/stages.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
-import { type Knowledge, ruledPairs } from '../mix/labels.js';
-import { probabilityOf } from '../mix/perceptron.js';
+import { type Knowledge, ruledPairs } from '../labels.js';
+import type { Results } from '../output/results.js';
+import type { ScoredPairs } from '../pairs.js';
 import { eachPair, pairKey, pairOf, RELATIONS, type Relation } from '../pairs.js';
-import type { Results, Scored } from '../results.js';
-import { obeying } from '../scoring.js';
-import { addKnowledge } from '../terms.js';
-import { learnMeanings } from './encoder.js';
-import { practise, splitKnown } from './practice.js';
+import { applyKnowledge } from '../scoring/final-scores.js';
+import { addKnowledge } from '../stages/terms.js';
+import { encodeLists } from './encoder.js';
 
 const AT_THE_CUT = 0.5;
 const NO_FEATURES = new Float32Array(PAIR_COLUMNS.length);
@@ -32,19 +33,19 @@ function relationOf(row: Float32Array): Relation {
 /** All pairs between two groups get a score where they are joined this far below the cut, and are so few. */
 const FILLED = { below: 1.5, mostPairs: 2500 };
 /** Breaks the ties within a merge. */
-const OWN_SHARE = 0.01;
+const TIE_BREAK = 0.01;
 
 /** By `pairKey`. A pair's log-odds are those at which its groups are joined, less `cut`; so a threshold cuts the tree. */
 function levelsOf(size: number, pairs: NamePairs, logits: Float64Array, cut: number): Map<number, number> {
-  const own = new Map(Array.from(eachPair(pairs), ([a, b], pair) => [pairKey(a, b), logits[pair]]));
-  const levels = new Map(Array.from(own, ([key, logit]) => [key, FLOOR - cut + OWN_SHARE * logit]));
-  for (const { left, right, level } of mergesOf(size, pairs, logits)) {
+  const pairLogits = new Map(Array.from(eachPair(pairs), ([a, b], pair) => [pairKey(a, b), logits[pair]]));
+  const levels = new Map(Array.from(pairLogits, ([key, logit]) => [key, MISSING_LOGIT - cut + TIE_BREAK * logit]));
+  for (const { left, right, level } of averageLinkage(size, pairs, logits)) {
     const isFilled = level > cut - FILLED.below && left.length * right.length <= FILLED.mostPairs;
     for (const a of left)
       for (const b of right) {
-        const logit = own.get(pairKey(a, b));
+        const logit = pairLogits.get(pairKey(a, b));
         if (isFilled || logit !== undefined)
-          levels.set(pairKey(a, b), level - cut + OWN_SHARE * ((logit ?? level) - level));
+          levels.set(pairKey(a, b), level - cut + TIE_BREAK * ((logit ?? level) - level));
       }
   }
   return levels;
@@ -55,7 +56,7 @@ function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed
   const outside = new Map<number, number[]>();
   for (const set of [...knowledge.sets, ...knowledge.accepted, ...ruledPairs(knowledge)])
     for (const a of set.filter((term) => term < listed))
-      for (const b of set) if (a !== b) levels.set(pairKey(a, b), levels.get(pairKey(a, b)) ?? FLOOR);
+      for (const b of set) if (a !== b) levels.set(pairKey(a, b), levels.get(pairKey(a, b)) ?? MISSING_LOGIT);
   for (const set of knowledge.sets)
     for (const a of set.filter((term) => term < listed))
       outside.set(
@@ -68,14 +69,14 @@ function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed
         if (other !== b) levels.set(pairKey(other, b), Math.max(level, levels.get(pairKey(other, b)) ?? level));
 }
 
-function scoredPairs(levels: Map<number, number>, found: NamePairs, shown: number[]): Scored {
+function scoredPairs(levels: Map<number, number>, found: NamePairs, shown: number[]): ScoredPairs {
   const rowOf = new Map(Array.from(eachPair(found), ([a, b], pair) => [pairKey(a, b), pairRow(found, pair)]));
   const keys = [...levels.keys()];
   const rows = keys.map((key) => rowOf.get(key) ?? NO_FEATURES);
   return {
     a: Int32Array.from(keys, (key) => pairOf(key)[0]),
     b: Int32Array.from(keys, (key) => pairOf(key)[1]),
-    scores: Float32Array.from(levels.values(), probabilityOf),
+    scores: Float32Array.from(levels.values(), sigmoid),
     relations: Uint8Array.from(rows, (row) => RELATIONS.indexOf(relationOf(row))),
     signals: Float32Array.from(rows.flatMap((row) => shown.map((column) => row[column]))),
   };
@@ -88,24 +89,29 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
   const names = [...terms.names];
   const knowledge = addKnowledge(terms, lists);
   const known = lists.rules.flatMap(({ from, to }) => (from ? [] : [to]));
-  const { lists: practice, rest } = splitKnown(known, names.length, !!settings.encoder, settings.seed);
-  const all = [names, ...practice.map((list) => list.names)];
-  const meanings = settings.encoder ? await learnMeanings(job, all, rest) : [];
+  const { lists: synthetic, rest } = splitKnown(known, names.length, !!settings.encoder, settings.seed);
+  const all = [names, ...synthetic.map((list) => list.names)];
+  const nameVectors = settings.encoder ? await encodeLists(job, all, rest) : [];
   const pairs: NamePairs[] = [];
-  for (const [at, own] of all.entries()) {
+  for (const [at, listNames] of all.entries()) {
     await reportAndYield(task, { stage: 'comparing names', done: at, total: all.length, unit: 'lists' });
-    pairs.push(namePairs(new NameIndex(own, meanings[at])));
+    pairs.push(namePairs(new NameIndex(listNames, nameVectors[at])));
   }
 
   const start = defaultWeights('group', !!settings.encoder, PAIR_COLUMNS);
-  const practised = practice.map((list, at) => ({ ...list, pairs: pairs[at + 1] }));
-  const fitted = practice.length > 0 ? practise(start, practised, pairs[0], names.length) : undefined;
+  const withPairs = synthetic.map((list, at) => ({ ...list, pairs: pairs[at + 1] }));
+  const fitted = synthetic.length > 0 ? fitOnSyntheticLists(start, withPairs, pairs[0], names.length) : undefined;
   const threshold = fitted && !keepsThreshold ? AT_THE_CUT : settings.threshold;
   if (fitted)
     task.onNotice?.(
-      `on ${counted(practice.length, 'list')} made of known sets, the F1 over pairs is ${fitted.f1.toFixed(2)}`,
+      `on ${counted(synthetic.length, 'list')} made of known sets, the F1 over pairs is ${fitted.f1.toFixed(2)}`,
     );
-  const levels = levelsOf(names.length, pairs[0], logitsOf(fitted?.weights ?? start, pairs[0].rows), fitted?.cut ?? 0);
+  const levels = levelsOf(
+    names.length,
+    pairs[0],
+    linearLogits(fitted?.weights ?? start, pairs[0].rows),
+    fitted?.cut ?? 0,
+  );
   addKnownNames(levels, knowledge, names.length);
   const shown = {
     spelling: COLUMN.grams,
@@ -113,7 +119,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
     ...(settings.encoder && { encoder: COLUMN.meaning }),
   };
   const signalNames = Object.keys(shown);
-  const scored = obeying(knowledge, [scoredPairs(levels, pairs[0], Object.values(shown))], signalNames.length);
+  const scored = applyKnowledge(knowledge, [scoredPairs(levels, pairs[0], Object.values(shown))], signalNames.length);
   return {
     ...scored,
     terms: terms.names,

@@ -10,7 +10,7 @@ import { ID_BITS, type TokenFile } from '../../corpus/token-file.js';
 import type { Language } from '../../text/language.js';
 import { wordsOf } from '../../text/tokenizer.js';
 import type { Relation } from '../pairs.js';
-import { Guesser, STRAY } from './guesses.js';
+import { QueryCorrector, STRAY } from './corrections.js';
 
 export interface QueryRule {
   typed: string;
@@ -26,7 +26,7 @@ export interface QueryRule {
 
 /** A guess has to be this many times as common in the documents as what was typed. */
 const LACKING = 8;
-const COMPANIONS_KEPT = 12;
+const MOST_COMPANIONS = 12;
 /** The weight, on the scale of the costs, of "it was meant as typed, and the documents have no such thing". */
 const MEANT_AS_TYPED = { word: -4.5, phrase: 0.5 };
 const LEAST_SCORE = 0.2;
@@ -84,7 +84,7 @@ function typedIn(log: Map<string, number>, stems: Stems, { stopWords }: Language
         const typed = found.get(words.join(' ')) ?? { words, count: 0, query, companions: new Set() };
         typed.count += count;
         for (const stem of telling.toSpliced(start, end - start))
-          if (stem >= 0 && typed.companions.size < COMPANIONS_KEPT) typed.companions.add(stem);
+          if (stem >= 0 && typed.companions.size < MOST_COMPANIONS) typed.companions.add(stem);
         found.set(words.join(' '), typed);
       }
     }
@@ -101,12 +101,12 @@ async function countInDocuments(
   const [spread, lastSeenIn] = [new Int32Array(stems.counts.length), new Int32Array(stems.counts.length)];
   let [documents, present]: [number, Tally[]] = [1, []];
   await corpus.eachSentence(task, 'looking up queries', (sentence, endsDocument) => {
-    const own = sentence.map((token) => stems.ofWordId[token & ID_BITS]);
-    for (const stem of own) {
+    const sentenceStems = sentence.map((token) => stems.ofWordId[token & ID_BITS]);
+    for (const stem of sentenceStems) {
       if (lastSeenIn[stem] !== documents) spread[stem]++;
       lastSeenIn[stem] = documents;
     }
-    trie.eachIn(own, (tally) => {
+    trie.eachIn(sentenceStems, (tally) => {
       if (tally.lastSeenIn !== documents) present.push(tally);
       tally.lastSeenIn = documents;
     });
@@ -128,51 +128,63 @@ export async function findQueryRules(
   task: Task,
 ): Promise<QueryRule[]> {
   const stems = new Stems(corpus, language);
-  const [guesser, trie, typed] = [new Guesser(corpus, lexicon), new PhraseTrie<Tally>(), typedIn(log, stems, language)];
+  const [corrector, trie, typed] = [
+    new QueryCorrector(corpus, lexicon),
+    new PhraseTrie<Tally>(),
+    typedIn(log, stems, language),
+  ];
   const tallyOf = (words: string[]): Tally =>
     trie.add(words.map(stems.of), { documents: 0, lastSeenIn: 0, beside: new Map() });
-  const open = [...typed.values()].flatMap((own) => {
-    const hasStem = stems.counts[stems.of(own.words[0])] > STRAY;
-    const guesses = guesser.guesses(own.words, hasStem).map((guess) => ({ ...guess, tally: tallyOf(guess.words) }));
-    for (const { tally } of guesses) for (const stem of own.companions) tally.beside.set(stem, 0);
-    return guesses.length > 0 ? [{ ...own, guesses, tally: tallyOf(own.words) }] : [];
+  const open = [...typed.values()].flatMap((entry) => {
+    const hasStem = stems.counts[stems.of(entry.words[0])] > STRAY;
+    const corrections = corrector
+      .corrections(entry.words, hasStem)
+      .map((correction) => ({ ...correction, tally: tallyOf(correction.words) }));
+    for (const { tally } of corrections) for (const stem of entry.companions) tally.beside.set(stem, 0);
+    return corrections.length > 0 ? [{ ...entry, guesses: corrections, tally: tallyOf(entry.words) }] : [];
   });
   const { documents, spread } = await countInDocuments(corpus, stems, trie, task);
 
   /** The log of how much likelier a query's other words are beside the guess than anywhere. */
-  const support = ({ documents: own, beside }: Tally, companions: Set<number>): number => {
+  const support = ({ documents: documentsWith, beside }: Tally, companions: Set<number>): number => {
     const lifts = [...companions].map((stem) =>
-      Math.log(0.3 + (0.7 * (beside.get(stem) ?? 0) * documents) / ((own + 3) * spread[stem])),
+      Math.log(0.3 + (0.7 * (beside.get(stem) ?? 0) * documents) / ((documentsWith + 3) * spread[stem])),
     );
     return sum(lifts) / Math.sqrt(lifts.length || 1);
   };
-  const rules = open.flatMap(({ words, count, query, companions, guesses, tally: asTyped }): QueryRule[] => {
-    const weighed = guesses
-      .filter(({ tally }) => tally.documents > LACKING * asTyped.documents)
-      .map((guess) => {
-        const popularity =
-          Math.log(guess.tally.documents) / 2 + Math.log1p(typed.get(guess.words.join(' '))?.count ?? 0) / 2;
-        return { ...guess, odds: Math.exp(Math.min(50, popularity + support(guess.tally, companions) - guess.cost)) };
-      })
-      .sort((x, y) => y.odds - x.odds);
-    if (weighed.length === 0) return [];
-    // Forms of one word are one guess.
-    const odds = [...groupBy(weighed, ({ tally }) => tally).values()].map(([best]) => best.odds);
-    const [{ words: meant, relation }] = weighed;
-    const isKnown = words.length > 1 || relation !== 'spelling' || asTyped.documents > 0;
-    const asMeant = Math.exp(isKnown ? MEANT_AS_TYPED.phrase : MEANT_AS_TYPED.word) * (1 + asTyped.documents);
-    const score = Math.min(0.99, odds[0] / (sum(odds) + asMeant));
-    return [
-      {
-        typed: words.join(' '),
-        meant: meant.join(' '),
-        relation,
-        score,
-        count,
-        query,
-        keeps: words.length > 1 || asTyped.documents > 0,
-      },
-    ];
-  });
+  const rules = open.flatMap(
+    ({ words, count, query, companions, guesses: corrections, tally: asTyped }): QueryRule[] => {
+      const weighed = corrections
+        .filter(({ tally }) => tally.documents > LACKING * asTyped.documents)
+        .map((correction) => {
+          const popularity =
+            Math.log(correction.tally.documents) / 2 +
+            Math.log1p(typed.get(correction.words.join(' '))?.count ?? 0) / 2;
+          return {
+            ...correction,
+            odds: Math.exp(Math.min(50, popularity + support(correction.tally, companions) - correction.cost)),
+          };
+        })
+        .sort((x, y) => y.odds - x.odds);
+      if (weighed.length === 0) return [];
+      // Forms of one word are one guess.
+      const odds = [...groupBy(weighed, ({ tally }) => tally).values()].map(([best]) => best.odds);
+      const [{ words: meant, relation }] = weighed;
+      const isKnown = words.length > 1 || relation !== 'spelling' || asTyped.documents > 0;
+      const asMeant = Math.exp(isKnown ? MEANT_AS_TYPED.phrase : MEANT_AS_TYPED.word) * (1 + asTyped.documents);
+      const score = Math.min(0.99, odds[0] / (sum(odds) + asMeant));
+      return [
+        {
+          typed: words.join(' '),
+          meant: meant.join(' '),
+          relation,
+          score,
+          count,
+          query,
+          keeps: words.length > 1 || asTyped.documents > 0,
+        },
+      ];
+    },
+  );
   return rules.filter(({ score }) => score >= LEAST_SCORE).sort((x, y) => y.score - x.score);
 }

@@ -5,13 +5,13 @@ import { languageOf } from '../../text/language.js';
 import { nameKey } from '../../text/tokenizer.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
-import type { Text } from '../scan.js';
+import type { Text } from '../stages/scan.js';
 import { findQueryRules, type QueryRule } from './rules.js';
 
 export interface QueryRules {
   rules: QueryRule[];
   /** By a rule's place: 1 where the user has accepted it, and 0 where they have rejected it. */
-  verdicts: Map<number, number>;
+  decisions: Map<number, number>;
 }
 
 /** What is typed is no term, so decisions about these rules are taken out of `lists` before the terms are chosen. */
@@ -21,7 +21,7 @@ export async function findRulesOfLog(
   lists: Lists,
 ): Promise<{ queries: QueryRules; lists: Lists }> {
   const { queries: log, lexicon } = lists;
-  if (!log) return { queries: { rules: [], verdicts: new Map() }, lists };
+  if (!log) return { queries: { rules: [], decisions: new Map() }, lists };
   const stage = { name: 'queries', version: 2, inputs: [text.key, lexicon.key, [...log]] };
   const { tensors } = await stages.tensors(stage, ['rules'], async () => {
     const corpus = await text.words();
@@ -32,15 +32,15 @@ export async function findRulesOfLog(
   const rules = unpackStrings(tensors.rules).map((rule): QueryRule => JSON.parse(rule));
   const keyOfNames = (names: string[]): string => names.map(nameKey).sort().join('\t');
   const placeOf = new Map(rules.map(({ typed, meant }, place) => [keyOfNames([typed, meant]), place]));
-  const verdicts = new Map<number, number>();
-  const others = (pairs: string[][], verdict: number): string[][] =>
+  const decisions = new Map<number, number>();
+  const others = (pairs: string[][], decision: number): string[][] =>
     pairs.filter((pair) => {
       const place = placeOf.get(keyOfNames(pair));
-      if (place !== undefined) verdicts.set(place, verdict);
+      if (place !== undefined) decisions.set(place, decision);
       return place === undefined;
     });
   return {
-    queries: { rules, verdicts },
+    queries: { rules, decisions },
     lists: { ...lists, accepted: others(lists.accepted, 1), rejected: others(lists.rejected, 0) },
   };
 }

@@ -1,6 +1,6 @@
 // URLs, mail addresses and host names, in which a word is not to be replaced.
 
-import type { Span } from './view.js';
+import type { ViewSpan } from './view.js';
 
 const URL_SIGNS = String.raw`[^\s<>"'“”。，、）]`;
 const ADDRESS = new RegExp(
@@ -16,9 +16,9 @@ const ADDRESS = new RegExp(
 const isSpace = (text: string, at: number): boolean => !(text.charCodeAt(at) > 32);
 
 /** The spans that touch no address, or are all of one. They come in order. */
-export function outsideAddresses<Found extends Span>(text: string, spans: Found[]): Found[] {
+export function outsideAddresses<Found extends ViewSpan>(text: string, spans: Found[]): Found[] {
   // Addresses are looked for only around the spans, and in each stretch without spaces only once.
-  const addresses: Span[] = [];
+  const addresses: ViewSpan[] = [];
   let [searched, next] = [0, 0];
   return spans.filter(({ start, end }) => {
     if (end > searched) {

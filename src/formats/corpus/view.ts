@@ -1,11 +1,11 @@
 // The text that a reader sees in some markup, with the way back to where each character was written.
 
-export interface Span {
+export interface ViewSpan {
   start: number;
   end: number;
 }
 
-export interface Edit extends Span {
+export interface Edit extends ViewSpan {
   text: string;
 }
 
@@ -59,23 +59,23 @@ export class View {
   }
 
   /** The stretches of `raw` that show as this span. Markup lies between them. */
-  stretchesOf({ start, end }: Span): Span[] {
-    const stretches: Span[] = [];
+  stretchesOf({ start, end }: ViewSpan): ViewSpan[] {
+    const stretches: ViewSpan[] = [];
     for (let piece = this.pieceAt(start); this.shownAt[piece] < end; piece++) {
       const [from, to] = [this.shownAt[piece], this.shownAt[piece + 1] ?? this.text.length];
       const isLiteral = to - from === this.ends[piece] - this.starts[piece];
-      const own = {
+      const stretch = {
         start: this.starts[piece] + (isLiteral ? Math.max(0, start - from) : 0),
         end: this.ends[piece] - (isLiteral ? Math.max(0, to - end) : 0),
       };
       const last = stretches.at(-1);
-      if (last?.end === own.start) last.end = own.end;
-      else if (own.start < own.end) stretches.push(own);
+      if (last?.end === stretch.start) last.end = stretch.end;
+      else if (stretch.start < stretch.end) stretches.push(stretch);
     }
     return stretches;
   }
 
-  rawSpan(span: Span): Span {
+  rawSpan(span: ViewSpan): ViewSpan {
     const stretches = this.stretchesOf(span);
     return { start: stretches[0].start, end: stretches[stretches.length - 1].end };
   }

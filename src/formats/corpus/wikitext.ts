@@ -67,18 +67,18 @@ export function readWikitext(wikitext: string, where: string, conceptOf: (title:
   const annotations: Annotation[] = [];
   for (const sentences of paragraphsOf(wikitext, where)) {
     for (const sentence of sentences) {
-      const own = sentence.text();
+      const sentenceText = sentence.text();
       let from = 0;
       for (const link of sentence.links() as wtf.Link[]) {
         // A link to a section, or to another namespace, names something else than the article.
         if (link.type() !== 'internal' || link.anchor() || !link.page() || /\S:\S/.test(link.page())) continue;
         const shown = link.text() || link.page();
-        const start = placeOf(shown, own, from);
+        const start = placeOf(shown, sentenceText, from);
         if (start < 0) continue;
         from = start + shown.length;
         annotations.push({ start: text.length + start, end: text.length + from, concept: conceptOf(link.page()) });
       }
-      text += `${own} `;
+      text += `${sentenceText} `;
     }
     if (sentences.length > 0) text += '\n\n';
   }

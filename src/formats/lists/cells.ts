@@ -1,6 +1,6 @@
 // The names in a table's cell.
 
-import { type Cell, isExport, type Table } from './columns.js';
+import { isExport, type ListCell, type ListTable } from './columns.js';
 import { readHeading } from './headings.js';
 
 /** What databases and spreadsheets write for an empty cell. "NA" is left alone, since it is also sodium. */
@@ -15,15 +15,15 @@ const SEPARATORS: [name: string, pattern: RegExp][] = [
 ];
 
 export interface CellReader {
-  namesIn(cell: Cell | undefined): string[];
+  namesIn(cell: ListCell | undefined): string[];
   remark?: string;
 }
 
-export function isPlural({ header }: Table, column: number): boolean {
+export function isPlural({ header }: ListTable, column: number): boolean {
   return readHeading(header?.[column] ?? '').plural;
 }
 
-export function cellReader(table: Table, column: number): CellReader {
+export function cellReader(table: ListTable, column: number): CellReader {
   if (isExport(table)) return { namesIn: (cell) => [cell ?? []].flat().filter(Boolean) };
   const texts = table.rows.flatMap(({ cells }) =>
     typeof cells[column] === 'string' && !PYTHON_LIST.test(cells[column]) ? cells[column] : [],

@@ -7,8 +7,8 @@ import { areIds, areNumbers, EXPORT_HEADER, type Role, readHeading } from './hea
 import type { ListOptions } from './settings.js';
 
 /** JSON has lists of its own. */
-export type Cell = string | string[];
-export type Table = Omit<Grid, 'rows'> & { rows: { cells: Cell[]; line: number }[] };
+export type ListCell = string | string[];
+export type ListTable = Omit<Grid, 'rows'> & { rows: { cells: ListCell[]; line: number }[] };
 
 export interface Columns {
   id?: number;
@@ -22,19 +22,19 @@ const FLAGS = 'Name the columns with --name_column, --synonym_column and --id_co
 /** A column with fewer distinct cells than this share says what kind of thing each row is. */
 const KIND_SHARE = 0.8;
 
-export const widthOf = ({ header, rows }: Table): number =>
+export const widthOf = ({ header, rows }: ListTable): number =>
   header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
 
-export const cellsOf = ({ rows }: Table, column: number): string[] =>
+export const cellsOf = ({ rows }: ListTable, column: number): string[] =>
   rows.flatMap(({ cells }) => cells[column] ?? []).filter(Boolean);
 
-export const titleOf = ({ header }: Table, column: number): string =>
+export const titleOf = ({ header }: ListTable, column: number): string =>
   header?.[column] ? quoted(header[column]) : `column ${column + 1}`;
 
-export const isExport = ({ header }: Table): boolean => header?.join() === EXPORT_HEADER.join();
+export const isExport = ({ header }: ListTable): boolean => header?.join() === EXPORT_HEADER.join();
 
 /** Undefined for text of which nothing is known. */
-export function rolesOf(table: Table): (Role | undefined)[] {
+export function rolesOf(table: ListTable): (Role | undefined)[] {
   const { header, rows } = table;
   const hasTarget = header?.some((cell) => /^target/i.test(cell));
   return range(widthOf(table)).map((column) => {
@@ -53,10 +53,10 @@ export function rolesOf(table: Table): (Role | undefined)[] {
   });
 }
 
-const distinct = (table: Table, column: number): number => new Set(cellsOf(table, column)).size;
-const repeats = (table: Table, column: number): boolean => distinct(table, column) < cellsOf(table, column).length;
+const distinct = (table: ListTable, column: number): number => new Set(cellsOf(table, column)).size;
+const repeats = (table: ListTable, column: number): boolean => distinct(table, column) < cellsOf(table, column).length;
 
-function chooseId(table: Table, ids: number[], names: number[]): number | undefined {
+function chooseId(table: ListTable, ids: number[], names: number[]): number | undefined {
   const { header } = table;
   const single = ids.filter((column) => !/(?<!u)s$/.test(header?.[column] ?? ''));
   if (single.length < 2) return single[0];
@@ -71,14 +71,14 @@ function chooseId(table: Table, ids: number[], names: number[]): number | undefi
 }
 
 /** Of two columns that nothing tells apart, the one that repeats holds the preferred name. */
-const preferredFirst = (table: Table, pair: number[]): number[] =>
+const preferredFirst = (table: ListTable, pair: number[]): number[] =>
   pair.length === 2 &&
   table.rows.every(({ cells }) => cells[pair[1]]) &&
   distinct(table, pair[1]) < distinct(table, pair[0])
     ? pair.toReversed()
     : pair;
 
-function withoutKinds(table: Table, columns: number[], hasId: boolean): number[] {
+function withoutKinds(table: ListTable, columns: number[], hasId: boolean): number[] {
   const isFull = (column: number): boolean => cellsOf(table, column).length >= 0.9 * table.rows.length;
   if (columns.length < 3 || !columns.every(isFull)) return columns;
   const isKind = (column: number): boolean => distinct(table, column) <= KIND_SHARE * cellsOf(table, column).length;
@@ -92,7 +92,7 @@ function withoutKinds(table: Table, columns: number[], hasId: boolean): number[]
   return [first, second, ...kept];
 }
 
-function chooseNames(table: Table, roles: (Role | undefined)[]): number[] {
+function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
   const having = (role?: Role): number[] => range(roles.length).filter((column) => roles[column] === role);
   const { header } = table;
   const [preferred, synonyms, unknown] = [having('preferred'), having('synonym'), having(undefined)];
@@ -127,7 +127,7 @@ function chooseNames(table: Table, roles: (Role | undefined)[]): number[] {
   );
 }
 
-export function chooseColumns(table: Table, { name_column, synonym_column, id_column }: ListOptions): Columns {
+export function chooseColumns(table: ListTable, { name_column, synonym_column, id_column }: ListOptions): Columns {
   const roles = rolesOf(table);
   const id = id_column ? columnNamed(table, 'id_column', id_column) : undefined;
   const name = name_column ? [columnNamed(table, 'name_column', name_column)] : [];

@@ -5,7 +5,7 @@ import { InputError, quoted } from '../../base/errors.js';
 import { isRecord, parseData, replaceInJson } from '../json.js';
 import { parseSolr, type Rule } from '../solr.js';
 import { wholeText } from '../text.js';
-import type { Cell } from './columns.js';
+import type { ListCell } from './columns.js';
 import { areIds, readHeading } from './headings.js';
 import { asRules, type List, type ListReader, type ListSource, leftOut, notRead, withIds } from './list.js';
 import { tableAsList } from './table.js';
@@ -66,7 +66,7 @@ function fromRecords(records: JsonObject[], source: ListSource): List {
     throw notRead(source.name, 'is a JSON list of objects that do not share their fields');
   const rows = records.map((record, at) => ({
     line: at + 1,
-    cells: header.map((key): Cell => {
+    cells: header.map((key): ListCell => {
       const value = Object.hasOwn(record, key) ? record[key] : null;
       if (typeof value !== 'object' || value === null) return String(value ?? '');
       const names = namesWithin(value) ?? (isScores(value) ? Object.keys(value) : undefined);

@@ -5,18 +5,18 @@ import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/task.js';
 import { splitAtOwnName } from '../solr.js';
 import { cellReader, isPlural } from './cells.js';
-import { cellsOf, chooseColumns, isExport, type Table, titleOf, widthOf } from './columns.js';
+import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, widthOf } from './columns.js';
 import { asRules, type List, leftOut } from './list.js';
 import type { ListOptions } from './settings.js';
 
-type Row = Table['rows'][number];
+type Row = ListTable['rows'][number];
 
 const VERDICT = /^([01](\.0)?|-1|true|false|yes|no)$/i;
 const DENIAL = /^(0(\.0)?|-1|false|no)$/i;
 const OTHER_RELATION = /^(antonym|opposite|hyp(er|o)nym|broad(er)?|narrow(er)?|related|rejected)s?$/i;
 
 /** A column that is not read may still say that a pair is none: by a label of 0, or a relation such as "antonym". */
-function denials(table: Table, unread: number[]): (row: Row) => boolean {
+function denials(table: ListTable, unread: number[]): (row: Row) => boolean {
   const isVerdict = (column: number): boolean =>
     (!table.header ||
       /^(label|gold|match|same|correct|accepted|approved|(is|are)[ _]?(syn|same|match)\w*)$/i.test(
@@ -29,7 +29,7 @@ function denials(table: Table, unread: number[]): (row: Row) => boolean {
   return ({ cells }) => says(cells, verdicts, DENIAL) || says(cells, unread, OTHER_RELATION);
 }
 
-export function tableAsList(table: Table, options: ListOptions): List {
+export function tableAsList(table: ListTable, options: ListOptions): List {
   const { id, names, grouped } = chooseColumns(table, options);
   const width = widthOf(table);
   const readers = names.map((column) => cellReader(table, column));
@@ -47,16 +47,16 @@ export function tableAsList(table: Table, options: ListOptions): List {
       );
     return [...names.flatMap((column, at) => readers[at].namesIn(cells[column])), ...beyond];
   };
-  const rows = table.rows.filter((row) => !isDenied(row)).map((row) => ({ row, own: namesOf(row) }));
+  const rows = table.rows.filter((row) => !isDenied(row)).map((row) => ({ row, names: namesOf(row) }));
   const key = id ?? (grouped && !isPlural(table, names[0]) ? names[0] : -1);
   const groups = [...groupBy(rows, ({ row }) => String(row.cells[key] ?? '') || row).values()];
   const sets = groups.flatMap((group) =>
     isExport(table)
       ? splitAtOwnName(
-          group[0].own[0],
-          group.flatMap(({ own }) => own.slice(1)),
+          group[0].names[0],
+          group.flatMap(({ names }) => names.slice(1)),
         )
-      : [group.flatMap(({ own }) => own)],
+      : [group.flatMap(({ names }) => names)],
   );
   const idOf = (group: (typeof groups)[number]): string | undefined =>
     id === undefined || isExport(table) ? undefined : String(group[0].row.cells[id] ?? '') || undefined;

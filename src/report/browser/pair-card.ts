@@ -13,7 +13,7 @@ export interface CardContext {
 }
 
 export function pairCard(row: ReviewRow, { data, source, inFile, decide }: CardContext): HTMLElement {
-  const { a, b, score, relation, mentions, signals, contexts, cue, query } = row;
+  const { a, b, score, relation, mentions, signals, contexts, pattern: cue, query } = row;
   const { terms } = data.input;
   const button = (label: string, verdict?: Verdict): HTMLElement =>
     Object.assign(make('button', verdict ?? 'undo', label), { onclick: () => decide(verdict) });

@@ -1,8 +1,8 @@
 // The review page's script.
 
 import { append } from '../../base/collections.js';
+import { makeRules } from '../../discovery/output/rules.js';
 import { pairKey } from '../../discovery/pairs.js';
-import { makeRules } from '../../discovery/rules.js';
 import { type Rule, solrLine } from '../../formats/solr.js';
 import type { ReviewData, ReviewRow } from '../review-data.js';
 import { byId, make, pageData } from './dom.js';

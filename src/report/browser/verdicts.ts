@@ -1,7 +1,7 @@
 // The reviewer's decisions. They are kept by name, since term numbers change from run to run.
 
+import type { RuleInput } from '../../discovery/output/rules.js';
 import { pairKey } from '../../discovery/pairs.js';
-import type { RuleInput } from '../../discovery/rules.js';
 import type { ReviewData, ReviewRow } from '../review-data.js';
 
 export type Verdict = 'accepted' | 'rejected';

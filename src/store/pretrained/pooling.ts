@@ -40,8 +40,8 @@ function modeOf(texts: ModelTexts): Pretrained['pooling'] {
 /** e5 asks for its prefix only in its model card. */
 function prefixOf(texts: ModelTexts): string {
   const { prompts, default_prompt_name } = jsonOf(texts, PROMPTS);
-  const own = isRecord(prompts) ? prompts[String(default_prompt_name)] : undefined;
-  if (typeof own === 'string') return own;
+  const prompt = isRecord(prompts) ? prompts[String(default_prompt_name)] : undefined;
+  if (typeof prompt === 'string') return prompt;
   const isE5 =
     /(^|[/\\-])e5-(small|base|large)[^/\\]*[/\\]?$/i.test(texts.name) ||
     texts.files['README.md']?.includes(`should start with "${E5_PREFIX}"`);

@@ -56,11 +56,11 @@ export function toOurs(
 
 export function toTheirs(matrices: Record<string, Matrix>, { weights }: Architecture): Tensors {
   const tensorOf = (name: WeightName, index: number): StoredTensor => {
-    const own = matrices[name.ours].values;
-    if (isTable(name)) return { shape: name.shape, values: own };
-    const values = new Float32Array(own.length / name.theirs.length);
+    const ourValues = matrices[name.ours].values;
+    if (isTable(name)) return { shape: name.shape, values: ourValues };
+    const values = new Float32Array(ourValues.length / name.theirs.length);
     eachCell(name, index, (their, our) => {
-      values[their] = own[our];
+      values[their] = ourValues[our];
     });
     return { shape: name.shape, values };
   };

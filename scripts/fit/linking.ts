@@ -1,0 +1,67 @@
+// Fits the weights that linking and the grouping of a list start from; docs/internals/names.md has the command.
+
+import { parseArgs } from 'node:util';
+import { openBackend } from '../../src/backend/backend.js';
+import { openCpu } from '../../src/backend/cpu.js';
+import { isNew } from '../../src/base/collections.js';
+import { Random } from '../../src/base/random.js';
+import { writeJson } from '../../src/formats/files.js';
+import { readSynonyms } from '../../src/index.js';
+import type { ChoiceExample } from '../../src/learn/conditional-logit.js';
+import { fitConditionalLogit } from '../../src/learn/conditional-logit.js';
+import { NameEncoder } from '../../src/linking/encoder.js';
+import { namePairs, PAIR_COLUMNS, pairExamples } from '../../src/linking/grouping/name-pairs.js';
+import { COLUMNS, NameIndex } from '../../src/linking/name-index.js';
+import { plainWords } from '../../src/linking/spelling.js';
+import { syntheticQueries } from '../../src/linking/synthetic-queries.js';
+import { DEFAULT_WEIGHTS_FILE } from '../../src/linking/weights.js';
+import { findEncoder } from '../../src/store/pretrained/folder.js';
+import { openPretrained } from '../../src/training/fine-tuning.js';
+
+const FITTING = { rounds: 500, l2: 0.2 };
+const SETS_IN_LIST = 400;
+
+const { values, positionals: files } = parseArgs({ options: { encoder: { type: 'string' } }, allowPositionals: true });
+if (!values.encoder || files.length === 0) {
+  console.error('usage: fit-names.js --encoder NAME KNOWN_SETS...');
+  process.exit(2);
+}
+const { network } = await openPretrained(await findEncoder(values.encoder, {}), values.encoder, await openBackend({}));
+const encoder = new NameEncoder(network);
+const cpu = await openCpu({}, {});
+/** A name that is in several sets of a file would teach that equal names differ. */
+function withoutRepeats(sets: string[][]): string[][] {
+  const seen = new Set<string>();
+  const keysOf = (set: string[]): string[] => [...new Set(set.map((name) => plainWords(name).sort().join(' ')))];
+  return sets.filter((set) => keysOf(set).every((key) => isNew(seen, key)));
+}
+const all = await Promise.all(files.map((file) => readSynonyms(file).then(withoutRepeats)));
+
+function indexOf(sets: string[][], withMeaning: boolean): [NameIndex, setOf: number[]] {
+  const meaning = withMeaning ? encoder.over(encoder.encode(sets.flat()), cpu) : undefined;
+  return [new NameIndex(sets.flat(), meaning), sets.flatMap((set, number) => set.map(() => number))];
+}
+
+function groupExamples(sets: string[][], withMeaning: boolean): ChoiceExample[] {
+  // In a list that nobody has described, many names have no synonym.
+  const list = new Random(1).sample(sets, SETS_IN_LIST).map((set, at) => (at % 2 ? set : set.slice(0, 1)));
+  const [index, setOf] = indexOf(list, withMeaning);
+  return pairExamples(namePairs(index), setOf);
+}
+
+function fitted(columns: string[], examplesOf: typeof groupExamples): object {
+  const weightsFor = (withMeaning: boolean): Record<string, number> => {
+    const weights = fitConditionalLogit(
+      columns.map(() => 0),
+      all.flatMap((sets) => examplesOf(sets, withMeaning)),
+      FITTING,
+    );
+    return Object.fromEntries(columns.map((column, at) => [column, weights[at]]));
+  };
+  return { spelling: weightsFor(false), meaning: weightsFor(true) };
+}
+
+await writeJson(DEFAULT_WEIGHTS_FILE, {
+  link: fitted(COLUMNS, (sets, withMeaning) => syntheticQueries(...indexOf(sets, withMeaning))),
+  group: fitted(PAIR_COLUMNS, groupExamples),
+});

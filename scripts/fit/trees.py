@@ -1,0 +1,47 @@
+"""Grows the pair classifier's trees on the rows that classifier.ts has written, and prints them as JSON.
+
+usage: trees.py DIR        (needs lightgbm and numpy)
+"""
+import json
+import pathlib
+import sys
+
+import lightgbm
+import numpy
+
+TREES = {"judge": 500, "judgeByName": 200}
+SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=14, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
+                lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=1, verbose=-1)
+# Where more of a feature can only speak for a pair, or only against it, the trees are held to that. It carries to new corpora.
+FOR = """lexicon.same lexicon.leastShare lexicon.mostShare lexicon.worstFit lexicon.bestFit lexicon.restSame lexicon.samePart
+    definitions.exactly definitions.inCapitals definitions.share definitions.alikeShare definitions.ofShort definitions.ofLong
+    cues.best cues.secondBest cues.worst cues.mean cues.total cues.naming brackets.any brackets.count brackets.share brackets.abbreviation
+    usage.closeness usage.left usage.right network.match abbreviation.fit abbreviation.initials spelling.sameLetters
+    usage.aheadOfNearest variants.aheadOfLongForms variants.ofCompletions variants.plural variants.sameDigits variants.sameSigns""".split()
+FOR_SIGNALS = ("skipgram.", "topic.", "network.")
+AGAINST = """lexicon.opposite lexicon.restOpposite lexicon.restSiblings lexicon.mostBehind lexicon.leastBehind lexicon.caseGap
+    cues.contrasting cues.contrastingShare passages.coordinated usage.coordinatedShare
+    spelling.opposites spelling.otherNumber variants.typing""".split()
+
+
+def nested(node):
+    if "leaf_value" in node:
+        return round(node["leaf_value"], 4)
+    return [node["split_feature"], float(f"{node['threshold']:.6g}"), nested(node["left_child"]), nested(node["right_child"])]
+
+
+def grow(table, columns, labels, weights, trees):
+    directions = [1 if name in FOR or name.startswith(FOR_SIGNALS) else -1 if name in AGAINST else 0 for name in columns]
+    return lightgbm.train(SETTINGS | {"monotone_constraints": directions}, lightgbm.Dataset(table, labels, weight=weights), trees)
+
+
+if __name__ == "__main__":
+    folder = pathlib.Path(sys.argv[1])
+    given = json.loads((folder / "rows.json").read_text())
+    table = numpy.fromfile(folder / "features.f32", numpy.float32).reshape(len(given["rows"]), -1)
+    labels, weights = (numpy.array([row[key] for row in given["rows"]], float) for key in ("label", "weight"))
+    forests = {}
+    for name, columns in given["forests"].items():
+        model = grow(table[:, [given["columns"].index(column) for column in columns]], columns, labels, weights, TREES[name])
+        forests[name] = {"columns": columns, "trees": [nested(tree["tree_structure"]) for tree in model.dump_model()["tree_info"]]}
+    print(json.dumps(forests))

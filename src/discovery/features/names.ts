@@ -1,0 +1,157 @@
+// What can be told from two names alone. It needs no context, so it also serves for terms that the text never had.
+
+import { increment } from '../../base/collections.js';
+import { editDistance } from '../../base/edit-distance.js';
+import { addScaled, dot, dotOfRows, type Matrix, normalise, rowOf, sharedMatrix, zeros } from '../../base/matrix.js';
+import { abbreviationFit } from '../../text/abbreviations.js';
+import { commonPrefix, remainders, sameStem, seriesMarks, unshared } from '../../text/difference.js';
+import { plainToken } from '../../text/entity.js';
+import { nameWords } from '../../text/tokenizer.js';
+import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
+import type { Vocabulary } from '../../vectors/vocabulary.js';
+
+export interface Name {
+  /** Without signs. */
+  words: string[];
+  text: string;
+  letters: string;
+  /** The initials of a name of several words; the letters of any other. */
+  acronym: string;
+  marks: string;
+  grams: SparseVector;
+  /** Each word's row among the vectors; -1 for one without. */
+  rows: number[];
+  rarities: number[];
+  /** The weighted mean of its words' vectors. */
+  meaning: Float32Array;
+}
+
+const LONGEST_COMPARED = 60;
+
+/** Equal for a name and its abbreviation, also in the plural. */
+export function acronymKey({ acronym }: Name): string {
+  return acronym.replace(/(?<=..)s$/, '');
+}
+
+const raritiesOf = (name: Name, words: string[]): number[] =>
+  words.map((word) => name.rarities[name.words.indexOf(word)]);
+
+export class Names {
+  readonly all: Name[];
+  /** Each name's `meaning`. */
+  readonly meanings: Matrix;
+  private readonly grams: TfIdf;
+  private readonly spread = new Map<string, number>();
+
+  /** `vectors` have length 1. `meanings` are those that another thread has worked out for the same names. */
+  constructor(
+    names: string[],
+    private readonly vectors: Vocabulary,
+    meanings?: Matrix,
+  ) {
+    const words = names.map(nameWords);
+    for (const word of words.flat()) increment(this.spread, word);
+    this.grams = new TfIdf(words.map((nameTokens) => nameTokens.join(' ')));
+    this.meanings = meanings ?? sharedMatrix(zeros(names.length, vectors.vectors.width));
+    this.all = words.map((nameTokens, term) =>
+      this.build(nameTokens, this.grams.vectors[term], rowOf(this.meanings, term)),
+    );
+    if (!meanings) for (const name of this.all) this.fillMeaning(name);
+  }
+
+  describe(name: string): Name {
+    const words = nameWords(name);
+    return this.fillMeaning(
+      this.build(words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.meanings.width)),
+    );
+  }
+
+  private fillMeaning(name: Name): Name {
+    for (const [at, row] of name.rows.entries())
+      if (row >= 0) addScaled(name.meaning, rowOf(this.vectors.vectors, row), name.rarities[at]);
+    normalise(name.meaning);
+    return name;
+  }
+
+  private build(words: string[], grams: SparseVector, meaning: Float32Array): Name {
+    const letters = words.join('');
+    const acronym = words.length > 1 ? words.map((word) => word[0]).join('') : letters;
+    const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
+    // Near 1 for a word that one name has, and near 0 for one that thousands have.
+    const rarities = words.map((word) => 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2));
+    return {
+      words,
+      text: words.join(' '),
+      letters,
+      acronym,
+      marks: seriesMarks(words),
+      grams,
+      rows,
+      rarities,
+      meaning,
+    };
+  }
+
+  compare(first: Name, second: Name): NamePair {
+    const inOrder =
+      first.text.length < second.text.length || (first.text.length === second.text.length && first.text < second.text);
+    return inOrder
+      ? new NamePair(first, second, this.vectors.vectors)
+      : new NamePair(second, first, this.vectors.vectors);
+  }
+}
+
+/** What the features of two names have in common, worked out once. `a` is the shorter. */
+export class NamePair {
+  /** The words that the other name lacks in any form. */
+  readonly onlyA: string[];
+  readonly onlyB: string[];
+  readonly unsharedRarities: number[];
+  readonly sharedWords: number;
+  /** They share a word, and each has one of its own. */
+  readonly swapped: boolean;
+  /** `b` has all the words of `a`, and more. */
+  readonly subset: boolean;
+  readonly headA: string;
+  readonly headB: string;
+  readonly sameHead: boolean;
+  readonly prefix: number;
+  readonly edits: number;
+  /** The letters of `a` without a plural's s. */
+  readonly singular: string;
+  /** How well `a` abbreviates `b`. */
+  readonly fit: number;
+  /** The cosines of their n-grams, and of their words' meanings. */
+  readonly grams: number;
+  readonly meanings: number;
+
+  constructor(
+    readonly a: Name,
+    readonly b: Name,
+    private readonly vectors: Matrix,
+  ) {
+    this.onlyA = unshared(a.words, b.words);
+    this.onlyB = unshared(b.words, a.words);
+    this.unsharedRarities = [...raritiesOf(a, this.onlyA), ...raritiesOf(b, this.onlyB)];
+    this.sharedWords = a.words.length - this.onlyA.length;
+    this.swapped = this.sharedWords > 0 && this.onlyA.length > 0 && this.onlyB.length > 0;
+    this.subset = this.onlyA.length === 0 && this.onlyB.length > 0;
+    this.headA = a.words[a.words.length - 1];
+    this.headB = b.words[b.words.length - 1];
+    this.sameHead = sameStem(this.headA, this.headB);
+    this.prefix = commonPrefix(a.letters, b.letters);
+    const [restA, restB] = remainders(a.letters, b.letters);
+    this.edits = editDistance(restA.slice(0, LONGEST_COMPARED), restB.slice(0, LONGEST_COMPARED));
+    this.singular = a.letters.length > 2 && a.letters.endsWith('s') ? a.letters.slice(0, -1) : a.letters;
+    this.fit = Math.max(abbreviationFit(a.letters, b.words), abbreviationFit(this.singular, b.words));
+    this.grams = sparseDot(a.grams, b.grams);
+    this.meanings = dot(a.meaning, b.meaning);
+  }
+
+  /** The cosine between a word of `a` and a word of `b`. */
+  wordSimilarity(wordA: string, wordB: string): number {
+    const { a, b } = this;
+    const [x, y] = [a.rows[a.words.indexOf(wordA)], b.rows[b.words.indexOf(wordB)]];
+    return x < 0 || y < 0 ? 0 : dotOfRows(this.vectors, x, y);
+  }
+}

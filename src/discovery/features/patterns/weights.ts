@@ -1,0 +1,67 @@
+import { sum } from '../../../base/collections.js';
+import { StringTable } from '../../../base/string-table.js';
+import { fitSparseLogistic } from '../../../learn/logistic.js';
+
+/** By a part of a pattern. A pattern's sum is its log-odds of standing between synonyms, with 0 for no news. */
+export type PatternWeights = Map<string, number>;
+
+export interface PatternExample {
+  patterns: string[];
+  label: number;
+}
+
+const EPOCHS = 6;
+const RATE = 0.15;
+/** Positives are scarce. Up to this factor, the negatives are made to count as little. */
+const MOST_LIFT = 8;
+/** A part that fewer pairs have would only learn their labels by heart. */
+const LEAST_PAIRS = 6;
+
+export function partsOfPattern(pattern: string): string[] {
+  const [gap, after] = pattern.split('|');
+  const words = gap.split(' ');
+  const edged = ['^', ...words, '$'];
+  return [
+    ...new Set([
+      `=${gap}`,
+      `=${gap}|${after}`,
+
+      `>${after}`,
+
+      ...words,
+      ...edged.slice(1).map((word, at) => `${edged[at]} ${word}`),
+    ]),
+  ];
+}
+
+export const patternScore = (weights: PatternWeights, pattern: string): number =>
+  sum(partsOfPattern(pattern).map((part) => weights.get(part) ?? 0));
+
+/** Fits the weights to labelled pairs, starting from `prior`. `l2` is the strength of the penalty toward it. */
+export function fitPatternWeights(prior: PatternWeights, examples: PatternExample[], l2: number): PatternWeights {
+  const positives = sum(examples.map(({ label }) => label));
+  if (positives === 0 || positives === examples.length) return prior;
+  const lift = Math.max(1, Math.min(MOST_LIFT, (examples.length - positives) / positives));
+  const parts = new StringTable();
+  const rows = examples.flatMap(({ patterns, label }) =>
+    patterns.map((pattern) => ({
+      features: partsOfPattern(pattern).map((part) => parts.add(part)),
+      label,
+      weight: (label ? 1 : 1 / lift) / Math.sqrt(patterns.length),
+    })),
+  );
+  const start = Float64Array.from(parts.words, (part) => prior.get(part) ?? 0);
+
+  const pairsWith = new Int32Array(parts.size);
+  for (let example = 0, first = 0; example < examples.length; first += examples[example++].patterns.length)
+    for (const id of new Set(
+      rows.slice(first, first + examples[example].patterns.length).flatMap(({ features }) => features),
+    ))
+      pairsWith[id]++;
+  const isTrained = (part: number): boolean => pairsWith[part] >= LEAST_PAIRS;
+  const weights = fitSparseLogistic(start, rows, { epochs: EPOCHS, rate: RATE, l2, isTrained });
+  return new Map([
+    ...prior,
+    ...parts.words.map((part, id) => [part, weights[id]] as const).filter(([, weight]) => weight !== 0),
+  ]);
+}

@@ -1,0 +1,115 @@
+// Whether one name is the other inflected, mistyped, reordered or cut short.
+
+import { groupBy, increment, memoised, range } from '../../../base/collections.js';
+import { typingDistance } from '../../../base/edit-distance.js';
+import { abbreviationFit } from '../../../text/abbreviations.js';
+import { commonSuffix, remainders } from '../../../text/difference.js';
+import { areForms } from '../../../text/forms.js';
+import { budgetFor } from '../../budget.js';
+import type { Name } from '../names.js';
+import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
+
+const LONGEST_SHORT_FORM = 7;
+/** Of the names that a short word could stand for, so many with the nearest contexts are proposed. */
+const LONG_FORMS_PROPOSED = 3;
+const LONGEST_COMPARED = 40;
+
+function isSubsequence(short: string, long: string): boolean {
+  let found = 0;
+  for (let at = 0; at < long.length && found < short.length; at++) if (long[at] === short[found]) found++;
+  return found === short.length;
+}
+
+/** For each short word, the names that it could stand for, with how near their contexts are; nearest first. */
+function longForms({ names: { all }, closeness }: RerankingInputs): Map<number, [long: number, closeness: number][]> {
+  const found = new Map<number, [number, number][]>();
+  if (!budgetFor(all.length).searchesLongForms) return found;
+  for (const group of groupBy(range(all.length), (term) => all[term].letters[0]).values()) {
+    for (const short of group.filter(
+      (term) => all[term].words.length === 1 && all[term].letters.length <= LONGEST_SHORT_FORM,
+    )) {
+      const { letters } = all[short];
+      const fits = (long: Name): boolean =>
+        long.letters.length > letters.length + 1 &&
+        isSubsequence(letters, long.letters) &&
+        !long.words.includes(letters) &&
+        abbreviationFit(letters, long.words) > 0.55;
+      const scored = group
+        .filter(
+          (long) =>
+            fits(all[long]) ||
+            (all[long].words.length === 1 && long !== short && all[long].letters.startsWith(letters)),
+        )
+        .map((long): [number, number] => [long, closeness(short, long)]);
+      found.set(short, scored.sort((x, y) => y[1] - x[1]).slice(0, LONG_FORMS_PROPOSED));
+    }
+  }
+  return found;
+}
+
+/** By its first few letters, the mentions of all one-word terms that go on from those. */
+function prefixCounts({ names: { all }, evidence: { counts } }: RerankingInputs): Map<string, number> {
+  const totals = new Map<string, number>();
+  for (const [term, { words, letters }] of all.entries())
+    for (let length = 2; words.length === 1 && length < Math.min(letters.length, LONGEST_SHORT_FORM + 2); length++)
+      increment(totals, letters.slice(0, length), counts[term]);
+  return totals;
+}
+
+const consonants = (text: string): string => text.replace(/[aeiouy]/g, '').replace(/(.)\1/g, '$1');
+const digits = (text: string): string => text.replace(/\D/g, '');
+const signs = (name: string): string => name.replace(/[\p{L}\p{N}\s_.'-]/gu, '');
+
+export const variantsSignal = rerankingSignal({
+  name: 'variants',
+  build: (sources) => ({
+    sources,
+    longForms: longForms(sources),
+    prefixCounts: prefixCounts(sources),
+    rests: oncePerPair(({ names: { a, b } }) => remainders(a.letters, b.letters)),
+    /** The stems of a name's words but for its stop words, in no order. */
+    content: memoised(({ words }: Name) =>
+      words
+        .filter((word) => !sources.language.stopWords.has(word) || word.length === 1)
+        .map(sources.language.stem)
+        .sort()
+        .join(' '),
+    ),
+  }),
+  propose: ({ longForms: all }) =>
+    [...all].flatMap(([short, longFormsOfShort]) => longFormsOfShort.map(([long]) => [short, long])),
+  features: {
+    /** How much nearer this long form is than the nearest other one. */
+    aheadOfLongForms(pair, { longForms: all, sources }) {
+      const [short, long] = shorterFirst(pair, sources.names);
+      if (pair.names.fit === 0 && pair.names.prefix < pair.names.a.letters.length) return -1;
+      return sources.closeness(short, long) - (all.get(short)?.find(([other]) => other !== long)?.[1] ?? 0);
+    },
+    /** Where the shorter begins the longer: that one's share of all words that begin so. */
+    ofCompletions(pair, { prefixCounts: totals, sources }) {
+      const { a, b, prefix } = pair.names;
+      const total = prefix === a.letters.length && b.words.length === 1 ? totals.get(a.letters) : 0;
+      return total ? sources.evidence.counts[shorterFirst(pair, sources.names)[1]] / total : 0;
+    },
+  },
+  contextFree: {
+    forms: ({ names: { a, b } }, { sources }) => areForms(sources.language, a.words, b.words),
+    plural: ({ names: { a, b } }) => b.letters === `${a.letters}s` || b.letters === `${a.letters}es`,
+    sameContent: ({ names: { a, b } }, { content }) => content(a) === content(b),
+    edits: ({ names }) => Math.min(names.edits, 6),
+    typing: ({ names: { a, b, edits } }) =>
+      edits > 3 ? 4 : typingDistance(a.letters.slice(0, LONGEST_COMPARED), b.letters.slice(0, LONGEST_COMPARED)),
+    sameConsonants: ({ names: { a, b } }) => consonants(a.letters) === consonants(b.letters),
+    sameDigits: ({ names: { a, b } }) => digits(a.letters) === digits(b.letters),
+    hasDigits: ({ names: { a, b } }) => /\d/.test(a.letters + b.letters),
+    sameSigns: ({ a, b }, { sources: { terms } }) => signs(terms.names[a]) === signs(terms.names[b]),
+    sameStart: ({ names }) => Math.min(names.prefix, 4),
+    sameEnd: ({ names: { a, b } }) => Math.min(commonSuffix(a.letters, b.letters), 4),
+    restOfShorter: (pair, { rests }) => rests(pair)[0].length,
+    restOfLonger: (pair, { rests }) => rests(pair)[1].length,
+    wordsOfShorter: ({ names }) => names.a.words.length,
+    wordsOfLonger: ({ names }) => names.b.words.length,
+    shortestOwnWord: ({ names: { onlyA, onlyB } }) => Math.min(12, ...[...onlyA, ...onlyB].map(({ length }) => length)),
+    shorterIsStopWord: ({ names }, { sources }) => sources.language.stopWords.has(names.a.text),
+  },
+});

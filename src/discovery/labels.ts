@@ -1,0 +1,108 @@
+import { append, groupBy } from '../base/collections.js';
+import { hashIntegers } from '../base/random.js';
+import { pairKey } from './pairs.js';
+
+/** What the user knows, as term numbers. */
+export interface Knowledge {
+  sets: number[][];
+  accepted: number[][];
+  rejected: number[][];
+  /** The rules with "=>", which keep their direction. */
+  oneWay?: { from: number[]; to: number[] }[];
+}
+
+/** A verdict teaches only as far as the other verdict has a third as many: accepting alone would lift every score. */
+const MOST_IMBALANCE = 3;
+
+/** Labels for fitting. A known term's other candidates count as negatives: few of them are missing synonyms. */
+export class Labels {
+  private readonly setsOf = new Map<number, number[]>();
+  private readonly decided = new Map<number, number>();
+
+  /** What a rejected and what an accepted pair weighs. */
+  private readonly decisionWeights: number[];
+
+  constructor({ sets, accepted, rejected, oneWay = [] }: Knowledge) {
+    // A rule that maps its names to one other is how many people write a set, so it teaches as one.
+    const mappings = groupBy(
+      oneWay.filter(({ to }) => to.length === 1),
+      ({ to }) => to[0],
+    );
+    const mapped = [...mappings].map(([target, rules]) => [...new Set([target, ...rules.flatMap(({ from }) => from)])]);
+    for (const [index, set] of [...sets, ...mapped].entries())
+      if (set.length > 1) for (const term of set) append(this.setsOf, term, index);
+    for (const [a, b] of accepted) this.decided.set(pairKey(a, b), 1);
+    for (const [a, b] of rejected) this.decided.set(pairKey(a, b), 0);
+    const share = (these: unknown[], other: unknown[]): number =>
+      Math.min(1, (MOST_IMBALANCE * other.length) / (these.length || 1));
+    this.decisionWeights = [share(rejected, accepted), share(accepted, rejected)];
+  }
+
+  isKnown(term: number): boolean {
+    return this.setsOf.has(term);
+  }
+
+  shareSet(a: number, b: number): boolean {
+    const others = this.setsOf.get(b);
+    return !!others && !!this.setsOf.get(a)?.some((set) => others.includes(set));
+  }
+
+  /** 1 where the user has accepted the pair, and 0 where they have rejected it. */
+  decision(a: number, b: number): number | undefined {
+    return this.decided.size > 0 ? this.decided.get(pairKey(a, b)) : undefined;
+  }
+
+  /** 1 or 0 where the user has said so. */
+  stated(a: number, b: number): number | undefined {
+    return this.decision(a, b) ?? (this.shareSet(a, b) ? 1 : undefined);
+  }
+
+  /** The label to learn from, if there is one. */
+  of(a: number, b: number): number | undefined {
+    if (this.decisionWeights[this.decision(a, b) ?? -1] === 0) return undefined;
+    return this.stated(a, b) ?? (this.setsOf.has(a) || this.setsOf.has(b) ? 0 : undefined);
+  }
+
+  /**
+   * A pair counts once for each of its terms that is known. That makes the probability one of
+   * "given a term that has a synonym, is this candidate one?", whatever share of the sets is known.
+   */
+  weight(a: number, b: number): number {
+    const ofSets = Math.max(1, Number(this.setsOf.has(a)) + Number(this.setsOf.has(b))) / 2;
+    return this.decisionWeights[this.decision(a, b) ?? -1] ?? ofSets;
+  }
+
+  /** The same for all pairs of one known set. */
+  groupOf(a: number, b: number): number {
+    return (this.setsOf.get(a) ?? this.setsOf.get(b))?.[0] ?? a;
+  }
+}
+
+/** Each name on the left of a one-way rule, with each on its right. */
+export function ruledPairs({ oneWay = [] }: Pick<Knowledge, 'oneWay'>): number[][] {
+  return oneWay.flatMap(({ from, to }) => from.flatMap((a) => to.flatMap((b) => (a === b ? [] : [[a, b]]))));
+}
+
+const FOLDS = 4;
+
+const FEWEST_SETS = 20;
+
+export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
+
+/** A quarter of the sets, and what is known without them. With only a few sets, none is held out. */
+export function holdOut(knowledge: Knowledge, fold = 0): { training: Knowledge; held: number[][] } {
+  const sets = knowledge.sets.filter((set) => set.length > 1);
+  const isHeld = (index: number): boolean => sets.length >= FEWEST_SETS && foldOfSet(index) === fold;
+  const held = sets.filter((_, index) => isHeld(index));
+  const hidden = new Set(held.flat());
+  const visible = (lists: number[][]): number[][] => lists.filter((list) => !list.some((term) => hidden.has(term)));
+  return {
+    held,
+    training: {
+      ...knowledge,
+      sets: visible(sets),
+      accepted: visible(knowledge.accepted),
+      rejected: visible(knowledge.rejected),
+    },
+  };
+}

@@ -1,0 +1,100 @@
+// What the rules are made from. It is plain data, since the review page makes them from it too.
+
+import { append, groupBy, memoised, range } from '../../base/collections.js';
+import { quoted } from '../../base/errors.js';
+import { counted, type Task } from '../../base/task.js';
+import { isMangled, type Rule } from '../../formats/solr.js';
+import { contrasts } from '../../text/difference.js';
+import { type Knowledge, Labels, ruledPairs } from '../labels.js';
+import { A_BECOMES_B, B_ADDS_A, BOTH_WAYS, LEAST_LINK, NO_RULE, pairKey, pairOf, RELATIONS } from '../pairs.js';
+import type { Results } from './results.js';
+import { makeRules, type OneWayLink, type RuleInput } from './rules.js';
+import type { SetInput } from './sets.js';
+
+/** The least probability of a link that ties a name to another group. */
+const SUPPORT = 0.15;
+/** Of a term's neighbours, only so many are checked against each other. */
+const MOST_COMPARED = 30;
+
+export function setInputOf(
+  { terms, a, b, scores }: Pick<Results, 'terms' | 'a' | 'b' | 'scores'>,
+  { sets, accepted, rejected }: Knowledge,
+  isLink: (pair: number) => boolean = () => true,
+): SetInput {
+  const links: number[][] = [];
+  for (const [pair, score] of scores.entries())
+    if (score >= LEAST_LINK && isLink(pair)) links.push([a[pair], b[pair], Number(score.toFixed(4))]);
+  // Two names can meet in a set through a third, without ever being each other's candidates.
+  const near = new Map<number, number[]>();
+  for (const group of [
+    ...sets,
+    ...accepted,
+    ...links.filter(([, , score]) => score >= SUPPORT).map((link) => link.slice(0, 2)),
+  ]) {
+    for (const term of group) for (const other of group.slice(0, MOST_COMPARED)) append(near, term, other);
+  }
+  const compared = new Set<number>();
+  for (const neighbours of near.values()) {
+    const others = [...new Set(neighbours)].slice(0, MOST_COMPARED);
+    for (const x of others) for (const y of others) if (x < y) compared.add(pairKey(x, y));
+  }
+  const unlike = [...compared].map(pairOf).filter(([x, y]) => contrasts(terms[x], terms[y]));
+  return { links, known: sets, accepted, rejected, contrasts: unlike, support: SUPPORT };
+}
+
+/** With `withForms`, the forms of found terms are written too. */
+export function ruleInputOf(results: Results, withForms = results.about.writesForms): RuleInput {
+  const { terms, counts, a, b, scores, relations, directions, about } = results;
+  const { knowledge, found, forms, plainSets } = about;
+  const isForm = (pair: number): boolean =>
+    !withForms && RELATIONS[relations[pair]] === 'form' && Math.min(a[pair], b[pair]) < found;
+  const isUnfit = memoised((term: number) => !plainSets && isMangled(terms[term]));
+  const isFit = (pair: number): boolean => !isForm(pair) && !isUnfit(a[pair]) && !isUnfit(b[pair]);
+  // A two-way rule between the names of the user's one-way rules would undo their direction.
+  const sides = groupBy(knowledge.oneWay ?? [], ({ to }) => to.join());
+  const ruled = [...sides.values()].map((rules) =>
+    [...new Set(rules.flatMap(({ from, to }) => [...to, ...from]))].slice(0, MOST_COMPARED),
+  );
+  const apart = [
+    ...ruledPairs(knowledge),
+    ...ruled.flatMap((names) => names.flatMap((x, at) => names.slice(0, at).map((y) => [x, y]))),
+  ];
+  const stated = new Labels({ ...knowledge, oneWay: [], accepted: [] });
+  const oneWay = range(a.length)
+    .filter(
+      (pair) =>
+        scores[pair] >= LEAST_LINK &&
+        ![BOTH_WAYS, NO_RULE].includes(directions[pair]) &&
+        isFit(pair) &&
+        !stated.shareSet(a[pair], b[pair]),
+    )
+    .map((pair): OneWayLink => {
+      const [from, to] = directions[pair] === B_ADDS_A ? [b[pair], a[pair]] : [a[pair], b[pair]];
+      return { from, to, score: Number(scores[pair].toFixed(4)), keeps: directions[pair] !== A_BECOMES_B };
+    });
+  return {
+    ...setInputOf(results, knowledge, (pair) => directions[pair] === BOTH_WAYS && isFit(pair)),
+    terms,
+    counts: [...counts],
+    apart,
+    oneWay,
+    userRules: knowledge.oneWay ?? [],
+    forms: withForms ? forms : {},
+    overlapping: !plainSets && !about.withoutText,
+  };
+}
+
+/** The rules of synonyms.txt. */
+export function rulesOf(results: Results, threshold = results.about.threshold, withForms?: boolean): Rule[] {
+  return makeRules(ruleInputOf(results, withForms), threshold);
+}
+
+/** Names that the user has put into rules, and that a search engine's analyzer would drop or change. */
+export function warnOfMangled(rules: Rule[], task: Task): void {
+  const names = [...new Set(rules.flatMap(({ from = [], to }) => [...from, ...to]))].filter(isMangled);
+  if (names.length === 0) return;
+  const examples = names.slice(0, 5).map(quoted).join(', ');
+  task.onNotice?.(
+    `warning: the standard tokenizer of Lucene, Solr and Elasticsearch drops the signs of ${counted(names.length, 'name')} in these rules (${examples}). A name of signs alone fails the whole file, and "C++" becomes "c"; take them out, or see "Loading the file" in docs/search.md`,
+  );
+}

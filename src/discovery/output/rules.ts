@@ -1,0 +1,97 @@
+// From links to the lines of a synonym file. The review page runs this too, so that its download is synonyms.txt.
+
+import { append, groupBy } from '../../base/collections.js';
+import type { Rule } from '../../formats/solr.js';
+import { ruledPairs } from '../labels.js';
+import { pairKey } from '../pairs.js';
+import { groupIntoSets, type SetInput } from './sets.js';
+
+export interface OneWayLink {
+  from: number;
+  to: number;
+  score: number;
+  /** Whether a search goes on looking for `from` as well. */
+  keeps: boolean;
+}
+
+export interface RuleInput extends SetInput {
+  terms: string[];
+  counts: number[];
+  oneWay: OneWayLink[];
+  /** The user's one-way rules, and the pairs that only the user may put in one set. */
+  userRules: Required<Rule<number>>[];
+  apart: number[][];
+  /** By term, the forms to write beside it. */
+  forms: Record<number, string[]>;
+  /** Whether a pair above the threshold that no set holds becomes a set of its own. */
+  overlapping: boolean;
+}
+
+const keysOf = (pairs: number[][]): Set<number> => new Set(pairs.map(([a, b]) => pairKey(a, b)));
+
+/** Each with its most frequent name first. */
+export function makeSets(input: RuleInput, threshold: number): number[][] {
+  const { counts, oneWay, apart, known } = input;
+  const directed = keysOf([...oneWay.map(({ from, to }) => [from, to]), ...ruledPairs({ oneWay: input.userRules })]);
+  const blocked = keysOf([...apart, ...input.rejected]);
+  const accepted = input.accepted.filter(([a, b]) => !directed.has(pairKey(a, b)));
+  const sets = groupIntoSets({ ...input, accepted }, threshold);
+  // Rules do not chain, so "a, b" beside "a, c" says nothing of b and c.
+  if (input.overlapping) {
+    const setsOf = new Map<number, number[][]>();
+    for (const set of sets) for (const term of set) append(setsOf, term, set);
+    const isKnown = new Set(known.flat());
+    for (const [a, b, score] of input.links) {
+      const isLeftOut =
+        !setsOf.get(a)?.some((set) => set.includes(b)) &&
+        !blocked.has(pairKey(a, b)) &&
+        !(isKnown.has(a) && isKnown.has(b));
+      if (score >= threshold && score < 1 && isLeftOut) sets.push([a, b]);
+    }
+  }
+  return sets.map((set) => set.sort((x, y) => counts[y] - counts[x] || x - y));
+}
+
+/** The user's one-way rules, without the pairs that they have since rejected. */
+function userRulesOf({ userRules, rejected }: RuleInput): RuleInput['userRules'] {
+  const refused = keysOf(rejected);
+  return userRules.flatMap((rule) => {
+    const apart = rule.from.map((name) => ({
+      from: [name],
+      to: rule.to.filter((other) => !refused.has(pairKey(name, other))),
+    }));
+    return apart.every(({ to }) => to.length === rule.to.length)
+      ? [rule]
+      : apart.filter(({ from, to }) => to.some((name) => name !== from[0]));
+  });
+}
+
+export function makeRules(input: RuleInput, threshold: number): Rule[] {
+  const { terms, forms } = input;
+  const userRules = userRulesOf(input);
+  // Where the user has said what becomes of a name, no other one-way rule does.
+  const isRuled = new Set(userRules.flatMap(({ from }) => from));
+  const sets = makeSets(input, threshold);
+  const [accepted, refused] = [keysOf(input.accepted), keysOf([...input.rejected, ...input.apart])];
+  const links = input.oneWay.filter(
+    ({ from, to, score }) =>
+      !isRuled.has(from) && !refused.has(pairKey(from, to)) && (score >= threshold || accepted.has(pairKey(from, to))),
+  );
+  const oneWay = [...groupBy(links, ({ from }) => from)].map(([from, all]) => ({
+    from: [from],
+    to: [...(all.some(({ keeps }) => keeps) ? [from] : []), ...all.map(({ to }) => to)],
+  }));
+  const inSets = new Set(sets.flat());
+  const ofFormsAlone = Object.keys(forms)
+    .map(Number)
+    .filter((term) => !inSets.has(term) && !isRuled.has(term) && forms[term].length > 0)
+    .map((term) => [term]);
+  const named = (list: number[]): string[] => [
+    ...new Set([...list.map((term) => terms[term]), ...list.flatMap((term) => forms[term] ?? [])]),
+  ];
+  return [
+    ...userRules.map(({ from, to }) => ({ from: from.map((term) => terms[term]), to: to.map((term) => terms[term]) })),
+    ...[...sets, ...ofFormsAlone].map((set) => ({ to: named(set) })),
+    ...oneWay.map(({ from, to }) => ({ from: named(from), to: named(to) })),
+  ];
+}

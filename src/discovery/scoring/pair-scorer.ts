@@ -1,0 +1,100 @@
+// The mix's work on a piece of the pairs. Every thread that scores has one of these.
+
+import { type Matrix, rowOf } from '../../base/matrix.js';
+import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
+import { type Mlp, mlpLogits } from '../../learn/mlp.js';
+import type { PairFeatures } from '../features/pair-features.js';
+import { relationOf } from '../features/relation.js';
+import { RerankingSignals, rerankingInputsOf, type ScorerInputs } from '../features/reranking-features.js';
+import { RELATIONS, type TermPairs } from '../pairs.js';
+
+export type Forests = Record<'judge' | 'judgeByName', Forest>;
+
+/** What only the thread that knows the whole shortlist can say of some pairs. */
+export interface ClassifierInput {
+  pairs: TermPairs;
+  matches: Float32Array;
+  patternFeatures: Matrix;
+}
+
+export interface ClassifierOutput {
+  /** Its first columns are the signals' features. */
+  table: Matrix;
+  classifierLogits: Float32Array;
+  relations: Uint8Array;
+}
+
+export class PairScorer {
+  private rerankingSignals?: RerankingSignals;
+  private scorers?: ((table: Matrix) => Float32Array)[];
+
+  constructor(
+    readonly material: ScorerInputs,
+    readonly features: PairFeatures,
+    private readonly forests?: Forests,
+  ) {}
+
+  get reranking(): RerankingSignals {
+    this.rerankingSignals ??= new RerankingSignals(rerankingInputsOf(this.material, this.features));
+    return this.rerankingSignals;
+  }
+
+  /** `byName` is asked only where a term has no context. */
+  private either({ a, b }: TermPairs, inContext: Float32Array, byName: () => Float32Array): Float32Array {
+    const { counts } = this.material.evidence;
+    let others: Float32Array | undefined;
+    return inContext.map((logit, at) => {
+      if (counts[a[at]] && counts[b[at]]) return logit;
+      others ??= byName();
+      return others[at];
+    });
+  }
+
+  table(pairs: TermPairs): Matrix {
+    return this.features.table(pairs);
+  }
+
+  /** The first pass's log-odds. */
+  first({ pairs, first, names }: { pairs: TermPairs; first: Mlp; names: Mlp }): Float32Array {
+    const table = this.features.table(pairs);
+    const by = (ranker: Mlp): Float32Array => mlpLogits(ranker, this.features.columns, table, this.material.cpu);
+    return this.either(pairs, by(first), () => by(names));
+  }
+
+  /** The judge's view: the signals' features, the network's match, and the late features. */
+  get classifierColumns(): string[] {
+    return [...this.features.columns, 'network.match', ...this.reranking.features.columns];
+  }
+
+  classifierTable({ pairs, matches, patternFeatures }: ClassifierInput): { table: Matrix; relations: Uint8Array } {
+    const { features: reranking, sources } = this.reranking;
+    const [spare, relations] = [1 + reranking.columns.length, new Uint8Array(pairs.a.length)];
+    const table = this.features.table(pairs, spare, (pair, values, start, at) => {
+      values[start] = matches[at];
+      reranking.write(pair, values, start + 1);
+      values.set(rowOf(patternFeatures, at), start + spare - patternFeatures.width);
+      relations[at] = RELATIONS.indexOf(relationOf(pair.names, sources));
+    });
+    return { table, relations };
+  }
+
+  classify(input: ClassifierInput): ClassifierOutput {
+    const { judge, judgeByName } = this.forests as Forests;
+    this.scorers ??= [judge, judgeByName].map((forest) =>
+      forestScorer(forest, this.classifierColumns, this.material.cpu),
+    );
+    const [inContext, byName] = this.scorers;
+    const { table, relations } = this.classifierTable(input);
+    return { table, relations, classifierLogits: this.either(input.pairs, inContext(table), () => byName(table)) };
+  }
+}
+
+type Method = 'table' | 'first' | 'classify';
+export type RequestOf<Name extends Method> = Parameters<PairScorer[Name]>[0];
+export type ResponseOf<Name extends Method> = ReturnType<PairScorer[Name]>;
+export type ScoringRequest = { [Name in Method]: { method: Name; given: RequestOf<Name> } }[Method];
+
+export const answering =
+  (scorer: PairScorer) =>
+  ({ method, given }: ScoringRequest): unknown =>
+    scorer[method](given as never);

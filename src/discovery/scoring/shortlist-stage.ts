@@ -1,0 +1,47 @@
+import { mapValues } from '../../base/collections.js';
+import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
+import type { Stage } from '../../store/stages.js';
+import type { Knowledge } from '../labels.js';
+import { holdOut } from '../labels.js';
+import { CandidatePairs, labelsOf } from './candidates.js';
+import type { FirstPassRankers } from './ranking-passes.js';
+import { adaptedRanker } from './ranking-passes.js';
+import type { StageOutputs } from './stage-outputs.js';
+import type { ScoringWeights } from './weights.js';
+import { spanOf } from './worker-pool.js';
+
+// The shortlist stage: the first-pass ranker scores every candidate pair. Decisions play no part, so new ones redo nothing.
+
+export function shortlistStageOf(outputs: StageOutputs, { first, names }: ScoringWeights): Stage {
+  const versions = outputs.signals.map(({ signal }) => signal.version);
+  const inputs = [outputs.key, versions, undecided(outputs), outputs.job.settings.top, first, names];
+  return { name: 'shortlist', version: 1, inputs };
+}
+
+/** What the user knows, without their decisions from the review page. */
+export const undecided = ({ knowledge }: StageOutputs): Knowledge => ({ ...knowledge, accepted: [], rejected: [] });
+
+/** The first pass, fitted on the known sets that are not held out. */
+export async function firstPass(
+  { outputs, first }: CandidatePairs,
+  weights: ScoringWeights,
+): Promise<{ rankers: FirstPassRankers; logits: Float32Array }> {
+  const { job } = outputs;
+  const { tensors } = await job.stages.sharded(shortlistStageOf(outputs, weights), ['logits', 'mix'], async (shard) => {
+    const examples = await first.labelled(labelsOf(outputs, holdOut(undecided(outputs)).training));
+    const rankers = mapValues({ first: weights.first, names: weights.names }, (ranker) =>
+      adaptedRanker(ranker, examples, job.cpu),
+    );
+    const logits = await first.logits(rankers, spanOf(first.pairs.a.length, shard));
+    return { logits: packArray(logits), mix: packStrings(shard.index === 0 ? [JSON.stringify(rankers)] : []) };
+  });
+  return {
+    rankers: JSON.parse(unpackStrings(tensors.mix)[0] ?? 'null'),
+    logits: tensors.logits.values as Float32Array,
+  };
+}
+
+/** Only the shortlist stage, for `--stage shortlist`. */
+export async function makeShortlist(outputs: StageOutputs, weights: ScoringWeights): Promise<void> {
+  await CandidatePairs.with(outputs, undefined, (candidates) => firstPass(candidates, weights));
+}

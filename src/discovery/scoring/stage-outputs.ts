@@ -1,0 +1,23 @@
+import type { TokenFile } from '../../corpus/token-file.js';
+import type { BuiltSignal } from '../features/signals/all.js';
+import type { StagedSignalInputs } from '../features/signals/signal.js';
+import type { LexiconChoice } from '../lexicon-choice.js';
+import type { QueryRules } from '../queries/stage.js';
+import type { EncodedTerms } from '../stages/encoder/stage.js';
+import type { NeighbourLists } from '../stages/neighbours.js';
+import type { Text } from '../stages/scan.js';
+import type { ChosenTerms } from '../stages/terms.js';
+
+/** What the stages before the mix have given. */
+export interface StageOutputs extends StagedSignalInputs, ChosenTerms {
+  text: Text;
+  corpus: TokenFile;
+  lexicon: LexiconChoice;
+  queries: QueryRules;
+  network: StagedSignalInputs['network'] & { path: string };
+  encoder?: EncodedTerms;
+  signals: BuiltSignal[];
+  neighbours: NeighbourLists;
+  /** The key of the rank stage, which follows from all before it. */
+  key: string;
+}

@@ -1,0 +1,26 @@
+// What the encoder stage does with and without a text: fine-tune a pretrained transformer, save it, and encode with it.
+
+import type { Network } from '../../../model/network.js';
+import { saveModel } from '../../../store/saved-model.js';
+import type { FineTuning } from '../../../training/fine-tuning.js';
+import { fineTune, openPretrained } from '../../../training/fine-tuning.js';
+import type { Job } from '../../job.js';
+
+/** The fine-tuned model's file, among the stages. */
+export const ENCODER_MODEL = 'encoder.safetensors';
+
+export async function withTunedEncoder<Result>(
+  { settings, stages, backend, task }: Job,
+  folder: string,
+  fineTuning: FineTuning,
+  use: (network: Network) => Promise<Result>,
+): Promise<Result> {
+  const { network, reads } = await openPretrained(folder, settings.encoder as string, backend);
+  try {
+    await fineTune(network, fineTuning, task);
+    await saveModel(stages.path(ENCODER_MODEL), network, reads);
+    return await use(network);
+  } finally {
+    network.dispose();
+  }
+}

@@ -1,0 +1,158 @@
+// The network learns without labels: two halves of one term's contexts, with the term hidden, are a positive pair.
+// It never sees the known sets, so the rankers can be fitted on all of them without trusting it too much.
+
+import type { Backend } from '../../backend/backend.js';
+import { append, range, sum } from '../../base/collections.js';
+import { centreInPlace, type Matrix, rowOf } from '../../base/matrix.js';
+import { Random } from '../../base/random.js';
+import type { Task } from '../../base/task.js';
+import type { TermList } from '../../corpus/term-list.js';
+import type { ContextSource } from '../../model/encoder.js';
+import type { Batch } from '../../model/network.js';
+import { initialWeights, Network } from '../../model/network.js';
+import { loadModel, MODEL_FILE, restoreNetwork, saveModel, toMatrix, toStored } from '../../store/saved-model.js';
+import type { Keyed } from '../../store/stages.js';
+import { abbreviationFit } from '../../text/abbreviations.js';
+import { nameWords } from '../../text/tokenizer.js';
+import { encodeAll } from '../../training/encode.js';
+import { trainBriefly } from '../../training/steps.js';
+import type { StepSettings } from '../../training/trainer.js';
+import { Vocabulary } from '../../vectors/vocabulary.js';
+import { budgetFor } from '../budget.js';
+import type { Job } from '../job.js';
+import { pairOf } from '../pairs.js';
+import { averagedContexts, type Evidence } from './evidence.js';
+import type { LearnedVectors } from './word-vectors.js';
+
+const RECIPE: StepSettings = {
+  model_type: 'confluence',
+  layer_size: 128,
+  num_rnn: 1,
+  context_length: 10,
+  matching: 'paper',
+  leaky: true,
+  loss: 'contrastive',
+  temperature: 0.07,
+  margin: 1,
+  optimizer: 'adam',
+  learning_rate: 0.002,
+  freeze_embeddings: false,
+};
+const SCHEDULE = {
+  batch: 128,
+  contextsPerSide: 3,
+  /** On a small text, more steps do not improve the scores. */
+  tokensPerStep: 16000,
+  fewestSteps: 24,
+  mostSteps: 120,
+  /** A short list would be learned by heart within the usual steps. */
+  mostEpochs: 20,
+};
+
+const recipeFor = (terms: number): StepSettings => ({
+  ...RECIPE,
+  freeze_embeddings: !budgetFor(terms).trainsWordVectors,
+});
+
+function withTermHidden(vocabulary: Vocabulary, { contexts }: Evidence): ContextSource {
+  return { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words), entityRow: vocabulary.lexicon.find('_PAD') };
+}
+
+/** Pairs that the text makes all but certain: an abbreviation that follows its term in brackets, and a plural. */
+export function surePartners(terms: TermList, { bracketed }: Evidence): Map<number, number[]> {
+  const abbreviates = (short: number, long: number): boolean =>
+    abbreviationFit(nameWords(terms.names[short]).join(''), nameWords(terms.names[long])) > 0;
+  const defined = [...bracketed.keys()].map(pairOf).filter(([a, b]) => abbreviates(a, b) || abbreviates(b, a));
+  const plurals = terms.names
+    .map((name, term) => [term, terms.find(`${name}s`) ?? -1])
+    .filter(([, plural]) => plural >= 0);
+  const partners = new Map<number, number[]>();
+  for (const [a, b] of [...defined, ...plurals]) {
+    append(partners, a, b);
+    append(partners, b, a);
+  }
+  return partners;
+}
+
+/** Half the time, a term that has `partners` is paired with one of them instead of with itself. */
+async function trainNetwork(
+  path: string,
+  evidence: Evidence,
+  partners: Map<number, number[]>,
+  pretrained: Vocabulary,
+  { seed, network_steps }: { seed: number; network_steps?: number },
+  backend: Backend,
+  task: Task,
+): Promise<void> {
+  const { words } = pretrained.lexicon;
+  const vocabulary = Vocabulary.of(
+    new Map(words.map((word, row) => [word, rowOf(pretrained.vectors, row)])),
+    pretrained.vectors.width,
+  );
+  const random = new Random(seed);
+  const network = new Network(RECIPE, backend, initialWeights(RECIPE, vocabulary.vectors, random));
+  const { contextsOf } = evidence;
+  const terms = range(contextsOf.length).filter((term) => contextsOf[term].length >= 2);
+  const perEpoch = Math.ceil(terms.length / SCHEDULE.batch);
+  const earned = Math.max(SCHEDULE.fewestSteps, Math.round(sum(evidence.wordCounts) / SCHEDULE.tokensPerStep));
+  const usual = Math.min(earned, SCHEDULE.mostSteps, SCHEDULE.mostEpochs * perEpoch);
+  const sidesOf = (term: number): number[][] => {
+    const drawn = random.sample(contextsOf[term], 2 * SCHEDULE.contextsPerSide);
+    const other = partners.has(term) && random.next() < 0.5 ? contextsOf[random.pick(partners.get(term) ?? [])] : [];
+    if (other.length > 0)
+      return [drawn.slice(0, SCHEDULE.contextsPerSide), random.sample(other, SCHEDULE.contextsPerSide)];
+    return [drawn.slice(0, drawn.length >> 1), drawn.slice(drawn.length >> 1)];
+  };
+  const batchOf = (step: number): Batch => {
+    const first = (step % perEpoch) * SCHEDULE.batch;
+    if (first === 0) random.shuffle(terms);
+    const rows = terms.slice(first, first + SCHEDULE.batch).map(sidesOf);
+    return { columns: [0, 1].map((side) => rows.map((row) => row[side])), labels: new Float32Array(rows.length ** 2) };
+  };
+  const steps = terms.length < 2 ? 0 : (network_steps ?? usual);
+  const [settings, source] = [recipeFor(contextsOf.length), withTermHidden(vocabulary, evidence)];
+  try {
+    await trainBriefly(network, { settings, source, steps, batchOf, stage: 'training the network' }, task);
+    await saveModel(path, network, vocabulary.lexicon.words);
+  } finally {
+    network.dispose();
+  }
+}
+
+/** Loads the saved network, calls `use`, and frees it. */
+export async function withNetwork<Result>(
+  path: string,
+  evidence: Evidence,
+  backend: Backend,
+  use: (network: Network, source: ContextSource) => Promise<Result>,
+): Promise<Result> {
+  const saved = await loadModel(path);
+  const network = restoreNetwork(saved, backend);
+  return use(network, withTermHidden(saved.vocabulary, evidence)).finally(() => network.dispose());
+}
+
+/** The network stage: it leaves the model among the stages, and gives each term's mean encoding. */
+export async function learnNetwork(
+  { settings, stages, backend, task }: Job,
+  terms: TermList,
+  evidence: Keyed<Evidence>,
+  vectors: LearnedVectors,
+): Promise<Keyed<{ path: string; means: Matrix }>> {
+  const path = stages.path(MODEL_FILE);
+  const inputs = [
+    evidence.key,
+    vectors.key,
+    recipeFor(terms.size),
+    SCHEDULE,
+    settings.network_steps,
+    settings.precision,
+  ];
+  const { key, tensors } = await stages.tensors({ name: 'network', version: 1, inputs }, ['means'], async () => {
+    await trainNetwork(path, evidence, surePartners(terms, evidence), vectors.fasttext, settings, backend, task);
+    const means = await withNetwork(path, evidence, backend, (network, source) =>
+      encodeAll(network, averagedContexts(evidence), (contexts) => ({ source, contexts }), 'encoding terms', task),
+    );
+    return { means: toStored(means) };
+  });
+  return { key, path, means: centreInPlace(toMatrix(tensors.means)) };
+}

@@ -1,0 +1,61 @@
+// The corpus's files, and the scan stage: the text as tokens, each term being one.
+
+import { join } from 'node:path';
+import { pickSettings } from '../../base/settings.js';
+import { mergeScans, type ScanOptions, scanCorpus } from '../../corpus/scan.js';
+import type { TermList } from '../../corpus/term-list.js';
+import type { TokenFile } from '../../corpus/token-file.js';
+import { CORPUS_SETTINGS } from '../../formats/corpus/document.js';
+import type { CorpusFile } from '../../formats/corpus/read.js';
+import { fingerprint } from '../../formats/files.js';
+import { type Keyed, keyOf, shardName } from '../../store/stages.js';
+import type { Job } from '../job.js';
+
+/** Of the readers, the tokeniser and the sentence splitter. Every stage follows from them. */
+const READING_VERSION = 2;
+
+export type Text = Keyed<{
+  files: CorpusFile[];
+  reading: ScanOptions;
+  /** The same for every run on these files, so that a browser's decisions outlive a rerun. */
+  identity: string;
+  /** The text as words, with no terms marked. It is scanned when first asked for, and not kept. */
+  words(): Promise<TokenFile>;
+}>;
+
+export async function identifyText(
+  { settings, threads, task }: Job,
+  files: CorpusFile[],
+  scratch: string,
+): Promise<Text> {
+  const form = pickSettings(CORPUS_SETTINGS, settings);
+  const prints: string[] = [];
+  for (const { path } of files) prints.push(await fingerprint(path));
+  const [identity, reading] = [
+    keyOf(prints, form),
+    { ...form, lines: settings.lines, keepWritten: true, threads, ...task },
+  ];
+  let scanned: Promise<TokenFile> | undefined;
+  const words = (): Promise<TokenFile> => {
+    scanned ??= scanCorpus(files, join(scratch, 'tokens'), { ...reading, onNotice: undefined });
+    return scanned;
+  };
+  return { files, reading, identity, words, key: keyOf(identity, settings.lines, READING_VERSION) };
+}
+
+export function scanText(
+  { stages, shard, settings }: Job,
+  text: Text,
+  terms: TermList,
+): Promise<Keyed<{ path: string }>> {
+  const stage = { name: 'scan', version: 2, inputs: [text.key, terms.entries()] };
+  const options = { ...text.reading, terms: { list: terms, tokens: terms.tokens() } };
+  if (shard && settings.stage === 'scan')
+    return stages.file({ ...stage, name: shardName('scan', shard) }, (path) =>
+      scanCorpus(text.files, path, { ...options, shard }),
+    );
+  return stages.file(stage, (path) => {
+    const parts = stages.shards(stage);
+    return parts ? mergeScans(parts, path, options) : scanCorpus(text.files, path, options);
+  });
+}

@@ -1,0 +1,65 @@
+// The fasttext and skipgram stages.
+
+import { centreInPlace, type Matrix, sharedMatrix, unitRows } from '../../base/matrix.js';
+import { pickSettings } from '../../base/settings.js';
+import { type VectorKind, WORD_VECTOR_SETTINGS } from '../../corpus/settings.js';
+import type { TermList } from '../../corpus/term-list.js';
+import type { TokenFile } from '../../corpus/token-file.js';
+import { epochsFor, trainWordVectors } from '../../corpus/word-vectors.js';
+import { fingerprint } from '../../formats/files.js';
+import type { Tensors } from '../../formats/safetensors.js';
+import { restoreVocabulary, storeVocabulary, VOCABULARY_TENSORS } from '../../store/saved-model.js';
+import { type Keyed, keyOf } from '../../store/stages.js';
+import { plainToken } from '../../text/entity.js';
+import { nameWords } from '../../text/tokenizer.js';
+import type { Vocabulary } from '../../vectors/vocabulary.js';
+import type { Job } from '../job.js';
+
+const ONE_PASS_FROM = 25e6;
+
+/** More passes add nothing to the mix. Only a very small text needs over 15. */
+function passesFor(tokens: number): number {
+  return tokens > ONE_PASS_FROM ? 1 : Math.min(epochsFor(tokens, 14e6), Math.max(15, epochsFor(tokens, 4e6)));
+}
+
+/** All at length 1, without the direction that they share. */
+export type LearnedVectors = Keyed<{ fasttext: Vocabulary; ofTerms: Record<VectorKind, Matrix> }>;
+
+export function restoreCentred(tensors: Tensors): Vocabulary {
+  const vocabulary = restoreVocabulary(tensors);
+  centreInPlace(vocabulary.vectors);
+  return vocabulary;
+}
+
+export async function learnVectors(
+  { settings, stages, cpu, task }: Job,
+  corpus: Keyed<{ tokens: TokenFile }>,
+  terms: TermList,
+): Promise<LearnedVectors> {
+  const epochs = settings.epochs ?? passesFor(corpus.tokens.size);
+  const recipe = { ...pickSettings(WORD_VECTOR_SETTINGS, settings), epochs };
+  const learn = async (kind: VectorKind): Promise<Vocabulary> => {
+    const stage = { name: kind, version: 1, inputs: [corpus.key, recipe] };
+    const { tensors } = await stages.tensors(stage, VOCABULARY_TENSORS, async () => {
+      const always = new Set([...terms.tokens(), ...terms.names.flatMap(nameWords).map(plainToken)]);
+      return storeVocabulary(await trainWordVectors(corpus.tokens, { ...recipe, kind, always }, cpu, task));
+    });
+    return restoreCentred(tensors);
+  };
+  const tokens = terms.tokens();
+  const termVectorsIn = (vocabulary: Vocabulary): Matrix =>
+    sharedMatrix(
+      centreInPlace(
+        unitRows(
+          tokens.map((token) => vocabulary.vector(token)),
+          vocabulary.vectors.width,
+        ),
+      ),
+    );
+  const fasttext = await learn('fasttext');
+  sharedMatrix(fasttext.vectors);
+  const ofTerms = { fasttext: termVectorsIn(fasttext), skipgram: termVectorsIn(await learn('skipgram')) };
+  // Threads make the vectors differ from run to run, so later stages go by their bytes and not by their settings.
+  const key = keyOf(await fingerprint(stages.path('fasttext')), await fingerprint(stages.path('skipgram')));
+  return { fasttext, ofTerms, key };
+}

@@ -1,0 +1,44 @@
+import { append, memoised } from '../base/collections.js';
+import type { TermList } from '../corpus/term-list.js';
+import type { Lexicon, LexiconSense, Meaning } from '../text/lexicon.js';
+import { Entry } from '../text/lexicon.js';
+import { lowerCase } from '../text/tokenizer.js';
+
+// The lexicon's entry for each term.
+
+/** Only the first names of a longer set are paired. */
+const LARGEST_SENSE = 40;
+
+/** Most terms of a long list have none, and share one entry. */
+const NO_ENTRY = new Entry([]);
+
+const entryOf = (meanings: Meaning[] = []): Entry => (meanings.length > 0 ? new Entry(meanings) : NO_ENTRY);
+
+export class TermEntries {
+  readonly ofWord: (word: string) => Entry;
+  readonly ofTerm: (term: number) => Entry;
+
+  constructor({ terms, lexicon }: { terms: TermList; lexicon?: Lexicon }) {
+    this.ofWord = memoised((word) => entryOf(lexicon?.meaningsInAnyForm(word)));
+    this.ofTerm = memoised((term) => {
+      const name = terms.names[term];
+      if (terms.isExact(term)) return entryOf(lexicon?.meaningsOf(name).filter(({ spelled }) => spelled === name));
+      const listed = terms.spellingsOf(term).find((form) => lexicon?.meaningsOf(form).length);
+      return this.ofWord(lowerCase(listed ?? name));
+    });
+  }
+
+  /** `sensesOf` picks the senses of a term's entry to go by. */
+  termsBy(terms: number, sensesOf: (entry: Entry) => LexiconSense[]): Map<LexiconSense, number[]> {
+    const groups = new Map<LexiconSense, number[]>();
+    for (let term = 0; term < terms; term++)
+      for (const sense of new Set(sensesOf(this.ofTerm(term)))) append(groups, sense, term);
+    return groups;
+  }
+
+  /** The pairs of terms that have one of those senses in common. */
+  *pairsBy(terms: number, sensesOf: (entry: Entry) => LexiconSense[]): Generator<number[]> {
+    for (const group of this.termsBy(terms, sensesOf).values())
+      for (const [at, a] of group.entries()) for (const b of group.slice(0, Math.min(at, LARGEST_SENSE))) yield [a, b];
+  }
+}

@@ -1,0 +1,59 @@
+// Average linkage over the log-odds of some pairs. A pair that is not given counts as `MISSING_LOGIT`.
+
+import { increment, range } from '../base/collections.js';
+
+export const MISSING_LOGIT = -7;
+const CEILING = 12;
+/** Groups that are less alike are not joined. */
+const LOWEST = -5.5;
+
+export interface Merge {
+  left: number[];
+  right: number[];
+  /** The mean log-odds between the two. No later merge of their names has a higher one. */
+  level: number;
+}
+
+/** Each round joins the groups that are each other's nearest, which gives the same tree as joining the best pair each time. */
+export function averageLinkage(
+  size: number,
+  { a, b }: { a: Int32Array; b: Int32Array },
+  logits: ArrayLike<number>,
+): Merge[] {
+  const members = range(size).map((name) => [name]);
+  const ties = members.map(() => new Map<number, number>());
+  for (const pair of a.keys()) {
+    const above = Math.min(CEILING, logits[pair]) - MISSING_LOGIT;
+    if (above <= 0) continue;
+    ties[a[pair]].set(b[pair], above);
+    ties[b[pair]].set(a[pair], above);
+  }
+  const levelOf = (x: number, y: number): number =>
+    MISSING_LOGIT + (ties[x].get(y) ?? 0) / (members[x].length * members[y].length);
+  const nearestOf = (x: number): number => {
+    let [best, level] = [-1, LOWEST];
+    for (const y of ties[x].keys()) {
+      const mean = levelOf(x, y);
+      if (mean > level || (mean === level && y < best)) [best, level] = [y, mean];
+    }
+    return best;
+  };
+  const merges: Merge[] = [];
+  for (let before = -1; merges.length > before; ) {
+    before = merges.length;
+    const nearest = range(size).map(nearestOf);
+    for (const [x, y] of nearest.entries()) {
+      if (y < x || nearest[y] !== x) continue;
+      merges.push({ left: members[x], right: members[y], level: levelOf(x, y) });
+      for (const [other, tie] of ties[y]) {
+        ties[other].delete(y);
+        if (other === x) continue;
+        increment(ties[x], other, tie);
+        increment(ties[other], x, tie);
+      }
+      ties[y].clear();
+      members[x] = [...members[x], ...members[y]];
+    }
+  }
+  return merges;
+}

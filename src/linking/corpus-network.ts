@@ -1,0 +1,156 @@
+// A trained network with its corpus's terms and contexts, at work on those and on new text.
+
+import { tf } from '../backend/tf.js';
+import { range } from '../base/collections.js';
+import type { Quote } from '../corpus/contexts.js';
+import { Contexts } from '../corpus/contexts.js';
+import type { TermList } from '../corpus/term-list.js';
+import { Topics } from '../corpus/topics.js';
+import { Encodings } from '../model/encodings.js';
+import { matchPairs } from '../model/matching.js';
+import type { Network } from '../model/network.js';
+import type { Encoded } from '../model/slots.js';
+import { plainToken } from '../text/entity.js';
+import type { TermMatch } from '../text/matcher.js';
+import { sentencesOf } from '../text/sentences.js';
+import { Tokens } from '../text/tokenizer.js';
+import type { Vocabulary } from '../vectors/vocabulary.js';
+import type { Span } from './mention-index.js';
+
+export interface Corpus {
+  terms: TermList;
+  /** Each term as a token of the contexts. */
+  tokens: string[];
+  counts: Int32Array;
+  contexts: Contexts;
+  contextsOf: Int32Array[];
+  wordCounts: Int32Array;
+}
+
+/** The tokens of a sentence, and which of them is the term. */
+export interface Sentence {
+  words: string[];
+  at: number;
+}
+
+export interface Matched {
+  score: number;
+  leftWeights: number[];
+  rightWeights: number[];
+}
+
+/** Entities, each given as the encodings of its contexts, as tensors. */
+function asEncoded(entities: Float32Array[][]): Encoded {
+  const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
+  const width = entities[0][0].length;
+  const [states, mask] = [new Float32Array(entities.length * size * width), new Float32Array(entities.length * size)];
+  for (const [entity, vectors] of entities.entries()) {
+    for (const [slot, vector] of vectors.entries()) states.set(vector, (entity * size + slot) * width);
+    mask.fill(1, entity * size, entity * size + vectors.length);
+  }
+  return {
+    states: tf.tensor3d(states, [entities.length, size, width]),
+    mask: tf.tensor2d(mask, [entities.length, size]),
+  };
+}
+
+export class CorpusNetwork {
+  readonly topics: Topics;
+  private readonly tokenizer = new Tokens();
+  private readonly findTerms: (tokens: Tokens) => TermMatch[];
+
+  /** A `masked` network was trained without seeing the term. */
+  constructor(
+    readonly corpus: Corpus,
+    readonly network: Network,
+    private readonly vocabulary: Vocabulary,
+    private readonly masked: boolean,
+  ) {
+    this.topics = new Topics(corpus.contexts, corpus.wordCounts, vocabulary);
+    this.findTerms = corpus.terms.finder();
+  }
+
+  stored(context: number): Sentence {
+    const [before, term, after] = this.corpus.contexts.words(context);
+    return { words: [...before, term, ...after], at: before.length };
+  }
+
+  /** A text's tokens as the network knows them, and the sentence around each span. The spans must not overlap. */
+  read(text: string, spans: Span[]): { words: string[]; sentences: Sentence[] } {
+    const tokens = this.tokenizer.read(text);
+    const taken = new Uint8Array(text.length);
+    for (const { start, end } of spans) taken.fill(1, start, end);
+    const free = this.findTerms(tokens).filter(({ start, end }) => !taken.subarray(start, end).includes(1));
+    const marked = spans.map((span, index) => ({
+      start: span.start,
+      end: span.end,
+      index,
+      term: this.corpus.terms.find(text.slice(span.start, span.end)),
+    }));
+    const all: (Span & { term?: number; index?: number })[] = [...free, ...marked].sort((a, b) => a.start - b.start);
+    const sentences: Sentence[] = spans.map(() => ({ words: ['_UNK'], at: 0 }));
+    const words = sentencesOf(tokens, all).flatMap((pieces) => {
+      const sentenceWords = pieces.map(
+        ({ text: word, mention }) => this.corpus.tokens[mention?.term ?? -1] ?? plainToken(word),
+      );
+      for (const [at, { mention }] of pieces.entries())
+        if (mention?.index !== undefined) sentences[mention.index] = { words: sentenceWords, at };
+      return sentenceWords;
+    });
+    return { words, sentences };
+  }
+
+  encode(sentences: Sentence[]): Float32Array[] {
+    const { network, vocabulary } = this;
+    const [reach, contexts] = [network.settings.context_length, new Contexts()];
+    const ids = sentences.map(({ words, at }) => {
+      const start = Math.max(0, at - reach);
+      return contexts.add(
+        words.slice(start, at + reach).map((word) => contexts.lexicon.add(word)),
+        at - start,
+      );
+    });
+    const rowOf = vocabulary.rowsOf(contexts.lexicon.words);
+    const entityRow = this.masked ? vocabulary.lexicon.find('_PAD') : undefined;
+    const encodings = Encodings.now(network, { contexts, rowOf, entityRow }, [ids]);
+    return ids.map((id) => encodings.vector(id));
+  }
+
+  /** Bilateral matching of each left entity with the right one at the same place. None may be empty. */
+  match(left: Float32Array[][], right: Float32Array[][]): Matched[] {
+    const { backend, settings } = this.network;
+    const pieces = range(Math.ceil(left.length / 128)).map((piece) =>
+      [left, right].map((side) => side.slice(128 * piece, 128 * piece + 128)),
+    );
+    return pieces.flatMap(([h, g]) =>
+      backend.run(() => {
+        const { scores, leftWeights, rightWeights } = matchPairs(
+          settings,
+          this.network.matchingWeights(),
+          asEncoded(h),
+          asEncoded(g),
+        );
+        const [a, b] = [leftWeights.dataSync(), rightWeights.dataSync()];
+        const weightsOf = (all: ArrayLike<number>, side: unknown[][], pair: number): number[] =>
+          side[pair].map((_, slot) => all[(pair * all.length) / side.length + slot]);
+        return Array.from(scores.dataSync(), (score, pair) => ({
+          score,
+          leftWeights: weightsOf(a, h, pair),
+          rightWeights: weightsOf(b, g, pair),
+        }));
+      }),
+    );
+  }
+}
+
+export interface Neighbour {
+  term: string;
+  /** A probability, but for a training run's own terms, where it is the network's cosine. */
+  score: number;
+  signals: Record<string, number>;
+  /** The two contexts that matched best, where there are any. */
+  evidence: Quote[];
+}
+
+/** `term` is the corpus's own spelling, where it has the term. */
+export type Finder = (term: string, k: number) => Neighbour[];

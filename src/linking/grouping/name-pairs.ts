@@ -1,0 +1,105 @@
+// Pairs of synonyms within a list of names, with no text to go by.
+
+import { range } from '../../base/collections.js';
+import type { ChoiceExample } from '../../learn/conditional-logit.js';
+import { COLUMN, COLUMNS, type NameIndex } from '../name-index.js';
+
+/** A name's nearest stand for how crowded its surroundings are. */
+const CROWD = 8;
+const NEIGHBOURHOOD = 6;
+const NAMES_AT_ONCE = 2048;
+
+/** Beside the means of the two directions' features. */
+export const PAIR_COLUMNS = [
+  ...COLUMNS,
+  'leastCovered',
+  'leastBehind',
+  'meaningCrowd',
+  'gramsCrowd',
+  'sharedNeighbours',
+  'mutual',
+  'rank',
+];
+
+export interface NamePairs {
+  a: Int32Array;
+  b: Int32Array;
+  /** [pairs, PAIR_COLUMNS] */
+  rows: Float32Array;
+}
+
+interface Surroundings {
+  names: number[];
+  rows: Float32Array;
+  /** Best first. */
+  nearest: number[];
+  crowds: number[];
+}
+
+function* surroundings(index: NameIndex): Generator<Surroundings> {
+  const queries = index.names.map((text, row) => ({ text, row, hidden: new Set([row]) }));
+  for (let first = 0; first < queries.length; first += NAMES_AT_ONCE)
+    for (const { names, rows } of index.candidates(queries.slice(first, first + NAMES_AT_ONCE))) {
+      const column = (name: string): number[] => names.map((_, at) => rows[at * COLUMNS.length + COLUMN[name]]);
+      const [meaning, grams, initials] = ['meaning', 'grams', 'initials'].map(column);
+      const closeness = (at: number): number => meaning[at] + 0.3 * (grams[at] + initials[at]);
+      const nearest = range(names.length)
+        .sort((x, y) => closeness(y) - closeness(x))
+        .map((at) => names[at]);
+      const crowdOf = (values: number[]): number =>
+        values
+          .toSorted((x, y) => y - x)
+          .slice(0, CROWD)
+          .reduce((x, y) => x + y, 0) / CROWD;
+      yield { names, rows, nearest, crowds: [meaning, grams].map(crowdOf) };
+    }
+}
+
+/** Each name with its candidates. Where only one of the two finds the other, its features stand for both. */
+export function namePairs(index: NameIndex): NamePairs {
+  const all = [...surroundings(index)];
+  const pairs = all.flatMap(({ names }, a) =>
+    names.flatMap((b) => (a < b || !all[b].names.includes(a) ? [[a, b]] : [])),
+  );
+  const rows = new Float32Array(pairs.length * PAIR_COLUMNS.length);
+  const rowFrom = (a: number, b: number): Float32Array | undefined => {
+    const at = all[a].names.indexOf(b);
+    return at < 0 ? undefined : all[a].rows.subarray(at * COLUMNS.length, (at + 1) * COLUMNS.length);
+  };
+  const around = (name: number): number[] => [name, ...all[name].nearest.slice(0, NEIGHBOURHOOD)];
+  const rankFrom = (a: number, b: number): number =>
+    (1 + all[a].nearest.indexOf(b) || Number.POSITIVE_INFINITY) ** -0.5;
+  for (const [pair, [a, b]] of pairs.entries()) {
+    const there = rowFrom(a, b) as Float32Array;
+    const back = rowFrom(b, a);
+    const means = there.map((value, column) => (value + (back ?? there)[column]) / 2);
+    for (const [x, y] of [
+      [COLUMN.ofQuery, COLUMN.ofName],
+      [COLUMN.dropped, COLUMN.added],
+      [COLUMN.numberInQuery, COLUMN.numberInName],
+    ])
+      means[x] = means[y] = (there[x] + there[y]) / 2;
+    const added = [
+      Math.min(there[COLUMN.ofQuery], there[COLUMN.ofName]),
+      Math.min(there[COLUMN.meaningBehind], back?.[COLUMN.meaningBehind] ?? 1),
+      ...[0, 1].map((kind) => (all[a].crowds[kind] + all[b].crowds[kind]) / 2),
+      around(a).filter((name) => around(b).includes(name)).length / NEIGHBOURHOOD,
+      Number(back !== undefined),
+      (rankFrom(a, b) + rankFrom(b, a)) / 2,
+    ];
+    rows.set([...means, ...added], pair * PAIR_COLUMNS.length);
+  }
+  return {
+    a: Int32Array.from(pairs, (pair) => Math.min(...pair)),
+    b: Int32Array.from(pairs, (pair) => Math.max(...pair)),
+    rows,
+  };
+}
+
+export const pairRow = ({ rows }: NamePairs, pair: number): Float32Array =>
+  rows.subarray(pair * PAIR_COLUMNS.length, (pair + 1) * PAIR_COLUMNS.length);
+
+/** Each pair is a choice between itself and nothing, which is logistic regression. */
+export function pairExamples(pairs: NamePairs, setOf: number[]): ChoiceExample[] {
+  return Array.from(pairs.a, (a, pair) => ({ rows: pairRow(pairs, pair), right: [setOf[a] === setOf[pairs.b[pair]]] }));
+}

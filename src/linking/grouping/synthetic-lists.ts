@@ -1,0 +1,101 @@
+// Known sets stand in for the user's list: shuffled into lists of its size, they show how common synonyms are in one.
+
+import { groupBy, mean, range, sum } from '../../base/collections.js';
+import { Random } from '../../base/random.js';
+import { fitConditionalLogit, linearLogits } from '../../learn/conditional-logit.js';
+import { averageLinkage } from '../../learn/linkage.js';
+import { sigmoid } from '../../learn/logistic.js';
+import { nameKey } from '../../text/tokenizer.js';
+import { type NamePairs, pairExamples } from './name-pairs.js';
+
+/** In names, over all lists. */
+const MOST_SYNTHETIC_NAMES = 6000;
+/** Of the known names, this share is kept from the encoder's tuning. */
+const SYNTHETIC_SHARE = 0.4;
+/** With fewer, the default weights stay, and the encoder is not tuned. */
+const FEWEST_SETS = 20;
+const ADAPTING = { rounds: 120, l2: 0.3 };
+/** In log-odds. */
+const CUTS = range(25).map((step) => step / 4 - 4.5);
+const NEARLY_BEST = 0.02;
+/** A pair's rank counts against it in a large set, so EM finds about half of the difference. */
+const SHIFT = { rounds: 20, most: 1, factor: 2 };
+
+export interface SyntheticList {
+  names: string[];
+  setOf: number[];
+}
+
+/** With `forTuning`, some sets are left over for the encoder. Those share no name with a list. */
+export function splitKnown(
+  known: string[][],
+  size: number,
+  forTuning: boolean,
+  seed: number,
+): { lists: SyntheticList[]; rest: string[][] } {
+  if (known.filter(({ length }) => length > 1).length < FEWEST_SETS) return { lists: [], rest: [] };
+  const wanted = Math.min(MOST_SYNTHETIC_NAMES, (forTuning ? SYNTHETIC_SHARE : 1) * known.flat().length);
+  const each = Math.min(size, wanted);
+  const lists: SyntheticList[] = range(Math.floor(wanted / each)).map(() => ({ names: [], setOf: [] }));
+  const [rest, taken] = [[] as string[][], new Set<string>()];
+  for (const [set, names] of new Random(seed).shuffle([...known]).entries()) {
+    if (names.some((name) => taken.has(nameKey(name)))) continue;
+    const list = lists.find((one) => one.names.length < each);
+    if (!list) rest.push(names);
+    for (const name of list ? names : []) {
+      taken.add(nameKey(name));
+      list?.names.push(name);
+      list?.setOf.push(set);
+    }
+  }
+  return { lists: lists.filter(({ names }) => names.length > 1), rest };
+}
+
+export type ScoredList = SyntheticList & { pairs: NamePairs };
+
+/** The expected number of synonyms of a name, with all log-odds moved by `shift`. */
+function synonymsPerName(logits: Float64Array, names: number, shift = 0): number {
+  return (2 * sum(logits.map((logit) => sigmoid(logit + shift)))) / names;
+}
+
+/** The lowest level at which the lists' trees can be cut with about the best F1 over pairs. */
+function lowestGoodCut(lists: ScoredList[], logits: Float64Array[]): { cut: number; f1: number } {
+  const merges = lists.flatMap(({ setOf, pairs }, at) =>
+    averageLinkage(setOf.length, pairs, logits[at]).map(({ left, right, level }) => ({
+      level,
+      joined: left.length * right.length,
+      right: sum(left.map((x) => right.filter((y) => setOf[x] === setOf[y]).length)),
+    })),
+  );
+  const sizes = lists.flatMap(({ setOf }) => Array.from(groupBy(setOf, (set) => set).values(), ({ length }) => length));
+  const wanted = sum(sizes.map((size) => (size * (size - 1)) / 2));
+  const scores = CUTS.map((cut) => {
+    const made = merges.filter(({ level }) => level >= cut);
+    return (2 * sum(made.map(({ right }) => right))) / (wanted + sum(made.map(({ joined }) => joined)));
+  });
+  const at = scores.findIndex((f1) => f1 >= Math.max(...scores) - NEARLY_BEST);
+  return { cut: CUTS[at], f1: scores[at] };
+}
+
+/** The weights for lists like these, and the level at which to cut the tree of the user's own. */
+export function fitOnSyntheticLists(
+  start: number[],
+  lists: ScoredList[],
+  userPairs: NamePairs,
+  size: number,
+): { weights: number[]; cut: number; f1: number } {
+  const weights = fitConditionalLogit(
+    start,
+    lists.flatMap(({ pairs, setOf }) => pairExamples(pairs, setOf)),
+    ADAPTING,
+  );
+  const logits = lists.map(({ pairs }) => linearLogits(weights, pairs.rows));
+  const { cut, f1 } = lowestGoodCut(lists, logits);
+  // The user's sets may be larger or smaller than the known ones. EM estimates by how much.
+  const usual = mean(logits.map((one, at) => synonymsPerName(one, lists[at].names.length)));
+  const userLogits = linearLogits(weights, userPairs.rows);
+  let shift = 0;
+  for (const _ of range(SHIFT.rounds))
+    shift = Math.max(-SHIFT.most, Math.min(SHIFT.most, Math.log(synonymsPerName(userLogits, size, shift) / usual)));
+  return { weights, cut: Math.max(CUTS[0], cut - SHIFT.factor * shift), f1 };
+}

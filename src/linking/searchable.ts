@@ -1,0 +1,70 @@
+import { openCpuBeside } from '../backend/cpu.js';
+import { zeros } from '../base/matrix.js';
+import type { Task } from '../base/task.js';
+import { TermList } from '../corpus/term-list.js';
+import type { Entries } from '../formats/lists/synonyms.js';
+import type { Sets } from '../formats/solr.js';
+import { nameKey } from '../text/tokenizer.js';
+import type { OpenEncoder } from './cache.js';
+import { cachedLinker } from './cache.js';
+import type { CorpusNetwork, Finder } from './corpus-network.js';
+import { SetLinker } from './dictionary.js';
+import { linkerOf } from './unseen-names.js';
+
+// What `similar`, `tag`, `link` and the service need of a run or of a dictionary.
+
+export interface Searchable {
+  terms: TermList;
+  /** Absent where there was no text. */
+  model?: CorpusNetwork;
+  find: Finder;
+  sets: string[][];
+  ids?: string[];
+  linkerOf(sets: Sets): SetLinker;
+  close(): void;
+}
+
+/** The sets, and then each term that is in none. */
+export function withLoneTerms({ terms, sets }: Searchable): string[][] {
+  const inSets = new Set(sets.flat().map((name) => terms.find(name)));
+  const alone = terms.names.flatMap((_, term) => (inSets.has(term) ? [] : [terms.spellingsOf(term)]));
+  return alone.length > 0 ? [...sets, ...alone] : sets;
+}
+
+/** A name's neighbours are the names of its likeliest sets. */
+export async function searchableDictionary(
+  { sets, ids }: Entries,
+  opened: OpenEncoder | undefined,
+  settings: Parameters<typeof openCpuBeside>[1],
+  task: Task,
+): Promise<Searchable> {
+  const { network } = opened?.encoder ?? {};
+  const cpu = network && (await openCpuBeside(network.backend, settings, task));
+  const linker = opened && cpu ? await cachedLinker(sets, opened, cpu, task) : new SetLinker(sets).adapt();
+  const forOthers = opened && cpu && { ...opened, cpu, vectors: zeros(0, opened.encoder.network.encoder.width) };
+  const find: Finder = (name, k) =>
+    linker
+      .rank([name], k + 1)[0]
+      .flatMap(({ set, matched, score, signals }) =>
+        [...new Set([matched, ...sets[set]])].map((term) => ({
+          term,
+          score,
+          signals: term === matched ? signals : {},
+          evidence: [],
+        })),
+      )
+      .filter(({ term }) => nameKey(term) !== nameKey(name))
+      .slice(0, k);
+  let terms: TermList | undefined;
+  return {
+    get terms() {
+      terms ??= new TermList(sets.flat());
+      return terms;
+    },
+    find,
+    sets,
+    ids,
+    linkerOf: (given) => (given === sets ? linker : linkerOf(given, new TermList(), forOthers)),
+    close: () => network?.dispose(),
+  };
+}

@@ -1,0 +1,61 @@
+// The one loop of optimiser steps. `epochs.ts` adds validation and checkpoints to it, and `trainBriefly` adds nothing.
+
+import { SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { reportAndYield } from '../base/task.js';
+import type { ContextSource } from '../model/encoder.js';
+import type { Batch, Network } from '../model/network.js';
+import type { StepSettings } from './trainer.js';
+import { Trainer } from './trainer.js';
+
+export interface Step {
+  /** Summed over the batch. */
+  loss: number;
+  rows: number;
+  seconds: number;
+}
+
+/** Takes the steps from `first` up to `end`. It throws `diverged()` at a loss that is not finite, and can be aborted between steps. */
+export async function* takeSteps(
+  trainer: Trainer,
+  batchOf: (step: number) => Batch,
+  [first, end]: [number, number],
+  diverged: () => Error,
+  task: Task,
+): AsyncGenerator<Step> {
+  for (let step = first; step < end; step++) {
+    await reportAndYield(task);
+    const start = performance.now();
+    const batch = batchOf(step);
+    const loss = trainer.step(batch);
+    if (!Number.isFinite(loss)) throw diverged();
+    yield { loss, rows: batch.columns[0].length, seconds: (performance.now() - start) / 1000 };
+  }
+}
+
+export interface BriefTraining {
+  settings: StepSettings;
+  source: ContextSource;
+  steps: number;
+  /** Called once for each step, in order. */
+  batchOf(step: number): Batch;
+  /** Names the work in progress reports. */
+  stage: string;
+}
+
+/** Trains for a fixed number of steps, as `discover` does. */
+export async function trainBriefly(
+  network: Network,
+  { settings, source, steps, batchOf, stage }: BriefTraining,
+  task: Task,
+): Promise<void> {
+  const trainer = new Trainer(settings, network, source);
+  const diverged = (): Error => new SynonymNetError(`the loss became NaN while ${stage}`, 'Try another --seed.');
+  try {
+    let done = 0;
+    for await (const _ of takeSteps(trainer, batchOf, [0, steps], diverged, task))
+      task.onProgress?.({ stage, done: ++done, total: steps, unit: 'steps' });
+  } finally {
+    trainer.dispose();
+  }
+}
