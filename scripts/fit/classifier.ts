@@ -35,7 +35,10 @@ const NOTHING_KNOWN = { sets: [], accepted: [], rejected: [] };
 /** Of the proposed pairs, fewer than one in a hundred is right, so a sample of them serves as negatives. */
 const BACKGROUND = 4000;
 const FROM_KNOWN_SETS = 6000;
-/** The lists have the hard pairs that samples of the output lack, and known sets count looser pairs than a search engine wants. */
+/**
+ * Row weights by the label's source. The sites' lists have hard pairs that samples of the output lack, so they weigh
+ * more. Known sets include looser pairs than a search engine wants, so they weigh less.
+ */
 const WEIGHTS = { sampled: 1, listed: 1.6, known: 0.06, background: 0.3 };
 /** Each row comes once with each kind of lexicon. */
 const LEXICON_WEIGHTS = { wordnet: 1, none: 0.3, file: 0.15 };

@@ -62,7 +62,7 @@ export function labelledPairs(folder: string): Record<'listed' | 'sampled', Labe
 export const lexiconFor = (folder: string, { no_lexicon = '' }: CorpusChoices): string =>
   no_lexicon.split(',').includes(basename(folder)) ? 'none' : 'auto';
 
-/** Calls `use` with the candidates and the network's match of each corpus. Finished stages are kept under `cache`. */
+/** Calls `use` with the candidates and the network's match of each corpus. Finished stages are cached under `cache`. */
 export async function withCorpora<Result>(
   folders: string[],
   options: CorpusChoices,

@@ -1,5 +1,6 @@
-// Fits the weights of linking/disambiguation.ts, and measures its accuracy, on PubTator files named *-train, *-dev and *-test. The run and the sets come from the training
-// files alone. A mention counts if those give its name to several concepts, one of which is the annotated one.
+// Fits the weights of linking/disambiguation.ts, and measures its accuracy, on PubTator files named *-train, *-dev and
+// *-test. The run and the sets come from the training files alone. A mention counts if those give its name to several
+// concepts, one of which is the annotated one.
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -31,7 +32,7 @@ async function readSplit(folder: string, split: string, seen: Set<string>): Prom
 }
 
 interface LabelledMention {
-  /** Of each of its sets, and of the sets of some other name. */
+  /** The features of each of its candidate sets, and (`foreign`) of the sets of some other name. */
   features: MentionFeatures[];
   foreign: MentionFeatures[];
   /** The place of the right set among its sets; -1 where none is right. */
@@ -43,7 +44,7 @@ interface LabelledMention {
   guesses: Record<string, number | null>;
 }
 
-/** Each mention is learned twice: as it is, and with another name's sets, when the answer is "no set". */
+/** Each mention gives two examples: one as it is, and one with another name's sets, whose answer is "no set". */
 function fitWeights(all: LabelledMention[]): string {
   const linkable = all.filter(({ answer }) => answer >= 0);
   const names = Object.keys(FEATURE_WEIGHTS) as (keyof MentionFeatures)[];
@@ -56,7 +57,8 @@ function fitWeights(all: LabelledMention[]): string {
     { rows: rowsOf(foreign), right: foreign.map(() => false), weight: outside },
   ]);
   const weights = fitConditionalLogit(range(names.length + 1).fill(0), examples, { rounds: 1000, l2: 1 }).with(-1, 0);
-  // At its fitted level "no set" would never win. It is raised until it takes a small share of the rightful mentions.
+  // At its fitted logit "no set" would never win, so it is raised until it takes a small share of the linkable
+  // mentions.
   const best = linkable
     .map(({ features }) => Math.max(...linearLogits(weights, rowsOf(features))))
     .sort((a, b) => a - b);
@@ -77,8 +79,8 @@ export async function disambiguation({ corpora, cache }: { corpora: string; cach
   const concepts = [...groupBy(mentions, ({ concept }) => concept)];
   const uses = new Map<string, number>();
   for (const { name, concept } of mentions) increment(uses, `${name}\t${concept}`);
-  const sets = concepts.map(([, own]) =>
-    [...groupBy(own, ({ name }) => name)].sort((a, b) => b[1].length - a[1].length).map(([name]) => name),
+  const sets = concepts.map(([, ofConcept]) =>
+    [...groupBy(ofConcept, ({ name }) => name)].sort((a, b) => b[1].length - a[1].length).map(([name]) => name),
   );
   const [text, terms, out] = ['text.txt', 'terms.txt', 'found'].map((name) => join(cache, 'linking', name));
   await writeLines(
@@ -90,7 +92,7 @@ export async function disambiguation({ corpora, cache }: { corpora: string; cach
   const index = new SetIndex(sets);
   const linker = new Disambiguator((await loadSearchable(out, {})).model as CorpusNetwork, index);
 
-  const [random, ambiguous] = [new Random(1), index.setsOf.filter((own) => own.length > 1)];
+  const [random, ambiguous] = [new Random(1), index.setsOf.filter((nameSets) => nameSets.length > 1)];
   const casesOf = (documents: Document[]): LabelledMention[] =>
     documents.flatMap(({ text: body, annotations = [] }) => {
       const candidates = index.candidates(body);

@@ -7,16 +7,16 @@ export const LARGE_LIST = 50000;
 const USUAL = {
   /** Sampled contexts of a term. 24 are enough for its mean vectors to settle, and to show its senses. */
   storedContexts: 24,
-  /** Of those, how many its mean vectors are taken over. */
+  /** How many of the stored contexts go into a term's mean vectors. */
   averagedContexts: 24,
   /** Bilateral matching costs the square of this for each pair. */
   matchedContexts: 6,
   encoderContexts: 3,
   /** Nearest neighbours under each signal. */
   neighbours: 20,
-  /** The second pass reorders the shortlist, so that is this much longer than --top. */
+  /** The shortlist is this much longer than --top, because the second pass reorders it. */
   spareCandidates: 2,
-  /** What `similar` can list for a term. */
+  /** The most neighbours that `similar` can list for a term. */
   servedNeighbours: 100,
   /** The optimiser's state for the word vectors is twice their size, and a few steps touch little of it. */
   trainsWordVectors: true,

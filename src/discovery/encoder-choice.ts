@@ -1,4 +1,4 @@
-// What --encoder stands for: a model that can be fine-tuned here, or else one with ONNX weights.
+// Resolves --encoder to a model that can be fine-tuned here, or else to one with ONNX weights.
 
 import { existsSync } from 'node:fs';
 import { InputError } from '../base/errors.js';

@@ -1,4 +1,5 @@
-// Who may write to a discovery's folder. Shards run side by side, each under a lock of its own; no other run starts beside them.
+// Who may write to a discovery's folder. Shards run side by side, each under a lock of its own; no other run starts
+// beside them.
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +13,7 @@ import type { DiscoverSettings } from './settings.js';
 const SHARD_FOLDER = /^\.(\w+-\d+-of-\d+)\.running$/;
 const OF_A_SHARD = /^\.\w+-\d+-of-\d+\./;
 
-/** Runs `work` as a shard, once what its killed forerunner was writing is gone. */
+/** Runs `work` under the shard's lock, after removing any unfinished files that a killed run of it left. */
 async function asShard<Result>(
   stages: string,
   name: string,

@@ -21,7 +21,7 @@ export interface Job {
   readonly task: Task;
 }
 
-/** Everything that can be wrong with the machine shows here, before the long work. */
+/** Opens the backends and the encoder first, so that a problem with the machine shows before the long work. */
 export async function openJob(settings: DiscoverSettings, out: string, task: Task): Promise<Job> {
   const shard = settings.shard === undefined ? undefined : parseShard(settings.shard);
   const stages = new Stages(out, task, shard && { name: settings.stage, shard });

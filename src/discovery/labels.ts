@@ -11,7 +11,10 @@ export interface Knowledge {
   oneWay?: { from: number[]; to: number[] }[];
 }
 
-/** A verdict teaches only as far as the other verdict has a third as many: accepting alone would lift every score. */
+/**
+ * Accepted and rejected pairs are weighted so that neither kind outweighs the other by more than this factor. Accepted
+ * pairs alone would raise every score.
+ */
 const MOST_IMBALANCE = 3;
 
 /** Labels for fitting. A known term's other candidates count as negatives: few of them are missing synonyms. */
@@ -23,7 +26,7 @@ export class Labels {
   private readonly decisionWeights: number[];
 
   constructor({ sets, accepted, rejected, oneWay = [] }: Knowledge) {
-    // A rule that maps its names to one other is how many people write a set, so it teaches as one.
+    // Many people write a set as rules that map its names to one target, so such rules are labelled as a set.
     const mappings = groupBy(
       oneWay.filter(({ to }) => to.length === 1),
       ({ to }) => to[0],
@@ -52,7 +55,7 @@ export class Labels {
     return this.decided.size > 0 ? this.decided.get(pairKey(a, b)) : undefined;
   }
 
-  /** 1 or 0 where the user has said so. */
+  /** The user's decision on the pair if there is one, and else 1 if the terms share a known set. */
   stated(a: number, b: number): number | undefined {
     return this.decision(a, b) ?? (this.shareSet(a, b) ? 1 : undefined);
   }
@@ -64,8 +67,8 @@ export class Labels {
   }
 
   /**
-   * A pair counts once for each of its terms that is known. That makes the probability one of
-   * "given a term that has a synonym, is this candidate one?", whatever share of the sets is known.
+   * A pair counts once for each of its terms that is known. The model then estimates the probability that a candidate
+   * is a synonym given that the term has one, whatever share of the sets is known.
    */
   weight(a: number, b: number): number {
     const ofSets = Math.max(1, Number(this.setsOf.has(a)) + Number(this.setsOf.has(b))) / 2;
@@ -89,7 +92,7 @@ const FEWEST_SETS = 20;
 
 export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
 
-/** A quarter of the sets, and what is known without them. With only a few sets, none is held out. */
+/** Holds out a quarter of the sets, and gives what is known without them. With only a few sets, none is held out. */
 export function holdOut(knowledge: Knowledge, fold = 0): { training: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
   const isHeld = (index: number): boolean => sets.length >= FEWEST_SETS && foldOfSet(index) === fold;

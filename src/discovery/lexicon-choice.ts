@@ -1,4 +1,4 @@
-// What --lexicon stands for.
+// Resolves --lexicon to WordNet, a file of synonyms, or nothing.
 
 import { existsSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
@@ -16,7 +16,7 @@ export interface LexiconChoice {
   open(language: Language): Lexicon | undefined;
 }
 
-/** One of the flag's words, or a file's sets. */
+/** A keyword of --lexicon, or the sets from a file. */
 type LexiconSource = 'none' | 'wordnet' | 'auto' | string[][];
 
 export function lexiconFrom(source: LexiconSource): LexiconChoice {

@@ -46,7 +46,7 @@ export const NO_RULE = 4;
 
 /** Weaker links change no rule at any useful threshold. */
 export const LEAST_LINK = 0.02;
-/** Weaker pairs are not worth a look. */
+/** Pairs with a lower score are not worth reviewing. */
 export const LEAST_REVIEWED_SCORE = 0.1;
 
 /** Each pair once, the lower term first. */
@@ -80,10 +80,10 @@ export function* eachPair({ a, b }: TermPairs): Generator<number[]> {
   for (let pair = 0; pair < a.length; pair++) yield [a[pair], b[pair]];
 }
 
-/** Pairs with all that the results keep of them. */
+/** Pairs with their scores and the evidence that the results store. */
 export interface ScoredPairs extends TermPairs {
   scores: Float32Array;
-  /** Places in `RELATIONS`. */
+  /** Indices into `RELATIONS`. */
   relations: Uint8Array;
   /** [pairs, signalNames] */
   signals: Float32Array;

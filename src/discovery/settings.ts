@@ -68,7 +68,7 @@ export const EXPORT_SETTINGS = {
   bits: choice([32, 8], 'Bits for each number of a term vector'),
 };
 
-/** Whether dense neighbours come from graphs. */
+/** Whether dense vectors are searched approximately, with a graph index. */
 export function searchesGraphs({ search }: DiscoverSettings, terms: number): boolean {
   return search === 'auto' ? terms > EXACT_UP_TO : search === 'approximate';
 }

@@ -6,10 +6,10 @@ import { lowerCase } from '../text/tokenizer.js';
 
 // The lexicon's entry for each term.
 
-/** Only the first names of a longer set are paired. */
+/** Where more terms share a sense, each is paired only with this many of the first. */
 const LARGEST_SENSE = 40;
 
-/** Most terms of a long list have none, and share one entry. */
+/** Most terms of a long list are not in the lexicon, and share one empty entry. */
 const NO_ENTRY = new Entry([]);
 
 const entryOf = (meanings: Meaning[] = []): Entry => (meanings.length > 0 ? new Entry(meanings) : NO_ENTRY);
@@ -28,7 +28,7 @@ export class TermEntries {
     });
   }
 
-  /** `sensesOf` picks the senses of a term's entry to go by. */
+  /** Groups the terms by sense. `sensesOf` picks the senses of a term's entry that count. */
   termsBy(terms: number, sensesOf: (entry: Entry) => LexiconSense[]): Map<LexiconSense, number[]> {
     const groups = new Map<LexiconSense, number[]>();
     for (let term = 0; term < terms; term++)

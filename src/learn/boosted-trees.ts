@@ -1,4 +1,5 @@
-// Prediction with gradient-boosted trees: the log-odds are the sum of one leaf from each tree. LightGBM grows the trees.
+// Prediction with gradient-boosted trees: the log-odds are the sum of one leaf from each tree. LightGBM grows the
+// trees.
 
 import { PORTABLE_CPU } from '../backend/cpu.js';
 import { IntList } from '../base/collections.js';
@@ -25,7 +26,7 @@ export function isForest(forest?: Forest): boolean {
   return Array.isArray(forest?.columns) && Array.isArray(forest.trees) && forest.trees.every((tree) => isTree(tree));
 }
 
-/** The greatest float that is not above a number, so that a float is above the one just when it is above the other. */
+/** Rounds down to a float32, so that comparing a float32 with the result is the same as comparing it with `number`. */
 function floatBelow(number: number): number {
   const float = Float32Array.of(number);
   if (float[0] > number) new Int32Array(float.buffer)[0] += number > 0 ? -1 : 1;

@@ -19,7 +19,7 @@ export function linearLogits(weights: ArrayLike<number>, rows: Float32Array): Fl
   return logits;
 }
 
-/** In place. They sum to less than 1. */
+/** In place. The probabilities sum to less than 1, and the rest belongs to "none of them". */
 export function softmaxWithNone(logits: Float64Array): Float64Array {
   let top = 0;
   for (const logit of logits) top = Math.max(top, logit);
@@ -43,7 +43,10 @@ function addGradient(gradient: Float64Array, weights: Float64Array, { rows, righ
   }
 }
 
-/** Adam on the summed log loss. `l2` is the strength of a penalty toward `start`, so that a few examples move the weights little. */
+/**
+ * Adam on the summed log loss. `l2` is the strength of a penalty toward `start`, so that a few examples move the
+ * weights little.
+ */
 export function fitConditionalLogit(
   start: number[],
   examples: ChoiceExample[],

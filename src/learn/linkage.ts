@@ -14,7 +14,10 @@ export interface Merge {
   level: number;
 }
 
-/** Each round joins the groups that are each other's nearest, which gives the same tree as joining the best pair each time. */
+/**
+ * Each round merges all reciprocal nearest neighbours, which gives the same dendrogram as merging the best pair each
+ * time.
+ */
 export function averageLinkage(
   size: number,
   { a, b }: { a: Int32Array; b: Int32Array },

@@ -13,7 +13,9 @@ export interface Mlp {
   /** A feature enters as (value - centre) / spread. */
   centre: number[];
   spread: number[];
-  /** The linear unit, then the hidden ones. Each has a weight for every column, its bias, and its weight in the output. */
+  /**
+   * The linear unit, then the hidden ones. Each has a weight for every column, its bias, and its weight in the output.
+   */
   units: number[][];
 }
 
@@ -84,7 +86,7 @@ export function fitMlp(
   const job = { ...table, ...model, labels: Float32Array.from(labels), weights: Float32Array.from(weights), gradients };
   const [optimiser, penalised] = [new Adam(units, 0.001, 1e-4), new Float64Array(units.length)];
   const anchors = fromScratch ? gradients.slice() : units.slice();
-  // The linear unit's weight in the output stays 1, and a bias that starts from nothing is free.
+  // The linear unit's weight in the output stays 1. Biases are not penalised in a fit from scratch.
   const penalties = units.map((_, k) => (k === size - 1 || (fromScratch && k % size === size - 2) ? 0 : l2));
   const [random, order, logits] = [new Random(1), indices(table.height), new Float32Array(BATCH)];
   const steps = epochs * Math.ceil(table.height / BATCH);

@@ -31,7 +31,9 @@ export class Adam {
   }
 }
 
-/** Divides each weight's step by the root of its past squared gradients. It updates one weight, so it suits sparse rows. */
+/**
+ * Divides each weight's step by the root of its past squared gradients. It updates one weight, so it suits sparse rows.
+ */
 export class AdaptiveRate {
   private readonly squares: Float64Array;
 

@@ -1,4 +1,4 @@
-// A dictionary's vectors and weights are kept in the cache, so that only the first use of an encoder on it is slow.
+// A dictionary's vectors and weights are cached, so that only the first use of an encoder on it is slow.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -22,7 +22,7 @@ export interface OpenEncoder {
   encoder: NameEncoder;
   /** Changes when the encoder does. */
   identity: unknown;
-  /** Whether it was fine-tuned on a name. Hiding such a name is too easy a test. */
+  /** Whether the encoder was fine-tuned on a name. Such a name would make too easy a synthetic query. */
   hasLearned?(name: string): boolean;
 }
 

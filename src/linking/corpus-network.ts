@@ -1,4 +1,4 @@
-// A trained network with its corpus's terms and contexts, at work on those and on new text.
+// A trained network with its corpus's terms and contexts. It encodes and matches those contexts, and new text.
 
 import { tf } from '../backend/tf.js';
 import { range } from '../base/collections.js';
@@ -145,7 +145,7 @@ export class CorpusNetwork {
 
 export interface Neighbour {
   term: string;
-  /** A probability, but for a training run's own terms, where it is the network's cosine. */
+  /** A probability, except for a training run's own terms, where it is the network's cosine. */
   score: number;
   signals: Record<string, number>;
   /** The two contexts that matched best, where there are any. */

@@ -11,7 +11,7 @@ import { syntheticQueries } from './synthetic-queries.js';
 import { defaultWeights } from './weights.js';
 
 export interface Link {
-  /** The dictionary's own, or else the set's index. */
+  /** The set's id in the dictionary, or else its index. */
   id: string;
   /** The set's first name. */
   set: string;
@@ -37,7 +37,7 @@ const NAMES_AT_ONCE = 2048;
 /** With fewer names that have a synonym, the default weights stay. */
 const FEWEST_EXAMPLES = 100;
 const ADAPTING = { rounds: 150, l2: 0.5 };
-/** Beside a set that has the very name, the others keep their order and this much of their chance. */
+/** When a set has the exact name, the other sets' probabilities are multiplied by this, which keeps their order. */
 const BESIDE_EXACT = 1e-4;
 
 /** The names on the left of a one-way rule join the set that has its target, and do not compete with it. */
@@ -54,7 +54,7 @@ export class SetLinker {
   readonly setOf: number[];
   weights: number[];
 
-  /** `meaning.vectors` has a row for each name of each set. */
+  /** `nameVectors.vectors` has a row for each name of each set. */
   constructor(
     private readonly sets: Sets,
     nameVectors?: NameVectors,
@@ -67,14 +67,14 @@ export class SetLinker {
     this.weights = defaultWeights('link', nameVectors !== undefined, COLUMNS);
   }
 
-  /** Fits the weights to this dictionary and encoder, by hiding the `asked` names in turn. */
+  /** Fits the weights to this dictionary and encoder, on synthetic queries made from the `asked` names. */
   adapt(asked?: number[]): this {
     const examples = syntheticQueries(this.index, this.setOf, asked);
     if (examples.length >= FEWEST_EXAMPLES) this.weights = fitConditionalLogit(this.weights, examples, ADAPTING);
     return this;
   }
 
-  /** A set's chance is the sum of its names'. */
+  /** A set's probability is the sum of its names' probabilities. */
   private best(text: string, names: number[], rows: Float32Array, top: number): Ranked[] {
     const { index, setOf } = this;
     const probabilities = softmaxWithNone(linearLogits(this.weights, rows));

@@ -1,4 +1,4 @@
-// Settles a name that is in several sets. Each set is known by the contexts of its other names.
+// Disambiguates a name that is in several sets. Each set is represented by the contexts of its unambiguous names.
 
 import { append, chunks, firstPlace, isNew, mean, memoised, range, sum } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
@@ -8,17 +8,17 @@ import { wordsOf } from '../text/tokenizer.js';
 import type { CorpusNetwork, Sentence } from './corpus-network.js';
 import type { Candidate, Choice, SetIndex } from './mention-index.js';
 
-/** What speaks for a set. */
+/** The features of one candidate set for a mention. */
 export interface MentionFeatures {
   /** The network's score of the sentence against the set's contexts. */
   match: number;
   /** The cosine between the document's topic and the set's. */
   topic: number;
-  /** The logarithm of how often the corpus has the set's other names, less the mean of that over its rivals. */
+  /** The log count of the set's other names in the corpus, minus the mean of that over the candidate sets. */
   frequency: number;
   /** 1 where the document has another name of the set, and that name is in no other set. */
   named: number;
-  /** The set's share of the names that the document has and that are in several sets, but for this one. */
+  /** The largest 1/n over the document's other ambiguous names that are in this set, where a name is in n sets. */
   hinted: number;
   /** 1 where the corpus has no context of the set. */
   unseen: number;
@@ -45,7 +45,7 @@ interface Profile {
   frequency: number;
 }
 
-/** A candidate with one set or none has no clues, and needs none. */
+/** A candidate with one set or none has no features, and needs none. */
 export function choiceOf({ sets }: Candidate, features?: MentionFeatures[]): Choice {
   if (!features) return { set: sets[0] ?? null, probability: 1 };
   const scoreOf = (feature: MentionFeatures): number =>
@@ -65,7 +65,7 @@ export class Disambiguator {
     private readonly index: SetIndex,
   ) {}
 
-  /** A name that was no term when the run was trained may still stand in the stored contexts of others. */
+  /** A name that was not a term when the run was trained may still occur in the stored contexts of other terms. */
   private sentencesOfNewName(name: number): Sentence[] {
     if (!this.newNames) {
       const { terms, contexts } = this.model.corpus;
@@ -102,7 +102,7 @@ export class Disambiguator {
           : Array.from(model.corpus.contextsOf[term], (id) => model.stored(id));
       return { sentences, count: term === undefined ? sentences.length : model.corpus.counts[term] };
     });
-    // The names take turns, so that each has a say.
+    // The names' sentences are interleaved, so that each name is represented among the first few.
     const sentences = members
       .flatMap((member) => member.sentences.map((sentence, turn) => ({ sentence, turn })))
       .sort((a, b) => a.turn - b.turn)
@@ -120,7 +120,7 @@ export class Disambiguator {
     return profile;
   }
 
-  /** For each candidate that is in several sets, the clues for each of them. */
+  /** For each candidate that is in several sets, the features of each of those sets. */
   features(text: string, candidates: Candidate[]): Map<Candidate, MentionFeatures[]> {
     const open = candidates.filter(({ sets }) => sets.length > 1);
     if (open.length === 0) return new Map();

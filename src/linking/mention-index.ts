@@ -16,7 +16,7 @@ export interface Mention {
   name: string | null;
   /** Its set's index; null where no set fits. */
   set: number | null;
-  /** Of that outcome. Only from a tagger that has a run. */
+  /** The probability of that choice. Only a tagger that has a run gives it. */
   probability?: number;
 }
 
@@ -41,7 +41,7 @@ export type Chooser = (text: string, candidates: Candidate[]) => Choice[];
 /** The same for names that are in no set. */
 export type UnseenLinker = (names: string[]) => Choice[];
 
-/** A longer span is no name. */
+/** A longer span is not linked as an unseen name. */
 const LONGEST_GUESSED = 200;
 
 /** The names of synonym sets, to be found in text. */
@@ -105,7 +105,7 @@ export class SetIndex {
       return { start, end, sets: whole?.sets ?? [] };
     });
     const found = this.candidates(text);
-    // The other mentions of a document help to settle the given ones.
+    // The other mentions of a document help to disambiguate the given ones.
     const taken = new Uint8Array(given ? text.length : 0);
     for (const { start, end } of given ?? []) taken.fill(1, start, end);
     const others = given

@@ -9,10 +9,10 @@ import { initialsOf, likeness, plainWords, SPELLING_FEATURES, type Spelled, spel
 
 /** Candidates from each source. */
 const NEAREST = 16;
-/** Up to so many letters, one slip can leave a name too few of its n-grams. */
+/** In a name of up to this many letters, one typo can change too many n-grams, so deletions are indexed too. */
 const SHORT = 7;
 
-/** An encoder's view of the list. */
+/** An encoder's vectors for the names of the list. */
 export interface NameVectors {
   vectors: Matrix;
   /** Needed only for queries from outside the list. */
@@ -23,7 +23,9 @@ export interface NameVectors {
 }
 
 const FORMULAS = Object.values(SPELLING_FEATURES);
-/** Those of meaning are 0 without an encoder. "Behind" is how far a candidate is from the best one. */
+/**
+ * The `meaning` features are the encoder's cosine, and are 0 without one. "Behind" is the gap to the best candidate.
+ */
 export const COLUMNS = [
   ...Object.keys(SPELLING_FEATURES),
   'meaning',
@@ -45,7 +47,7 @@ export interface Query {
   text: string;
   /** Its row of `meaning.vectors`, where it is one of the list. */
   row?: number;
-  /** Names that may not be found. */
+  /** Names to leave out of the candidates. */
   hidden?: Set<number>;
 }
 
@@ -55,7 +57,7 @@ export class NameIndex {
   private readonly grams: TfIdf;
   private readonly byGrams: SparseIndex;
   private readonly byKey = new Map<string, number[]>();
-  /** By letters, initials, and short names less one letter. */
+  /** Names by their letters, their initials and, for short names, their one-letter deletions (as in SymSpell). */
   private readonly byShortForm = new Map<string, number[]>();
   private readonly spread = new Map<string, number>();
   private readonly described: Spelled[] = [];
@@ -75,7 +77,9 @@ export class NameIndex {
     }
   }
 
-  /** A query and a name meet where these have one in common. Initials meet letters, and never other initials. */
+  /**
+   * A name is a candidate for a query when they share one of these keys. Initials match letters, never other initials.
+   */
   private shortForms(words: string[], side: 'name' | 'query'): string[] {
     const letters = words.join('');
     const [asLong, asShort] = side === 'name' ? '<>' : '><';

@@ -1,4 +1,4 @@
-// How alike two names are spelled: through slips of the hand, another order of words, and abbreviation.
+// Spelling similarity between two names, allowing for typos, reordered words and abbreviation.
 
 import { sum } from '../base/collections.js';
 import { editDistance, typingDistance } from '../base/edit-distance.js';
@@ -7,7 +7,7 @@ import { remainders, sameStem, seriesMarks } from '../text/difference.js';
 import { nameKey } from '../text/tokenizer.js';
 import { type SparseVector, sparseDot } from '../vectors/sparse.js';
 
-/** Without case, accents and signs, but for those that end "C++" and "C#". */
+/** A name's words without case, accents or punctuation, except for the symbols that end "C++" and "C#". */
 export function plainWords(name: string): string[] {
   const key = nameKey(name);
   const bare = /[^ -~]/.test(key) ? key.normalize('NFKD').replace(/[\u0300-\u036f]/g, '') : key;
@@ -47,19 +47,22 @@ const MOST_TYPOS = 3;
 /** Longer stretches are not compared letter by letter. */
 const LONGEST_COMPARED = 16;
 
-/** What the slips cost that turn one into the other; infinite where they are too many. */
+/** The cost of the typos that turn one string into the other; infinite where there are too many. */
 function typoCost(a: string, b: string): number {
   if (Math.abs(a.length - b.length) > MOST_TYPOS) return Number.POSITIVE_INFINITY;
   const [x, y] = remainders(a, b);
   if (x.length > LONGEST_COMPARED || editDistance(x, y) > MOST_TYPOS) return Number.POSITIVE_INFINITY;
-  // The letter before the difference tells a doubled letter, and that this is not the name's start.
+  // The letter before the difference is included, to reveal a doubled letter and that this is not the name's start.
   const before = a.slice(0, a.indexOf(x)).slice(-1);
   return typingDistance(before + x, before + y);
 }
 
 type Typo = 'dropped' | 'added' | 'replaced' | 'swapped';
 
-/** The one slip that turns `name` into `query`. A name can be mistyped into any one wrong letter less easily than it loses one. */
+/**
+ * The single typo that turns `name` into `query`. The kinds are told apart because any one wrong letter is less likely
+ * than a dropped letter.
+ */
 function singleTypo(query: string, name: string): Typo | undefined {
   if (Math.abs(query.length - name.length) > 1) return undefined;
   const [x, y] = remainders(query, name);

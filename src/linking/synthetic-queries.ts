@@ -1,4 +1,4 @@
-// A dictionary teaches its own linking: some of its names are hidden or mistyped, and then looked up.
+// Training data for linking, from the dictionary itself: some of its names are hidden or mistyped, and then looked up.
 
 import { groupBy, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
@@ -6,7 +6,10 @@ import type { ChoiceExample } from '../learn/conditional-logit.js';
 import type { NameIndex, Query } from './name-index.js';
 
 const QUERIES = 1600;
-/** Of the queries, these shares have a slip, its words turned or joined, and no set in the dictionary. The rest are unseen synonyms. */
+/**
+ * The shares of queries that have a typo, that have their words reordered or joined, and that have no set in the
+ * dictionary. The rest are unseen synonyms.
+ */
 const SHARES = { mistyped: 0.2, reordered: 0.06, unlisted: 0.15 };
 
 /** One letter is dropped, added, replaced, or swapped with the next. */
@@ -36,7 +39,7 @@ export function syntheticQueries(
     const lot = random.next();
     if (lot < SHARES.mistyped && letters.length > 1) {
       const typed = mistyped(text, random);
-      // A slip that gives another of the names would be taken at its word.
+      // A typo may spell another name of the dictionary. That name is hidden, or it would count as an exact match.
       return { text: typed, hidden: new Set(index.exactly(typed).filter((name) => name !== row)) };
     }
     if (lot < SHARES.mistyped + SHARES.reordered && words.length > 1)

@@ -1,4 +1,4 @@
-// Names that a run has never seen, against its terms and against sets.
+// Links names that a run has never seen to its terms, or to sets.
 
 import type { CpuKernels } from '../backend/cpu.js';
 import { range } from '../base/collections.js';
@@ -16,7 +16,7 @@ export interface RunEncoder {
   cpu: CpuKernels;
 }
 
-/** Only names that are no terms have to be encoded. */
+/** Only names that are not terms of the run have to be encoded. */
 export function linkerOf(sets: Sets, terms: TermList, runEncoder?: RunEncoder): SetLinker {
   if (!runEncoder) return new SetLinker(sets);
   const { encoder, vectors: stored, cpu } = runEncoder;

@@ -26,7 +26,7 @@ export interface DatasetReport {
 type CheckSettings = SettingsOf<typeof CHECK_SETTINGS>;
 const BAD_ROWS_LISTED = 50;
 
-/** A file in the dataset goes by its name there. */
+/** A file inside the dataset is shown by its path relative to the dataset. */
 function shownPath(dataset: string, path: string): string {
   const inside = relative(dataset, path);
   return inside.startsWith('..') ? path : inside;

@@ -38,8 +38,8 @@ import { type DiscoveryMetrics, refuseToReplaceOthers, writeOutputs } from './di
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 
 /**
- * The first half of `discover`: from text to each term's vectors and nearest neighbours. `scoreAndWrite` is the second half.
- * Each stage is cached under the output folder. The result is undefined where `--stage` stops the run early.
+ * The first half of `discover`: from text to each term's vectors and nearest neighbours. `scoreAndWrite` is the second
+ * half. Each stage is cached under the output folder. The result is undefined where `--stage` stops the run early.
  */
 async function runStages(
   job: Job,
@@ -115,7 +115,9 @@ async function scoreAndWrite(
   return writeOutputs(out, { results, quality, patternQuotes: classified.patternQuotes }, outputs);
 }
 
-/** Runs the first half, and calls `use` while the folder is locked. The scripts that fit the default weights start here. */
+/**
+ * Runs the first half, and calls `use` while the folder is locked. The scripts that fit the default weights start here.
+ */
 export async function withStageOutputs<Result>(
   inputs: string[],
   settings: DiscoverSettings & { out: string },
@@ -169,7 +171,10 @@ async function discoverInList(
   });
 }
 
-/** Finds synonyms in raw text, or with no `inputs` among `terms` alone, and writes them to `out`. Gives its metrics, or undefined if `stage` stops it early. */
+/**
+ * Finds synonyms in raw text, or with no `inputs` among `terms` alone, and writes them to `out`. Gives its metrics, or
+ * undefined if `stage` stops it early.
+ */
 export async function discover(inputs: string[], options: DiscoverOptions): Promise<DiscoveryMetrics | undefined> {
   const [task, given] = splitTask(options);
   const settings = resolveSettings(DISCOVER_SETTINGS, given);

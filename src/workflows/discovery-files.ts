@@ -35,7 +35,7 @@ export interface DiscoveryMetrics {
   held_out?: HeldOutQuality;
 }
 
-/** Neither an input nor a file that discover did not write may be lost. */
+/** Refuses to overwrite an input, or a file that discover did not write. */
 export function refuseToReplaceOthers(out: string, inputs: (string | undefined)[]): void {
   const present = Object.values(FILES)
     .map((name) => join(out, name))

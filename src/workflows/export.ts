@@ -69,7 +69,9 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
     : saveVectors(path, { lexicon: { words }, vectors }));
 }
 
-/** Gives the sets of a discover folder as text, and writes it to `out` if that is given. Term vectors go to `out` alone. */
+/**
+ * Gives the sets of a discover folder as text, and writes it to `out` if that is given. Term vectors go to `out` alone.
+ */
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);
   const { format, threshold, out, bits, forms } = resolveSettings(EXPORT_SETTINGS, given);

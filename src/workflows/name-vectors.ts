@@ -16,7 +16,7 @@ import { spokenName } from '../text/entity.js';
 import { encodeNames } from '../training/encode.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
 
-/** Each word as the direction of its pieces' rows. That is enough to tell a text's topic. */
+/** Each word's vector is the normalised sum of its subword embeddings. That is enough to tell a text's topic. */
 export function pieceVocabulary(words: string[], { piecesOf }: Pretrained, embedding: Matrix): Vocabulary {
   const vectorOf = (word: string): Float32Array => {
     const vector = new Float32Array(embedding.width);
@@ -26,12 +26,12 @@ export function pieceVocabulary(words: string[], { piecesOf }: Pretrained, embed
   return Vocabulary.of(new Map(words.map((word) => [word, vectorOf(word)])), embedding.width);
 }
 
-/** The kept vectors only save time, so a file that cannot be read or written is no error. */
+/** The cached vectors only save time, so a file that cannot be read or written is not an error. */
 const orNothing = (error: unknown): undefined => {
   if (!(error instanceof SynonymNetError)) throw error;
 };
 
-/** Each term's bare name by the encoder. They are kept in the run's folder. */
+/** The encoder's vector for each term's bare name. They are cached in the run's folder. */
 export async function nameVectors(run: string, model: CorpusNetwork, task: Task): Promise<Matrix> {
   const names = model.corpus.tokens.map(spokenName);
   const { size, mtimeMs } = statSync(join(run, RUN_FILES.model));
@@ -39,8 +39,8 @@ export async function nameVectors(run: string, model: CorpusNetwork, task: Task)
     .update(JSON.stringify([size, mtimeMs, names]))
     .digest('hex');
   const path = join(run, RUN_FILES.names);
-  const kept = await readStoredTensors(path, STAGE).catch(orNothing);
-  if (kept?.metadata.key === key) return toMatrix(kept.tensors.vectors);
+  const cached = await readStoredTensors(path, STAGE).catch(orNothing);
+  if (cached?.metadata.key === key) return toMatrix(cached.tensors.vectors);
   const vectors = await encodeNames(model.network, names, task);
   await writeStoredTensors(path, STAGE, { vectors: toStored(vectors) }, { key }).catch(orNothing);
   return vectors;

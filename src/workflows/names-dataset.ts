@@ -21,7 +21,10 @@ import { SparseIndex, TfIdf } from '../vectors/sparse.js';
 
 const RIVALS = 20;
 
-/** The nearest by each baseline, so that neither is judged among the other's errors alone. */
+/**
+ * Takes the nearest names under both baselines, the encoder and TF-IDF, so that neither is evaluated only among the
+ * other's errors.
+ */
 function rivalsBy(name: string, settings: TrainSettings, backend: Backend, task: Task): FindRivals {
   return async (pool, queries) => {
     const { network } = await openPretrained(await findEncoder(name, task), name, backend);

@@ -69,7 +69,7 @@ export interface SweepRow {
   valid_auc?: number;
 }
 
-/** Best first. Test figures stay out of it, so that they cannot steer the choice. */
+/** Best first. Test metrics are left out, so that they cannot influence model selection. */
 export async function summariseSweep(folder: string): Promise<SweepRow[]> {
   let runs: string[];
   try {

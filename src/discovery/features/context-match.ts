@@ -14,7 +14,7 @@ export class ContextMatch {
     private readonly encodings: Encodings,
   ) {}
 
-  /** Lends it to `use`, for as long as the network is loaded. Without `terms`, it knows them all. */
+  /** Loads the network, calls `use`, and frees it. Only the contexts of `terms` are encoded; by default, all are. */
   static with<Result>(
     { evidence, job, network: { path } }: { evidence: Evidence; job: Job; network: { path: string } },
     use: (match: ContextMatch) => Promise<Result>,

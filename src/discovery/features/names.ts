@@ -1,4 +1,4 @@
-// What can be told from two names alone. It needs no context, so it also serves for terms that the text never had.
+// Comparisons of two names alone. They need no context, so they also work for terms that are not in the text.
 
 import { increment } from '../../base/collections.js';
 import { editDistance } from '../../base/edit-distance.js';
@@ -11,7 +11,7 @@ import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
 import type { Vocabulary } from '../../vectors/vocabulary.js';
 
 export interface Name {
-  /** Without signs. */
+  /** Without punctuation or symbols. */
   words: string[];
   text: string;
   letters: string;
@@ -101,14 +101,14 @@ export class Names {
   }
 }
 
-/** What the features of two names have in common, worked out once. `a` is the shorter. */
+/** The values that several features of two names share, computed once. `a` is the shorter name. */
 export class NamePair {
   /** The words that the other name lacks in any form. */
   readonly onlyA: string[];
   readonly onlyB: string[];
   readonly unsharedRarities: number[];
   readonly sharedWords: number;
-  /** They share a word, and each has one of its own. */
+  /** They share a word, and each has a word that the other lacks. */
   readonly swapped: boolean;
   /** `b` has all the words of `a`, and more. */
   readonly subset: boolean;

@@ -1,11 +1,12 @@
-// How a pair stands among each term's other candidates after the first pass, and "A matches B and B matches C".
+// Rank features: how a pair ranks among each term's other candidates after the first pass, and its paths through a
+// third term ("A matches B and B matches C").
 
 import type { Features } from '../../learn/features.js';
 import { sigmoid } from '../../learn/logistic.js';
 import { bestPairs, type TermPairs } from '../pairs.js';
 
 const RIVALS = 10;
-/** Below this log-odds, all pairs are equally hopeless. */
+/** Log-odds are clipped here, since lower ones are all equally unlikely. */
 const MIN_LOGIT = -10;
 
 interface Side {

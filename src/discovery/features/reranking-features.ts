@@ -1,4 +1,4 @@
-// The late signals of one run, and the features that they give the judge.
+// The reranking signals of one run, and the features that they give the pair classifier.
 
 import type { FeatureGroup } from '../../learn/features.js';
 import { featureGroup, joinGroups } from '../../learn/features.js';
@@ -17,7 +17,7 @@ export interface ScorerInputs extends SignalInputs {
   lexicon: Pick<LexiconChoice, 'open'>;
 }
 
-/** The cues' columns come last, and are left as zeros: they need a pass over the text. */
+/** The pattern columns (`cues.*`) come last, and are left as zeros because they need a pass over the text. */
 export function rerankingFeatures(built?: unknown[]): FeatureGroup<Pair> {
   const groups = RERANKING_SIGNALS.map(({ name, contextFree, features }, at) =>
     featureGroup(name, { ...contextFree, ...features }, built && ((pair: Pair) => pair), built?.[at]),

@@ -14,7 +14,7 @@ interface RewriteStats {
   uses: number;
   /** The summed similarity of contexts in the other pairs that have it. */
   closeness: number;
-  /** Among the labelled ones. */
+  /** How many labelled pairs with this rewrite are positive, and how many are negative. */
   yes: number;
   no: number;
 }
@@ -29,7 +29,10 @@ export const REWRITE_FEATURES: Features<[RewriteStats]> = {
   seen: ({ yes }) => Math.log1p(yes),
 };
 
-/** How one name is rewritten into the other, such as "" to "s" or "cancer" to "tumor". Undefined where all of it changes. */
+/**
+ * How one name is rewritten into the other, such as "" to "s" or "cancer" to "tumor". Undefined where either name has
+ * more than two words that the other lacks.
+ */
 function rewriteOf(a: Name, b: Name): string | undefined {
   const [onlyA, onlyB] = [
     a.words.filter((word) => !b.words.includes(word)),
@@ -69,7 +72,9 @@ export class Rewrites {
     }
   }
 
-  /** A pair never learns from its own fold of the known sets, or the feature would hold its label. */
+  /**
+   * Out-of-fold target encoding: the counts leave out the pair's fold of the known sets, or they would leak its label.
+   */
   statsGiven(labels: Labels): (pair: number) => RewriteStats {
     const { pairs, kinds, uses } = this;
     const foldOf = (pair: number): number => hashIntegers(labels.groupOf(pairs.a[pair], pairs.b[pair])) % FOLDS;

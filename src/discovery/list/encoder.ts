@@ -39,7 +39,7 @@ function fineTuningOn(given: string[][], { settings, task }: Job): FineTuning {
   return { source: bareNames(names).source, steps: batches.length, rowsOf: (step) => batches[step] };
 }
 
-/** The tuned encoder's view of each list. The first is the user's. */
+/** The fine-tuned encoder's vectors for each list. The first list is the user's. */
 export async function encodeLists(job: Job, lists: string[][], known: string[][]): Promise<NameVectors[]> {
   const { settings, stages, cpu, task } = job;
   const name = settings.encoder as string;

@@ -30,12 +30,15 @@ function relationOf(row: Float32Array): Relation {
   return row[COLUMN.initials] || row[COLUMN.abbreviation] > 0.5 ? 'abbreviation' : 'synonym';
 }
 
-/** All pairs between two groups get a score where they are joined this far below the cut, and are so few. */
+/**
+ * When two groups merge at most `below` under the cut and have at most `mostPairs` pairs between them, all those pairs
+ * get a score, even the ones that were never candidates.
+ */
 const FILLED = { below: 1.5, mostPairs: 2500 };
 /** Breaks the ties within a merge. */
 const TIE_BREAK = 0.01;
 
-/** By `pairKey`. A pair's log-odds are those at which its groups are joined, less `cut`; so a threshold cuts the tree. */
+/** By `pairKey`, the log-odds at which a pair's groups merge, minus `cut`. A threshold on these cuts the dendrogram. */
 function levelsOf(size: number, pairs: NamePairs, logits: Float64Array, cut: number): Map<number, number> {
   const pairLogits = new Map(Array.from(eachPair(pairs), ([a, b], pair) => [pairKey(a, b), logits[pair]]));
   const levels = new Map(Array.from(pairLogits, ([key, logit]) => [key, MISSING_LOGIT - cut + TIE_BREAK * logit]));
@@ -51,7 +54,7 @@ function levelsOf(size: number, pairs: NamePairs, logits: Float64Array, cut: num
   return levels;
 }
 
-/** The known names outside the list share the scores of their sets' names within it. */
+/** A known name that is not in the list inherits the scores of the listed names of its set. */
 function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed: number): void {
   const outside = new Map<number, number[]>();
   for (const set of [...knowledge.sets, ...knowledge.accepted, ...ruledPairs(knowledge)])
@@ -82,7 +85,7 @@ function scoredPairs(levels: Map<number, number>, found: NamePairs, shown: numbe
   };
 }
 
-/** Unless `keepsThreshold`, the known sets choose it. */
+/** Groups a list of names into sets. Unless `keepsThreshold` is set, the known sets choose the threshold. */
 export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean): Promise<Results> {
   const { settings, stages, task } = job;
   const terms = new TermList(lists.terms);

@@ -1,4 +1,4 @@
-// What kind of synonyms a pair are, and in which direction a rule may lead between them.
+// The direction of the rule that each pair makes: both ways, one way, or no rule.
 
 import { groupBy, range } from '../../base/collections.js';
 import { lowerCase } from '../../text/tokenizer.js';

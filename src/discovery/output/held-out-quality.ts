@@ -75,7 +75,7 @@ export class HeldOutTest {
     return this.ranking((term) => Array.from(best[term], (pair) => pairs.a[pair] + pairs.b[pair] - term));
   }
 
-  /** For each fifth of the probabilities, how many candidates fall in it and what share of them is right. */
+  /** A reliability table with five bins of probability: how many candidates fall in each, and what share is right. */
   calibration(pairs: TermPairs, scores: Float32Array): ScoreBand[] {
     const bins: number[][] = range(5).map(() => []);
     for (const pair of this.relevant(pairs)) {

@@ -16,7 +16,7 @@ const RESULTS_FILE = 'discovery.safetensors';
 export const SERVED_STAGES = ['contexts', 'fasttext', 'network'];
 
 export interface DirectedPairs extends ScoredPairs {
-  /** `BOTH_WAYS` and its like. */
+  /** One of the directions in pairs.ts, such as `BOTH_WAYS`. */
   directions: Uint8Array;
   /** [pairs, 2]: a context of each term, for a likely pair the two that match best; -1 for a term without any. */
   contexts: Int32Array;
@@ -31,7 +31,10 @@ export interface Results extends DirectedPairs {
     threshold: number;
     /** The keys of the stages that these results belong with. */
     stages: Record<string, string>;
-    /** So many of the first terms were found in the text, and so many were looked for there. The rest are from the query log. */
+    /**
+     * The first `found` terms were extracted from the text, and the first `scanned` were searched for in it. The rest
+     * come from the query log.
+     */
     found: number;
     scanned: number;
     /** By term: its other forms, and the acronyms that count only in capitals. */

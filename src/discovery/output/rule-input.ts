@@ -13,7 +13,7 @@ import type { SetInput } from './sets.js';
 
 /** The least probability of a link that ties a name to another group. */
 const SUPPORT = 0.15;
-/** Of a term's neighbours, only so many are checked against each other. */
+/** At most this many of a term's neighbours are compared with each other. */
 const MOST_COMPARED = 30;
 
 export function setInputOf(
@@ -24,7 +24,7 @@ export function setInputOf(
   const links: number[][] = [];
   for (const [pair, score] of scores.entries())
     if (score >= LEAST_LINK && isLink(pair)) links.push([a[pair], b[pair], Number(score.toFixed(4))]);
-  // Two names can meet in a set through a third, without ever being each other's candidates.
+  // Two names can end up in one set through a third, without ever being each other's candidates.
   const near = new Map<number, number[]>();
   for (const group of [
     ...sets,

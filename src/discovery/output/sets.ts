@@ -5,7 +5,10 @@ export interface SetInput {
   known: number[][];
   accepted: number[][];
   rejected: number[][];
-  /** Pairs that look alike and are seldom the same. They share a set only on their own score, never through a third name. */
+  /**
+   * Pairs that look alike and are seldom the same. They share a set only on their own score, never through a third
+   * name.
+   */
   contrasts: number[][];
   /** Pairs that only the user can put in one set. */
   apart?: number[][];
@@ -14,8 +17,9 @@ export interface SetInput {
 }
 
 /**
- * Joins terms into sets without chaining: two groups are joined when the mean probability over all pairs between
- * them reaches `threshold`, and more than one link supports it. Known sets grow, but never merge by themselves.
+ * Clusters terms into sets by greedy average linkage, which avoids chaining. Two groups merge when the mean probability
+ * over all pairs between them reaches `threshold`, and more than one link supports it. Known sets can grow, but two of
+ * them never merge.
  */
 export function groupIntoSets(
   { links, known, accepted, rejected, contrasts, apart = [], support }: SetInput,
@@ -56,7 +60,7 @@ export function groupIntoSets(
   for (const [a, b] of accepted) {
     const [x, y] = [find(a), find(b)];
     if ([x, ...(alsoIn.get(a) ?? [])].some(({ members }) => members.includes(b))) continue;
-    // Where the user's other decisions keep the two groups apart, the pair stands as a set of its own.
+    // Where the user's other decisions keep the two groups apart, the pair becomes a set of its own.
     if ((x.known && y.known) || between(x.members, y.members).some((key) => refused.has(key))) open([a, b], true);
     else merge(x, y);
   }

@@ -1,4 +1,4 @@
-// What the documents might say for something that people type.
+// Candidate corrections of query words: respellings, splits, joins and synonyms that occur in the documents.
 
 import { append, range } from '../../base/collections.js';
 import { typingDistance } from '../../base/edit-distance.js';
@@ -17,27 +17,27 @@ export interface Correction {
   cost: number;
 }
 
-// Each cost is in the same unit: 1 makes a guess e times less likely.
+// Costs are in nats: a cost of 1 makes a correction e times less likely.
 const COST_OF_TYPO = 4.5;
 const COST_OF_SPACE = 2;
 const COST_OF_SYNONYM = 1.5;
 /** A word of the lexicon was most likely meant as it is. */
 const COST_OF_REAL_WORD = 5.5;
-/** A word that the documents have this seldom may be a slip there too. */
+/** A word that occurs at most this often in the documents may be a typo there too. */
 export const STRAY = 2;
 const NEAREST_SPELLINGS = 60;
 const LONGEST_WORD = 30;
 /** A sense that makes up less of a word's uses is not what was meant. */
 const LEAST_SHARE = 0.15;
 
-/** How far a word may be from what was meant. In a short word, one slip already gives many others. */
+/** The largest typing distance from a word to its correction. In a short word, one typo already gives many others. */
 const reachOf = ({ length }: string): number => (length < 4 ? 0.4 : length < 6 ? 1.3 : length < 8 ? 1.9 : 2.6);
 
 export class QueryCorrector {
   private readonly words: string[];
   private readonly grams: TfIdf;
   private readonly index: SparseIndex;
-  /** The words by what is left of them without one letter, which finds near spellings that share few n-grams. */
+  /** SymSpell's index of words by their one-letter deletions. It finds near spellings that share few n-grams. */
   private readonly byDeletion = new Map<string, string[]>();
 
   constructor(
@@ -53,7 +53,7 @@ export class QueryCorrector {
       if (word.length < 8) for (const rest of deletionsOf(word)) append(this.byDeletion, rest, word);
   }
 
-  /** "celling" is not, although "cell" is: only a verb has such a form. */
+  /** "celling" is not a real word, although "cell" is, because only a verb has such a form. */
   private isRealWord(word: string): boolean {
     const meanings = this.lexicon?.curated ? this.lexicon.meaningsInAnyForm(word) : [];
     return meanings.some(
@@ -122,7 +122,9 @@ export class QueryCorrector {
     ];
   }
 
-  /** Only those whose words the documents have. `hasStem` is for a word that they have in some form. */
+  /**
+   * Gives only corrections whose words occur in the documents. `hasStem` says that some form of the typed word does.
+   */
   corrections(typed: string[], hasStem: boolean): Correction[] {
     const [word] = typed;
     const joined: Correction = { words: [typed.join('')], relation: 'spelling', cost: COST_OF_SPACE };

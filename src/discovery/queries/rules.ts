@@ -1,5 +1,5 @@
-// One-way rules from what people type to what the documents say. Each guess is weighed as in a noisy channel:
-// by its cost, by how common it is, and by how often the documents have it beside the rest of the query.
+// One-way rules from what people type to what the documents say. A noisy-channel model weighs each correction by its
+// cost, by how common it is, and by how often the documents have it beside the rest of the query.
 
 import { groupBy, increment, memoised, sum } from '../../base/collections.js';
 import { StringTable } from '../../base/string-table.js';
@@ -24,18 +24,18 @@ export interface QueryRule {
   keeps: boolean;
 }
 
-/** A guess has to be this many times as common in the documents as what was typed. */
+/** A correction has to be this many times as common in the documents as what was typed. */
 const LACKING = 8;
 const MOST_COMPANIONS = 12;
-/** The weight, on the scale of the costs, of "it was meant as typed, and the documents have no such thing". */
+/** The log-weight of the hypothesis that the query was meant as typed, and that the documents have no such thing. */
 const MEANT_AS_TYPED = { word: -4.5, phrase: 0.5 };
 const LEAST_SCORE = 0.2;
 
-/** A run of stems in the documents. */
+/** Document counts for one sequence of stems. */
 interface Tally {
   documents: number;
   lastSeenIn: number;
-  /** By stem: in how many of its documents that stands too. */
+  /** For each other stem, the number of these documents that also contain it. */
   beside: Map<number, number>;
 }
 
@@ -145,7 +145,7 @@ export async function findQueryRules(
   });
   const { documents, spread } = await countInDocuments(corpus, stems, trie, task);
 
-  /** The log of how much likelier a query's other words are beside the guess than anywhere. */
+  /** How much likelier a query's other words are beside the correction than anywhere: a scaled sum of smoothed PMIs. */
   const support = ({ documents: documentsWith, beside }: Tally, companions: Set<number>): number => {
     const lifts = [...companions].map((stem) =>
       Math.log(0.3 + (0.7 * (beside.get(stem) ?? 0) * documents) / ((documentsWith + 3) * spread[stem])),
@@ -167,7 +167,7 @@ export async function findQueryRules(
         })
         .sort((x, y) => y.odds - x.odds);
       if (weighed.length === 0) return [];
-      // Forms of one word are one guess.
+      // Forms of one word count as one correction.
       const odds = [...groupBy(weighed, ({ tally }) => tally).values()].map(([best]) => best.odds);
       const [{ words: meant, relation }] = weighed;
       const isKnown = words.length > 1 || relation !== 'spelling' || asTyped.documents > 0;

@@ -10,11 +10,11 @@ import { findQueryRules, type QueryRule } from './rules.js';
 
 export interface QueryRules {
   rules: QueryRule[];
-  /** By a rule's place: 1 where the user has accepted it, and 0 where they have rejected it. */
+  /** By a rule's index: 1 where the user has accepted it, and 0 where they have rejected it. */
   decisions: Map<number, number>;
 }
 
-/** What is typed is no term, so decisions about these rules are taken out of `lists` before the terms are chosen. */
+/** Typed words are not terms, so decisions about these rules are removed from `lists` before the terms are chosen. */
 export async function findRulesOfLog(
   { stages, task }: Job,
   text: Text,

@@ -14,7 +14,10 @@ export interface PairLogits extends TermPairs {
   relations: Uint8Array;
 }
 
-/** For the features of `calibrationFeatures`. With nothing known, the score is the classifier's, lifted a little by the ranker. */
+/**
+ * For the features of `calibrationFeatures`. With nothing known, the score is the classifier's, lifted a little by the
+ * ranker.
+ */
 const DEFAULT_WEIGHTS = [1, 0.1, 0, 0, 0, 0, 0];
 const FITTING = { rounds: 200, rate: 0.03, l2: [100, 100, 100, 5, 5, 5, 5] };
 /** Pairs that both models put below this log-odds are left out of the fit. */
@@ -38,8 +41,9 @@ const logitOf = (weights: ArrayLike<number>, logits: PairLogits, pair: number): 
   linearLogit(weights, calibrationFeatures(logits, pair));
 
 /**
- * The probability of each pair. Known sets are only a part of the truth, so a pair outside them is unlabelled, not wrong.
- * The ranker is too confident about pairs that the encoder was fine-tuned on, so for those the fit sees only the classifier.
+ * The probability of each pair. Known sets are only a part of the truth, so a pair outside them is unlabelled, not
+ * wrong. The ranker is too confident about pairs that the encoder was fine-tuned on, so for those the fit sees only the
+ * classifier.
  */
 export function calibrate(
   given: PairLogits,
@@ -78,13 +82,14 @@ export function calibrate(
     return classifier.map((_, pair) => sigmoid(logitOf(DEFAULT_WEIGHTS, given, pair)));
   const weights = fitPositiveUnlabelled(DEFAULT_WEIGHTS, examples, FITTING);
 
-  // Sets that are unlike the rest of the truth would lift every score. They may reorder new pairs, but not multiply them.
+  // Unrepresentative known sets would raise every score. The fit may reorder new pairs, but a shift of the log-odds
+  // caps how many are expected to be right.
   const free = plausible.filter((pair) => !touches(pair));
   const logits = classifier.map((_, pair) => logitOf(weights, given, pair));
   const allowed = MOST_GROWTH * expected(free) + Math.min(FEW_PAIRS, known / 4);
   let shift = 0;
   while (free.reduce((total, pair) => total + sigmoid(logits[pair] + shift), 0) > allowed) shift -= 0.05;
-  // Where the sets hold nearly all the sure partners of their names, a name that they leave out is likely wrong.
+  // If the known sets already hold nearly all confident partners of their names, a new partner is probably wrong.
   const gaps = 1 - Math.min(0.9, knownSure / (expected(sure.filter(touches)) + 5));
   return logits.map((logit, pair) => sigmoid(logit + shift + (touches(pair) ? Math.log(gaps) : 0)));
 }

@@ -14,7 +14,7 @@ import { FirstPass, type FirstPassRankers, SecondPass } from './ranking-passes.j
 import type { StageOutputs } from './stage-outputs.js';
 import { WorkerPool } from './worker-pool.js';
 
-/** The share of each list of neighbours that is proposed. The rest only say how crowded a term's surroundings are. */
+/** The share of each neighbour list that is proposed. The rest serve only for features such as CSLS and rank. */
 const PROPOSED_SHARE = 0.6;
 const FEW_PAIRS = 20000;
 
@@ -29,7 +29,7 @@ function* nearestPairs(lists: NeighbourLists, top: number): Generator<number[]> 
 export const featuresOf = (outputs: StageOutputs): PairFeatures =>
   new PairFeatures(outputs, outputs.signals, outputs.neighbours);
 
-/** What a ranking may be fitted on. */
+/** The labels that a ranker may be fitted on, which leave out the encoder's fine-tuning pairs. */
 export function labelsOf({ encoder }: StageOutputs, known: Knowledge): Labels {
   return new Labels(encoder ? withoutFineTuned(known, encoder.fineTuning) : known);
 }
@@ -48,7 +48,7 @@ export class CandidatePairs {
     );
   }
 
-  /** Lends them to `use`, for as long as their helpers run. */
+  /** Starts the worker pool, calls `use` with the candidates, and closes the pool. */
   static async with<Result>(
     outputs: StageOutputs,
     forests: Forests | undefined,

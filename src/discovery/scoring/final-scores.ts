@@ -18,7 +18,7 @@ import { adaptedRanker, shortlistFeatures } from './ranking-passes.js';
 import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 
-/** Only what the user has said scores 1. */
+/** Predicted scores are capped here, so that only a pair that the user has stated scores 1. */
 const MOST_SCORE = 0.9999;
 
 /** The second-pass ranker's log-odds, after it has been fitted to the user's decisions. */

@@ -1,4 +1,4 @@
-// The mix's work on a piece of the pairs. Every thread that scores has one of these.
+// Computes features and log-odds for a batch of pairs. Every thread that scores has one PairScorer.
 
 import { type Matrix, rowOf } from '../../base/matrix.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
@@ -10,7 +10,7 @@ import { RELATIONS, type TermPairs } from '../pairs.js';
 
 export type Forests = Record<'judge' | 'judgeByName', Forest>;
 
-/** What only the thread that knows the whole shortlist can say of some pairs. */
+/** A batch of pairs, with the features that only the main thread can compute. */
 export interface ClassifierInput {
   pairs: TermPairs;
   matches: Float32Array;
@@ -39,7 +39,7 @@ export class PairScorer {
     return this.rerankingSignals;
   }
 
-  /** `byName` is asked only where a term has no context. */
+  /** Uses the log-odds from `byName` for pairs in which a term has no context, and calls it only if there are any. */
   private either({ a, b }: TermPairs, inContext: Float32Array, byName: () => Float32Array): Float32Array {
     const { counts } = this.material.evidence;
     let others: Float32Array | undefined;
@@ -61,7 +61,7 @@ export class PairScorer {
     return this.either(pairs, by(first), () => by(names));
   }
 
-  /** The judge's view: the signals' features, the network's match, and the late features. */
+  /** The pair classifier's inputs: the signals' features, the network's match, and the reranking features. */
   get classifierColumns(): string[] {
     return [...this.features.columns, 'network.match', ...this.reranking.features.columns];
   }

@@ -1,4 +1,4 @@
-// From candidate pairs to probabilities, in two passes.
+// The two ranking passes: the first scores every candidate pair, and the second rescores the shortlist.
 
 import { type CpuKernels, PORTABLE_CPU } from '../../backend/cpu.js';
 import { indices, indicesWhere, rowsAt } from '../../base/collections.js';
@@ -16,15 +16,15 @@ import type { Labels } from '../labels.js';
 import { bestPairs, pairsAt, type TermPairs } from '../pairs.js';
 import { piecesOf, type WorkerPool } from './worker-pool.js';
 
-/** From the default weights to this corpus's known sets. */
+/** How the default weights are fine-tuned on this corpus's known sets. */
 const ADAPTING: MlpFitting = { epochs: 8, rate: 0.002, l2: 20 };
 const MOST_EXAMPLES = 120000;
-/** Plain negatives are the bulk and teach little: one in this many is used, with the weight of all. */
+/** Easy negatives are most of the data and teach little, so one in this many is sampled, and weighted up to match. */
 const THINNING = 8;
 const PLAIN_SIMILARITY = 0.3;
 const PLAIN_LOGIT = -6;
 
-/** The labelled pairs to fit on. `isPlain` picks the negatives that may be thinned out. */
+/** The labelled pairs to fit on. `isPlain` picks the easy negatives, which are subsampled. */
 function chooseExamples(
   { a, b }: TermPairs,
   labels: Labels,
@@ -56,7 +56,7 @@ async function tableOf(pool: WorkerPool, pairs: TermPairs): Promise<Matrix> {
   return table;
 }
 
-/** The default weights, moved as far as the examples warrant. Without a positive, they stay. */
+/** Fine-tunes the ranker `start` on the examples. Without a positive example, it is returned unchanged. */
 export function adaptedRanker(start: Mlp, examples: Examples, cpu: CpuKernels = PORTABLE_CPU): Mlp {
   return Array.prototype.includes.call(examples.labels, 1) ? fitMlp(start, examples, ADAPTING, cpu) : start;
 }
@@ -154,8 +154,8 @@ export class SecondPass {
   }
 
   /**
-   * Gives the whole rows of chosen pairs as they follow from these labels. Their matches have to be there, and their
-   * signals' features are the first columns of `signals`, in the rows `places`.
+   * Returns a function that builds the chosen pairs' full feature rows under these labels. `matchesOf` has to be called
+   * on the pairs first. Their signals' features are the first columns of `signals`, in the rows `places`.
    */
   rowsGiven(labels: Labels): (chosen: Int32Array, signals: Matrix, places?: Int32Array) => Matrix {
     const { ranks, matches, columns } = this;

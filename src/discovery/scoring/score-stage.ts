@@ -39,7 +39,9 @@ export const shownSignals = ({ encoder }: StageOutputs): Record<string, string> 
 /** An upper bound on the pair's log-odds after calibration. Pairs below MIN_REVIEW_LOGIT are not reviewable. */
 const maxFinalLogit = (classifier: number, ranking: number): number => Math.max(classifier, (classifier + ranking) / 2);
 const MIN_REVIEW_LOGIT = -2.75;
-/** A reviewable pair's features are stored, so their number is capped. Each piece of the shortlist gets an equal share. */
+/**
+ * A reviewable pair's features are stored, so their number is capped. Each piece of the shortlist gets an equal share.
+ */
 const MOST_REVIEWABLE = 300_000;
 
 /** The shortlist. `rows` and `contexts` are for the reviewable pairs alone. */
@@ -55,7 +57,7 @@ interface ShortlistArrays extends PairLogits {
 }
 
 export interface ClassifiedShortlist extends ShortlistArrays {
-  /** What gave `ranking`. */
+  /** The second-pass ranker that gave `ranking`. */
   ranker: Mlp;
   /** By `pairKey`, for reviewable pairs: the sentence with the strongest pattern between the two names. */
   patternQuotes: Map<number, Quote>;
@@ -78,7 +80,7 @@ const toTensors = ({ classifier, isReviewable, ...arrays }: ShortlistArrays): Te
   mapValues({ ...arrays, judge: classifier, isHopeful: isReviewable }, packArray);
 const HOLDS = [...Object.keys(toTensors(noArrays())), 'mix', 'quotes'];
 
-/** A way to rank the shortlist: by all known sets, or without those that are held out. */
+/** A second-pass ranker and its features, fitted on all known sets or without the held-out ones. */
 interface RankingView {
   ranker: Mlp;
   rowsOf: ReturnType<SecondPass['rowsGiven']>;
@@ -118,7 +120,7 @@ async function classifySpan(
   for await (const { table, classifierLogits: classifier, relations } of pool.ask('classify', inputs())) {
     const { a, b, start } = pieces.next().value;
     const tables = views.map(({ rowsOf }) => rowsOf(placesFrom(start, a.length), table));
-    // A pair with a term that has no context keeps its first log-odds.
+    // A pair with a term that has no context keeps its first-pass log-odds.
     const [ranking, heldOutRanking = ranking] = views.map(({ ranker }, view) =>
       mlpLogits(ranker, second.columns, tables[view], job.cpu).map((logit, at) =>
         evidence.counts[a[at]] && evidence.counts[b[at]] ? logit : second.logits[start + at],

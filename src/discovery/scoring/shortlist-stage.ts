@@ -10,7 +10,8 @@ import type { StageOutputs } from './stage-outputs.js';
 import type { ScoringWeights } from './weights.js';
 import { spanOf } from './worker-pool.js';
 
-// The shortlist stage: the first-pass ranker scores every candidate pair. Decisions play no part, so new ones redo nothing.
+// The shortlist stage: the first-pass ranker scores every candidate pair. Decisions play no part, so new ones redo
+// nothing.
 
 export function shortlistStageOf(outputs: StageOutputs, { first, names }: ScoringWeights): Stage {
   const versions = outputs.signals.map(({ signal }) => signal.version);

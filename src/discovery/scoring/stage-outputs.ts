@@ -8,7 +8,7 @@ import type { NeighbourLists } from '../stages/neighbours.js';
 import type { Text } from '../stages/scan.js';
 import type { ChosenTerms } from '../stages/terms.js';
 
-/** What the stages before the mix have given. */
+/** The outputs of the stages that run before scoring. */
 export interface StageOutputs extends StagedSignalInputs, ChosenTerms {
   text: Text;
   corpus: TokenFile;

@@ -25,19 +25,24 @@ export interface Rankers {
 }
 
 export interface ScoringWeights extends Rankers {
-  /** Gives the plain probability of a shortlisted pair; `judgeByName` where one of its terms has no context. */
+  /**
+   * The pair classifier, which gives a shortlisted pair's unconditional probability. `judgeByName` takes its place
+   * where a term has no context.
+   */
   judge: Forest;
   judgeByName: Forest;
   cues: PatternWeights;
 }
 
-/** The features that each mix has to have a weight for. */
+/** The features that each ranker has to have a weight for. */
 export function rankerColumns(): Record<keyof Rankers, string[]> {
   const first = signalFeatures().columns;
   return { names: CONTEXT_FREE_COLUMNS, first, second: [...first, ...shortlistFeatures().columns] };
 }
 
-/** The judge does without the sentence encoder, which most runs lack. That reaches a score through the ranking. */
+/**
+ * The classifier has no encoder features, since most runs lack an encoder. They reach the score through the rankers.
+ */
 export function classifierColumns(): Record<'judge' | 'judgeByName', string[]> {
   const usable = (columns: string[]): string[] => columns.filter((column) => !column.startsWith('encoder'));
   return {

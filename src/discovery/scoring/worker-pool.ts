@@ -24,14 +24,14 @@ import {
 import type { StageOutputs } from './stage-outputs.js';
 
 export const PAIRS_IN_PIECE = 4096;
-/** Fewer terms are scored before a helper has started. */
+/** With fewer terms, scoring finishes before a worker thread has started. */
 const FEWEST_TERMS = 1000;
-/** More would wait for this thread, which has a part in every piece. */
+/** More workers would only wait for the main thread, which does part of the work on every piece. */
 const MOST_WORKERS = 7;
-/** A helper shares the vectors and the contexts, and has names and a lexicon of its own. */
+/** A worker's memory. It shares the vectors and the contexts, but has its own names and lexicon. */
 const WORKER_BYTES = { fixed: 400e6, perTerm: 4000 };
 
-/** What a helper builds its scorer from. The large arrays are in shared memory. */
+/** What a worker builds its scorer from. The large arrays are in shared memory. */
 export interface WorkerSetUp {
   isPortable: boolean;
   terms: (string | Term)[];
@@ -48,7 +48,7 @@ export interface WorkerSetUp {
   forests?: Forests;
 }
 
-/** The pieces from `first` up to `end`, by the places of their pairs. */
+/** Splits the pairs with indices from `first` up to `end` into pieces. */
 export function* piecesOf(
   pairs: TermPairs,
   [first, end] = [0, pairs.a.length],
@@ -94,7 +94,7 @@ export class WorkerPool {
     this.workers.start(count, 'discovery/scoring/worker.js', setUp);
   }
 
-  /** The answers to questions of one kind, in order. */
+  /** Calls one method of `PairScorer` on each request, and yields the responses in order. */
   ask<Name extends ScoringRequest['method']>(
     method: Name,
     requests: Iterable<RequestOf<Name>> | AsyncIterable<RequestOf<Name>>,
@@ -110,7 +110,7 @@ export class WorkerPool {
   }
 }
 
-/** A shard has whole pieces, so that it works out the very numbers that one process does. */
+/** A shard gets whole pieces, so that it computes exactly the same numbers as a single process. */
 export function spanOf(pairs: number, { index, count }: Shard): [number, number] {
   const edge = (part: number): number =>
     Math.min(pairs, PAIRS_IN_PIECE * Math.floor((Math.ceil(pairs / PAIRS_IN_PIECE) * part) / count));

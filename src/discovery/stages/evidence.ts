@@ -43,7 +43,10 @@ export interface Evidence {
 const CONTEXT_REACH = 16;
 const PLACES_PER_TERM = 96;
 const PASSAGE_SENTENCES = 10;
-/** Keeps the places with the lowest hashes. All terms prefer the same ones, so that samples overlap as the wholes do. */
+/**
+ * Bottom-k sampling: keeps the places with the lowest hashes. All terms use one hash, so two terms' samples overlap as
+ * their full lists do.
+ */
 class PlaceSamples {
   private readonly lists: number[][];
   private readonly ceilings: Float64Array;
@@ -152,7 +155,7 @@ export function readEvidence(tensors: Tensors): Evidence {
       lexicon,
       new IntLists(integers('contextTokens'), integers('contextOffsets')),
       new IntList(integers('entityAt')),
-      // The stages of 0.1.0 kept no spellings.
+      // The stages of 0.1.0 stored no spellings.
       tensors.spellings && {
         spellings: new StringTable(unpackStrings(tensors.spellings)),
         ids: new IntList(integers('contextSpellings')),

@@ -1,5 +1,5 @@
-// The network learns without labels: two halves of one term's contexts, with the term hidden, are a positive pair.
-// It never sees the known sets, so the rankers can be fitted on all of them without trusting it too much.
+// The network is self-supervised, with the InfoNCE loss: two halves of one term's contexts, with the term masked, are a
+// positive pair. It never sees the known sets, so the rankers can be fitted on all of them without leakage.
 
 import type { Backend } from '../../backend/backend.js';
 import { append, range, sum } from '../../base/collections.js';
@@ -45,7 +45,7 @@ const SCHEDULE = {
   tokensPerStep: 16000,
   fewestSteps: 24,
   mostSteps: 120,
-  /** A short list would be learned by heart within the usual steps. */
+  /** A short list of terms would be memorised within the usual number of steps. */
   mostEpochs: 20,
 };
 

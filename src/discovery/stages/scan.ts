@@ -1,4 +1,4 @@
-// The corpus's files, and the scan stage: the text as tokens, each term being one.
+// The corpus's files, and the scan stage, which tokenises the text with each term as one token.
 
 import { join } from 'node:path';
 import { pickSettings } from '../../base/settings.js';
@@ -11,7 +11,7 @@ import { fingerprint } from '../../formats/files.js';
 import { type Keyed, keyOf, shardName } from '../../store/stages.js';
 import type { Job } from '../job.js';
 
-/** Of the readers, the tokeniser and the sentence splitter. Every stage follows from them. */
+/** The version of the readers, the tokeniser and the sentence splitter. Every stage's key depends on it. */
 const READING_VERSION = 2;
 
 export type Text = Keyed<{
@@ -19,7 +19,7 @@ export type Text = Keyed<{
   reading: ScanOptions;
   /** The same for every run on these files, so that a browser's decisions outlive a rerun. */
   identity: string;
-  /** The text as words, with no terms marked. It is scanned when first asked for, and not kept. */
+  /** The text as words, with no terms marked. It is scanned when first asked for, and not cached between runs. */
   words(): Promise<TokenFile>;
 }>;
 

@@ -51,7 +51,7 @@ function checkSize({ size }: TermList): void {
 
 export interface ChosenTerms {
   terms: TermList;
-  /** So many of the first terms were found in the text, and not given. */
+  /** How many of the first terms were extracted from the text, rather than given. */
   found: number;
   knowledge: Knowledge;
 }

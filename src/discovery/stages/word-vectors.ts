@@ -17,12 +17,12 @@ import type { Job } from '../job.js';
 
 const ONE_PASS_FROM = 25e6;
 
-/** More passes add nothing to the mix. Only a very small text needs over 15. */
+/** More epochs do not improve the scores. Only a very small text needs over 15. */
 function passesFor(tokens: number): number {
   return tokens > ONE_PASS_FROM ? 1 : Math.min(epochsFor(tokens, 14e6), Math.max(15, epochsFor(tokens, 4e6)));
 }
 
-/** All at length 1, without the direction that they share. */
+/** All vectors are centred and have length 1. */
 export type LearnedVectors = Keyed<{ fasttext: Vocabulary; ofTerms: Record<VectorKind, Matrix> }>;
 
 export function restoreCentred(tensors: Tensors): Vocabulary {
@@ -59,7 +59,7 @@ export async function learnVectors(
   const fasttext = await learn('fasttext');
   sharedMatrix(fasttext.vectors);
   const ofTerms = { fasttext: termVectorsIn(fasttext), skipgram: termVectorsIn(await learn('skipgram')) };
-  // Threads make the vectors differ from run to run, so later stages go by their bytes and not by their settings.
+  // Threads make the vectors differ from run to run, so the key is a hash of their bytes and not of their settings.
   const key = keyOf(await fingerprint(stages.path('fasttext')), await fingerprint(stages.path('skipgram')));
   return { fasttext, ofTerms, key };
 }

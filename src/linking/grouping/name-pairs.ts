@@ -4,12 +4,12 @@ import { range } from '../../base/collections.js';
 import type { ChoiceExample } from '../../learn/conditional-logit.js';
 import { COLUMN, COLUMNS, type NameIndex } from '../name-index.js';
 
-/** A name's nearest stand for how crowded its surroundings are. */
+/** As in CSLS, a name's mean similarity to this many nearest neighbours measures how dense its neighbourhood is. */
 const CROWD = 8;
 const NEIGHBOURHOOD = 6;
 const NAMES_AT_ONCE = 2048;
 
-/** Beside the means of the two directions' features. */
+/** The linking features, averaged over the pair's two directions, and then the features that only a pair has. */
 export const PAIR_COLUMNS = [
   ...COLUMNS,
   'leastCovered',

@@ -1,4 +1,5 @@
-// Known sets stand in for the user's list: shuffled into lists of its size, they show how common synonyms are in one.
+// Synthetic lists are the known sets, shuffled into lists as long as the user's. They are labelled data for fitting the
+// weights and the cut, and they show how common synonyms are in such a list.
 
 import { groupBy, mean, range, sum } from '../../base/collections.js';
 import { Random } from '../../base/random.js';
@@ -10,7 +11,7 @@ import { type NamePairs, pairExamples } from './name-pairs.js';
 
 /** In names, over all lists. */
 const MOST_SYNTHETIC_NAMES = 6000;
-/** Of the known names, this share is kept from the encoder's tuning. */
+/** This share of the known names is held out from the encoder's fine-tuning, for the synthetic lists. */
 const SYNTHETIC_SHARE = 0.4;
 /** With fewer, the default weights stay, and the encoder is not tuned. */
 const FEWEST_SETS = 20;
@@ -18,7 +19,10 @@ const ADAPTING = { rounds: 120, l2: 0.3 };
 /** In log-odds. */
 const CUTS = range(25).map((step) => step / 4 - 4.5);
 const NEARLY_BEST = 0.02;
-/** A pair's rank counts against it in a large set, so EM finds about half of the difference. */
+/**
+ * The prior shift that EM estimates is multiplied by `factor`. A pair's rank counts against it in a large set, so EM
+ * finds only about half of the difference.
+ */
 const SHIFT = { rounds: 20, most: 1, factor: 2 };
 
 export interface SyntheticList {
@@ -58,7 +62,7 @@ function synonymsPerName(logits: Float64Array, names: number, shift = 0): number
   return (2 * sum(logits.map((logit) => sigmoid(logit + shift)))) / names;
 }
 
-/** The lowest level at which the lists' trees can be cut with about the best F1 over pairs. */
+/** The lowest level at which cutting the lists' dendrograms gives nearly the best pairwise F1. */
 function lowestGoodCut(lists: ScoredList[], logits: Float64Array[]): { cut: number; f1: number } {
   const merges = lists.flatMap(({ setOf, pairs }, at) =>
     averageLinkage(setOf.length, pairs, logits[at]).map(({ left, right, level }) => ({
@@ -77,7 +81,7 @@ function lowestGoodCut(lists: ScoredList[], logits: Float64Array[]): { cut: numb
   return { cut: CUTS[at], f1: scores[at] };
 }
 
-/** The weights for lists like these, and the level at which to cut the tree of the user's own. */
+/** Fits the weights on the synthetic lists, and chooses the level at which to cut the dendrogram of the user's list. */
 export function fitOnSyntheticLists(
   start: number[],
   lists: ScoredList[],

@@ -1,4 +1,4 @@
-// The tokens between two mentions: "X, also called Y", "X rather than Y".
+// Finds Hearst patterns, which are the tokens between two mentions: "X, also called Y", "X rather than Y".
 
 import { append, firstPlace } from '../../../base/collections.js';
 import type { Task } from '../../../base/task.js';
@@ -8,15 +8,15 @@ import { ID_BITS, type TokenFile } from '../../../corpus/token-file.js';
 import { lowerCase, withoutGap } from '../../../text/tokenizer.js';
 import { pairKey, pairOf } from '../../pairs.js';
 
-/** In tokens. Longer gaps say nothing that carries from one pair to the next. */
+/** In tokens. Longer gaps do not generalise from one pair to another. */
 const LONGEST_GAP = 5;
-/** A gap with more terms in it is a clause, and no cue. */
+/** A gap with more terms in it is a clause rather than a pattern. */
 const MOST_TERMS_IN_GAP = 2;
 const MOST_PATTERNS = 32;
 /** Tokens that are quoted on each side of the two mentions. */
 const QUOTED_REACH = 12;
 
-/** Two mentions in one sentence. It is used again for the next two. */
+/** Two mentions in one sentence. The object is reused for the next co-occurrence. */
 export interface Cooccurrence {
   key: number;
   /** The sentence as it was written, and the places of the two mentions in it. */
@@ -31,7 +31,7 @@ const SIEVE_BITS = 26;
 const bitOf = (a: number, b: number): number =>
   Math.imul(Math.imul(Math.min(a, b), 0x2c1b3c6d) ^ Math.max(a, b), 0x9e3779b1) >>> (32 - SIEVE_BITS);
 
-/** A bit for each pair. Testing it is far faster than a look-up, and most meetings are of no wanted pair. */
+/** A Bloom filter with one hash. It is far faster than a look-up, and most co-occurrences are of unwanted pairs. */
 function sieveOf(keys: Iterable<number>): Int32Array {
   const sieve = new Int32Array(2 ** (SIEVE_BITS - 5));
   for (const key of keys) {
@@ -42,7 +42,7 @@ function sieveOf(keys: Iterable<number>): Int32Array {
 }
 
 export class Cooccurrences {
-  /** For each spelling, its words as a pattern has them. Quotation marks say nothing, and all numbers are alike. */
+  /** Each spelling as it appears in a pattern: in lower case, with quotation marks dropped and every number as 0. */
   readonly words: string[];
 
   private constructor(
@@ -65,7 +65,7 @@ export class Cooccurrences {
     return new Cooccurrences(corpus, (await corpus.openWritten()) as TokenFile, termOf, task);
   }
 
-  /** With `among`, nearly all other pairs are passed over. */
+  /** Visits every co-occurrence. Given the pair keys `among`, it skips nearly all other pairs. */
   each(visit: (cooccurrence: Cooccurrence) => void, among?: Iterable<number>): Promise<void> {
     const sieve = among && sieveOf(among);
     const { termOf } = this;
@@ -94,10 +94,10 @@ export class Cooccurrences {
         }
       }
     };
-    return this.corpus.eachSentence(this.task, 'reading cues', inSentence, this.written);
+    return this.corpus.eachSentence(this.task, 'reading patterns', inSentence, this.written);
   }
 
-  /** "gap|after". Of what follows, only a sign counts, or that the mention runs on into another term. */
+  /** "gap|after", where `after` is the punctuation that follows the second mention, or else "term" or "word". */
   patternOf({ spellings, first, last, terms }: Cooccurrence): string {
     const next = this.words[spellings[last + 1]] ?? '.';
     const after = terms[last + 1] >= 0 ? 'term' : /[\p{L}\p{N}]/u.test(next) ? 'word' : next;

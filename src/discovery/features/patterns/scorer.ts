@@ -1,5 +1,5 @@
-// The cues signal. It starts from the default weights, and learns on the user's own text from the pairs that are
-// labelled there, so that it finds the cues of any language.
+// Scores Hearst patterns, for the `cues` features. It starts from the default weights and learns from weakly labelled
+// pairs in the user's text, so that it finds the patterns of any language.
 
 import { groupBy, range, sum } from '../../../base/collections.js';
 import { type Matrix, zeros } from '../../../base/matrix.js';
@@ -17,20 +17,20 @@ import { skipgramSignal } from '../signals/term-vectors.js';
 import type { Cooccurrences } from './cooccurrences.js';
 import { fitPatternWeights, type PatternExample, type PatternWeights, patternScore } from './weights.js';
 
-/** A pair is scored by weights that never saw its own label. */
+/** Cross-fitting: a pair is scored by weights that were fitted without its label. */
 const FOLDS = 4;
-/** The lexicon labels a pair where the usual senses of its names are this far related. */
+/** The lexicon labels a pair positive when `RELATED.same` is above this, so that its names' usual senses agree. */
 const USUAL = 0.5;
-/** The text's own labels are many and rough, so they move the default weights slowly. */
+/** The weak labels are many and noisy, so a strong penalty keeps the weights near the defaults. */
 const L2_TO_DEFAULTS = 25;
-/** A pattern that weighs this much either way is a cue. */
+/** A pattern is strong evidence, for or against a pair, when its score is this far from 0. */
 const STRONG_PATTERN = 0.8;
 const NEAREST_AS_NEGATIVES = 5;
 const MOST_PROPOSED = 20000;
-/** In a larger known set, each name is paired with so many others. */
+/** In a known set larger than this, each name is paired only with the next names, up to this many. */
 const LARGEST_SET = 50;
 
-/** The patterns' scores, rising. */
+/** The input is the scores of a pair's patterns, in ascending order. */
 export const PATTERN_FEATURES: Features<[number[]]> = {
   patterns: (scores) => scores.length,
   best: (scores) => scores.at(-1) ?? 0,
@@ -43,7 +43,7 @@ export const PATTERN_FEATURES: Features<[number[]]> = {
   contrastingShare: (scores) => scores.filter((score) => score < -STRONG_PATTERN).length / (scores.length + 1),
 };
 
-/** By `pairKey`. The later a source comes, the more it is trusted. */
+/** Weak labels by `pairKey`. The sources come in order of trust, so a later one overrides an earlier one. */
 export function labelsInText(sources: RerankingInputs, known: Knowledge): Map<number, number> {
   const { terms, names, neighbours } = sources;
   const labels = new Map<number, number>();
@@ -74,7 +74,7 @@ export function labelsInText(sources: RerankingInputs, known: Knowledge): Map<nu
   return labels;
 }
 
-/** By `pairKey`: the labelled pairs that meet in a sentence. */
+/** By `pairKey`: the labelled pairs that co-occur in a sentence. */
 export async function patternExamples(
   cooccurrences: Cooccurrences,
   labels: Map<number, number>,
@@ -98,12 +98,12 @@ export class PatternScorer {
     );
   }
 
-  /** Rising. */
+  /** In ascending order. */
   scores(key: number, patterns: string[] = []): number[] {
     return patterns.map((pattern) => patternScore(this.byFold[foldOf(key)], pattern)).sort((x, y) => x - y);
   }
 
-  /** The cues' features of each pair. `patterns` are by `pairKey`. */
+  /** The pattern features of each pair. `patterns` are by `pairKey`. */
   table({ a, b }: TermPairs, patterns: Map<number, string[]>): Matrix {
     const group = featureGroup('cues', PATTERN_FEATURES, (key: number) => this.scores(key, patterns.get(key)));
     const table = zeros(a.length, group.columns.length);
@@ -118,7 +118,7 @@ export class PatternScorer {
     return scoreOf(rising[rising.length - 1]) > 0 ? rising[rising.length - 1] : rising[0];
   }
 
-  /** The pairs that have a strong cue between them somewhere. */
+  /** The pairs that have a strongly positive pattern between them somewhere in the text. */
   async propose(cooccurrences: Cooccurrences): Promise<number[][]> {
     const weights = this.byFold.map((foldWeights) =>
       Float32Array.from(cooccurrences.words, (word) => foldWeights.get(word) ?? 0),

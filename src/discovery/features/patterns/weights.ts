@@ -2,7 +2,10 @@ import { sum } from '../../../base/collections.js';
 import { StringTable } from '../../../base/string-table.js';
 import { fitSparseLogistic } from '../../../learn/logistic.js';
 
-/** By a part of a pattern. A pattern's sum is its log-odds of standing between synonyms, with 0 for no news. */
+/**
+ * A weight for each feature of a pattern (see `partsOfPattern`). Their sum is what the pattern adds to the log-odds
+ * that the two mentions are synonyms, so 0 is no evidence.
+ */
 export type PatternWeights = Map<string, number>;
 
 export interface PatternExample {
@@ -12,9 +15,9 @@ export interface PatternExample {
 
 const EPOCHS = 6;
 const RATE = 0.15;
-/** Positives are scarce. Up to this factor, the negatives are made to count as little. */
+/** Positives are scarce, so negatives are down-weighted to balance the classes, by at most this factor. */
 const MOST_LIFT = 8;
-/** A part that fewer pairs have would only learn their labels by heart. */
+/** A feature that fewer pairs have is not trained, since it would only memorise their labels. */
 const LEAST_PAIRS = 6;
 
 export function partsOfPattern(pattern: string): string[] {

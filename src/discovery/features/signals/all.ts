@@ -44,7 +44,7 @@ export interface BuiltSignal {
 
 const isMatrix = (built: unknown): built is Matrix => (built as Partial<Matrix>).values instanceof Float32Array;
 
-/** Those that the run has. */
+/** Builds the signals that are available in this run. */
 export async function buildSignals(sources: StagedSignalInputs): Promise<Keyed<{ all: BuiltSignal[] }>> {
   const before = [sources.evidence.key, sources.vectors.key];
   const keys: unknown[] = [before, sources.network.key, ...(sources.encoder ? [sources.encoder.key] : [])];

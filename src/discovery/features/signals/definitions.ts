@@ -11,9 +11,9 @@ import { oncePerPair, type Pair, type RerankingInputs, rerankingSignal, shorterF
 /** Two long forms whose n-grams are this alike are one, spelled in two ways. */
 const SAME_LONG_FORM = 0.55;
 
-/** How a text defines a short form, seen from one long form. */
+/** Counts of a short form's definitions in the text, relative to one long form. */
 export interface Defining {
-  /** As exactly this, as this or something like it, and as anything. */
+  /** How often it is defined as this long form, as this or a similarly spelled one, and as anything. */
   exactly: number;
   alike: number;
   all: number;
@@ -52,7 +52,7 @@ export class Definitions {
     return defining;
   }
 
-  /** Whether the text gives both names one short form. */
+  /** The `pairKey`s of the long forms that the text gives the same short form. */
   shareShortForm(): Set<number> {
     const groups = [...groupBy(this.pairs(), ([short]) => short).values()];
     return new Set(groups.flatMap((group) => group.flatMap(([, a]) => group.map(([, b]) => pairKey(a, b)))));

@@ -23,10 +23,13 @@ interface Shared {
   senses: number;
   shares: number[];
   seen: number[];
-  /** The cosine between the sense's gloss and the term's contexts, and how far that is behind its best sense's. */
+  /**
+   * `fits` is the cosine between the sense's gloss and the term's contexts, as in the Lesk algorithm. `behind` is how
+   * far the best shared sense falls below the term's best-fitting sense.
+   */
   fits: number[];
   behind: number[];
-  /** How far the text's capitals are from the lexicon's. */
+  /** How much the capitalisation in the text differs from the lexicon's. */
   caseGap: number;
 }
 
@@ -97,11 +100,11 @@ function build(sources: RerankingInputs) {
     stemsOf: memoised(({ words }: Name) => ` ${words.map(sources.language.stem).join(' ')} `),
     kind: sources.lexicon ? 1 + Number(sources.lexicon.curated) : 0,
     shared: oncePerPair(sharedSense(sources, entries)),
-    /** The shorter name's first. */
+    /** The entries for the two whole names, the shorter name's first. */
     whole: oncePerPair(
       (pair): [Entry, Entry] => shorterFirst(pair, sources.names).map(entries.ofTerm) as [Entry, Entry],
     ),
-    /** Of the words in which two names differ. */
+    /** The entries for the words in which the two names differ. */
     rest: oncePerPair(
       ({ names }): [Entry, Entry] =>
         [names.onlyA, names.onlyB].map((words) => entries.ofWord(names.swapped ? words.join(' ') : '')) as [

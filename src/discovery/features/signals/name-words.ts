@@ -1,4 +1,4 @@
-// What the words of a name mean.
+// The weighted mean of the vectors of a name's words.
 
 import { signal } from './signal.js';
 

@@ -1,11 +1,11 @@
-// The features of every signal that has vectors. A similarity means more for a term with few near neighbours,
-// so it is also given relative to those.
+// The features of every signal that has vectors. A similarity means more for a term with few near neighbours, so it is
+// also given relative to those. `aboveCrowd` is CSLS (cross-domain similarity local scaling).
 
 import type { Features } from '../../../learn/features.js';
 import type { Neighbours } from '../../../vectors/dense.js';
 import type { Pair } from './signal.js';
 
-/** The neighbours whose mean stands for how crowded a term's surroundings are. */
+/** The k of CSLS: a term's "crowd" is its mean similarity to this many nearest neighbours. */
 const CROWD = 10;
 
 interface Nearness {

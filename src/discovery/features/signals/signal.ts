@@ -27,7 +27,7 @@ export interface SignalInputs {
   encoder?: { terms: Matrix; expanded: Matrix };
 }
 
-/** The same as the stages give it. */
+/** The same inputs, with the keys of the stages that made them. */
 export interface StagedSignalInputs extends SignalInputs {
   job: Job;
   evidence: StoredEvidence;
@@ -48,15 +48,21 @@ export interface Signal<Built = unknown> {
   name: string;
   /** Part of the key of every stage that it feeds. Raise it with any change to what `build` gives. */
   version: number;
-  /** `kept` stores slow work as the signal's own stage. Undefined where the run lacks the signal: its features are then 0. */
+  /**
+   * `cached` stores slow work as a stage of its own. Returns undefined if the run lacks the signal, whose features are
+   * then 0.
+   */
   build(sources: SignalInputs, cached: CacheAsStage): Built | undefined | Promise<Built | undefined>;
-  /** A vector of length 1 for each term. Its nearest are proposed, and their similarity gives the features of `nearness`. */
+  /**
+   * A vector of length 1 for each term. Its nearest are proposed, and their similarity gives the features of
+   * `nearness`.
+   */
   vectors?(built: Built): TermVectors;
   /** That similarity, where another feature has worked it out already. */
   similarity?(pair: Pair, built: Built): number;
-  /** Further pairs to judge. */
+  /** Further candidate pairs. */
   propose?(built: Built): Iterable<number[]>;
-  /** These need only the names, so they also judge a term that the run never had. */
+  /** These need only the names, so they also work for a term that has no context. */
   ofNames?: Features<[NamePair]>;
   /** A feature has to be the same whichever term comes first. The models know it as `signal.feature`. */
   features?: Features<[Pair, Built]>;
@@ -71,7 +77,7 @@ export function signal<Built>(definition: Signal<Built>): Signal {
   return definition as Signal;
 }
 
-/** What a late signal is built from. */
+/** What a reranking signal is built from. */
 export interface RerankingInputs extends SignalInputs {
   neighbours: Record<string, Neighbours>;
   language: Language;
@@ -81,8 +87,9 @@ export interface RerankingInputs extends SignalInputs {
 }
 
 /**
- * A late signal is too slow for every proposed pair, and is asked only about shortlisted ones. What it proposes goes
- * straight onto the shortlist, and only the judge reads its features. A change to one raises the version of the score stage.
+ * A reranking signal is too slow for every candidate pair, so it is computed only for the shortlist. The pairs that it
+ * proposes go straight onto the shortlist, and only the pair classifier reads its features. After a change to one,
+ * raise the version of the score stage.
  */
 export interface RerankingSignal<Built = unknown> {
   name: string;

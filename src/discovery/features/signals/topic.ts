@@ -1,4 +1,4 @@
-// The weighted mean of the words around each term.
+// The mean vector of the words around each term, with SIF (smooth inverse frequency) weights.
 
 import { centreInPlace, type Matrix, rowOf, zeros } from '../../../base/matrix.js';
 import { reportAndYield, type Task } from '../../../base/task.js';

@@ -19,9 +19,9 @@ export function capitalisedShares({ contexts, contextsOf }: Evidence): (term: nu
 }
 
 interface Side {
-  /** The words that stand there, rare ones counting more. */
+  /** The words on that side of the term's mentions. Rare words weigh more. */
   words: SparseVector;
-  /** The share of the mentions where that is a term, so that the mention is part of a longer name. */
+  /** The share of mentions whose adjacent token is a term, which suggests that they are part of a longer name. */
   beside: number;
 }
 
@@ -48,7 +48,7 @@ function sidesOf(
 const NEAREST_PROPOSED = 4;
 type Nearest = [term: number, closeness: number][];
 
-/** Of each term's neighbours by any signal of its contexts, the closest. */
+/** For each term, the closest of its neighbours under the skip-gram, topic and network signals. */
 function nearestByContext({ terms, neighbours, closeness }: RerankingInputs): Nearest[] {
   const lists = [skipgramSignal, topicSignal, networkSignal].map(({ name }) => neighbours[name]);
   return range(terms.size).map((term) => {

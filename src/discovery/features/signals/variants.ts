@@ -10,7 +10,7 @@ import type { Name } from '../names.js';
 import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 
 const LONGEST_SHORT_FORM = 7;
-/** Of the names that a short word could stand for, so many with the nearest contexts are proposed. */
+/** How many of a short word's possible long forms are proposed. Those with the closest contexts are chosen. */
 const LONG_FORMS_PROPOSED = 3;
 const LONGEST_COMPARED = 40;
 
@@ -47,7 +47,7 @@ function longForms({ names: { all }, closeness }: RerankingInputs): Map<number, 
   return found;
 }
 
-/** By its first few letters, the mentions of all one-word terms that go on from those. */
+/** For each short prefix, the total count of the one-word terms that extend it. */
 function prefixCounts({ names: { all }, evidence: { counts } }: RerankingInputs): Map<string, number> {
   const totals = new Map<string, number>();
   for (const [term, { words, letters }] of all.entries())
@@ -67,7 +67,7 @@ export const variantsSignal = rerankingSignal({
     longForms: longForms(sources),
     prefixCounts: prefixCounts(sources),
     rests: oncePerPair(({ names: { a, b } }) => remainders(a.letters, b.letters)),
-    /** The stems of a name's words but for its stop words, in no order. */
+    /** The sorted stems of a name's words, without stop words. */
     content: memoised(({ words }: Name) =>
       words
         .filter((word) => !sources.language.stopWords.has(word) || word.length === 1)
@@ -85,7 +85,7 @@ export const variantsSignal = rerankingSignal({
       if (pair.names.fit === 0 && pair.names.prefix < pair.names.a.letters.length) return -1;
       return sources.closeness(short, long) - (all.get(short)?.find(([other]) => other !== long)?.[1] ?? 0);
     },
-    /** Where the shorter begins the longer: that one's share of all words that begin so. */
+    /** Where the shorter name is a prefix of the longer: the longer's share of the mentions of all its completions. */
     ofCompletions(pair, { prefixCounts: totals, sources }) {
       const { a, b, prefix } = pair.names;
       const total = prefix === a.letters.length && b.words.length === 1 ? totals.get(a.letters) : 0;

@@ -1,4 +1,4 @@
-// What the encoder is fine-tuned on. It has learned those pairs by heart, so the mix may not be fitted on them.
+// The pairs that the encoder is fine-tuned on. It memorises them, so the rankers must not be fitted on them.
 
 import type { Matrix } from '../../../base/matrix.js';
 import { dotOfRows } from '../../../base/matrix.js';
@@ -59,7 +59,7 @@ export function fineTunedOn({ sets, pairs }: FineTuningPairs): (a: number, b: nu
   return (a, b) => terms.has(a) || terms.has(b) || keys.has(pairKey(a, b));
 }
 
-/** What is known, and was no lesson. */
+/** What is known, without the sets and pairs that the encoder was fine-tuned on. */
 export function withoutFineTuned(knowledge: Knowledge, fineTuning: FineTuningPairs): Knowledge {
   const isFineTunedOn = fineTunedOn(fineTuning);
   const rest = (groups: number[][]): number[][] => groups.filter(([a, b]) => !isFineTunedOn(a, b));

@@ -27,7 +27,7 @@ const SCHEDULE = {
   batch: 64,
   mostSteps: 32,
   mostEpochs: 4,
-  /** Of a batch, where there are that many. */
+  /** The rows of a batch that come from known sets, if there are that many sets. */
   fromKnownSets: 48,
   contexts: budgetFor(0).encoderContexts,
   contextsInLargeList: budgetFor(Number.POSITIVE_INFINITY).encoderContexts,
