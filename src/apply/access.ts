@@ -1,10 +1,10 @@
-// Who may use the service. A web page can point its own name at 127.0.0.1, and would then read the corpus's sentences.
+// Access control for the service. Without it, a web page could read the corpus's sentences by DNS rebinding.
 import { hash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { InputError, quoted } from '../base/errors.js';
 
 export interface Access {
-  /** Further names that requests may come under or from. */
+  /** Extra host names to accept in the Host and Origin headers. */
   hosts: string[];
   token?: string;
 }
@@ -14,7 +14,7 @@ export interface Refusal {
   error: string;
 }
 
-/** They hold nothing of the user's, and probes and browsers bring no token. */
+/** These paths need no token: they expose no user data, and health probes and browsers send none. */
 const WITHOUT_TOKEN = ['/', '/health'];
 
 const hostOf = (url: string): string | undefined =>
@@ -23,7 +23,7 @@ const hostOf = (url: string): string | undefined =>
 export const isLoopback = (host: string): boolean =>
   isIP(host) ? /^(::ffff:)?127\.|^::1$/.test(host) : /(^|\.)localhost$/.test(host);
 
-/** `allowed` are names with commas between them. */
+/** `allowed` is a comma-separated list of host names. */
 export function accessOf(allowed: string | undefined, token: string | undefined): Access {
   if (token !== undefined && !/^[!-~]+$/.test(token))
     throw new InputError(
@@ -42,7 +42,7 @@ export function accessOf(allowed: string | undefined, token: string | undefined)
   return { hosts, token };
 }
 
-/** `onLoopback` says where the service listens. Elsewhere any name may lead to it, unless some are named. */
+/** Why a request is refused, if it is. Unless the service listens on loopback or has `hosts`, any host is accepted. */
 export function refusalOf(
   { hosts, token }: Access,
   onLoopback: boolean,
@@ -56,7 +56,7 @@ export function refusalOf(
   });
   if (onLoopback || hosts.length > 0) {
     const asked = hostOf(`http://${host}`) ?? '';
-    // A cluster's probes ask by address.
+    // A cluster's health probes send an IP address as the Host.
     if (host && !isWelcome(asked) && (onLoopback || !isIP(asked))) return foreign('Host', host);
     if (origin && !isWelcome(hostOf(origin)) && origin !== `http://${host}`) return foreign('Origin', origin);
   }

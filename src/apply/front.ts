@@ -1,4 +1,4 @@
-// The service's HTTP side. It has a thread of its own, so that /health answers while the model is at work.
+// The HTTP server. It runs on its own thread, so that /health responds while the model is busy.
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { MessagePort } from 'node:worker_threads';
@@ -16,7 +16,7 @@ type Request = Context<Environment>;
 const CLOSING_MS = 20000;
 const DRAINED_BYTES = 32 * LIMITS.bodyBytes;
 
-/** An oversized body is read on and thrown away, up to a point, so that its sender gets to see the answer. */
+/** An oversized body is read and discarded, up to DRAINED_BYTES, so that the client receives the 413 response. */
 async function bytesOf({ env: { incoming }, header }: Request): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -53,7 +53,7 @@ function routes(
   tell: (message: FromFront) => void,
 ): Hono<Environment> {
   const description = openApi();
-  // The service's own name is welcome too, where it was given one.
+  // The host name that the service listens on is allowed too.
   const welcome = (): Access => (onLoopback() ? { ...access, hosts: [...access.hosts, host.toLowerCase()] } : access);
   const app = new Hono<Environment>()
     .use(async (c, next) => {
@@ -85,7 +85,7 @@ function routes(
   });
 }
 
-/** Listens, and puts its questions to whoever has the other end of `model`. */
+/** Starts the HTTP server, and forwards the requests that need the model over the `model` port. */
 export function openFront(setUp: FrontSetUp, model: MessagePort): void {
   const tell = (message: FromFront): void => model.postMessage(message);
   const queue = new Queue((question) => tell({ question }));

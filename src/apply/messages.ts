@@ -1,4 +1,4 @@
-// What the service's two threads say to each other.
+// The messages between the service's HTTP thread and its model thread.
 import type { Access } from './access.js';
 import type { AnswerOf, RoutePath } from './routes.js';
 
@@ -23,7 +23,7 @@ export interface Reply {
 }
 
 export interface FromFront {
-  /** It listens there, or cannot. */
+  /** The port that the server listens on. If it cannot listen, `failure` gives the reason. */
   port?: number;
   failure?: string;
   notice?: string;

@@ -1,4 +1,4 @@
-// Questions go to the model one at a time, so that those whose sender has gone are never worked on.
+// Requests go to the model one at a time, so that those whose client has disconnected can be skipped.
 import type { ServerResponse } from 'node:http';
 import type { Question, Reply } from './messages.js';
 
@@ -13,7 +13,7 @@ export class Queue {
 
   constructor(private readonly send: (question: Question) => void) {}
 
-  /** It never settles if `response` closes before its turn. */
+  /** The promise never settles if `response` closes while the request is still queued. */
   ask(question: Question, response: ServerResponse): Promise<Reply> {
     return new Promise((resolve) => {
       const entry = { question, resolve };

@@ -1,4 +1,4 @@
-// The service's routes as schemas. They check each request, type each answer, and give the OpenAPI description.
+// The routes' schemas. They validate requests, type responses, and generate the OpenAPI description.
 
 import { z } from 'zod';
 import { mapValues, sum } from '../base/collections.js';
@@ -70,7 +70,7 @@ export const ROUTES = {
   },
   '/link': {
     method: 'post',
-    summary: 'The set that each span names; without spans, it finds the mentions itself',
+    summary: 'Links each span to a set; without spans, it detects the mentions first',
     request: body({ text, spans: listOf(span, LIMITS.spans) }),
     answer: z.object({ text, mentions: z.array(mention) }),
   },

@@ -1,4 +1,4 @@
-// What a finished run offers, whether it came from discover or from training.
+// The query API of a finished run, whether it came from discover or from training.
 
 import { InputError, quoted } from '../base/errors.js';
 import type { Quote } from '../corpus/contexts.js';
@@ -17,14 +17,14 @@ import { type Tagger, taggerOf } from './tagger.js';
 
 export interface Similar {
   term: string;
-  /** Whether it is one of the run's terms. Any other is judged by its name alone. */
+  /** Whether it is one of the run's terms. Any other term is scored by its name alone. */
   known: boolean;
   neighbours: Neighbour[];
 }
 
 export interface NameInUse {
   name: string;
-  /** Sentences that hold the name. Without any, the run's own are used. */
+  /** Sentences that contain the name. By default, the run's stored contexts are used. */
   contexts?: string[];
 }
 
@@ -41,7 +41,7 @@ export interface Run {
   similar(term: string, k?: number): Similar;
   senses(term: string, k?: number): Sense[];
   match(a: NameInUse, b: NameInUse): Match;
-  /** Settles names that are in several sets by their context. The sets need not be known to the run. */
+  /** Disambiguates names that are in several sets by their context. The sets need not be known to the run. */
   tagger(synonyms?: Synonyms): Tagger;
   /** Frees the model. */
   close(): void;
@@ -52,7 +52,7 @@ export interface Linking {
   dictionary(sets?: Sets, ids?: readonly string[]): Dictionary;
 }
 
-/** A span that is no name of a set is linked to one from this probability on. */
+/** A span that matches no known name is linked only if its best set has at least this probability. */
 const LIKELY = 0.5;
 const MATCHED_CONTEXTS = 10;
 

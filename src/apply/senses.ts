@@ -1,4 +1,4 @@
-// Groups one term's contexts into senses.
+// Word sense induction: groups one term's contexts by average-linkage agglomerative clustering.
 
 import { mean, range } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
@@ -6,16 +6,16 @@ import type { Quote } from '../corpus/contexts.js';
 import type { CorpusNetwork, Finder } from '../linking/corpus-network.js';
 
 export interface Sense {
-  /** Of the term's sampled contexts. */
+  /** The fraction of the term's sampled contexts that have this sense. */
   share: number;
   /** The score is the cosine between the sense's contexts and the neighbour's. */
   neighbours: { term: string; score: number }[];
   examples: Quote[];
 }
 
-/** Groups are one sense while they are at least this alike, relative to how alike each is within. */
+/** Two clusters merge if their mean similarity is at least this fraction of that within the looser of the two. */
 const SAME_SENSE = 0.45;
-/** A smaller group is no sense of its own. */
+/** A cluster with fewer contexts is always merged into another. */
 const LEAST_CONTEXTS = 3;
 const EXAMPLES = 3;
 /** A sense's neighbours come from the term's candidates, and from the terms nearest to its topic. */
@@ -46,7 +46,7 @@ function meanDirection(vectors: Float32Array[]): Float32Array {
   return normalise(total);
 }
 
-/** Each context as its encoding and its topic, side by side. */
+/** Each context's encoding, concatenated with its topic vector. */
 function describe(model: CorpusNetwork, contexts: Int32Array): Float32Array[] {
   const encodings = model.encode(Array.from(contexts, (id) => model.stored(id)));
   return encodings.map((encoding, at) =>
@@ -73,7 +73,7 @@ export function sensesOf(model: CorpusNetwork, find: Finder, term: number, k: nu
     const neighbours = [...new Set([...synonyms.keys(), ...onTopic])]
       .filter((other) => other !== term && contextsOf[other].length > 0)
       .map((other) => ({ other, score: dot(centre, meanDirection(describe(model, contextsOf[other]))) }))
-      // Likely synonyms of the term go first, each in the sense that it fits.
+      // Likely synonyms of the term get a boost, in proportion to how well they fit this sense.
       .sort((a, b) => b.score * (1 + (synonyms.get(b.other) ?? 0)) - a.score * (1 + (synonyms.get(a.other) ?? 0)));
     const typical = group.toSorted((a, b) => dot(centre, vectors[b]) - dot(centre, vectors[a]));
     return {

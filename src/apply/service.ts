@@ -1,4 +1,4 @@
-// The service's answers. They are worked out on the thread that has the model; front.ts speaks HTTP on another.
+// The request handlers. They run on the thread that has the model; front.ts serves HTTP on another.
 import cluster from 'node:cluster';
 import { once } from 'node:events';
 import { isIP } from 'node:net';
@@ -17,7 +17,7 @@ import { ADDRESS_SETTINGS } from './settings.js';
 export interface ServeOptions extends Pick<Task, 'onNotice'> {
   port?: number;
   host?: string;
-  /** Further names that requests may come under or from, with commas between them. */
+  /** Extra host names to accept in the Host and Origin headers, separated by commas. */
   allowed_hosts?: string;
   /** The sets to link to; the run's own unless given. */
   sets?: string[][];
@@ -82,10 +82,10 @@ function replyTo({ path, given }: Question, handlers: Handlers, { onNotice }: Se
   }
 }
 
-/** Gives the port to speak with it on, which closes when the front does. */
+/** Starts the HTTP server. Returns a message port to it, which closes when the server does. */
 async function startFront(setUp: FrontSetUp): Promise<MessagePort> {
   const { port1: front, port2: model } = new MessageChannel();
-  // Only its main thread can share a port with the other processes of a node:cluster.
+  // In a node:cluster worker, only the main thread can share a TCP port with the other processes.
   if (cluster.isWorker) (await import('./front.js')).openFront(setUp, model);
   else {
     const options = { workerData: { setUp, model }, transferList: [model], execArgv: [] };

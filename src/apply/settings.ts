@@ -26,7 +26,7 @@ const LINKING = {
   ),
   ...LIST_SETTINGS,
   ...RUN_SETTINGS,
-  run: text(undefined, 'Folder from discover, or a training run, to settle names that are in several sets'),
+  run: text(undefined, 'Folder from discover, or a training run, to disambiguate names that are in several sets'),
 };
 
 const FORMS = { forms: flag(false, "With --run, also find the forms of discover's terms, such as plurals") };
@@ -41,7 +41,7 @@ export const TAG_SETTINGS = {
 export const COUNT_SETTINGS = {
   ...LINKING,
   ...FORMS,
-  format: choice(['table', 'csv', 'json'], 'Form of the result'),
+  format: choice(['table', 'csv', 'json'], 'Output format'),
   top: integer(undefined, [1, 1e9], 'Only this many concepts, the most frequent'),
   html: text(undefined, 'Also draw stacked bars into this file'),
   ...CORPUS_SETTINGS,
@@ -52,7 +52,7 @@ export const ADDRESS_SETTINGS = {
   host: text('127.0.0.1', 'Address to listen on'),
   allowed_hosts: text(
     undefined,
-    "Further names for a request's Host and Origin, such as a proxy's, with commas between them",
+    "Extra host names to accept in a request's Host and Origin, such as a proxy's; separate them with commas",
   ),
 };
 export const SERVE_SETTINGS = {

@@ -34,7 +34,7 @@ async function* documentsIn(inputs: string[], options: CorpusOptions): AsyncGene
   }
 }
 
-/** Mentions in what a reader sees of a field, as places in the field itself. */
+/** Maps mentions from offsets in a field's visible text to offsets in its raw markup. */
 function asGiven(view: View, mentions: Mention[]): Mention[] {
   const [{ toUnits }, { toPoints }] = [codePointOffsets(view.text), codePointOffsets(view.raw)];
   return mentions.map((mention) => {
@@ -49,7 +49,7 @@ export async function* tagFiles(
   { index, choose }: Tagging,
   options: CorpusOptions,
 ): AsyncGenerator<string> {
-  // A set's number matters only once a run has chosen between sets.
+  // The set's index is written only when a run disambiguates between sets.
   const shown = ({ set, ...mention }: Mention): object => (choose ? { ...mention, set } : mention);
   const lineOf = ({ text, view }: Document): string => {
     const mentions = index.mentions(text, choose);

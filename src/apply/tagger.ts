@@ -6,7 +6,7 @@ import type { Chooser, Mention, Span, UnseenLinker } from '../linking/mention-in
 import { SetIndex } from '../linking/mention-index.js';
 
 export interface Tagger {
-  /** The mentions in one document. With `spans`, in code points, it links those and finds none itself. */
+  /** The mentions in one document. Given `spans` (in code points), it links those and detects no others. */
   tag(text: string, spans?: Span[]): Mention[];
   /** The document with each mention replaced by its set's first name. */
   replace(text: string): string;
@@ -19,7 +19,7 @@ export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenL
   };
 }
 
-/** Needs no model. A name that is in several sets goes to the first; a run's tagger settles it by context. */
+/** Needs no model. A name in several sets is linked to the first; a run's tagger disambiguates it by context. */
 export function createTagger(synonyms: Synonyms): Tagger {
   return taggerOf(new SetIndex(asSets(synonyms)));
 }

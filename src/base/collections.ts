@@ -3,7 +3,7 @@ export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
 
-/** The same, outside the JavaScript heap. */
+/** Like `range`, but stored outside the JavaScript heap. */
 export function indices(count: number): Int32Array {
   const all = new Int32Array(count);
   for (let index = 0; index < count; index++) all[index] = index;
@@ -45,7 +45,7 @@ export function mapValues<K extends string, A, B>(record: Record<K, A>, change: 
   return Object.fromEntries(entries.map(([key, value]) => [key, change(value, key)])) as Record<K, B>;
 }
 
-/** `make`, asked only once for each key. */
+/** Caches `make`, so that it is called only once for each key. */
 export function memoised<K, V>(make: (key: K) => V): (key: K) => V {
   const made = new Map<K, V>();
   return (key) => {
@@ -84,7 +84,7 @@ export class IntList {
   }
 }
 
-/** Lists of integers, end to end. */
+/** Lists of integers, stored as one flat array with offsets. */
 export class IntLists {
   readonly values: IntList;
   readonly offsets: IntList;
@@ -109,7 +109,7 @@ export class IntLists {
   }
 }
 
-/** The connected groups of a graph, in order of first sight. */
+/** The connected components of a graph, by union-find, in order of first appearance. */
 export function connectedGroups<T>(links: Iterable<readonly T[]>): T[][] {
   const parents = new Map<T, T>();
   const rootOf = (item: T): T => {
@@ -126,12 +126,12 @@ export function connectedGroups<T>(links: Iterable<readonly T[]>): T[][] {
   return [...groupBy([...parents.keys()], rootOf).values()];
 }
 
-/** Adds an item, and says whether it is the first time. */
+/** Adds an item, and returns whether it was absent. */
 export function isNew<T>(seen: Set<T>, item: T): boolean {
   return seen.size < seen.add(item).size;
 }
 
-/** The first place in a rising list whose value is not below `value`. */
+/** Binary search: the first index in an ascending array whose value is at least `value`. */
 export function firstPlace(sorted: Float64Array, value: number): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
@@ -142,7 +142,7 @@ export function firstPlace(sorted: Float64Array, value: number): number {
   return low;
 }
 
-/** Typed arrays of one kind, end to end. */
+/** Concatenates typed arrays of the same type. */
 export function concatenated<Values extends Int32Array | Float32Array | Int8Array | Uint8Array>(
   parts: Values[],
 ): Values {
@@ -155,7 +155,7 @@ export function concatenated<Values extends Int32Array | Float32Array | Int8Arra
   return all;
 }
 
-/** Some rows of `values`, each of `width` numbers. */
+/** Gathers the given rows of `values`, each of `width` numbers. */
 export function rowsAt<Values extends Int32Array | Float32Array | Uint8Array>(
   values: Values,
   rows: ArrayLike<number>,
@@ -174,7 +174,7 @@ export function indicesWhere(count: number, passes: (index: number) => boolean):
   return found.view().slice();
 }
 
-/** The same numbers in memory that other threads can be given without a copy. */
+/** The same values in a SharedArrayBuffer, so that other threads can read them without a copy. */
 export function shared<Values extends Int32Array | Float32Array | Int8Array | Uint8Array>(values: Values): Values {
   if (values.buffer instanceof SharedArrayBuffer) return values;
   const Kind = (values instanceof Uint8Array ? Uint8Array : values.constructor) as new (

@@ -1,4 +1,4 @@
-/** The fewest insertions, deletions and replacements that turn one string into the other. */
+/** Levenshtein distance: the fewest insertions, deletions and substitutions that turn one string into the other. */
 export function editDistance(a: string, b: string): number {
   const row: number[] = [];
   for (let j = 0; j <= b.length; j++) row.push(j);
@@ -13,7 +13,10 @@ export function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** What a slip of the hand or of the ear costs: an accent, two letters swapped, a doubled letter, and a vowel are the likely ones. */
+/**
+ * Weighted Damerau-Levenshtein distance (optimal string alignment). Common typos and misspellings cost less: a wrong
+ * accent, two swapped letters, a doubled letter, or a wrong or missing vowel.
+ */
 export function typingDistance(a: string, b: string): number {
   const isVowel = (letter: string): boolean => 'aeiouy'.includes(letter);
   const omitted = (word: string, at: number): number =>

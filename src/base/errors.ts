@@ -38,7 +38,7 @@ const FILE_PROBLEMS: Record<string, [problem: string, cure: string, inputsFault:
   EFBIG: ['could not be written: it exceeds the limit on file size', 'Raise the limit and run again.', false],
 };
 
-/** Puts a file system's error into words. Any other error comes back as it is. */
+/** Turns a file system error into a readable one. Any other error is returned unchanged. */
 export function explainFileError(error: unknown, path = (error as NodeJS.ErrnoException)?.path): unknown {
   const known = FILE_PROBLEMS[errorCode(error) ?? ''];
   if (!known || !path) return error;
@@ -47,10 +47,10 @@ export function explainFileError(error: unknown, path = (error as NodeJS.ErrnoEx
 }
 
 const NO_MEMORY = /allocation failed|bad_alloc|typed array length/i;
-/** Status 8 is RESOURCE_EXHAUSTED. A copy that finds no room, and CUDA's libraries, say it in other ways. */
+/** Status 8 is RESOURCE_EXHAUSTED. Failed copies to the device and CUDA's libraries report it in other ways. */
 const NO_MEMORY_IN_TENSORFLOW = /TF_Status: (8\b|.*(Dst tensor is not initialized|out.of.memory|ALLOC_FAILED))/is;
 
-/** Puts a lack of memory into words. Any other error comes back as it is. */
+/** Turns an out-of-memory error into a readable one. Any other error is returned unchanged. */
 export function explainMemoryError(error: unknown, onGpu = false): unknown {
   const inTensorFlow = NO_MEMORY_IN_TENSORFLOW.test(messageOf(error));
   if (!inTensorFlow && !(error instanceof RangeError && NO_MEMORY.test(error.message))) return error;

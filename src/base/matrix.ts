@@ -1,6 +1,6 @@
 import { shared } from './collections.js';
 
-/** Row after row. */
+/** A dense matrix in row-major order. */
 export interface Matrix {
   height: number;
   width: number;
@@ -61,7 +61,7 @@ export function normalise(vector: Float32Array): Float32Array {
   return vector;
 }
 
-/** The given vectors at length 1; zeros where there is none. */
+/** Stacks the vectors as L2-normalised rows. A missing vector gives a row of zeros. */
 export function unitRows(vectors: (Float32Array | undefined)[], width: number): Matrix {
   const matrix = zeros(vectors.length, width);
   for (const [row, vector] of vectors.entries()) {
@@ -71,13 +71,13 @@ export function unitRows(vectors: (Float32Array | undefined)[], width: number): 
   return matrix;
 }
 
-/** Takes away the direction that all rows share, and leaves them at length 1. In place. */
+/** Normalises the rows, subtracts their mean, and normalises them again, in place. Zero rows stay zero. */
 export function centreInPlace(matrix: Matrix): Matrix {
   const rows = Array.from({ length: matrix.height }, (_, row) => normalise(rowOf(matrix, row))).filter((row) =>
     row.some(Boolean),
   );
   const centre = new Float32Array(matrix.width);
-  // Among a handful of rows, the mean is not something that they share.
+  // With only a few rows, the mean is a poor estimate of their common direction.
   if (rows.length >= 20) for (const row of rows) addScaled(centre, row, 1 / rows.length);
   for (const row of rows) {
     addScaled(row, centre, -1);

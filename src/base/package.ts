@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 export const PACKAGE_ROOT: string = fileURLToPath(new URL('../..', import.meta.url));
 export const VERSION: string = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version;
 
-/** Where built code goes, by preference: into the package, or the user's cache where that is read-only. */
+/** Folders for built code, in order of preference: the package, then the user's cache in case that is read-only. */
 export function buildFolders(): string[] {
   if (process.env.SYNONYMNET_BUILD_DIR) return [process.env.SYNONYMNET_BUILD_DIR];
   return [join(PACKAGE_ROOT, 'build'), join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'synonymnet')];

@@ -17,7 +17,7 @@ export function hashText(text: string, start = 0, end = text.length): number {
   return scramble(hash);
 }
 
-/** A stream that follows from its keys alone, such as (seed, epoch, step), so there is no state to save. */
+/** A random generator seeded by its keys alone, such as (seed, epoch, step), so there is no state to save. */
 export class Random {
   private state: number;
 
@@ -25,7 +25,7 @@ export class Random {
     this.state = hashIntegers(...keys);
   }
 
-  /** The stream that native code draws from the same state. */
+  /** A generator that gives the same sequence as the native code does from this state. */
   static fromState(state: number): Random {
     const random = new Random();
     random.state = state;

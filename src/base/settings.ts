@@ -9,7 +9,7 @@ export interface Setting<Value = unknown> {
   /** The allowed values, in words. */
   expects: string;
   choices?: readonly (string | number)[];
-  /** The value, or undefined where `given` is not allowed. Takes the value itself or its text. */
+  /** Parses a value or its string form. Returns undefined if `given` is not allowed. */
   parse(given: unknown): Value | undefined;
 }
 
@@ -78,7 +78,7 @@ export function flag(fallback: boolean, help: string): Setting<boolean> {
   return { kind: 'boolean', help, default: fallback, expects: 'true or false', parse };
 }
 
-/** The known name that `typed` is probably a slip for. */
+/** The known name that `typed` is probably a typo for. */
 export function nearestName(typed: string, known: string[]): string | undefined {
   const distanceTo = (name: string): number =>
     name.includes(typed) && typed.length > 3 ? 1.5 : editDistance(typed, name);

@@ -1,7 +1,7 @@
 import { hashText } from './random.js';
 import { codeAt, detached } from './strings.js';
 
-/** Numbers strings in order of first sight. A Map is slow with slices of a larger text, and holds only 16 million. */
+/** Interns strings as consecutive ids. A Map is slow with slices of a larger text, and holds only 16 million. */
 export class StringTable {
   readonly words: string[] = [];
   /** Open addressing: a hash, then 1 + the word's number; 0 where the slot is free. */
@@ -29,7 +29,7 @@ export class StringTable {
     return entry === 0 ? undefined : entry - 1;
   }
 
-  /** Adds the word that stands in `text` from `start` up to `end`. A known word costs no new string. */
+  /** Adds the substring [start, end) of `text`, and returns its id. A known word allocates no string. */
   add(text: string, start = 0, end = text.length): number {
     const hash = hashText(text, start, end) | 0;
     const slot = this.slotOf(text, start, end, hash);
@@ -54,7 +54,7 @@ export class StringTable {
   }
 }
 
-/** `===` leaves compiled code when either string is a slice. */
+/** Compares character by character, because `===` calls into V8's slow runtime when either string is a slice. */
 function standsAt(word: string, text: string, start: number, end: number): boolean {
   if (word.length !== end - start) return false;
   for (let at = 0; at < end - start; at++) if (codeAt(word, at) !== codeAt(text, start + at)) return false;

@@ -1,4 +1,4 @@
-// Strings come in many inner forms in V8, and the slices of a large text are among the slow ones.
+// V8 has several internal string representations, and slices of a large text are among the slow ones.
 
 const { charCodeAt } = String.prototype;
 
@@ -7,7 +7,7 @@ export function codeAt(text: string, at: number): number {
   return charCodeAt.call(text, at);
 }
 
-/** A copy of a string. A slice that is kept would keep the whole text that it was cut from. */
+/** A copy of a string. Holding on to a slice would keep its whole parent string in memory. */
 export function detached(text: string): string {
   return text.length < 13 ? text : ` ${text}`.slice(1);
 }

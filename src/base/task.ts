@@ -16,7 +16,7 @@ export interface Task {
   onProgress?: (progress: Progress) => void;
 }
 
-/** Between two pieces of synchronous work: lets timers and signals through, and throws if the work is aborted. */
+/** Call between chunks of synchronous work. It yields to the event loop, and throws if the task is aborted. */
 export async function reportAndYield(task: Task, progress?: Progress): Promise<void> {
   if (progress) task.onProgress?.(progress);
   await nextTurn();
@@ -28,7 +28,7 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }
 
-/** Takes the caller's hooks out of an options object, which leaves its settings. */
+/** Splits an options object into the task's signal and callbacks, and the remaining settings. */
 export function splitTask<Options extends Task>(options: Options): [Task, Omit<Options, keyof Task>] {
   const { signal, onNotice, onProgress, ...settings } = options;
   return [{ signal, onNotice, onProgress }, settings];

@@ -1,4 +1,4 @@
-// Threads that share this one's work. Who answers a question never changes the answer or its place.
+// Worker threads that share this thread's work. The results and their order do not depend on which thread runs what.
 import { on } from 'node:events';
 import { type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import { errorCode, InputError, SynonymNetError } from './errors.js';
@@ -9,7 +9,7 @@ type Answering<Question, Answer> = (question: Question) => Answer | Promise<Answ
 type Outcome<Answer> = { answer: Answer } | { error: unknown };
 type Message<Answer> = 'ready' | { answer: Answer } | { failure: Pick<Error, 'name' | 'message' | 'stack'> };
 
-/** A helper has this many questions in hand, so that it does not run dry while this thread works on one. */
+/** Up to this many requests are queued on each worker, so that it does not idle while this thread is busy. */
 const IN_HAND = 3;
 
 function revived({ name, message, stack }: Pick<Error, 'name' | 'message' | 'stack'>): Error {
@@ -36,7 +36,7 @@ class WorkerThread<Question, Answer> {
     this.worker.on('error', (error: Error) => {
       this.failure =
         errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
-          ? new SynonymNetError('a helper thread is out of memory', 'Raise --max-old-space-size in NODE_OPTIONS.')
+          ? new SynonymNetError('a worker thread is out of memory', 'Raise --max-old-space-size in NODE_OPTIONS.')
           : revived(error);
       for (const settle of this.waiting.splice(0)) settle({ error: this.failure });
     });
@@ -59,13 +59,13 @@ class WorkerThread<Question, Answer> {
 export class WorkerThreads<Question, Answer> {
   private readonly all: WorkerThread<Question, Answer>[] = [];
 
-  /** `here` answers as the helpers do. */
+  /** `here` handles a request on this thread when no worker is free. It must give the same result as a worker. */
   constructor(
     private readonly here: Answering<Question, Answer>,
     private readonly task: Task,
   ) {}
 
-  /** `module` is a compiled file that calls `help`. The work does not wait for the helpers to start. */
+  /** `module` is a compiled file that calls `serveRequests`. Work begins without waiting for the workers to start. */
   start(count: number, module: string, setUp: unknown): void {
     while (this.all.length < count) this.all.push(new WorkerThread(module, setUp));
   }
@@ -104,7 +104,7 @@ export class WorkerThreads<Question, Answer> {
   }
 }
 
-/** The whole life of a helper thread. `open` gets what `start` was given. */
+/** The main loop of a worker thread. `open` receives the `setUp` that was passed to `start`. */
 export async function serveRequests<SetUp, Question, Answer>(
   open: (setUp: SetUp) => Answering<Question, Answer> | Promise<Answering<Question, Answer>>,
 ): Promise<void> {

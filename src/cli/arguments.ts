@@ -10,7 +10,7 @@ const JSON_SETTING = { json: flag(false, 'Print the result as JSON and nothing e
 
 export const flagsOf = ({ settings }: Command): Schema => ({ ...settings, ...JSON_SETTING });
 
-/** Every value stays text, so that `--run_name 007` keeps its zeros. Of two equal flags the last counts. */
+/** Every value stays a string, so that `--run_name 007` keeps its zeros. If a flag is repeated, the last one wins. */
 export function newParser(): Argv {
   return yargs()
     .parserConfiguration({
@@ -35,7 +35,7 @@ export const asksForHelp = (args: string[]): boolean =>
   args.slice(0, endOfFlags(args)).some((arg) => arg === '-h' || arg === '--help');
 
 /**
- * Each flag in snake case, and each switch with a value. yargs knows only "true" and "false" after a switch,
+ * Rewrites flags to snake_case, and gives each switch a value. yargs knows only "true" and "false" after a switch,
  * and would take the "no" of `--resume no` for an operand.
  */
 function spelledOut(args: string[], schema: Schema): string[] {

@@ -16,7 +16,7 @@ export interface Command<S extends Schema = Schema> {
   operands?: string;
   settings: S;
   examples: string[];
-  /** Has work to save or finish on SIGTERM, so it gets all the time that it needs. */
+  /** The command saves or finishes its work on SIGINT or SIGTERM, so it is not ended after the usual grace period. */
   stopsItself?: boolean;
   run(invocation: Invocation<S>): Promise<void>;
 }

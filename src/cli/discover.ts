@@ -30,7 +30,7 @@ export const discoverCommand = command({
   ],
   async run({ given, operands, terminal }) {
     const out = required(given.out, 'out', 'a folder for the results');
-    // Left alone, each thread's heap grows to four times what it holds before it is collected.
+    // By default, V8 lets each thread's heap grow to four times its live size before collecting garbage.
     setFlagsFromString('--heap-growing-percent=40');
     const { discover } = await import('../workflows/discover.js');
     const metrics = await discover(operands, { ...given, out, ...terminal.task });

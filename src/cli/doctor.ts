@@ -10,7 +10,7 @@ interface Finding {
   backend: BackendName;
   status: 'ok' | 'unavailable' | 'wrong';
   detail: string;
-  /** From the portable kernels, relative. */
+  /** The relative difference from the portable kernels' results. */
   difference?: number;
 }
 
@@ -30,7 +30,7 @@ async function examineHere(backend: BackendName, threads: number | undefined, ta
   }
 }
 
-/** TensorFlow picks its device once in a process, and may abort it. */
+/** Checks a backend in a child process, because TensorFlow picks its device once per process and may abort it. */
 function examineApart(backend: BackendName, threads: number | undefined, { signal }: Task): Promise<Finding> {
   const args = [
     join(PACKAGE_ROOT, 'bin/synonymnet.js'),
@@ -57,7 +57,7 @@ function describe({ backend, status, detail, difference }: Finding): string {
 
 export const doctorCommand = command({
   name: 'doctor',
-  summary: 'Say which backends work here, compare each with the portable kernels, and say how to mend the others',
+  summary: 'Say which backends work here, compare each with the portable kernels, and say how to fix the others',
   settings: {
     backend: { ...BACKEND_SETTINGS.backend, help: 'Check only this one, and fail unless it works' },
     threads: BACKEND_SETTINGS.threads,

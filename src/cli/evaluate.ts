@@ -6,7 +6,7 @@ import { aligned } from './terminal.js';
 
 export const evaluateCommand = command({
   name: 'evaluate',
-  summary: 'Give the metrics of a saved run on any dataset; what is not given comes from the run',
+  summary: 'Evaluate a saved run on any dataset; settings that are not given come from the run',
   settings: EVALUATE_SETTINGS,
   examples: ['synonymnet evaluate --run model/temp_run --dataset example'],
   async run({ given, terminal }) {

@@ -19,7 +19,7 @@ async function* inBatches(rows: AsyncIterable<NameRow>, task: Task): AsyncGenera
   yield batch;
 }
 
-/** A column that is passed through must not hide one of the results from a reader that goes by headings. */
+/** Prefixes the headings of passed-through input columns where they would clash with those of the results. */
 function distinctHeadings(headings: string[]): string[] {
   const taken = new Set(HEADER);
   return headings.map((heading) => {

@@ -9,14 +9,14 @@ import { printable, Terminal } from './terminal.js';
 
 const GRACE_MS = 2000;
 
-/** The first signal asks the work to stop; a second one, or work that waits on a pipe, ends the process. */
+/** The first signal asks the work to stop. The process exits on a second one, or if the work is stuck on a pipe. */
 function stopOnSignals({ stopsItself }: Command): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
     let firstAt = 0;
     process.on(name, () => {
       const status = 128 + constants.signals[name];
-      // npm and the terminal both pass on one Ctrl-C.
+      // One Ctrl-C can arrive twice, from npm and from the terminal.
       if (firstAt && performance.now() - firstAt > 500) process.exit(status);
       firstAt ||= performance.now();
       controller.abort(status);
@@ -26,7 +26,7 @@ function stopOnSignals({ stopsItself }: Command): AbortSignal {
   return controller.signal;
 }
 
-/** The GPU image sets the backend this way. Commands that have no use for that backend go their own way. */
+/** The GPU image sets SYNONYMNET_BACKEND. It is ignored by doctor, and by commands that cannot use cuda. */
 function defaultsFromEnvironment({ name, settings }: Command): string[] {
   const backend = process.env.SYNONYMNET_BACKEND;
   return backend && name !== 'doctor' && settings.backend?.choices?.includes('cuda') ? [`--backend=${backend}`] : [];
@@ -58,7 +58,7 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
   }
 }
 
-/** `fixedCommand` is for the bins that are one command. */
+/** `fixedCommand` is for the executables that run a single command, such as train_siamese. */
 export async function main(fixedCommand?: string): Promise<void> {
   process.stdout.on('error', (error) => {
     if (errorCode(error) !== 'EPIPE')

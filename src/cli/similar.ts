@@ -32,7 +32,7 @@ function describeNeighbours({ term, known, neighbours }: Similar, withEvidence: 
       : [line];
   });
   return [
-    known ? term : `${term} (not a term of the run; judged by its name alone)`,
+    known ? term : `${term} (not a term of the run; scored by its name alone)`,
     ...(lines.length > 0 ? lines : ['  nothing is near it']),
   ].join('\n');
 }

@@ -14,7 +14,7 @@ function summaryTable(rows: SweepRow[]): string {
   return aligned([['run', 'valid AUC', 'best epoch', 'epochs', ''], ...rows.map(cells)]);
 }
 
-/** A run that fails, say by diverging, does not keep the others from their turn. */
+/** A run that fails, for example by diverging, does not stop the remaining runs. */
 async function trainAll(runs: Partial<TrainSettings>[], terminal: Terminal): Promise<void> {
   const failures: SynonymNetError[] = [];
   for (const [index, run] of runs.entries()) {

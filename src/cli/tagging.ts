@@ -37,7 +37,7 @@ export async function openTagging(
   const ambiguous = index.names.names.filter((_, name) => index.setsOf[name].length > 1);
   if (ambiguous.length > 0) {
     task.onNotice?.(
-      `${counted(ambiguous.length, 'name')} in several sets, such as ${quoted(ambiguous[0])}; the first set is used, and --run would go by context`,
+      `${counted(ambiguous.length, 'name')} in several sets, such as ${quoted(ambiguous[0])}; the first set is used, and --run would choose by context`,
     );
   }
   return { index };

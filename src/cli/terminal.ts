@@ -7,7 +7,7 @@ import type { Progress, Task } from '../base/task.js';
 const PLAIN_LINE_EVERY_MS = 15000;
 const BAR_AFTER_MS = 300;
 
-/** Users' text must not drive the terminal. */
+/** Escapes control and bidirectional characters, so that users' text cannot inject terminal escape sequences. */
 export function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\n]|[\u202a-\u202e\u2066-\u2069]/gu,
@@ -15,7 +15,7 @@ export function printable(text: string): string {
   );
 }
 
-/** Columns of text; those in `leftAligned` start flush, and the others end flush. */
+/** Formats a table. The columns in `leftAligned` are left-aligned, and the others right-aligned. */
 export function aligned(rows: string[][], leftAligned: number[] = [0]): string {
   const safe = rows.map((row) => row.map((cell) => printable(cell).replaceAll('\n', ' ')));
   const widths = safe[0].map((_, column) => safe.reduce((most, row) => Math.max(most, row[column].length), 0));

@@ -1,4 +1,4 @@
-// A file's bytes, unpacked, with a plain word for files that are not what they were taken for.
+// Reads a file's bytes, decompressing them if needed, and gives a clear error for a file of the wrong type.
 import { createReadStream, existsSync } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
@@ -117,7 +117,7 @@ function refuseImpostor(name: string, head: string, { allowHtml, allowEmpty }: B
   for (const [start, what, cure] of IMPOSTORS) if (start.test(head)) throw new InputError(`${name} is ${what}`, cure);
 }
 
-/** The reader comes back with the file's first bytes available: 64 kB, or what a pipe had ready. */
+/** The returned reader has the file's first bytes buffered: 64 kB, or what a pipe had ready. */
 export async function openBytes(path: string, options: ByteOptions = {}): Promise<ByteReader> {
   const piped = path === STANDARD_INPUT;
   let reader = new ByteReader(

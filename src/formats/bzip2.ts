@@ -1,4 +1,4 @@
-// Unpacks bzip2 with the system's program, which is faster and has cores of its own, or else in JavaScript.
+// Decompresses bzip2 with the system's program, which is faster and runs in parallel, or else in JavaScript.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
@@ -8,7 +8,7 @@ import { SynonymNetError } from '../base/errors.js';
 const PROGRAMS = ['lbzip2', 'bzip2'];
 
 async function startUnpacker(): Promise<ChildProcessWithoutNullStreams | undefined> {
-  // These variables would add options.
+  // bzip2 and lbzip2 would read extra options from these variables.
   const { BZIP: _, BZIP2: __, LBZIP2: ___, ...env } = process.env;
   for (const program of PROGRAMS) {
     const child = spawn(program, ['-dc'], { env });

@@ -35,7 +35,10 @@ export function formatRow(entities: string[], contexts: string[][], label?: numb
   return [...entities, ...cells, ...(label === undefined ? [] : [label])].join('\t');
 }
 
-/** A quote is text unless a spreadsheet wrapped the whole cell in it. In tokenised text, spaces set quotes apart. */
+/**
+ * Quotes are literal unless a spreadsheet wrapped the whole cell in them. Quotes with spaces inside them
+ * come from tokenised text, and are literal too.
+ */
 export function unquote(cell: string): string {
   if (cell.length < 2 || !cell.startsWith('"') || !cell.endsWith('"')) return cell;
   if (cell.startsWith('" ') && cell.endsWith(' "')) return cell;
@@ -89,7 +92,7 @@ function toRow(cells: string[], line: number, kind: RowKind): ContextRow | BadRo
   return { line, entities, contexts: cells.slice(width, 2 * width), label };
 }
 
-/** Rows end at line ends whatever their quotes, so that one stray quote cannot swallow the rows after it. */
+/** A line break always ends a row, even inside quotes, so that one stray quote cannot swallow the rows after it. */
 export async function* readContextRows(
   path: string,
   kind: RowKind,

@@ -14,7 +14,7 @@ import {
 
 export interface DecodingOptions extends Task {
   encoding?: string;
-  /** `encoding` is meant for other files too, so it counts only if this one is not UTF-8. */
+  /** `encoding` is shared with other files, so it applies only if this one is not UTF-8. */
   unlessUtf8?: boolean;
   /** Keeps the byte-order mark, decomposed accents and stray zero bytes, for readers that copy the text. */
   verbatim?: boolean;
@@ -44,7 +44,7 @@ export function countLineBreaks(text: string): number {
   return count;
 }
 
-/** Short runs of lines. In text that is mostly ASCII, most of them decode fast, and stay at one byte a character. */
+/** Decodes a few lines at a time. In mostly ASCII text, most runs then decode fast and take one byte a character. */
 function decodeUtf8(bytes: Buffer): string[] {
   const runs: string[] = [];
   for (let at = 0; at < bytes.length; ) {
@@ -59,13 +59,13 @@ function decodeUtf8(bytes: Buffer): string[] {
 function isMostlyUtf8(bytes: Buffer): boolean {
   const runs = bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
   const valid = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length;
-  // One long stretch with one fault is a text without spaces that was cut.
+  // A long run with a single error is UTF-8 text without spaces that was truncated.
   const text = bytes.toString();
   const isNearlyWhole = (text.match(/[\x80-\ufffc]/g) ?? []).length >= 8 * (text.split('\ufffd').length - 1);
   return 2 * valid >= runs.length || isNearlyWhole;
 }
 
-/** UTF-8 until the bytes say otherwise. A file may be plain ASCII for a long time before its first accent. */
+/** Assumes UTF-8 until it meets invalid bytes. A file may be plain ASCII for a long time before its first accent. */
 export class Decoder {
   private other?: { write(bytes: Buffer): string; end(): string | undefined };
   private carried: Buffer = Buffer.alloc(0);
@@ -73,7 +73,7 @@ export class Decoder {
   private hasSeenUtf8 = false;
   private hasSeenZero = false;
   private line = 1;
-  /** What to take if the bytes are not UTF-8. */
+  /** The encoding to use if the bytes are not UTF-8. */
   private readonly fallback?: string;
 
   constructor(
@@ -124,7 +124,7 @@ export class Decoder {
     return this.decode(all, last);
   }
 
-  /** A few zero bytes are slips of some export. Many, among other control characters, are no text. */
+  /** A few zero bytes are export artefacts, and count as spaces. Many control characters mean that this is not text. */
   private withoutZeros(parts: string[]): string[] {
     const text = parts.join('');
     const where = `${this.name}:${this.line + countLineBreaks(text.slice(0, text.indexOf('\0')))}`;

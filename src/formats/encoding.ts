@@ -1,4 +1,4 @@
-// Which character encoding some bytes are in.
+// Detects character encodings.
 import { createRequire } from 'node:module';
 import type Chardet from 'chardet';
 import type Iconv from 'iconv-lite';
@@ -42,7 +42,7 @@ export function declaredEncoding(head: Buffer): string | undefined {
   return /8859-1$|ascii/i.test(name) ? 'windows-1252' : name;
 }
 
-/** UTF-16 without a mark shows in its spaces and line ends, whose zero bytes all fall on one side. */
+/** Detects UTF-16 without a byte-order mark: the zero bytes of spaces and line ends are all at even or odd offsets. */
 export function unmarkedUtf16(head: Buffer): string | undefined {
   const zeros = [0, 0];
   for (const [at, byte] of head.entries()) if (byte === 0) zeros[at % 2]++;
@@ -64,7 +64,7 @@ export function guessCodePage(bytes: Buffer): string {
   const guesses = chardet()
     .analyse(Buffer.from(sample, 'latin1'))
     .filter(({ name }) => !name.startsWith('UTF') && iconv().encodingExists(name));
-  // Accents stand alone among ASCII letters; other scripts come in runs.
+  // In Latin scripts, non-ASCII bytes are isolated accents. In other scripts, they come in runs.
   const inRuns = (sample.match(/[\x80-\xff]{3,}/g) ?? []).join('').length;
   if (inRuns * 3 > (sample.match(/[\x80-\xff]/g) ?? []).length) {
     const other = guesses.find(({ name }) => !LATIN.test(name));

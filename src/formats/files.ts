@@ -7,7 +7,7 @@ import { explainFileError } from '../base/errors.js';
 type Piece = string | Uint8Array;
 const UNFINISHED = /^\.(.*\.[0-9a-f]{8}\.partial|synonymnet-\w{6})$/;
 
-/** A file that appears whole or not at all. */
+/** Writes to a temporary file and renames it, so that the file appears complete or not at all. */
 export class AtomicFile {
   private text = '';
 

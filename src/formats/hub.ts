@@ -1,4 +1,4 @@
-// Models from the Hugging Face hub. A model's folder appears in the cache whole, and is never asked about again.
+// Downloads models from the Hugging Face Hub. A model is cached atomically, and never checked for updates.
 import { existsSync } from 'node:fs';
 import { mkdir, rename } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
@@ -8,7 +8,7 @@ import type { Task } from '../base/task.js';
 import { withScratchFolder, writeWhole } from './files.js';
 
 const MODEL_NAME = /^(\w[\w.-]*\/)?\w[\w.-]*$/;
-/** The hub answers so for a model that does not exist, too. */
+/** The hub also returns these statuses for a model that does not exist. */
 const NOT_GIVEN = [401, 403];
 
 export const modelCache = (): string => resolve(buildFolders().at(-1) as string, 'encoders');
@@ -65,7 +65,7 @@ export function unknownModel(name: string): InputError {
   );
 }
 
-/** The folder of a model. Unless it is cached, `choose` fetches the files that it needs into the folder that it gets. */
+/** Returns a model's cache folder. On a cache miss, `choose` is called to download the files that it needs. */
 export async function fetchModel(
   name: string,
   choose: (fetchFile: FetchFile, folder: string) => Promise<void>,

@@ -12,7 +12,7 @@ function placeOfFault(text: string, message: string): number {
   return Number(/position (\d+)/.exec(message)?.[1] ?? text.trimEnd().length);
 }
 
-/** The index after the string that opens at `start`. A pattern would overflow the stack on a long one. */
+/** The index after the string that opens at `start`. A regular expression would overflow the stack on a long one. */
 function endOfJsonString(text: string, start: number): number {
   for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let slashes = 0;
@@ -22,7 +22,7 @@ function endOfJsonString(text: string, start: number): number {
   return text.length;
 }
 
-/** The strings, brackets and non-finite numbers of JSON, each with the sign that follows it. */
+/** The strings, brackets and non-finite numbers of JSON, each with the next character that is not white space. */
 export function* jsonTokens(text: string): Generator<{ token: string; index: number; next: string }> {
   const [start, following] = [/["{}[\]]|NaN|-?Infinity/g, /\S/g];
   for (let match = start.exec(text); match; match = start.exec(text)) {

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 
-/** Real files stay under a hundred levels. Far deeper ones cost parsers their stack, or quadratic time. */
+/** Real files stay under a hundred levels. Far deeper ones overflow a parser's stack, or take quadratic time. */
 export const MAX_NESTING = 1000;
 
 export function tooDeep(where: string): InputError {

@@ -1,4 +1,4 @@
-// What comes along when a list is copied from a web page or a terminal.
+// Removes the code fences, comments and colour codes of a list that was pasted from a web page or a terminal.
 
 import { stripVTControlCharacters } from 'node:util';
 

@@ -10,7 +10,7 @@ import type { TableRow } from './table.js';
 import { type Line, readLines, type TextOptions } from './text.js';
 
 const COUNT = /^(\d+([,. '\u00a0]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
-/** "hits" and "result_count" say how many documents were found, not how often it was typed. */
+/** "hits" and "result_count" are left out: they count the documents found, not how often a query was typed. */
 const COUNT_HEADING =
   /^((total|search|query|unique|num|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|total|times|n)$/i;
 const QUERY_HEADING = /^(search[ _-]?)?(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
@@ -81,7 +81,7 @@ export async function readQueryLog(path: string, options: TextOptions = {}): Pro
   const texts = columns.filter((column) => (header ? QUERY_HEADING.test(header[column]) : !numeric.includes(column)));
   if (texts.length !== 1)
     throw new InputError(`${path}:${all[0].line} has ${counted(texts.length, 'column')} that could be the query`, CURE);
-  // Row numbers and ids never repeat, and counts do, unless they are those of a top list.
+  // Row numbers and ids never repeat. Counts usually do, except in a top-N list, where they descend.
   const falls = (counts: number[]): boolean => counts.every((count, at) => at === 0 || count < counts[at - 1]);
   const looksLikeIds = (column: number): boolean =>
     rows.length > 50 && new Set(filled(column)).size === rows.length && !falls(filled(column).map(countOf));
@@ -91,7 +91,7 @@ export async function readQueryLog(path: string, options: TextOptions = {}): Pro
 
   const queries = new Map<string, number>();
   for (const { cells, line } of rows) {
-    // A spreadsheet's sum under the counts.
+    // Skip a spreadsheet's final row of totals.
     if (line === rows.at(-1)?.line && countAt !== undefined && /^(grand )?total:?$/i.test(cells[texts[0]])) break;
     const count = cells[countAt ?? -1] || '1';
     if (!COUNT.test(count)) throw new InputError(`${path}:${line} has ${quoted(count)} for a count`, CURE);

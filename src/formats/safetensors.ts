@@ -14,7 +14,7 @@ function fromHalf(bits: number): number {
   return sign * (exponent ? 2 ** (exponent - 15) * (1 + fraction) : 2 ** -14 * fraction);
 }
 
-/** Types that other programs write: the bytes of a value, and the way to one of ours. */
+/** Dtypes that other programs write, each with its size in bytes and its conversion to one of our types. */
 const FOREIGN_TYPES: Partial<Record<string, [bytes: number, convert: (buffer: ArrayBufferLike) => Values]>> = {
   F16: [2, (buffer) => new Float32Array(new Uint16Array(buffer)).map(memoised(fromHalf))],
   BF16: [2, (buffer) => new Float32Array(new Uint32Array(new Uint16Array(buffer)).map((bits) => bits << 16).buffer)],

@@ -4,7 +4,7 @@ import { groupBy } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import type { Line } from './text.js';
 
-/** A bar is escaped only where it would pass for a weight's. */
+/** A "|" is escaped only where it would be read as the start of a weight. */
 const NEEDS_ESCAPE = /[\\,]|=(?=>)|^#|\|(?=\.?\d)/g;
 
 export function solrName(name: string): string {
@@ -18,10 +18,10 @@ export function solrRule(names: string[]): string {
   return names.map(solrName).join(', ');
 }
 
-/** An escaped sign, an arrow, a comma, a word's weight as in "couch|0.9", or other text. */
+/** An escaped character, an arrow, a comma, a word's weight as in "couch|0.9", or other text. */
 const PIECE = /\\(.)|(=>)|(,)|(\|\d*\.?\d+(?=\s|,|=>|$))|[^\\=,|]+|./gsu;
 
-/** `joint` stands between the file's name and a line's number in a message. */
+/** `joint` separates the file name from the line number in error messages. */
 export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: Rule[]; remarks: string[] } {
   const rules: Rule[] = [];
   let weights = 0;
@@ -57,7 +57,7 @@ export function solrLine({ from, to }: Rule): string {
   return from ? `${solrRule(from)} => ${solrRule(to)}` : solrRule(to);
 }
 
-/** The sets of one preferred name. Variants that open with the name itself start a new set wherever it comes again. */
+/** Groups one preferred name's variants into sets. If the name itself comes first, each repeat starts a new set. */
 export function splitAtOwnName(name: string, variants: string[]): string[][] {
   const sets = [[name]];
   for (const [at, variant] of variants.entries()) {
@@ -83,7 +83,7 @@ export function asSets(synonyms: Synonyms): Sets {
   return rulesAsSets(synonyms.map((entry) => ('to' in entry ? entry : { to: [...entry] })));
 }
 
-/** The targets of a rule are not each other's synonyms, so each heads a set, unless they are on its left too. */
+/** A rule's targets are not synonyms of each other, so each starts its own set, unless they are also on the left. */
 function setsOfOneWay(from: string[], to: string[]): string[][] {
   const left = new Set(from.map((name) => name.toLowerCase()));
   const mutual = to.filter((target) => left.has(target.toLowerCase()));
@@ -109,8 +109,8 @@ export function rulesAsSets(rules: Rule[]): string[][] {
 }
 
 /**
- * Whether Lucene's standard tokenizer would drop all of a name, which fails the whole file, or a sign that makes it
- * another name, as in "C++", "C#" and ".NET".
+ * Whether Lucene's standard tokenizer would drop all of a name, which fails the whole file, or a symbol whose loss
+ * makes it another name, as in "C++", "C#" and ".NET".
  */
 export function isMangled(name: string): boolean {
   return (

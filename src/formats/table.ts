@@ -13,7 +13,7 @@ export interface TableRow {
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 
-/** The delimiter that most of the first lines have equally often. */
+/** Guesses the delimiter, mainly as the one that splits most of the first lines into the same number of cells. */
 function guessDelimiter(head: string, name: string, column?: string): string {
   const declared = /^sep=(.)\r?\n/.exec(head)?.[1];
   if (declared) return declared;
@@ -48,7 +48,7 @@ function areRows(stretch: string, width: number): boolean {
   return width > 1 && lines.length > 1 && lines.every((line) => line.split('\t').length === width);
 }
 
-/** A quote that opens a title and an inch mark some rows below would pass for one cell. */
+/** Detects a quote that opens a title and an inch mark some rows below, which would be misread as one quoted cell. */
 function swallowsRows(head: string): boolean {
   const width = head
     .trimStart()
@@ -59,7 +59,7 @@ function swallowsRows(head: string): boolean {
   );
 }
 
-/** In tab-separated text, quotes are text unless a spreadsheet has wrapped whole cells in them. */
+/** In tab-separated text, quotes are literal unless a spreadsheet has wrapped whole cells in them. */
 export function guessDialect(head: string, name: string, column?: string): Dialect {
   const delimiter = guessDelimiter(head, name, column);
   const opens = /(^|\t)"/m;
@@ -73,7 +73,7 @@ export function unclosedQuote(where: string): InputError {
   return new InputError(`${where} has a quote that never closes`, 'Close it, and double each quote within a cell.');
 }
 
-/** Rows without the empty ones. A file whose first line is only `column` has just that one. */
+/** Yields the non-empty rows. A file whose first line is just `column` is read as a single column. */
 export async function* readTable(
   source: AsyncIterable<string>,
   name: string,
@@ -131,7 +131,7 @@ export function withoutFormulaGuard(cell: string): string {
   return cell.startsWith("'") && FORMULA.test(cell.slice(1)) ? cell.slice(1) : cell;
 }
 
-/** A signed number or a suffix such as "-ase" stays as it is. */
+/** Cells that a spreadsheet could run as a formula. A signed number or a suffix such as "-ase" does not match. */
 const RUNNABLE = /^(=|[+\-@].*[(!|])/s;
 
 export function tsvRow(cells: string[]): string {

@@ -1,4 +1,4 @@
-// The one way from a file to text. Every reader of users' text goes through it.
+// Reads a file as text. Every reader of users' text goes through this module.
 
 import { InputError } from '../base/errors.js';
 import { type ByteOptions, displayName, openBytes } from './bytes.js';
@@ -63,7 +63,7 @@ export async function* inWholeLines(pieces: AsyncIterable<string>, name: string)
   if (joiner.pending) yield joiner.pending;
 }
 
-/** All but the Latin, Greek and common signs that normalisation leaves alone. */
+/** Matches any character outside the Latin, Greek and common symbol ranges that NFC normalisation leaves alone. */
 const MAY_COMPOSE = /[^\0-\u02ff\u0391-\u03c9\u2010-\u2122\u2190-\u22ff]/;
 
 export interface Line {
@@ -72,7 +72,7 @@ export interface Line {
   number: number;
 }
 
-/** A piece may come in parts. */
+/** Splits text into numbered lines. Each piece is a string, or an array of consecutive strings. */
 export async function* splitLines(
   pieces: AsyncIterable<string | string[]>,
   name: string,
@@ -81,7 +81,7 @@ export async function* splitLines(
   const joiner = new LineJoiner(name);
   let number = 1;
   function linesOf(whole: string): Line[] {
-    // Files that were joined end to end carry a mark at the start of each part.
+    // Concatenated files have a byte-order mark at the start of each part.
     const text = verbatim || !MAY_COMPOSE.test(whole) ? whole : whole.normalize('NFC').replaceAll('\ufeff', '');
     const lines = text.includes('\r') ? text.split(/\r\n|\r|\n/) : text.split('\n');
     if (lines.at(-1) === '') lines.pop();
@@ -107,7 +107,7 @@ export async function readLines(path: string, options: TextOptions = {}): Promis
   return blocks.flat();
 }
 
-/** The start of a text, for telling its format, and the whole text again. */
+/** Returns the start of a text, for format detection, and a stream that still yields the whole text. */
 export async function peekText(
   source: AsyncIterable<string>,
 ): Promise<{ head: string; pieces: AsyncIterable<string> }> {
@@ -129,7 +129,7 @@ export async function peekText(
   return { head: head.slice(0, 1 << 16), pieces: pieces() };
 }
 
-/** For formats in which a file is one piece. */
+/** For formats that must be parsed as a whole. */
 export async function wholeText(pieces: AsyncIterable<string>, name: string): Promise<string> {
   let text = '';
   for await (const piece of pieces) {

@@ -1,4 +1,4 @@
-// Every stored file has a version. An older one is brought up to date as it is read, and stays on disk as it is.
+// Every stored file has a format version. An older file is migrated in memory when read, and is not rewritten.
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { readJsonObject } from './json.js';
@@ -16,7 +16,7 @@ export function storedFormat<Content>(...migrations: StoredFormat<Content>['migr
   return { version: migrations.length + 1, migrations };
 }
 
-/** `content`, whose version is `found`, as today's version would have it. */
+/** Migrates `content` from version `found` to the current version. */
 export function upgraded<Content>(
   path: string,
   format: StoredFormat<Content>,

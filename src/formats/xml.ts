@@ -11,7 +11,7 @@ export interface XmlHandlers {
   close?(tag: string): void;
 }
 
-/** Gives each piece back once the handlers have had it. */
+/** Yields each piece of text after the handlers have processed it. */
 export async function* xmlWithinNesting(
   pieces: AsyncIterable<string>,
   name: string,

@@ -1,4 +1,4 @@
-// All that a run needs to go on exactly where it was. Data order and random state follow from its position.
+// Everything needed to resume a run exactly. The data order and the random state follow from its position.
 import { existsSync } from 'node:fs';
 import type { Matrix } from '../base/matrix.js';
 import { writeTensors } from '../formats/safetensors.js';
@@ -12,7 +12,7 @@ export interface EpochRecord {
   train_loss: number;
   valid_loss: number;
   valid_auc: number;
-  /** Of the training steps alone. */
+  /** Measured over the training steps only. */
   rows_per_second: number;
 }
 

@@ -1,4 +1,4 @@
-// One process at a time in a folder. A lock needs no cleaning up: one whose owner is gone is taken over.
+// A lock file that admits one process to a folder. A stale lock needs no clean-up: it is taken over.
 import { randomUUID } from 'node:crypto';
 import {
   existsSync,
@@ -22,7 +22,7 @@ interface Owner {
   token: string;
   host: string;
   pid: number;
-  /** Equal for two processes only where each can see the other's pid. */
+  /** The boot id and pid namespace. Two processes share it only if each can see the other's pid. */
   machine?: string;
   started?: string;
 }
@@ -30,7 +30,7 @@ interface Owner {
 const BEAT_MS = 1000;
 const SILENCE_MS = 15000;
 
-// A thread of its own keeps the beat going through long native calls.
+// The heartbeat runs on its own thread, so that it continues during long native calls.
 const HEARTBEAT = `
   const { workerData } = process.getBuiltinModule('node:worker_threads');
   const fs = process.getBuiltinModule('node:fs');
@@ -59,10 +59,10 @@ function startTime(pid: number): string | undefined {
   return fields?.[0] === 'Z' ? undefined : fields?.[19];
 }
 
-/** Elsewhere than on this machine, only the heartbeat tells. No two clocks are compared. */
+/** An owner on another machine is alive if its heartbeat changes the file's mtime. No two clocks are compared. */
 async function isAlive(path: string, owner: Owner | undefined, task: Task): Promise<boolean> {
   if (owner?.machine && owner.machine === thisMachine()) return startTime(owner.pid) === owner.started;
-  // Opening the file makes a network file system look again.
+  // Opening the file makes a network file system refresh its cached attributes.
   const lastBeat = (): number | undefined => attempt(() => readFileSync(path) && statSync(path).mtimeMs);
   const first = lastBeat();
   task.onNotice?.(
@@ -84,7 +84,7 @@ function tryToCreate(path: string, owner: Owner): boolean {
     return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
-    // Only a failed write has made the file. After any other failure it would be a rival's.
+    // Only after a failed write is the file ours to remove. After any other failure it would be another process's.
     if ((error as NodeJS.ErrnoException).syscall === 'write') rmSync(path, { force: true });
     throw explainFileError(error, path);
   }
@@ -95,8 +95,8 @@ const identityOf = (path: string): string | undefined =>
   attempt(() => `${statSync(path).ino} ${readFileSync(path, 'utf8')}`);
 
 /**
- * Makes the file at `path` ours. A dead owner's file is never removed, but replaced in one step, and only by the process
- * that holds a second lock, the claim. That one looks again first, since a rival may have held the claim before it.
+ * Acquires the lock at `path`. A stale lock is never removed, but replaced atomically, and only by the process that
+ * holds a second lock, the claim. It checks the lock again first, since another may have held the claim before it.
  */
 async function seize(path: string, me: Owner, task: Task): Promise<void> {
   while (!tryToCreate(path, me)) {
@@ -128,7 +128,7 @@ export class FolderLock {
     this.heartbeat.unref();
   }
 
-  /** A folder that `isTemporary` goes with the lock, if it is empty by then. */
+  /** With `isTemporary`, releasing the lock also removes the folder, if it is empty by then. */
   static async acquire(folder: string, task: Task, isTemporary = false): Promise<FolderLock> {
     const madeFolder = isTemporary || !existsSync(folder);
     try {

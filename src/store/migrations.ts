@@ -1,5 +1,5 @@
 // The stored formats. To change one, add a migration to its list: that raises its version.
-// A migration spells out what it needs, and leans on no code that may change after it.
+// A migration must be self-contained, and not depend on code that may change later.
 
 import { packArray, packStrings, type StoredTensor, type TensorFile, unpackStrings } from '../formats/safetensors.js';
 import { type Json, storedFormat } from '../formats/versions.js';
@@ -12,7 +12,7 @@ export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations);
 export const DECISIONS = storedFormat<Json>();
 export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier);
 
-/** Version 1 has the ranking mixes alone. It could lack `encoder.cosine`, which then counted for nothing. */
+/** Version 1 has only the rankers, and no pair classifier. A missing `encoder.cosine` feature gets zero weight. */
 function withDefaultClassifier(file: Json): Json {
   type Ranker = { columns: string[]; centre: number[]; spread: number[]; units: number[][] };
   const mended = (ranker: Ranker): Ranker => {
@@ -33,7 +33,7 @@ function withDefaultClassifier(file: Json): Json {
   };
 }
 
-/** In version 1, every pair is of plain synonyms and goes both ways, and every term is taken as it is. */
+/** In version 1, every pair is a plain two-way synonym, and terms have no inflected forms. */
 function withRelations({ tensors, metadata }: TensorFile): TensorFile {
   const zeros = (): StoredTensor => packArray(new Uint8Array(tensors.scores.values.length));
   const added = {

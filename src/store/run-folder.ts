@@ -18,7 +18,7 @@ export const RUN_FILES = {
   checkpoint: 'checkpoint.safetensors',
   history: 'history.jsonl',
   model: MODEL_FILE,
-  /** A transformer as it was before training, and the kept vectors of its dataset's names. */
+  /** The transformer before fine-tuning, and the cached vectors of the dataset's names. */
   pretrained: 'pretrained.safetensors',
   names: 'names.safetensors',
   config: 'config.json',
@@ -43,7 +43,7 @@ export class RunFolder {
     return join(this.path, RUN_FILES[name]);
   }
 
-  /** Clears what this run is about to outdate, and records its settings. */
+  /** Removes the files that this run makes stale, and records its settings. */
   async begin(config: { settings: object; data: object }, backend: string, resumed: boolean): Promise<void> {
     await removeUnfinished(this.path, { recursive: true });
     if (!resumed) this.dropResults();

@@ -56,7 +56,7 @@ function restoreEncoder(tensors: Tensors): Encoder {
   return encoderFrom({ ...JSON.parse(unpackStrings(tensors.encoder)[0]), spare });
 }
 
-/** What the rows of a model's `embedding` stand for: words, or an encoder's pieces. */
+/** What the rows of a model's `embedding` stand for: words, or an encoder's subword tokens. */
 export type Reads = string[] | EncoderFiles;
 
 export function saveModel(path: string, network: Pick<Network, 'settings' | 'download'>, reads: Reads): Promise<void> {

@@ -1,4 +1,4 @@
-// Finished stages are kept under a key made of all that they depend on, so only what changed is done again.
+// Each stage's output is cached under a hash of all that it depends on, so only what changed is recomputed.
 import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -15,17 +15,17 @@ export const STAGE_FOLDER = 'stages';
 
 export interface Stage {
   name: string;
-  /** Of the code that makes it. Raise it with any change to what that code gives. */
+  /** The version of the stage's code. Raise it whenever a change to that code alters its output. */
   version: number;
   /** The settings that it reads, and the keys of the stages before it. */
   inputs: unknown[];
 }
 
-/** A stage's output, with the key that later stages go by. */
+/** A stage's output with its cache key, which later stages include in their inputs. */
 export type Keyed<Output> = Output & { key: string };
 
 export function keyOf(...parts: unknown[]): string {
-  // The 1 stays: browsers keep the review page's decisions under such a key.
+  // Do not change the 1: browsers store the review page's decisions under such a key.
   return hash('sha256', JSON.stringify([1, parts])).slice(0, 32);
 }
 
@@ -39,7 +39,7 @@ const MADE_BY: Record<string, string> = {
 };
 const REDO = 'Delete it, and run discover again without --shard.';
 
-/** `holds` names the tensors that the caller cannot do without. */
+/** `holds` names the tensors that the file must contain. */
 export async function loadStage(path: string, holds: readonly string[]): Promise<Tensors> {
   const { tensors } = await readStoredTensors(path, STAGE, REDO);
   const missing = holds.find((name) => !Object.hasOwn(tensors, name));
@@ -52,7 +52,7 @@ export const shardName = (name: string, { index, count }: Shard): string => `${n
 export class Stages {
   readonly folder: string;
 
-  /** A shard writes only the stage `ownShard`: several processes must not make the others at once. */
+  /** A shard's process may write only `ownShard`, so that several processes never build another stage at once. */
   constructor(
     out: string,
     private readonly task: Task = {},
@@ -75,7 +75,7 @@ export class Stages {
     return this.storedKey(name) === key;
   }
 
-  /** Has `make` write the stage's file unless it is up to date. */
+  /** Calls `make` to write the stage's file, unless the cached one is up to date. */
   async file(stage: Stage, make: (path: string) => Promise<unknown>): Promise<Keyed<{ path: string }>> {
     const { name } = stage;
     const [key, path] = [stageKey(stage), this.path(name)];
@@ -109,7 +109,7 @@ export class Stages {
     return { key, tensors: made ?? (await loadStage(path, holds)) };
   }
 
-  /** A stage that is its shards' tensors end to end. The process of one of those shards gets its own part. */
+  /** A stage whose output is its shards' tensors, concatenated. A process running one shard gets only that part. */
   async sharded(
     stage: Stage,
     holds: readonly string[],

@@ -1,4 +1,4 @@
-// "Long form (SF)", after Schwartz and Hearst: the short form's letters occur in the long form, in order.
+// The Schwartz-Hearst algorithm for "long form (SF)": the short form's letters occur in the long form, in order.
 import { lowerCase, Tokens, wordsOf } from './tokenizer.js';
 
 /** "TNF-α" is short for "tumor necrosis factor alpha". */
@@ -32,7 +32,7 @@ export function longFormLength(before: string[], short: string): number {
 export function abbreviationFit(letters: string, words: string[]): number {
   const long = words.join(' ');
   if (letters[0] !== long[0] || letters.length > 12 || letters.length * 1.5 > long.length) return 0;
-  // initials[n]: the most word beginnings among the places of the first n letters so far.
+  // initials[n]: the most word beginnings that any alignment of the first n letters has covered so far.
   const initials = [0, 1, ...Array<number>(letters.length).fill(-1)];
   for (let at = 1; at < long.length; at++) {
     for (let n = letters.length; n > 1; n--) {

@@ -1,4 +1,4 @@
-// What two names differ by.
+// How two names differ: in their affixes, as members of a series, or as opposites.
 import { wordsOf } from './tokenizer.js';
 
 export function commonPrefix(a: string, b: string): number {
@@ -20,7 +20,7 @@ export function remainders(a: string, b: string): [string, string] {
   return [a.slice(start, a.length - end), b.slice(start, b.length - end)];
 }
 
-/** Forms of one word, as far as spelling can tell in any language that inflects at the end. */
+/** Whether two words look like inflections of one stem. A spelling heuristic for any language that uses suffixes. */
 export function sameStem(a: string, b: string): boolean {
   if (a === b) return true;
   const shared = commonPrefix(a, b);
@@ -85,7 +85,7 @@ function opposed(a: string, b: string): boolean {
 export function areOpposites(onlyA: string[], onlyB: string[]): boolean {
   const negated = (words: string[]): boolean =>
     words.some((word) => word === 'non' || word === 'anti' || word === 'not');
-  // "non-smoker" is "nonsmoker", and "NSCLC" holds the "non" in a letter.
+  // The negation may be part of a word: "non-smoker" is "nonsmoker", and the N of "NSCLC" stands for "non".
   const [plain, other] = negated(onlyA) ? [onlyB, onlyA] : [onlyA, onlyB];
   if (negated(onlyA) !== negated(onlyB))
     return (

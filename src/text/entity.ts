@@ -1,4 +1,4 @@
-// An entity token reads `name||concept id||`. The id is the label: whatever looks at letters gets the name alone.
+// An entity token reads `name||concept id||`. The id is the gold label, so spelling features must see only the name.
 
 export function nameOf(token: string): string {
   const bars = token.indexOf('||');
@@ -15,7 +15,7 @@ export function spokenName(token: string): string {
   return nameOf(token).replaceAll('_', ' ');
 }
 
-/** An entity as one token, however its cell spaces it. */
+/** An entity as one token, with its white space replaced by underscores. */
 export function entityToken(cell: string): string {
   return cell.replace(/\s+/g, '_');
 }
@@ -28,7 +28,7 @@ export function vectorKeys(token: string): string[] {
   return [token, lower + token.slice(name.length), name, lower];
 }
 
-/** Where the entity stands among a context's tokens, as [start, end). It may differ in case, id or spacing. */
+/** The entity's span among a context's tokens, as [start, end). It may differ in case, id or spacing. */
 export function locateEntity(entity: string, tokens: string[]): [number, number] | undefined {
   const exact = tokens.indexOf(entity);
   if (exact >= 0) return [exact, exact + 1];
@@ -43,7 +43,7 @@ export function locateEntity(entity: string, tokens: string[]): [number, number]
   return undefined;
 }
 
-/** A word as a token of a context. The format's own signs give way to look-alikes, so that no text can forge them. */
+/** A word as a context token. "|" and "@" become look-alikes, so that no text can forge the format's separators. */
 export function plainToken(word: string): string {
   return word.includes('|') || word.includes('@') ? word.replaceAll('|', '¦').replaceAll('@', '＠') : word;
 }

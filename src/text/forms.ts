@@ -1,4 +1,4 @@
-// Which words are forms of one word.
+// Groups the inflected forms of a word.
 
 import { commonPrefix, commonSuffix } from './difference.js';
 import type { Language } from './language.js';
@@ -9,7 +9,7 @@ interface WordList {
   shareAs(word: string, ...parts: ('noun' | 'verb' | 'adjective')[]): number | undefined;
 }
 
-/** An ending, and what may stand in its place in the plain form. The first that gives a word is taken. */
+/** A suffix, and its possible replacements in the base form. The first that gives a known word is used. */
 type Endings = [ending: RegExp, ...plain: string[]][];
 
 const PLURALS: Endings = [
@@ -46,7 +46,7 @@ export const englishBases = (word: string): string[] => plainForms(word, [...PLU
 
 /**
  * Gives the same key for all forms of a word. The English stemmer alone would also join "universe" to "university",
- * and part "virus" from "viruses", so there the ending has to be an inflection, of a word that `exists`.
+ * and separate "virus" from "viruses", so in English the ending must be an inflection of a word that `exists`.
  */
 export function formKeys(
   { code, stem }: Language,
@@ -72,7 +72,8 @@ export function formKeys(
 /** Whether two names differ only in their words' endings. It is laxer than `formKeys`: "delete" goes with "deletion". */
 export function areForms({ code, stem }: Language, a: string[], b: string[]): boolean {
   const inflected = (x: string, y: string): boolean => x === `${y}s` || englishBases(x).includes(y);
-  // Forms begin alike, which spares most pairs the stemmer. "ageing" and "aging" end alike too, and are spellings.
+  // Inflections share a prefix, so most pairs skip the stemmer. "ageing" and "aging" also share a suffix, so they
+  // are spelling variants.
   const mayBe = (x: string, y: string): boolean =>
     x[0] === y[0] && commonSuffix(x, y) < 3 && commonPrefix(x, y) >= Math.min(x.length, y.length) / 4;
   const same = (x: string, y: string): boolean =>

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { sum } from '../base/collections.js';
 
-// The library's English list is short. These are the other words that carry grammar and name nothing.
+// The English list of the stopword package is short, so these function words are added to it.
 const MORE_ENGLISH = `'s 're 've 'll 'd 'm above according across again against al almost along already although always
   among amongst anything around away behind below beside besides beyond cannot despite does doing done down due eg
   either else enough especially et etc even ever every few further furthermore given having hence herein hers
@@ -44,9 +44,9 @@ const STEMMERS: Record<string, string> = {
 };
 
 export interface Language {
-  /** Of the language with the most stop words in the text, such as "eng"; empty where the text has none. */
+  /** The code of the language with the most stop words in the text, such as "eng"; empty if the text has none. */
   code: string;
-  /** Of every language that makes up a good part of the text. */
+  /** The stop words of every language that makes up a sizeable part of the text. */
   stopWords: Set<string>;
   /** Leaves a word as it is in a language without a stemmer. */
   stem(word: string): string;

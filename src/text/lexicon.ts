@@ -1,4 +1,4 @@
-// A dictionary of senses. It knows every sense of a name, and so cannot say which one a text means.
+// A sense inventory, such as WordNet. It lists every sense of a name, but cannot say which one a text means.
 
 import { append, increment, isNew, sum } from '../base/collections.js';
 import { englishBases } from './forms.js';
@@ -26,13 +26,13 @@ export interface Meaning {
   spelled: string;
   /** Its estimated share of the name's uses in general text. */
   share: number;
-  /** How often the lexicon's makers saw it in use. */
+  /** How often the name has this sense in the lexicon's sense-tagged corpus. */
   seen: number;
 }
 
 export const lexiconKey = (name: string): string => nameKey(name).replace(/[ _-]+/g, ' ');
 
-/** `rank` is the sense's among those of the name, from 1. */
+/** `rank` is the sense's position among the name's senses, from 1. */
 export type Use = Omit<Meaning, 'share'> & { rank: number };
 
 export interface Senses {
@@ -44,7 +44,7 @@ export interface Senses {
 const NO_MEANINGS: Meaning[] = [];
 
 export class Lexicon {
-  /** Those that have been asked for. */
+  /** A cache of the names looked up so far. */
   private readonly meanings = new Map<string, Meaning[]>();
 
   constructor(
@@ -81,7 +81,7 @@ export class Lexicon {
     return meanings;
   }
 
-  /** Those of the name itself, or else of what it is an English inflection of. */
+  /** The meanings of the name, or else those of its English base form. */
   meaningsInAnyForm(name: string): Meaning[] {
     return [name, ...englishBases(name)].map((form) => this.meaningsOf(form)).find(({ length }) => length > 0) ?? [];
   }
@@ -129,7 +129,7 @@ function overlap(x: Map<LexiconSense, number>, y: Map<LexiconSense, number>): nu
   return Math.sqrt(total);
 }
 
-/** From 0 to 1: how far the usual senses of two names stand in each relation. */
+/** How strongly two names are in each relation, from 0 to 1, with their senses weighted by frequency. */
 export const RELATED = {
   same: (x: Entry, y: Entry): number => overlap(x.shares, y.shares),
   siblings: (x: Entry, y: Entry): number => Math.max(0, overlap(x.parents, y.parents) - overlap(x.shares, y.shares)),

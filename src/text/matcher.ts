@@ -16,20 +16,20 @@ const [HAS_CHILDREN, NEEDS_CHOICE] = [1, 2];
 const stepA = (path: number, token: number): number => (Math.imul(path ^ (path >>> 13), 0x5bd1e995) + token + 1) | 0;
 const stepB = (path: number, token: number): number => (Math.imul(path ^ (path >>> 16), 0x7feb352d) + token + 1) | 0;
 
-/** The signs around a term's words, as in ".NET" and "C++". They must touch the words in the text too. */
+/** The punctuation around a term's words, as in ".NET" and "C++". It must touch the words in the text too. */
 interface Edges {
   lead: string;
   trail: string;
 }
 
-/** Edges are compared by length, so this must keep it. */
+/** Normalises apostrophes and dashes. It must preserve length, since match offsets are computed from the result. */
 const plain = (edge: string): string => edge.replaceAll('’', "'").replace(/[\u2010-\u2013\u2212]/g, '-');
 
 export class TermMatcher {
   private readonly tokens = new Tokens();
   private table = new Int32Array(64 * SLOT);
   private nodes = 0;
-  /** One bit for each node, in a thirty-second of the table's space: most words stop here, within the cache. */
+  /** A one-hash Bloom filter of the nodes, 1/32 of the table's size. It rejects most words within the CPU cache. */
   private filter = new Int32Array(32);
   private readonly edges = new Map<number, Edges>();
   /** The next term with the same tokens, such as "high intensity" after "high-intensity". */
@@ -150,7 +150,7 @@ export class TermMatcher {
   }
 }
 
-/** Whether the gap between two tokens can lie within a term. A tab parts columns, and a blank line paragraphs. */
+/** Whether a term may span the gap between two tokens. A tab separates columns, and a blank line paragraphs. */
 function bridges(text: string, from: number, to: number, lineBreaks: number): boolean {
   let breaks = 0;
   for (let at = from; at < to; at++) {

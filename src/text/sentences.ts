@@ -1,7 +1,7 @@
 import type { TermMatch } from './matcher.js';
 import { lowerCase, SIGN, type Tokens } from './tokenizer.js';
 
-/** A word or a sign, or a whole mention. */
+/** A word, a punctuation mark or symbol, or a whole mention. */
 export interface Piece<Mention> {
   /** In lower case. */
   text: string;
@@ -24,13 +24,13 @@ const BEFORE_A_NUMBER = oneOf(
   'vols? nos? nr pp? figs? eqn?s? refs? ch chap sect? art para tab ed ver jan feb mar apr jun jul aug sept? oct nov dec',
   'iu',
 );
-/** Initials, and short forms that may also be a sentence's last word. The next word tells. */
+/** Initials and abbreviations that may also end a sentence. The next word decides. */
 const ANYWHERE = oneOf('\\p{L} al etc inc ltd co corp bros jr dept univ ave blvd figs? suppl', 'iu');
 const OPENING_WORD =
   /(?:The|Th[eo]se|This|That|There|They|We|He|She|Its?|Our|In|However|But|When|If|Here|Thus|For|An?)[ ,](?!\p{Lu}\.)/uy;
 const CLOSER = /["'”’“»«)\]」』）]/;
 
-/** If a sentence stops at the sign `index`: the index after it and after the quotes and brackets that it closes. */
+/** If token `index` ends a sentence, returns the index after it and after any closing quotes and brackets. */
 function endOfSentence({ text, starts, ends, count }: Tokens, index: number): number | undefined {
   const sign = text[starts[index]];
   const isCertain = '。！？।؟'.includes(sign);
@@ -39,7 +39,7 @@ function endOfSentence({ text, starts, ends, count }: Tokens, index: number): nu
   while (next < count && starts[next] === ends[next - 1] && CLOSER.test(text[starts[next]])) next++;
   if (isCertain) return text[ends[index]] === '“' ? index + 1 : next;
   if (next === count || starts[next] === ends[next - 1]) return undefined;
-  // Text that is tokenised already sets its full stops apart, and may have no capitals.
+  // Pre-tokenised text has a space before its full stops, and may have no capitals.
   if (text[starts[index] - 1] === ' ') return next;
   const following = text[starts[next]];
   if (/\p{Ll}/u.test(following)) return undefined;
@@ -50,7 +50,7 @@ function endOfSentence({ text, starts, ends, count }: Tokens, index: number): nu
   return !ANYWHERE.test(word) || OPENING_WORD.test(text) ? next : undefined;
 }
 
-/** A text as sentences. `mentions` are in order and do not overlap; each becomes one piece. */
+/** Splits a text into sentences. `mentions` must be in order and not overlap; each becomes one piece. */
 export function sentencesOf<Mention extends Pick<TermMatch, 'start' | 'end'>>(
   tokens: Tokens,
   mentions: Mention[],
@@ -86,7 +86,7 @@ export function sentencesOf<Mention extends Pick<TermMatch, 'start' | 'end'>>(
   return sentences.filter((sentence) => sentence.length > 0);
 }
 
-/** Tokens whose spacing is lost, each with the space that running text would have before it. */
+/** Detokenises: gives each token the leading space, if any, that it would have in running text. */
 export function spacedWords(words: string[]): string[] {
   return words.map((word, at) =>
     /^([,.;:!?)\]%]$|'\w)/.test(word) || /^[([]$/.test(words[at - 1]) ? word : ` ${word}`,

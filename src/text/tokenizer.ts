@@ -1,4 +1,4 @@
-// Cuts text of any script into tokens, without making a string for each.
+// Tokenises text in any script, without allocating a string for each token.
 
 const WORD = 0;
 export const SIGN = 1;
@@ -8,7 +8,7 @@ export const SAME_WORD = 2;
 const [UNKNOWN, SPACE, LETTER, MARK, UNSPACED, OTHER] = [0, 1, 2, 3, 4, 5];
 const classes = new Uint8Array(0x110000);
 
-/** Hyphens and underscores part words as spaces do. */
+/** Hyphens and underscores separate words as spaces do. */
 function classify(point: number): number {
   const character = String.fromCodePoint(point);
   if (/[\s\p{Cc}_\-\u2010-\u2013\u200b\u2212]/u.test(character)) return SPACE;
@@ -35,7 +35,7 @@ export function isLetterAt(text: string, at: number): boolean {
   return at >= 0 && classAt(text, at) === LETTER;
 }
 
-/** Without what parts it from the token before. */
+/** Strips the leading spaces, hyphens and other separators from a token's spelling. */
 export function withoutGap(spelling: string): string {
   let start = 0;
   while (start < spelling.length - 1 && classAt(spelling, start) === SPACE) start++;
@@ -65,7 +65,7 @@ function endOfRun(text: string, start: number, kind: number, limit = text.length
   return at;
 }
 
-/** A flag, a keycap, or pictures with their skin tones and joiners. It shows as one sign. */
+/** An emoji sequence, which is one token: a flag, a keycap, or pictographs with their skin tones and joiners. */
 const EMOJI =
   /\p{RI}{2}|[#*]\ufe0f?\u20e3|\p{ExtPict}(?:\p{EMod}|\p{M}|[\u{e0020}-\u{e007f}]|\u200d\p{ExtPict}){0,32}/uy;
 
@@ -74,17 +74,17 @@ function endOfEmoji(text: string, start: number): number | undefined {
   return EMOJI.test(text) ? EMOJI.lastIndex : undefined;
 }
 
-/** Direction marks and their like belong to the text around a word. Joiners shape its last letter. */
+/** Direction marks and similar invisible characters are not part of a word. Joiners are: they shape its last letter. */
 const BESIDE_A_WORD = /[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]/;
 
-/** Whether the sign at `at` is inside a word, as in "3.5", "1,000" and "don't". */
+/** Whether the punctuation at `at` is inside a word, as in "3.5", "1,000" and "don't". */
 function joinsWord(text: string, at: number): boolean {
   const [sign, next] = [text.charCodeAt(at), text.charCodeAt(at + 1)];
   if (sign === 46 || sign === 44) return isDigit(next) && isDigit(text.charCodeAt(at - 1));
   return isApostrophe(sign) && (next | 0x20) === 116 && !isLetterAt(text, at + 2);
 }
 
-/** The tokens of one text. It is used again for the next, so that reading allocates nothing. */
+/** The tokens of one text. An instance is reused for the next text, so that its arrays are not allocated again. */
 export class Tokens {
   text = '';
   count = 0;
@@ -153,7 +153,7 @@ export class Tokens {
     return next;
   }
 
-  /** A token for each character, since a term alone may be segmented otherwise than within a sentence. */
+  /** One token per character, since a term may be segmented differently alone than within a sentence. */
   private readUnspaced(start: number): number {
     const end = endOfRun(this.text, start, UNSPACED, Math.min(this.text.length, start + LONGEST_RUN));
     segmenter ??= new Intl.Segmenter('und', { granularity: 'word' });
@@ -219,7 +219,7 @@ export function lowerCase(text: string): string {
 
 const shared = new Tokens();
 
-/** The words and signs of a short text, in lower case. */
+/** The words and punctuation of a short text, in lower case. */
 export function wordsOf(text: string): string[] {
   const tokens = shared.read(text);
   const words: string[] = [];

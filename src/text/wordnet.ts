@@ -7,7 +7,7 @@ import { append, memoised } from '../base/collections.js';
 import type { PartOfSpeech } from './lexicon.js';
 import { Lexicon, type LexiconSense, lexiconKey, type Senses, type Use } from './lexicon.js';
 
-/** By the letter of a part of speech, its name and its file. An `s` is an adjective that hangs on another. */
+/** Each part of speech's name and data file, by its letter. The letter `s` marks a satellite adjective. */
 const PARTS: Record<string, [PartOfSpeech, string]> = {
   n: ['noun', 'data.noun'],
   v: ['verb', 'data.verb'],
@@ -26,7 +26,7 @@ class Synset implements LexiconSense {
   readonly names: string[] = [];
   readonly field: number;
   readonly gloss: string;
-  /** Four cells for each: its symbol, and the offset, the part of speech and the words that it leads to. */
+  /** Four fields for each pointer: its symbol, the target's offset and part of speech, and the words that it links. */
   private readonly pointers: string;
 
   constructor(
@@ -60,7 +60,7 @@ class Synset implements LexiconSense {
   }
 }
 
-/** A text needs a tenth of the senses, and each is read when it is first asked for. */
+/** Synsets are parsed lazily, since a corpus needs only about a tenth of them. */
 class WordNet implements Senses {
   private readonly index = readPart('index.sense');
   /** By `lexiconKey`, where its lines of the index start. */
@@ -76,7 +76,7 @@ class WordNet implements Senses {
     }
   }
 
-  /** An offset is a place in the part's file. */
+  /** `offset` is a byte offset into the data file of that part of speech. */
   synset(given: string, offset: string): Synset {
     const letter = given === 's' ? 'a' : given;
     let found = this.synsets.get(letter + offset);

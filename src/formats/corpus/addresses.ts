@@ -15,7 +15,7 @@ const ADDRESS = new RegExp(
 );
 const isSpace = (text: string, at: number): boolean => !(text.charCodeAt(at) > 32);
 
-/** The spans that touch no address, or are all of one. They come in order. */
+/** Keeps the spans that overlap no address, or that cover a whole one. `spans` must be in order. */
 export function outsideAddresses<Found extends ViewSpan>(text: string, spans: Found[]): Found[] {
   // Addresses are looked for only around the spans, and in each stretch without spaces only once.
   const addresses: ViewSpan[] = [];

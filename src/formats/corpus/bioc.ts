@@ -24,7 +24,7 @@ function mentionOf({ infons, locations, text }: Part, shift: number): ListedMent
   const notes = isRecord(infons) ? infons : {};
   const [key] = ID_KEYS.flatMap((pattern) => Object.keys(notes).filter((one) => pattern.test(one)));
   const places = partsOf(locations);
-  // A mention in several pieces is no name.
+  // A discontinuous mention is not a name, so it gets no id.
   return {
     start: Number(textOf(places[0]?.offset)) + shift,
     written: textOf(text),

@@ -19,7 +19,7 @@ export const CORPUS_SETTINGS = {
       'bioc',
       'wikiextractor',
     ],
-    "Form of the input; auto goes by each file's content and name",
+    "Format of the input; auto detects it from each file's content and name",
   ),
   text_field: text(undefined, 'Column or field that holds the text in CSV and JSON; "text" unless given'),
   ...ENCODING_SETTING,
@@ -38,12 +38,12 @@ export const NO_CONCEPT = /^(-1?|none|null|nil|)$/i;
 
 export interface Document {
   text: string;
-  /** Where `text` is what a reader sees of a field that holds HTML. */
+  /** Set when the field holds HTML: it maps `text`, the visible text, back to the markup. */
   view?: View;
   annotations?: Annotation[];
-  /** Equal for two copies of one document, in forms where those are common. */
+  /** A key for deduplication, in formats where duplicate documents are common. */
   identity?: string;
-  /** With `leavesWikitext`: `text` is not yet parsed, and this names its page for a message. */
+  /** Set with `leavesWikitext`: `text` is unparsed wikitext, and this names its page in messages. */
   wikiPage?: string;
 }
 
@@ -52,7 +52,7 @@ export interface CorpusOptions extends TextOptions {
   text_field?: string;
   /** The caller has no use for annotations, so a reader may spare the work that only they need. */
   textOnly?: boolean;
-  /** The caller parses wikitext itself. That is most of the work on a dump, and can be shared out. */
+  /** The caller parses the wikitext itself. That is most of the work on a dump, and can run in parallel. */
   leavesWikitext?: boolean;
 }
 
@@ -67,7 +67,7 @@ export interface Source {
 /** Gives a few documents at a time. */
 export type DocumentReader = (source: Source) => AsyncGenerator<Document[]>;
 
-/** In order, with the longer one kept where two overlap. */
+/** Sorts the spans and drops overlaps. The leftmost span wins, and then the longest. */
 export function withoutOverlaps<Span extends { start: number; end: number }>(spans: Span[]): Span[] {
   const kept: Span[] = [];
   for (const span of spans.toSorted((a, b) => a.start - b.start || b.end - a.end)) {

@@ -1,4 +1,4 @@
-// What a reader sees of HTML, be it a file or a field of a record.
+// Extracts the visible text of HTML, from a file or from a field of a record.
 
 import { wordsIn } from '../../base/strings.js';
 import { decodeEntity, ENTITY, Page } from './page.js';
@@ -25,7 +25,7 @@ export interface HtmlView {
   code: ViewSpan[];
 }
 
-/** In a field, only known tags are tags, since it may be text about `List<String>`. */
+/** In a field, only known HTML tags count as tags, since it may be text about `List<String>`. */
 export function viewOfHtml(raw: string, placeOf: PlaceOf, isField = false): HtmlView {
   const [page, code] = [new Page(raw, isField), [] as ViewSpan[]];
   let [hidden, open] = [0, 0];
@@ -48,7 +48,7 @@ export function viewOfHtml(raw: string, placeOf: PlaceOf, isField = false): Html
 }
 
 const KNOWN = [...UNSEEN, ...INLINE, ...NEVER_DEEP, ...BLOCKS, 'br'].join('|');
-/** A closing tag, one that needs none, or one with an attribute. "a<b and c>d" has none of them. */
+/** Matches what is surely HTML: a closing tag, a tag that needs none, or one with an attribute. Not "a<b and c>d". */
 const sureTag = (opening: string, closing: string): string =>
   `${opening}(?:/(?:${KNOWN}) ?${closing}|(?:p|br|hr|li) ?/?${closing}|(?:${KNOWN}) [\\w-]+ ?=)`;
 const SURE_TAG = new RegExp(sureTag('<', '>'), 'i');

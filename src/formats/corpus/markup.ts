@@ -1,4 +1,4 @@
-// HTML and Markdown files as the text that a reader sees. A file is one document.
+// Reads the visible text of HTML and Markdown files. Each file is one document.
 import { marked } from 'marked';
 import { InputError } from '../../base/errors.js';
 import { MAX_NESTING } from '../nesting.js';
@@ -15,7 +15,7 @@ export const readHtml: DocumentReader = async function* ({ pieces, name }) {
 const LINE_START = /^[ \t>*+\-\d.)]{200,}/gm;
 const OPENERS = new RegExp(`(?<![[!*_~])[[!*_~]{${MAX_NESTING},}(?=[^\\s[!*_~])`, 'g');
 
-/** The parser calls itself for each level of quotes, lists, links and emphasis. */
+/** The parser recurses on each level of quotes, lists, links and emphasis, so deep nesting would overflow the stack. */
 function checkMarkdownNesting(raw: string, name: string): void {
   for (const { 0: start, index } of raw.matchAll(LINE_START)) {
     const markers = start.match(/>|(?:[-*+]|\d[.)])[ \t]/g)?.length ?? 0;

@@ -17,7 +17,7 @@ interface Page {
 
 const MAX_REDIRECTS = 5;
 
-/** Only the text has the section. Its keyword is in the wiki's language. */
+/** A redirect's target. Only the wikitext gives its #section, and the keyword there is in the wiki's language. */
 function redirectOf({ redirect, text }: Page): string | undefined {
   const [, keyword, target] = /^\s*#([^\n[]{1,40})\[\[([^\]|]+)/.exec(text) ?? [];
   if (redirect === undefined && !/^redirect\W*$/i.test(keyword ?? '')) return undefined;
@@ -51,7 +51,7 @@ export const readMediaWiki: DocumentReader = async function* ({ path, name, piec
   const redirects = new Map<string, string>();
   if (path !== STANDARD_INPUT && !options.textOnly) {
     for await (const pages of articlesOf(readText(path, { ...options, onNotice: undefined }), name)) {
-      // A section is about something else than its article: "Stents" may lead into "Heart attack".
+      // Skip redirects to a section, whose topic differs from the article's: "Stents" may point into "Heart attack".
       for (const { title, redirect } of pages)
         if (redirect && !redirect.includes('#')) redirects.set(detached(titleKey(title)), detached(titleKey(redirect)));
     }

@@ -22,7 +22,7 @@ function conceptOf(type: string, cell: string): string | undefined {
   return /^\d+$/.test(id) ? `${type}:${id}` : id;
 }
 
-/** Where `name` stands at or nearest to `start`; -1 if it is not near. */
+/** The occurrence of `name` nearest to `start`, or -1 if there is none within SEARCH_RADIUS. */
 function nearestPlace(text: string, name: string, start: number): number {
   if (text.startsWith(name, start)) return start;
   const places = [text.indexOf(name, start), text.lastIndexOf(name, start)].filter(

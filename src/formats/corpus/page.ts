@@ -1,10 +1,10 @@
-// Lays text out as a browser does: white space collapses, and blocks are parted by a blank line.
+// Lays text out as a browser does: white space collapses, and a blank line separates blocks.
 
 import { decodeHTML } from 'entities/decode';
 import { View } from './view.js';
 
 const BLOCK_GAP = '\n\n';
-/** The "amp;" are of text that was escaped more than once. */
+/** The optional "amp;" parts match text that was escaped more than once. */
 export const ENTITY = /&(?:amp;){0,3}#?\w{1,32};/;
 const LETTER = /[\p{L}\p{N}]/u;
 const WORDS = /\S+(?: \S+){0,200}/g;
@@ -15,13 +15,13 @@ export const decodeEntity = (entity: string): string =>
 
 export class Page {
   readonly view: View;
-  /** What is due before the next word, and the white space that it stands for. */
+  /** The separator to write before the next word, and the span of raw white space that it replaces. */
   private gap?: { shown: string; start: number; end: number };
 
   private endsInLetter = false;
   private partsWords = false;
 
-  /** With `keepsParagraphs`, a blank line parts blocks too, as in a forum's posts. */
+  /** With `keepsParagraphs`, a blank line also separates blocks, as in forum posts. */
   constructor(
     raw: string,
     private readonly keepsParagraphs = false,

@@ -1,4 +1,4 @@
-// From the inputs that a user names to documents, whatever their form.
+// Lists the files of a corpus, detects each one's format, and reads its documents.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isNew } from '../../base/collections.js';
@@ -34,7 +34,7 @@ const extensionOf = (path: string): string =>
 
 export interface CorpusFile {
   path: string;
-  /** Found in a folder, where an empty file is no mistake. */
+  /** Whether it was found by listing a folder. Such a file may be empty without causing an error. */
   inFolder: boolean;
 }
 
@@ -77,7 +77,7 @@ export function listCorpus(inputs: string[], task: Task, excluded?: string): Cor
 
 const XML_PROLOGUE = /^(?:\s*(?:<\?[^>]*>|<!--.*?-->|<!DOCTYPE[^>[]*(?:\[.*?\]\s*)?>)){0,20}\s*/is;
 
-/** By the first element. */
+/** Detects an XML or HTML format from the first element. */
 function formatOfTags(head: string, extension: string): Format | undefined {
   const prologue = XML_PROLOGUE.exec(head)?.[0] ?? '';
   const body = head.slice(prologue.length);

@@ -92,7 +92,7 @@ function textFields(record: Record<string, unknown>, depth = 5): string[] {
   });
 }
 
-/** Turns JSON values into documents. The first that have entities settle whether `end` is the last token or the next. */
+/** Turns JSON values into documents. The first batch with entities decides whether `end` is inclusive. */
 function recordReader({ name, options }: Source): (records: { value: unknown; where: string }[]) => Document[] {
   const field = options.text_field ?? 'text';
   let inclusive: boolean | undefined;

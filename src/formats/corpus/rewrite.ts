@@ -13,7 +13,7 @@ import { viewOfXml } from './xml.js';
 export interface Editor {
   /** The edits of one document, in order. With `lines`, each line of the text is a document. */
   edits(text: string, lines: boolean): Edit[];
-  /** Is told of mentions that `count` finds, and that stay: in addresses, in code, or across Markdown's markup. */
+  /** Reports mentions that `count` finds but that stay unchanged: in addresses, in code, or across Markdown markup. */
   onLeft(count: number): void;
 }
 
@@ -24,14 +24,14 @@ function safeEdits(text: string, lines: boolean, editor: Editor): Edit[] {
   return safe;
 }
 
-/** How a format writes text: the sequences that stand for something else, and how to write new text. */
+/** A format's escape sequences, how to decode one, and how to escape new text. */
 interface Escaping {
   sequences: RegExp;
   read(sequence: string): string;
   write(text: string): string;
 }
 
-/** Edits what `raw` says, so that the sequences outside the edits stay as they were written. */
+/** Edits the decoded text of `raw`. Escape sequences outside the edits stay as they were written. */
 function editEscaped(raw: string, { sequences, read, write }: Escaping, editsOf: (text: string) => Edit[]): string {
   const view = new View(raw).addEscaped(0, raw.length, sequences, read);
   return applyEdits(raw, view.rawEdits(editsOf(view.text), write));
@@ -63,7 +63,7 @@ const JSON_STRING: Escaping = {
 };
 const QUOTED_CELL: Escaping = { sequences: /""/g, read: () => '"', write: (text) => text.replaceAll('"', '""') };
 
-// Markup reads as a sign that no term spans.
+// Markup is replaced by this character, so that no term can match across it.
 const BARRIER = '\ufffc';
 const MARKDOWN_MARKUP = [
   /^---\r?\n(?=\w+:).*?\n---/, // front matter

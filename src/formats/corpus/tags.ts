@@ -7,7 +7,7 @@ import { MAX_NESTING, tooDeep } from '../nesting.js';
 export interface TagHandlers {
   /** `depth` is 1 for an opening tag, -1 for a closing one, and 0 for one that closes itself. */
   tag(name: string, depth: number, start: number, end: number): void;
-  /** In CDATA, "&" is itself. */
+  /** In CDATA, "&" is literal. */
   text(start: number, end: number, isCdata: boolean): void;
 }
 
@@ -41,7 +41,7 @@ export function readTags(raw: string, xmlMode: boolean, handlers: TagHandlers): 
   tokenizer.end();
 }
 
-/** Gives a place in a text for a message. */
+/** Describes an offset in a text, for error messages. */
 export type PlaceOf = (at: number) => string;
 
 export const lineIn =

@@ -1,4 +1,4 @@
-// The text that a reader sees in some markup, with the way back to where each character was written.
+// The visible text of some markup, with a mapping from each character back to its offset in the source.
 
 export interface ViewSpan {
   start: number;
@@ -27,7 +27,7 @@ export class View {
 
   constructor(readonly raw: string) {}
 
-  /** The next piece. One that is as long as its stretch of `raw` maps character by character. */
+  /** Appends a piece. If it is as long as its span of `raw`, offsets within it map one to one. */
   add(shown: string, start: number, end: number): void {
     if (!shown) return;
     this.shownAt.push(this.text.length);
@@ -36,7 +36,7 @@ export class View {
     this.text += shown;
   }
 
-  /** Adds a stretch of `raw`, in which each of the `sequences` stands for something else. */
+  /** Appends a span of `raw`, decoding each of the escape `sequences` with `read`. */
   addEscaped(start: number, end: number, sequences: RegExp, read: (sequence: string) => string): this {
     let done = start;
     for (const { 0: sequence, index } of this.raw.slice(start, end).matchAll(sequences)) {
@@ -58,7 +58,7 @@ export class View {
     return low;
   }
 
-  /** The stretches of `raw` that show as this span. Markup lies between them. */
+  /** The spans of `raw` that this span of the visible text comes from. Markup lies between them. */
   stretchesOf({ start, end }: ViewSpan): ViewSpan[] {
     const stretches: ViewSpan[] = [];
     for (let piece = this.pieceAt(start); this.shownAt[piece] < end; piece++) {
@@ -80,7 +80,7 @@ export class View {
     return { start: stretches[0].start, end: stretches[stretches.length - 1].end };
   }
 
-  /** Edits of the text as edits of `raw`. Markup within one stays, after the new text. */
+  /** Maps edits of the visible text to edits of `raw`. Markup inside an edited span stays, after the new text. */
   rawEdits(edits: Edit[], escaped: (text: string) => string): Edit[] {
     return edits.flatMap((edit) =>
       this.stretchesOf(edit).map((stretch, at) => ({ ...stretch, text: at === 0 ? escaped(edit.text) : '' })),

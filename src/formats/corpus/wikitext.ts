@@ -1,4 +1,4 @@
-// From an article's wikitext to its text and its links. The parser drops or garbles some of it, which is mended first.
+// Extracts an article's text and links from wikitext. Markup that the parser drops or garbles is rewritten first.
 
 import wtf from 'wtf_wikipedia';
 import { InputError, messageOf } from '../../base/errors.js';
@@ -8,10 +8,13 @@ import { applyEdits, type Edit } from './view.js';
 
 const MEDIA_LINK =
   /^\[\[[^\n[\]|:]{1,40}:[^\n[\]|]{1,300}\.(jpe?g|png|gif|svg|tiff?|webp|ogg|og[av]|webm|wav|mp[34]|mid|pdf|djvu)\s*[|\]]/i;
-/** In any language, a category is a prefixed link on a line with no text. An article's title has a space after its colon. */
+/**
+ * In any language, a category is a prefixed link on a line with no other text. A colon in an article's title is
+ * followed by a space, so such links do not match.
+ */
 const CATEGORY_LINE = /^(?:[ \t]*\[\[[^\n[\]|:]{1,40}:[^\s[\]][^\n[\]]{0,300}\]\]){1,100}[ \t]*$/gm;
 
-/** Without links to files, whatever the language calls them, and without the braces of templates that never close. */
+/** Removes links to media files, in any language, and the opening braces of templates that never close. */
 function withoutStrays(wikitext: string, where: string): string {
   const edits: Edit[] = [];
   const open = { '{': [] as number[], '[': [] as number[] };
@@ -42,7 +45,7 @@ function mended(wikitext: string, where: string): string {
   );
 }
 
-/** The first place where a link's text stands as whole words, or else at all: some scripts have no spaces. */
+/** The first whole-word occurrence of a link's text, or else the first of any kind: some scripts have no spaces. */
 function placeOf(shown: string, text: string, from: number): number {
   const isLetter = (at: number): boolean => /[\p{Lu}\p{Ll}]/u.test(text[at] ?? '');
   for (let at = text.indexOf(shown, from); at >= 0; at = text.indexOf(shown, at + 1))
@@ -70,7 +73,7 @@ export function readWikitext(wikitext: string, where: string, conceptOf: (title:
       const sentenceText = sentence.text();
       let from = 0;
       for (const link of sentence.links() as wtf.Link[]) {
-        // A link to a section, or to another namespace, names something else than the article.
+        // A link to a section, or to another namespace, does not name the article's concept.
         if (link.type() !== 'internal' || link.anchor() || !link.page() || /\S:\S/.test(link.page())) continue;
         const shown = link.text() || link.page();
         const start = placeOf(shown, sentenceText, from);

@@ -8,13 +8,13 @@ import { Page } from './page.js';
 import { checkDepth, lineIn, type PlaceOf, readTags } from './tags.js';
 import type { View } from './view.js';
 
-/** These may stand in the middle of a word. */
+/** Styling elements, which may occur in the middle of a word. */
 const STYLES = new Set(
   wordsIn(
     'italic bold sc underline overline monospace roman sans-serif styled-content emphasis emph hi inf subscript superscript',
   ),
 );
-/** These stand within a sentence, and a number in one is no part of the word before it. */
+/** Elements that occur within a sentence but end a word, so that a citation number does not join the word before. */
 const PHRASES = new Set(wordsIn('xref ref ext-link named-content abbrev inline-formula term w break br lb'));
 const BLOCKS = new Set(
   wordsIn(
@@ -23,7 +23,7 @@ const BLOCKS = new Set(
 );
 const UNSEEN = new Set(wordsIn('script style tex-math'));
 
-/** For each element in order, whether its parent has text of its own, so that it stands within a sentence. */
+/** For each element, by its index: whether its parent directly contains text, which makes it an inline element. */
 function standsInText(raw: string, placeOf: PlaceOf): (element: number) => boolean {
   const [parents, open, withText] = [[] as number[], [] as number[], new Set<number | undefined>()];
   readTags(raw, true, {
@@ -53,7 +53,7 @@ export function viewOfXml(raw: string, placeOf: PlaceOf): View {
       if (!PHRASES.has(name) && (BLOCKS.has(name) || !isInText(element ?? -1))) page.endBlock(start);
       else page.partWords();
     },
-    // A document type's own declarations end in "]>".
+    // Skip the "]>" that ends a DOCTYPE's internal subset.
     text: (start, end, isCdata) =>
       hidden > 0 ||
       (elements === 0 && /^\s*(\]\s*>\s*)?$/.test(raw.slice(start, end))) ||

@@ -11,7 +11,7 @@ export const MAX_WORD_BYTES = 1 << 16;
 export interface VectorOptions extends TextOptions {
   /** The words to keep; all of them without this. */
   wanted?: ReadonlySet<string>;
-  /** The letters that a word's subwords are taken from. */
+  /** Maps a word to the string that its character n-grams are taken from. */
   spelling?: (word: string) => string;
   /** Gets every word of the file, in order, a block at a time. */
   onWords?: (words: string[]) => Promise<void>;
@@ -25,7 +25,7 @@ export interface WordVectors {
   composed: Map<string, Float32Array>;
 }
 
-/** What the formats share: which words to keep, and what to say about odd ones. */
+/** Shared by the vector readers: collects the wanted words, and reports duplicate and undecodable ones. */
 export class Collector {
   readonly result: WordVectors = { dimension: 0, listed: new Map(), composed: new Map() };
   count = 0;
@@ -64,7 +64,7 @@ export class Collector {
     ).normalize('NFC');
   }
 
-  /** Counts a word of the file. Where it is wanted, gives the vector to fill in. */
+  /** Counts a word of the file. If the word is wanted, returns the vector to fill in. */
   next(word: string): Float32Array | undefined {
     this.count++;
     if (this.options.onWords) this.unsent.push(word);
@@ -75,7 +75,7 @@ export class Collector {
       return undefined;
     }
     const { dimension } = this.result;
-    // An array of its own for each word costs more than reading it.
+    // Vectors are allocated in blocks, since allocating one costs more than reading it.
     if (this.spare.length < dimension) this.spare = new Float32Array(256 * dimension);
     const vector = this.spare.subarray(0, dimension);
     this.spare = this.spare.subarray(dimension);

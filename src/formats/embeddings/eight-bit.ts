@@ -1,4 +1,4 @@
-// Vectors at a quarter of the size, as safetensors: a vector is its row of `values` times its entry of `scales`.
+// Vectors quantised to int8, as safetensors: a vector is its row of `values` times its entry of `scales`.
 
 import { packArray, packStrings, type TensorFile, unpackStrings, writeTensors } from '../safetensors.js';
 import { readStoredTensors, storedFormat } from '../versions.js';

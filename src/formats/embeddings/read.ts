@@ -11,7 +11,7 @@ import { HEADER, NUMBER, readVectorText, readWord2vecBinary } from './word2vec.j
 
 const isControl = (byte: number): boolean => byte < 0x09;
 
-/** After the header, text has lines that end in a number, and none of the low bytes that floats are full of. */
+/** Tells the text format from the binary one: its lines end in a number, and it lacks the control bytes of floats. */
 function continuesAsText(rest: Buffer): boolean {
   const firstRow = rest
     .toString('latin1')
@@ -27,7 +27,7 @@ function continuesAsText(rest: Buffer): boolean {
   );
 }
 
-/** Reads word2vec, GloVe or fastText vectors. The content tells the format, since `.bin` means two things. */
+/** Reads word2vec, GloVe or fastText vectors. The format is detected from the content, since `.bin` is ambiguous. */
 export async function readVectors(path: string, options: VectorOptions = {}): Promise<WordVectors> {
   const reader = await openBytes(path);
   const collector = new Collector(path, options);

@@ -13,7 +13,7 @@ const NEWLINE = 0x0a;
 
 const MOST_SPACES = 8;
 
-/** Text, and floats that are read from the wrong byte on, have exponents that no training gives. */
+/** Text or misaligned bytes, read as floats, have magnitudes that trained vectors never have. */
 function looksLikeVector(buffer: Buffer, start: number, size: number): boolean {
   if (start + size > buffer.length) return false;
   for (let at = start; at < start + size; at += 4) {
@@ -23,7 +23,10 @@ function looksLikeVector(buffer: Buffer, start: number, size: number): boolean {
   return true;
 }
 
-/** A word ends at its first space, unless only a later one has a vector behind it. `ending` is the byte due after that. */
+/**
+ * A word ends at its first space, unless only a later space is followed by a plausible vector. `ending` is the byte
+ * expected after the vector.
+ */
 function endOfWord({ buffer, at }: ByteReader, size: number, ending?: number): number {
   const first = buffer.indexOf(SPACE, at);
   const fits = (space: number): boolean =>
@@ -37,7 +40,7 @@ function endOfWord({ buffer, at }: ByteReader, size: number, ending?: number): n
   return first;
 }
 
-/** The reader stands after the header. */
+/** `reader` must be positioned just after the header. */
 export async function readWord2vecBinary(
   reader: ByteReader,
   collector: Collector,

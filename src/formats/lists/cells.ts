@@ -6,7 +6,7 @@ import { readHeading } from './headings.js';
 /** What databases and spreadsheets write for an empty cell. "NA" is left alone, since it is also sodium. */
 const NOTHING = /^(-|#?N\/A|n\/a|\\N|NULL|NaN|nan|\[\])$/;
 const PYTHON_LIST = /^[[{(]\s*['"].*['"],?\s*[\]})]$/s;
-/** The first that any cell of a column has is the column's. A comma between digits belongs to a chemical's name. */
+/** A column is split at the first of these that occurs in it. A comma between digits belongs to a chemical's name. */
 const SEPARATORS: [name: string, pattern: RegExp][] = [
   ['"|"', /\|/],
   ['";"', /;/],
@@ -42,7 +42,7 @@ export function cellReader(table: ListTable, column: number): CellReader {
     return pattern ? cell.split(pattern).map((part) => part.replaceAll('\\,', ',').trim()) : [cell];
   };
   const unsplit =
-    !name && has(SEPARATORS[0]) ? 'its cells with "|" are one name each, since the heading is no plural' : undefined;
+    !name && has(SEPARATORS[0]) ? 'its cells with "|" are one name each, since the heading is not plural' : undefined;
   return {
     namesIn: (cell = '') =>
       typeof cell === 'string' ? split(cell).filter((part) => part && !NOTHING.test(part)) : cell,

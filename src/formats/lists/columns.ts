@@ -6,7 +6,7 @@ import { columnNamed, type Grid } from './grid.js';
 import { areIds, areNumbers, EXPORT_HEADER, type Role, readHeading } from './headings.js';
 import type { ListOptions } from './settings.js';
 
-/** JSON has lists of its own. */
+/** A cell from JSON may already be a list. */
 export type ListCell = string | string[];
 export type ListTable = Omit<Grid, 'rows'> & { rows: { cells: ListCell[]; line: number }[] };
 
@@ -19,7 +19,7 @@ export interface Columns {
 }
 
 const FLAGS = 'Name the columns with --name_column, --synonym_column and --id_column.';
-/** A column with fewer distinct cells than this share says what kind of thing each row is. */
+/** A column with at most this fraction of distinct values is taken to hold categories, not names. */
 const KIND_SHARE = 0.8;
 
 export const widthOf = ({ header, rows }: ListTable): number =>
@@ -33,7 +33,7 @@ export const titleOf = ({ header }: ListTable, column: number): string =>
 
 export const isExport = ({ header }: ListTable): boolean => header?.join() === EXPORT_HEADER.join();
 
-/** Undefined for text of which nothing is known. */
+/** Each column's role, or undefined for a text column whose role is unknown. */
 export function rolesOf(table: ListTable): (Role | undefined)[] {
   const { header, rows } = table;
   const hasTarget = header?.some((cell) => /^target/i.test(cell));
@@ -45,7 +45,7 @@ export function rolesOf(table: ListTable): (Role | undefined)[] {
     if (cells.length === 0) return rows.length > 0 ? 'other' : role;
     if (areIds(cells)) return 'id';
     if (!areNumbers(cells) || (role && !/^(concept|entity|label)$/i.test(heading))) return role;
-    // Far out in a ragged row, a number is one more name.
+    // In a sparse trailing column of a ragged table, a number is just another name.
     if (!header && column > 1 && 2 * cells.length <= rows.length) return undefined;
     return (column === 0 || /^(concept|entity)$/i.test(heading)) && cells.every((cell) => /^\d+$/.test(cell))
       ? 'id'
@@ -70,7 +70,7 @@ function chooseId(table: ListTable, ids: number[], names: number[]): number | un
   );
 }
 
-/** Of two columns that nothing tells apart, the one that repeats holds the preferred name. */
+/** Of two otherwise indistinguishable columns, the one with more repeats holds the preferred name. */
 const preferredFirst = (table: ListTable, pair: number[]): number[] =>
   pair.length === 2 &&
   table.rows.every(({ cells }) => cells[pair[1]]) &&
@@ -98,7 +98,7 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
   const [preferred, synonyms, unknown] = [having('preferred'), having('synonym'), having(undefined)];
   const hasId = having('id').length > 0;
   if (!header) return preferredFirst(table, withoutKinds(table, unknown, hasId));
-  // Beside a name, a "label" is its kind, and a "chemical name" another thing's.
+  // Next to a name column, "label" holds a category, and a heading such as "chemical name" names something else.
   const isLabel = (column: number): boolean => /^labels?$/i.test(header[column]);
   const all = having('name').filter((column, _, named) => !isLabel(column) || named.length + preferred.length === 1);
   const stem = (column: number): string => header[column].replace(/[\s_]*(\d+|\b[ab]|_[ab])$/i, '');
@@ -147,7 +147,7 @@ export function chooseColumns(table: ListTable, { name_column, synonym_column, i
     throw new InputError(`${table.placeOf(table.rows[0].line)} has no column of names`, FLAGS);
   const ids = range(roles.length).filter((column) => roles[column] === 'id');
   const isUnguided = !(name.length > 0 && synonyms);
-  // Rows of many names are whole sets, as Solr's rules are.
+  // Without a header, a row of more than two names is a complete set, like a Solr rule.
   return {
     id: id ?? (isUnguided ? chooseId(table, ids, names) : undefined),
     names,

@@ -1,4 +1,4 @@
-// Forms in which a line gives a name and the id of its concept.
+// Dictionary formats in which each line gives a name and the id of its concept.
 
 import { append } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
@@ -12,7 +12,7 @@ export const SYNSETMINE_ROW = /^\S+ [{[]u?['"].*\|\|.*['"][}\]]$/;
 
 type Add = (id: string, name: string, preferred?: boolean) => void;
 
-/** `read` says whether the line has the form. These files run to gigabytes, so they are streamed. */
+/** `read` returns whether the line is in the format. These files run to gigabytes, so they are streamed. */
 async function setsById(
   { pieces, name }: ListSource,
   form: string,
@@ -47,7 +47,7 @@ export const readIdNames: ListReader = async (source) => {
 export const readPrologSynsets: ListReader = async (source) => {
   const sets = await setsById(source, "one of WordNet's s(…) facts", (line, add) => {
     const [, id, word] = PROLOG_FACT.exec(line) ?? [];
-    // "(p)" and its like say where an adjective may stand.
+    // Markers such as "(p)" give an adjective's syntactic position.
     if (id)
       add(
         id,

@@ -1,4 +1,4 @@
-// The cells of a list that is a table, and its header.
+// Reads a tabular list into cells, and finds its header.
 
 import { Readable } from 'node:stream';
 import { InputError, quoted } from '../../base/errors.js';
@@ -10,7 +10,7 @@ import type { ListSource } from './list.js';
 export interface Grid {
   header?: string[];
   rows: TableRow[];
-  /** In words, for the notice. */
+  /** A description of the layout, for the notice. */
   form: string;
   placeOf(line: number): string;
 }
@@ -39,7 +39,7 @@ export function columnNamed(
   );
 }
 
-/** Without the comments at the top, and those of the form "# …" below. Some databases put their header in the former. */
+/** Removes the leading comments, and later ones of the form "# …". A header in a leading comment is preserved. */
 function withoutComments(lines: Line[]): string {
   const first = lines.findIndex(({ text }) => text.trim() && !text.startsWith('#'));
   const top = lines.slice(0, first < 0 ? lines.length : first);
@@ -63,7 +63,10 @@ function withoutComments(lines: Line[]): string {
   return lines.map(kept).join('\n');
 }
 
-/** A lone first cell is a name without synonyms, unless it is long or set apart, and no row below is alone. */
+/**
+ * A lone first cell is a title only if no later row is a lone cell, and it is long, ends in a colon or is followed by a
+ * blank line. Otherwise it is a name without synonyms.
+ */
 function hasTitle(rows: TableRow[], firstWide: number): boolean {
   if (firstWide === 0 || rows.slice(firstWide).some(({ cells }) => cells.filter(Boolean).length < 2)) return false;
   const text = rows[0].cells.join('');
@@ -74,7 +77,7 @@ function hasTitle(rows: TableRow[], firstWide: number): boolean {
 export async function readGrid(lines: Line[], { name, options }: ListSource, named: string[]): Promise<Grid> {
   const { readTable, withoutFormulaGuard } = await import('../table.js');
   const all: TableRow[] = [];
-  // The rule under the header of a Markdown table is no row.
+  // Skip the line of dashes under the header of a Markdown table.
   for await (const { cells, line } of readTable(Readable.from([withoutComments(lines)]), name, options))
     if (!cells.every((cell) => /^\s*(:?-{3,}:?)?\s*$/.test(cell)))
       all.push({ cells: cells.map((cell) => withoutFormulaGuard(cell.trim())), line });
@@ -101,12 +104,12 @@ export async function readGrid(lines: Line[], { name, options }: ListSource, nam
     const title = hasTitle(all, firstWide) ? `, under the title ${quoted(filled(0)[0])}` : '';
     return { rows: all.slice(title ? firstWide : 0), form: `a table without a header${title}`, placeOf };
   }
-  // Of a header in two rows, the lower one says more.
+  // In a two-row header, use the lower row if it has more known headings.
   const isLowerBetter =
     first + 1 < all.length && knownHeadings(filled(first + 1)) > Math.max(1, knownHeadings(filled(first)));
   const at = first + Number(isLowerBetter);
   const header = all[at].cells;
-  // Files that were joined end to end repeat their header, and a spreadsheet may end in a sum.
+  // Concatenated files repeat their header, and a spreadsheet may end in a row of totals.
   const isData = ({ cells }: TableRow, row: number): boolean =>
     row > at &&
     (cells.join('\t') !== header.join('\t') || (row > at + 1 && all[row - 1].cells[0] === header[0])) &&

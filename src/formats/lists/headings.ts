@@ -1,11 +1,11 @@
-// What a column holds, by its heading and by its cells.
+// Infers a column's role from its heading and its cells.
 
 export type Role = 'id' | 'preferred' | 'name' | 'synonym' | 'other';
 
 export interface Heading {
   role?: Role;
   plural: boolean;
-  /** Has no word but those of its role: "name" and "term 2", not "zip code". */
+  /** Whether the heading consists only of known heading words: "name" and "term 2", but not "zip code". */
   bare: boolean;
 }
 
@@ -72,7 +72,7 @@ const PLAIN_ID =
 const nearlyAll = (cells: string[], pattern: RegExp): boolean =>
   cells.length > 0 && cells.filter((cell) => cell.length < 300 && pattern.test(cell)).length >= 0.9 * cells.length;
 
-/** Also dates. */
+/** Dates count as numbers too. */
 export const areNumbers = (cells: string[]): boolean => nearlyAll(cells, NUMBER);
 
 /** "B12" and "E300" are names, so short codes are ids only if they have one prefix, and repeat or count up. */
@@ -92,7 +92,7 @@ const UNMISTAKABLE = /s[iy]n[oóô]n[iy]|alias|variant|canonical|preferred|abbre
 const PROGRAMMERS = /^[\p{L}\d]+(_[\p{L}\d]+)+$|^\p{L}\p{Ll}+(\p{Lu}\p{L}+)+$/u;
 const CAPITALISED = /^\p{Lu}\p{Ll}+( \p{L}+){0,2}$/u;
 
-/** How many cells are common headings. With a word of its own before it, one has to be written as programs do. */
+/** Counts the cells that are common headings. One with unknown words counts only in snake_case or camelCase. */
 export function knownHeadings(cells: string[]): number {
   return cells.filter((cell) => {
     const { role, bare } = readHeading(cell);

@@ -32,7 +32,7 @@ function fromStrings(texts: string[], { name }: ListSource, form: string): List 
   return { rules, remarks: [`read as ${form}`, ...remarks] };
 }
 
-/** Algolia's and Typesense's records. A one-way record adds to its word, and never replaces it. */
+/** Algolia's and Typesense's records. A one-way record expands its word, and never replaces it. */
 function fromServiceRecords(records: JsonObject[]): List | undefined {
   const isPlaceholder = ({ type }: JsonObject): boolean => type === 'placeholder';
   const others = records.filter((record) => !isPlaceholder(record));
@@ -166,9 +166,9 @@ export function jsonAsList(json: unknown, source: ListSource): List {
   return Array.isArray(json) ? fromArray(json, source) : fromObject(json as JsonObject, source);
 }
 
-/** One value, or a list of the lines' values. */
+/** Parses a JSON file to its value, or JSON Lines to a list of values. */
 export async function parseJsonList({ pieces, name, start }: ListSource): Promise<unknown> {
-  // JavaScript would move keys that are numbers to the front. The space is trimmed later.
+  // JavaScript would move integer keys to the front, so they get a leading space, which is trimmed later.
   const text = replaceInJson(await wholeText(pieces, name), (token, next) =>
     /^"\d+"$/.test(token) && next === ':' ? `" ${token.slice(1)}` : token,
   );

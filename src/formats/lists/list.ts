@@ -11,7 +11,7 @@ import type { ListOptions } from './settings.js';
 
 export const MAX_NAME_LENGTH = 1000;
 const PASTE_MARKS_WITHIN = 4096;
-/** As a first line, it settles the form. */
+/** A file with this first line is read as Solr rules, without format detection. */
 export const SOLR_MARK = '# Solr rules';
 
 export interface ListSource {
@@ -23,7 +23,7 @@ export interface ListSource {
   options: ListOptions;
 }
 
-/** The parts of the one notice that says how a file was taken. Empty ones are left out. */
+/** The parts of the notice that says how a file was interpreted. Empty ones are left out. */
 export type Remarks = (string | false | undefined)[];
 
 export interface List {

@@ -1,4 +1,4 @@
-// Names to be linked, one on each line or in a table, as a stream. A table's other cells go along.
+// Streams the names to link, from a plain list or a table. A table's other columns are passed through.
 
 import { Readable } from 'node:stream';
 import { range } from '../../base/collections.js';
@@ -14,7 +14,7 @@ import { readerOf } from './recognise.js';
 import type { ListOptions } from './settings.js';
 import { chooseColumn, isTable } from './terms.js';
 
-/** So many lines settle the form. */
+/** The format is detected from this many lines. */
 const FIRST_LINES = 1000;
 
 export interface NameRow {
@@ -23,7 +23,7 @@ export interface NameRow {
 }
 
 export interface NameRows {
-  /** Of the other columns. */
+  /** The headings of the passed-through columns. */
   headings: string[];
   rows: AsyncIterable<NameRow>;
 }
@@ -53,7 +53,7 @@ function plainRows(first: Line[], blocks: AsyncIterable<Line[]>, source: Source)
     !isHeaded &&
       header === 'auto' &&
       hasTableName(source.name) &&
-      `line ${first[0].number} is taken as a name; --header yes says that it is none`,
+      `line ${first[0].number} is taken as a name; give --header yes if it is a header`,
     isCounted && 'read as names after their counts',
     holdsForMost(texts, (text) => /[,;]/.test(text)) && 'each whole line is a name; --term_column reads it as a table',
   ]);
@@ -68,7 +68,7 @@ function plainRows(first: Line[], blocks: AsyncIterable<Line[]>, source: Source)
   return { headings: isCounted ? ['count'] : [], rows: rows() };
 }
 
-/** Only the first row that is wider than a title can be the header, so that no row of names is passed over. */
+/** Only the first row with several filled cells can be the header, so that no row of names is skipped. */
 async function gridOf(first: Line[], source: Source): Promise<Grid & { after: number }> {
   const { term_column, header: told = 'auto' } = source.options;
   const guessed = await readGrid(first, source, term_column ? [term_column] : []);
@@ -134,7 +134,7 @@ export async function readNameRows(path: string, options: NameOptions): Promise<
     );
   const all = splitLines(source.pieces, source.name);
   let head: Line[] = [];
-  // The form is told from whole rows, so a quoted cell that is open goes on.
+  // Format detection needs whole rows, so reading continues while a quoted cell is open.
   const isOpen = (): boolean =>
     head.length < 20 * FIRST_LINES &&
     head

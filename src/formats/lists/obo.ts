@@ -14,9 +14,9 @@ interface Term {
 const unescaped = (value: string): string =>
   detached(value.replace(/\\(.)/g, (_, sign) => ('ntW'.includes(sign) ? ' ' : sign)));
 
-/** Without its comment and its modifiers. Braces with no "=" belong to a chemical's name. */
+/** Strips a value's comment and trailing modifiers. Braces with no "=" belong to a chemical's name. */
 function plainValue(value: string): string {
-  // Escapes and quoted text are blanked, so that their signs count for nothing.
+  // Escapes and quoted text are masked, so that a "!" or a brace in them is ignored.
   const masked = value.replace(/\\.|(?<==\s?)"[^"]*"/g, (text) => '_'.repeat(text.length));
   const uncommented = masked.split(/(?<=^|[\s}])!/, 1)[0].trimEnd();
   const modifiers = uncommented.lastIndexOf('{');

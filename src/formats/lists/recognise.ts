@@ -1,4 +1,4 @@
-// Tells the form of a list from its first lines. Any line would pass as a Solr rule, so those come last.
+// Detects a list's format from its first lines. Any line would parse as a Solr rule, so that format is tried last.
 
 import type { Line } from '../text.js';
 import {
@@ -19,7 +19,7 @@ const TURTLE_START = /^(@(prefix|base)\s|(PREFIX|BASE)\s+\S*\s*<|(<[a-z][\w+.-]*
 const XML_START = /^<(\?xml|!--|!DOCTYPE|[\w:.-]+(\s+[\w:.-]+\s*=|>\s*(<|$)|$))/i;
 const JSON_START = /^(\{\s*("|\}|$)|\[\s*(["{\]]|\[\s*(["[\]{]|$)|$))/;
 
-/** The reader of a form that has a look of its own. */
+/** The reader for a format with distinctive syntax, such as JSON, OBO or RDF. Undefined for tables and Solr rules. */
 export function readerOf({ start, name }: Pick<ListSource, 'start' | 'name'>): ListReader | undefined {
   const first = start[0]?.text ?? '';
   const some = (pattern: RegExp): boolean => start.some(({ text }) => pattern.test(text));
@@ -45,7 +45,7 @@ export function readerOf({ start, name }: Pick<ListSource, 'start' | 'name'>): L
 
 type Look = [pattern: RegExp, what: string];
 
-/** One such line gives these forms away. */
+/** Unsupported formats that a single matching line identifies. */
 const MARKED: Look[] = [
   [/^\*NEWRECORD$/, "MeSH's ASCII form"],
   [/^(INSERT INTO|CREATE TABLE) \S+ ?(\(|VALUES)/i, 'SQL'],
@@ -55,7 +55,7 @@ const MARKED: Look[] = [
   [/^[^|\t]+\|t\|./, 'a PubTator corpus'],
 ];
 
-/** These have to be the look of most lines. */
+/** Unsupported formats that are identified only if most lines match. */
 const COMMON: Look[] = [
   [/^[a-z]+\(.*\)\.$/, "Prolog without WordNet's s(…) facts"],
   [/^(\w+ ?= ?)?[[{(]\s*(["'[{(]|$)|^["'].*["']\s*:|^[\]})],?$/, "a program's list or dictionary"],
@@ -80,7 +80,7 @@ const isHeading = ({ text }: Line): boolean =>
   knownHeadings(cellsOf(text)) > 1 &&
   cellsOf(text).some((cell) => /^(id|synonym)$/.test(readHeading(cell).role ?? ''));
 
-/** What is neither a table nor Solr rules, though it could be cut at its commas. */
+/** Detects a file that is neither a table nor Solr rules, although it could be split at its commas. */
 export function otherFormIn(lines: Line[]): Sign | undefined {
   if (lines.slice(0, 3).some(isHeading)) return undefined;
   const sample = lines.slice(0, SAMPLED_LINES).map(({ text, number }) => ({ text: text.slice(0, 500), number }));
@@ -101,7 +101,7 @@ export function proseIn(lines: Line[]): Sign | undefined {
   return isMostly ? { line: lines[0], what: 'running text' } : undefined;
 }
 
-/** Whether a file that is not named as a table is one. Solr's rules have no header, ids or quoted cells. */
+/** Whether a file without a .csv or .tsv name is a table. Solr rules have no header, ids or quoted cells. */
 export function looksLikeTable(lines: Line[]): boolean {
   if (lines.slice(0, 3).some(isHeading)) return true;
   const texts = lines.slice(0, SAMPLED_LINES).map(({ text }) => text);

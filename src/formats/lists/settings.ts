@@ -7,15 +7,15 @@ export const TERMS_SETTINGS = {
   term_column: text(undefined, 'Heading or number of the column of --terms that holds the terms'),
 };
 
-/** How --synonyms is read, where its look misleads. */
+/** Overrides for how --synonyms is read, for when format detection guesses wrong. */
 export const LIST_SETTINGS = {
   synonyms_format: choice(
     ['auto', 'solr', 'table'],
-    'Form of --synonyms; auto knows these and others by their content',
+    'Format of --synonyms; auto detects these and others from the content',
   ),
   name_column: text(undefined, 'Heading or number of the column of --synonyms that holds the preferred name'),
-  synonym_column: text(undefined, 'The same for its synonyms; commas part several columns'),
-  id_column: text(undefined, 'The same for the id that the rows of one set share'),
+  synonym_column: text(undefined, 'Heading or number of the synonym column; separate several columns with commas'),
+  id_column: text(undefined, 'Heading or number of the column with the id that the rows of one set share'),
 };
 
 export const SYNONYMS_SETTINGS = {

@@ -1,4 +1,4 @@
-// Synonym sets, in whichever form people keep them.
+// Reads synonym sets in any supported format.
 
 import { InputError, quoted } from '../../base/errors.js';
 import { parseSolr, type Rule, rulesAsSets } from '../solr.js';
@@ -87,7 +87,7 @@ async function readList(path: string, options: ListOptions): Promise<List['rules
     throw new InputError(`--${flag} has no effect, since ${source.name} is no table`, 'Leave it out.');
   const rules = tidyRules(list.rules, source.name);
   const hasSynonyms = rules.some(({ from, to }) => from || to.length > 1);
-  const hint = list.remarks.some(Boolean) || rules.length === 0 ? '' : '; commas part the names of a set';
+  const hint = list.remarks.some(Boolean) || rules.length === 0 ? '' : '; separate the names of a set with commas';
   announce(source, [...list.remarks, !hasSynonyms && `warning: it has no synonyms${hint}`]);
   return rules;
 }

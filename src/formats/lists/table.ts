@@ -15,7 +15,7 @@ const VERDICT = /^([01](\.0)?|-1|true|false|yes|no)$/i;
 const DENIAL = /^(0(\.0)?|-1|false|no)$/i;
 const OTHER_RELATION = /^(antonym|opposite|hyp(er|o)nym|broad(er)?|narrow(er)?|related|rejected)s?$/i;
 
-/** A column that is not read may still say that a pair is none: by a label of 0, or a relation such as "antonym". */
+/** An unused column may still mark a row as not synonyms, by a label of 0 or a relation such as "antonym". */
 function denials(table: ListTable, unread: number[]): (row: Row) => boolean {
   const isVerdict = (column: number): boolean =>
     (!table.header ||

@@ -1,4 +1,4 @@
-// A list of terms: a term on each line, a table, or the names of any list of synonyms that has a look of its own.
+// Reads terms from a plain list, a table, or a synonym file in a format that `readerOf` recognises.
 
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
@@ -64,7 +64,7 @@ function fromGrid(grid: Grid, given: string | undefined): Terms {
       'Put quotes around a term that holds the delimiter.',
     );
   const column = chooseColumn(grid, given);
-  // "terms" over a column of a table heads one term in each row, as it does over a plain list.
+  // Only a synonym column is split into several names. A column headed "terms" has one term in each row.
   const isList = readHeading(header?.[column] ?? '').role === 'synonym';
   const { namesIn, remark } = isList ? cellReader(grid, column) : { namesIn: (cell = '') => [cell], remark: undefined };
   const unread = range(header?.length ?? rolesOf(grid).length).filter(
@@ -84,7 +84,9 @@ function fromGrid(grid: Grid, given: string | undefined): Terms {
   };
 }
 
-/** `uniq -c` pads its counts. Those of a word2vec vocabulary follow a space, and fall. */
+/**
+ * Strips the padded counts that `uniq -c` puts first, or the descending counts that a word2vec vocabulary puts last.
+ */
 function withoutCounts(lines: Line[]): Line[] | undefined {
   const without = (count: RegExp): Line[] =>
     lines.map(({ text, number }) => ({ text: text.replace(count, ''), number }));

@@ -11,8 +11,8 @@ export function entriesAsSets(map: WordMap): string[][] {
 }
 
 /**
- * Words that all list each other are a set, so that a word in two sets does not join them. What a word lists
- * without being listed back is a further set under it.
+ * Finds cliques of words that all list each other, so that a word in two sets does not merge them. Synonyms that
+ * do not list a word back form another set, with that word first.
  */
 export function mutualSets(map: WordMap): string[][] {
   const listed = new Map([...map].map(([word, synonyms]) => [word, new Set(synonyms)]));

@@ -1,4 +1,4 @@
-// Rules in each form of `export`. Every one reads back to the same sets.
+// Writes rules in each format of `export`. Every format reads back as the same sets.
 
 import { append, groupBy, isNew } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
@@ -11,7 +11,7 @@ import { looksLikeSolr } from './recognise.js';
 const ELASTICSEARCH_RULES = 10000;
 const lines = (list: string[]): string => list.map((line) => `${line}\n`).join('');
 
-/** A few rules with odd names could pass for another form. Then a comment says what they are. */
+/** If unusual names would make the file be detected as another format, a first-line comment marks it as Solr. */
 function solrFile(rules: string[]): string {
   return lines(looksLikeSolr(rules.map((text, at) => ({ text, number: at + 1 }))) ? rules : [SOLR_MARK, ...rules]);
 }

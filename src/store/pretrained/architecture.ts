@@ -29,11 +29,11 @@ const DISTILBERT_BLOCK: typeof BERT_BLOCK = {
   norm2: ['output_layer_norm'],
 };
 
-/** One of our matrices is one or more of theirs, side by side. */
+/** Maps one of our matrices to the checkpoint tensors that are concatenated to form it, such as Q, K and V. */
 export interface WeightName {
   ours: string;
   theirs: string[];
-  /** Of each of theirs. */
+  /** The shape of each tensor in `theirs`. */
   shape: number[];
   /** PyTorch keeps a layer as [outputs, inputs]. */
   transposed?: boolean;
@@ -42,7 +42,7 @@ export interface WeightName {
 export interface Architecture {
   className: string;
   config: BertConfig;
-  /** In pieces. */
+  /** The maximum sequence length, in subword tokens. */
   longest: number;
   weights: WeightName[];
 }

@@ -25,7 +25,7 @@ const WEIGHTS = 'model.safetensors';
 const TOKENIZER_SETTINGS = ['tokenizer_config.json', 'special_tokens_map.json'];
 const SMALL_FILES = [...TOKENIZER_SETTINGS, ...POOLING_FILES, 'README.md'];
 
-/** All of an encoder but the weights that it computes with. */
+/** An encoder's files without its active weights. `spare` holds the unused tensors. */
 export interface EncoderFiles extends ModelTexts {
   spare: Tensors;
 }
@@ -59,7 +59,7 @@ async function readTexts(folder: string, name: string): Promise<ModelTexts> {
   return { name, files };
 }
 
-/** A model that would be refused is refused before its weights are fetched. */
+/** Checks that the model is supported before downloading its weights. */
 async function fetchFiles(name: string, fetchFile: FetchFile, folder: string): Promise<void> {
   if (!(await fetchFile(CONFIG))) throw unknownModel(name);
   for (const path of SMALL_FILES) await fetchFile(path);
@@ -103,7 +103,7 @@ export async function readEncoder(
   return { encoder: encoderFrom({ name, files, spare }), weights };
 }
 
-/** The weights go last, so a folder that has them is whole. */
+/** The weights are written last, so a folder that has them is complete. */
 export async function writeEncoder(
   folder: string,
   encoder: EncoderFiles,
@@ -114,7 +114,7 @@ export async function writeEncoder(
   await writeTensors(join(folder, WEIGHTS), { tensors, metadata: { format: 'pt' } });
 }
 
-/** Changes when the files of an encoder in a folder do. */
+/** A cache key for an encoder: its name on the hub, or the sizes and modification times of its local files. */
 export function encoderIdentity(model: string): unknown {
   if (!existsSync(model)) return model;
   const folder = existsSync(join(model, ENCODER_FOLDER)) ? join(model, ENCODER_FOLDER) : model;

@@ -1,4 +1,4 @@
-// How a model turns states into a text's vector, from the files of sentence-transformers. Without them, it is the mean.
+// How a model pools token states into one vector, from sentence-transformers' files. The default is mean pooling.
 import { InputError, quoted } from '../../base/errors.js';
 import { isRecord, parseJson } from '../../formats/json.js';
 import type { Pretrained } from '../../model/transformer.js';
@@ -61,7 +61,7 @@ export function poolingOf(texts: ModelTexts, positions: number): Pooling {
   };
 }
 
-/** The same, spelled out in the form that old and new releases of sentence-transformers read. */
+/** Writes the pooling settings in the form that both old and new releases of sentence-transformers read. */
 export function poolingFiles({ pooling, prefix, longest, lowerCase }: Pooling, width: number): Record<string, string> {
   const modules = ['Transformer', 'Pooling', 'Normalize'].map((kind, idx) => ({
     idx,

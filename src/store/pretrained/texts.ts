@@ -4,7 +4,7 @@ import { isRecord, parseJson } from '../../formats/json.js';
 import type { Json } from '../../formats/versions.js';
 
 export interface ModelTexts {
-  /** Of the model, for messages. */
+  /** The model's name, for messages. */
   name: string;
   files: Record<string, string>;
 }
@@ -18,7 +18,7 @@ export function jsonOf({ name, files }: ModelTexts, path: string): Json {
 
 export const asText = (json: unknown): string => `${JSON.stringify(json, null, 2)}\n`;
 
-/** A sound model, of a kind or in a form that cannot be read here. */
+/** A valid model whose architecture or file format is not supported. */
 export class UnsupportedModel extends InputError {}
 
 export function notSupported({ name }: ModelTexts, what: string): InputError {

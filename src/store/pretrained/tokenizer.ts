@@ -1,4 +1,4 @@
-// A model's tokenizer. Older models have a word list in place of tokenizer.json, which is then made from that.
+// A model's tokenizer. For older models, tokenizer.json is built from their WordPiece or BPE vocabulary files.
 import { Tokenizer } from '@huggingface/tokenizers';
 import { InputError, messageOf } from '../../base/errors.js';
 import type { Json } from '../../formats/versions.js';
@@ -76,7 +76,7 @@ export function tokenizerFile(texts: ModelTexts): string {
   );
 }
 
-/** `rows` is the size of the model's table of pieces. */
+/** `rows` is the number of rows in the model's token embedding table. */
 export function openTokenizer(
   texts: ModelTexts,
   rows: number,
@@ -91,14 +91,15 @@ export function openTokenizer(
   } catch (error) {
     throw unfit(`does not load: ${messageOf(error)}`);
   }
-  // The original lowers letter by letter, and so never writes the final sigma that JavaScript does.
+  // Hugging Face's Rust tokenizer lowercases each character alone, so unlike JavaScript it never writes a final sigma.
   const lowers = /"lowercase":true|"Lowercase"/.test(JSON.stringify(json.normalizer ?? null));
   const idsOf = (text: string, add_special_tokens: boolean): number[] => {
     const ids: number[] = tokenizer.encode(lowers ? text.replaceAll('Σ', 'σ') : text, { add_special_tokens }).ids;
-    if (!ids.every((id) => id < rows)) throw unfit(`has pieces beyond the model's ${rows}`);
+    if (!ids.every((id) => id < rows)) throw unfit(`has token ids beyond the model's vocabulary of ${rows}`);
     return ids;
   };
   const [opening, closing, ...more] = idsOf('', true);
-  if (closing === undefined || more.length > 0) throw unfit('does not put one piece before a text and one after it');
+  if (closing === undefined || more.length > 0)
+    throw unfit('does not put one special token before a text and one after it');
   return { opening, closing, piecesOf: (text) => (text ? idsOf(lowerCase ? text.toLowerCase() : text, false) : []) };
 }

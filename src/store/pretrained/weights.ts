@@ -1,10 +1,10 @@
-// Weights from the names and the layout of Python's transformers to ours, and back.
+// Converts weights between the names and layout of Python's transformers and ours.
 import { InputError } from '../../base/errors.js';
 import { type Matrix, zeros } from '../../base/matrix.js';
 import type { StoredTensor, Tensors } from '../../formats/safetensors.js';
 import type { Architecture, WeightName } from './architecture.js';
 
-/** Visits each value of the `index`th of their tensors, with its place there and in our matrix. */
+/** Visits each value of the tensor `theirs[index]`, with its offset there and its offset in our matrix. */
 function eachCell({ shape, theirs }: WeightName, index: number, visit: (their: number, our: number) => void): void {
   const [outputs, inputs = 1] = shape;
   const width = outputs * theirs.length;
@@ -15,7 +15,7 @@ function eachCell({ shape, theirs }: WeightName, index: number, visit: (their: n
 
 const isTable = ({ shape, transposed }: WeightName): boolean => shape.length > 1 && !transposed;
 
-/** A model with a head has its encoder under a prefix, and the first BERT had other words for a norm's weights. */
+/** A model with a task head prefixes its encoder's names, and the original BERT has LayerNorm's gamma and beta. */
 function plainName(name: string): string {
   return name
     .replace(/^(bert|roberta|distilbert)\./, '')
@@ -23,7 +23,7 @@ function plainName(name: string): string {
     .replace(/\.beta$/, '.bias');
 }
 
-/** `spare` is the pooler, which is not used, and without which Python would warn. */
+/** `spare` holds the pooler's weights. They are unused here, but transformers warns if they are missing. */
 export function toOurs(
   stored: Tensors,
   { weights }: Architecture,
