@@ -49,7 +49,7 @@ export class Backend {
     return result as Result;
   }
 
-  /** All of them or none: where memory runs out half way, the first must not stay. */
+  /** Allocates all the tables or none: if memory runs out half way, those already made are freed. */
   tables(matrices: Record<string, { height: number; width: number; values?: Float32Array }>): Record<string, Table> {
     const made: Record<string, Table> = {};
     try {

@@ -22,9 +22,9 @@ export async function compile(args: string[]): Promise<void> {
   if (process.platform === 'win32')
     throw new SynonymNetError('native code is not built on Windows', 'Use WSL 2 for it.');
   for (const compiler of process.env.CXX ? [process.env.CXX] : ['c++', 'g++', 'clang++']) {
-    const [command, ...ownArgs] = compiler.trim().split(/\s+/);
+    const [command, ...compilerArgs] = compiler.trim().split(/\s+/);
     try {
-      await promisify(execFile)(command, [...ownArgs, ...args], { maxBuffer: 1 << 26 });
+      await promisify(execFile)(command, [...compilerArgs, ...args], { maxBuffer: 1 << 26 });
       return;
     } catch (error) {
       if (errorCode(error) === 'ENOENT') continue;

@@ -19,7 +19,7 @@ import { portableNearestSparse, type SparseSearch } from './portable/sparse.js';
 import { type BackendSettings, defaultThreads } from './settings.js';
 
 export interface CpuKernels {
-  /** Zeros, placed where the kernels read them fastest. */
+  /** Allocates zeros. The native version aligns them to a cache line, and asks for huge pages. */
   floats(size: number): Float32Array;
   skipGram(job: SkipGramJob): void;
   nearest(search: Search): void;
@@ -79,7 +79,7 @@ export async function openCpu(
   }
 }
 
-/** For work beside a backend's: portable where that is, and else native. */
+/** The CPU kernels to use with a tensor backend: portable ones for `wasm`, and otherwise native ones if they load. */
 export function openCpuBeside(
   { name }: { name: string },
   { threads }: Partial<BackendSettings>,

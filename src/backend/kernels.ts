@@ -3,7 +3,7 @@ import type { Tensor, Tensor2D } from './tf.js';
 
 export type Cell = 'lstm' | 'gru';
 
-/** Sequences of any lengths, end to end. None is empty. */
+/** Packed sequences of any lengths: concatenated, with no padding. None is empty. */
 export interface Sequences {
   /** For each token, the row of the inputs that it reads. */
   rows: Int32Array;
@@ -38,14 +38,14 @@ export type RecurrentKernel = (recurrence: Recurrence, layer: LayerTensors, trai
 /** A matrix and a bias, or a gain and a bias. */
 export type Affine = [Tensor2D, Tensor2D];
 
-/** Each has a gradient. A row is a token. */
+/** The transformer's differentiable ops. Each row of a tensor is one token. */
 export interface TransformerOps {
   dense(x: Tensor2D, layer: Affine, activation?: 'gelu'): Tensor2D;
   /** Layer normalisation of a + b. */
   addAndNormalise(a: Tensor2D, b: Tensor2D, layer: Affine, epsilon: number): Tensor2D;
   /** From [tokens, 3 * width] to [tokens, width]. The sequences lie end to end, and start at `offsets`. */
   attend(qkv: Tensor2D, offsets: Int32Array, heads: number): Tensor2D;
-  /** How many states (tokens × width × layers) one gradient may span. */
+  /** How many activations (tokens × width × layers) one gradient tape may hold. */
   statesOnTape: number;
 }
 
@@ -76,7 +76,7 @@ export interface Update {
 export interface UpdateStep {
   rule: UpdateRule;
   rate: number;
-  /** The limit on the norm of all gradients together. */
+  /** The gradients are clipped to this global norm. */
   maxNorm: number;
 }
 
@@ -85,9 +85,9 @@ export interface Kernels {
   /** The states after some tokens, for a backend that can give them without writing out all. It has no gradient. */
   statesAt?(recurrence: Recurrence, layer: LayerTensors, tokens: Int32Array): Tensor2D;
   transformer: TransformerOps;
-  /** Takes over `values`; zeros without them. */
+  /** Makes a table that takes ownership of `values`, or a table of zeros without them. */
   table(height: number, width: number, values?: Float32Array): Table;
-  /** Some rows of a matrix that is kept on the host. */
+  /** Copies the given rows of a matrix from host memory into a tensor. */
   upload(values: Float32Array, width: number, rows: Int32Array): Tensor2D;
   update(updates: Update[], step: UpdateStep): void;
   /** How many contexts to encode in one call when there is no gradient. */

@@ -1,4 +1,4 @@
-// The ops that have a gradient of their own.
+// Ops with custom gradients.
 import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { activeKernels } from './backend.js';
 import type { LayerTensors, Recurrence } from './kernels.js';
@@ -48,7 +48,7 @@ export function withoutGradient<T extends Tensor>(compute: () => T): T {
   return tf.customGrad(() => ({ value: compute(), gradFunc: () => [] }))() as T;
 }
 
-/** Scales each row that is longer than 1 down to length 1. */
+/** Clips each row to an L2 norm of at most 1. */
 export function clipRows(vectors: Tensor2D): Tensor2D {
   const dots = (a: Tensor, b: Tensor): Tensor => tf.sum(tf.mul(a, b), 1, true);
   return tf.customGrad((...args) => {

@@ -1,4 +1,4 @@
-// Taking rows, and summing them in groups. Each is the other's gradient.
+// Gather and segment sum over rows. Each is the other's gradient.
 import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { type Tensor, type Tensor1D, type Tensor2D, tf } from './tf.js';
 

@@ -3,7 +3,7 @@ import { StringTable } from '../base/string-table.js';
 import { spokenName } from '../text/entity.js';
 import { spacedWords } from '../text/sentences.js';
 import { withoutGap } from '../text/tokenizer.js';
-/** End to end, the three are the text. */
+/** A passage that is split around a term. The three strings concatenate to the original text. */
 export interface Quote {
   before: string;
   term: string;
@@ -13,11 +13,11 @@ export interface Quote {
 /** Tokens as they were written, each with the spaces or the hyphen before it. */
 export interface Written {
   spellings: StringTable;
-  /** Runs beside the contexts' tokens. */
+  /** Indices into `spellings`, parallel to the contexts' tokens. */
   ids: IntList;
 }
 
-/** `spellings` are a sentence's or a part of one. The term is those from `first` to `last`. */
+/** `spellings` are the written tokens of a sentence, or of part of one. The term spans `first` to `last`. */
 export function quoteOf(spellings: string[], first: number, last = first): Quote {
   const withGap = spellings.slice(first, last + 1).join('');
   const term = withoutGap(withGap);
@@ -39,7 +39,7 @@ export class Contexts {
     return this.tokens.add(tokens);
   }
 
-  /** Without a concept id, which is a label. */
+  /** A word as plain text. Its concept id is removed, since that would leak the label. */
   spoken(word: number): string {
     return spokenName(this.lexicon.words[word]);
   }
@@ -51,7 +51,7 @@ export class Contexts {
     return [words.slice(0, at), words[at], words.slice(at + 1)];
   }
 
-  /** Empty where the spellings were not kept. */
+  /** The entity as it was written, or an empty string if the spellings were not stored. */
   writtenEntity(context: number): string {
     const { written, tokens, entityAt } = this;
     return withoutGap(

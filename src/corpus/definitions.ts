@@ -1,4 +1,5 @@
-// What a text gives away in brackets: "long form (SF)" and "SF (long form)".
+// Finds the abbreviations that a text defines in brackets, "long form (SF)" and "SF (long form)", in the style of
+// Schwartz-Hearst.
 
 import type { Task } from '../base/task.js';
 import { definitionIn } from '../text/abbreviations.js';
@@ -13,7 +14,7 @@ export interface Definition {
   inCapitals: number;
 }
 
-/** In tokens. A longer bracket is a remark. */
+/** In tokens. A longer bracket is taken for a remark, not a definition. */
 const LONGEST_BRACKET = 8;
 const WORDS_BEFORE = 12;
 
@@ -52,7 +53,7 @@ export function spell(written: TokenFile, spellings: ArrayLike<number>): string 
   return withoutGap(Array.from(spellings, (id) => written.lexicon.words[id]).join('')).replace(/\s+/g, ' ');
 }
 
-/** In lower case. `corpus` has to be scanned with `keepWritten`. */
+/** Returns the definitions in lower case. `corpus` has to be scanned with `keepWritten`. */
 export async function findDefinitions(corpus: TokenFile, task: Task): Promise<Definition[]> {
   const written = (await corpus.openWritten()) as TokenFile;
   const found = new Map<string, Definition>();

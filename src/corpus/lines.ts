@@ -15,7 +15,7 @@ export type LineMode = (typeof LINES_SETTING.lines)['default'];
 const SAMPLED_LINES = 1000;
 const NARROWEST = 30;
 const WIDEST = 130;
-/** People and formatters break a little early. */
+/** A line counts as full at this share of the width, since people and formatters break lines a little early. */
 const FULL_SHARE = 0.85;
 const LONGEST_PARAGRAPH = 100000;
 
@@ -58,7 +58,7 @@ async function* withSample(blocks: AsyncIterable<Document[]>): AsyncGenerator<st
   if (sample) yield sample;
 }
 
-/** The documents of a file's lines. `onWrapped` is told where `auto` finds them wrapped. */
+/** Joins a file's lines into documents. Calls `onWrapped` if `auto` finds that they are hard-wrapped. */
 export async function* unwrapped(
   blocks: AsyncIterable<Document[]>,
   mode: LineMode,

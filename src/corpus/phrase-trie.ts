@@ -1,9 +1,9 @@
-/** Runs of word ids, each with a value, to be found in sentences wherever they stand, also within each other. */
+/** A trie from sequences of word ids to values. It finds every match in a sentence, nested and overlapping ones too. */
 export class PhraseTrie<Value> {
   private next?: Map<number, PhraseTrie<Value>>;
   private value?: Value;
 
-  /** The value of a run; `fresh` if it is new. */
+  /** Returns the phrase's value, after storing `fresh` if the phrase is new. */
   add(ids: ArrayLike<number>, fresh: Value): Value {
     let node: PhraseTrie<Value> = this;
     for (let at = 0; at < ids.length; at++) {

@@ -19,8 +19,8 @@ export interface SampleSettings {
 }
 
 /**
- * Up to `most` sentences for each of the words `entities` (-1 for one that never occurs).
- * Those with the lowest hashes are kept: that is even over the corpus, drops duplicates, and holds no more than the result.
+ * Samples up to `most` sentences for each word id in `entities` (-1 for one that never occurs). This is bottom-k
+ * sampling by hash: it is uniform over the corpus, drops duplicates, and needs no more memory than the result.
  */
 export async function sampleContexts(
   corpus: TokenFile,

@@ -69,14 +69,17 @@ async function* readDocuments(
 
 const STRETCH_CHARACTERS = 1 << 19;
 
-/** With enough files, each shard reads only its own. Otherwise all read everything, and take stretches in turn. */
+/**
+ * With enough files, each shard reads only its share of them. Otherwise every shard reads all files, and takes chunks
+ * of text ("stretches") round-robin.
+ */
 const byFile = (files: number, shards: number): boolean => files >= 2 * shards;
 
-/** Less text is scanned before a helper has started. More helpers would wait for the thread that reads the files. */
+/** A shorter text is done before a worker thread could start. More workers would only wait for the file reader. */
 const BATCHES_ALONE = 6;
-const MOST_HELPERS = 15;
+const MOST_WORKERS = 15;
 
-/** The documents that are this shard's, a stretch or less at a time. */
+/** Yields this shard's documents, in batches of at most one stretch. */
 async function* batchesOf(files: CorpusFile[], options: ScanOptions): AsyncGenerator<DocumentBatch> {
   const { shard } = options;
   const wholeFiles = shard && byFile(files.length, shard.count);
@@ -90,7 +93,8 @@ async function* batchesOf(files: CorpusFile[], options: ScanOptions): AsyncGener
   const seen = new Set<number>();
   const wrapped: string[] = [];
   for (const file of files) {
-    // A shard that reads whole files cannot see the others', so only annotations are worth looking across files for.
+    // A shard that reads whole files cannot see the others' files, so duplicates are sought across files only when
+    // annotations are read.
     if (!options.annotations) seen.clear();
     const blocks = wholeFiles && !isMine() ? [] : readDocuments(file, options, () => wrapped.push(file.path));
     for await (const documents of blocks) {
@@ -115,21 +119,21 @@ async function* batchesOf(files: CorpusFile[], options: ScanOptions): AsyncGener
 export async function scanCorpus(files: CorpusFile[], path: string, options: ScanOptions): Promise<TokenFile> {
   const { shard, threads = defaultThreads() } = options;
   const fill = async (writer: TokenWriter, written?: TokenWriter): Promise<void> => {
-    const helpers = new WorkerThreads(scannerOf(options), options);
+    const workers = new WorkerThreads(scannerOf(options), options);
     try {
       let batches = 0;
-      for await (const scanned of helpers.answers(batchesOf(files, options))) {
+      for await (const scanned of workers.answers(batchesOf(files, options))) {
         if (++batches === BATCHES_ALONE && threads > 1)
-          helpers.start(Math.min(threads - 1, MOST_HELPERS), 'corpus/scan-worker.js', packMarking(options));
+          workers.start(Math.min(threads - 1, MOST_WORKERS), 'corpus/scan-worker.js', packMarking(options));
         await writer.append(scanned.tokens);
         await written?.append(scanned.written);
         options.onProgress?.({ stage: 'reading the text', done: writer.size, unit: 'tokens' });
       }
     } finally {
-      await helpers.close();
+      await workers.close();
     }
   };
-  // An earlier scan to this path may have left spellings, which would pass for this one's.
+  // An earlier scan to this path may have left a file of spellings, which would be mistaken for this scan's.
   if (!options.keepWritten) rmSync(writtenPath(path), { force: true });
   const result = await TokenWriter.write(path, async (writer) => {
     await (options.keepWritten
@@ -174,7 +178,7 @@ async function mergeFiles(parts: string[], path: string, options: CorpusOptions)
   }).finally(() => Promise.all(readers.map(({ blocks }) => blocks.return(undefined))));
 }
 
-/** The file that one process would have written, from the shards' files in order. */
+/** Merges the shards' token files, given in order, into the file that a single process would have written. */
 export async function mergeScans(parts: string[], path: string, options: ScanOptions): Promise<TokenFile> {
   if (options.keepWritten) await mergeFiles(parts.map(writtenPath), writtenPath(path), options);
   return nonEmpty(await mergeFiles(parts, path, options));

@@ -1,4 +1,4 @@
-// From some documents to their tokens. Each batch numbers its own words, so any thread can take it.
+// Tokenises batches of documents. Each batch has its own word ids, so any thread can process it.
 import { IntList } from '../base/collections.js';
 import { StringTable } from '../base/string-table.js';
 import { type Document, withoutOverlaps } from '../formats/corpus/document.js';

@@ -18,7 +18,7 @@ export class TermList {
   readonly forms = new Map<number, string[]>();
   readonly exact = new Map<string, number>();
   private readonly keys = new StringTable();
-  /** By the number of a name's or a form's key. */
+  /** The term for each id in `keys`, which holds the keys of names and of their forms. */
   private readonly termOf = new IntList();
 
   constructor(terms: Iterable<string | Term> = []) {
@@ -89,7 +89,7 @@ export class TermList {
     const taken = new Set<string>();
     return this.names.map((name, term) => {
       let spelled = this.isExact(term) ? name : lowerCase(name);
-      // "a b" and "a_b" would otherwise meet.
+      // "a b" and "a_b" would otherwise collide.
       while (!isNew(taken, mentionToken(spelled))) spelled += '_';
       return mentionToken(spelled, conceptOf(term));
     });

@@ -23,10 +23,10 @@ export const STRETCH_END = -3;
 const BLOCK_TOKENS = 1 << 20;
 const TOKENS = storedFormat<TensorFile>();
 
-/** A second token file, place for place beside the first, whose words are the tokens as they were written. */
+/** The path of a second token file, aligned with the first, whose words are the tokens as they were written. */
 export const writtenPath = (path: string): string => `${path}.written`;
 
-/** Tokens whose ids are places in `words`, which come in order of first sight. */
+/** Tokens whose ids index `words`, which is in order of first occurrence. */
 export interface TokenBatch {
   ids: Int32Array;
   words: string[];
@@ -72,7 +72,7 @@ export class TokenFile {
     }
   }
 
-  /** Each block, with the same places of the file at `writtenPath`, which is `written`. */
+  /** Yields each block together with the aligned block of `written`, the file at `writtenPath`. */
   private async *blocksWith(
     written: TokenFile | undefined,
     task: Task,

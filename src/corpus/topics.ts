@@ -4,10 +4,10 @@ import { addScaled, dot, normalise } from '../base/matrix.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { Contexts } from './contexts.js';
 
-/** Words rarer than this count almost fully, and common ones hardly at all. */
+/** The `a` of the SIF weight a / (a + p(word)). Rarer words count almost fully, and common ones hardly at all. */
 const RARE_SHARE = 1e-3;
 
-/** What some text is about: the direction of the weighted mean of its words' vectors. */
+/** Topic vectors: the normalised mean of a text's word vectors, with smooth inverse frequency (SIF) weights. */
 export class Topics {
   /** For each word of the contexts, its vector's row or -1. */
   private readonly rows: Int32Array;
@@ -42,18 +42,20 @@ export class Topics {
     return normalise(total);
   }
 
-  /** Without the direction that all text of the corpus shares, so that unrelated texts have a cosine near 0. */
+  /**
+   * The topic of some words, minus its projection on the corpus's mean, so that unrelated texts have a cosine near 0.
+   */
   ofWords(words: string[]): Float32Array {
     return this.apart(this.of(words.map((word) => this.contexts.lexicon.find(word) ?? -1)));
   }
 
-  /** Takes that direction out of a topic, in place. */
+  /** Removes the projection on the corpus's mean from a topic, in place, and normalises it again. */
   apart(topic: Float32Array): Float32Array {
     addScaled(topic, this.common, -dot(topic, this.common));
     return normalise(topic);
   }
 
-  /** Without the contexts' own entity. */
+  /** The topic of some contexts, leaving out the entity of each. */
   ofContexts(ids: Iterable<number>): Float32Array {
     const { tokens, entityAt } = this.contexts;
     const words: number[] = [];

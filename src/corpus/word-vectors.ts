@@ -14,16 +14,16 @@ import type { VectorKind, WordVectorSettings } from './settings.js';
 import { ID_BITS, type TokenFile } from './token-file.js';
 
 const SUBWORDS = { shortest: 3, longest: 6, buckets: 2_000_000 };
-/** The learning rate falls in a straight line, as in word2vec. */
+/** The learning rate decays linearly, as in word2vec. */
 const FIRST_RATE = 0.025;
 const LAST_RATE = 0.0001;
-/** Words that make up more than this share of the text are thinned out. */
+/** word2vec's subsampling threshold: words that make up more than this share of the text are randomly dropped. */
 const SUBSAMPLING = 1e-3;
 const NOISE_POWER = 0.75;
 /** The longest word that is cut into subwords, in bytes. */
 const LONGEST_SPELLING = 200;
 
-/** Small corpora need many passes. This aims at a fixed number of tokens. */
+/** Small corpora need many epochs, so their number is chosen to train on about `aim` tokens in all. */
 export function epochsFor(tokens: number, aim = 24e6): number {
   return Math.max(2, Math.min(40, Math.round(aim / tokens)));
 }
@@ -38,7 +38,10 @@ function noiseTable(counts: number[]): Int32Array {
   return table;
 }
 
-/** The rows that make up each word. Only buckets in use get a row, and they are taken from the name alone. */
+/**
+ * The input rows of each word: its own, and those of its fastText subword buckets. Only buckets in use get a row, and
+ * subwords come from the name without its concept id.
+ */
 function partsOf(words: string[], trained: number, kind: VectorKind): { parts: IntLists; rows: number } {
   const parts = new IntLists();
   const rowOfBucket = new Int32Array(kind === 'fasttext' ? SUBWORDS.buckets : 0);

@@ -78,7 +78,7 @@ export class DatasetFolder {
     return this.testFile('inference_file', FILE_NAMES[this.kind].knn);
   }
 
-  /** A siamese kNN file has its own labels, unless another file is named. */
+  /** A siamese kNN file holds its labels itself, unless another file is named. */
   labelFile(): string | undefined {
     if (this.kind === 'siamese' && !this.settings.inference_label_file) return undefined;
     return this.testFile('inference_label_file', FILE_NAMES.siamese.knn);

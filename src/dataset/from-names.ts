@@ -18,15 +18,15 @@ import { FILE_NAMES } from './settings.js';
 export const NAMES_FOLDER = 'dataset';
 const HELD_OUT_FILE = 'held_out.txt';
 const DICTIONARY_FILE = 'dictionary.json';
-const KEPT_DICTIONARY = storedFormat<Json>();
+const STORED_DICTIONARY = storedFormat<Json>();
 const FEWEST_SETS = 10;
 /** For each of the validation and the test split. */
 const HELD_OUT = { share: 0.1, most: 250 };
-/** The held-out names are ranked among so many. */
+/** The size of the pool of names in which the held-out names are ranked. */
 const POOL = 10000;
 const PAIRS_PER_HELD_SET = 3;
 
-/** For each query, the names of the pool that are easiest to mistake for it. All are places in `pool`. */
+/** Mines hard negatives: for each query, the names that are easiest to mistake for it. All are indices into `pool`. */
 export type FindRivals = (pool: string[], queries: number[]) => Promise<number[][]>;
 
 /** Whether a name is of a set that the training never saw. */
@@ -36,7 +36,7 @@ export async function heldOutNames(folder: string): Promise<(name: string) => bo
 }
 
 export async function storedDictionary(folder: string): Promise<Entries> {
-  return (await readStoredJson(join(folder, DICTIONARY_FILE), KEPT_DICTIONARY)) as unknown as Entries;
+  return (await readStoredJson(join(folder, DICTIONARY_FILE), STORED_DICTIONARY)) as unknown as Entries;
 }
 
 export async function writeNamesDataset(
@@ -99,10 +99,10 @@ export async function writeNamesDataset(
     .slice(2 * held, usable)
     .map((set) => random.shuffle(set.filter((name) => !heldKeys.has(nameKey(names[name])))));
 
-  // It goes first, and marks the folder as ours.
+  // The dictionary is written first, since it marks the folder as SynonymNet's.
   await writeWhole(
     join(folder, DICTIONARY_FILE),
-    JSON.stringify({ format_version: KEPT_DICTIONARY.version, ...entries }),
+    JSON.stringify({ format_version: STORED_DICTIONARY.version, ...entries }),
   );
   const write = (split: string, name: string, lines: string[]): Promise<void> =>
     writeLines(join(folder, split, name), lines);

@@ -102,7 +102,7 @@ export function selectPairs(pairs: Pairs, keep: (pair: number) => boolean): Pair
   return { left: pick(pairs.left), right: pick(pairs.right), labels: pick(pairs.labels) };
 }
 
-/** Why no ranking metric or loss can be had from these rows, if that is so. */
+/** Returns an error if no ranking metric or loss can be computed from these rows. */
 export function unusable(rows: Rows, needsNegatives = true): InputError | undefined {
   if (rows.labels.length === 0) {
     return new InputError(`${rows.path} has no usable rows`, rows.skipped[0]?.cure ?? 'Every split needs some.');

@@ -26,7 +26,7 @@ export async function loadVocabulary(path: string, tokens: string[], options: Ve
   return Vocabulary.of(found, dimension);
 }
 
-/** Runs `read`, and writes the words that it reports as in_vocab. Unless `needed`, a place that is read-only is no error. */
+/** Runs `read`, and writes the words that it reports to in_vocab. An unwritable path is an error only if `needed`. */
 export async function writingWordList<Result>(
   path: string,
   needed: boolean,

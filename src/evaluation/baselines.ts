@@ -1,4 +1,4 @@
-// Many synonyms are spelling variants or neighbours already. These show what the network adds.
+// Many synonyms are spelling variants, or already close as word vectors. These baselines show what the network adds.
 
 import { cosine } from '../base/matrix.js';
 import { StringTable } from '../base/string-table.js';
@@ -6,7 +6,7 @@ import { spokenName } from '../text/entity.js';
 import { sparseDot, TfIdf } from '../vectors/sparse.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 
-/** Scores two of the entity tokens that it was made for, by their places. */
+/** Scores a pair, given as indices into the entities that the baseline was built for. */
 export type Baseline = (a: number, b: number) => number;
 
 export function vectorBaseline(entities: string[], pretrained: Vocabulary): Baseline {

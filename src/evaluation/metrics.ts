@@ -2,13 +2,13 @@ import { groupBy, mean, range, sum } from '../base/collections.js';
 
 type Numbers = ArrayLike<number>;
 
-/** How many synonyms and how many other pairs score at or above a threshold. */
+/** The true positives (`hits`) and the false positives (`falseAlarms`) at one threshold. */
 export interface Cut {
   hits: number;
   falseAlarms: number;
 }
 
-/** One cut for each distinct score, from the highest down, after one that takes nothing. */
+/** One cut for each distinct score, from the highest down. The first is an extra one that accepts no pair. */
 export function cuts(labels: Numbers, scores: Numbers): Cut[] {
   const order = range(labels.length).sort((a, b) => scores[b] - scores[a]);
   const found = [{ hits: 0, falseAlarms: 0 }];

@@ -1,4 +1,4 @@
-// The BERT family's encoder. Sequences lie end to end, so a row is a token and none is padding.
+// The BERT family's encoder. Sequences are packed without padding, so every row is a real token.
 import { activeKernels } from '../backend/backend.js';
 import type { Affine } from '../backend/kernels.js';
 import { takeRows } from '../backend/rows.js';
@@ -31,7 +31,7 @@ function embed(config: BertConfig, weights: Weights, { pieces, offsets }: Packed
   for (let sequence = 1; sequence < offsets.length; sequence++)
     for (let token = offsets[sequence - 1]; token < offsets[sequence]; token++)
       positions[token] = config.firstPosition + token - offsets[sequence - 1];
-  // Every token is in the first segment. DistilBERT has none.
+  // Every token gets the first segment (token type) embedding. DistilBERT has none.
   const places = weights.segments
     ? tf.add<Tensor2D>(weights.positions, takeRows(weights.segments, Int32Array.of(0)))
     : weights.positions;
@@ -42,7 +42,7 @@ function embed(config: BertConfig, weights: Weights, { pieces, offsets }: Packed
 function block(config: BertConfig, weights: Weights, depth: number, x: Tensor2D, tokens: PackedTokens): Tensor2D {
   const { dense, addAndNormalise, attend } = activeKernels().transformer;
   const layerWeights = (name: string): Affine => layer(weights, `layer.${depth}.${name}`);
-  // After the last attention, no token needs another, so only the wanted ones go on.
+  // After the last layer's attention, tokens no longer interact, so only the wanted ones are computed further.
   const needed = (states: Tensor2D): Tensor2D =>
     depth === config.layers - 1 ? takeRows(states, tokens.wanted) : states;
 

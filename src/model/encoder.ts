@@ -2,7 +2,7 @@
 import type { Tensor2D } from '../backend/tf.js';
 import type { IntList, IntLists } from '../base/collections.js';
 
-/** `embedding` (the batch's rows of the vector table), `bilinear`, and the encoder's own, such as `forward.0.input`. */
+/** By name: `embedding` (the batch's rows of the table), `bilinear`, and encoder weights like `forward.0.input`. */
 export type Weights = Record<string, Tensor2D>;
 
 /** Stored contexts as one network sees them. */
@@ -11,7 +11,7 @@ export interface ContextSource {
   contexts: { tokens: IntLists; entityAt: IntList; spoken(word: number): string };
   /** For an encoder over word vectors: the table's row for each word id. */
   rowOf?: Int32Array;
-  /** If given, the entity is hidden behind this row. */
+  /** If given, the entity is masked: this row of the embedding table replaces its token. */
   entityRow?: number;
 }
 
@@ -19,9 +19,9 @@ export type Part = (weights: Weights) => Tensor2D;
 
 /** Some contexts, laid out on the host for one call. */
 export interface ContextBatch {
-  /** The distinct rows of the vector table that they use. */
+  /** The distinct rows of the embedding table that the contexts use. */
   words: Int32Array;
-  /** Work that is too large to share a gradient's tape with the rest. `encode` gets the results. */
+  /** Sub-batches that do not fit on one gradient tape with the rest (GradCache). `encode` gets their results. */
   parts?: Part[];
   encode(weights: Weights, parts?: Tensor2D[]): Tensor2D; // [contexts, width]
 }

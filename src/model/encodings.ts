@@ -52,7 +52,7 @@ export class Encodings {
     return encodings;
   }
 
-  /** The same without a pause, for the synchronous parts of the API. */
+  /** Like `of`, but without yielding to the event loop, for the synchronous parts of the API. */
   static now(network: Network, source: ContextSource, entities: Iterable<ContextIds>): Encodings {
     const encodings = new Encodings(network, source, entities);
     Array.from(encodings.encode(source));
@@ -79,7 +79,7 @@ export class Encodings {
     return best;
   }
 
-  /** The direction of the mean of an entity's encodings. It ranks almost as well as matching, at a fraction of the cost. */
+  /** The normalised mean of an entity's encodings. It ranks almost as well as matching, at a fraction of the cost. */
   meanOf(contexts: ContextIds): Float32Array {
     const total = new Float32Array(this.width);
     for (const context of contexts) addScaled(total, this.vector(context), 1);
@@ -108,7 +108,7 @@ export class Encodings {
     return byEntity(project(weights, states), slots).states;
   }
 
-  /** The model's score for each left entity and the right one at the same place. */
+  /** The model's score for each pair of `left[i]` and `right[i]`. */
   async score(left: ContextIds[], right: ContextIds[], task: Task): Promise<Float32Array> {
     const { backend, settings } = this.network;
     const scores = new Float32Array(left.length);

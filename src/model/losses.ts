@@ -36,7 +36,10 @@ function logSumExp(logits: Tensor, axis: number): Tensor {
   return tf.add(tf.log(tf.sum(tf.exp(tf.sub(logits, top)), axis, true)), top);
 }
 
-/** Each anchor has to pick its own positive out of the batch, and each positive its anchor. */
+/**
+ * Symmetric InfoNCE with in-batch negatives: each anchor has to pick its positive out of the batch, and each positive
+ * its anchor. Other rows of the same synonym set are masked, so that they are not false negatives.
+ */
 const contrastive: Loss = (settings, weights, [anchors, positives], labels) => {
   const rows = anchors.mask.shape[0];
   const matrix = (valueAt: (label: number, diagonal: boolean) => number): Tensor2D =>

@@ -27,14 +27,14 @@ function softmaxWithLeak(logits: Tensor, axis: number, leaky: boolean): Tensor {
   return tf.mul(powers, tf.reciprocal(leaky ? tf.add(total, tf.exp(tf.neg(top))) : total));
 }
 
-/** How much each context counts: its best share of any context on the other side. */
+/** Each context's weight. In the paper it is the largest softmax weight that it gets from any context opposite. */
 function informativeness({ matching, leaky }: ModelSettings, match: Tensor, side: Side, other: Side): Tensor {
   if (matching === 'mean') return withoutGradient(() => tf.max(tf.mul(side.mask, other.mask), other.axis, true));
   if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), side.axis, leaky);
   return maxAlong(tf.mul(softmaxWithLeak(match, side.axis, leaky), other.mask), other.axis);
 }
 
-/** The cosine ignores scale. Shares that sum to 1 keep it exact when the leak has taken nearly everything. */
+/** The cosine ignores scale, so the weights can sum to 1. That avoids underflow when the leak takes nearly all mass. */
 function rescaled(shares: Tensor, axis: number): Tensor {
   const scale = withoutGradient(() => tf.reciprocal(tf.maximum(tf.sum(shares, axis, true), 1e-30)));
   return tf.mul(shares, scale);
@@ -68,7 +68,7 @@ export interface PairMatch {
   rightWeights: Tensor; // [pairs, 1, Q]
 }
 
-/** Each entity on the left against the one at the same place on the right. */
+/** Matches the i-th entity on the left with the i-th on the right. */
 export function matchPairs(
   settings: ModelSettings,
   weights: Weights,
@@ -91,7 +91,7 @@ function squaredNorms(states: Tensor3D, shares: Tensor): Tensor {
   return tf.sum(tf.mul(shares, tf.matMul(gram, shares)), 1);
 }
 
-/** Every entity on the left against every one on the right: [A, B]. No sum of size D is formed for a pair. */
+/** Matches every left entity with every right one: [A, B]. It never forms a pair's pooled vectors of size D. */
 export function matchAll(settings: ModelSettings, weights: Weights, h: Encoded, g: Encoded): Tensor2D {
   const [[A, P], [B, Q]] = [h.mask.shape, g.mask.shape];
   const bySlot = flat(tf.transpose(g.states, [1, 0, 2])); // entities last, so that every op below runs along them

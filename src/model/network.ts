@@ -23,7 +23,7 @@ export interface Batch {
 interface Forward {
   words: Int32Array;
   weights: Weights;
-  /** The batch's parts, each with its result. */
+  /** The sub-batches that were encoded without a gradient tape, each with its result. */
   parts: { compute: Part; result: Tensor2D }[];
   encode(): Tensor2D; // [contexts, width]
 }
@@ -40,7 +40,7 @@ function encoderOf(settings: ModelSettings, pretrained?: Pretrained): ContextEnc
   }
 }
 
-/** An encoder's weights, with those of a matching that has not been trained: W is `scale` times the identity. */
+/** Adds the initial matching weights to an encoder's: the bilinear W is `scale` times the identity. */
 export function withMatching(
   settings: ModelSettings,
   weights: Record<string, Matrix>,
@@ -74,7 +74,7 @@ export class Network {
     this.tables = backend.tables(matrices);
   }
 
-  /** The weights that some contexts need, and the way from those to their encodings. Call it within `backend.run`. */
+  /** Reads the weights that the contexts need, and prepares their forward pass. Call it within `backend.run`. */
   private forward(source: ContextSource, ids: number[], shared: boolean): Forward {
     const { words, parts: work = [], encode } = this.encoder.batch(source, ids, shared);
     const weights: Weights = mapValues(this.tables, (table, name) =>
@@ -115,7 +115,7 @@ export class Network {
     return { words, weights, parts, loss };
   }
 
-  /** What matching needs. Call it within `backend.run`. */
+  /** The weights that matching needs. Call it within `backend.run`. */
   matchingWeights(): Weights {
     return this.tables.bilinear ? { bilinear: this.tables.bilinear.read() } : {};
   }

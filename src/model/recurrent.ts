@@ -1,4 +1,4 @@
-// The recurrent encoders: an LSTM or a GRU in each direction, whose last states stand side by side.
+// The recurrent encoders: an LSTM or a GRU in each direction, whose final states are concatenated.
 import type { LayerTensors, Recurrence, Sequences } from '../backend/kernels.js';
 import { clipRows, recurrent, statesAt } from '../backend/ops.js';
 import { type Tensor2D, tf } from '../backend/tf.js';
@@ -17,8 +17,8 @@ interface Reading extends Sequences {
 }
 
 /**
- * The two reads of a context whose entity is at `at`, as [first, last] token.
- * Confluence meets at the entity from both ends; a bilstm reads everything both ways.
+ * The span that each direction reads, as [first, last] token, in a context whose entity is at `at`. `confluence` and
+ * `gru` read from both ends up to the entity; `bilstm` reads the whole window both ways.
  */
 function readingSpans(settings: ModelSettings, length: number, at: number): Record<Direction, [number, number]> {
   const first = Math.max(0, at - settings.context_length + 1);
@@ -49,10 +49,10 @@ function lastStates(
   return states; // [contexts, hidden]
 }
 
-/** For each row of the vector table, its place among the words of the batch at hand. */
+/** For each row of the embedding table, its index among the words of the current batch. */
 let places = new Int32Array(0);
 
-/** An entry counts only if `words` confirms it, so the table never has to be cleared. */
+/** A sparse set: an entry of `places` is valid only if `words` confirms it, so `places` never has to be cleared. */
 function placeOf(row: number, words: IntList): number {
   if (row >= places.length) places = new Int32Array(2 * row + 1).map((_, old) => places[old]);
   if (places[row] >= words.length || words.at(places[row]) !== row) {

@@ -1,8 +1,8 @@
-// From encoded contexts to entities, each with its own contexts.
+// Groups encoded contexts by entity, into padded and masked tensors.
 
 import { takeRows } from '../backend/rows.js';
 import { type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
-/** Which contexts each entity has. With fewer than `size`, the other slots are masked, never filled. */
+/** Each entity's contexts, padded to `size` slots. Spare slots are masked, not filled with repeated contexts. */
 export interface Slots {
   size: number;
   /** [entities * size]: an index into the batch's contexts. */

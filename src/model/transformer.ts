@@ -1,5 +1,6 @@
-// A pretrained transformer as the context encoder. A context is the direction of the entity's word pieces within it,
-// plus that of the bare name. Matching takes a weighted mean of these, so the name counts as much as all contexts.
+// A pretrained transformer as the context encoder. A context's vector is the sum of two unit vectors: the mean state of
+// the entity's word pieces in that context, and the encoding of the bare name. Matching takes a weighted mean of these
+// sums, so the name counts as much as all contexts together.
 import { activeKernels } from '../backend/backend.js';
 import { sumRows, takeRows } from '../backend/rows.js';
 import { type Tensor2D, tf } from '../backend/tf.js';
@@ -8,34 +9,34 @@ import { type BertConfig, bert, type PackedTokens } from './bert.js';
 import type { ContextBatch, ContextEncoder, ContextSource, Part } from './encoder.js';
 import type { ModelSettings } from './settings.js';
 
-/** How a pretrained model reads. */
+/** A pretrained model's configuration, tokeniser and pooling. */
 export interface Pretrained {
   config: BertConfig;
-  /** The word pieces of a text, without the two that open and close a sequence. */
+  /** The word pieces of a text, without the special tokens `opening` and `closing`, such as [CLS] and [SEP]. */
   piecesOf(text: string): number[];
   opening: number;
   closing: number;
-  /** Stands before every text, such as e5's "query: ". */
+  /** Prepended to every text, such as e5's "query: ". */
   prefix: string;
   /** Which states make a whole text's vector. */
   pooling: 'mean' | 'mean without prefix' | 'first';
-  /** Of a sequence, in pieces. */
+  /** The maximum sequence length, in word pieces. */
   longest: number;
 }
 
-/** Its vector is the mean state from `first` up to `end`. */
+/** One input sequence. Its vector is the mean of the states from `first` up to `end`. */
 export interface Sequence {
   pieces: number[];
   first: number;
   end: number;
 }
 
-/** Without a gradient, parts of this many tokens keep their activations near the cache. */
+/** In inference, sub-batches of this many tokens keep their activations mostly in the CPU's cache. */
 const TOKENS_IN_EVALUATION = 2304;
-/** Some backends pad for attention. A part is cut where that would take this many times its room. */
+/** Some backends pad for attention. A sub-batch ends once its padded size exceeds this many times the token budget. */
 const MOST_PADDING = 2;
 
-/** A text alone is pooled as the model was trained. */
+/** A text without a context is pooled in the way that the model was trained with. */
 export function asOneSequence(
   { piecesOf, prefix, opening, closing, pooling, longest }: Pretrained,
   text: string,
@@ -45,7 +46,7 @@ export function asOneSequence(
   return { pieces, first, end: pooling === 'first' ? 1 : pieces.length };
 }
 
-/** Where the text is too long, the pieces farthest from the entity go. */
+/** If the text is too long, the word pieces farthest from the entity are dropped. */
 function entityInText(model: Pretrained, before: number[], entity: number[], after: number[]): Sequence {
   const start = [model.opening, ...model.piecesOf(model.prefix.trimEnd())];
   const room = model.longest - start.length - 1;
@@ -56,7 +57,10 @@ function entityInText(model: Pretrained, before: number[], entity: number[], aft
   return { pieces, first: left.length, end: left.length + name.length };
 }
 
-/** `sequences` are sorted by length. The last part is the fullest, since that one is not computed twice. */
+/**
+ * Cuts `sequences`, which are sorted by length, into sub-batches of up to `most` tokens. The last is the fullest, since
+ * it is the only one that the trainer does not recompute.
+ */
 function cutIntoParts(sequences: Sequence[], most: number): Sequence[][] {
   const parts: Sequence[][] = [];
   let [tokens, padded] = [Number.POSITIVE_INFINITY, 0];

@@ -1,4 +1,4 @@
-// Markup in which every inserted value is text, unless it is markup made here.
+// HTML templates that escape every inserted value, unless it is `Markup` made here.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../base/package.js';

@@ -21,7 +21,7 @@ export interface ReviewRow {
   mentions: number[];
   signals: number[];
   contexts: (Quote | undefined)[];
-  /** The sentence that has both names, with the strongest cue between them. */
+  /** The sentence that has both names, with the strongest Hearst pattern between them. */
   pattern?: Quote;
   /** For a rule from the log, a query that has `a`. */
   query?: string;
@@ -30,7 +30,7 @@ export interface ReviewRow {
 export interface ReviewData {
   /** The same for every run on one corpus, so that decisions outlive a rerun. */
   id: string;
-  /** What matters most comes first. */
+  /** Undecided pairs come first, in descending order of `worthOf`. */
   rows: ReviewRow[];
   signalNames: string[];
   threshold: number;
@@ -38,7 +38,10 @@ export interface ReviewData {
   input: RuleInput;
 }
 
-/** A verdict is worth most where the score is unsure, and both names are common. */
+/**
+ * Uncertainty sampling, weighted by frequency: a decision is worth most if the score is near 0.5 and both names are
+ * common.
+ */
 export function worthOf({ score, mentions }: Pick<ReviewRow, 'score' | 'mentions'>): number {
   return score * (1 - score) * Math.log1p(Math.min(...mentions)) * Math.log1p(Math.max(...mentions));
 }
@@ -66,7 +69,7 @@ export function reviewData(
     .sort((x, y) => y.score - x.score)
     .slice(0, MOST_REVIEWED)
     .sort((x, y) => worthOf(y) - worthOf(x) || Math.abs(x.score - 0.5) - Math.abs(y.score - 0.5));
-  // Decided pairs keep a card, so that a slip can be undone.
+  // Decided pairs keep a card, so that a mistake can be undone.
   const decided = range(a.length)
     .filter((pair) => scores[pair] === 1 && isAccepted.has(pairKey(a[pair], b[pair])))
     .map(brief);

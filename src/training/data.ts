@@ -26,14 +26,14 @@ export interface TrainingData extends TestData {
 
 export const evalDocSize = (settings: TrainSettings): number => settings.eval_doc_size ?? settings.doc_size;
 
-/** The original datasets have skip-gram vectors alone, and the recipe's default should not stop there. */
+/** The original datasets have only skip-gram vectors, so a default of fastText falls back to those. */
 function chooseVectorFile(
   folder: DatasetFolder,
   settings: TrainSettings,
   asked: boolean,
   task: Task,
 ): string | undefined {
-  // A transformer needs none. Where there are some, they are a baseline.
+  // A transformer needs no word vectors. If the dataset has some, they serve as a baseline.
   if (settings.encoder && !asked) return folder.findVectorFile() ?? folder.findVectorFile(VECTOR_FILES.skipgram);
   const instead =
     !asked &&

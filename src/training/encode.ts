@@ -8,7 +8,7 @@ import type { ContextSource } from '../model/encoder.js';
 import { Encodings } from '../model/encodings.js';
 import type { ContextIds, Network } from '../model/network.js';
 
-/** Only so many entities' contexts are in memory at a time. */
+/** The contexts of only this many entities are in memory at a time. */
 const ENTITIES_AT_ONCE = 1024;
 
 /** Some entities, each as the ids of its contexts in `source`. */
@@ -36,7 +36,7 @@ export function meanEncodings(network: Network, { source, contexts }: Entities):
   return means;
 }
 
-/** The same for a long list, a part at a time. It reports progress under the name `stage`, and can be aborted. */
+/** Like `meanEncodings`, in chunks for a long list. It reports progress under the name `stage`, and can be aborted. */
 export async function encodeAll<Item>(
   network: Network,
   items: Item[],

@@ -111,7 +111,7 @@ export class TrainingLoop {
     if (!Number.isFinite(validation.valid_loss + validation.valid_auc)) throw this.diverged();
     const record = { epoch: this.epoch, train_loss: lossSum / rows, ...validation, rows_per_second: rows / seconds };
     const best = bestEpoch([...history, record]) === record;
-    // The model goes first. A run killed before the checkpoint repeats these steps and writes the same model.
+    // The model is saved before the checkpoint. A run killed in between repeats these steps and writes the same model.
     if (best) {
       await saveModel(this.run.file('model'), this.network, this.start.reads);
       this.run.dropResults();

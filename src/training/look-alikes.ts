@@ -1,4 +1,5 @@
-// Hard negatives at no cost: rows with like names go into one batch, where each is a negative for the others.
+// Hard negative mining by batch order: rows with similar names share a batch, and so are each other's in-batch
+// negatives.
 
 import { isNew } from '../base/collections.js';
 import { SparseIndex, TfIdf } from '../vectors/sparse.js';
@@ -6,7 +7,7 @@ import { SparseIndex, TfIdf } from '../vectors/sparse.js';
 const NEIGHBOURS = 24;
 const LARGEST_RUN = 6;
 
-/** The rows, which come in a random order, in short runs of look-alikes. */
+/** Reorders shuffled rows into short runs whose names are similar by tf-idf over character n-grams. */
 export function inRunsOfLookAlikes<Row>(rows: Row[], nameOf: (row: Row) => string): Row[] {
   const { vectors } = new TfIdf(rows.map(nameOf));
   const index = new SparseIndex(vectors);

@@ -1,4 +1,5 @@
-// A run's settings and data: which folder they lead to, and whether a stored run may go on under them.
+// A run's recipe is its settings and data files. This chooses the run's folder, and checks that a stored run can be
+// resumed with the same recipe.
 
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
@@ -11,7 +12,7 @@ import { RUN_FILES, RunFolder } from '../store/run-folder.js';
 import type { DataFiles } from './data.js';
 import { type TrainSettings, trainSchema } from './settings.js';
 
-/** Settings that leave the steps of a run as they are. Paths are covered by the fingerprints of their files. */
+/** Settings that may change on --resume, since they alter no step. Paths are checked by their files' fingerprints. */
 const FREE_ON_RESUME = new Set<string>([
   'dataset',
   'synonyms',

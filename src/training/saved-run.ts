@@ -1,4 +1,4 @@
-// A saved run put to work on a dataset, which need not be the one that it was trained on.
+// Loads a saved run for use on a dataset, which need not be the one that it was trained on.
 
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -23,11 +23,11 @@ import { rowKindOf, type TrainSettings } from './settings.js';
 
 export interface SavedRun {
   path: string;
-  /** The run's own, with the caller's over them. */
+  /** The run's stored settings, overridden by the caller's. */
   settings: TrainSettings;
   model: SavedModel;
   dataset: DatasetFolder;
-  /** A transformer's run may have none. */
+  /** The word vectors that the run started from. A transformer's run may have none. */
   vectors?: SourceFile;
 }
 
@@ -72,7 +72,9 @@ export interface ReadyNetwork {
   pretrained?: Vocabulary;
 }
 
-/** Words that the run never saw get their vectors from the file that it started from: no other is in its space. */
+/**
+ * Out-of-vocabulary words get vectors only from the file that the run started from, since no other shares its space.
+ */
 export async function networkFor(
   bags: Bags,
   { path, settings, model, dataset, vectors }: SavedRun,

@@ -19,7 +19,7 @@ export interface Epoch {
 export type Schedule = (epoch: number) => Epoch;
 type ScheduleSettings = Pick<TrainSettings, 'loss' | 'seed' | 'batch_size' | 'doc_size' | 'synonyms'>;
 
-/** Of a dictionary's pairs. More add little, and a large dictionary would take hours. */
+/** The most pairs in an epoch on a dictionary. More add little, and a large dictionary would take hours. */
 const MOST_IN_EPOCH = 10240;
 
 function inBatches(order: Int32Array, size: number, batchOf: (rows: Int32Array, step: number) => Batch): Epoch {
@@ -55,7 +55,7 @@ function pairsBySet(bags: Bags, { left, right }: Pairs): { pairs: number[]; memb
   }));
 }
 
-/** A few pairs from each set, so that large sets do not drown the others, with contexts drawn afresh. */
+/** Each epoch samples a few pairs from each set, so that large sets do not dominate, and resamples their contexts. */
 function sampledSynonyms(settings: ScheduleSettings, bags: Bags, rows: Rows): Schedule {
   const { seed, batch_size, doc_size } = settings;
   const all = toPairs(rows);

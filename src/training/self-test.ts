@@ -9,7 +9,7 @@ import { initialWeights, Network } from '../model/network.js';
 import { type TrainSettings, trainSchema } from './settings.js';
 import { Trainer } from './trainer.js';
 
-// A batch that the portable kernels get through at once.
+// The batch is small, so that even the portable kernels finish quickly.
 const WORDS = 50;
 const DIMENSION = 20;
 const ROWS = 6;

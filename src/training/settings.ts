@@ -22,7 +22,7 @@ import { upgraded } from '../formats/versions.js';
 import { MODEL_SETTINGS } from '../model/settings.js';
 import { RUN_CONFIG } from '../store/migrations.js';
 
-/** With the siamese defaults. `trainSchema` gives those of each loss. */
+/** The defaults here are those of the siamese loss. `trainSchema` applies those of the other losses. */
 const TRAIN_SETTINGS = {
   ...DATASET_SETTINGS,
   embed_dim: integer(undefined, [1, 16384], "Size of the word vectors; the file's, and a different value is an error"),
@@ -119,7 +119,7 @@ export function trainSchema(loss: LossName, modelType?: TrainSettings['model_typ
 async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
   const json = await readJsonObject(path);
   if (!('format_version' in json)) return checkSettings(TRAIN_SETTINGS, json, path);
-  // A run's own config.json gives its recipe, not its name or its machine.
+  // A run's config.json supplies the training settings, but not the run's name or the settings for its machine.
   const recipe = checkSettings(
     TRAIN_SETTINGS,
     upgraded(path, RUN_CONFIG, json.format_version, json).settings ?? {},

@@ -21,7 +21,10 @@ export interface Start {
   summary: string;
 }
 
-/** A transformer's contexts are short vectors with their name in common. At the identity, all would weigh about the same. */
+/**
+ * The initial scale of W for a transformer. Its context vectors have small norms and share the name's vector, so with W
+ * = I the softmax would weigh all contexts about the same.
+ */
 const SHARPNESS = 16;
 
 function overWordVectors(settings: TrainSettings, { bags: { contexts }, pretrained }: TrainingData): Start {

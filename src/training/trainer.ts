@@ -18,7 +18,10 @@ const MAX_GRADIENT_NORM = 5;
 const WARM_UP_STEPS = 5;
 const STEPS_AT_FULL_RATE = 20;
 
-/** The rate rises, holds, and falls as 1 / √steps. It ignores the run's length, so a run can be made longer. */
+/**
+ * The learning rate's multiplier: linear warm-up, a plateau, then inverse square root decay. It does not depend on the
+ * run's length, so a run can be extended.
+ */
 function fineTuningShare(step: number): number {
   return Math.min(1, step / WARM_UP_STEPS, Math.sqrt(STEPS_AT_FULL_RATE / step));
 }
@@ -47,7 +50,7 @@ export class Trainer {
     this.moments = backend.tables(Object.fromEntries(shapes));
   }
 
-  /** The vector table's gradient has a row for each of `words`. Call it within `backend.run`. */
+  /** The embedding's gradient is sparse, with a row for each of `words`. Call it within `backend.run`. */
   gradients(batch: Batch): { loss: Scalar; gradients: Weights; words: Int32Array } {
     const { settings, trained } = this;
     const { words, weights, parts, loss } = this.network.objective(settings, this.source, batch);
@@ -56,7 +59,8 @@ export class Trainer {
       ...parts.map(({ result }) => result),
     ]);
     const gradients = Object.fromEntries(trained.map((name, i) => [name, grads[i] as Tensor2D]));
-    // Each part is computed again with a tape of its own, so that memory does not grow with the batch.
+    // GradCache: each sub-batch is encoded again on a separate tape, and the loss's gradient for its output is
+    // backpropagated through it. So memory does not grow with the batch.
     const ofEncoder = trained.filter((name) => name !== 'bilinear');
     for (const [index, { compute }] of parts.entries()) {
       const added = tf.grads(() => compute(weights))(
@@ -90,7 +94,7 @@ export class Trainer {
     });
   }
 
-  /** Adam's correction for moments that start at zero is folded into the rate. */
+  /** The learning rate of this step, with Adam's bias correction folded in. */
   private rate(): number {
     const { optimizer, learning_rate, model_type } = this.settings;
     const rate = learning_rate * (model_type === 'transformer' ? fineTuningShare(this.steps) : 1);

@@ -17,7 +17,7 @@ export async function validate(
   { bags, valid }: TrainingData,
   task: Task,
 ): Promise<{ valid_loss: number; valid_auc: number }> {
-  // The same batches after every epoch, so that the losses compare.
+  // Validation always uses the same batches, so that the losses of different epochs are comparable.
   const epoch = scheduleOf(settings, bags, valid)(0);
   const batches = range(epoch.steps).map(epoch.batch);
   const pairs = toPairs(valid);

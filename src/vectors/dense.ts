@@ -9,11 +9,11 @@ export interface Neighbours {
   scores: Float32Array;
 }
 
-/** A few seconds of work, after which signals get their turn. */
+/** A few seconds of work, after which the event loop can handle signals such as SIGINT. */
 const PRODUCTS_PER_CALL = 2e11;
 const QUERY_BLOCK = 2048;
 
-/** By dot product, exactly. */
+/** Exact top-k search by dot product. `sifted` allows an int8 prefilter, which changes no result. */
 export async function nearestRows(
   cpu: CpuKernels,
   queries: Matrix,

@@ -1,4 +1,5 @@
-// Approximate neighbours from a USearch graph. Its cost grows with the number of rows, and exact search with their square.
+// Approximate nearest neighbours from USearch's HNSW graph. Its cost grows about linearly with the number of rows, and
+// that of exact search quadratically.
 
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
@@ -22,9 +23,9 @@ interface Index {
 
 const SHAPE = { metric: 'cos', quantization: 'i8', connectivity: 32, expansion_add: 128, expansion_search: 16 };
 const ROWS_AT_ONCE = 8192;
-/** How many rows a search keeps in view. The more, the slower and the fewer missed. */
+/** The search breadths to try (HNSW's ef). A wider search is slower, and has a higher recall. */
 const BREADTHS = [32, 48, 64, 96, 128, 192, 256, 384, 512];
-/** The graph holds 8 bits of each number, so this many times the rows that are wanted get scored again in full. */
+/** The graph stores int8 vectors, so this many times k candidates are rescored in float32. */
 const RESCORED = 3;
 const SAMPLE = 2000;
 /** The sample's recall has to be this high for that of all rows to be 0.95. */
@@ -41,7 +42,7 @@ function newIndex(dimensions: number): Index {
   }
 }
 
-/** Throws where there can be no graph, so that a caller can find out before its long work. */
+/** Throws if USearch does not load, so that a caller can find out before its long work. */
 export function requireGraphs(): void {
   newIndex(1);
 }
@@ -105,7 +106,7 @@ export class Graph {
     return new Graph(index, rows, threads);
   }
 
-  /** As `nearestRows` gives them. The same graph gives the same neighbours on any number of threads. */
+  /** Returns neighbours in the form of `nearestRows`. They do not depend on the number of threads. */
   async nearest(queries: Matrix, k: number, breadth: number, task: Task): Promise<Neighbours> {
     const [found, scores] = [new Int32Array(queries.height * k), new Float32Array(queries.height * k)];
     const asked = Math.max(breadth, k);

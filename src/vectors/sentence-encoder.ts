@@ -30,7 +30,7 @@ function loadPackage(): { pipeline(task: string, model: string, options: object)
   );
 }
 
-/** The folder in which the package has cached all of a model's files. Given the name, it would still go online. */
+/** The cache folder that has all of a model's files, if any. Given only the name, the package would still go online. */
 export function cachedOnnx(name: string): string | undefined {
   const folder = join(modelCache(), name);
   return ONNX_FILES.every((file) => existsSync(join(folder, file))) ? folder : undefined;

@@ -26,7 +26,7 @@ function characterGrams(name: string): string[] {
 /** Names as tf-idf vectors over some features of theirs. */
 export class TfIdf {
   readonly vectors: SparseVector[];
-  /** In how many names each feature occurs. */
+  /** Each feature's document frequency: the number of names that have it. */
   readonly spread: Int32Array;
   private readonly lexicon = new StringTable();
   private readonly size: number;
@@ -47,7 +47,7 @@ export class TfIdf {
     this.vectors = names.map((_, name) => this.weigh(lists.get(name)));
   }
 
-  /** For a name that was not among them. Features that none of them has still count towards its length. */
+  /** The vector of an unseen name. Its out-of-vocabulary features still count towards its norm. */
   vectorOf(name: string): SparseVector {
     const unseen = new StringTable();
     return this.weigh(
@@ -73,7 +73,7 @@ export class TfIdf {
   }
 }
 
-/** How many entries of the inverted index one search may read. The commonest features say least, and go unread. */
+/** How many postings one search may read. The most frequent features say least, so they are the ones skipped. */
 const SEARCH_BUDGET = 12000;
 
 const QUERIES_PER_CALL = 32768;

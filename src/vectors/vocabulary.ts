@@ -4,7 +4,7 @@ import { writeWord2vec } from '../formats/embeddings/word2vec.js';
 import { vectorKeys } from '../text/entity.js';
 export const SPECIAL_WORDS = ['_PAD', '_UNK'];
 
-/** All numbers are one word to the model. */
+/** Maps every token of digits to "0", so that all numbers share one vector. */
 export function modelWord(token: string): string {
   return /^\p{Nd}+$/u.test(token) ? '0' : token;
 }

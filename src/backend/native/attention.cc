@@ -53,7 +53,7 @@ void product(Cells a, const float* b, Index bStride, Index rows, Index depth, In
 // softmax runs down the columns, for a vector of queries at once.
 struct Head {
   Index length, padded, size, width;
-  Index own, at;  // where it starts in the outputs, and in qkv
+  Index outputAt, at;  // where it starts in the outputs, and in qkv
   const float *queries, *keys, *values;
   float *turned, *shares, *dShares;
 
@@ -81,7 +81,7 @@ struct Head {
     }
   }
 
-  // From the gradient of the shares to that of the products of queries and keys.
+  // Backpropagates through the softmax: from the gradient of the attention weights to that of the query-key products.
   void throughSoftmax() const {
     for (Index query = 0, end = length * padded; query < length; query += kLanes) {
       Vec expected{};
@@ -105,7 +105,7 @@ void eachHead(const Attention& a, Work work) {
     head.shares = head.turned + head.size * head.padded;
     head.dShares = head.shares + head.length * head.padded;
     for (Index column = 0; column < head.width; column += head.size) {
-      head.own = a.offsets[sequence] * head.width + column;
+      head.outputAt = a.offsets[sequence] * head.width + column;
       head.at = a.offsets[sequence] * 3 * head.width + column;
       head.queries = a.qkv + head.at;
       head.keys = head.queries + head.width;
@@ -120,13 +120,13 @@ void eachHead(const Attention& a, Work work) {
 
 void attentionForward(const Attention& attention, float* outputs) {
   eachHead(attention, [&](const Head& h) {
-    product({h.shares, 1, h.padded}, h.values, 3 * h.width, h.length, h.length, h.size, outputs + h.own, h.width);
+    product({h.shares, 1, h.padded}, h.values, 3 * h.width, h.length, h.length, h.size, outputs + h.outputAt, h.width);
   });
 }
 
 void attentionBackward(const Attention& attention, const float* dOutputs, float* dQkv) {
   eachHead(attention, [&](const Head& h) {
-    const float* d = dOutputs + h.own;
+    const float* d = dOutputs + h.outputAt;
     float *dQueries = dQkv + h.at, *dKeys = dQueries + h.width, *dValues = dKeys + h.width;
     Index stride = 3 * h.width;
     product({h.shares, h.padded, 1}, d, h.width, h.length, h.length, h.size, dValues, stride);

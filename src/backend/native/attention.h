@@ -1,4 +1,4 @@
-// Self-attention within sequences that lie end to end. Its twin is in ../portable/transformer.ts.
+// Multi-head self-attention over packed sequences. Its portable twin is in ../portable/transformer.ts.
 #pragma once
 
 #include "simd.h"
@@ -11,5 +11,5 @@ struct Attention {
 
 void attentionForward(const Attention& attention, float* outputs);
 
-// The shares are worked out again, which costs less than keeping them.
+// Recomputes the attention weights, which costs less than storing them.
 void attentionBackward(const Attention& attention, const float* dOutputs, float* dQkv);

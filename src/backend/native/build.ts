@@ -31,9 +31,9 @@ const sourceFiles = (): string[] =>
     .filter((file) => /\.(cc|h)$/.test(file))
     .sort();
 
-async function built(name: string, sources: string[], ownFlags: string[], task: Task): Promise<string> {
+async function built(name: string, sources: string[], targetFlags: string[], task: Task): Promise<string> {
   const extraFlags = process.env.SYNONYMNET_CXXFLAGS?.split(/\s+/).filter(Boolean) ?? [];
-  const flags = ['-fno-math-errno', '-ffp-contract=fast', '-fvisibility=hidden', ...ownFlags, ...extraFlags];
+  const flags = ['-fno-math-errno', '-ffp-contract=fast', '-fvisibility=hidden', ...targetFlags, ...extraFlags];
   const hash = createHash('sha256').update(flags.join(' '));
   for (const file of sourceFiles()) hash.update(readFileSync(join(SOURCE_FOLDER, file)));
   const file = `${name}-${process.platform}-${process.arch}-${hash.digest('hex').slice(0, 12)}.node`;

@@ -23,7 +23,7 @@ struct Lstm {
     });
   }
 
-  // `carry` is the gradient of the cell.
+  // `carry` is the gradient of the cell state.
   static INLINE void backward(Index size, float* tape, const float* previous, const float* dHidden, float* carry) {
     eachVector(size, LANES(at, n) {
       auto kept = [&](Index k) { return load(tape + k * size + at, n); };
@@ -59,7 +59,7 @@ struct Gru {
     });
   }
 
-  // `carry` is the gradient that passes the update gate.
+  // `carry` is the gradient that flows through the update gate straight to the previous hidden state.
   static INLINE void backward(Index size, float* tape, const float* previous, const float* dHidden, float* carry) {
     eachVector(size, LANES(at, n) {
       auto kept = [&](Index k) { return load(tape + k * size + at, n); };

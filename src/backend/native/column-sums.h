@@ -1,4 +1,4 @@
-// Sums down the columns of rows that several threads work on, in an order that no number of threads changes.
+// Parallel column sums. The order of addition is fixed, so the result does not depend on the number of threads.
 #pragma once
 
 #include "scratch.h"

@@ -13,5 +13,5 @@ struct Dense {
 
 void denseForward(const Dense& layer, const float* bias, bool gelu, float* outputs);
 
-// Uses up the slopes.
+// Overwrites `slopes`, so it can run only once after a forward pass.
 void denseBackward(const Dense& layer, const float* dOutputs, float* dInputs, float* dWeights, float* dBias);

@@ -213,7 +213,7 @@ PackedFactor::PackedFactor(Factor b, Index depth, Index columns, Precision preci
 }
 
 void PackedFactor::multiply(const float* a, Index aStride, Index rows, float* c, Index cStride) const {
-  // Tiles of even height: a last tile of one or two rows would wait on memory.
+  // The rows are spread evenly over the tiles, since a last tile of one or two rows would be memory-bound.
   Index tiles = ceilDiv(rows, kTileRows);
   for (Index k = 0; k < words_; k += kBlockWords) {
     for (Index column = 0; column < columns_; column += kTileColumns) {

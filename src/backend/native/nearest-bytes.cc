@@ -15,7 +15,8 @@ namespace {
 
 constexpr Index kShorts = 2 * kLanes, kItemsAtOnce = 4, kQueryVectors = kLanes == 16 ? 4 : 2;
 constexpr Index kTile = kQueryVectors * kShorts, kQueriesAtOnce = 256;
-// The longest row gets this length. A sum of two products then stays within 16 bits, and so does a whole dot product.
+// Rows are scaled so that the largest norm is this. A sum of two products then fits in 16 bits, and so does a whole dot
+// product.
 constexpr int kLength = 106;
 constexpr Index kWidest = 1024, kFewestItemsForEach = 200;
 
@@ -49,7 +50,7 @@ float longestRow(const float* rows, Index count, Index width) {
 }
 
 struct Rounded {
-  float length, error;  // of the scaled row, and of what rounding took from it
+  float length, error;  // the norms of the scaled row and of its quantisation error
   int sum;
 };
 
@@ -67,22 +68,22 @@ INLINE Rounded round(const float* row, Index width, float scale, Put put) {
 struct Items {
   Index pairs;
   std::vector<uint32_t> bytes;  // [item, pairs]: two bytes, twice over
-  std::vector<uint16_t> starts;  // takes out what the queries' offset adds
+  std::vector<uint16_t> starts;  // initial sums, which cancel the offset that is added to the queries
   float scale, error;
 };
 
 void searchFor(const Search& s, const Items& items, float scale, Index first, Index count) {
   const Index pairs = items.pairs;
-  // [tile, pair, query, 2]. One factor has to be without a sign, so kLength is added.
+  // [tile, pair, query, 2]. The instruction needs one unsigned factor, so kLength is added to the queries.
   std::vector<uint8_t> packed(kQueriesAtOnce * pairs * 2, kLength);
   float slack[kQueriesAtOnce];
   int16_t bars[kQueriesAtOnce];
   std::fill_n(std::fill_n(bars, count, INT16_MIN), kQueriesAtOnce - count, INT16_MAX);
   for (Index query = 0; query < count; query++) {
-    uint8_t* own = packed.data() + (query / kTile * pairs * kTile + query % kTile) * 2;
+    uint8_t* bytes = packed.data() + (query / kTile * pairs * kTile + query % kTile) * 2;
     Rounded r = round(s.queries + (first + query) * s.width, s.width, scale,
-                      [&](Index at, int value) { own[at / 2 * 2 * kTile + at % 2] = uint8_t(value + kLength); });
-    // Cauchy-Schwarz, and a little for the floats' own rounding.
+                      [&](Index at, int value) { bytes[at / 2 * 2 * kTile + at % 2] = uint8_t(value + kLength); });
+    // The Cauchy-Schwarz bound on the quantisation error, plus a margin for floating-point rounding.
     slack[query] = r.length * items.error + r.error * (kLength + items.error) + r.length / 32;
   }
   auto offer = [&](Index query, Index item) __attribute__((noinline)) {
@@ -92,7 +93,7 @@ void searchFor(const Search& s, const Items& items, float scale, Index first, In
     keepBest(int32_t(item), score, s.k, s.found + (first + query) * s.k, scores);
     bars[query] = int16_t(std::max<float>(INT16_MIN, std::floor(scores[s.k - 1] * scale * items.scale - slack[query])));
   };
-  // A tile of queries stays in the nearest cache, and a run of items in the next.
+  // A tile of queries stays in the L1 cache, and a run of items in L2.
   for (Index run = 0; run < s.itemCount; run += 128) {
     for (Index tile = 0; tile < count; tile += kTile) {
       for (Index start = run; start < std::min(run + 128, s.itemCount); start += kItemsAtOnce) {
@@ -111,15 +112,15 @@ void searchFor(const Search& s, const Items& items, float scale, Index first, In
             for (Index v = 0; v < kQueryVectors; v++) sums[i][v] += products(shortsAt(queries + v * sizeof item), item);
           }
         }
-        uint64_t hopeful[kItemsAtOnce][kQueryVectors], any = 0;
+        uint64_t candidates[kItemsAtOnce][kQueryVectors], any = 0;
 #pragma GCC unroll 8
         for (Index i = 0; i < kItemsAtOnce; i++)
 #pragma GCC unroll 8
           for (Index v = 0; v < kQueryVectors; v++)
-            any |= hopeful[i][v] = above(Shorts(sums[i][v]), shortsAt(bars + tile + v * kShorts));
+            any |= candidates[i][v] = above(Shorts(sums[i][v]), shortsAt(bars + tile + v * kShorts));
         for (Index i = 0; any && i < std::min(kItemsAtOnce, s.itemCount - start); i++)
           for (Index v = 0; v < kQueryVectors; v++)
-            for (uint64_t left = hopeful[i][v]; left; left &= left - 1)
+            for (uint64_t left = candidates[i][v]; left; left &= left - 1)
               offer(tile + v * kShorts + __builtin_ctzll(left) / kMaskBits, start + i);
       }
     }
@@ -137,9 +138,9 @@ bool findNearestByBytes(const Search& s) {
   std::vector<float> errors(s.itemCount);
   parallelRanges(s.itemCount, 1024, [&](Index begin, Index end) {
     for (Index item = begin; item < end; item++) {
-      uint32_t* own = items.bytes.data() + item * pairs;
+      uint32_t* itemBytes = items.bytes.data() + item * pairs;
       Rounded r = round(s.items + item * s.width, s.width, items.scale,
-                        [&](Index at, int value) { own[at / 2] |= uint8_t(value) * 0x10001u << at % 2 * 8; });
+                        [&](Index at, int value) { itemBytes[at / 2] |= uint8_t(value) * 0x10001u << at % 2 * 8; });
       items.starts[item] = uint16_t(-kLength * r.sum);
       errors[item] = r.error;
     }

@@ -1,8 +1,9 @@
-// The same search, sifted by products of bytes. They are four times as fast, and their error has a bound, so only
-// the items that could still be among the best are scored in floats. The result is exact.
+// The search of nearest.h with an int8 prefilter. Int8 products are four times as fast and their error is bounded, so
+// only items that could still be in the top k are rescored in float32. The result is exact.
 #pragma once
 
 #include "nearest.h"
 
-// False where it would not pay, or the instruction set has no such product. The lists come empty.
+// Returns false if the prefilter would not pay off, or the instruction set has no int8 product. The caller has to reset
+// `found` and `scores` first.
 bool findNearestByBytes(const Search& search);

@@ -5,7 +5,7 @@
 
 struct Search {
   Index width, queryCount, itemCount, k;
-  bool sifted;  // by products of bytes, which pays for some hundred queries or more
+  bool sifted;  // whether to prefilter in int8, which pays off from a few hundred queries
   const float *queries, *items;
   int32_t* found;  // [queryCount, k], best first; of equal scores, the earlier item
   float* scores;

@@ -6,8 +6,8 @@
 struct Norm {
   Index rows, width;
   const float* gain;
-  float* standard;  // [rows, width]: the rows with mean 0 and variance 1. This and `scales` may be null going forward
-  float* scales;    // [rows]: what each was multiplied by
+  float* standard;  // [rows, width]: the standardised rows. This and `scales` may be null in inference
+  float* scales;    // [rows]: each row's reciprocal standard deviation
 };
 
 void normForward(const Norm& norm, const float* a, const float* b, const float* bias, float epsilon, float* outputs);

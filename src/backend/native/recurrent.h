@@ -29,5 +29,5 @@ Index tapeSize(bool gru, Index tokens, Index hiddenSize);
 // `states` is [stateCount, hiddenSize].
 void recurrentForward(const Recurrence& layer, float* states);
 
-// Uses up the tape that the forward pass wrote.
+// Overwrites the tape that the forward pass wrote, so it can run only once.
 void recurrentBackward(const Recurrence& layer, const float* dStates, const RecurrenceGradients& out);

@@ -4,7 +4,7 @@ import { emptyTensor, floatsOf } from '../portable/heap.js';
 import type { Tensor2D } from '../tf.js';
 import type { Addon, LayerArguments } from './addon.js';
 
-/** Tapes are used again from step to step, since fresh memory costs a page fault for every token. */
+/** A pool of buffers for saved activations. They are reused, since fresh memory costs a page fault for every token. */
 class Tapes {
   private readonly idle: Float32Array[] = [];
 

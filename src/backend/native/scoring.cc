@@ -39,7 +39,7 @@ void runMlp(const Table& table, const Mlp& p) {
     p.logits[at] = logit;
     if (!p.gradients) continue;
     const float error = p.weights[row] * (1 / (1 + std::exp(-logit)) - p.labels[row]);
-    // Smaller ones change nothing, and their products would be denormal, which is slow.
+    // Smaller errors change nothing, and their products would be denormal, which is slow.
     if (std::abs(error) < 1e-20f) continue;
     for (Index unit = 0; unit < p.unitCount; unit++) {
       if (unit > 0 && activity[unit] == 0) continue;
@@ -50,7 +50,7 @@ void runMlp(const Table& table, const Mlp& p) {
 }
 
 void runForest(const Table& table, const Forest& forest, float* sums) {
-  // Several rows go down a tree side by side and without a branch, since each step waits for its loads.
+  // Several rows descend a tree together and without branches, to hide the latency of each step's loads.
   constexpr Index kRows = 16;
   std::fill_n(sums, table.height, 0.0f);
   for (Index first = 0; first < table.height; first += kRows) {

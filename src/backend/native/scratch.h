@@ -1,4 +1,4 @@
-// Working memory that is kept between calls, so that a step pays for no page faults.
+// Scratch memory that is reused between calls, so that a step causes no page faults.
 #pragma once
 
 #include <sys/mman.h>

@@ -57,7 +57,8 @@ class SentenceTrainer {
     for (Index at = 0; at < job_.width; at += 16) __builtin_prefetch(row + at, 1);
   }
 
-  // A word's vector is put together once as it enters the window, and its change handed back once as it leaves.
+  // A word's vector is averaged from its subword rows once, as it enters the window. Its accumulated update is written
+  // back once, as it leaves.
   void enter(Index at) {
     const Index width = job_.width, first = job_.partOffsets[words_[at]], end = job_.partOffsets[words_[at] + 1];
     float *current = current_ + at % ring_ * width, *start = start_ + at % ring_ * width;
@@ -85,7 +86,8 @@ class SentenceTrainer {
     }
   }
 
-  // The words around `at` all predict it against the same negatives, which makes the work a small matrix product.
+  // The context words of `at` all predict it with shared negative samples, which makes the update a small matrix
+  // product.
   void predict(Index at, float rate) {
     Index reach = 1 + random_.below(job_.window), targets = job_.negatives + 1;
     around_.clear();

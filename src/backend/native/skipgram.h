@@ -12,5 +12,6 @@ struct SkipGram {
   const int32_t *parts, *partOffsets, *noise;
 };
 
-// Threads update the vectors without locks, as word2vec does: a lost update is rare, and costs less than a lock.
+// Threads update the vectors without locks (Hogwild), as word2vec does: a lost update is rare, and costs less than a
+// lock.
 void trainSkipGram(const SkipGram& job, const int32_t* tokens, Index size);

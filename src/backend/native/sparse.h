@@ -4,7 +4,7 @@
 #include "simd.h"
 
 struct SparseRows {
-  const int32_t *offsets, *columns;  // a row's columns rise
+  const int32_t *offsets, *columns;  // each row's columns are in ascending order
   const float* weights;
 };
 

@@ -13,13 +13,16 @@ const STATES_ON_TAPE = 11e6;
 const empty = (...shape: number[]): Tensor2D => emptyTensor<Rank.R2>(shape);
 const isTraining = (): boolean => tf.engine().state.gradientDepth > 0;
 
-/** Making a tensor may move the memory, so views are taken when all are made. */
+/** Allocating a tensor may move the WebAssembly heap, so take the views only after all allocations. */
 function views<Name extends string>(tensors: Named<Name>): Record<Name, Float32Array> {
   const entries = Object.entries<Tensor2D>(tensors).map(([name, tensor]) => [name, floatsOf(tensor)]);
   return Object.fromEntries(entries);
 }
 
-/** TensorFlow.js would hold every saved tensor and every gradient to the end of the step. These go when they are used. */
+/**
+ * A custom gradient that frees its saved tensors and its incoming gradient right after use. TensorFlow.js would hold
+ * them to the end of the step.
+ */
 function withGradient(
   inputs: Tensor2D[],
   forward: () => [value: Tensor2D, ...saved: Tensor2D[]],

@@ -34,7 +34,7 @@ export function uploadRows(values: Float32Array, width: number, rows: Int32Array
   return result;
 }
 
-/** A table outside WebAssembly memory, whose 4 GB a large vocabulary would exceed. */
+/** A table in host memory, since a large vocabulary would exceed WebAssembly's limit of 4 GB. */
 export class HostTable implements Table {
   constructor(
     readonly height: number,

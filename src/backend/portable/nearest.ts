@@ -3,7 +3,7 @@ export interface Search {
   queryCount: number;
   itemCount: number;
   k: number;
-  /** Lets a kernel sift the items in a rougher format first. That pays for many queries, and misses none. */
+  /** Lets a kernel prefilter the items in int8. That pays off for many queries, and the result stays exact. */
   sifted?: boolean;
   queries: Float32Array;
   items: Float32Array;

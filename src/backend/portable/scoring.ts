@@ -1,7 +1,7 @@
 // The small kernels of pair scoring. Each runs on the thread that calls it.
 import { addScaled, dot, dotOfRows, type Matrix, rowOf } from '../../base/matrix.js';
 
-/** A linear unit with some rectified ones beside it, on chosen rows of a table. */
+/** An MLP with one hidden layer of ReLUs and a linear skip connection, applied to chosen rows of a table. */
 export interface MlpJob extends Matrix {
   rows: Int32Array;
   /** The table's column for each input, which enters as (value - centre) / spread. */
@@ -12,7 +12,7 @@ export interface MlpJob extends Matrix {
   units: Float32Array;
   /** For each of `rows`. */
   logits: Float32Array;
-  /** With these, for each row of the table, the gradient of the weighted log loss is added to `gradients`. */
+  /** Given labels and weights for each row of the table, the weighted log loss's gradient is added to `gradients`. */
   labels?: Float32Array;
   weights?: Float32Array;
   gradients?: Float32Array;
@@ -22,7 +22,7 @@ export function portableMlp(job: MlpJob): void {
   const { rows, places, centre, spread, logits, labels, weights, gradients } = job;
   const [size, last] = [places.length + 2, places.length + 1];
   const units = { height: job.units.length / size, width: size, values: job.units };
-  // A 1 for the bias, and a 0 that stands against the output weight.
+  // The input ends in a 1 for the bias, and a 0 that masks the unit's output weight in the dot product.
   const [input, activity] = [new Float32Array(size).fill(1, -2, -1), new Float32Array(units.height)];
   for (const [at, row] of rows.entries()) {
     for (let k = 0; k < places.length; k++)
@@ -44,10 +44,13 @@ export function portableMlp(job: MlpJob): void {
   }
 }
 
-/** The first `trees` nodes are the roots. */
+/** Gradient-boosted trees as flat arrays of nodes. The first `trees` nodes are the roots. */
 export interface ForestJob extends Matrix {
   trees: number;
-  /** For each node: the column that it asks about, and its lower child, beside which the other stands. A leaf is its own. */
+  /**
+   * For each node: the column that it splits on, and its left child. The right child is the next node, and a leaf
+   * points to itself.
+   */
   columns: Int32Array;
   below: Int32Array;
   /** A threshold, or a leaf's value. */

@@ -13,13 +13,13 @@ export interface SkipGramJob {
   parts: Int32Array;
   partOffsets: Int32Array;
   outputs: Float32Array;
-  /** For each word, the chance that an occurrence is used. */
+  /** For each word, the probability that an occurrence survives subsampling. */
   keep: Float32Array;
-  /** Words to draw negatives from, each as often as it should be drawn. */
+  /** The table that negative samples are drawn from. Each word fills it in proportion to its probability. */
   noise: Int32Array;
   window: number;
   negatives: number;
-  /** The learning rate falls from one to the other over the tokens. */
+  /** The learning rate decays linearly from `firstRate` to `lastRate` over the tokens. */
   firstRate: number;
   lastRate: number;
   seed: number;

@@ -27,11 +27,11 @@ export interface InvertedIndex {
   offsets: Int32Array;
   features: Int32Array;
   weights: Float32Array;
-  /** From `starts`, for each feature: the vectors that have it, and its weight in them. */
+  /** The posting lists. Each feature's begins at `starts`, and has the vectors with that feature and their weights. */
   starts: Int32Array;
   items: Int32Array;
   itemWeights: Float32Array;
-  /** How many of those entries one search may read. */
+  /** How many postings one search may read. */
   budget: number;
 }
 
@@ -59,7 +59,7 @@ export class SparseSearcher {
     return { features: features.subarray(start, end), weights: weights.subarray(start, end) };
   }
 
-  /** Adds up the query's rarest features in `partial`, and gives how many items are `touched`. */
+  /** Accumulates partial dot products over the query's rarest features, and returns how many items are `touched`. */
   private accumulate(query: SparseVector, fewest: number): number {
     const [{ starts, items, itemWeights: weights }, { partial, touched }] = [this.index, this];
     const lengths = query.features.map((feature) => starts[feature + 1] - starts[feature] || 0);

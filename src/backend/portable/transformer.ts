@@ -1,4 +1,4 @@
-// The transformer's ops in plain tensor ops, whose gradients follow by themselves. Only attention is padded.
+// The transformer's ops in plain tensor ops, with gradients by automatic differentiation. Only attention is padded.
 import { range } from '../../base/collections.js';
 import type { Affine, TransformerOps } from '../kernels.js';
 import { takeRows } from '../rows.js';
@@ -35,7 +35,7 @@ function padding(offsets: Int32Array): { length: number; tokens: Int32Array; slo
   return { length, tokens, slots, mask };
 }
 
-/** All layers get the same arrays, which a device then takes once. */
+/** The padding is cached, so that all layers share its arrays and they are copied to the device once. */
 const paddings = new WeakMap<Int32Array, ReturnType<typeof padding>>();
 
 function attend(qkv: Tensor2D, offsets: Int32Array, heads: number): Tensor2D {
@@ -51,7 +51,7 @@ function attend(qkv: Tensor2D, offsets: Int32Array, heads: number): Tensor2D {
   return takeRows(tf.reshape(mixed, [count * length, heads * size]), slots);
 }
 
-/** A state leaves about 600 bytes of activations and gradients behind. */
+/** Each activation counted by `statesOnTape` costs about 600 bytes of intermediate tensors and gradients. */
 export function portableTransformer(tapeBytes: number): TransformerOps {
   return { dense, addAndNormalise, attend, statesOnTape: tapeBytes / 600 };
 }

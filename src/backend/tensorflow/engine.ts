@@ -31,7 +31,7 @@ class DeviceTable implements Table {
     }
   }
 
-  /** The variable goes by its name, so any handle to it will do. */
+  /** TensorFlow identifies the variable by its shared name, so any handle to it will do. */
   private get handle(): number {
     const attributes = { ...FLOAT, shape: [this.height, this.width], shared_name: this.name };
     return deviceHandles().lasting(this.name, () => execute('VarHandleOp', [], 1, attributes)[0].id);

@@ -1,5 +1,5 @@
-// The binding's tensor handles. It copies each tensor from JavaScript to the device anew and waits for the copy, so
-// constants are kept there, and an array is copied once in a run.
+// A cache of the binding's tensor handles. The binding copies a tensor from JavaScript to the device on every use, and
+// waits for the copy. So constants are cached on the device, and an array is copied once in each `Backend.run`.
 import type { Tensor } from '../tf.js';
 
 export interface Attribute {
@@ -34,20 +34,20 @@ export interface NodeBackend {
   disposeData(dataId: object, force?: boolean): boolean;
 }
 
-const MOST_KEPT = 4096;
+const MOST_CACHED = 4096;
 /** A larger array is copied for its tensor alone, and freed with it. */
 const LARGEST_SHARED = 1 << 18;
-/** Ids are 32 bits wide and come round. A handle that is still there by then would be taken for the new tensor. */
+/** Handle ids are 32 bits wide and wrap around. A handle that lived that long would be mistaken for a new tensor's. */
 const LONGEST_LIFE_IN_IDS = 2 ** 30;
 
 export class Handles {
-  /** `onlyIn` is the run that made it, until another uses it. */
-  private readonly kept = new Map<string | number, { id: number; onlyIn?: number }>();
+  /** `onlyIn` is the run that made the handle, and is cleared once another run uses it. */
+  private readonly cached = new Map<string | number, { id: number; onlyIn?: number }>();
   private readonly copies = new Map<Values, { id: number; shape: string }>();
   private made: number[] = [];
   private run = 0;
   private newestId = 0;
-  private keptSince = 0;
+  private cachedSince = 0;
 
   constructor(private readonly backend: NodeBackend) {
     const [idsOf, dispose] = [backend.getInputTensorIds.bind(backend), backend.disposeData.bind(backend)];
@@ -61,18 +61,18 @@ export class Handles {
     };
   }
 
-  /** A handle that outlives the run. `make` may be asked again at any later one. */
+  /** A handle that is cached across runs. It may be evicted, and then `make` is called again. */
   lasting(key: string | number, make: () => number): number {
-    const entry = this.kept.get(key) ?? { id: make(), onlyIn: this.run };
+    const entry = this.cached.get(key) ?? { id: make(), onlyIn: this.run };
     if (entry.onlyIn !== this.run) entry.onlyIn = undefined;
-    this.kept.set(key, entry);
+    this.cached.set(key, entry);
     return entry.id;
   }
 
   forget(key: string | number): void {
-    const entry = this.kept.get(key);
+    const entry = this.cached.get(key);
     if (entry) this.backend.binding.deleteTensor(entry.id);
-    this.kept.delete(key);
+    this.cached.delete(key);
   }
 
   /** An int64 scalar. */
@@ -81,14 +81,14 @@ export class Handles {
     return this.lasting(`${value}L`, () => binding.createTensor([], binding.TF_INT64, Int32Array.of(value, 0)));
   }
 
-  /** Call it after each run. A number that only the run before has used, such as a step's rate, was no constant. */
+  /** Call it after each run. It evicts scalars that only the previous run used, such as a step's learning rate. */
   endRun(): void {
     for (const id of this.made) this.backend.binding.deleteTensor(id);
     this.made = [];
     this.copies.clear();
-    const isDue = this.kept.size > MOST_KEPT || (this.newestId - this.keptSince) >>> 0 > LONGEST_LIFE_IN_IDS;
-    if (isDue) this.keptSince = this.newestId;
-    for (const [key, { onlyIn }] of this.kept)
+    const isDue = this.cached.size > MOST_CACHED || (this.newestId - this.cachedSince) >>> 0 > LONGEST_LIFE_IN_IDS;
+    if (isDue) this.cachedSince = this.newestId;
+    for (const [key, { onlyIn }] of this.cached)
       if (isDue || (typeof key === 'number' && onlyIn === this.run - 1)) this.forget(key);
     this.run++;
   }
@@ -108,7 +108,7 @@ export class Handles {
       const scalar = this.lasting(values[0], () => binding.createTensor([], dtype, values.slice(0, 1)));
       if (shape.length === 0) return scalar;
       const size = this.untilRunEnds(binding.createTensor([shape.length], binding.TF_INT32, Int32Array.from(shape)));
-      // It belongs to the tensor from here on, and goes with it.
+      // The tensor owns this handle from here on, and frees it when it is disposed.
       Object.assign(stored, { id: binding.executeOp('Fill', [], [size, scalar], 1)[0].id, values: null });
       return stored.id;
     }

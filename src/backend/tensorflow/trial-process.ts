@@ -1,4 +1,5 @@
-// Only an abort or a hang counts here. The parent meets any other failure itself, and explains it.
+// The child process that tries the kernels. Only an abort or a hang counts here: the parent runs into any other failure
+// itself, and explains it.
 import { SynonymNetError } from '../../base/errors.js';
 import { tf } from '../tf.js';
 import { installations, loadBinding } from './binding.js';

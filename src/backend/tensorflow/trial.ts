@@ -35,7 +35,7 @@ export function tryKernels(gpu: boolean): void {
   if (!(Math.abs(state - gate * Math.tanh(gate * Math.tanh(1))) < 0.01)) throw unfit(gpu, 'a test gave a wrong result');
 }
 
-/** Where some kernels fail, TensorFlow aborts the process. So another process goes first. */
+/** TensorFlow aborts the process when certain kernels fail, so they are tried in a child process first. */
 export function tryKernelsApart(gpu: boolean): Promise<void> {
   const args = [builtFile('backend/tensorflow/trial-process.js'), gpu ? 'gpu' : 'cpu'];
   return new Promise((resolve, reject) => {

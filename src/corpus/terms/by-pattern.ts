@@ -1,4 +1,4 @@
-// Names that are too rare to be found by their counts, but that the text or the lexicon points at.
+// Terms that are too rare to be found by frequency. They are found by patterns in the text, or through the lexicon.
 
 import { range } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
@@ -6,7 +6,7 @@ import type { Lexicon, LexiconSense } from '../../text/lexicon.js';
 import { ID_BITS } from '../token-file.js';
 import type { Words } from './words.js';
 
-/** English words after which a name is given. In any language, brackets after a word do the same. */
+/** Hearst-style English patterns that introduce a name. In any language, brackets after a word do the same. */
 const NAMING =
   /\b(called|aka|a \. k \. a( \.)?|known as|referred to as|termed|short for|stands for|\( or)( (the|an?|simply|just))?( ["“'‘])?$/;
 const LAST_OF_NAMING = new Set(`called aka . a as termed for or the an simply just " “ ' ‘ (`.split(' '));
@@ -51,7 +51,7 @@ export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
     .map((id) => [id]);
 }
 
-/** The names of each sense, where the text has the words of at least two. */
+/** For each sense of the lexicon, the names whose words all occur in the text, if there are at least two such names. */
 export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
   const known = new Map<string, number[] | undefined>();
   const leadsOf = (name: string): number[] | undefined => {

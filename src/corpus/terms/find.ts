@@ -1,4 +1,4 @@
-// The terms of a text for which nobody has a list, each with the forms in which the text has it.
+// Term extraction for a text without a term list. Each term comes with the surface forms that occur in the text.
 
 import { isNew } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
@@ -41,7 +41,7 @@ function countForms(names: PhraseTrie<Name>, { corpus, leadOf }: Words, written:
   return corpus.eachSentence(task, 'counting forms', count, written);
 }
 
-/** Leaves out what only happens to have the letters, as in "steeped in slacked [sic]". */
+/** Rejects a definition whose letters match only by accident, as in "steeped in slacked [sic]". */
 export function isSound({ short, long, inCapitals }: Definition, { stopWords }: Language): boolean {
   const longWords = wordsOf(long);
   if (inCapitals > 0 && longWords.map((word) => word[0]).join('') === lettersOf(short)) return true;
@@ -52,7 +52,7 @@ export function isSound({ short, long, inCapitals }: Definition, { stopWords }: 
   );
 }
 
-/** A term goes by its shortest form that is not rare, which is nearly always the singular or the plain verb. */
+/** A term is named by its shortest form that is not rare, which is nearly always the singular or the base verb. */
 function termOf({ forms, count }: Name): Term {
   const all = [...forms.values()].sort((a, b) => b.count - a.count);
   const isShorter = ({ spelled, count: spellingCount }: (typeof all)[number]): boolean =>

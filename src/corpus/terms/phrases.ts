@@ -1,4 +1,4 @@
-// Frequent words, and the runs of words that stand together more often than chance would have them.
+// Finds frequent words, and collocations: n-grams whose words co-occur more often than if they were independent.
 
 import type { Task } from '../../base/task.js';
 import type { PartOfSpeech } from '../../text/lexicon.js';
@@ -6,16 +6,18 @@ import { HYPHENATED, ID_BITS } from '../token-file.js';
 import type { Words } from './words.js';
 
 const LONGEST_PHRASE = 4;
-/** Normalised pointwise mutual information, at the phrase's weakest joint. */
+/** The least normalised pointwise mutual information (NPMI), taken at the phrase's weakest split into two. */
 const LEAST_ASSOCIATION = 0.4;
 /** Phrases of common words, such as "version control", never reach that; a high count makes up for it. */
 const COMMON_PHRASE = { count: 12, association: 0.3 };
-/** What stands this often within one longer phrase is a fragment of it, as "nitric" is of "nitric oxide". */
+/**
+ * An n-gram with this share of its occurrences in one longer phrase is a fragment, as "nitric" is of "nitric oxide".
+ */
 const FRAGMENT_SHARE = 0.8;
 const MOST_COUNTED = 4_000_000;
 const LINKING_WORDS = new Set(['of', "'s", 'de', 'du', 'di', 'von', 'van']);
 
-/** A word or a run of words. Those of each length are numbered from 0; words have their ids. */
+/** An n-gram. Those of each length are numbered from 0, and a unigram's number is its word id. */
 interface Gram {
   leads: number[];
   count: number;
@@ -44,7 +46,7 @@ class Grams {
     return this.levels[leads.length - 1]?.[this.numberOf(leads, 0, leads.length) ?? -1];
   }
 
-  /** Counts the runs that are one word longer than the frequent ones so far. Rare ones make room when memory is full. */
+  /** Counts the n-grams that extend a frequent one by a word. Rare ones are pruned when the table is full. */
   async extend(starts: Uint8Array, continues: Uint8Array, task: Task): Promise<void> {
     const { corpus, leadOf, search } = this.words;
     const [length, size] = [this.levels.length + 1, leadOf.length];
@@ -107,7 +109,7 @@ function hasOtherName(words: Words, { leads }: Gram): boolean {
   return words.corpus.countOf(plainWords.join('')) >= 2 || (leads.length > 2 && words.capitalShare(initials) > 0.5);
 }
 
-/** Each as the leads of its words. */
+/** Returns the frequent words and phrases, each as the lead ids of its words (see `Words.leadOf`). */
 export async function frequentNames(words: Words, task: Task): Promise<number[][]> {
   const frequent = (test: (id: number) => boolean): Uint8Array =>
     Uint8Array.from(words.counts, (count, id) => Number(count >= words.search.least && test(id)));
@@ -116,7 +118,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
     (id) => words.isContent(id) || LINKING_WORDS.has(words.text(id)) || /^\d{1,3}$/.test(words.text(id)),
   );
   const grams = new Grams(words);
-  // Runs that are too long for a term still show that their parts are fragments.
+  // N-grams that are too long for a term are still counted, since they show which shorter ones are fragments.
   while (grams.levels.length <= LONGEST_PHRASE) await grams.extend(starts, continues, task);
 
   const runs = grams.levels.slice(1).flat();
@@ -126,7 +128,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
   );
   for (const gram of bound) {
     const { leads, count } = gram;
-    // "stainless" is a fragment of a name. A part of a mere turn of phrase is one only if it is several words itself.
+    // "stainless" is a fragment of a name. If the phrase cannot be a name, only its longer n-grams count as fragments.
     const shortest = couldBeName(words, gram) ? 1 : words.isContent(leads[leads.length - 1]) ? 3 : LONGEST_PHRASE;
     for (let start = 0; start < leads.length; start++) {
       for (let end = start + shortest; end <= leads.length - Number(start === 0); end++) {

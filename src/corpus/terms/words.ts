@@ -9,7 +9,7 @@ import { lowerCase, withoutGap, wordsOf } from '../../text/tokenizer.js';
 import type { TokenFile } from '../token-file.js';
 
 export interface TermSearch {
-  /** How often a word or phrase has to occur where nothing points at it. */
+  /** How often a word or phrase has to occur, unless a pattern, a definition or the lexicon proposes it. */
   least: number;
   language: Language;
   lexicon?: Lexicon;
@@ -19,9 +19,9 @@ export interface TermSearch {
 const NEARLY_ALWAYS = 0.8;
 
 export class Words {
-  /** For each word id, that of the commonest form of the same word. */
+  /** For each word id, its "lead": the id of the most frequent form of the same word, which serves as its lemma. */
   readonly leadOf: Int32Array;
-  /** At a lead's id, of all its forms. */
+  /** By lead id: the total count of all forms of the word. */
   readonly counts: Int32Array;
   /** By word id: how often it is written all in capitals. */
   private readonly inCapitals: Int32Array;
@@ -75,7 +75,7 @@ export class Words {
     return leads.length === 0 || leads.includes(undefined as never) ? undefined : leads;
   }
 
-  /** The form that a dictionary would list. */
+  /** The word's lemma in English, and the word itself in other languages. */
   plain(id: number): string {
     return this.search.language.code === 'eng' ? this.keyOf(this.text(id)).trim() : this.text(id);
   }

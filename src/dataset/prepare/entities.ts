@@ -79,7 +79,7 @@ export async function scanEntities(
   const foundTerms = given ? undefined : await findNames(files, path, reading, settings.min_count);
   if (foundTerms) task.onNotice?.(`found ${counted(foundTerms.length, 'term')}`);
   const list = new TermList([...sets.flat(), ...(given ?? foundTerms ?? [])]);
-  // A name in several sets is an entity of the first, and no negative for the others.
+  // A name in several sets belongs to the first, and is never drawn as a negative for the others.
   const memberships = sets.flatMap((set, index) => set.map((name): [string, string] => [name, `S${index + 1}`]));
   const firstSet = new Map(memberships.toReversed().map(([name, concept]) => [list.find(name), concept]));
   const tokens = list.tokens((term) => firstSet.get(term));

@@ -17,7 +17,7 @@ import { drawTriples, type Entity, mayBeSynonyms } from './splits.js';
 /** Each query brings the contexts of all its candidates, so the file grows fast. */
 const KNN_QUERIES = 200;
 const KNN_CANDIDATES = 50;
-/** Hard negatives are drawn from so many of the nearest. */
+/** Hard negatives are drawn from this many nearest neighbours. */
 const HARD_NEIGHBOURS = 15;
 
 export interface SplitSize {

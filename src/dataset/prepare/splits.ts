@@ -52,7 +52,7 @@ export function splitGroups(entities: Entity[], random: Random): Record<Split, n
   >;
 }
 
-/** All pairs of a small set. In a large one, each member meets a few others. */
+/** Returns all pairs of a small set. In a large one, each member is paired with `PARTNERS` others. */
 function pairsWithin(members: number[]): [number, number][] {
   const pairs: [number, number][] = [];
   for (let i = 0; i < members.length; i++) {

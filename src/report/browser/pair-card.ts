@@ -1,22 +1,22 @@
 // One pair on the review page.
 import type { ReviewData, ReviewRow } from '../review-data.js';
+import type { Decision } from './decisions.js';
 import { make, quotation } from './dom.js';
-import type { Verdict } from './verdicts.js';
 
 export interface CardContext {
   data: ReviewData;
-  /** Where a rule leads from one name alone: that name. */
+  /** For a one-way rule, the term on its left-hand side. */
   source?: number;
   /** Whether the pair is in the file at the slider's threshold. */
   inFile: boolean;
-  decide(verdict?: Verdict): void;
+  decide(decision?: Decision): void;
 }
 
 export function pairCard(row: ReviewRow, { data, source, inFile, decide }: CardContext): HTMLElement {
-  const { a, b, score, relation, mentions, signals, contexts, pattern: cue, query } = row;
+  const { a, b, score, relation, mentions, signals, contexts, pattern, query } = row;
   const { terms } = data.input;
-  const button = (label: string, verdict?: Verdict): HTMLElement =>
-    Object.assign(make('button', verdict ?? 'undo', label), { onclick: () => decide(verdict) });
+  const button = (label: string, decision?: Decision): HTMLElement =>
+    Object.assign(make('button', decision ?? 'undo', label), { onclick: () => decide(decision) });
   const names = source === undefined ? `${terms[a]} · ${terms[b]}` : `${terms[source]} → ${terms[a + b - source]}`;
   const times = query ? `typed ${mentions[0]} ×` : `${mentions.join(' and ')} mentions`;
   const facts = make('span', 'soft', `${relation} · ${times} · ${inFile ? 'in the file' : 'not in the file'}`);
@@ -43,7 +43,7 @@ export function pairCard(row: ReviewRow, { data, source, inFile, decide }: CardC
     'div',
     'card pair',
     title,
-    ...(cue ? [quotation(cue, 'cue')] : []),
+    ...(pattern ? [quotation(pattern, 'cue')] : []),
     ...quotes,
     make('div', 'soft', ...bars),
   );

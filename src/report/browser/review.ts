@@ -5,9 +5,9 @@ import { makeRules } from '../../discovery/output/rules.js';
 import { pairKey } from '../../discovery/pairs.js';
 import { type Rule, solrLine } from '../../formats/solr.js';
 import type { ReviewData, ReviewRow } from '../review-data.js';
+import { type Decision, Decisions } from './decisions.js';
 import { byId, make, pageData } from './dom.js';
 import { pairCard } from './pair-card.js';
-import { type Verdict, Verdicts } from './verdicts.js';
 
 /** Cards are drawn this many at a time, as the page scrolls. */
 const PAGE = 60;
@@ -18,11 +18,11 @@ const list = byId('list');
 const [search, slider, relation, shown, order] = ['search', 'threshold', 'relation', 'shown', 'order'].map(
   byId<HTMLInputElement>,
 );
-const verdicts = new Verdicts(data, () => {
+const decisions = new Decisions(data, () => {
   byId('warning').textContent = 'This browser does not keep decisions across a reload. Download them before you leave.';
 });
 const sourceOf = new Map(data.input.oneWay.map(({ from, to }) => [pairKey(from, to), from]));
-const currentRules = (): Rule[] => makeRules(verdicts.applied(), Number(slider.value));
+const currentRules = (): Rule[] => makeRules(decisions.applied(), Number(slider.value));
 
 let rows: ReviewRow[] = [];
 let cards: HTMLElement[] = [];
@@ -33,14 +33,14 @@ let isInFile = (_: ReviewRow): boolean => false;
 /** What the last "accept all" took, so that it can be taken back. */
 let lastBatch: ReviewRow[] = [];
 
-const undecided = (): ReviewRow[] => rows.filter((row) => !verdicts.of(row));
+const undecided = (): ReviewRow[] => rows.filter((row) => !decisions.of(row));
 
 function showStatus(): void {
   byId('status').textContent =
-    `${rows.length} pairs · ${verdicts.named('accepted').length} accepted · ${verdicts.named('rejected').length} rejected`;
+    `${rows.length} pairs · ${decisions.named('accepted').length} accepted · ${decisions.named('rejected').length} rejected`;
   byId('all').textContent = `Accept the ${undecided().length} undecided`;
   byId('back').hidden = lastBatch.length === 0;
-  for (const [index, card] of cards.entries()) card.dataset.verdict = verdicts.of(rows[index]) ?? '';
+  for (const [index, card] of cards.entries()) card.dataset.verdict = decisions.of(rows[index]) ?? '';
 }
 
 function select(index: number): void {
@@ -51,17 +51,17 @@ function select(index: number): void {
   cards[cursor]?.scrollIntoView({ block: 'nearest' });
 }
 
-/** A decision does not sort or filter anew, so the list holds still. */
-function decideAll(chosen: ReviewRow[], verdict?: Verdict): void {
-  verdicts.set(chosen, verdict);
+/** A decision does not sort or filter the list again, so the cards stay in place. */
+function decideAll(chosen: ReviewRow[], decision?: Decision): void {
+  decisions.set(chosen, decision);
   rulesByName = undefined;
   showStatus();
 }
 
-function decide(index: number, verdict?: Verdict): void {
+function decide(index: number, decision?: Decision): void {
   if (!rows[index]) return;
-  decideAll([rows[index]], verdict);
-  select(verdict ? index + 1 : index);
+  decideAll([rows[index]], decision);
+  select(decision ? index + 1 : index);
 }
 
 function showMore(): void {
@@ -71,9 +71,9 @@ function showMore(): void {
       data,
       source: sourceOf.get(pairKey(row.a, row.b)),
       inFile: isInFile(row),
-      decide: (verdict) => decide(index, verdict),
+      decide: (decision) => decide(index, decision),
     });
-    card.dataset.verdict = verdicts.of(row) ?? '';
+    card.dataset.verdict = decisions.of(row) ?? '';
     cards.push(list.appendChild(card));
   }
 }
@@ -127,21 +127,21 @@ byId('decisions').onclick = () =>
     'decisions.json',
     JSON.stringify({
       format_version: data.decisionsVersion,
-      accepted: verdicts.named('accepted'),
-      rejected: verdicts.named('rejected'),
+      accepted: decisions.named('accepted'),
+      rejected: decisions.named('rejected'),
     }),
   );
 byId('all').onclick = () => {
   if (undecided().length > 0) lastBatch = undecided();
   decideAll(undecided(), 'accepted');
 };
-byId('back').onclick = () => decideAll(lastBatch.splice(0).filter((row) => verdicts.of(row) === 'accepted'));
+byId('back').onclick = () => decideAll(lastBatch.splice(0).filter((row) => decisions.of(row) === 'accepted'));
 
 let pending = 0;
 for (const input of [search, slider, relation, shown, order]) {
   input.oninput = () => {
     if (input === slider) rulesByName = undefined;
-    // A list that keeps the focus would take the keys for itself.
+    // A menu that kept the focus would swallow the keyboard shortcuts.
     if (input.tagName === 'SELECT') input.blur();
     clearTimeout(pending);
     pending = window.setTimeout(refresh, 80);

@@ -6,7 +6,7 @@ type Answers = { [Route in 'similar' | 'link' | 'match']: AnswerOf<`/${Route}`> 
 
 let token: string | null = null;
 
-/** A text is a query, and an object a body. Where the service wants a token, the user is asked for it. */
+/** Sends a string as a GET query, and an object as a POST body. On a 401, asks the user for the bearer token. */
 async function send(route: string, request: string | object): Promise<Response> {
   const headers = { 'Content-Type': 'application/json', ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await (typeof request === 'string'

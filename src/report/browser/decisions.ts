@@ -1,16 +1,16 @@
-// The reviewer's decisions. They are kept by name, since term numbers change from run to run.
+// The user's decisions. They are stored by name, since term ids change from run to run.
 
 import type { RuleInput } from '../../discovery/output/rules.js';
 import { pairKey } from '../../discovery/pairs.js';
 import type { ReviewData, ReviewRow } from '../review-data.js';
 
-export type Verdict = 'accepted' | 'rejected';
-/** A decision that came with the page has to be taken back in so many words, or a reload would bring it back. */
+export type Decision = 'accepted' | 'rejected';
+/** A tombstone. Undoing a decision that came with the page has to be stored, or a reload would bring it back. */
 const UNDONE = 'undone';
-type Stored = Record<string, Verdict | typeof UNDONE>;
+type Stored = Record<string, Decision | typeof UNDONE>;
 
-export class Verdicts {
-  private readonly byKey = new Map<string, Verdict>();
+export class Decisions {
+  private readonly byKey = new Map<string, Decision>();
   private readonly storageKey: string;
 
   constructor(
@@ -18,8 +18,8 @@ export class Verdicts {
     private readonly onStorageFailure: () => void,
   ) {
     this.storageKey = `synonymnet-review-${data.id}`;
-    for (const verdict of ['accepted', 'rejected'] as const)
-      for (const [a, b] of data.input[verdict]) this.byKey.set(this.keyOf(a, b), verdict);
+    for (const decision of ['accepted', 'rejected'] as const)
+      for (const [a, b] of data.input[decision]) this.byKey.set(this.keyOf(a, b), decision);
     this.apply(this.stored());
   }
 
@@ -38,18 +38,18 @@ export class Verdicts {
   }
 
   private apply(changes: Stored): void {
-    for (const [key, verdict] of Object.entries(changes)) {
-      if (verdict === UNDONE) this.byKey.delete(key);
-      else this.byKey.set(key, verdict);
+    for (const [key, decision] of Object.entries(changes)) {
+      if (decision === UNDONE) this.byKey.delete(key);
+      else this.byKey.set(key, decision);
     }
   }
 
-  of({ a, b }: ReviewRow): Verdict | undefined {
+  of({ a, b }: ReviewRow): Decision | undefined {
     return this.byKey.get(this.keyOf(a, b));
   }
 
-  set(rows: ReviewRow[], verdict?: Verdict): void {
-    const changes: Stored = Object.fromEntries(rows.map(({ a, b }) => [this.keyOf(a, b), verdict ?? UNDONE]));
+  set(rows: ReviewRow[], decision?: Decision): void {
+    const changes: Stored = Object.fromEntries(rows.map(({ a, b }) => [this.keyOf(a, b), decision ?? UNDONE]));
     this.apply(changes);
     try {
       // Read again first: another tab may have decided other pairs.
@@ -59,15 +59,17 @@ export class Verdicts {
     }
   }
 
-  named(wanted: Verdict): string[][] {
-    return [...this.byKey].filter(([, verdict]) => verdict === wanted).map(([key]) => JSON.parse(key));
+  named(wanted: Decision): string[][] {
+    return [...this.byKey].filter(([, decision]) => decision === wanted).map(([key]) => JSON.parse(key));
   }
 
-  /** The page's input under today's decisions. A pair that scored 1 only for having been accepted loses that score. */
+  /**
+   * The rule input with the current decisions. A pair that scored 1 only because it was accepted loses that if undone.
+   */
   applied(): RuleInput {
     const { input } = this.data;
     const numberOf = new Map(input.terms.map((term, number) => [term, number]));
-    const pairs = (wanted: Verdict): number[][] =>
+    const pairs = (wanted: Decision): number[][] =>
       this.named(wanted)
         .map((pair) => pair.map((name) => numberOf.get(name) ?? -1))
         .filter((pair) => !pair.includes(-1));
