@@ -3,7 +3,7 @@
 import { parseArgs } from 'node:util';
 import { openBackend } from '../../src/backend/backend.js';
 import { openCpu } from '../../src/backend/cpu.js';
-import { isNew } from '../../src/base/collections.js';
+import { chunks, isNew } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
 import { writeJson } from '../../src/formats/files.js';
 import { readSynonyms } from '../../src/index.js';
@@ -12,9 +12,9 @@ import { fitConditionalLogit } from '../../src/learn/conditional-logit.js';
 import { NameEncoder } from '../../src/linking/encoder.js';
 import { namePairs, PAIR_COLUMNS, pairExamples } from '../../src/linking/grouping/name-pairs.js';
 import { COLUMNS, NameIndex } from '../../src/linking/name-index.js';
-import { plainWords } from '../../src/linking/spelling.js';
 import { syntheticQueries } from '../../src/linking/synthetic-queries.js';
 import { DEFAULT_WEIGHTS_FILE } from '../../src/linking/weights.js';
+import { spell } from '../../src/names/spelling.js';
 import { findEncoder } from '../../src/store/pretrained/folder.js';
 import { openPretrained } from '../../src/training/fine-tuning.js';
 
@@ -32,21 +32,29 @@ const cpu = await openCpu({}, {});
 /** A name that is in several sets of a file would teach that equal names differ. */
 function withoutRepeats(sets: string[][]): string[][] {
   const seen = new Set<string>();
-  const keysOf = (set: string[]): string[] => [...new Set(set.map((name) => plainWords(name).sort().join(' ')))];
+  const keysOf = (set: string[]): string[] => [...new Set(set.map((name) => spell(name).words.sort().join(' ')))];
   return sets.filter((set) => keysOf(set).every((key) => isNew(seen, key)));
 }
 const all = await Promise.all(files.map((file) => readSynonyms(file).then(withoutRepeats)));
 
-function indexOf(sets: string[][], withMeaning: boolean): [NameIndex, setOf: number[]] {
+function indexOf(sets: string[][], withMeaning: boolean, setOf?: number[]): NameIndex {
   const meaning = withMeaning ? encoder.over(encoder.encode(sets.flat()), cpu) : undefined;
-  return [new NameIndex(sets.flat(), meaning), sets.flatMap((set, number) => set.map(() => number))];
+  return new NameIndex(sets.flat(), meaning, setOf && Int32Array.from(setOf));
+}
+
+const setsOfNames = (sets: string[][]): number[] => sets.flatMap((set, number) => set.map(() => number));
+
+/** Many dictionaries have one name for each entry, and some are small, so the sets also stand in for those. */
+function linkExamples(sets: string[][], withMeaning: boolean): ChoiceExample[] {
+  const alone = sets.map((set) => [set.reduce((longest, name) => (name.length > longest.length ? name : longest))]);
+  const small = [...chunks(new Random(2).sample(alone, 600), 30)];
+  return [sets, alone, ...small].flatMap((one) => syntheticQueries(indexOf(one, withMeaning, setsOfNames(one))));
 }
 
 function groupExamples(sets: string[][], withMeaning: boolean): ChoiceExample[] {
   // In a list that nobody has described, many names have no synonym.
   const list = new Random(1).sample(sets, SETS_IN_LIST).map((set, at) => (at % 2 ? set : set.slice(0, 1)));
-  const [index, setOf] = indexOf(list, withMeaning);
-  return pairExamples(namePairs(index), setOf);
+  return pairExamples(namePairs(indexOf(list, withMeaning)), setsOfNames(list));
 }
 
 function fitted(columns: string[], examplesOf: typeof groupExamples): object {
@@ -62,6 +70,6 @@ function fitted(columns: string[], examplesOf: typeof groupExamples): object {
 }
 
 await writeJson(DEFAULT_WEIGHTS_FILE, {
-  link: fitted(COLUMNS, (sets, withMeaning) => syntheticQueries(...indexOf(sets, withMeaning))),
+  link: fitted(COLUMNS, linkExamples),
   group: fitted(PAIR_COLUMNS, groupExamples),
 });

@@ -1,6 +1,6 @@
 // The HTTP server. It runs on its own thread, so that /health responds while the model is busy.
 import type { Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import type { MessagePort } from 'node:worker_threads';
 import { createAdaptorServer, type HttpBindings } from '@hono/node-server';
 import { type Context, Hono } from 'hono';
@@ -31,8 +31,11 @@ async function bytesOf({ env: { incoming }, header }: Request): Promise<Buffer> 
   return Buffer.concat(chunks);
 }
 
-function closeGently(server: Server): Promise<void> {
-  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+function closeGently(server: Server, sockets: Set<Socket>): Promise<void> {
+  const sweep = setInterval(() => {
+    server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }, 50);
   const deadline = setTimeout(() => server.closeAllConnections(), CLOSING_MS);
   server.prependListener('request', (_request, response) => response.setHeader('Connection', 'close'));
   return new Promise<void>((resolve) => server.close(() => resolve())).finally(() => {
@@ -91,14 +94,18 @@ export function openFront(setUp: FrontSetUp, model: MessagePort): void {
   const queue = new Queue((question) => tell({ question }));
   let address: AddressInfo;
   const { fetch } = routes(setUp, queue, () => isLoopback(address.address), tell);
-  const server = createAdaptorServer({ fetch, overrideGlobalObjects: false }) as Server;
+  const server = createAdaptorServer({ fetch, hostname: 'localhost', overrideGlobalObjects: false }) as Server;
+  // A client may close its sending side after the request, as `nc -N` does, and still wait for the answer.
+  Object.assign(server, { httpAllowHalfOpen: true });
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));
   server.on('error', (error) => tell({ failure: errorCode(error) ?? error.message }));
   server.listen(setUp.port, setUp.host, () => {
     address = server.address() as AddressInfo;
     tell({ port: address.port });
   });
   model.on('message', (message: Reply | 'close') => {
-    if (message === 'close') void closeGently(server).then(() => model.close());
+    if (message === 'close') void closeGently(server, sockets).then(() => model.close());
     else queue.answer(message);
   });
 }

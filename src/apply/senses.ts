@@ -60,7 +60,7 @@ export function sensesOf(model: CorpusNetwork, find: Finder, term: number, k: nu
   if (termContexts.length === 0) return [];
   const vectors = describe(model, termContexts);
   const synonyms = new Map(
-    find(terms.names[term], CANDIDATES).map(({ term: name, score }) => [terms.find(name) as number, score]),
+    find(terms.names[term], CANDIDATES).map(({ term: name, score }) => [terms.find(name) ?? term, score]),
   );
   const topics = contextsOf.map((ids) => model.topics.ofContexts(ids.subarray(0, 8)));
   return cluster(vectors).map((group) => {

@@ -1,5 +1,6 @@
 import { BACKEND_SETTINGS } from '../backend/settings.js';
 import { choice, flag, integer, text } from '../base/settings.js';
+import { LINES_SETTING } from '../corpus/lines.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { ENCODING_SETTING } from '../formats/encoding.js';
 import { LIST_SETTINGS } from '../formats/lists/settings.js';
@@ -36,6 +37,7 @@ export const TAG_SETTINGS = {
   ...FORMS,
   replace: flag(false, "Write the text itself, with each mention replaced by its set's first name"),
   ...CORPUS_SETTINGS,
+  ...LINES_SETTING,
 };
 
 export const COUNT_SETTINGS = {
@@ -45,6 +47,7 @@ export const COUNT_SETTINGS = {
   top: integer(undefined, [1, 1e9], 'Only this many concepts, the most frequent'),
   html: text(undefined, 'Also draw stacked bars into this file'),
   ...CORPUS_SETTINGS,
+  ...LINES_SETTING,
 };
 
 export const ADDRESS_SETTINGS = {

@@ -3,10 +3,18 @@
 import { increment, sum } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { counted, reportAndYield } from '../base/task.js';
+import type { LineMode } from '../corpus/lines.js';
+import { unwrapped, wrappedWidth } from '../corpus/lines.js';
+import { STANDARD_INPUT } from '../formats/bytes.js';
+import type { Source } from '../formats/corpus/document.js';
 import { type CorpusOptions, codePointOffsets, type Document } from '../formats/corpus/document.js';
+import type { OpenCorpusFile } from '../formats/corpus/read.js';
 import { documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
+import type { Editor } from '../formats/corpus/rewrite.js';
 import type { View } from '../formats/corpus/view.js';
+import { applyEdits } from '../formats/corpus/view.js';
 import { iconv } from '../formats/encoding.js';
+import { inWholeLines, peekText } from '../formats/text.js';
 import type { Chooser, Mention, SetIndex } from '../linking/mention-index.js';
 
 export interface ConceptCount {
@@ -21,11 +29,44 @@ export interface Tagging {
   choose?: Chooser;
 }
 
-async function* documentsIn(inputs: string[], options: CorpusOptions): AsyncGenerator<Document[]> {
+type TagOptions = CorpusOptions & { lines?: LineMode };
+
+const wrappedNotice =
+  ({ name, options }: Source) =>
+  (): void =>
+    options.onNotice?.(
+      `${name} looks hard-wrapped, so each paragraph is a document; --lines documents keeps its lines apart`,
+    );
+
+async function* documentsOfFile(file: OpenCorpusFile, lines: LineMode = 'auto'): AsyncGenerator<Document[]> {
+  // Standard input is answered line by line, so it cannot wait for a sample of lines.
+  if (file.format !== 'text' || (lines === 'auto' && file.path === STANDARD_INPUT)) return yield* documentsOf(file);
+  for await (const texts of unwrapped(documentsOf(file), lines, wrappedNotice(file)))
+    yield texts.map((text) => ({ text }));
+}
+
+/** `rewrite` for any file, with the paragraphs of hard-wrapped text as its documents. */
+async function* rewriteFile(file: OpenCorpusFile, editor: Editor, lines: LineMode = 'auto'): AsyncGenerator<string> {
+  const { rewrite, safeEdits } = await import('../formats/corpus/rewrite.js');
+  if (file.format !== 'text' || lines === 'documents') return yield* rewrite(file, editor);
+  const { head, pieces } = await peekText(file.pieces);
+  if (lines === 'auto' && !wrappedWidth(head.split(/\r\n|\r|\n/, 1000)))
+    return yield* rewrite({ ...file, pieces }, editor);
+  async function* withEnds(): AsyncGenerator<Document[]> {
+    for await (const piece of inWholeLines(pieces, file.name))
+      yield piece.split(/(?<=\n|\r(?!\n))/).map((text) => ({ text }));
+  }
+  const edited = (text: string): string => applyEdits(text, safeEdits(text, false, editor));
+  for await (const paragraphs of unwrapped(withEnds(), lines, wrappedNotice(file), true))
+    yield paragraphs.map(edited).join('');
+}
+
+async function* documentsIn(inputs: string[], options: TagOptions): AsyncGenerator<Document[]> {
   let done = 0;
   for (const file of listCorpus(inputs, options)) {
-    for await (const documents of documentsOf(
+    for await (const documents of documentsOfFile(
       await openCorpusFile(file, { ...options, allowEmpty: true, textOnly: true }),
+      options.lines,
     )) {
       yield documents;
       done += documents.length;
@@ -47,7 +88,7 @@ function asGiven(view: View, mentions: Mention[]): Mention[] {
 export async function* tagFiles(
   inputs: string[],
   { index, choose }: Tagging,
-  options: CorpusOptions,
+  options: TagOptions,
 ): AsyncGenerator<string> {
   // The set's index is written only when a run disambiguates between sets.
   const shown = ({ set, ...mention }: Mention): object => (choose ? { ...mention, set } : mention);
@@ -73,9 +114,8 @@ function encodeAs(encoding: string, text: string, name: string): Buffer {
 export async function* replaceInFiles(
   inputs: string[],
   { index, choose }: Tagging,
-  options: CorpusOptions,
+  options: TagOptions,
 ): AsyncGenerator<string | Buffer> {
-  const { rewrite } = await import('../formats/corpus/rewrite.js');
   let lineEnd: string | Buffer = '';
   let left = 0;
   const editor = {
@@ -94,7 +134,7 @@ export async function* replaceInFiles(
     };
     const opened = await openCorpusFile(file, { ...options, allowEmpty: true, verbatim: true, onEncoding });
     const encoded = (text: string): string | Buffer => (encoding ? encodeAs(encoding, text, opened.name) : text);
-    for await (const piece of rewrite(opened, editor)) {
+    for await (const piece of rewriteFile(opened, editor, options.lines)) {
       if (piece) lineEnd = '\r\n'.includes(piece[piece.length - 1]) ? '' : encoded('\n');
       yield encoded(piece);
     }
@@ -109,12 +149,12 @@ export async function* replaceInFiles(
 export async function countInFiles(
   inputs: string[],
   { index, choose }: Tagging,
-  options: CorpusOptions,
+  options: TagOptions,
 ): Promise<ConceptCount[]> {
   const tallies = new Map<number, Map<number, number>>();
   for await (const documents of documentsIn(inputs, options)) {
     for (const { text } of documents) {
-      const matches = index.matcher.find(text);
+      const matches = index.find(text);
       const choices = choose?.(
         text,
         matches.map(({ start, end, term }) => ({ start, end, sets: index.setsOf[term] })),

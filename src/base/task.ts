@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-
+import { runInNewContext } from 'node:vm';
+import { errorCode } from './errors.js';
 export interface Progress {
   stage: string;
   done: number;
@@ -32,4 +33,23 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 export function splitTask<Options extends Task>(options: Options): [Task, Omit<Options, keyof Task>] {
   const { signal, onNotice, onProgress, ...settings } = options;
   return [{ signal, onNotice, onProgress }, settings];
+}
+
+let breaksOnInterrupt = false;
+
+/** For the command line only. A program that embeds the library has its own idea of what SIGINT means. */
+export function breakBlockingWorkOnInterrupt(): void {
+  breaksOnInterrupt = true;
+}
+
+/** Runs long synchronous work, during which no signal handler could run. On the command line, Ctrl-C breaks it off. */
+export async function blocking<Result>(task: Task, work: () => Result): Promise<Result> {
+  await reportAndYield(task);
+  if (!breaksOnInterrupt) return work();
+  try {
+    return runInNewContext('work()', { work }, { breakOnSigint: true, displayErrors: false });
+  } catch (error) {
+    if (errorCode(error) === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') process.emit('SIGINT');
+    throw error;
+  }
 }

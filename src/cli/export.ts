@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { EXPORT_SETTINGS } from '../discovery/settings.js';
+import { EXPORT_SETTINGS, JSON_FORMATS } from '../discovery/settings.js';
 import { command } from './command.js';
 
 export const exportCommand = command({
@@ -16,7 +16,7 @@ export const exportCommand = command({
     const { exportSynonyms } = await import('../workflows/export.js');
     const text = await exportSynonyms(operands[0], { ...given, ...terminal.task });
     if (given.out) terminal.result({ out: given.out }, () => `wrote ${given.out}`);
-    else if (terminal.json && given.format !== 'elasticsearch' && given.format !== 'syn')
+    else if (terminal.json && !JSON_FORMATS.includes(given.format ?? 'solr'))
       terminal.result(text.split('\n').slice(0, -1), String);
     else await terminal.stream(text);
   },

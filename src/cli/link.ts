@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { counted, reportAndYield, type Task } from '../base/task.js';
+import { blocking, counted, reportAndYield, type Task } from '../base/task.js';
 import type { NameRow } from '../formats/lists/name-rows.js';
 import type { Link } from '../linking/dictionary.js';
 import { LINK_SETTINGS } from '../linking/settings.js';
@@ -77,9 +77,11 @@ export const linkCommand = command({
     let [total, unlinked] = [0, 0];
     await terminal.stream(json ? '[' : `${tsvRow([...HEADER, ...columns])}\n`);
     for await (const batch of inBatches(rows, task)) {
-      const found = dictionary.link(
-        batch.map(({ name }) => name),
-        { top, threshold },
+      const found = await blocking(task, () =>
+        dictionary.link(
+          batch.map(({ name }) => name),
+          { top, threshold },
+        ),
       );
       const lines = batch.map((row, at) =>
         json ? `${total + at > 0 ? ',' : ''}\n${asJson(row, found[at])}` : asTsv(row, found[at]),

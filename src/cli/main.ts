@@ -1,11 +1,13 @@
 import { constants } from 'node:os';
 import { errorCode, explainFileError, explainMemoryError, InputError, SynonymNetError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
+import { breakBlockingWorkOnInterrupt } from '../base/task.js';
+import { rerunWithinAddressLimit } from './address-space.js';
 import { asksForHelp, findCommand, parseArguments } from './arguments.js';
 import type { Command } from './command.js';
 import { COMMAND_GROUPS, COMMANDS } from './commands.js';
 import { commandHelp, overview } from './help.js';
-import { printable, Terminal } from './terminal.js';
+import { printable, Terminal, writeOutput } from './terminal.js';
 
 const GRACE_MS = 2000;
 
@@ -35,7 +37,7 @@ function defaultsFromEnvironment({ name, settings }: Command): string[] {
 async function dispatch(args: string[], fixedCommand?: string): Promise<number> {
   const [name, ...rest] = fixedCommand ? [fixedCommand, ...args] : args;
   const print = (text: string, status = 0): number => {
-    process.stdout.write(`${text}\n`);
+    writeOutput(`${text}\n`);
     return status;
   };
   if (args[0] === '--version') return print(VERSION);
@@ -45,6 +47,9 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
   if (asksForHelp(rest)) return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
 
   const { given, operands, json } = parseArguments(command, [...defaultsFromEnvironment(command), ...rest]);
+  const rerun = rerunWithinAddressLimit();
+  if (rerun) return rerun;
+  breakBlockingWorkOnInterrupt();
   const signal = stopOnSignals(command);
   const terminal = new Terminal(json, signal);
   try {

@@ -3,7 +3,7 @@
 import type { Tagging } from '../apply/tag-files.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required } from '../base/settings.js';
-import { counted, type Task } from '../base/task.js';
+import { blocking, counted, type Task } from '../base/task.js';
 import { type ListOptions, refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readSynonyms } from '../formats/lists/synonyms.js';
 import { SetIndex } from '../linking/mention-index.js';
@@ -29,11 +29,12 @@ export async function openTagging(
     ]);
     const listed = synonyms ? await read(synonyms) : undefined;
     const { model, sets } = await loadSearchable(run, { dataset, backend, threads, ...task }, forms);
-    const index = new SetIndex(listed ?? sets);
+    const index = await blocking(task, () => new SetIndex(listed ?? sets));
     return { index, choose: model && new Disambiguator(model, index).choose };
   }
   if (dataset) throw new InputError('--dataset has no effect without --run', 'Leave it out.');
-  const index = new SetIndex(await read(required(synonyms, 'synonyms', 'a file of synonym sets, or --run')));
+  const sets = await read(required(synonyms, 'synonyms', 'a file of synonym sets, or --run'));
+  const index = await blocking(task, () => new SetIndex(sets));
   const ambiguous = index.names.names.filter((_, name) => index.setsOf[name].length > 1);
   if (ambiguous.length > 0) {
     task.onNotice?.(

@@ -1,7 +1,10 @@
 // Results go to standard output; notices and progress to standard error.
+
 import { once } from 'node:events';
+import { fstatSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
+import { messageOf, SynonymNetError } from '../base/errors.js';
 import type { Progress, Task } from '../base/task.js';
 
 const PLAIN_LINE_EVERY_MS = 15000;
@@ -29,6 +32,20 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+/** Like `process.stdout.write`, which on a file does not notice that a full disk took only a part. */
+export function writeOutput(piece: string | Buffer): boolean {
+  if (!fstatSync(1).isFile()) return process.stdout.write(piece);
+  try {
+    writeFileSync(1, piece);
+    return true;
+  } catch (error) {
+    throw new SynonymNetError(
+      `standard output could not be written (${messageOf(error)})`,
+      'The output is cut short. Free some space, and run again.',
+    );
+  }
+}
+
 export class Terminal {
   readonly task: Task;
   private bar?: SingleBar;
@@ -49,7 +66,7 @@ export class Terminal {
   /** `value` under --json, and `text` otherwise. */
   result(value: unknown, text: () => string): void {
     this.clear();
-    process.stdout.write(`${printable(this.json ? JSON.stringify(value, null, 2) : text())}\n`);
+    writeOutput(`${printable(this.json ? JSON.stringify(value, null, 2) : text())}\n`);
   }
 
   /** Data for a pipe, byte for byte. It waits for a slow reader, so that memory stays flat. */
@@ -61,7 +78,7 @@ export class Terminal {
           .map((line) => line.split('\t').map(printable).join('\t'))
           .join('\n')
       : piece;
-    if (!process.stdout.write(shown)) await once(process.stdout, 'drain');
+    if (!writeOutput(shown)) await once(process.stdout, 'drain');
   }
 
   clear(): void {

@@ -49,7 +49,7 @@ export function eachBracket(
 }
 
 /** Some tokens as they were written. */
-export function spell(written: TokenFile, spellings: ArrayLike<number>): string {
+export function asWritten(written: TokenFile, spellings: ArrayLike<number>): string {
   return withoutGap(Array.from(spellings, (id) => written.lexicon.words[id]).join('')).replace(/\s+/g, ' ');
 }
 
@@ -61,7 +61,7 @@ export async function findDefinitions(corpus: TokenFile, task: Task): Promise<De
     corpus,
     task,
     (_before, _inside, spellings) => {
-      const defined = definitionIn(...(spellings.map((part) => spell(written, part)) as [string, string]));
+      const defined = definitionIn(...(spellings.map((part) => asWritten(written, part)) as [string, string]));
       if (!defined) return;
       const [short, long] = [lowerCase(defined.short), lowerCase(defined.long)];
       const definition = found.get(`${short}\t${long}`) ?? { short, long, count: 0, inCapitals: 0 };

@@ -1,6 +1,6 @@
 // In plain text a line is a document, unless the text was wrapped at a fixed width.
 
-import { range } from '../base/collections.js';
+import { memoised, range } from '../base/collections.js';
 import { choice } from '../base/settings.js';
 import type { Document } from '../formats/corpus/document.js';
 
@@ -58,11 +58,37 @@ async function* withSample(blocks: AsyncIterable<Document[]>): AsyncGenerator<st
   if (sample) yield sample;
 }
 
-/** Joins a file's lines into documents. Calls `onWrapped` if `auto` finds that they are hard-wrapped. */
+/**
+ * Joins two lines. A word that a hyphen breaks is mended if `words` has it whole, or has neither part, so that
+ * "infarc-tion" loses its hyphen and "long-term" keeps it.
+ */
+function joined(paragraph: string, line: string, words: () => Set<string>): string {
+  const [start, end] = [
+    paragraph.endsWith('-') && /(\p{Ll}{2,})-$/u.exec(paragraph.slice(-40))?.[1],
+    /^\p{Ll}+/u.exec(line)?.[0],
+  ];
+  const isBroken = start && end && (words().has(start + end) || !(words().has(start) || words().has(end)));
+  return isBroken ? paragraph.slice(0, -1) + line : `${paragraph}\n${line}`;
+}
+
+const unbrokenWords = (lines: string[]): Set<string> =>
+  new Set(
+    lines
+      .join('\n')
+      .toLowerCase()
+      .replace(/(?<!\p{L})\p{L}+-\n\p{L}+/gu, '')
+      .match(/\p{L}+/gu),
+  );
+
+/**
+ * Joins a file's lines into documents. Calls `onWrapped` if `auto` finds that they are hard-wrapped.
+ * With `verbatim`, the lines have their line ends, and nothing is changed.
+ */
 export async function* unwrapped(
   blocks: AsyncIterable<Document[]>,
   mode: LineMode,
   onWrapped: () => void,
+  verbatim = false,
 ): AsyncGenerator<string[]> {
   let continues: ((line: string, next: string) => boolean) | undefined;
   let [paragraph, last]: (string | undefined)[] = [];
@@ -74,9 +100,10 @@ export async function* unwrapped(
         width ? isFull(line, next, width) : mode === 'wrapped' && !!line.trim() && !!next.trim();
     }
     const documents: string[] = [];
+    const wordsOfBlock = memoised<void, Set<string>>(() => unbrokenWords(lines));
     for (const line of lines) {
       if (paragraph !== undefined && paragraph.length < LONGEST_PARAGRAPH && continues(last as string, line))
-        paragraph += `\n${line}`;
+        paragraph = verbatim ? paragraph + line : joined(paragraph, line, wordsOfBlock);
       else {
         if (paragraph !== undefined) documents.push(paragraph);
         paragraph = line;

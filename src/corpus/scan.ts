@@ -1,7 +1,6 @@
 // From a corpus in any form to a token file, in which each term or annotated mention is one token.
-import { createWriteStream, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { createReadStream, rmSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { defaultThreads } from '../backend/settings.js';
 import { isNew } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
@@ -12,6 +11,7 @@ import { WorkerThreads } from '../base/worker-threads.js';
 import { STANDARD_INPUT } from '../formats/bytes.js';
 import type { Annotation, CorpusOptions, Document } from '../formats/corpus/document.js';
 import { type CorpusFile, documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
+import { writeWhole } from '../formats/files.js';
 import { type LineMode, unwrapped } from './lines.js';
 import { type DocumentBatch, type Marking, packMarking, scannerOf } from './scanner.js';
 import { ID_BITS, STRETCH_END, TokenFile, TokenWriter, writtenPath } from './token-file.js';
@@ -24,12 +24,23 @@ export async function rereadable(
   excluded?: string,
 ): Promise<CorpusFile[]> {
   const files = listCorpus(inputs, options, excluded);
-  const piped = files.filter(({ path }) => path === STANDARD_INPUT);
-  const copy = join(scratch, 'standard-input');
-  if (piped.length > 0) await pipeline(process.stdin, createWriteStream(copy), { signal: options.signal });
-  for (const file of piped) file.path = copy;
+  // A pipe can be read only once.
+  for (const [at, file] of files.entries()) {
+    if (file.path !== STANDARD_INPUT && statSync(file.path).isFile()) continue;
+    const copy = join(scratch, `pipe-${at}`, file.path === STANDARD_INPUT ? 'standard-input' : basename(file.path));
+    await writeWhole(
+      copy,
+      addAbortSignal(
+        options.signal ?? new AbortController().signal,
+        file.path === STANDARD_INPUT ? process.stdin : createReadStream(file.path),
+      ),
+    );
+    file.path = copy;
+  }
   return files;
 }
+
+import { addAbortSignal } from 'node:stream';
 
 const INLINE_ENTITY = /(?<!\S)([^\s|]+)\|\|([^\s|]+)\|\|(?!\S)/g;
 

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { cachedModel } from '../formats/hub.js';
+import { cachedModel } from '../formats/hub/models.js';
 import { findEncoder, readEncoder } from '../store/pretrained/folder.js';
 import { UnsupportedModel } from '../store/pretrained/texts.js';
 import { cachedOnnx, openSentenceEncoder, type SentenceEncoder } from '../vectors/sentence-encoder.js';

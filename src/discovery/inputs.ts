@@ -40,6 +40,8 @@ async function readDecisions(path: string, options: Task): Promise<Pick<Lists, '
 export async function readLists(settings: DiscoverSettings, task: Task): Promise<Lists> {
   const { terms, synonyms, decisions, lexicon, queries, encoding } = settings;
   refuseIdleListFlags(settings);
+  for (const flag of ['query_column', 'count_column'] as const)
+    if (settings[flag] && !queries) throw new InputError(`--${flag} has no effect without --queries`, 'Leave it out.');
   const [options, withColumns] = [
     { ...task, encoding },
     { ...settings, ...task },
@@ -48,7 +50,7 @@ export async function readLists(settings: DiscoverSettings, task: Task): Promise
     terms: terms ? await readTerms(terms, withColumns) : undefined,
     lexicon: await chooseLexicon(lexicon, options),
     rules: synonyms ? await readRules(synonyms, withColumns) : [],
-    queries: queries ? await readQueryLog(queries, options) : undefined,
+    queries: queries ? await readQueryLog(queries, withColumns) : undefined,
     ...(decisions ? await readDecisions(decisions, task) : { accepted: [], rejected: [] }),
   };
 }

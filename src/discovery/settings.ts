@@ -5,6 +5,7 @@ import { LINES_SETTING } from '../corpus/lines.js';
 import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
+import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 
 /** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;
@@ -28,6 +29,7 @@ export const DISCOVER_SETTINGS = {
     'Proposes pairs for the contexts to confirm: wordnet, none, or a file of synonyms; auto is wordnet for English',
   ),
   queries: text(undefined, 'Query log, with or without counts; what people type and the text lacks gets one-way rules'),
+  ...QUERY_LOG_SETTINGS,
   ...FORMS_SETTING,
   encoder: text(
     undefined,
@@ -54,10 +56,13 @@ export const DISCOVER_SETTINGS = {
 };
 export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;
 
+/** The values of --format whose text is JSON already. */
+export const JSON_FORMATS = ['elasticsearch', 'syn'];
+
 export const EXPORT_SETTINGS = {
   format: choice(
     ['solr', 'elasticsearch', 'mapping', 'syn', 'csv', 'word2vec'],
-    'The sets in one of five forms, or the term vectors',
+    'Form of the rules, or word2vec for the term vectors',
   ),
   threshold: share(
     undefined,

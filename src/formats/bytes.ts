@@ -94,11 +94,17 @@ async function* explained(path: string, stream: AsyncIterable<Buffer>, packing?:
 
 const IMPOSTORS: [start: RegExp, what: string, cure: string][] = [
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer, not the data', 'Run git lfs pull.'],
-  [/^PK[^ -~][^ -~]/, 'a zip archive or an Office file', 'Unpack it, or save it as plain text.'],
+  [
+    /^PK[^ -~][^ -~]/,
+    'a zip archive or an Office file',
+    'Unpack it, or save it as plain text. A workbook is read if its name ends in .xlsx.',
+  ],
+  [/^PAR1[^ -~]/, 'a Parquet file', 'Give it a name that ends in .parquet, or convert it to CSV or JSON Lines.'],
+  [/^(\xef\xbb\xbf)?\s*\{\\rtf/, 'an RTF document', 'Save it as plain text.'],
   [/^\xfd7zXZ/, 'packed with xz', 'Unpack it first; gzip and bzip2 are read directly.'],
   [/^\x28\xb5\x2f\xfd/, 'packed with zstd', 'Unpack it first; gzip and bzip2 are read directly.'],
   [/^%PDF-/, 'a PDF', 'Extract its text first, for instance with pdftotext.'],
-  [/^\xd0\xcf.\xe0/s, 'an Office file', 'Save it as plain text.'],
+  [/^\xd0\xcf.\xe0/s, 'an Office file', 'Save it as plain text, or a sheet as CSV or .xlsx.'],
 ];
 export const HTML_START = /^(\xef\xbb\xbf|\ufeff)?\s*<(!doctype html|html|head)[\s>]/i;
 

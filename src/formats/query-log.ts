@@ -3,8 +3,13 @@
 import { Readable } from 'node:stream';
 import { increment, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
+import type { SettingsOf } from '../base/settings.js';
+import { text } from '../base/settings.js';
 import { counted } from '../base/task.js';
+import { isBinaryTable, isParquet } from './binary-tables.js';
 import { unquote } from './context-tsv.js';
+import { columnNamed } from './lists/grid.js';
+import { holdsForMost } from './lists/list.js';
 import { withoutPasteMarks } from './pasted.js';
 import type { TableRow } from './table.js';
 import { type Line, readLines, type TextOptions } from './text.js';
@@ -12,9 +17,20 @@ import { type Line, readLines, type TextOptions } from './text.js';
 const COUNT = /^(\d+([,. '\u00a0]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
 /** "hits" and "result_count" are left out: they count the documents found, not how often a query was typed. */
 const COUNT_HEADING =
-  /^((total|search|query|unique|num|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|total|times|n)$/i;
-const QUERY_HEADING = /^(search[ _-]?)?(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
-const CURE = 'Put a query on each line, alone or with a tab and its count; in a table, head its column "query".';
+  /^((total|search|query|unique|event|num|nb|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|impressions|total|times|n)$/i;
+const QUERY_HEADING =
+  /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
+/** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its heading "Label". */
+const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
+const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: hits=\d+)? status=/;
+const CURE =
+  'Put a query on each line, alone or with a tab and its count. In a table, name the columns with --query_column and --count_column.';
+
+export const QUERY_LOG_SETTINGS = {
+  query_column: text(undefined, 'Heading or number of the column of --queries that holds the queries'),
+  count_column: text(undefined, 'Heading or number of the column that says how often each was typed, or none'),
+};
+type LogOptions = TextOptions & Partial<SettingsOf<typeof QUERY_LOG_SETTINGS>>;
 
 const countOf = (cell: string): number =>
   Number(/e/i.test(cell) ? cell : cell.replace(/\.0{1,2}$/, '').replace(/\D/g, ''));
@@ -22,7 +38,9 @@ const countOf = (cell: string): number =>
 /** `uniq -c` pads its counts. Without padding, they have to be on every line. */
 function isCounted(lines: Line[]): boolean {
   if (!lines.every(({ text }) => /^ *\d+( |$)/.test(text))) return false;
-  return lines.some(({ text }) => text.startsWith(' ')) || lines.length > 2;
+  const counts = lines.map(({ text }) => Number.parseInt(text, 10));
+  const falls = counts.every((count, at) => at === 0 || count <= counts[at - 1]);
+  return lines.some(({ text }) => text.startsWith(' ')) || (lines.length > 2 && (falls || lines.length > 20));
 }
 
 function withCountLast(line: string): string[] {
@@ -30,9 +48,10 @@ function withCountLast(line: string): string[] {
   return query ? [query, count] : line.split(/\t+(?=\d+$)/).map(unquote);
 }
 
-async function readRows(lines: Line[], path: string): Promise<TableRow[]> {
+async function readRows(lines: Line[], path: string, isTable: boolean): Promise<TableRow[]> {
   const most = (pattern: RegExp): boolean => lines.filter(({ text }) => pattern.test(text)).length > lines.length / 2;
   if (
+    isTable ||
     most(/\t/) ||
     most(/[,;] *"?\d+"?\s*$|^\d+[,;]\D/) ||
     ((/\.csv(\.\w+)?$/i.test(path) ||
@@ -54,54 +73,140 @@ async function readRows(lines: Line[], path: string): Promise<TableRow[]> {
   }));
 }
 
+/** The `q` parameters of the requests that users made. Solr's own requests to its shards repeat them. */
+function queriesOfSolrLog(lines: Line[]): Map<string, number> {
+  const queries = new Map<string, number>();
+  for (const { text } of lines) {
+    const parameters = new URLSearchParams(SOLR_REQUEST.exec(text)?.[2] ?? '');
+    const query = parameters
+      .get('q')
+      ?.replace(/^\{!.*?\}/, '')
+      .trim()
+      .toLowerCase();
+    if (query && !/^\*(:\*)?$/.test(query) && parameters.get('isShard') !== 'true') increment(queries, query);
+  }
+  return queries;
+}
+
+/** Google Analytics puts a block of comments above its table, and may put a second table below it, after a blank line. */
+function firstTable(lines: Line[]): Line[] {
+  if (!/^"?# ?-{5}/.test(lines[0].text)) return lines;
+  const body = lines.slice(
+    Math.max(
+      0,
+      lines.findIndex(({ text }) => !/^("?#|[,;\t]*$)/.test(text)),
+    ),
+  );
+  const end = body.findIndex(
+    ({ text, number }, at) => at > 0 && (number > body[at - 1].number + 1 || /^[,;\t]*$/.test(text)),
+  );
+  return end < 0 ? body : body.slice(0, end);
+}
+
+/** Without a heading, a column of numbers is no count if it looks like timestamps, row numbers or product ids. */
+function looksLikeCounts(cells: string[]): boolean {
+  const counts = cells.map(countOf);
+  const falls = counts.every((count, at) => at === 0 || count <= counts[at - 1]);
+  const sameLongLength = cells.every((cell) => /^\d{6,}$/.test(cell) && cell.length === cells[0].length);
+  if (
+    counts.some((count) => count >= 1e9) ||
+    cells.some((cell) => /^0\d/.test(cell)) ||
+    (sameLongLength && !(falls && counts[0] < 1e7))
+  )
+    return false;
+  return falls || cells.length <= 50 || new Set(cells).size < cells.length;
+}
+
+interface LogTable {
+  header?: TableRow;
+  rows: TableRow[];
+  queryAt: number;
+  countAt?: number;
+}
+
+function chooseLogColumns(all: TableRow[], path: string, { query_column, count_column }: LogOptions): LogTable {
+  const isQueryHeading = (cell: string, cells: string[]): boolean =>
+    QUERY_HEADING.test(cell) || (/^label$/i.test(cell) && cells.some((other) => COUNT_HEADING.test(other)));
+  const isNamed = (cell: string): boolean =>
+    [query_column, count_column].some((flag) => !/^\d+$/.test(cell) && flag?.toLowerCase() === cell.toLowerCase());
+  const isHeader = ({ cells }: TableRow, at: number): boolean =>
+    cells.some(isNamed) ||
+    (at === 0 && isParquet(path)) ||
+    ((at === 0 || cells.length > 1) &&
+      !cells.some((cell) => COUNT.test(cell)) &&
+      (cells.some((cell) => isQueryHeading(cell, cells)) ||
+        (cells.length > 1 &&
+          all[at + 1]?.cells.some((cell) => COUNT.test(cell)) &&
+          cells.length === all[at + 1].cells.length &&
+          cells.every(Boolean))));
+  const headerAt = all.slice(0, 3).findIndex(isHeader);
+  const [header, rows] = [all[headerAt]?.cells, all.slice(headerAt + 1)];
+  const named = (flag: string, given: string): number =>
+    columnNamed({ header, rows, placeOf: (line) => `${path}:${line}` }, flag, given);
+  const columns = range(header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0));
+  const filled = (column: number): string[] => rows.map(({ cells }) => cells[column]).filter(Boolean);
+  const mostly = (column: number, holds: (cell: string) => boolean): boolean =>
+    columns.length > 1 && 2 * filled(column).filter(holds).length >= filled(column).length;
+  const numeric = columns.filter((column) => mostly(column, (cell) => COUNT.test(cell)));
+  const headed = columns.filter((column) => header && isQueryHeading(header[column], header));
+  const texts =
+    headed.length > 0
+      ? headed
+      : columns.filter((column) => !mostly(column, (cell) => COUNT.test(cell) || /^[\d\s.,:/%TZ+-]+$/.test(cell)));
+  if (!query_column && texts.length !== 1)
+    throw new InputError(`${path}:${all[0].line} has ${counted(texts.length, 'column')} that could be the query`, CURE);
+  const queryAt = query_column ? named('query_column', query_column) : texts[0];
+  const guessed = header
+    ? [...numeric, ...columns].find((column) => COUNT_HEADING.test(header[column]))
+    : numeric.find((column) => looksLikeCounts(filled(column)));
+  const countAt = count_column === 'none' ? undefined : count_column ? named('count_column', count_column) : guessed;
+  return { header: all[headerAt], rows, queryAt, countAt };
+}
+
 /** Each distinct query with how often it was typed. */
-export async function readQueryLog(path: string, options: TextOptions = {}): Promise<Map<string, number>> {
+export async function readQueryLog(path: string, options: LogOptions = {}): Promise<Map<string, number>> {
   const lines = (await readLines(path, { ...options, unlessUtf8: true }))
     .map(({ text, number }) => ({ text: withoutPasteMarks(text), number }))
     .filter(({ text }) => text.trim());
+  const announced = (queries: Map<string, number>, how: string): Map<string, number> => {
+    const isOnlyCounts = [...queries.keys()].every((query, at) => (at === 0 ? COUNT_HEADING : COUNT).test(query));
+    if (isOnlyCounts) throw new InputError(`${path} has no queries`, CURE);
+    options.onNotice?.(`${path}: ${counted(queries.size, 'distinct query', 'distinct queries')}, ${how}`);
+    return queries;
+  };
   if (lines.length === 0) throw new InputError(`${path} has no queries`, CURE);
+  if (lines.some(({ text }) => SOLR_REQUEST.test(text)))
+    return announced(queriesOfSolrLog(lines), "from the q parameters of Solr's request log");
+  if (
+    holdsForMost(lines, ({ text }) =>
+      /"(GET|POST) \S+ HTTP\/|^\d{4}-\d\d-\d\d[ T][\d:.,]+Z? +(INFO|WARN|DEBUG)\b/.test(text),
+    )
+  )
+    throw new InputError(
+      `${path}:${lines[0].number} is a server's log, and of those only Solr's request log is read`,
+      CURE,
+    );
   if (lines.every(({ text }) => /^\s*[{}[\]"]/.test(text)) && /^\s*[{[]/.test(lines[0].text))
     throw new InputError(`${path}:${lines[0].number} is JSON, not a query`, CURE);
-  const all = await readRows(lines, path);
-  const headerAt = all
-    .slice(0, 3)
-    .findIndex(
-      ({ cells }, at) =>
-        (at === 0 || cells.length > 1) &&
-        cells.some((cell) => QUERY_HEADING.test(cell)) &&
-        !cells.some((cell) => COUNT.test(cell)),
-    );
-  const [header, rows] = [all[headerAt]?.cells, all.slice(headerAt + 1)];
-  const columns = range(header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0));
-  const filled = (column: number): string[] => rows.map(({ cells }) => cells[column]).filter(Boolean);
-  const numeric = columns.filter(
-    (column) =>
-      columns.length > 1 && filled(column).filter((cell) => COUNT.test(cell)).length >= 0.5 * filled(column).length,
-  );
-  const texts = columns.filter((column) => (header ? QUERY_HEADING.test(header[column]) : !numeric.includes(column)));
-  if (texts.length !== 1)
-    throw new InputError(`${path}:${all[0].line} has ${counted(texts.length, 'column')} that could be the query`, CURE);
-  // Row numbers and ids never repeat. Counts usually do, except in a top-N list, where they descend.
-  const falls = (counts: number[]): boolean => counts.every((count, at) => at === 0 || count < counts[at - 1]);
-  const looksLikeIds = (column: number): boolean =>
-    rows.length > 50 && new Set(filled(column)).size === rows.length && !falls(filled(column).map(countOf));
-  const countAt = header
-    ? [...numeric, ...columns].find((column) => COUNT_HEADING.test(header[column]))
-    : numeric.find((column) => !looksLikeIds(column));
 
-  const queries = new Map<string, number>();
+  const all = await readRows(firstTable(lines), path, !!options.query_column || isBinaryTable(path));
+  const { header, rows, queryAt, countAt } = chooseLogColumns(all, path, options);
+  const [queries, isMatomo] = [new Map<string, number>(), /^label$/i.test(header?.cells[queryAt] ?? '')];
   for (const { cells, line } of rows) {
-    // Skip a spreadsheet's final row of totals.
-    if (line === rows.at(-1)?.line && countAt !== undefined && /^(grand )?total:?$/i.test(cells[texts[0]])) break;
+    const query = cells[queryAt];
+    const isSum =
+      countAt !== undefined &&
+      NO_QUERY.test(query) &&
+      (query.startsWith('(') || line === rows.at(-1)?.line || /^grand/i.test(query));
+    if (!query || isSum || (isMatomo && query === 'Others')) continue;
     const count = cells[countAt ?? -1] || '1';
     if (!COUNT.test(count)) throw new InputError(`${path}:${line} has ${quoted(count)} for a count`, CURE);
-    if (cells[texts[0]]) increment(queries, cells[texts[0]].toLowerCase(), Math.max(1, countOf(count)));
+    increment(queries, query.toLowerCase(), Math.max(1, countOf(count)));
   }
-  const isOnlyCounts = [...queries.keys()].every((query, at) => (at === 0 ? COUNT_HEADING : COUNT).test(query));
-  if (isOnlyCounts) throw new InputError(`${path} has no queries`, CURE);
-  const how = countAt === undefined ? 'no counts' : `counts from column ${countAt + 1}`;
-  options.onNotice?.(
-    `${path}: ${counted(queries.size, 'distinct query', 'distinct queries')}, ${how}${header ? `, a header on line ${all[headerAt].line}` : ''}`,
-  );
-  return queries;
+  const heading = header && countAt !== undefined ? ` (${quoted(header.cells[countAt])})` : '';
+  const how =
+    countAt === undefined
+      ? `no counts${rows[0]?.cells.length > 1 && !options.count_column ? ' (--count_column names them)' : ''}`
+      : `counts from column ${countAt + 1}${heading}`;
+  return announced(queries, `${how}${header ? `, a header on line ${header.line}` : ''}`);
 }

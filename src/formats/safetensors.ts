@@ -1,5 +1,6 @@
 // The safetensors format: an 8-byte length, a JSON header, then each tensor's bytes.
 import { type FileHandle, open } from 'node:fs/promises';
+import { crc32 } from 'node:zlib';
 import { IntList, memoised } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { writeWhole } from './files.js';
@@ -159,4 +160,12 @@ export function unpackLists({ values }: StoredTensor): Int32Array[] {
   for (let at = 0; at < values.length; at += values[at] + 1)
     lists.push((values as Int32Array).subarray(at + 1, at + 1 + values[at]));
   return lists;
+}
+
+/** The CRC-32 of all values, to notice a damaged file. */
+export function checksumOf(tensors: Tensors): string {
+  let checksum = 0;
+  for (const name of Object.keys(tensors).sort())
+    for (const view of byteViews(tensors[name].values)) checksum = crc32(view, checksum);
+  return checksum.toString(16);
 }

@@ -1,10 +1,10 @@
 // CSV and TSV as spreadsheets write them.
+
 import { pipeline, Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { unquote } from './context-tsv.js';
-import { MAX_LINE_LENGTH, peekText } from './text.js';
+import { inWholeLines, MAX_LINE_LENGTH, peekText } from './text.js';
 
 export interface TableRow {
   cells: string[];
@@ -14,7 +14,7 @@ export interface TableRow {
 const DELIMITERS = ['\t', ';', ',', '|'];
 
 /** Guesses the delimiter, mainly as the one that splits most of the first lines into the same number of cells. */
-function guessDelimiter(head: string, name: string, column?: string): string {
+export function guessDelimiter(head: string, name: string, column?: string): string {
   const declared = /^sep=(.)\r?\n/.exec(head)?.[1];
   if (declared) return declared;
   const lines = head.replace(/"[^"]*"/g, '').split(/[\r\n]+/, 20);
@@ -34,11 +34,8 @@ function guessDelimiter(head: string, name: string, column?: string): string {
   return support(best) > 0 ? best : ',';
 }
 
-export interface Dialect {
-  delimiter: string;
-  /** Whether a quote at the start of a cell opens it. */
-  quoting: boolean;
-}
+const HEAD_LENGTH = 1 << 16;
+const OPENING_QUOTE = /(^|\t)"/m;
 
 const WRAPPED_CELL = /"[^"]*(?:""[^"]*)*"(?= *([\t;,|\r\n]|$))/g;
 
@@ -60,51 +57,86 @@ function swallowsRows(head: string): boolean {
 }
 
 /** In tab-separated text, quotes are literal unless a spreadsheet has wrapped whole cells in them. */
-export function guessDialect(head: string, name: string, column?: string): Dialect {
-  const delimiter = guessDelimiter(head, name, column);
-  const opens = /(^|\t)"/m;
+function isQuotedTsv(head: string): boolean {
   const unwrapped = head.replace(new RegExp(`(?<=^|\t)${WRAPPED_CELL.source}`, 'gm'), '');
   // The last quote of a long head may close further on.
-  const stray = unwrapped.split(opens).length > (head.length >= 1 << 16 ? 3 : 1);
-  return { delimiter, quoting: delimiter !== '\t' || (opens.test(head) && !stray && !swallowsRows(head)) };
+  const stray = unwrapped.split(OPENING_QUOTE).length > (head.length >= HEAD_LENGTH ? 3 : 1);
+  return !stray && !swallowsRows(head);
+}
+
+/** Where the first line starts that has a cell with an opening quote, or -1. Up to there, quoting makes no difference. */
+export function firstQuotedLine(text: string): number {
+  const at = text.search(OPENING_QUOTE);
+  return at < 0 ? at : Math.max(text.lastIndexOf('\n', at), text.lastIndexOf('\r', at)) + 1;
+}
+
+/** Whole lines. A piece does not end within what may be a quoted cell, unless that runs on for very long. */
+export async function* inWholeCells(pieces: AsyncIterable<string>, name: string): AsyncGenerator<string> {
+  let pending = '';
+  for await (const piece of inWholeLines(pieces, name)) {
+    pending += piece;
+    const quoted = firstQuotedLine(pending);
+    if (quoted >= 0 && pending.length - quoted < HEAD_LENGTH && pending.slice(quoted).split('"').length % 2 === 0)
+      continue;
+    yield pending;
+    pending = '';
+  }
+  if (pending) yield pending;
+}
+
+/** Whether a tab-separated file quotes its cells, judged from its first such line on. `head` shows the table's width. */
+export function isQuotedFrom(rest: string, head: string): boolean {
+  const width = head
+    .trimStart()
+    .split(/[\r\n]/, 1)[0]
+    .split('\t').length;
+  return isQuotedTsv(`${'.\t'.repeat(width - 1)}.\n${rest.slice(0, HEAD_LENGTH)}`);
 }
 
 export function unclosedQuote(where: string): InputError {
   return new InputError(`${where} has a quote that never closes`, 'Close it, and double each quote within a cell.');
 }
 
-/** Yields the non-empty rows. A file whose first line is just `column` is read as a single column. */
-export async function* readTable(
-  source: AsyncIterable<string>,
+/** A table's text from some line on. */
+interface TableText {
+  pieces: AsyncIterable<string>;
+  head: string;
+  delimiter: string;
+  quoting: boolean;
+  /** The number of lines before it. */
+  before: number;
+}
+
+async function* parsedRows(
+  { pieces, head, delimiter, quoting, before }: TableText,
   name: string,
-  { column, onNotice }: Task & { column?: string } = {},
+  { onNotice }: Task,
 ): AsyncGenerator<TableRow> {
-  const { head, pieces } = await peekText(source);
-  const { delimiter, quoting } = guessDialect(head, name, column);
   const parser = parse({
+    quote: quoting ? '"' : false,
     delimiter,
-    quote: quoting && '"',
     record_delimiter: ['\r\n', '\n', '\r'],
-    from_line: head.startsWith('sep=') ? 2 : 1,
+    from_line: before === 0 && head.startsWith('sep=') ? 2 : 1,
     relax_quotes: true,
     relax_column_count: true,
     max_record_size: MAX_LINE_LENGTH,
     info: true,
     raw: true,
   });
-  let [line, width] = [0, 0];
+  let [line, width] = [before, before > 0 ? head.split(/[\r\n]/, 1)[0].split(delimiter).length : 0];
   try {
     for await (const { record, info, raw } of pipeline(Readable.from(pieces), parser, () => {})) {
-      const cells: string[] = quoting ? record : record.map(unquote);
+      const cells: string[] = record;
       // A row may span lines only within cells that are properly closed.
-      if (!raw.startsWith('sep=') && /[\r\n]/.test(raw.trim().replace(WRAPPED_CELL, '').trim()))
+      const last = before + info.lines;
+      if (quoting && !raw.startsWith('sep=') && /[\r\n]/.test(raw.trim().replace(WRAPPED_CELL, '').trim()))
         throw unclosedQuote(`${name}:${line + 1}`);
-      if (delimiter === '\t' && info.lines > line + 1 && areRows(raw, width))
+      if (delimiter === '\t' && last > line + 1 && areRows(raw, width))
         onNotice?.(
-          `${name}:${line + 1} opens a quoted cell that runs to line ${info.lines}, over lines that each look like a row`,
+          `${name}:${line + 1} opens a quoted cell that runs to line ${last}, over lines that each look like a row`,
         );
-      [line, width] = [info.lines, Math.max(width, cells.length)];
-      if (cells.some((cell) => cell.trim())) yield { cells, line };
+      [line, width] = [last, Math.max(width, cells.length)];
+      yield { cells, line };
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
@@ -115,6 +147,45 @@ export async function* readTable(
       'Look for a quote that never closes, or split the row.',
     );
   }
+}
+
+/** Lines are split at their tabs until one has an opening quote. The text from there on decides what a quote means. */
+async function* tabSeparatedRows(
+  text: AsyncIterable<string>,
+  head: string,
+  name: string,
+  task: Task,
+): AsyncGenerator<TableRow> {
+  const whole = inWholeCells(text, name);
+  let line = 0;
+  for await (const piece of whole) {
+    const quoted = firstQuotedLine(piece);
+    const lines = (quoted < 0 ? piece : piece.slice(0, quoted)).split(/\r\n|\r|\n/);
+    if (lines.at(-1) === '') lines.pop();
+    for (const one of lines) yield { cells: one.split('\t'), line: ++line };
+    if (quoted < 0) continue;
+    async function* rest(): AsyncGenerator<string> {
+      yield piece.slice(quoted);
+      yield* whole;
+    }
+    const quoting = isQuotedFrom(piece.slice(quoted), head);
+    return yield* parsedRows({ pieces: rest(), head, delimiter: '\t', quoting, before: line }, name, task);
+  }
+}
+
+/** Yields the rows, and the empty ones only with `keepEmpty`. A file whose first line is just `column` is read as a single column. */
+export async function* readTable(
+  source: AsyncIterable<string>,
+  name: string,
+  { column, keepEmpty, ...task }: Task & { column?: string; keepEmpty?: boolean } = {},
+): AsyncGenerator<TableRow> {
+  const { head, pieces } = await peekText(source);
+  const delimiter = guessDelimiter(head, name, column);
+  const rows =
+    delimiter === '\t' && !head.startsWith('sep=')
+      ? tabSeparatedRows(pieces, head, name, task)
+      : parsedRows({ pieces, head, delimiter, quoting: true, before: 0 }, name, task);
+  for await (const row of rows) if (keepEmpty || row.cells.some((cell) => cell.trim())) yield row;
 }
 
 const FORMULA = /^'*[=+\-@\t\r]/;

@@ -1,6 +1,7 @@
 // Reads a file as text. Every reader of users' text goes through this module.
 
 import { InputError } from '../base/errors.js';
+import { isBinaryTable, readBinaryTable } from './binary-tables.js';
 import { type ByteOptions, displayName, openBytes } from './bytes.js';
 import { countLineBreaks, Decoder, type DecodingOptions } from './decoder.js';
 
@@ -9,6 +10,10 @@ export const MAX_LINE_LENGTH = 64 * 2 ** 20;
 export interface TextOptions extends DecodingOptions, ByteOptions {}
 
 async function* readParts(path: string, options: TextOptions): AsyncGenerator<string[]> {
+  if (isBinaryTable(path)) {
+    for await (const piece of readBinaryTable(path, options)) yield [piece];
+    return;
+  }
   const reader = await openBytes(path, options);
   try {
     const decoder = new Decoder(displayName(path), options, reader.peek(4096));

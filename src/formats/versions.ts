@@ -1,8 +1,9 @@
 // Every stored file has a format version. An older file is migrated in memory when read, and is not rewritten.
+
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { readJsonObject } from './json.js';
-import { readTensors, type TensorFile, type Tensors, writeTensors } from './safetensors.js';
+import { checksumOf, readTensors, type TensorFile, type Tensors, writeTensors } from './safetensors.js';
 
 export interface StoredFormat<Content> {
   /** The version that is written. */
@@ -49,6 +50,9 @@ export async function readStoredTensors(
   cure?: string,
 ): Promise<TensorFile> {
   const file = await readTensors(path, cure);
+  const { checksum } = file.metadata;
+  if (checksum !== undefined && checksum !== checksumOf(file.tensors))
+    throw new InputError(`${path} is damaged: its checksum does not match`, cure ?? 'Copy it again, or make it again.');
   return upgraded(path, format, file.metadata.format_version, file);
 }
 
@@ -58,5 +62,8 @@ export function writeStoredTensors(
   tensors: Tensors,
   metadata: Record<string, string> = {},
 ): Promise<void> {
-  return writeTensors(path, { tensors, metadata: { format_version: String(format.version), ...metadata } });
+  return writeTensors(path, {
+    tensors,
+    metadata: { format_version: String(format.version), checksum: checksumOf(tensors), ...metadata },
+  });
 }

@@ -27,7 +27,8 @@ export function averageLinkage(
   const ties = members.map(() => new Map<number, number>());
   for (const pair of a.keys()) {
     const above = Math.min(CEILING, logits[pair]) - MISSING_LOGIT;
-    if (above <= 0) continue;
+    // A pair at minus infinity is a cannot-link constraint.
+    if (above <= 0 && Number.isFinite(above)) continue;
     ties[a[pair]].set(b[pair], above);
     ties[b[pair]].set(a[pair], above);
   }

@@ -6,6 +6,7 @@ import type { CpuKernels } from '../backend/cpu.js';
 import { SynonymNetError } from '../base/errors.js';
 import { buildFolders } from '../base/package.js';
 import type { Task } from '../base/task.js';
+import { blocking } from '../base/task.js';
 import { packArray } from '../formats/safetensors.js';
 import type { Sets } from '../formats/solr.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
@@ -42,10 +43,13 @@ export async function cachedLinker(
   const names = sets.flat();
   if (!cached) task.onNotice?.(`encoding the dictionary into ${path}; this happens once`);
   const vectors = cached ? toMatrix(cached.vectors) : await encodeNames(encoder.network, names, task);
-  const linker = new SetLinker(sets, encoder.over(vectors, cpu));
+  const linker = await blocking(task, () => new SetLinker(sets, encoder.over(vectors, cpu)));
   const weights =
     cached?.weights.values ??
-    Float32Array.from(linker.adapt([...names.keys()].filter((name) => !hasLearned?.(names[name]))).weights);
+    Float32Array.from(
+      (await blocking(task, () => linker.adapt([...names.keys()].filter((name) => !hasLearned?.(names[name])))))
+        .weights,
+    );
   linker.weights = [...weights];
   if (!cached)
     await writeStoredTensors(path, STAGE, { vectors: toStored(vectors), weights: packArray(weights) }).catch(goOn);

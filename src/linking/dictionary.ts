@@ -6,6 +6,7 @@ import type { Sets } from '../formats/solr.js';
 import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../learn/conditional-logit.js';
 import { nameKey } from '../text/tokenizer.js';
 import { COLUMN, COLUMNS, NameIndex, type NameVectors } from './name-index.js';
+import { doubtfulSets } from './series.js';
 import { CHOICE_SETTINGS } from './settings.js';
 import { syntheticQueries } from './synthetic-queries.js';
 import { defaultWeights } from './weights.js';
@@ -34,11 +35,15 @@ export interface Ranked {
 }
 
 const NAMES_AT_ONCE = 2048;
-/** With fewer names that have a synonym, the default weights stay. */
+/** With fewer names, the default weights stay. */
 const FEWEST_EXAMPLES = 100;
 const ADAPTING = { rounds: 150, l2: 0.5 };
 /** When a set has the exact name, the other sets' probabilities are multiplied by this, which keeps their order. */
 const BESIDE_EXACT = 1e-4;
+/** A set whose numbers, signs or labels do not fit keeps this much of its probability, whatever the model says. */
+const DOUBTFUL = 0.25;
+/** Only a name that the dictionary has scores 1. */
+const MOST_INEXACT = 0.999;
 
 /** The names on the left of a one-way rule join the set that has its target, and do not compete with it. */
 function homesOf(sets: Sets): number[] {
@@ -51,7 +56,7 @@ function homesOf(sets: Sets): number[] {
 
 export class SetLinker {
   readonly index: NameIndex;
-  readonly setOf: number[];
+  readonly setOf: Int32Array;
   weights: number[];
 
   /** `nameVectors.vectors` has a row for each name of each set. */
@@ -60,16 +65,17 @@ export class SetLinker {
     nameVectors?: NameVectors,
   ) {
     const homes = homesOf(sets);
-    const setOf = sets.flatMap((names, set) => names.map(() => homes[set]));
-    const isPreferred = (name: number): boolean => setOf[name - 1] !== setOf[name] && setOf[name + 1] === setOf[name];
-    this.setOf = setOf;
-    this.index = new NameIndex(sets.flat(), nameVectors, isPreferred);
+    const names = sets.flat();
+    this.setOf = new Int32Array(names.length);
+    for (let set = 0, at = 0; set < sets.length; at += sets[set++].length)
+      this.setOf.fill(homes[set], at, at + sets[set].length);
+    this.index = new NameIndex(names, nameVectors, this.setOf);
     this.weights = defaultWeights('link', nameVectors !== undefined, COLUMNS);
   }
 
   /** Fits the weights to this dictionary and encoder, on synthetic queries made from the `asked` names. */
   adapt(asked?: number[]): this {
-    const examples = syntheticQueries(this.index, this.setOf, asked);
+    const examples = this.index.names.length < FEWEST_EXAMPLES ? [] : syntheticQueries(this.index, asked);
     if (examples.length >= FEWEST_EXAMPLES) this.weights = fitConditionalLogit(this.weights, examples, ADAPTING);
     return this;
   }
@@ -87,7 +93,11 @@ export class SetLinker {
       return { set, place, isExact: same !== undefined, score: sum(places.map((one) => probabilities[one])) };
     });
     const ofExact = sum(sets.map(({ isExact, score }) => (isExact ? score : 0)));
-    if (exact.length > 0) for (const one of sets) one.score *= one.isExact ? 1 / ofExact : BESIDE_EXACT;
+    const doubtful = doubtfulSets(index, text, names);
+    for (const one of sets) {
+      if (exact.length > 0) one.score *= one.isExact ? 1 / ofExact : BESIDE_EXACT;
+      else one.score = Math.min(MOST_INEXACT, one.score) * (doubtful.has(one.set) ? DOUBTFUL : 1);
+    }
     return sets
       .sort((a, b) => +b.isExact - +a.isExact || b.score - a.score || a.set - b.set)
       .slice(0, top)

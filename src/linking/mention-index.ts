@@ -1,8 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { TermList } from '../corpus/term-list.js';
-import { codePointOffsets } from '../formats/corpus/document.js';
+import { codePointOffsets, withoutOverlaps } from '../formats/corpus/document.js';
 import type { Edit } from '../formats/corpus/view.js';
+import { View } from '../formats/corpus/view.js';
 import type { Sets } from '../formats/solr.js';
+import type { TermMatch } from '../text/matcher.js';
 import { TermMatcher } from '../text/matcher.js';
 
 // Finds the names of synonym sets in text, each with the sets that it may stand for.
@@ -43,6 +45,7 @@ export type UnseenLinker = (names: string[]) => Choice[];
 
 /** A longer span is not linked as an unseen name. */
 const LONGEST_GUESSED = 200;
+const HYPHENATION = /\p{Ll}[-\u00ad\u2010] *(?:\r\n?|\n)[ \f]*(?=\p{Ll})/gu;
 
 /** The names of synonym sets, to be found in text. */
 export class SetIndex {
@@ -70,15 +73,24 @@ export class SetIndex {
     this.matcher = new TermMatcher(this.names.names);
   }
 
+  /** The matches in a text, also of names in which a word is hyphenated at a line's end. */
+  find(text: string, lineBreaks = 1): TermMatch[] {
+    const matches = this.matcher.find(text, lineBreaks);
+    if (lineBreaks === 0 || text.search(HYPHENATION) < 0) return matches;
+    const joined = new View(text).addEscaped(0, text.length, HYPHENATION, (split) => split[0]);
+    const across = this.matcher.find(joined.text, lineBreaks).map((match) => ({ ...match, ...joined.rawSpan(match) }));
+    return withoutOverlaps([...matches, ...across]);
+  }
+
   candidates(text: string, lineBreaks = 1): Candidate[] {
-    return this.matcher.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] }));
+    return this.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] }));
   }
 
   /** The replacements in a text. With `lines`, each line of it is a document. */
   edits(text: string, lines: boolean, choose?: Chooser): Edit[] {
     const documents = lines && choose ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
     return documents.flatMap(({ 0: document, index }) => {
-      const matches = this.matcher.find(document, lines ? 0 : 1);
+      const matches = this.find(document, lines ? 0 : 1);
       const choices = choose?.(
         document,
         matches.map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] })),

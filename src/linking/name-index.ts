@@ -1,11 +1,17 @@
 // For any name, the names of a list that it might stand for, each with the features of the pair.
 
 import type { CpuKernels } from '../backend/cpu.js';
-import { append, increment } from '../base/collections.js';
+import { IntList, indices, memoised } from '../base/collections.js';
+import { HashIndex } from '../base/hash-index.js';
 import { dot, type Matrix, rowOf } from '../base/matrix.js';
+import { StringTable } from '../base/string-table.js';
+import { deletionsOf, initialsOf } from '../names/compare.js';
+import { GramIndex } from '../names/gram-index.js';
+import type { Spelling } from '../names/spelling.js';
+import { skeletonOf, spell } from '../names/spelling.js';
 import { nameKey } from '../text/tokenizer.js';
-import { SparseIndex, type SparseVector, TfIdf } from '../vectors/sparse.js';
-import { initialsOf, likeness, plainWords, SPELLING_FEATURES, type Spelled, spelled } from './spelling.js';
+import type { LinkedName, WordCounts } from './features.js';
+import { likeness, linkedName, SPELLING_FEATURES } from './features.js';
 
 /** Candidates from each source. */
 const NEAREST = 16;
@@ -32,6 +38,8 @@ export const COLUMNS = [
   'meaningSquared',
   'meaningBehind',
   'gramsBehind',
+  // How many other sets have as much of the query. Where several do, what they share does not identify one.
+  'rivals',
   'preferred',
   'bias',
 ];
@@ -51,86 +59,128 @@ export interface Query {
   hidden?: Set<number>;
 }
 
-const withoutOneLetter = (letters: string): string[] => [...letters].map((_, at, all) => all.toSpliced(at, 1).join(''));
+/** So many names are held in their parsed form. A large dictionary's would not fit. */
+const MOST_PARSED = 20000;
+const LONGEST_SERIES = 64;
 
 export class NameIndex {
-  private readonly grams: TfIdf;
-  private readonly byGrams: SparseIndex;
-  private readonly byKey = new Map<string, number[]>();
-  /** Names by their letters, their initials and, for short names, their one-letter deletions (as in SymSpell). */
-  private readonly byShortForm = new Map<string, number[]>();
-  private readonly spread = new Map<string, number>();
-  private readonly described: Spelled[] = [];
+  private readonly byGrams: GramIndex;
+  private readonly byKey: HashIndex;
+  /** By letters, initials, and short names less one letter. */
+  private readonly byShortForm: HashIndex;
+  private readonly bySkeleton: HashIndex;
+  private readonly words = new StringTable();
+  /** For each word, how many sets have it. */
+  private readonly wordCounts = new IntList();
+  private readonly parsed = new Map<number, LinkedName>();
 
+  /** `setOf` gives each name's set, whose names are adjacent. Without it, each name is a set. */
   constructor(
     readonly names: string[],
     readonly meaning?: NameVectors,
-    private readonly isPreferred: (name: number) => boolean = () => false,
+    readonly setOf: Int32Array = indices(names.length),
   ) {
-    const words = names.map(plainWords);
-    this.grams = new TfIdf(words.map((nameWords) => nameWords.join(' ')));
-    this.byGrams = new SparseIndex(this.grams.vectors);
-    for (const [name, nameWords] of words.entries()) {
-      append(this.byKey, nameKey(names[name]), name);
-      for (const word of nameWords) increment(this.spread, word);
-      for (const form of new Set(this.shortForms(nameWords, 'name'))) append(this.byShortForm, form, name);
+    const texts = names.map((name) => {
+      const text = spell(name).words.join(' ');
+      return text === name ? name : text;
+    });
+    const wordsOf = (name: number): string[] => texts[name].split(' ');
+    this.byGrams = new GramIndex(texts);
+    this.byKey = new HashIndex(names.length, (name) => [nameKey(names[name])]);
+    this.byShortForm = new HashIndex(names.length, (name) => new Set(this.shortForms(wordsOf(name), 'name')));
+    this.bySkeleton = new HashIndex(names.length, (name) => [skeletonOf(wordsOf(name))]);
+    const lastSetWith = new IntList();
+    for (const name of names.keys()) {
+      for (const word of wordsOf(name).map((text) => this.words.add(text))) {
+        if (word === this.wordCounts.length) for (const list of [this.wordCounts, lastSetWith]) list.push(0);
+        if (lastSetWith.at(word) !== setOf[name] + 1) this.wordCounts.set(word, this.wordCounts.at(word) + 1);
+        lastSetWith.set(word, setOf[name] + 1);
+      }
     }
   }
 
-  /**
-   * A name is a candidate for a query when they share one of these keys. Initials match letters, never other initials.
-   */
+  /** A query and a name are candidates where they share one of these. Initials match letters, and never other initials. */
   private shortForms(words: string[], side: 'name' | 'query'): string[] {
     const letters = words.join('');
     const [asLong, asShort] = side === 'name' ? '<>' : '><';
     return [
-      letters,
-      ...(letters.length <= SHORT ? withoutOneLetter(letters).filter(Boolean) : []),
+      ...(letters.length <= SHORT ? deletionsOf(letters) : [letters]),
       ...(words.length > 1 ? [asLong + initialsOf(words)] : []),
       ...(letters.length <= SHORT ? [asShort + letters, asShort + letters.replace(/s$/, '')] : []),
     ];
   }
 
-  private describe(words: string[], grams: SparseVector): Spelled {
-    return spelled(words, grams, (word) => Math.log(2 + this.names.length / (1 + (this.spread.get(word) ?? 0))));
-  }
-
-  spelledOf(name: number): Spelled {
-    this.described[name] ??= this.describe(plainWords(this.names[name]), this.grams.vectors[name]);
-    return this.described[name];
+  nameAt(name: number): LinkedName {
+    if (this.parsed.size >= MOST_PARSED) this.parsed.clear();
+    if (!this.parsed.has(name)) this.parsed.set(name, linkedName(this.names[name]));
+    return this.parsed.get(name) as LinkedName;
   }
 
   /** The names that differ from it in case and spaces at most. */
   exactly(text: string): number[] {
-    return this.byKey.get(nameKey(text)) ?? [];
+    const key = nameKey(text);
+    return this.byKey.find(key).filter((name) => nameKey(this.names[name]) === key);
   }
 
-  private bySpelling(query: Spelled, { text, hidden }: Query, most: number): number[] {
+  /** Some of the names that differ from it in their identifiers at most, such as "type 1" and "type 2" for "type 3". */
+  seriesOf({ words }: Spelling): number[] {
+    const skeleton = skeletonOf(words);
+    return this.bySkeleton
+      .find(skeleton, LONGEST_SERIES)
+      .filter((name) => skeletonOf(this.nameAt(name).words) === skeleton);
+  }
+
+  countOf(word: string): number {
+    return this.wordCounts.at(this.words.find(word) ?? -1) ?? 0;
+  }
+
+  /** The counts as they would be without the hidden names, whose words would otherwise give a synthetic query away. */
+  private countsWithout(hidden?: Set<number>): WordCounts {
+    const [first] = hidden ?? [];
+    const isGone = (word: string): boolean => {
+      let [start, isHidden] = [first, false];
+      while (this.setOf[start - 1] === this.setOf[first]) start--;
+      for (let name = start; this.setOf[name] === this.setOf[first] && name < start + LONGEST_SERIES; name++) {
+        if (!this.nameAt(name).words.includes(word)) continue;
+        if (!hidden?.has(name)) return false;
+        isHidden = true;
+      }
+      return isHidden;
+    };
+    const countOf = memoised((word: string) => this.countOf(word) - Number(first !== undefined && isGone(word)));
+    return { names: Math.max(2, this.setOf[this.setOf.length - 1] + 1), countOf };
+  }
+
+  private bySpelling(query: LinkedName, { text, hidden }: Query, most: number): number[] {
     const room = most + Math.min(most, hidden?.size ?? 0);
-    const [found, scores] = [new Int32Array(room), new Float32Array(room)];
-    this.byGrams.search(query.grams, found, scores);
-    const firstOf = (names: Iterable<number>): number[] =>
-      [...names].filter((name) => !hidden?.has(name)).slice(0, most);
+    const firstOf = (names: number[]): number[] => names.filter((name) => !hidden?.has(name)).slice(0, most);
     return [
       ...firstOf(this.exactly(text)),
-      ...firstOf(found.filter((_, at) => scores[at] > 0)),
-      ...this.shortForms(query.words, 'query').flatMap((form) =>
-        firstOf(this.byShortForm.get(form)?.slice(0, 2 * room) ?? []),
-      ),
+      ...firstOf(this.byGrams.search(query.words.join(' '), room)),
+      ...this.shortForms(query.words, 'query').flatMap((form) => firstOf(this.byShortForm.find(form, 2 * room))),
     ];
   }
 
-  private rowsOf(query: Spelled, names: number[], vector?: Float32Array): Float32Array {
+  /** Call it straight after `bySpelling`, whose query the n-gram index still holds. */
+  private rowsOf(query: LinkedName, names: number[], counts: WordCounts, vector?: Float32Array): Float32Array {
+    const { setOf } = this;
     const rows = new Float32Array(names.length * COLUMNS.length);
     const best = { meaning: 0, grams: 0 };
+    const pairs = names.map((name) => likeness(query, this.nameAt(name), this.byGrams.cosine(name), counts));
+    const coverages = new Map<number, number>();
+    for (const [at, name] of names.entries())
+      coverages.set(setOf[name], Math.max(pairs[at].ofQuery.share, coverages.get(setOf[name]) ?? 0));
     for (const [at, name] of names.entries()) {
-      const [start, pair] = [at * COLUMNS.length, likeness(query, this.spelledOf(name))];
+      const [start, pair] = [at * COLUMNS.length, pairs[at]];
       for (let column = 0; column < FORMULAS.length; column++) rows[start + column] = +FORMULAS[column](pair);
+      let rivals = 0;
+      for (const [set, share] of coverages) if (set !== setOf[name] && share > pair.ofQuery.share - 0.02) rivals++;
+      rows[start + COLUMN.rivals] = Math.log1p(rivals) * pair.ofQuery.share * (1 - pair.ofName.share);
       const { vectors, floor = 0 } = this.meaning ?? {};
       const meaning = vector ? Math.max(0, dot(vector, rowOf(vectors as Matrix, name)) - floor) / (1 - floor) : 0;
       rows[start + COLUMN.meaning] = meaning;
       rows[start + COLUMN.meaningSquared] = meaning * meaning;
-      rows[start + COLUMN.preferred] = +this.isPreferred(name);
+      rows[start + COLUMN.preferred] = +(setOf[name - 1] !== setOf[name] && setOf[name + 1] === setOf[name]);
       rows[start + COLUMN.bias] = 1;
       best.meaning = Math.max(best.meaning, meaning);
       best.grams = Math.max(best.grams, pair.grams);
@@ -175,11 +225,10 @@ export class NameIndex {
     const most = Math.max(NEAREST, least);
     const meanings = this.byMeaning(queries, most);
     for (const [at, one] of queries.entries()) {
-      const words = plainWords(one.text);
-      const query = this.describe(words, this.grams.vectorOf(words.join(' ')));
+      const query = linkedName(one.text);
       const { vector, nearest = [] } = meanings[at] ?? {};
       const names = [...new Set([...this.bySpelling(query, one, most), ...nearest])];
-      yield { names, rows: this.rowsOf(query, names, vector) };
+      yield { names, rows: this.rowsOf(query, names, this.countsWithout(one.hidden), vector) };
     }
   }
 }

@@ -1,6 +1,7 @@
 import { openCpuBeside } from '../backend/cpu.js';
 import { zeros } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
+import { blocking } from '../base/task.js';
 import { TermList } from '../corpus/term-list.js';
 import type { Entries } from '../formats/lists/synonyms.js';
 import type { Sets } from '../formats/solr.js';
@@ -40,7 +41,10 @@ export async function searchableDictionary(
 ): Promise<Searchable> {
   const { network } = opened?.encoder ?? {};
   const cpu = network && (await openCpuBeside(network.backend, settings, task));
-  const linker = opened && cpu ? await cachedLinker(sets, opened, cpu, task) : new SetLinker(sets).adapt();
+  const linker =
+    opened && cpu
+      ? await cachedLinker(sets, opened, cpu, task)
+      : await blocking(task, () => new SetLinker(sets).adapt());
   const forOthers = opened && cpu && { ...opened, cpu, vectors: zeros(0, opened.encoder.network.encoder.width) };
   const find: Finder = (name, k) =>
     linker

@@ -1,16 +1,17 @@
-// Training data for linking, from the dictionary itself: some of its names are hidden or mistyped, and then looked up.
+// A dictionary is its own training data. Its names are hidden or changed as people change names, and then looked up.
+// A name that is hidden with its whole set is a free negative: its look-alikes have other ids, so none of them is right.
 
-import { groupBy, range } from '../base/collections.js';
+import { indices, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { ChoiceExample } from '../learn/conditional-logit.js';
+import { skeletonOf, spell } from '../names/spelling.js';
 import type { NameIndex, Query } from './name-index.js';
 
-const QUERIES = 1600;
-/**
- * The shares of queries that have a typo, that have their words reordered or joined, and that have no set in the
- * dictionary. The rest are unseen synonyms.
- */
-const SHARES = { mistyped: 0.2, reordered: 0.06, unlisted: 0.15 };
+const QUERIES = 2400;
+/** The share of queries whose set is hidden. */
+const UNLISTED = 0.25;
+/** Of the others, where the name has synonyms: the share that hides only the name, so that a synonym has to be found. */
+const BY_SYNONYM = 0.7;
 
 /** One letter is dropped, added, replaced, or swapped with the next. */
 export function mistyped(name: string, random: Random): string {
@@ -25,35 +26,72 @@ export function mistyped(name: string, random: Random): string {
   return random.pick(typos).join('');
 }
 
-/** `setOf` gives each name's set. Only the `asked` names are hidden, or all where that is not given. */
-export function syntheticQueries(
-  index: NameIndex,
-  setOf: ArrayLike<number>,
-  asked = range(setOf.length),
-): ChoiceExample[] {
-  const random = new Random(1);
-  const members = groupBy(range(setOf.length), (name) => setOf[name]);
-  const queryOf = (row: number): Query => {
-    const [text, set] = [index.names[row], members.get(setOf[row]) as number[]];
-    const { bag, words, letters } = index.spelledOf(row);
-    const lot = random.next();
-    if (lot < SHARES.mistyped && letters.length > 1) {
-      const typed = mistyped(text, random);
-      // A typo may spell another name of the dictionary. That name is hidden, or it would count as an exact match.
-      return { text: typed, hidden: new Set(index.exactly(typed).filter((name) => name !== row)) };
-    }
-    if (lot < SHARES.mistyped + SHARES.reordered && words.length > 1)
-      return { text: random.pick([[...words.slice(1), words[0]].join(' '), words.join('-'), letters]) };
-    const isUnlisted = lot > 1 - SHARES.unlisted;
-    const twins = set.filter((other) => isUnlisted || index.spelledOf(other).bag === bag);
-    return { text, row, hidden: new Set([...twins, ...index.exactly(text)]) };
+/** The name as somebody else might write it. Its identifiers and its rarest word stay, since they are what names it. */
+function variantOf(index: NameIndex, name: number, random: Random): string {
+  const [text, { words, identifiers }] = [index.names[name], index.nameAt(name)];
+  const isPlain = (word: string): boolean => skeletonOf([word]) !== '';
+  const byRarity = range(words.length)
+    .filter((at) => isPlain(words[at]))
+    .sort((x, y) => index.countOf(words[x]) - index.countOf(words[y]));
+  const spare = byRarity.slice(1);
+  const anyWord = (): string => {
+    const others = index
+      .nameAt(random.below(index.names.length))
+      .words.filter((word) => isPlain(word) && !words.includes(word));
+    return others.length > 0 ? random.sample(others, 2).sort((x, y) => index.countOf(y) - index.countOf(x))[0] : 'the';
   };
-  const chosen = random.sample(
-    asked.filter((name) => (members.get(setOf[name]) as number[]).length > 1),
-    QUERIES,
+  const at = spare[Math.max(random.below(spare.length), random.below(spare.length))];
+  const typo = (): string[] => {
+    const typed = mistyped(text, random);
+    return [spell(typed).identifiers.length === identifiers.length ? typed : text];
+  };
+  const ofAnyName = [
+    typo,
+    typo,
+    () => words.toSpliced(random.pick([0, words.length, words.length]), 0, anyWord()),
+    () => [...words, random.pick([`(${anyWord()})`, `${anyWord()} ${anyWord()}`])],
+  ];
+  const ofLongName = [
+    () => [...words.slice(1), words[0]],
+    () => (identifiers.length > 0 ? words : [words.join(random.pick(['', '-']))]),
+    () => words.toSpliced(at, 1),
+    () => words.filter((_, place) => !spare.includes(place) || place < Math.max(1, at)),
+    () => words.with(at, words[at].slice(0, 2 + random.below(3))),
+    () => words.with(at, random.pick([anyWord(), `${words[at]}s`])),
+  ];
+  return random
+    .pick(spare.length > 0 ? [...ofAnyName, ...ofLongName] : ofAnyName)()
+    .join(' ');
+}
+
+/** Only the `asked` names make queries, or all where that is not given. */
+export function syntheticQueries(index: NameIndex, asked?: number[]): ChoiceExample[] {
+  const [{ setOf, names }, random] = [index, new Random(1)];
+  const membersOf = (name: number): number[] => {
+    let [first, end] = [name, name];
+    while (setOf[first - 1] === setOf[name]) first--;
+    while (setOf[end] === setOf[name]) end++;
+    return range(end - first).map((at) => first + at);
+  };
+  const queryOf = (row: number): Query => {
+    const [text, members] = [names[row], membersOf(row)];
+    const isUnlisted = random.next() < UNLISTED;
+    if (isUnlisted || (members.length > 1 && random.next() < BY_SYNONYM)) {
+      const twins = members.filter((other) => isUnlisted || index.nameAt(other).bag === index.nameAt(row).bag);
+      const hidden = new Set([...twins, ...index.exactly(text)]);
+      if (!isUnlisted || random.next() < 0.5) return { text, row, hidden };
+      const variant = variantOf(index, row, random);
+      return { text: variant, hidden: new Set([...hidden, ...index.exactly(variant)]) };
+    }
+    const variant = variantOf(index, row, random);
+    // A variant that is another of the names would be linked to that without the model.
+    return { text: variant, hidden: new Set(index.exactly(variant).filter((name) => name !== row)) };
+  };
+  const chosen = Array.from(
+    random.shuffle(asked ? Int32Array.from(asked) : indices(names.length)).subarray(0, QUERIES),
   );
-  return Array.from(index.candidates(chosen.map(queryOf)), ({ names, rows }, at) => ({
+  return Array.from(index.candidates(chosen.map(queryOf)), ({ names: found, rows }, at) => ({
     rows,
-    right: names.map((name) => setOf[name] === setOf[chosen[at]]),
+    right: found.map((name) => setOf[name] === setOf[chosen[at]]),
   }));
 }

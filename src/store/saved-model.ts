@@ -7,8 +7,8 @@ import type { Matrix } from '../base/matrix.js';
 import { pickSettings, resolveSettings } from '../base/settings.js';
 import { StringTable } from '../base/string-table.js';
 import { parseJson } from '../formats/json.js';
-import { packStrings, type StoredTensor, type Tensors, unpackStrings, writeTensors } from '../formats/safetensors.js';
-import { readStoredTensors } from '../formats/versions.js';
+import { packStrings, type StoredTensor, type Tensors, unpackStrings } from '../formats/safetensors.js';
+import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { Network } from '../model/network.js';
 import { MODEL_SETTINGS, type ModelSettings } from '../model/settings.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
@@ -60,15 +60,12 @@ function restoreEncoder(tensors: Tensors): Encoder {
 export type Reads = string[] | EncoderFiles;
 
 export function saveModel(path: string, network: Pick<Network, 'settings' | 'download'>, reads: Reads): Promise<void> {
-  return writeTensors(path, {
-    tensors: {
-      ...mapValues(network.download(), toStored),
-      ...(Array.isArray(reads) ? { vocabulary: packStrings(reads) } : storeEncoder(reads)),
-    },
-    metadata: {
-      format_version: String(SAVED_MODEL.version),
-      settings: JSON.stringify(pickSettings(MODEL_SETTINGS, network.settings)),
-    },
+  const tensors = {
+    ...mapValues(network.download(), toStored),
+    ...(Array.isArray(reads) ? { vocabulary: packStrings(reads) } : storeEncoder(reads)),
+  };
+  return writeStoredTensors(path, SAVED_MODEL, tensors, {
+    settings: JSON.stringify(pickSettings(MODEL_SETTINGS, network.settings)),
   });
 }
 

@@ -1,4 +1,5 @@
 // Each stage's output is cached under a hash of all that it depends on, so only what changed is recomputed.
+
 import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,7 +7,8 @@ import { concatenated, mapValues, range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import type { Shard } from '../base/shard.js';
 import type { Task } from '../base/task.js';
-import { writeWhole } from '../formats/files.js';
+import { fingerprint, writeJson, writeWhole } from '../formats/files.js';
+import { readJsonObject } from '../formats/json.js';
 import { packArray, type Tensors } from '../formats/safetensors.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { STAGE } from './migrations.js';
@@ -19,6 +21,8 @@ export interface Stage {
   version: number;
   /** The settings that it reads, and the keys of the stages before it. */
   inputs: unknown[];
+  /** The further files that it may write among the stages. One that starts with a dot is a suffix of the stage's name. */
+  beside?: string[];
 }
 
 /** A stage's output with its cache key, which later stages include in their inputs. */
@@ -75,13 +79,31 @@ export class Stages {
     return this.storedKey(name) === key;
   }
 
+  private async checksumsOf(name: string, { beside = [] }: Stage): Promise<Record<string, string>> {
+    const files = [name, ...beside.map((file) => (file.startsWith('.') ? name + file : file))].filter((file) =>
+      existsSync(this.path(file)),
+    );
+    return Object.fromEntries(await Promise.all(files.map(async (file) => [file, await fingerprint(this.path(file))])));
+  }
+
+  /** A file of the stage that is not as it was written. A stage without checksums cannot be trusted either. */
+  private async damagedFile(name: string, stage: Stage): Promise<string | undefined> {
+    const path = this.path(`${name}.checksums`);
+    const stored = await readJsonObject(path).catch(() => undefined);
+    if (!stored) return path;
+    const found = await this.checksumsOf(name, stage);
+    const file = Object.keys(stored).find((one) => stored[one] !== found[one]);
+    return file && this.path(file);
+  }
+
   /** Calls `make` to write the stage's file, unless the cached one is up to date. */
   async file(stage: Stage, make: (path: string) => Promise<unknown>): Promise<Keyed<{ path: string }>> {
     const { name } = stage;
     const [key, path] = [stageKey(stage), this.path(name)];
     if (this.has(name, key)) {
-      this.task.onNotice?.(`${name}: kept`);
-      return { key, path };
+      const damaged = await this.damagedFile(name, stage);
+      this.task.onNotice?.(damaged ? `${name}: ${damaged} is damaged or missing` : `${name}: kept`);
+      if (!damaged) return { key, path };
     }
     if (this.ownShard && name !== shardName(this.ownShard.name, this.ownShard.shard))
       throw new InputError(
@@ -91,6 +113,7 @@ export class Stages {
     const start = performance.now();
     rmSync(this.path(`${name}.key`), { force: true });
     await make(path);
+    await writeJson(this.path(`${name}.checksums`), await this.checksumsOf(name, stage));
     await writeWhole(this.path(`${name}.key`), key);
     this.task.onNotice?.(`${name}: done in ${((performance.now() - start) / 1000).toFixed(1)} s`);
     return { key, path };
@@ -119,7 +142,7 @@ export class Stages {
     if (ownShard?.name === stage.name)
       return this.tensors({ ...stage, name: shardName(stage.name, ownShard.shard) }, holds, () => make(ownShard.shard));
     const key = stageKey(stage);
-    const paths = this.has(stage.name, key) ? undefined : this.shards(stage);
+    const paths = this.has(stage.name, key) ? undefined : await this.shards(stage);
     if (!paths) return this.tensors(stage, holds, () => make({ index: 0, count: 1 }));
     const parts = await Promise.all(paths.map((path) => loadStage(path, holds)));
     const tensors = mapValues(parts[0], (_, name) => packArray(concatenated(parts.map((part) => part[name].values))));
@@ -127,12 +150,12 @@ export class Stages {
   }
 
   /** The files of a stage's shards in order, where it was run in shards. All of them have to be there. */
-  shards(stage: Stage): string[] | undefined {
+  async shards(stage: Stage): Promise<string[] | undefined> {
     const [{ name }, key] = [stage, stageKey(stage)];
     const pattern = new RegExp(`^${name}-\\d+-of-(\\d+)$`);
-    const present = (existsSync(this.folder) ? readdirSync(this.folder) : []).filter(
-      (file) => pattern.test(file) && this.has(file, key),
-    );
+    const present: string[] = [];
+    for (const file of existsSync(this.folder) ? readdirSync(this.folder) : [])
+      if (pattern.test(file) && this.has(file, key) && !(await this.damagedFile(file, stage))) present.push(file);
     const counts = [...new Set(present.map((file) => Number(pattern.exec(file)?.[1])))];
     const missing = (count: number): number[] =>
       range(count).filter((index) => !present.includes(shardName(name, { index, count })));

@@ -1,6 +1,3 @@
-// How two names differ: in their affixes, as members of a series, or as opposites.
-import { wordsOf } from './tokenizer.js';
-
 export function commonPrefix(a: string, b: string): number {
   let length = 0;
   while (length < a.length && a.charCodeAt(length) === b.charCodeAt(length)) length++;
@@ -31,19 +28,6 @@ export function sameStem(a: string, b: string): boolean {
     longer - shared <= 4 &&
     !/\d/.test(a.slice(shared) + b.slice(shared))
   );
-}
-
-const ROMAN = ['i', 'ii', 'iii', 'iv', 'v', 'vi', 'vii', 'viii', 'ix', 'x', 'xi', 'xii'];
-const GREEK = ['alpha', 'beta', 'gamma', 'delta', 'kappa', 'α', 'β', 'γ', 'δ', 'κ'];
-
-/** The numbers and letters that tell one member of a series from the next: "type 2", "factor IX", "vitamin D". */
-export function seriesMarks(words: string[]): string {
-  const marks = words.flatMap((word, at) => {
-    if (words.length > 1 && ROMAN.includes(word) && at > 0) return [String(ROMAN.indexOf(word) + 1)];
-    if (GREEK.includes(word)) return ['abgdk'[GREEK.indexOf(word) % 5]];
-    return at > 0 && /^[a-z]$/.test(word) ? [word] : (word.match(/\d+/g) ?? []);
-  });
-  return marks.sort().join(' ');
 }
 
 const CONTRARY_STARTS = `hyper/hypo pre/post in/ex in/out in/de im/ex up/down over/under micro/macro endo/exo intra/inter
@@ -97,17 +81,4 @@ export function areOpposites(onlyA: string[], onlyB: string[]): boolean {
 
 export function unshared(words: string[], others: string[]): string[] {
   return words.filter((word) => !others.some((other) => sameStem(word, other)));
-}
-
-/** Names that look alike and are seldom the same: opposites, and different members of a series. */
-export function contrasts(nameA: string, nameB: string): boolean {
-  const [a, b] = [wordsOf(nameA), wordsOf(nameB)];
-  if (a.join('') === b.join('')) return false;
-  const [marksA, marksB] = [seriesMarks(a), seriesMarks(b)];
-  const lacks = (marks: string, others: string): boolean =>
-    marks.split(' ').some((mark) => !others.split(' ').includes(mark));
-  return (
-    (marksA !== '' && marksB !== '' && lacks(marksA, marksB) && lacks(marksB, marksA)) ||
-    areOpposites(unshared(a, b), unshared(b, a))
-  );
 }

@@ -6,7 +6,7 @@ import { chunks, range } from '../base/collections.js';
 import { errorCode, InputError, messageOf } from '../base/errors.js';
 import { type Matrix, unitRows } from '../base/matrix.js';
 import { reportAndYield, type Task } from '../base/task.js';
-import { modelCache } from '../formats/hub.js';
+import { modelCache } from '../formats/hub/models.js';
 
 const PACKAGE = '@huggingface/transformers';
 const ONNX_FILES = ['config.json', 'tokenizer.json', 'tokenizer_config.json', 'onnx/model.onnx'];

@@ -151,8 +151,12 @@ export async function checkDataset(options: Partial<CheckSettings> & Task): Prom
 
   const names = settings.embed_path ? [settings.embed_path] : Object.values(VECTOR_FILES);
   const paths = names.flatMap((name) => checker.folder('siamese').findVectorFile(name) ?? []);
-  if (paths.length === 0)
-    checker.report.errors.push(`there is no ${names.join(' or ')}; name the vectors with --embed_path`);
+  if (paths.length === 0 && settings.embed_path)
+    checker.report.errors.push(`there is no ${settings.embed_path}; correct --embed_path`);
+  else if (paths.length === 0)
+    checker.report.warnings.push(
+      `there is no ${names.join(' or ')}; train with --encoder, which needs no vectors, or name them with --embed_path`,
+    );
   if (checker.report.files.some(({ rows }) => rows > 0))
     for (const path of paths) await checker.attempt(() => checker.checkVectors(path));
   return checker.report;

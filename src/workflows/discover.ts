@@ -2,7 +2,7 @@ import { BACKEND_SETTINGS } from '../backend/settings.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import { parseShard } from '../base/shard.js';
-import { splitTask, type Task } from '../base/task.js';
+import { blocking, splitTask, type Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { rereadable } from '../corpus/scan.js';
 import { TokenFile } from '../corpus/token-file.js';
@@ -33,7 +33,8 @@ import type { CorpusFile } from '../formats/corpus/read.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
-import { type DiscoveryMetrics, refuseToReplaceOthers, writeOutputs } from './discovery-files.js';
+import { type DiscoveryMetrics, writeOutputs } from './discovery-files.js';
+import { markAsOurs, refuseToReplaceOthers } from './discovery-ownership.js';
 
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 
@@ -111,7 +112,7 @@ async function scoreAndWrite(
 
   const scores = await finalScores(outputs, classified);
   const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
-  const results = buildResults(outputs, scores);
+  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores));
   return writeOutputs(out, { results, quality, patternQuotes: classified.patternQuotes }, outputs);
 }
 
@@ -126,6 +127,7 @@ export async function withStageOutputs<Result>(
 ): Promise<Result | undefined> {
   const lists = await readLists(settings, task);
   return withFolder(settings.out, settings, task, async (scratch) => {
+    await markAsOurs(settings.out);
     const files = await rereadable(inputs, scratch, task, settings.out);
     const outputs = await runStages(await openJob(settings, settings.out, task), files, lists, scratch);
     return outputs && use(outputs);
@@ -165,6 +167,7 @@ async function discoverInList(
   const lists = await readLists(settings, task);
   const job = await openJob({ ...settings, encoder: undefined }, out, task);
   return withFolder(out, settings, task, async () => {
+    await markAsOurs(out);
     const results = await groupNames({ ...job, settings }, lists, keepsThreshold);
     const evidence = { contexts: new Contexts(), contextsOf: [] };
     return writeOutputs(out, { results }, { job, evidence });
@@ -183,7 +186,11 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   if (isList) refuseTextFlags(settings);
   checkShard(settings);
   const prior = await readScoringWeights(settings.mix, task);
-  refuseToReplaceOthers(out, [settings.terms, settings.synonyms, settings.lexicon, settings.queries, ...inputs]);
+  refuseToReplaceOthers(
+    out,
+    [settings.terms, settings.synonyms, settings.lexicon, settings.queries, ...inputs],
+    !settings.terms,
+  );
   try {
     if (isList) return await discoverInList(settings, out, given.threshold !== undefined, task);
     return await withStageOutputs(inputs, { ...settings, out }, task, (outputs) => scoreAndWrite(outputs, prior, out));

@@ -1,8 +1,6 @@
 // The files that discover writes for people.
 
-import { existsSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
-import { InputError } from '../base/errors.js';
+import { blocking } from '../base/task.js';
 import type { Quote } from '../corpus/contexts.js';
 import type { Job } from '../discovery/job.js';
 import type { HeldOutQuality } from '../discovery/output/held-out-quality.js';
@@ -13,16 +11,11 @@ import { bestPairs, RELATIONS } from '../discovery/pairs.js';
 import type { Evidence } from '../discovery/stages/evidence.js';
 import { writeJson, writeLines, writeWhole } from '../formats/files.js';
 import { asSolr } from '../formats/lists/write.js';
+import { tsvRow } from '../formats/table.js';
 import { reviewData } from '../report/review-data.js';
 import { reviewPage } from '../report/review-page.js';
-import { STAGE_FOLDER } from '../store/stages.js';
+import { OUTPUT_FILES, replaceOutput } from './discovery-ownership.js';
 
-const FILES = {
-  candidates: 'candidates.tsv',
-  synonyms: 'synonyms.txt',
-  review: 'review.html',
-  metrics: 'metrics.json',
-};
 const METRICS_VERSION = 1;
 
 export interface DiscoveryMetrics {
@@ -35,25 +28,9 @@ export interface DiscoveryMetrics {
   held_out?: HeldOutQuality;
 }
 
-/** Refuses to overwrite an input, or a file that discover did not write. */
-export function refuseToReplaceOthers(out: string, inputs: (string | undefined)[]): void {
-  const present = Object.values(FILES)
-    .map((name) => join(out, name))
-    .filter(existsSync);
-  const input = present.find((path) =>
-    inputs.some((other) => other && existsSync(other) && realpathSync(other) === realpathSync(path)),
-  );
-  if (input)
-    throw new InputError(
-      `${input} is an input, and would be replaced by the results`,
-      'Copy it elsewhere first, or choose another --out.',
-    );
-  if (present.length > 0 && !existsSync(join(out, STAGE_FOLDER)))
-    throw new InputError(`${present[0]} exists, and is not from discover`, 'Choose another --out.');
-}
-
 function* candidateLines(results: Results, top: number): Generator<string> {
-  const { terms, a, b, scores, about } = results;
+  const { a, b, scores, about } = results;
+  const terms = results.terms.map((name) => tsvRow([name]));
   yield ['term', 'candidate', 'score', ...about.signalNames, 'relation'].join('\t');
 
   for (const [term, pairs] of bestPairs(results, scores, terms.length, top).entries()) {
@@ -77,13 +54,15 @@ export async function writeOutputs(
   { evidence, job }: { evidence: Pick<Evidence, 'contexts' | 'contextsOf'>; job: Job },
 ): Promise<DiscoveryMetrics> {
   const { about } = results;
-  const input = ruleInputOf(results);
-  const rules = makeRules(input, about.threshold);
+  const input = await blocking(job.task, () => ruleInputOf(results));
+  const rules = await blocking(job.task, () => makeRules(input, about.threshold));
   warnOfMangled(rules, job.task);
   await saveResults(out, results);
-  await writeLines(join(out, FILES.candidates), candidateLines(results, job.settings.top));
-  await writeWhole(join(out, FILES.synonyms), asSolr(rules));
-  await writeWhole(join(out, FILES.review), reviewPage(reviewData(results, input, evidence, patternQuotes)));
+  const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>
+    replaceOutput(out, OUTPUT_FILES[file], job.task, write);
+  await replace('candidates', (path) => writeLines(path, candidateLines(results, job.settings.top)));
+  await replace('synonyms', (path) => writeWhole(path, asSolr(rules)));
+  await replace('review', (path) => writeWhole(path, reviewPage(reviewData(results, input, evidence, patternQuotes))));
   const metrics = {
     format_version: METRICS_VERSION,
     terms: about.withoutText ? results.terms.length : about.scanned,
@@ -92,6 +71,6 @@ export async function writeOutputs(
     one_way_rules: rules.filter(({ from }) => from).length,
     held_out: quality,
   };
-  await writeJson(join(out, FILES.metrics), metrics);
+  await replace('metrics', (path) => writeJson(path, metrics));
   return metrics;
 }

@@ -38,23 +38,27 @@ function formatRules(
   results: Results,
   task: Task,
 ): string {
-  if (format === 'csv' || format === 'syn') {
-    const oneWay = rules.filter(({ from }) => from).length;
-    if (oneWay > 0)
-      task.onNotice?.(
-        `--format ${format} has no mark of direction, so ${counted(oneWay, 'one-way rule')} will read back as sets; --format solr keeps it`,
-      );
-    return format === 'csv' ? asCsv(rules) : asSyn(rules, scorerOf(rules, results));
-  }
-  warnOfMangled(rules, task);
-  if (format !== 'mapping') return format === 'solr' ? asSolr(rules) : asElasticsearch(rules);
+  const oneWay = rules.filter(({ from }) => from).length;
+  if (format !== 'csv' && format !== 'syn') warnOfMangled(rules, task);
+  else if (oneWay > 0)
+    task.onNotice?.(
+      `--format ${format} has no mark of direction, so ${counted(oneWay, 'one-way rule')} will read back as sets; --format solr keeps it`,
+    );
   const variants = groupBy(
     rules.flatMap(({ from, to }) => (from ? [] : to.slice(1))),
     (name) => name,
   );
   const ambiguous = [...variants.values()].filter((list) => list.length > 1).length;
-  if (ambiguous > 0) task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);
-  return asMapping(rules);
+  if (format === 'mapping' && ambiguous > 0)
+    task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);
+  const writers: Record<typeof format, (rules: Rule[]) => string> = {
+    solr: asSolr,
+    elasticsearch: asElasticsearch,
+    mapping: asMapping,
+    csv: asCsv,
+    syn: () => asSyn(rules, scorerOf(rules, results)),
+  };
+  return writers[format](rules);
 }
 
 async function writeTermVectors(folder: string, results: Results, path: string, eightBit: boolean): Promise<void> {

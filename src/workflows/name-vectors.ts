@@ -1,17 +1,17 @@
 // The vectors that a transformer's run needs in place of a file of word vectors.
 
-import { createHash } from 'node:crypto';
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { SynonymNetError } from '../base/errors.js';
 import { addScaled, type Matrix, normalise, rowOf } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
+import { fingerprint } from '../formats/files.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import type { CorpusNetwork } from '../linking/corpus-network.js';
 import type { Pretrained } from '../model/transformer.js';
 import { STAGE } from '../store/migrations.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { toMatrix, toStored } from '../store/saved-model.js';
+import { keyOf } from '../store/stages.js';
 import { spokenName } from '../text/entity.js';
 import { encodeNames } from '../training/encode.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
@@ -34,10 +34,7 @@ const orNothing = (error: unknown): undefined => {
 /** The encoder's vector for each term's bare name. They are cached in the run's folder. */
 export async function nameVectors(run: string, model: CorpusNetwork, task: Task): Promise<Matrix> {
   const names = model.corpus.tokens.map(spokenName);
-  const { size, mtimeMs } = statSync(join(run, RUN_FILES.model));
-  const key = createHash('sha256')
-    .update(JSON.stringify([size, mtimeMs, names]))
-    .digest('hex');
+  const key = keyOf(await fingerprint(join(run, RUN_FILES.model)), names);
   const path = join(run, RUN_FILES.names);
   const cached = await readStoredTensors(path, STAGE).catch(orNothing);
   if (cached?.metadata.key === key) return toMatrix(cached.tensors.vectors);

@@ -1,11 +1,12 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { openBackend } from '../backend/backend.js';
 import type { SettingsOf } from '../base/settings.js';
 import type { Task } from '../base/task.js';
 import { heldOutNames, NAMES_FOLDER } from '../dataset/from-names.js';
 import { isDiscovery, loadResults, openStages } from '../discovery/output/results.js';
 import { ENCODER_MODEL } from '../discovery/stages/encoder/tuned-encoder.js';
+import { fingerprint } from '../formats/files.js';
 import type { OpenEncoder } from '../linking/cache.js';
 import { NameEncoder } from '../linking/encoder.js';
 import type { DICTIONARY_SETTINGS } from '../linking/settings.js';
@@ -37,7 +38,7 @@ async function encoderOfRun(run: string, settings: Settings, task: Task): Promis
   const heldOut = (await isNamesRun(run)) ? await heldOutNames(join(run, NAMES_FOLDER)) : undefined;
   return {
     encoder: new NameEncoder(restoreNetwork(saved, await openBackend(settings, task))),
-    identity: [resolve(path), statSync(path).mtimeMs],
+    identity: await fingerprint(path),
     hasLearned: heldOut && ((name) => !heldOut(name)),
   };
 }
@@ -48,5 +49,5 @@ export async function openEncoder(settings: Settings, task: Task): Promise<OpenE
   const folder = await findEncoder(name, task);
   if (existsSync(join(name, RUN_FILES.history))) return encoderOfRun(name, settings, task);
   const { network } = await openPretrained(folder, name, await openBackend(settings, task));
-  return { encoder: new NameEncoder(network), identity: [resolve(folder), encoderIdentity(folder)] };
+  return { encoder: new NameEncoder(network), identity: await encoderIdentity(folder) };
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { setInputOf } from '../../src/discovery/output/rule-input.js';
 import { groupIntoSets } from '../../src/discovery/output/sets.js';
-import { contrasts } from '../../src/text/difference.js';
+import { contrasts } from '../../src/names/identifiers.js';
 
 const group = (input, threshold = 0.4) =>
   groupIntoSets({ links: [], known: [], accepted: [], rejected: [], contrasts: [], support: 0.15, ...input }, threshold)

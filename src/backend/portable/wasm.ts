@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs-core';
+import { SynonymNetError } from '../../base/errors.js';
 import type { Engine } from '../kernels.js';
 import { tf } from '../tf.js';
 import { allocate, copyRows, floatsOf, HostTable, integersOf, uploadRows } from './heap.js';
@@ -79,11 +80,16 @@ export async function registerOverWasm(name: string, replaced: Record<string, Ke
   // The module's loader adds process-wide handlers that rethrow; a program that embeds this one keeps its own.
   const emitter: NodeJS.EventEmitter = process;
   const before = ['uncaughtException', 'unhandledRejection'].map((event) => [event, emitter.listeners(event)] as const);
-  await tf.setBackend(name);
+  const isReady = await tf.setBackend(name);
   for (const [event, kept] of before) {
     for (const listener of emitter.listeners(event))
       if (!kept.includes(listener)) emitter.off(event, listener as () => void);
   }
+  if (!isReady)
+    throw new SynonymNetError(
+      'WebAssembly could not reserve its memory, most likely because of a limit on the address space',
+      'Raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler.',
+    );
 }
 
 export async function openWasm(): Promise<Engine> {

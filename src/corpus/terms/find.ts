@@ -5,7 +5,7 @@ import type { Task } from '../../base/task.js';
 import { abbreviationFit, lettersOf } from '../../text/abbreviations.js';
 import type { Language } from '../../text/language.js';
 import { lowerCase, nameKey, wordsOf } from '../../text/tokenizer.js';
-import { type Definition, findDefinitions, spell } from '../definitions.js';
+import { asWritten, type Definition, findDefinitions } from '../definitions.js';
 import { PhraseTrie } from '../phrase-trie.js';
 import type { Term } from '../term-list.js';
 import { ID_BITS, type TokenFile } from '../token-file.js';
@@ -30,7 +30,7 @@ function countForms(names: PhraseTrie<Name>, { corpus, leadOf }: Words, written:
       (name, start, end) => {
         const key = end === start + 1 ? String(ids[start]) : ids.subarray(start, end).join(' ');
         const form = name.forms.get(key) ?? {
-          spelled: lowerCase(spell(written, spellings?.subarray(start, end) ?? [])),
+          spelled: lowerCase(asWritten(written, spellings?.subarray(start, end) ?? [])),
           count: 0,
         };
         if (form.count++ === 0) name.forms.set(key, form);

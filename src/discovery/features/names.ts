@@ -1,10 +1,13 @@
 // Comparisons of two names alone. They need no context, so they also work for terms that are not in the text.
 
 import { increment } from '../../base/collections.js';
-import { editDistance } from '../../base/edit-distance.js';
 import { addScaled, dot, dotOfRows, type Matrix, normalise, rowOf, sharedMatrix, zeros } from '../../base/matrix.js';
-import { abbreviationFit } from '../../text/abbreviations.js';
-import { commonPrefix, remainders, sameStem, seriesMarks, unshared } from '../../text/difference.js';
+import { abbreviates, editsBetween } from '../../names/compare.js';
+import type { IdentifierDifference } from '../../names/identifiers.js';
+import { compareIdentifiers, differs } from '../../names/identifiers.js';
+import type { Spelling } from '../../names/spelling.js';
+import { foldLetters, spell } from '../../names/spelling.js';
+import { commonPrefix, sameStem, unshared } from '../../text/difference.js';
 import { plainToken } from '../../text/entity.js';
 import { nameWords } from '../../text/tokenizer.js';
 import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
@@ -17,7 +20,7 @@ export interface Name {
   letters: string;
   /** The initials of a name of several words; the letters of any other. */
   acronym: string;
-  marks: string;
+  spelling: Spelling;
   grams: SparseVector;
   /** Each word's row among the vectors; -1 for one without. */
   rows: number[];
@@ -25,8 +28,6 @@ export interface Name {
   /** The weighted mean of its words' vectors. */
   meaning: Float32Array;
 }
-
-const LONGEST_COMPARED = 60;
 
 /** Equal for a name and its abbreviation, also in the plural. */
 export function acronymKey({ acronym }: Name): string {
@@ -54,7 +55,7 @@ export class Names {
     this.grams = new TfIdf(words.map((nameTokens) => nameTokens.join(' ')));
     this.meanings = meanings ?? sharedMatrix(zeros(names.length, vectors.vectors.width));
     this.all = words.map((nameTokens, term) =>
-      this.build(nameTokens, this.grams.vectors[term], rowOf(this.meanings, term)),
+      this.build(names[term], nameTokens, this.grams.vectors[term], rowOf(this.meanings, term)),
     );
     if (!meanings) for (const name of this.all) this.fillMeaning(name);
   }
@@ -62,7 +63,7 @@ export class Names {
   describe(name: string): Name {
     const words = nameWords(name);
     return this.fillMeaning(
-      this.build(words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.meanings.width)),
+      this.build(name, words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.meanings.width)),
     );
   }
 
@@ -73,9 +74,9 @@ export class Names {
     return name;
   }
 
-  private build(words: string[], grams: SparseVector, meaning: Float32Array): Name {
-    const letters = words.join('');
-    const acronym = words.length > 1 ? words.map((word) => word[0]).join('') : letters;
+  private build(name: string, words: string[], grams: SparseVector, meaning: Float32Array): Name {
+    const letters = foldLetters(words.join('')) || name;
+    const acronym = words.length > 1 ? foldLetters(words.map((word) => word[0]).join('')) : letters;
     const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
     // Near 1 for a word that one name has, and near 0 for one that thousands have.
     const rarities = words.map((word) => 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2));
@@ -84,7 +85,7 @@ export class Names {
       text: words.join(' '),
       letters,
       acronym,
-      marks: seriesMarks(words),
+      spelling: spell(name),
       grams,
       rows,
       rarities,
@@ -117,6 +118,9 @@ export class NamePair {
   readonly sameHead: boolean;
   readonly prefix: number;
   readonly edits: number;
+  readonly identifiers: IdentifierDifference;
+  /** They differ only in spaces, accents, or the way a number or a Greek letter is written. */
+  readonly sameLetters: boolean;
   /** The letters of `a` without a plural's s. */
   readonly singular: string;
   /** How well `a` abbreviates `b`. */
@@ -140,10 +144,12 @@ export class NamePair {
     this.headB = b.words[b.words.length - 1];
     this.sameHead = sameStem(this.headA, this.headB);
     this.prefix = commonPrefix(a.letters, b.letters);
-    const [restA, restB] = remainders(a.letters, b.letters);
-    this.edits = editDistance(restA.slice(0, LONGEST_COMPARED), restB.slice(0, LONGEST_COMPARED));
+    this.identifiers = compareIdentifiers(a.spelling, b.spelling);
+    this.sameLetters =
+      !differs(this.identifiers) && (a.letters === b.letters || a.spelling.letters === b.spelling.letters);
+    this.edits = this.sameLetters ? 0 : Math.max(1, editsBetween(a.letters, b.letters));
     this.singular = a.letters.length > 2 && a.letters.endsWith('s') ? a.letters.slice(0, -1) : a.letters;
-    this.fit = Math.max(abbreviationFit(a.letters, b.words), abbreviationFit(this.singular, b.words));
+    this.fit = abbreviates(a.letters, b.words);
     this.grams = sparseDot(a.grams, b.grams);
     this.meanings = dot(a.meaning, b.meaning);
   }

@@ -11,7 +11,7 @@ export function relationOf(
   { language, lexicon }: Pick<RerankingInputs, 'language' | 'lexicon'>,
 ): Relation {
   const { a, b, edits, fit, swapped, onlyA, onlyB } = pair;
-  if (a.letters === b.letters) return 'spelling';
+  if (pair.sameLetters) return 'spelling';
   if (areForms(language, a.words, b.words)) return 'form';
   if (edits <= Math.min(2, a.letters.length / 4)) return 'spelling';
   const clipped = b.words.length === 1 && b.letters.includes(a.letters);

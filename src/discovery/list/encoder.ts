@@ -14,7 +14,7 @@ import type { FineTuning } from '../../training/fine-tuning.js';
 import { FINE_TUNING, type FineTuningRow } from '../../training/fine-tuning.js';
 import { inRunsOfLookAlikes } from '../../training/look-alikes.js';
 import type { Job } from '../job.js';
-import { withTunedEncoder } from '../stages/encoder/tuned-encoder.js';
+import { ENCODER_MODEL, withTunedEncoder } from '../stages/encoder/tuned-encoder.js';
 
 const SCHEDULE = { batch: 128, mostSteps: 100, mostEpochs: 4 };
 
@@ -43,12 +43,15 @@ function fineTuningOn(given: string[][], { settings, task }: Job): FineTuning {
 export async function encodeLists(job: Job, lists: string[][], known: string[][]): Promise<NameVectors[]> {
   const { settings, stages, cpu, task } = job;
   const name = settings.encoder as string;
-  const inputs = [encoderIdentity(name), lists, known, FINE_TUNING, SCHEDULE, settings.seed, settings.precision];
-  const { tensors } = await stages.tensors({ name: 'encoder', version: 2, inputs }, ['expanded', 'floor'], async () =>
-    withTunedEncoder(job, await findEncoder(name, task), fineTuningOn(known, job), async (network) => ({
-      expanded: toStored(await encodeNames(network, lists.flat(), task)),
-      floor: packArray(Float32Array.of(new NameEncoder(network).floor())),
-    })),
+  const inputs = [await encoderIdentity(name), lists, known, FINE_TUNING, SCHEDULE, settings.seed, settings.precision];
+  const { tensors } = await stages.tensors(
+    { name: 'encoder', version: 2, inputs, beside: [ENCODER_MODEL] },
+    ['expanded', 'floor'],
+    async () =>
+      withTunedEncoder(job, await findEncoder(name, task), fineTuningOn(known, job), async (network) => ({
+        expanded: toStored(await encodeNames(network, lists.flat(), task)),
+        floor: packArray(Float32Array.of(new NameEncoder(network).floor())),
+      })),
   );
   let end = 0;
   return lists.map(({ length }) => {

@@ -1,14 +1,16 @@
 // Discovery in a list of names, with no text.
 
-import { counted, reportAndYield } from '../../base/task.js';
+import { memoised } from '../../base/collections.js';
+import { blocking, counted, reportAndYield } from '../../base/task.js';
 import { TermList } from '../../corpus/term-list.js';
-import { linearLogits } from '../../learn/conditional-logit.js';
 import { averageLinkage, MISSING_LOGIT } from '../../learn/linkage.js';
 import { sigmoid } from '../../learn/logistic.js';
-import { type NamePairs, namePairs, PAIR_COLUMNS, pairRow } from '../../linking/grouping/name-pairs.js';
+import { type NamePairs, namePairs, PAIR_COLUMNS, pairLogitsOf, pairRow } from '../../linking/grouping/name-pairs.js';
 import { fitOnSyntheticLists, splitKnown } from '../../linking/grouping/synthetic-lists.js';
 import { COLUMN, NameIndex } from '../../linking/name-index.js';
 import { defaultWeights } from '../../linking/weights.js';
+import { compareIdentifiers } from '../../names/identifiers.js';
+import { spell } from '../../names/spelling.js';
 import { keyOf } from '../../store/stages.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
@@ -21,12 +23,14 @@ import { addKnowledge } from '../stages/terms.js';
 import { encodeLists } from './encoder.js';
 
 const AT_THE_CUT = 0.5;
+/** The highest log-odds of two names whose numbers, signs or labels conflict. */
+const CONFLICT_LOGIT = -1.5;
 const NO_FEATURES = new Float32Array(PAIR_COLUMNS.length);
 
 function relationOf(row: Float32Array): Relation {
   if (row[COLUMN.sameLetters] || row[COLUMN.sameBag]) return 'spelling';
   if (row[COLUMN.ofQuery] > 0.84) return 'form';
-  if (row[COLUMN.slipsForLength] > 0.5) return 'spelling';
+  if (row[COLUMN.typosForLength] > 0.5) return 'spelling';
   return row[COLUMN.initials] || row[COLUMN.abbreviation] > 0.5 ? 'abbreviation' : 'synonym';
 }
 
@@ -62,10 +66,7 @@ function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed
       for (const b of set) if (a !== b) levels.set(pairKey(a, b), levels.get(pairKey(a, b)) ?? MISSING_LOGIT);
   for (const set of knowledge.sets)
     for (const a of set.filter((term) => term < listed))
-      outside.set(
-        a,
-        set.filter((term) => term >= listed),
-      );
+      outside.set(a, [...(outside.get(a) ?? []), ...set.filter((term) => term >= listed)]);
   for (const [key, level] of [...levels].filter(([, one]) => one > -FILLED.below))
     for (const [a, b] of [pairOf(key), pairOf(key).reverse()])
       for (const other of outside.get(a) ?? [])
@@ -98,23 +99,28 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
   const pairs: NamePairs[] = [];
   for (const [at, listNames] of all.entries()) {
     await reportAndYield(task, { stage: 'comparing names', done: at, total: all.length, unit: 'lists' });
-    pairs.push(namePairs(new NameIndex(listNames, nameVectors[at])));
+    pairs.push(await blocking(task, () => namePairs(new NameIndex(listNames, nameVectors[at]))));
   }
 
   const start = defaultWeights('group', !!settings.encoder, PAIR_COLUMNS);
   const withPairs = synthetic.map((list, at) => ({ ...list, pairs: pairs[at + 1] }));
-  const fitted = synthetic.length > 0 ? fitOnSyntheticLists(start, withPairs, pairs[0], names.length) : undefined;
+  const fitted =
+    synthetic.length > 0
+      ? await blocking(task, () => fitOnSyntheticLists(start, withPairs, pairs[0], names.length))
+      : undefined;
   const threshold = fitted && !keepsThreshold ? AT_THE_CUT : settings.threshold;
   if (fitted)
     task.onNotice?.(
       `on ${counted(synthetic.length, 'list')} made of known sets, the F1 over pairs is ${fitted.f1.toFixed(2)}`,
     );
-  const levels = levelsOf(
-    names.length,
-    pairs[0],
-    linearLogits(fitted?.weights ?? start, pairs[0].rows),
-    fitted?.cut ?? 0,
-  );
+  const logits = pairLogitsOf(fitted?.weights ?? start, pairs[0]);
+  const levels = await blocking(task, () => levelsOf(names.length, pairs[0], logits, fitted?.cut ?? 0));
+  // Pairs that only a chain of merges brings together have not been compared yet.
+  const spellingOf = memoised((name: number) => spell(names[name]));
+  for (const [key, level] of levels) {
+    const [a, b] = pairOf(key);
+    if (compareIdentifiers(spellingOf(a), spellingOf(b)).conflict) levels.set(key, Math.min(level, CONFLICT_LOGIT));
+  }
   addKnownNames(levels, knowledge, names.length);
   const shown = {
     spelling: COLUMN.grams,

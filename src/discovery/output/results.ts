@@ -11,7 +11,7 @@ import { Stages } from '../../store/stages.js';
 import type { Knowledge } from '../labels.js';
 import type { ScoredPairs } from '../pairs.js';
 
-const RESULTS_FILE = 'discovery.safetensors';
+export const RESULTS_FILE = 'discovery.safetensors';
 /** The stages that the other commands read. */
 export const SERVED_STAGES = ['contexts', 'fasttext', 'network'];
 

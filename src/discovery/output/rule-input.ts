@@ -4,7 +4,7 @@ import { append, groupBy, memoised, range } from '../../base/collections.js';
 import { quoted } from '../../base/errors.js';
 import { counted, type Task } from '../../base/task.js';
 import { isMangled, type Rule } from '../../formats/solr.js';
-import { contrasts } from '../../text/difference.js';
+import { contrasts } from '../../names/identifiers.js';
 import { type Knowledge, Labels, ruledPairs } from '../labels.js';
 import { A_BECOMES_B, B_ADDS_A, BOTH_WAYS, LEAST_LINK, NO_RULE, pairKey, pairOf, RELATIONS } from '../pairs.js';
 import type { Results } from './results.js';

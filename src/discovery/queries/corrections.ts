@@ -1,13 +1,15 @@
 // Candidate corrections of query words: respellings, splits, joins and synonyms that occur in the documents.
 
 import { append, range } from '../../base/collections.js';
-import { typingDistance } from '../../base/edit-distance.js';
 import type { TokenFile } from '../../corpus/token-file.js';
+import { deletionsOf, typoCost } from '../../names/compare.js';
+import { GramIndex } from '../../names/gram-index.js';
+import { compareIdentifiers } from '../../names/identifiers.js';
+import { foldLetters, spell } from '../../names/spelling.js';
 import { abbreviationFit } from '../../text/abbreviations.js';
 import { sameStem } from '../../text/difference.js';
 import type { Lexicon } from '../../text/lexicon.js';
 import { lowerCase, wordsOf } from '../../text/tokenizer.js';
-import { SparseIndex, TfIdf } from '../../vectors/sparse.js';
 import type { Relation } from '../pairs.js';
 
 export interface Correction {
@@ -25,6 +27,8 @@ const COST_OF_SYNONYM = 1.5;
 const COST_OF_REAL_WORD = 5.5;
 /** A word that occurs at most this often in the documents may be a typo there too. */
 export const STRAY = 2;
+const MOST_EDITS = 4;
+const ACCENT_COST = 0.2;
 const NEAREST_SPELLINGS = 60;
 const LONGEST_WORD = 30;
 /** A sense that makes up less of a word's uses is not what was meant. */
@@ -35,8 +39,7 @@ const reachOf = ({ length }: string): number => (length < 4 ? 0.4 : length < 6 ?
 
 export class QueryCorrector {
   private readonly words: string[];
-  private readonly grams: TfIdf;
-  private readonly index: SparseIndex;
+  private readonly index: GramIndex;
   /** SymSpell's index of words by their one-letter deletions. It finds near spellings that share few n-grams. */
   private readonly byDeletion = new Map<string, string[]>();
 
@@ -47,8 +50,7 @@ export class QueryCorrector {
     this.words = corpus.lexicon.words.filter(
       (word) => /^\p{L}+$/u.test(word) && word.length > 2 && word.length <= LONGEST_WORD,
     );
-    this.grams = new TfIdf(this.words);
-    this.index = new SparseIndex(this.grams.vectors);
+    this.index = new GramIndex(this.words);
     for (const word of this.words)
       if (word.length < 8) for (const rest of deletionsOf(word)) append(this.byDeletion, rest, word);
   }
@@ -63,18 +65,13 @@ export class QueryCorrector {
 
   private respellings(word: string): Correction[] {
     if (!/^\p{L}+$/u.test(word)) return [];
-    const [found, scores] = [new Int32Array(NEAREST_SPELLINGS), new Float32Array(NEAREST_SPELLINGS)];
-    this.index.search(this.grams.vectorOf(word), found, scores);
     const near = [
-      ...Array.from(
-        found.filter((_, at) => scores[at] > 0),
-        (at) => this.words[at],
-      ),
+      ...this.index.search(word, NEAREST_SPELLINGS).map((at) => this.words[at]),
       ...deletionsOf(word).flatMap((rest) => this.byDeletion.get(rest) ?? []),
     ];
     const isReal = this.isRealWord(word);
     return [...new Set(near)].flatMap((other): Correction[] => {
-      const distance = typingDistance(word, other);
+      const distance = foldLetters(word) === foldLetters(other) ? ACCENT_COST : typoCost(word, other, MOST_EDITS);
       return distance > reachOf(word)
         ? []
         : [{ words: [other], relation: 'spelling', cost: COST_OF_TYPO * distance + (isReal ? COST_OF_REAL_WORD : 0) }];
@@ -139,10 +136,10 @@ export class QueryCorrector {
     const synonyms = typed.every(({ length }) => length > 1)
       ? this.synonyms(typed.join(' ')).filter((correction) => !isPart(correction))
       : [];
-    return [...spellings, ...synonyms].filter(({ words }) => words.every((one) => this.corpus.countOf(one) > 0));
+    return [...spellings, ...synonyms].filter(
+      ({ words }) =>
+        words.every((one) => this.corpus.countOf(one) > 0) &&
+        !compareIdentifiers(spell(typed.join(' ')), spell(words.join(' '))).conflict,
+    );
   }
-}
-
-function deletionsOf(word: string): string[] {
-  return [word, ...range(word.length).map((at) => word.slice(0, at) + word.slice(at + 1))];
 }

@@ -22,7 +22,7 @@ export async function findRulesOfLog(
 ): Promise<{ queries: QueryRules; lists: Lists }> {
   const { queries: log, lexicon } = lists;
   if (!log) return { queries: { rules: [], decisions: new Map() }, lists };
-  const stage = { name: 'queries', version: 2, inputs: [text.key, lexicon.key, [...log]] };
+  const stage = { name: 'queries', version: 3, inputs: [text.key, lexicon.key, [...log]] };
   const { tensors } = await stages.tensors(stage, ['rules'], async () => {
     const corpus = await text.words();
     const language = languageOf((word) => corpus.countOf(word));

@@ -3,6 +3,7 @@
 import { concatenated, indicesWhere, rowsAt } from '../../base/collections.js';
 import { columnIndices } from '../../learn/features.js';
 import { mlpLogits } from '../../learn/mlp.js';
+import { compareIdentifiers } from '../../names/identifiers.js';
 import { ContextMatch } from '../features/context-match.js';
 import type { PairFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
@@ -10,7 +11,7 @@ import { rerankingInputsOf } from '../features/reranking-features.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import { holdOut, type Knowledge, Labels, ruledPairs } from '../labels.js';
 import type { ScoredPairs } from '../pairs.js';
-import { distinctPairs, pairKey, RELATIONS, type TermPairs } from '../pairs.js';
+import { distinctPairs, LEAST_LINK, pairKey, RELATIONS, type TermPairs } from '../pairs.js';
 import { fineTunedOn } from '../stages/encoder/fine-tuning-pairs.js';
 import { calibrate } from './calibration.js';
 import { featuresOf, labelsOf } from './candidates.js';
@@ -20,6 +21,8 @@ import type { StageOutputs } from './stage-outputs.js';
 
 /** Predicted scores are capped here, so that only a pair that the user has stated scores 1. */
 const MOST_SCORE = 0.9999;
+/** A pair whose numbers, signs or labels conflict keeps this much of its score, whatever the models say. */
+const CONFLICTING = 0.25;
 
 /** The second-pass ranker's log-odds, after it has been fitted to the user's decisions. */
 function decidedRanking(
@@ -129,9 +132,14 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const { knowledge } = outputs;
   const { training, held } = holdOut(knowledge);
   const isFineTunedOn = outputs.encoder && fineTunedOn(outputs.encoder.fineTuning);
+  const { all } = outputs.names;
+  const conflicts = (pair: number): boolean =>
+    compareIdentifiers(all[classified.a[pair]].spelling, all[classified.b[pair]].spelling).conflict;
   const calibrated = (ranking: Float32Array, known: Knowledge): ScoredPairs => ({
     ...classified,
-    scores: calibrate({ ...classified, ranking }, new Labels(known), isFineTunedOn),
+    scores: calibrate({ ...classified, ranking }, new Labels(known), isFineTunedOn).map((score, pair) =>
+      score > LEAST_LINK && conflicts(pair) ? Math.max(LEAST_LINK, CONFLICTING * score) : score,
+    ),
   });
   const features = featuresOf(outputs);
   const inputs = rerankingInputsOf(outputs, features);

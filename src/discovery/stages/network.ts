@@ -147,12 +147,16 @@ export async function learnNetwork(
     settings.network_steps,
     settings.precision,
   ];
-  const { key, tensors } = await stages.tensors({ name: 'network', version: 1, inputs }, ['means'], async () => {
-    await trainNetwork(path, evidence, surePartners(terms, evidence), vectors.fasttext, settings, backend, task);
-    const means = await withNetwork(path, evidence, backend, (network, source) =>
-      encodeAll(network, averagedContexts(evidence), (contexts) => ({ source, contexts }), 'encoding terms', task),
-    );
-    return { means: toStored(means) };
-  });
+  const { key, tensors } = await stages.tensors(
+    { name: 'network', version: 1, inputs, beside: [MODEL_FILE] },
+    ['means'],
+    async () => {
+      await trainNetwork(path, evidence, surePartners(terms, evidence), vectors.fasttext, settings, backend, task);
+      const means = await withNetwork(path, evidence, backend, (network, source) =>
+        encodeAll(network, averagedContexts(evidence), (contexts) => ({ source, contexts }), 'encoding terms', task),
+      );
+      return { means: toStored(means) };
+    },
+  );
   return { key, path, means: centreInPlace(toMatrix(tensors.means)) };
 }

@@ -48,14 +48,19 @@ export function scanText(
   text: Text,
   terms: TermList,
 ): Promise<Keyed<{ path: string }>> {
-  const stage = { name: 'scan', version: 2, inputs: [text.key, terms.entries()] };
+  const stage = {
+    name: 'scan',
+    version: 2,
+    inputs: [text.key, terms.entries()],
+    beside: ['.words', '.written', '.written.words'],
+  };
   const options = { ...text.reading, terms: { list: terms, tokens: terms.tokens() } };
   if (shard && settings.stage === 'scan')
     return stages.file({ ...stage, name: shardName('scan', shard) }, (path) =>
       scanCorpus(text.files, path, { ...options, shard }),
     );
-  return stages.file(stage, (path) => {
-    const parts = stages.shards(stage);
+  return stages.file(stage, async (path) => {
+    const parts = await stages.shards(stage);
     return parts ? mergeScans(parts, path, options) : scanCorpus(text.files, path, options);
   });
 }

@@ -17,7 +17,7 @@ import { MOST_TERMS, searchesGraphs } from '../settings.js';
 import type { Text } from './scan.js';
 
 const LEAST_TERM_COUNT = 5;
-const FOUND_TERMS_FILE = 'found_terms.txt';
+export const FOUND_TERMS_FILE = 'found_terms.txt';
 
 async function foundTerms({ stages, shard, task }: Job, text: Text, lexicon: LexiconChoice): Promise<Term[]> {
   const stage = { name: 'terms', version: 3, inputs: [text.key, lexicon.key] };

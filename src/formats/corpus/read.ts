@@ -1,9 +1,11 @@
 // Lists the files of a corpus, detects each one's format, and reads its documents.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isNew } from '../../base/collections.js';
 import { explainFileError, InputError } from '../../base/errors.js';
 import { counted, type Task } from '../../base/task.js';
+import { isBinaryTable } from '../binary-tables.js';
 import { displayName, HTML_START, STANDARD_INPUT } from '../bytes.js';
 import { peekText, readText, splitLines } from '../text.js';
 import type { CorpusFormat, CorpusOptions, Document, DocumentReader, Source } from './document.js';
@@ -19,6 +21,8 @@ const BY_EXTENSION: Record<string, Format> = {
   xhtml: 'html',
   csv: 'csv',
   tsv: 'csv',
+  xlsx: 'csv',
+  parquet: 'csv',
   jsonl: 'jsonl',
   ndjson: 'jsonl',
   json: 'json',
@@ -27,6 +31,8 @@ const BY_EXTENSION: Record<string, Format> = {
   tei: 'xml',
   bioc: 'bioc',
 };
+/** Files that only a folder from `discover`, or a training run, has. */
+const RESULT_MARKS = ['discovery.safetensors', 'stages/discover.json', 'stages/scan.key', 'checkpoint.safetensors'];
 const PLAIN_EXTENSIONS = ['', 'txt', 'text', 'rst', 'xml'];
 
 const extensionOf = (path: string): string =>
@@ -52,6 +58,10 @@ export function listCorpus(inputs: string[], task: Task, excluded?: string): Cor
       return readable ? [{ path, inFolder }] : [];
     }
     if (!isNew(visited, realpathSync(path))) return [];
+    if (inFolder && RESULT_MARKS.some((mark) => existsSync(join(path, mark)))) {
+      task.onNotice?.(`passed over ${path}, which holds results of SynonymNet`);
+      return [];
+    }
     const names = readdirSync(path)
       .filter((name) => !name.startsWith('.'))
       .sort();
@@ -95,6 +105,7 @@ function detectFormat(path: string, head: string, options: CorpusOptions): Forma
   const extension = extensionOf(path);
   const named = Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined;
   const firstLine = head.trimStart().split(/[\r\n]/, 1)[0];
+  if (isBinaryTable(path)) return 'csv';
   const marked = named === 'markdown' ? undefined : formatOfTags(head, extension);
   if (marked) return marked;
   if (HTML_START.test(head) && named !== 'markdown') {

@@ -1,7 +1,9 @@
 // Changes the text of a corpus file in place, and leaves its markup, other fields and every other byte alone.
+
 import { InputError } from '../../base/errors.js';
+import { isBinaryTable } from '../binary-tables.js';
 import { jsonTokens, parseData } from '../json.js';
-import { guessDialect, unclosedQuote } from '../table.js';
+import { firstQuotedLine, guessDelimiter, inWholeCells, isQuotedFrom, unclosedQuote } from '../table.js';
 import { inWholeLines, MAX_LINE_LENGTH, wholeText } from '../text.js';
 import { outsideAddresses } from './addresses.js';
 import { type HtmlView, viewOfField, viewOfHtml } from './html.js';
@@ -17,7 +19,7 @@ export interface Editor {
   onLeft(count: number): void;
 }
 
-function safeEdits(text: string, lines: boolean, editor: Editor): Edit[] {
+export function safeEdits(text: string, lines: boolean, editor: Editor): Edit[] {
   const all = editor.edits(text, lines);
   const safe = outsideAddresses(text, all);
   editor.onLeft(all.length - safe.length);
@@ -127,7 +129,8 @@ async function* rewriteJsonLines({ pieces, name, options }: OpenCorpusFile, edit
 
 async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
   const field = (options.text_field ?? 'text').toLowerCase();
-  let [pending, delimiter, quoting, column, rows] = ['', '', true, 0, 0];
+  let [pending, head, delimiter, column, rows] = ['', '', '', 0, 0];
+  let quoting: boolean | undefined;
   let wanted: number | undefined;
   const editsOf = (text: string): Edit[] => editsOfField(text, name, editor);
   function editCell(cell: string): string {
@@ -137,9 +140,13 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
       ? `"${QUOTED_CELL.write(edited)}"`
       : edited;
   }
-  for await (const piece of inWholeLines(pieces, name)) {
+  for await (const piece of inWholeCells(pieces, name)) {
     pending += piece;
-    if (!delimiter) ({ delimiter, quoting } = guessDialect(piece.slice(0, 1 << 16), name, field));
+    head ||= piece.slice(0, 1 << 16);
+    delimiter ||= guessDelimiter(head, name, field);
+    if (delimiter !== '\t') quoting = true;
+    else if (quoting === undefined && firstQuotedLine(piece) >= 0)
+      quoting = isQuotedFrom(piece.slice(firstQuotedLine(piece)), head);
     const plain = `[^${delimiter}\\r\\n]*`;
     const pattern = quoting ? `\\ufeff?"[^"]*(?:""[^"]*)*"(?!")${plain}|(?!")${plain}` : plain;
     const cells = new RegExp(`(${pattern})([${delimiter}]|\\r\\n?|\\n|$)`, 'y');
@@ -164,6 +171,8 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
 /** The file's whole text, with the edits made. It has to be opened `verbatim`. */
 export async function* rewrite(file: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
   const { format, pieces, name } = file;
+  if (isBinaryTable(name))
+    throw new InputError(`--replace does not rewrite ${name}`, 'Tag it without --replace, or save it as CSV.');
   if (format === 'text')
     for await (const piece of inWholeLines(pieces, name)) yield applyEdits(piece, safeEdits(piece, true, editor));
   else if (format === 'jsonl') yield* rewriteJsonLines(file, editor);

@@ -4,7 +4,7 @@ import { isExport, type ListCell, type ListTable } from './columns.js';
 import { readHeading } from './headings.js';
 
 /** What databases and spreadsheets write for an empty cell. "NA" is left alone, since it is also sodium. */
-const NOTHING = /^(-|#?N\/A|n\/a|\\N|NULL|NaN|nan|\[\])$/;
+export const NOTHING = /^(-|#?N\/A|n\/a|\\N|NULL|NaN|nan|\[\])$/;
 const PYTHON_LIST = /^[[{(]\s*['"].*['"],?\s*[\]})]$/s;
 /** A column is split at the first of these that occurs in it. A comma between digits belongs to a chemical's name. */
 const SEPARATORS: [name: string, pattern: RegExp][] = [

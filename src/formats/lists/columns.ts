@@ -3,7 +3,7 @@
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { columnNamed, type Grid } from './grid.js';
-import { areIds, areNumbers, EXPORT_HEADER, type Role, readHeading } from './headings.js';
+import { areCodes, areIds, areNumbers, EXPORT_HEADER, type Role, readHeading } from './headings.js';
 import type { ListOptions } from './settings.js';
 
 /** A cell from JSON may already be a list. */
@@ -97,7 +97,18 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
   const { header } = table;
   const [preferred, synonyms, unknown] = [having('preferred'), having('synonym'), having(undefined)];
   const hasId = having('id').length > 0;
-  if (!header) return preferredFirst(table, withoutKinds(table, unknown, hasId));
+  const ambiguous = (problem: string): InputError =>
+    new InputError(`${table.placeOf(table.rows[0]?.line ?? 1)} ${problem}`, FLAGS);
+  if (!header) {
+    const columns = withoutKinds(table, unknown, hasId);
+    // Beside an id, a column that repeats across ids says where or what a thing is.
+    const [id] = having('id');
+    if (hasId && columns.length > 1 && !repeats(table, id) && columns.some((column) => repeats(table, column)))
+      throw ambiguous(
+        'starts a table without a header, in which a column of text repeats: it may hold names or something else',
+      );
+    return preferredFirst(table, columns);
+  }
   // Next to a name column, "label" holds a category, and a heading such as "chemical name" names something else.
   const isLabel = (column: number): boolean => /^labels?$/i.test(header[column]);
   const all = having('name').filter((column, _, named) => !isLabel(column) || named.length + preferred.length === 1);
@@ -114,16 +125,15 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
     (readHeading(header[known[0]]).plural || having('id').some((column) => repeats(table, column)));
   if (isWhole) return known;
   const open = [...preferred, ...all, ...unknown];
-  if (open.length <= 2)
-    return preferred.length > 0
-      ? open
-      : preferredFirst(
-          table,
-          open.sort((a, b) => a - b),
-        );
-  throw new InputError(
-    `${table.placeOf(table.rows[0]?.line ?? 1)} is under a header that does not say where the synonyms are: ${header.slice(0, 20).map(quoted).join(', ')}`,
-    FLAGS,
+  const described = having('other').filter((column) => /descr/i.test(header[column]));
+  if (open.length === 0 && hasId && described.length === 1) return described;
+  // A column whose heading says nothing may hold cities, brands or codes. It is read only where it can be nothing but names.
+  if (open.length <= 1 && !(open.length === 1 && unknown.length === 1 && !hasId && areCodes(cellsOf(table, open[0]))))
+    return open;
+  if (known.length === 1 && hasId) return known;
+  if (preferred.length === 1 && open.length === 2) return open;
+  throw ambiguous(
+    `is under a header that does not say where the synonyms are: ${header.slice(0, 20).map(quoted).join(', ')}`,
   );
 }
 
@@ -138,7 +148,10 @@ export function chooseColumns(table: ListTable, { name_column, synonym_column, i
   if (id !== undefined) roles[id] = 'id';
   for (const column of name) roles[column] = table.header ? 'preferred' : undefined;
   for (const column of synonyms ?? []) roles[column] = table.header ? 'synonym' : undefined;
-  const guessed = name.length > 0 && synonyms ? [] : chooseNames(table, roles);
+  const isSettled =
+    name.length > 0 &&
+    (synonyms || (roles.length > 2 && !roles.includes('synonym') && (table.header || roles.includes('id'))));
+  const guessed = isSettled ? [] : chooseNames(table, roles);
   const others = synonyms
     ? [...guessed.filter((column) => !synonyms.includes(column)).slice(0, 1), ...synonyms]
     : guessed;

@@ -1,7 +1,9 @@
 // Reads a tabular list into cells, and finds its header.
 
 import { Readable } from 'node:stream';
+import { chunks } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import { isBinaryTable, isParquet } from '../binary-tables.js';
 import type { TableRow } from '../table.js';
 import type { Line } from '../text.js';
 import { isHeader, knownHeadings } from './headings.js';
@@ -19,7 +21,7 @@ export interface Grid {
 const HEADER_WITHIN_ROWS = 6;
 const COMPARED_ROWS = 200;
 
-export const hasTableName = (name: string): boolean => /\.[ct]sv(\.gz|\.bz2)?$/i.test(name);
+export const hasTableName = (name: string): boolean => /\.[ct]sv(\.gz|\.bz2)?$/i.test(name) || isBinaryTable(name);
 
 const isNamed = (cell: string, flag: string): boolean => cell.toLowerCase() === flag.trim().toLowerCase();
 
@@ -40,7 +42,7 @@ export function columnNamed(
 }
 
 /** Removes the leading comments, and later ones of the form "# …". A header in a leading comment is preserved. */
-function withoutComments(lines: Line[]): string {
+function withoutComments(lines: Line[]): string[] {
   const first = lines.findIndex(({ text }) => text.trim() && !text.startsWith('#'));
   const top = lines.slice(0, first < 0 ? lines.length : first);
   const header = top.findLast(
@@ -60,7 +62,7 @@ function withoutComments(lines: Line[]): string {
         : /^#+( [^\t]*)?$/.test(line.text) && !/\S,\S/.test(line.text);
     return isComment ? '' : line.text;
   };
-  return lines.map(kept).join('\n');
+  return lines.map(kept);
 }
 
 /**
@@ -76,9 +78,11 @@ function hasTitle(rows: TableRow[], firstWide: number): boolean {
 /** `named` are the headings that flags give. */
 export async function readGrid(lines: Line[], { name, options }: ListSource, named: string[]): Promise<Grid> {
   const { readTable, withoutFormulaGuard } = await import('../table.js');
+
+  const blocks = Array.from(chunks(withoutComments(lines), 2048), (some) => `${some.join('\n')}\n`);
   const all: TableRow[] = [];
   // Skip the line of dashes under the header of a Markdown table.
-  for await (const { cells, line } of readTable(Readable.from([withoutComments(lines)]), name, options))
+  for await (const { cells, line } of readTable(Readable.from(blocks), name, options))
     if (!cells.every((cell) => /^\s*(:?-{3,}:?)?\s*$/.test(cell)))
       all.push({ cells: cells.map((cell) => withoutFormulaGuard(cell.trim())), line });
   const filled = (at: number): string[] => all[at].cells.filter(Boolean);
@@ -89,6 +93,7 @@ export async function readGrid(lines: Line[], { name, options }: ListSource, nam
   );
   const below = all.slice(firstWide + 1, COMPARED_ROWS).map(({ cells }) => cells);
   const first = [
+    isParquet(name) ? 0 : -1,
     top.findIndex(({ cells }) =>
       cells.some((cell) => named.some((flag) => !/^\d+$/.test(flag) && isNamed(cell, flag))),
     ),

@@ -88,6 +88,9 @@ export function areIds(cells: string[]): boolean {
   );
 }
 
+/** Such as "AB-100", "J11.1" and "US". They may be ids or abbreviations, which only a heading can tell apart. */
+export const areCodes = (cells: string[]): boolean => nearlyAll(cells, /^(?=.*[A-Z\d])[A-Z\d][A-Z\d._/-]{0,19}$/);
+
 const UNMISTAKABLE = /s[iy]n[oóô]n[iy]|alias|variant|canonical|preferred|abbreviation|acronym|синоним|同义词|同義語/i;
 const PROGRAMMERS = /^[\p{L}\d]+(_[\p{L}\d]+)+$|^\p{L}\p{Ll}+(\p{Lu}\p{L}+)+$/u;
 const CAPITALISED = /^\p{Lu}\p{Ll}+( \p{L}+){0,2}$/u;
@@ -111,6 +114,19 @@ export function isHeader(cells: string[], below: string[][]): boolean {
     (columns[column].length > 1 || readHeading(cell).role !== undefined) &&
     (areNumbers(columns[column]) || areIds(columns[column]));
   if (cells.some((cell, column) => (cell || column === 0) && headsCodes(cell, column))) return true;
+  // Lower-case words over codes, or over capitalised names, are headings.
+  const isCapitalised = (column: string[]): boolean =>
+    column.length > 1 && column.every((cell) => /^[\p{Lu}\d]/u.test(cell));
+  if (
+    filled.every((cell) => /^\p{Ll}[\p{Ll}\d_]+$/u.test(cell)) &&
+    columns.some((column) => column.length > 1 && areCodes(column))
+  )
+    return true;
+  if (filled.length > 1 && filled.every((cell) => /^\p{Ll}+$/u.test(cell)) && columns.every(isCapitalised)) return true;
+  if (
+    cells.some((cell, column) => readHeading(cell).role === 'id' && readHeading(cell).bare && areCodes(columns[column]))
+  )
+    return true;
   const standsOut = (style: RegExp, sign: RegExp, least: number): boolean =>
     below.length >= least &&
     filled.every((cell) => style.test(cell)) &&

@@ -139,11 +139,36 @@ function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
   return { rules: asRules(entriesAsSets(map)), remarks: [`read as ${form}`] };
 }
 
+const MEILISEARCH_KEYS = [
+  'rankingRules',
+  'searchableAttributes',
+  'displayedAttributes',
+  'filterableAttributes',
+  'typoTolerance',
+];
+
+/** In Meilisearch an entry goes one way, unless its synonyms list it too. */
+function fromMeilisearch(synonyms: JsonObject, source: ListSource): List {
+  const wrong = Object.keys(synonyms).find((word) => !isNames(synonyms[word]));
+  if (wrong) throw notRead(`${source.name}: the entry ${quoted(wrong)}`, 'is not a list of synonyms');
+  const map = new Map(Object.entries(synonyms as Record<string, string[]>));
+  const listing = (word: string, isMutual: boolean): string[] =>
+    (map.get(word) as string[]).filter((other) => !!map.get(other)?.includes(word) === isMutual);
+  const words = [...map.keys()];
+  const sets = mutualSets(new Map(words.map((word) => [word, listing(word, true)]))).filter(({ length }) => length > 1);
+  const oneWay = words
+    .filter((word) => listing(word, false).length > 0)
+    .map((word) => ({ from: [word], to: [word, ...listing(word, false)] }));
+  return { rules: [...oneWay, ...asRules(sets)], remarks: ["read as Meilisearch's settings"] };
+}
+
 function fromObject(json: JsonObject, source: ListSource): List {
   if (Object.values(json).every(isScores)) return fromWordMap(json, source, NAME_MAP);
   if ('@context' in json || '@graph' in json)
     throw notRead(source.name, 'is JSON-LD', 'Export it as Turtle, or convert it');
   if (isRecord(json.managedMap)) return fromWordMap(json.managedMap, source, "Solr's managed synonyms");
+  if (isRecord(json.synonyms) && MEILISEARCH_KEYS.some((key) => key in json))
+    return fromMeilisearch(json.synonyms, source);
   const filters = rulesInSettings(json);
   if (filters.length > 0) return fromStrings(filters, source, "the synonym filters of Elasticsearch's settings");
   const keys = Object.keys(json);

@@ -10,6 +10,11 @@ import { type Line, peekText, readText, splitLines, wholeText } from '../text.js
 import type { ListOptions } from './settings.js';
 
 export const MAX_NAME_LENGTH = 1000;
+
+import { getHeapStatistics } from 'node:v8';
+
+const BYTES_PER_NAME = 1000;
+const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
 const PASTE_MARKS_WITHIN = 4096;
 /** A file with this first line is read as Solr rules, without format detection. */
 export const SOLR_MARK = '# Solr rules';
@@ -31,6 +36,8 @@ export interface List {
   rules: (Rule & { id?: string })[];
   remarks: Remarks;
   hasColumns?: boolean;
+  /** Nothing showed the file's form, so it was taken as Solr rules. */
+  isSolr?: boolean;
 }
 
 export type ListReader = (source: ListSource) => Promise<List>;
@@ -57,9 +64,17 @@ export async function openList(path: string, options: ListOptions): Promise<List
   };
 }
 
-export async function allLines({ pieces, name }: ListSource): Promise<Line[]> {
+export async function allLines({ pieces, name, options }: ListSource): Promise<Line[]> {
   const blocks: Line[][] = [];
-  for await (const block of splitLines(pieces, name)) blocks.push(block);
+  let fitting = (getHeapStatistics().heap_size_limit - YOUNG_GENERATION_BYTES) / BYTES_PER_NAME;
+  for await (const block of splitLines(pieces, name)) {
+    blocks.push(block);
+    if (block[block.length - 1].number <= fitting) continue;
+    options.onNotice?.(
+      `warning: ${name} has over ${counted(Math.max(0, Math.round(fitting)), 'line')}, at about 1 kB each, so Node's heap may run out; raise it with NODE_OPTIONS=--max-old-space-size=MB`,
+    );
+    fitting = Number.POSITIVE_INFINITY;
+  }
   return blocks.flat();
 }
 

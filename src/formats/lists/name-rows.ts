@@ -3,13 +3,14 @@
 import { Readable } from 'node:stream';
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import { isParquet } from '../binary-tables.js';
 import { unquote } from '../context-tsv.js';
 import { readTable, type TableRow } from '../table.js';
 import { type Line, splitLines } from '../text.js';
 import { titleOf, widthOf } from './columns.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
 import { knownHeadings } from './headings.js';
-import { announce, holdsForMost, type ListSource, MAX_NAME_LENGTH, openList } from './list.js';
+import { announce, holdsForMost, type ListSource, leftOut, MAX_NAME_LENGTH, openList } from './list.js';
 import { readerOf } from './recognise.js';
 import type { ListOptions } from './settings.js';
 import { chooseColumn, isTable } from './terms.js';
@@ -42,11 +43,16 @@ type Source = ListSource & { options: NameOptions };
 /** As `uniq -c` writes it. */
 const COUNTED = /^ *(\d+) (.*)$/s;
 
+const emptyRows = (count: number, others: number): NameRow[] =>
+  range(count).map(() => ({ name: '', others: Array(others).fill('') }));
+
 function plainRows(first: Line[], blocks: AsyncIterable<Line[]>, source: Source): NameRows {
   const { header = 'auto' } = source.options;
   const texts = first.map(({ text }) => text);
   const isHeaded =
-    header === 'auto' ? hasTableName(source.name) && knownHeadings([texts[0].trim()]) > 0 : header === 'yes';
+    header === 'auto'
+      ? isParquet(source.name) || (hasTableName(source.name) && knownHeadings([texts[0].trim()]) > 0)
+      : header === 'yes';
   const isCounted = texts.every((text) => COUNTED.test(text)) && texts.some((text) => text.startsWith('  '));
   announce(source, [
     isHeaded && `line ${first[0].number}, ${quoted(texts[0])}, is taken as a header`,
@@ -58,12 +64,19 @@ function plainRows(first: Line[], blocks: AsyncIterable<Line[]>, source: Source)
     holdsForMost(texts, (text) => /[,;]/.test(text)) && 'each whole line is a name; --term_column reads it as a table',
   ]);
   async function* rows(): AsyncGenerator<NameRow> {
+    let [last, blank] = [first[0].number - 1, 0];
     for await (const block of blocks)
       for (const { text, number } of block) {
-        if (!text.trim() || (isHeaded && number === first[0].number)) continue;
+        if (!text.trim()) continue;
+        // In a table of one column, a blank line is an empty cell.
+        if (isHeaded) yield* emptyRows(number - last - 1, 0);
+        else blank += number - last - 1;
+        last = number;
+        if (isHeaded && number === first[0].number) continue;
         const [, count = '', name = text] = (isCounted && COUNTED.exec(text)) || [];
         yield { name: checked(unquote(name.trim()), `${source.name}:${number}`), others: isCounted ? [count] : [] };
       }
+    announce(source, [leftOut(blank, 'blank line')]);
   }
   return { headings: isCounted ? ['count'] : [], rows: rows() };
 }
@@ -109,8 +122,16 @@ async function tableRows(first: Line[], blocks: AsyncIterable<Line[]>, source: S
     for await (const block of blocks) yield block.map((line) => `${line.text}\n`).join('');
   }
   async function* rows(): AsyncGenerator<NameRow> {
-    for await (const { cells, line } of readTable(text(), source.name, source.options)) {
+    let empty = 0;
+    for await (const { cells, line } of readTable(text(), source.name, { ...source.options, keepEmpty: true })) {
       if (line <= grid.after) continue;
+      // An empty row keeps its place, so that the results line up with the table. Those at the end are no rows.
+      if (cells.every((cell) => !cell.trim())) {
+        empty++;
+        continue;
+      }
+      yield* emptyRows(empty, others.length);
+      empty = 0;
       if (cells.slice(width).some((cell) => cell.trim()))
         throw new InputError(
           `${grid.placeOf(line)} has ${cells.length} columns, and the table ${width}`,

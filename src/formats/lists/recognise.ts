@@ -117,3 +117,11 @@ export function looksLikeTable(lines: Line[]): boolean {
 export function looksLikeSolr(lines: Line[]): boolean {
   return !(readerOf({ start: lines, name: '' }) || otherFormIn(lines) || looksLikeTable(lines) || proseIn(lines));
 }
+
+/** PostgreSQL's dictionaries separate words by spaces, so only the file's name tells them from a list of names. */
+export function postgresFormIn(lines: Line[], name: string): Sign | undefined {
+  const isTheirs =
+    /\.(syn|rules|ths)$/i.test(name) &&
+    holdsForMost(lines, ({ text }) => /^[^,]+\s[^,]+$/.test(text) && !hasArrow(text));
+  return isTheirs ? { line: lines[0], what: "one of PostgreSQL's synonym dictionaries" } : undefined;
+}

@@ -1,6 +1,8 @@
 // Reads synonym sets in any supported format.
 
+import { increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import { blocking } from '../../base/task.js';
 import { parseSolr, type Rule, rulesAsSets } from '../solr.js';
 import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
@@ -15,7 +17,7 @@ import {
   openList,
   tidy,
 } from './list.js';
-import { looksLikeTable, otherFormIn, proseIn, readerOf, type Sign } from './recognise.js';
+import { looksLikeTable, otherFormIn, postgresFormIn, proseIn, readerOf, type Sign } from './recognise.js';
 import { COLUMN_FLAGS, type ListOptions } from './settings.js';
 import { tableAsList } from './table.js';
 
@@ -52,11 +54,11 @@ const readRulesOrTable: ListReader = async (source) => {
   if (options.synonyms_format === 'table' || named.length > 0)
     return tableAsList(await readGrid(lines, source, named), options);
   const filled = filledLines(lines);
-  refuse(name, otherFormIn(filled));
-  if (!hasTableName(name) && !looksLikeTable(filled)) return readSolr(lines, name);
+  refuse(name, otherFormIn(filled) ?? postgresFormIn(filled, name));
+  if (!hasTableName(name) && !looksLikeTable(filled)) return { ...readSolr(lines, name), isSolr: true };
   const grid = await readGrid(lines, source, []);
   const rules = rulesIn(grid);
-  if (!rules) return tableAsList(grid, options);
+  if (!rules) return blocking(options, () => tableAsList(grid, options));
   const list = readSolr(rules, name);
   return { ...list, remarks: ['read as Solr rules', ...list.remarks] };
 };
@@ -76,7 +78,20 @@ function tidyRules(rules: List['rules'], file: string): List['rules'] {
     .filter(({ from, to }) => to.length > 0 && from?.length !== 0);
 }
 
-async function readList(path: string, options: ListOptions): Promise<List['rules']> {
+/** "Acme, Inc." is one name, which Solr's format cuts in two. Many sets then end in the same short name. */
+function sharedTail(rules: List['rules']): string | false {
+  const sets = rules.filter(({ from, to }) => !from && to.length > 1);
+  const tails = new Map<string, number>();
+  for (const { to } of sets) if (to[to.length - 1].length <= 12) increment(tails, to[to.length - 1]);
+  const [tail, count] = [...tails].reduce((best, entry) => (entry[1] > best[1] ? entry : best), ['', 0]);
+  return (
+    count >= Math.max(3, sets.length / 20) &&
+    `warning: ${count} sets end in ${quoted(tail)}; if the comma before it belongs to the name, write it as "\\,", or give a table`
+  );
+}
+
+/** With `isDictionary`, a notice also says that plain lines were read as Solr rules. */
+async function readList(path: string, options: ListOptions, isDictionary = false): Promise<List['rules']> {
   const source = await openList(path, options);
   const format = options.synonyms_format ?? 'auto';
   const synonyms_format = format === 'auto' && source.saysSolr ? 'solr' : format;
@@ -85,10 +100,16 @@ async function readList(path: string, options: ListOptions): Promise<List['rules
   const flag = COLUMN_FLAGS.find((one) => options[one]);
   if (flag && !list.hasColumns)
     throw new InputError(`--${flag} has no effect, since ${source.name} is no table`, 'Leave it out.');
-  const rules = tidyRules(list.rules, source.name);
+  const rules = await blocking(options, () => tidyRules(list.rules, source.name));
+  const tail = list.isSolr && sharedTail(rules);
   const hasSynonyms = rules.some(({ from, to }) => from || to.length > 1);
   const hint = list.remarks.some(Boolean) || rules.length === 0 ? '' : '; separate the names of a set with commas';
-  announce(source, [...list.remarks, !hasSynonyms && `warning: it has no synonyms${hint}`]);
+  announce(source, [
+    list.isSolr && (isDictionary || tail) && 'read as Solr rules, in which commas separate the names of a set',
+    tail,
+    ...list.remarks,
+    !hasSynonyms && `warning: it has no synonyms${hint}`,
+  ]);
   return rules;
 }
 
@@ -103,14 +124,17 @@ export interface Entries {
 
 /** The sets of `readSynonyms`, with their ids where the list has any. */
 export async function readEntries(path: string, options: ListOptions = {}): Promise<Entries> {
-  const rules = await readList(path, options);
+  const rules = await readList(path, options, true);
   const hasIds = rules.some(({ id }) => id) && rules.every(({ from }) => !from);
   const several = rules.filter(({ to }) => to.length > 1);
   if (!hasIds && several.length > 0 && 4 * several.length < rules.length)
     options.onNotice?.(
       `${path}: most sets have one name, and ${quoted(several[0].to.join(', '))} is taken as ${several[0].to.length}; in Solr rules, a comma within a name is written "\\,"`,
     );
-  return { sets: rulesAsSets(rules), ids: hasIds ? rules.map(({ id }) => id ?? '') : undefined };
+  return {
+    sets: await blocking(options, () => rulesAsSets(rules)),
+    ids: hasIds ? rules.map(({ id }) => id ?? '') : undefined,
+  };
 }
 
 /** Sets of names, each with its preferred name first. A name may be in several sets. */

@@ -4,7 +4,7 @@ import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/task.js';
 import { splitAtOwnName } from '../solr.js';
-import { cellReader, isPlural } from './cells.js';
+import { cellReader, isPlural, NOTHING } from './cells.js';
 import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, widthOf } from './columns.js';
 import { asRules, type List, leftOut } from './list.js';
 import type { ListOptions } from './settings.js';
@@ -12,6 +12,8 @@ import type { ListOptions } from './settings.js';
 type Row = ListTable['rows'][number];
 
 const VERDICT = /^([01](\.0)?|-1|true|false|yes|no)$/i;
+/** Beside those of `NOTHING`: these can be names, but no ids. */
+const NO_ID = /^(n\.?\/?a\.?|null|none|nil|nan|unknown|tbd|\?+|[-–—]+|#\w+[!?])$/i;
 const DENIAL = /^(0(\.0)?|-1|false|no)$/i;
 const OTHER_RELATION = /^(antonym|opposite|hyp(er|o)nym|broad(er)?|narrow(er)?|related|rejected)s?$/i;
 
@@ -49,7 +51,12 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
   };
   const rows = table.rows.filter((row) => !isDenied(row)).map((row) => ({ row, names: namesOf(row) }));
   const key = id ?? (grouped && !isPlural(table, names[0]) ? names[0] : -1);
-  const groups = [...groupBy(rows, ({ row }) => String(row.cells[key] ?? '') || row).values()];
+  const keyOf = ({ cells }: Row): string => {
+    const cell = String(cells[key] ?? '');
+    return !isExport(table) && (NOTHING.test(cell) || (id !== undefined && NO_ID.test(cell))) ? '' : cell;
+  };
+  const groups = [...groupBy(rows, ({ row }) => keyOf(row) || row).values()];
+  const withoutId = id === undefined ? [] : rows.filter(({ row }) => !keyOf(row));
   const sets = groups.flatMap((group) =>
     isExport(table)
       ? splitAtOwnName(
@@ -59,7 +66,7 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
       : [group.flatMap(({ names }) => names)],
   );
   const idOf = (group: (typeof groups)[number]): string | undefined =>
-    id === undefined || isExport(table) ? undefined : String(group[0].row.cells[id] ?? '') || undefined;
+    id === undefined || isExport(table) ? undefined : keyOf(group[0].row) || undefined;
   const titles = (columns: number[]): string =>
     columns
       .slice(0, 12)
@@ -78,6 +85,8 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
       id !== undefined && `ids from ${titles([id])}`,
       unread.length > 0 && `not read: ${titles(unread)}`,
       leftOut(table.rows.length - rows.length, 'row marked as no synonyms', 'rows marked as no synonyms'),
+      withoutId.length > 0 &&
+        `warning: ${counted(withoutId.length, 'row')} without an id, from line ${withoutId[0].row.line}; each is a set of its own, and its id is empty`,
       alone > 0 && `kept ${counted(alone, 'name')} without a synonym`,
     ],
   };

@@ -2,6 +2,7 @@
 
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import { isParquet } from '../binary-tables.js';
 import type { Line } from '../text.js';
 import { cellReader } from './cells.js';
 import { cellsOf, rolesOf, titleOf } from './columns.js';
@@ -113,8 +114,8 @@ function fromLines(lines: Line[], name: string): Terms {
     };
   });
   const { role, bare } = readHeading(terms[0]?.text ?? '');
-  const isHeaded = hasTableName(name) && bare && role !== undefined;
-  if (isHeaded && role !== 'name' && areNumbers(terms.slice(1).map(({ text }) => text)))
+  const isHeaded = isParquet(name) || (hasTableName(name) && bare && role !== undefined);
+  if (isHeaded && role && role !== 'name' && areNumbers(terms.slice(1).map(({ text }) => text)))
     throw new InputError(
       `${name}:${terms[0].number} heads its one column ${quoted(terms[0].text)}, so it has no terms`,
       CURE,

@@ -2,7 +2,10 @@
 
 import { range } from '../../base/collections.js';
 import type { ChoiceExample } from '../../learn/conditional-logit.js';
+import { linearLogits } from '../../learn/conditional-logit.js';
+import { MIRRORED_FEATURES } from '../features.js';
 import { COLUMN, COLUMNS, type NameIndex } from '../name-index.js';
+import { areDistinctMembers } from '../series.js';
 
 /** As in CSLS, a name's mean similarity to this many nearest neighbours measures how dense its neighbourhood is. */
 const CROWD = 8;
@@ -26,6 +29,8 @@ export interface NamePairs {
   b: Int32Array;
   /** [pairs, PAIR_COLUMNS] */
   rows: Float32Array;
+  /** 1 for different members of a series, which never share a group. */
+  distinct: Uint8Array;
 }
 
 interface Surroundings {
@@ -73,11 +78,7 @@ export function namePairs(index: NameIndex): NamePairs {
     const there = rowFrom(a, b) as Float32Array;
     const back = rowFrom(b, a);
     const means = there.map((value, column) => (value + (back ?? there)[column]) / 2);
-    for (const [x, y] of [
-      [COLUMN.ofQuery, COLUMN.ofName],
-      [COLUMN.dropped, COLUMN.added],
-      [COLUMN.numberInQuery, COLUMN.numberInName],
-    ])
+    for (const [x, y] of MIRRORED_FEATURES.map((pair) => pair.map((feature) => COLUMN[feature])))
       means[x] = means[y] = (there[x] + there[y]) / 2;
     const added = [
       Math.min(there[COLUMN.ofQuery], there[COLUMN.ofName]),
@@ -93,6 +94,7 @@ export function namePairs(index: NameIndex): NamePairs {
     a: Int32Array.from(pairs, (pair) => Math.min(...pair)),
     b: Int32Array.from(pairs, (pair) => Math.max(...pair)),
     rows,
+    distinct: Uint8Array.from(pairs, ([a, b]) => Number(areDistinctMembers(index, a, b))),
   };
 }
 
@@ -102,4 +104,9 @@ export const pairRow = ({ rows }: NamePairs, pair: number): Float32Array =>
 /** Each pair is a choice between itself and nothing, which is logistic regression. */
 export function pairExamples(pairs: NamePairs, setOf: number[]): ChoiceExample[] {
   return Array.from(pairs.a, (a, pair) => ({ rows: pairRow(pairs, pair), right: [setOf[a] === setOf[pairs.b[pair]]] }));
+}
+
+/** Each pair's log-odds. They are minus infinity for a pair that may not share a group. */
+export function pairLogitsOf(weights: number[], { rows, distinct }: NamePairs): Float64Array {
+  return linearLogits(weights, rows).map((logit, pair) => (distinct[pair] ? Number.NEGATIVE_INFINITY : logit));
 }

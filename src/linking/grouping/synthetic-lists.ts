@@ -3,11 +3,11 @@
 
 import { groupBy, mean, range, sum } from '../../base/collections.js';
 import { Random } from '../../base/random.js';
-import { fitConditionalLogit, linearLogits } from '../../learn/conditional-logit.js';
+import { fitConditionalLogit } from '../../learn/conditional-logit.js';
 import { averageLinkage } from '../../learn/linkage.js';
 import { sigmoid } from '../../learn/logistic.js';
 import { nameKey } from '../../text/tokenizer.js';
-import { type NamePairs, pairExamples } from './name-pairs.js';
+import { type NamePairs, pairExamples, pairLogitsOf } from './name-pairs.js';
 
 /** In names, over all lists. */
 const MOST_SYNTHETIC_NAMES = 6000;
@@ -93,11 +93,11 @@ export function fitOnSyntheticLists(
     lists.flatMap(({ pairs, setOf }) => pairExamples(pairs, setOf)),
     ADAPTING,
   );
-  const logits = lists.map(({ pairs }) => linearLogits(weights, pairs.rows));
+  const logits = lists.map(({ pairs }) => pairLogitsOf(weights, pairs));
   const { cut, f1 } = lowestGoodCut(lists, logits);
   // The user's sets may be larger or smaller than the known ones. EM estimates by how much.
   const usual = mean(logits.map((one, at) => synonymsPerName(one, lists[at].names.length)));
-  const userLogits = linearLogits(weights, userPairs.rows);
+  const userLogits = pairLogitsOf(weights, userPairs);
   let shift = 0;
   for (const _ of range(SHIFT.rounds))
     shift = Math.max(-SHIFT.most, Math.min(SHIFT.most, Math.log(synonymsPerName(userLogits, size, shift) / usual)));

@@ -39,7 +39,7 @@ wire(
   'similar',
   (field) => `k=5&term=${encodeURIComponent(field('term'))}`,
   ({ known, neighbours }) => [
-    make('p', 'soft', known ? '' : 'This is not a term of the run, so it is judged by its name alone.'),
+    make('p', 'soft', known ? '' : 'This is not a term of the run, so it is scored by its name alone.'),
     ...neighbours.map(({ term, score, evidence }) =>
       make(
         'div',

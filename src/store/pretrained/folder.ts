@@ -1,4 +1,5 @@
 // A pretrained encoder as a folder in the form of Python's transformers and sentence-transformers.
+
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -6,12 +7,13 @@ import { explainFileError, InputError } from '../../base/errors.js';
 import type { Matrix } from '../../base/matrix.js';
 import { VERSION } from '../../base/package.js';
 import type { Task } from '../../base/task.js';
-import { writeWhole } from '../../formats/files.js';
-import { type FetchFile, fetchModel, unknownModel } from '../../formats/hub.js';
+import { fingerprint, writeWhole } from '../../formats/files.js';
+import { UnknownModel } from '../../formats/hub/download.js';
+import { type FetchFile, fetchModel } from '../../formats/hub/models.js';
 import { readTensors, type Tensors, writeTensors } from '../../formats/safetensors.js';
 import type { Pretrained } from '../../model/transformer.js';
 import { architectureOf } from './architecture.js';
-import { POOLING_FILES, poolingFiles, poolingOf } from './pooling.js';
+import { POOLING_FILES, poolingFiles, poolingOf, poolingPath } from './pooling.js';
 import { asText, jsonOf, type ModelTexts, UnsupportedModel } from './texts.js';
 import { openTokenizer, tokenizerFile, WORD_LISTS } from './tokenizer.js';
 import { toOurs, toTheirs } from './weights.js';
@@ -22,7 +24,7 @@ export const ENCODER_FOLDER = 'encoder';
 export const WRITTEN_BY = 'synonymnet_version';
 const CONFIG = 'config.json';
 const WEIGHTS = 'model.safetensors';
-const TOKENIZER_SETTINGS = ['tokenizer_config.json', 'special_tokens_map.json'];
+const TOKENIZER_SETTINGS = ['tokenizer_config.json', 'special_tokens_map.json', 'added_tokens.json'];
 const SMALL_FILES = [...TOKENIZER_SETTINGS, ...POOLING_FILES, 'README.md'];
 
 /** An encoder's files without its active weights. `spare` holds the unused tensors. */
@@ -49,11 +51,13 @@ export function encoderFrom(files: EncoderFiles): Encoder {
 
 async function readTexts(folder: string, name: string): Promise<ModelTexts> {
   const files: Record<string, string> = {};
-  for (const path of [CONFIG, 'tokenizer.json', ...WORD_LISTS, ...SMALL_FILES]) {
-    if (!existsSync(join(folder, path))) continue;
+  const read = async (path: string): Promise<void> => {
+    if (!existsSync(join(folder, path))) return;
     const text = await readFile(join(folder, path), 'utf8').catch((error) => Promise.reject(explainFileError(error)));
     files[path] = text.replace(/^\ufeff/, '');
-  }
+  };
+  for (const path of [CONFIG, 'tokenizer.json', ...WORD_LISTS, ...SMALL_FILES]) await read(path);
+  await read(poolingPath({ name, files }));
   if (!files[CONFIG])
     throw new InputError(`${name} has no ${CONFIG}`, "Give a model's folder, or that of a training run.");
   return { name, files };
@@ -61,8 +65,10 @@ async function readTexts(folder: string, name: string): Promise<ModelTexts> {
 
 /** Checks that the model is supported before downloading its weights. */
 async function fetchFiles(name: string, fetchFile: FetchFile, folder: string): Promise<void> {
-  if (!(await fetchFile(CONFIG))) throw unknownModel(name);
+  if (!(await fetchFile(CONFIG))) throw new UnknownModel(name);
   for (const path of SMALL_FILES) await fetchFile(path);
+  const pooling = poolingPath(await readTexts(folder, name));
+  if (!SMALL_FILES.includes(pooling)) await fetchFile(pooling);
   const texts = await readTexts(folder, name);
   poolingOf(texts, architectureOf(texts).longest);
   if (!(await fetchFile(WEIGHTS))) throw noSafetensors(name);
@@ -114,11 +120,12 @@ export async function writeEncoder(
   await writeTensors(join(folder, WEIGHTS), { tensors, metadata: { format: 'pt' } });
 }
 
-/** A cache key for an encoder: its name on the hub, or the sizes and modification times of its local files. */
-export function encoderIdentity(model: string): unknown {
+/** A cache key for an encoder: its name on the hub, or the checksums of its local files. */
+export async function encoderIdentity(model: string): Promise<unknown> {
   if (!existsSync(model)) return model;
   const folder = existsSync(join(model, ENCODER_FOLDER)) ? join(model, ENCODER_FOLDER) : model;
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .sort()
-    .map((file) => [file, statSync(join(folder, file)).size, statSync(join(folder, file)).mtimeMs]);
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) =>
+    /^[^.].*\.(json|txt|md|safetensors|onnx)$/.test(file),
+  );
+  return Promise.all(files.sort().map(async (file) => [file, await fingerprint(join(folder, file))]));
 }

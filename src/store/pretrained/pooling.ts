@@ -17,15 +17,29 @@ export interface Pooling extends Pick<Pretrained, 'pooling' | 'prefix' | 'longes
   lowerCase: boolean;
 }
 
-function moduleKinds({ files, name }: ModelTexts): string[] {
+function modulesOf({ files, name }: ModelTexts): { kind: string; path: string }[] {
   const modules = parseJson(files[MODULES] ?? '[]', `${name}/${MODULES}`);
   if (!Array.isArray(modules) || !modules.every(isRecord))
     throw new InputError(`${name}/${MODULES} is not a list of modules`, 'Copy it again.');
-  return modules.map(({ type }) => String(type).replace(/.*\./, ''));
+  return modules.map(({ type, path }) => ({ kind: String(type).replace(/.*\./, ''), path: String(path ?? '') }));
+}
+
+/** Where modules.json says that the pooling's settings are. */
+export function poolingPath(texts: ModelTexts): string {
+  const path = modulesOf(texts).find(({ kind }) => kind === 'Pooling')?.path;
+  if (path !== undefined && !/^\w[\w.-]*(\/\w[\w.-]*)*$/.test(path))
+    throw notSupported(texts, `its pooling at the path ${quoted(path)}`);
+  return path ? `${path}/config.json` : POOLING;
 }
 
 function modeOf(texts: ModelTexts): Pretrained['pooling'] {
-  const json = jsonOf(texts, POOLING);
+  const path = poolingPath(texts);
+  if (!(path in texts.files) && modulesOf(texts).some(({ kind }) => kind === 'Pooling'))
+    throw new InputError(
+      `${texts.name} has no ${path}, although its ${MODULES} lists that pooling`,
+      'Copy the whole model.',
+    );
+  const json = jsonOf(texts, path);
   const flagged = Object.keys(json).filter((key) => json[key] === true && key.startsWith('pooling_mode_'));
   const modes = [json.pooling_mode ?? flagged]
     .flat()
@@ -49,7 +63,11 @@ function prefixOf(texts: ModelTexts): string {
 }
 
 export function poolingOf(texts: ModelTexts, positions: number): Pooling {
-  const other = moduleKinds(texts).find((kind) => !['Transformer', 'Pooling', 'Normalize'].includes(kind));
+  const nested = modulesOf(texts).find(({ kind, path }) => kind === 'Transformer' && !/^\.?$/.test(path));
+  if (nested) throw notSupported(texts, `its transformer in the subfolder ${quoted(nested.path)}`);
+  const other = modulesOf(texts)
+    .map(({ kind }) => kind)
+    .find((kind) => !['Transformer', 'Pooling', 'Normalize'].includes(kind));
   if (other) throw notSupported(texts, `the module ${quoted(other)} after its encoder`);
   const { max_seq_length, do_lower_case } = jsonOf(texts, READING);
   const limit = Number(max_seq_length ?? jsonOf(texts, 'tokenizer_config.json').model_max_length) || positions;

@@ -1,6 +1,9 @@
 // A model's tokenizer. For older models, tokenizer.json is built from their WordPiece or BPE vocabulary files.
+
 import { Tokenizer } from '@huggingface/tokenizers';
+import { isNew } from '../../base/collections.js';
 import { InputError, messageOf } from '../../base/errors.js';
+import { isRecord } from '../../formats/json.js';
 import type { Json } from '../../formats/versions.js';
 import type { Pretrained } from '../../model/transformer.js';
 import { jsonOf, type ModelTexts } from './texts.js';
@@ -65,7 +68,7 @@ function bytePairs(texts: ModelTexts): string {
 }
 
 /** The text of tokenizer.json. */
-export function tokenizerFile(texts: ModelTexts): string {
+function plainTokenizer(texts: ModelTexts): string {
   const { files, name } = texts;
   if (files['tokenizer.json']) return files['tokenizer.json'];
   if (files['vocab.txt']) return wordPiece(texts);
@@ -74,6 +77,44 @@ export function tokenizerFile(texts: ModelTexts): string {
     `${name} has no tokenizer.json, vocab.txt or vocab.json`,
     "Python's transformers writes the first: AutoTokenizer.from_pretrained(FOLDER).save_pretrained(FOLDER).",
   );
+}
+
+/** The tokens that were added after pretraining, as old and new releases of transformers store them. */
+function addedTokens(texts: ModelTexts): Json[] {
+  const { added_tokens_decoder: byId } = jsonOf(texts, 'tokenizer_config.json');
+  const flags = { single_word: false, lstrip: false, rstrip: false, normalized: true, special: false };
+  return [
+    ...Object.entries(isRecord(byId) ? byId : {}).map(([id, token]) => ({
+      ...flags,
+      ...(token as Json),
+      id: Number(id),
+    })),
+    ...Object.entries(jsonOf(texts, 'added_tokens.json')).map(([content, id]) => ({ ...flags, content, id })),
+  ];
+}
+
+/** The text of tokenizer.json as transformers would use it: tokenizer_config.json overrules it, and may add tokens. */
+export function tokenizerFile(texts: ModelTexts): string {
+  const text = plainTokenizer(texts);
+  const [json, config] = [
+    jsonOf({ ...texts, files: { 'tokenizer.json': text } }, 'tokenizer.json'),
+    jsonOf(texts, 'tokenizer_config.json'),
+  ];
+  const before = JSON.stringify(json);
+  const overrule = (part: unknown, type: string, keys: Record<string, string>): void => {
+    if (!isRecord(part) || part.type !== type) return;
+    for (const [theirs, ours] of Object.entries(keys)) if (theirs in config) part[ours] = config[theirs];
+  };
+  overrule(json.normalizer, 'BertNormalizer', {
+    do_lower_case: 'lowercase',
+    strip_accents: 'strip_accents',
+    tokenize_chinese_chars: 'handle_chinese_chars',
+  });
+  overrule(json.pre_tokenizer, 'ByteLevel', { add_prefix_space: 'add_prefix_space' });
+  const added = (json.added_tokens ?? []) as Json[];
+  const known = new Set(added.map(({ content }) => content));
+  json.added_tokens = [...added, ...addedTokens(texts).filter(({ content }) => isNew(known, content))];
+  return JSON.stringify(json) === before ? text : JSON.stringify(json);
 }
 
 /** `rows` is the number of rows in the model's token embedding table. */

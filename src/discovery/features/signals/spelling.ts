@@ -1,20 +1,21 @@
 // Character n-grams, shared words, affixes, numbers and opposites.
 
+import { differs } from '../../../names/identifiers.js';
 import { areOpposites, commonSuffix, sameStem } from '../../../text/difference.js';
 import { signal } from './signal.js';
 
 export const spellingSignal = signal({
   name: 'spelling',
-  version: 1,
+  version: 2,
   build: ({ names }) => names.all.map(({ grams }) => grams),
   vectors: (grams) => grams,
   similarity: ({ names }) => names.grams,
   ofNames: {
     grams: ({ grams }) => grams,
-    sameLetters: ({ a, b }) => a.letters === b.letters,
+    sameLetters: ({ sameLetters }) => sameLetters,
     sameStems: ({ unsharedRarities }) => unsharedRarities.length === 0,
-    oneLetterMore: ({ a, b, prefix }) =>
-      prefix === a.letters.length && b.letters.length === prefix + 1 && a.marks === b.marks,
+    oneLetterMore: ({ a, b, prefix, identifiers }) =>
+      prefix === a.letters.length && b.letters.length === prefix + 1 && !differs(identifiers),
     prefix: ({ b, prefix }) => prefix / b.letters.length,
     prefixOfShorter: ({ a, prefix }) => prefix / a.letters.length,
     prefixLength: ({ prefix }) => Math.min(prefix, 8) / 8,
@@ -35,9 +36,9 @@ export const spellingSignal = signal({
     swapped: ({ swapped }) => swapped,
     swappedRarity: ({ swapped, unsharedRarities }) => swapped && Math.max(...unsharedRarities),
     sharedRarity: ({ a, onlyA }) => Math.max(0, ...a.rarities.filter((_, at) => !onlyA.includes(a.words[at]))),
-    otherNumber: ({ a, b }) => a.marks !== b.marks && a.marks !== '' && b.marks !== '',
-    oneNumber: ({ a, b }) => (a.marks === '') !== (b.marks === ''),
-    sameNumber: ({ a, b }) => a.marks === b.marks && a.marks !== '',
+    otherNumber: ({ identifiers }) => identifiers.conflict,
+    oneNumber: ({ identifiers }) => differs(identifiers) && !identifiers.conflict,
+    sameNumber: ({ a, identifiers }) => a.spelling.identifiers.length > 0 && !differs(identifiers),
     opposites: ({ onlyA, onlyB }) => onlyA.length + onlyB.length <= 3 && areOpposites(onlyA, onlyB),
   },
 });

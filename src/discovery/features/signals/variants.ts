@@ -1,7 +1,7 @@
 // Whether one name is the other inflected, mistyped, reordered or cut short.
 
 import { groupBy, increment, memoised, range } from '../../../base/collections.js';
-import { typingDistance } from '../../../base/edit-distance.js';
+import { typoCost } from '../../../names/compare.js';
 import { abbreviationFit } from '../../../text/abbreviations.js';
 import { commonSuffix, remainders } from '../../../text/difference.js';
 import { areForms } from '../../../text/forms.js';
@@ -12,7 +12,6 @@ import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from
 const LONGEST_SHORT_FORM = 7;
 /** How many of a short word's possible long forms are proposed. Those with the closest contexts are chosen. */
 const LONG_FORMS_PROPOSED = 3;
-const LONGEST_COMPARED = 40;
 
 function isSubsequence(short: string, long: string): boolean {
   let found = 0;
@@ -97,8 +96,7 @@ export const variantsSignal = rerankingSignal({
     plural: ({ names: { a, b } }) => b.letters === `${a.letters}s` || b.letters === `${a.letters}es`,
     sameContent: ({ names: { a, b } }, { content }) => content(a) === content(b),
     edits: ({ names }) => Math.min(names.edits, 6),
-    typing: ({ names: { a, b, edits } }) =>
-      edits > 3 ? 4 : typingDistance(a.letters.slice(0, LONGEST_COMPARED), b.letters.slice(0, LONGEST_COMPARED)),
+    typing: ({ names: { a, b, edits } }) => (edits === 0 ? 0 : Math.min(4, typoCost(a.letters, b.letters))),
     sameConsonants: ({ names: { a, b } }) => consonants(a.letters) === consonants(b.letters),
     sameDigits: ({ names: { a, b } }) => digits(a.letters) === digits(b.letters),
     hasDigits: ({ names: { a, b } }) => /\d/.test(a.letters + b.letters),

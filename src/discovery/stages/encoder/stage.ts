@@ -95,7 +95,12 @@ export async function learnEncoder(
   const { settings, stages, encoder, task } = job;
   if (!settings.encoder) return undefined;
   const expanded = expandedNames(terms.names, evidence);
-  const stage = { name: 'encoder', version: 2, inputs: [encoderIdentity(settings.encoder), terms.names, expanded] };
+  const stage = {
+    name: 'encoder',
+    version: 2,
+    inputs: [await encoderIdentity(settings.encoder), terms.names, expanded],
+    beside: [ENCODER_MODEL],
+  };
   const isOnnx = encoder ? 'onnx' in encoder : stages.has(stage.name, stageKey(stage));
   const fineTuning = isOnnx ? NO_FINE_TUNING : fineTuningOf();
   if (!isOnnx) stage.inputs.push(evidence.key, fineTuning, FINE_TUNING, SCHEDULE, settings.seed, settings.precision);

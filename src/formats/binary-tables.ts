@@ -1,0 +1,77 @@
+// Excel workbooks and Parquet files as tab-separated text, so that every reader of tables takes them.
+// Their libraries are loaded only when such a file is met.
+
+export const isBinaryTable = (name: string): boolean => /\.(xlsx|parquet)$/i.test(name);
+/** Its first line always has the columns' names. */
+export const isParquet = (name: string): boolean => /\.parquet$/i.test(name);
+
+const ROWS_AT_ONCE = 2048;
+
+function textOf(value: unknown): string {
+  if (value instanceof Date) return value.toISOString().replace(/T00:00:00.000Z$/, '');
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  if (typeof value !== 'object' || value === null) return String(value ?? '');
+  return JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
+}
+
+/** Any delimiter is quoted, since a table of one column has no tab to show which one is in use. */
+function* linesOf(rows: unknown[][]): Generator<string> {
+  const cellOf = (text: string): string => (/[\t\r\n",;|]|^#/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  for (const some of chunks(rows, ROWS_AT_ONCE))
+    yield some.map((row) => `${row.map(textOf).map(cellOf).join('\t')}\n`).join('');
+}
+
+async function* readWorkbook(path: string, task: Task): AsyncGenerator<string> {
+  const { default: readSheets } = await import('read-excel-file/node');
+  // A long id keeps its digits. A decimal is cut to the 15 that Excel shows.
+  const parseNumber = (text: string): string =>
+    /^\d+$/.test(text) ? text : String(Number(Number(text).toPrecision(15)));
+  const [first, ...others] = (await readSheets(path, { parseNumber })).filter(({ data }) => data.length > 0);
+  if (!first) throw new InputError(`${path} has no cells`, 'Check that this is the right file.');
+  if (others.length > 0)
+    task.onNotice?.(
+      `${path}: only the sheet ${quoted(first.sheet)} is read, and not ${others.map(({ sheet }) => quoted(sheet)).join(', ')}; move another to the front to have it read`,
+    );
+  yield* linesOf(first.data);
+}
+
+/** A row group at a time. A struct's fields become columns named "struct.field". */
+async function* readParquet(path: string): AsyncGenerator<string> {
+  const [parquet, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
+  const file = await parquet.asyncBufferFromFile(path);
+  const metadata = await parquet.parquetMetadataAsync(file);
+  const leavesOf = ({ element, children, path: keys }: SchemaTree): string[][] =>
+    children.length > 0 && !element.converted_type && !element.logical_type ? children.flatMap(leavesOf) : [keys];
+  const columns = leavesOf(parquet.parquetSchema(metadata)).filter(([name]) => !name.startsWith('__index_level_'));
+  yield* linesOf([columns.map((keys) => keys.join('.'))]);
+  let rowStart = 0;
+  for (const { num_rows } of metadata.row_groups) {
+    const rowEnd = rowStart + Number(num_rows);
+    const records = await parquet.parquetReadObjects({ file, metadata, compressors, rowStart, rowEnd });
+    yield* linesOf(records.map((record) => columns.map((keys) => keys.reduce((value, key) => value?.[key], record))));
+    rowStart = rowEnd;
+  }
+}
+
+export async function* readBinaryTable(path: string, task: Task): AsyncGenerator<string> {
+  try {
+    accessSync(path, constants.R_OK);
+    yield* isParquet(path) ? readParquet(path) : readWorkbook(path, task);
+  } catch (error) {
+    const explained = explainFileError(error, path);
+    if (explained instanceof SynonymNetError) throw explained;
+    const [kind, cure] = isParquet(path)
+      ? ['Parquet file', 'convert it to CSV or JSON Lines']
+      : ['Excel workbook', 'save the sheet as CSV'];
+    throw new InputError(
+      `${path} is no readable ${kind} (${messageOf(error).split('\n')[0].slice(0, 100)})`,
+      `Copy it again, or ${cure}.`,
+    );
+  }
+}
+
+import { accessSync, constants } from 'node:fs';
+import type { SchemaTree } from 'hyparquet';
+import { chunks } from '../base/collections.js';
+import { explainFileError, InputError, messageOf, quoted, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';

@@ -1,0 +1,93 @@
+// Models from the Hugging Face hub. A model's folder appears in the cache whole, and is never asked about again.
+
+import { existsSync, readFileSync } from 'node:fs';
+import { copyFile, mkdir, realpath, rename } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { explainFileError, InputError } from '../../base/errors.js';
+import { buildFolders } from '../../base/package.js';
+import type { Task } from '../../base/task.js';
+import { withScratchFolder } from '../files.js';
+import type { HubModel } from './download.js';
+import { download, HubUnreachable, hubHome, UnknownModel } from './download.js';
+
+const MODEL_NAME = /^((?:\w[\w.-]*\/)?\w[\w.-]*)(?:@(\w[\w./-]*))?$/;
+/** As in sentence-transformers, a name without an owner may be one of its models. */
+const USUAL_OWNER = 'sentence-transformers';
+
+export const modelCache = (): string => resolve(buildFolders().at(-1) as string, 'encoders');
+
+const folderName = (name: string): string => `models--${name.replaceAll('/', '--')}`;
+export const cachedModel = (name: string): boolean => existsSync(join(modelCache(), folderName(name)));
+
+/** Copies one file of the model into the folder, and says whether the model has it. */
+export type FetchFile = (path: string) => Promise<boolean>;
+type ChooseFiles = (fetchFile: FetchFile, folder: string) => Promise<void>;
+
+const isOffline = (): boolean => /^(1|true|yes|on)$/i.test(process.env.HF_HUB_OFFLINE ?? '');
+
+/** The model's snapshot in the cache of Python's client, which is read and never changed. */
+function snapshotOf({ repo, revision }: HubModel): { folder: string; commit: string } | undefined {
+  const root = join(process.env.HF_HUB_CACHE || join(hubHome(), 'hub'), folderName(repo));
+  const reference = join(root, 'refs', revision);
+  const commit = existsSync(reference) ? readFileSync(reference, 'utf8').trim() : revision;
+  const folder = join(root, 'snapshots', commit);
+  return existsSync(folder) ? { folder, commit } : undefined;
+}
+
+async function fetchInto(folder: string, model: HubModel, choose: ChooseFiles, task: Task): Promise<void> {
+  const snapshot = snapshotOf(model);
+  let [isFirst, isOnline] = [true, !isOffline()];
+  if (!snapshot && !isOnline) throw new UnknownModel(model.repo);
+  // Python fetches only the files that it needs, so the rest are asked for at the snapshot's commit.
+  const pinned = { ...model, revision: snapshot?.commit ?? model.revision };
+  const fetchFile: FetchFile = async (path) => {
+    const [from, to] = [snapshot && join(snapshot.folder, path), join(folder, path)];
+    if (from && existsSync(from)) {
+      await mkdir(dirname(to), { recursive: true });
+      await copyFile(await realpath(from), to).catch((error) => Promise.reject(explainFileError(error, to)));
+      return true;
+    }
+    try {
+      return isOnline && (await download(pinned, path, folder, isFirst, task));
+    } catch (error) {
+      if (!snapshot || !(error instanceof HubUnreachable)) throw error;
+      task.onNotice?.(`the hub cannot be reached, so only the files in ${snapshot.folder} are used`);
+      isOnline = false;
+      return false;
+    } finally {
+      isFirst = false;
+    }
+  };
+  await choose(fetchFile, folder);
+}
+
+/** The folder of the model `name` or `name@revision`. Unless it is cached, `choose` fetches the files that it needs. */
+export async function fetchModel(name: string, choose: ChooseFiles, task: Task): Promise<string> {
+  const [, repo, revision = 'main'] = MODEL_NAME.exec(name) ?? [];
+  if (!repo || revision.includes('..'))
+    throw new InputError(`${name} does not exist`, "Give a model's folder, or its name on the hub.");
+  const folder = join(modelCache(), folderName(name));
+  if (existsSync(folder)) return folder;
+  const models = [repo, ...(repo.includes('/') ? [] : [`${USUAL_OWNER}/${repo}`])].map((one) => ({
+    repo: one,
+    revision,
+  }));
+  if (isOffline() && !models.some(snapshotOf))
+    throw new InputError(
+      `${name} is neither in ${dirname(folder)} nor under ${hubHome()}, and HF_HUB_OFFLINE is set`,
+      "Unset it once, or give the model's folder.",
+    );
+  task.onNotice?.(`fetching ${name} into ${dirname(folder)}; this happens once`);
+  await withScratchFolder(folder, async (scratch) => {
+    const fresh = join(scratch, 'model');
+    await mkdir(fresh);
+    await fetchInto(fresh, models[0], choose, task).catch((error) => {
+      if (!(error instanceof UnknownModel) || models.length === 1) throw error;
+      task.onNotice?.(`the hub has no ${repo}; trying ${models[1].repo}`);
+      return fetchInto(fresh, models[1], choose, task);
+    });
+    // Another job may have been quicker.
+    await rename(fresh, folder).catch((error) => existsSync(folder) || Promise.reject(error));
+  });
+  return folder;
+}

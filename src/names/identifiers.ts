@@ -1,0 +1,79 @@
+// Whether two names agree in their numbers, signs, labels and model codes.
+
+import { areOpposites, unshared } from '../text/difference.js';
+import type { Identifier, Spelling } from './spelling.js';
+import { spell } from './spelling.js';
+
+export interface IdentifierDifference {
+  /** Each name has an identifier that the other lacks, of one kind: "type 1" and "type 2". Such names are seldom the same. */
+  conflict: boolean;
+  /** The identifiers that only that name has. A name that merely lacks one may be a shorter way to say the same. */
+  onlyA: Identifier[];
+  onlyB: Identifier[];
+}
+
+const NO_DIFFERENCE: IdentifierDifference = { conflict: false, onlyA: [], onlyB: [] };
+
+/** A letter may be the initial of a word that only the other name has, and a code may be written apart there. */
+function isSpelledOut({ kind, value }: Identifier, name: Spelling, other: Spelling): boolean {
+  if (kind === 'number' || kind === 'sign') return false;
+  const theirs = other.words.filter((word) => !name.words.includes(word));
+  if (kind === 'code')
+    return (
+      other.letters.includes(value) ||
+      theirs
+        .map((word) => word[0])
+        .join('')
+        .includes(value)
+    );
+  const isLabel = (word: string): boolean =>
+    other.identifiers.some((one) => one.kind === 'letter' && word.startsWith(one.value));
+  return theirs.some(
+    (word) =>
+      (word.startsWith(value) && !isLabel(word)) ||
+      (word.length <= 4 && word.length > 1 && word.includes(value) && !isLabel(word)),
+  );
+}
+
+function unmatched(name: Spelling, other: Spelling): Identifier[] {
+  const free = [...other.identifiers];
+  return name.identifiers.filter((one) => {
+    const at = free.findIndex(({ kind, value }) => kind === one.kind && value === one.value);
+    if (at >= 0) free.splice(at, 1);
+    return at < 0 && !isSpelledOut(one, name, other);
+  });
+}
+
+/** The same words in the same order, with the numbers in other places: "5 mg per 2 ml" and "2 mg per 5 ml". */
+function areNumbersSwapped(a: Spelling, b: Spelling): boolean {
+  const isNumber = (word: string): boolean => /^\d/.test(word);
+  return (
+    a.words.length === b.words.length &&
+    a.letters !== b.letters &&
+    a.words.every((word, at) => word === b.words[at] || (isNumber(word) && isNumber(b.words[at])))
+  );
+}
+
+export function compareIdentifiers(a: Spelling, b: Spelling): IdentifierDifference {
+  if (a.identifiers.length + b.identifiers.length === 0) return NO_DIFFERENCE;
+  const [onlyA, onlyB] = [unmatched(a, b), unmatched(b, a)];
+  // "I", "V" and "X" are read as numbers, so a label also conflicts with those, as in "group X" and "group Y".
+  const clash = (x: Identifier, y: Identifier): boolean =>
+    x.kind === y.kind ||
+    (x.kind === 'letter' &&
+      /^(1|5|10)$/.test(y.value) &&
+      onlyA.length + onlyB.length === 2 &&
+      a.words.length === b.words.length);
+  const conflict = onlyA.some((x) => onlyB.some((y) => clash(x, y) || clash(y, x)));
+  return { conflict: conflict || areNumbersSwapped(a, b), onlyA, onlyB };
+}
+
+export const differs = ({ conflict, onlyA, onlyB }: IdentifierDifference): boolean =>
+  conflict || onlyA.length + onlyB.length > 0;
+
+/** Names that look alike and are seldom the same: opposites, and different members of a series. */
+export function contrasts(nameA: string, nameB: string): boolean {
+  const [a, b] = [spell(nameA), spell(nameB)];
+  if (compareIdentifiers(a, b).conflict) return true;
+  return a.letters !== b.letters && areOpposites(unshared(a.words, b.words), unshared(b.words, a.words));
+}

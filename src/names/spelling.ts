@@ -1,0 +1,156 @@
+// A name as it is compared: without what spellings of one name differ in, and with the parts that carry its identity.
+
+import { range } from '../base/collections.js';
+import { wordsIn } from '../base/strings.js';
+
+/** What tells the members of a series apart: "type 2", "vitamin D", "HER2+", and the "KD" of the model "LC-55KD710". */
+export interface Identifier {
+  kind: 'number' | 'letter' | 'sign' | 'code';
+  /** A number by its value, and a Greek letter as the Latin one that people type for it. */
+  value: string;
+}
+
+export interface Spelling {
+  /** In lower case, without accents and punctuation. Numbers are written by value, and Greek letters by name. */
+  words: string[];
+  /** The words joined, so that spaces and hyphens do not matter. */
+  letters: string;
+  identifiers: Identifier[];
+}
+
+/** Letters that Unicode does not decompose into a base letter and an accent. */
+const PLAIN_LETTERS: Record<string, string> = Object.fromEntries(
+  wordsIn('ł:l ø:o æ:ae œ:oe đ:d ð:d þ:th ß:ss ı:i ħ:h ŧ:t ŋ:n ə:e ς:σ').map((pair) => pair.split(':')),
+);
+const GREEK_LETTERS = 'αβγδεζηθικλμνξοπρστυφχψω';
+const GREEK_NAMES = wordsIn(`alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho
+  sigma tau upsilon phi chi psi omega`);
+const CARDINALS = wordsIn(`one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
+  sixteen seventeen eighteen nineteen twenty`);
+const ORDINALS = wordsIn(`first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth
+  fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth`);
+/** Up to 39, since those with an L, a C, a D or an M are more often words. */
+const ROMAN_NUMERALS = range(40)
+  .slice(1)
+  .map((value) => 'x'.repeat(value / 10) + ['', ...wordsIn('i ii iii iv v vi vii viii ix')][value % 10]);
+const valuesOf = (words: string[]): [string, string][] => words.map((word, at) => [word, String(at + 1)]);
+const NUMBER_WORDS = new Map([...valuesOf(CARDINALS), ...valuesOf(ORDINALS)]);
+const ROMAN = new Map(valuesOf(ROMAN_NUMERALS));
+const SIGN_WORDS = new Map(Object.entries({ positive: '+', plus: '+', negative: '-', minus: '-' }));
+
+/** Lower case, without accents. It keeps the marks of scripts in which they are vowels. */
+export function foldLetters(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.toLowerCase();
+  return text
+    .replace(/(?<=\d)(?=[¼-¾⅐-⅞])/g, ' ')
+    .replace(/[™®©]/g, ' ')
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[\u0300-\u036f]/g, '')
+    .replace(/[łøæœđðþßıħŧŋəς]/g, (letter) => PLAIN_LETTERS[letter])
+    .replace(/[\u2010-\u2015\u2212]/g, '-')
+    .replaceAll('⁄', '/')
+    .replace(/[’ʼ`]/g, "'");
+}
+
+/** Rewrites that bring the ways of writing one identifier together, before the name is cut into words. */
+const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
+  // The "μ" of "μg" is a unit's prefix. Other Greek letters are labels, unless they make a Greek word.
+  [/μ(?=(g|l|m|mol|s)\b)/g, () => 'u'],
+  [
+    /(?<![α-ω])[α-ω]{1,2}(?![α-ω])/g,
+    (run) => ` ${[...run].map((letter) => GREEK_NAMES[GREEK_LETTERS.indexOf(letter)]).join(' ')} `,
+  ],
+  [/'s\b/g, () => 's'],
+  [/(?<![\p{L}\d])\p{L}(?:[.&-]\p{L}(?![\p{L}\d]))+/gu, (initials) => initials.replace(/[.&-]/g, '')],
+  [/ & /g, () => ' and '],
+  [/(?<=\d)(st|nd|rd|th)\b/g, () => ''],
+  [
+    /\b(1[89]|20)(\d\d)[-/](\d\d)\b(?![-/]\d)/g,
+    (all, century, from, to) => (to > from ? `${century}${from} ${century}${to}` : all),
+  ],
+  [
+    /(?<=\b(?:type|stage|class|factor|grade|phase|group) )(i{1,3}|iv|vi{1,3})([a-d])\b/g,
+    (_, numeral, letter) => `${numeral} ${letter}`,
+  ],
+];
+
+const TOKEN = new RegExp(
+  [
+    /(?<![\d./])(?:\d+[ -])?\d{1,2}\/(?:[23458]|10|16|32|64)(?![\d/])/, // a fraction
+    /\d+(?:\.\d+){2,}/, // a version
+    /[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![\d,])/, // groups of thousands
+    /(?<![\d,])\d+,\d+(?![\d,]|'?-\p{L})/u, // a decimal comma, unless it lists the positions in a chemical's name
+    /\d+(?:\.\d+)?|(?<![\p{L}\d.])\.\d+/u,
+    /\p{L}[\p{L}\p{M}]*|\p{N}+/u,
+    /(?<=[\p{L}\d+])(?:\+(?![\p{L}\d])|#(?!\d))|(?<=[(\s+])\+(?=\+*(?:\)|$))/u, // the sign of "C++", "C#", "O +" and "(+)"
+    /(?<=[\p{L}\d])-(?=$|[/,)]| (?!and |or ))|(?<=[(\s])-(?=\)|$)|(?<=^|[\s(])-(?=\.?\d)/u,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gu',
+);
+
+/** The shortest way to write a number, or its parts where it is no single value. */
+function byValue(written: string): string[] {
+  const [, whole = '0', above, below] = /^(?:(\d+)[ -])?(\d+)\/(\d+)$/.exec(written) ?? [];
+  if (above)
+    return +above < +below
+      ? [String(Number((+whole + +above / +below).toFixed(6)))]
+      : written.split(/\D/).flatMap(byValue);
+  if (/\..*\./.test(written)) return [written];
+  const decimal = /^[1-9]\d{0,2}(,\d{3})+(\.|$)/.test(written)
+    ? written.replaceAll(',', '')
+    : written.replace(',', '.');
+  return [
+    decimal
+      .replace(/^0*(?=\d)/, '')
+      .replace(/^\./, '0.')
+      .replace(/(\.\d*?)0+$/, '$1')
+      .replace(/\.$/, ''),
+  ];
+}
+
+/** `beside` is the text before and after the word. */
+function identifierOf(word: string, [before, after]: string[]): Identifier | undefined {
+  const number = /^\d/.test(word) ? word : (ROMAN.get(word) ?? NUMBER_WORDS.get(word));
+  if (number) return { kind: 'number', value: number };
+  const sign = /^[+#-]$/.test(word) ? word : SIGN_WORDS.get(word);
+  if (sign) return { kind: 'sign', value: sign };
+  if (/^[a-zа-я]$/.test(word) || GREEK_NAMES.includes(word))
+    return { kind: 'letter', value: word.length > 3 && !/^(theta|omega)$/.test(word) ? word[0] : word };
+  return /^[a-z]{2,4}$/.test(word) && (/\d$/.test(before) || /^-?\d/.test(after))
+    ? { kind: 'code', value: word }
+    : undefined;
+}
+
+export function spell(name: string): Spelling {
+  let text = foldLetters(name).trim();
+  if (/[^a-z ]|\b(type|stage|class|factor|grade|phase|group) /.test(text))
+    for (const [pattern, rewrite] of REWRITES) text = text.replace(pattern, rewrite);
+  const [words, identifiers]: [string[], Identifier[]] = [[], []];
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    const beside = [
+      text.slice(Math.max(0, index - 1), index),
+      text.slice(index + token.length, index + token.length + 2),
+    ];
+    for (const word of /^\.?\d/.test(token) ? byValue(token) : [token]) {
+      const identifier = identifierOf(word, beside);
+      if (identifier) identifiers.push(identifier);
+      // The "X" of "X-linked" and a name that is only "IV" keep their letters.
+      const isNumeral =
+        ROMAN.has(word) && token !== text && (word.length > 1 || (index > 0 && !beside[1].startsWith('-')));
+      words.push(isNumeral || NUMBER_WORDS.has(word) ? (identifier as Identifier).value : word);
+    }
+  }
+  if (words.length === 0) words.push(text);
+  return { words, letters: words.join(''), identifiers };
+}
+
+/** The name without its identifiers. Names with one skeleton, such as "type 1" and "type 2", are members of a series. */
+export function skeletonOf(words: string[]): string {
+  return words
+    .filter((word) => !identifierOf(word, ['', '']))
+    .sort()
+    .join(' ');
+}
