@@ -14,12 +14,14 @@ export interface LinkedName extends Spelling {
   /** The words in alphabetical order. */
   bag: string;
   initials: string;
+  /** The letters of its words that are not generic. */
+  core: string;
   /** How much each word counts before its rarity: less for a function word, a legal form, or a remark in brackets. */
   emphasis: number[];
 }
 
 /** These say little about an entity even in a dictionary that is too small to show it. */
-const GENERIC_WORDS = new Set(
+export const GENERIC_WORDS = new Set(
   wordsIn(`the of and for in at de la le der del inc incorporated ltd limited llc llp plc liability co company corp corporation
     gmbh ag kg sa sarl srl spa bv nv ab oy pty pte holding holdings group`),
 );
@@ -30,7 +32,8 @@ export function linkedName(name: string): LinkedName {
   const { words } = spelling;
   const outside = name.includes('(') ? spell(name.replace(/ \([^()]*\)/g, '')).words : words;
   const emphasis = words.map((word) => (GENERIC_WORDS.has(word) ? GENERIC : outside.includes(word) ? 1 : BRACKETED));
-  return { ...spelling, bag: words.toSorted().join(' '), initials: initialsOf(words), emphasis };
+  const core = words.filter((word) => !GENERIC_WORDS.has(word)).join('') || spelling.letters;
+  return { ...spelling, bag: words.toSorted().join(' '), initials: initialsOf(words), core, emphasis };
 }
 
 /** How often the dictionary has each word. */
@@ -130,6 +133,7 @@ export const SPELLING_FEATURES: Features<[Likeness]> = {
   gramsSquared: ({ grams }) => grams * grams,
   sameLetters: ({ query, name }) => query.letters === name.letters,
   sameBag: ({ query, name }) => query.bag === name.bag,
+  sameCore: ({ query, name }) => query.core === name.core,
   fewTypos: ({ typos }) => Math.max(0, 1 - typos / MOST_TYPOS),
   dropped: ({ typo }) => typo === 'dropped',
   added: ({ typo }) => typo === 'added',

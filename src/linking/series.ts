@@ -1,17 +1,38 @@
 // What a dictionary shows about numbers and labels: whether "type 1" and "type 2" are one entry to it, or two.
 
 import { groupBy, memoised } from '../base/collections.js';
+import { singleTypo } from '../names/compare.js';
 import type { IdentifierDifference } from '../names/identifiers.js';
 import { compareIdentifiers, differs } from '../names/identifiers.js';
+import type { Spelling } from '../names/spelling.js';
 import { skeletonOf, spell } from '../names/spelling.js';
+import { areOpposites, unshared } from '../text/difference.js';
 import type { NameIndex } from './name-index.js';
 
+/** The sets that have only opposites of the query among the candidates, such as "north" for "south". */
+function oppositeSets(index: NameIndex, query: Spelling, candidates: number[]): number[] {
+  const isOpposite = (candidate: number): boolean => {
+    const name = index.nameAt(candidate);
+    const [onlyQuery, onlyName] = [unshared(query.words, name.words), unshared(name.words, query.words)];
+    // "spirin" is more likely a typo than the opposite of "aspirin", unless the dictionary has that word.
+    const isTypo = singleTypo(query.letters, name.letters) && onlyQuery.every((word) => index.countOf(word) === 0);
+    return (
+      onlyQuery.length + onlyName.length <= 3 &&
+      query.letters !== name.letters &&
+      !isTypo &&
+      areOpposites(onlyQuery, onlyName)
+    );
+  };
+  return [...groupBy(candidates, (name) => index.setOf[name])].flatMap(([set, names]) =>
+    names.every(isOpposite) ? [set] : [],
+  );
+}
+
 /** The sets among the candidates whose numbers, signs or labels do not fit the query's. */
-export function doubtfulSets(index: NameIndex, text: string, candidates: number[]): Set<number> {
+function otherMembers(index: NameIndex, query: Spelling, candidates: number[]): number[] {
   const { setOf } = index;
-  const query = spell(text);
   const differenceOf = memoised((name: number) => compareIdentifiers(query, index.nameAt(name)));
-  if (!candidates.some((name) => differs(differenceOf(name)))) return new Set();
+  if (!candidates.some((name) => differs(differenceOf(name)))) return [];
   const series = index.seriesOf(query);
   const anyPair = (holds: (x: number, y: number, difference: IdentifierDifference) => boolean): boolean =>
     series.some((x, at) =>
@@ -19,7 +40,7 @@ export function doubtfulSets(index: NameIndex, text: string, candidates: number[
     );
   // Look-alikes in different sets show that the identifier matters. Then even a name that only lacks it is in doubt.
   const matters = anyPair((x, y, difference) => setOf[x] !== setOf[y] && differs(difference));
-  if (!matters && anyPair((_, __, { conflict }) => conflict)) return new Set();
+  if (!matters && anyPair((_, __, { conflict }) => conflict)) return [];
   const fits = (name: number): boolean => !differs(differenceOf(name));
   const doubtful = [...groupBy(candidates, (name) => setOf[name])].filter(([, names]) => {
     // A set's names in the query's series say more than its other names.
@@ -28,7 +49,13 @@ export function doubtfulSets(index: NameIndex, text: string, candidates: number[
     const telling = alike.length > 0 ? alike : names;
     return !telling.some(fits) && (matters || telling.some((name) => differenceOf(name).conflict));
   });
-  return new Set(doubtful.map(([set]) => set));
+  return doubtful.map(([set]) => set);
+}
+
+/** The sets among the candidates that look like the query and most likely are something else. */
+export function doubtfulSets(index: NameIndex, text: string, candidates: number[]): Set<number> {
+  const query = spell(text);
+  return new Set([...otherMembers(index, query, candidates), ...oppositeSets(index, query, candidates)]);
 }
 
 /** In a list without sets: whether two names are different members of a series, or one is the heading of the other's series. */

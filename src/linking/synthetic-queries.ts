@@ -5,6 +5,7 @@ import { indices, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { ChoiceExample } from '../learn/conditional-logit.js';
 import { skeletonOf, spell } from '../names/spelling.js';
+import { GENERIC_WORDS } from './features.js';
 import type { NameIndex, Query } from './name-index.js';
 
 const QUERIES = 2400;
@@ -48,6 +49,7 @@ function variantOf(index: NameIndex, name: number, random: Random): string {
   const ofAnyName = [
     typo,
     typo,
+    () => [...words, ...random.sample([...GENERIC_WORDS], 1 + random.below(3))],
     () => words.toSpliced(random.pick([0, words.length, words.length]), 0, anyWord()),
     () => [...words, random.pick([`(${anyWord()})`, `${anyWord()} ${anyWord()}`])],
   ];
@@ -57,7 +59,7 @@ function variantOf(index: NameIndex, name: number, random: Random): string {
     () => words.toSpliced(at, 1),
     () => words.filter((_, place) => !spare.includes(place) || place < Math.max(1, at)),
     () => words.with(at, words[at].slice(0, 2 + random.below(3))),
-    () => words.with(at, random.pick([anyWord(), `${words[at]}s`])),
+    () => words.with(at, `${words[at]}s`),
   ];
   return random
     .pick(spare.length > 0 ? [...ofAnyName, ...ofLongName] : ofAnyName)()

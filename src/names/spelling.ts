@@ -58,8 +58,8 @@ const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
   // The "μ" of "μg" is a unit's prefix. Other Greek letters are labels, unless they make a Greek word.
   [/μ(?=(g|l|m|mol|s)\b)/g, () => 'u'],
   [
-    /(?<![α-ω])[α-ω]{1,2}(?![α-ω])/g,
-    (run) => ` ${[...run].map((letter) => GREEK_NAMES[GREEK_LETTERS.indexOf(letter)]).join(' ')} `,
+    /(?:(?<=[\p{L}\d])-)?(?<![α-ω])([α-ω]{1,2})(?![α-ω])(?:-(?=[\p{L}\d]))?([+-]?)/gu,
+    (_, run, sign) => ` ${[...run].map((letter) => GREEK_NAMES[GREEK_LETTERS.indexOf(letter)]).join(' ')}${sign} `,
   ],
   [/'s\b/g, () => 's'],
   [/(?<![\p{L}\d])\p{L}(?:[.&-]\p{L}(?![\p{L}\d]))+/gu, (initials) => initials.replace(/[.&-]/g, '')],

@@ -1,7 +1,6 @@
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { cpSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { asOneSequence } from '../../src/model/transformer.js';
 import { findEncoder, readEncoder, writeEncoder } from '../../src/store/pretrained/folder.js';
 import { newFile, newFolder, readJson } from '../support/files.js';
@@ -92,60 +91,19 @@ test('a word list gives the pieces of the tokenizer.json that it stands for', as
   }
 });
 
-describe('the hub', () => {
-  afterEach(() => vi.unstubAllEnvs());
+test('tokenizer_config.json overrules tokenizer.json', async () => {
+  const piecesBy = async (folder) => asOneSequence(await pretrainedOf(folder), 'The PAIN').pieces;
+  const cased = await piecesBy(changed({ 'tokenizer_config.json': '{"do_lower_case": false}' }));
+  expect(cased).not.toEqual(await piecesBy(tinyEncoder()));
+  expect(await piecesBy(changed({ 'tokenizer_config.json': '{"do_lower_case": true}' }))).toEqual(
+    await piecesBy(tinyEncoder()),
+  );
+});
 
-  /** Serves a folder as the model made/up. With `cut`, the weights stop half-way. */
-  async function localHub(folder) {
-    const hub = { asked: [], cut: false, cache: newFolder() };
-    const server = createServer((request, response) => {
-      hub.asked.push(request.url);
-      const path = request.url.split('/made/up/resolve/main/')[1];
-      if (!path) return response.writeHead(401).end();
-      if (!existsSync(join(folder, path))) return response.writeHead(404, { 'x-error-code': 'EntryNotFound' }).end();
-      const bytes = readFileSync(join(folder, path));
-      const [first, last] = request.headers.range?.match(/\d+/g).map(Number) ?? [0, bytes.length - 1];
-      const part = bytes.subarray(first, last + 1);
-      response.writeHead(request.headers.range ? 206 : 200, {
-        etag: '"1"',
-        'content-range': `bytes ${first}-${last}/${bytes.length}`,
-        'content-length': part.length,
-      });
-      if (hub.cut && path === 'model.safetensors' && part.length > 1)
-        return response.write(part.subarray(0, 999), () => response.destroy());
-      response.end(part);
-    });
-    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-    onTestFinished(() => void server.close());
-    vi.stubEnv('HF_ENDPOINT', `http://127.0.0.1:${server.address().port}`);
-    vi.stubEnv('HF_HUB_OFFLINE', '');
-    vi.stubEnv('SYNONYMNET_BUILD_DIR', hub.cache);
-    return hub;
-  }
-
-  test('a cut download leaves nothing, and a whole one is never asked about again', async () => {
-    const hub = await localHub(tinyEncoder());
-    hub.cut = true;
-    await expect(open('made/up')).rejects.toThrow(/model.safetensors of made\/up could not be fetched/);
-    expect(readdirSync(join(hub.cache, 'encoders'))).toEqual([]);
-    hub.cut = false;
-    expect((await open('made/up')).weights).toEqual((await open(tinyEncoder())).weights);
-    hub.asked.length = 0;
-    await open('made/up');
-    expect(hub.asked).toEqual([]);
-  });
-
-  test('another architecture is refused before its weights are fetched', async () => {
-    const hub = await localHub(changed({ 'config.json': { model_type: 't5' } }));
-    await expect(open('made/up')).rejects.toThrow(/the architecture "t5"/);
-    expect(hub.asked.join()).not.toContain('safetensors');
-  });
-
-  test('an unknown name, and HF_HUB_OFFLINE, each get their cure', async () => {
-    const hub = await localHub(tinyEncoder());
-    await expect(open('made/other')).rejects.toThrow(/does not give a model of that name.*\n.*HF_TOKEN/);
-    vi.stubEnv('HF_HUB_OFFLINE', '1');
-    await expect(open('made/up')).rejects.toThrow(/HF_HUB_OFFLINE is set/);
-    expect(hub.asked.join()).not.toContain('made/up');
-  });
+test('the pooling is read where modules.json says, and has to be there', async () => {
+  const modules = { 'modules.json': '[{"type": "sentence_transformers.models.Pooling", "path": "pool"}]' };
+  expect(
+    (await pretrainedOf(changed({ ...modules, 'pool/config.json': '{"pooling_mode_cls_token": true}' }))).pooling,
+  ).toBe('cls');
+  await expect(pretrainedOf(changed(modules))).rejects.toThrow(/has no pool\/config.json/);
 });

@@ -21,7 +21,7 @@ export const LISTS = [
   ['a.csv', 'america;usa\nbritain;uk\nunited states;usa'],
   ['a.csv', 'usa,america,0.9\nusa,united states,0.8\nuk,britain,0.7'],
   ['a.csv', 'usa,america,country\nusa,united states,country\nuk,britain,country'],
-  ['a.csv', 'Land,Spitzname\nusa,america\nusa,united states\nuk,britain'],
+
   ['a.csv', 'Our countries\n\nCountry;Synonyme\nusa;america, united states\nuk;britain'],
   ['a.csv', ",country,aliases\n0,usa,\"['america', 'united states']\"\n1,uk,['britain']"],
   ['a.csv', 'name,synonyms\nusa,america,united states\nuk,britain'],

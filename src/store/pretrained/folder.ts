@@ -3,7 +3,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { explainFileError, InputError } from '../../base/errors.js';
+import { explainFileError, InputError, SynonymNetError } from '../../base/errors.js';
 import type { Matrix } from '../../base/matrix.js';
 import { VERSION } from '../../base/package.js';
 import type { Task } from '../../base/task.js';
@@ -72,6 +72,13 @@ async function fetchFiles(name: string, fetchFile: FetchFile, folder: string): P
   const texts = await readTexts(folder, name);
   poolingOf(texts, architectureOf(texts).longest);
   if (!(await fetchFile(WEIGHTS))) throw noSafetensors(name);
+  // A server that gives no length can end a file early without an error, and such a file must not be cached.
+  await readTensors(join(folder, WEIGHTS)).catch(() => {
+    throw new SynonymNetError(
+      `${WEIGHTS} of ${name} could not be fetched whole`,
+      'Try again, or give the folder of the model.',
+    );
+  });
   if (!(await fetchFile('tokenizer.json'))) for (const path of WORD_LISTS) await fetchFile(path);
   tokenizerFile(await readTexts(folder, name));
 }

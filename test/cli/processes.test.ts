@@ -1,0 +1,120 @@
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { checkDataset, discover, openRun } from '../../src/index.js';
+import { madeUpCorpus } from '../support/corpus.js';
+import { discovered } from '../support/discovery.js';
+import { collect, exampleDataset, listening, newFile, newFolder, read } from '../support/files.js';
+import { bin, start, startProgram } from '../support/process.js';
+import { tinyEncoder } from '../support/transformer-suite.js';
+
+const synonyms = newFile('influenza, flu\ngout');
+const names = newFile('flu\n'.repeat(300));
+const limited = (limit, ...args) =>
+  startProgram('bash', ['-c', `ulimit ${limit}; exec "$@" > ${newFile('')}`, '-', process.execPath, bin(), ...args])
+    .ended;
+
+test.each([['link'], ['tag', '--replace']])('%s fails where its output is cut', async (command, ...flags) =>
+  expect(await limited('-f 1', command, names, '--synonyms', synonyms, ...flags)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('standard output could not be written'),
+  }),
+);
+
+test('a network runs under a limit on the address space', async () =>
+  expect(await limited('-v 8000000', 'link', names, '--synonyms', synonyms, '--encoder', tinyEncoder())).toMatchObject({
+    status: 0,
+  }));
+
+test('Ctrl-C breaks off the indexing of a dictionary', async () => {
+  const rows = madeUpCorpus(20000, 0).sets.map((set, id) => `${id}\t${set.join(' ')}`);
+  const { child, until, ended } = start([
+    'link',
+    names,
+    '--synonyms',
+    newFile(`id\tname\n${rows.join('\n')}`, 'a.tsv'),
+  ]);
+  await until(/read as a table/);
+  child.kill('SIGINT');
+  expect(await ended).toMatchObject({ status: 130, stdout: '' });
+});
+
+test('discover makes a damaged or missing stage again, and keeps an edited file', async () => {
+  const { out, inputs, options } = await discovered({ network_steps: 2, epochs: 2 });
+  const before = read(out, 'candidates.tsv');
+  truncateSync(join(out, 'stages/scan'), 100);
+  rmSync(join(out, 'stages/model.safetensors'));
+  writeFileSync(join(out, 'stages/score'), Buffer.alloc(statSync(join(out, 'stages/score')).size));
+  writeFileSync(join(out, 'synonyms.txt'), 'my, own');
+  const { notices, task } = listening();
+  await discover(inputs, { ...options, ...task });
+  expect(notices.flatMap((notice) => /^(\w+): .* is damaged/.exec(notice)?.[1] ?? [])).toEqual([
+    'scan',
+    'network',
+    'score',
+  ]);
+  expect([read(out, 'candidates.tsv'), read(out, 'synonyms.txt.edited-1')]).toEqual([before, 'my, own']);
+});
+
+test.each(['synonyms.txt', 'found_terms.txt'])("discover does not replace somebody's own %s", async (name) => {
+  const out = newFolder();
+  for (const path of [name, 'stages/plan.txt']) newFile('my, own', path, out);
+  await expect(discover([names], { out })).rejects.toThrow(/is not from discover/);
+  expect(read(out, name)).toBe('my, own');
+});
+
+test('a folder of results is no part of the corpus, and senses work with a query log', async () => {
+  const { text, sets } = madeUpCorpus(10, 8);
+  const corpus = join(newFile(text), '..');
+  const options = { dim: 8, epochs: 1, network_steps: 1, lexicon: 'none', queries: newFile(`${sets[0][0]}x\n`) };
+  const first = await discover([corpus], { ...options, out: join(corpus, 'found') });
+  expect((await discover([corpus], { ...options, out: join(corpus, 'again') })).terms).toBe(first.terms);
+  const run = await openRun(join(corpus, 'found'));
+  expect(run.senses(sets[0][0]).length).toBeGreaterThan(0);
+  run.close();
+});
+
+test("an encoder's key follows its content", async () => {
+  const [out, encoder] = [join(newFolder(), 'grouped'), newFolder()];
+  cpSync(tinyEncoder(), encoder, { recursive: true });
+  const isKept = async () => {
+    const { notices, task } = listening();
+    await discover([], { terms: newFile('pain\nthe pain\nache'), encoder, out, ...task });
+    return notices.includes('encoder: kept');
+  };
+  await isKept();
+  cpSync(tinyEncoder(), encoder, { recursive: true });
+  expect(await isKept()).toBe(true);
+  const weights = readFileSync(join(encoder, 'model.safetensors'));
+  weights[weights.length - 4] ^= 1;
+  writeFileSync(join(encoder, 'model.safetensors'), weights);
+  expect(await isKept()).toBe(false);
+});
+
+test('check accepts a dataset without word vectors', async () => {
+  const dataset = exampleDataset(
+    Object.fromEntries(
+      readdirSync('input_data/example')
+        .filter((name) => /vec|\.bin/.test(name))
+        .map((name) => [name, null]),
+    ),
+  );
+  expect(await checkDataset({ dataset })).toMatchObject({
+    errors: [],
+    warnings: expect.arrayContaining([expect.stringContaining('--encoder')]),
+  });
+});
+
+test('the service answers a probe without a Host, and a client that has closed its sending side', async () => {
+  const { child, until, ended } = start(['serve', '--synonyms', synonyms, '--port=0']);
+  const [, port] = await until(/127\.0\.0\.1:(\d+)/);
+  const ask = async (request) => (await collect(connect(Number(port), '127.0.0.1').end(request))).join('');
+  const answers = [
+    await ask('GET /health HTTP/1.0\r\n\r\n'),
+    await ask('GET /similar?term=flu HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n'),
+  ];
+  child.kill();
+  await ended;
+  for (const answer of answers) expect(answer).toMatch(/^HTTP\/1.1 200/);
+});

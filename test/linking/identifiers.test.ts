@@ -1,0 +1,75 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { discover } from '../../src/index.js';
+import { SetLinker } from '../../src/linking/dictionary.js';
+import { typoCost } from '../../src/names/compare.js';
+import { newFile, newFolder, read } from '../support/files.js';
+
+const linkerOf = (names) => new SetLinker(names.split('|').map((name) => [name])).adapt();
+const best = (linker, name) => linker.rank([name], 1)[0][0] ?? { score: 0 };
+
+const linker = linkerOf(
+  `warfarin 0.5 mg|warfarin 5 mg|warfarin 1.5 mg|warfarin 15 mg|1/2 inch hose|12 inch hose|HER2+|HER2-|O+|O-|C|C++|interferon alpha|interferon gamma|protein kinase C|protein kinase C delta|protein kinase C epsilon|factor VII|factor VIII|Vexa LC-55KD710U television|Vexa LC-43KD710U television|blood group A+|blood group A-|Łódź|Lode|Ærø|Đà Nẵng|Norvale Systems Inc.|Tallis GmbH & Co. KG|Bank of the North|A Energy Production Corporation|Pelham Limited Liability Company|Q-R-S Company`,
+);
+
+test.each([
+  ['warfarin 5.0 mg', 'warfarin 5 mg'],
+  ['warfarin .5 mg', 'warfarin 0.5 mg'],
+  ['warfarin 0.50mg', 'warfarin 0.5 mg'],
+  ['warfarin 1,5 mg', 'warfarin 1.5 mg'],
+  ['½ inch hose', '1/2 inch hose'],
+  ['HER2(+)', 'HER2+'],
+  ['O +', 'O+'],
+  ['c ++', 'C++'],
+  ['interferon-γ', 'interferon gamma'],
+  ['protein kinase Cε', 'protein kinase C epsilon'],
+  ['factor 8', 'factor VIII'],
+  ['vexa lc55kd710u television', 'Vexa LC-55KD710U television'],
+  ['Lodz', 'Łódź'],
+  ['Aero', 'Ærø'],
+  ['Da Nang', 'Đà Nẵng'],
+  ['Norvale', 'Norvale Systems Inc.'],
+  ['Tallis', 'Tallis GmbH & Co. KG'],
+  ['Pelham LLC', 'Pelham Limited Liability Company'],
+  ['QRS Co', 'Q-R-S Company'],
+])('%s is %s, with a score above 0.5 and below 1', (name, matched) =>
+  expect(best(linker, name)).toMatchObject({ matched, score: expect.toSatisfy((score) => score > 0.5 && score < 1) }),
+);
+
+test.each([
+  'warfarin 5.1 mg',
+  'warfarin 50 mg',
+  'Vexa LC-65KD710U television',
+  'blood group A',
+  'Bank of the South',
+  'B Energy Production Corporation',
+  'Wexcombe Limited Liability Company',
+])('%s has no link at 0.5', (name) => expect(best(linker, name).score).toBeLessThan(0.5));
+
+test('a name with another number is never linked where the dictionary tells such names apart', () => {
+  const word = fc.stringMatching(/^[b-h][aeou][k-t]{2,6}$/);
+  const numbers = fc.uniqueArray(fc.integer({ min: 1, max: 9999 }), { minLength: 3, maxLength: 3 });
+  const property = fc.property(
+    word,
+    word,
+    numbers,
+    fc.constantFrom(1, 10, 100),
+    fc.constantFrom(' ', ''),
+    (before, after, values, scale, gap) => {
+      const [first, second, changed] = values.map((value) => `${before} ${value / scale}${gap}${after}`);
+      expect(best(linkerOf(`${first}|${second}|some other name`), changed).score).toBeLessThan(0.5);
+    },
+  );
+  fc.assert(property, { numRuns: 200 });
+});
+
+test('a dropped vowel is a cheap typo', () => expect(typoCost('asprin', 'aspirin')).toBeCloseTo(0.7));
+
+test('the members of a series are not grouped, and candidates.tsv keeps its cells as text', async () => {
+  const names = `aspirin 1.5 mg|aspirin 15 mg|1/2 inch hose|12 inch hose|type 1 diabetes|type 2 diabetes|hepatitis B|hepatitis C|α-tubulin|β-tubulin|=SUM(1+1) total|"quoted name`;
+  const out = join(newFolder(), 'grouped');
+  expect(await discover([], { terms: newFile(names.replaceAll('|', '\n')), out })).toMatchObject({ sets: 0 });
+  expect(read(out, 'candidates.tsv')).toMatch(/^'=SUM\(1\+1\) total\t/m);
+  expect(read(out, 'candidates.tsv')).toMatch(/^"""quoted name"\t/m);
+});
