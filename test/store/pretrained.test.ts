@@ -104,6 +104,6 @@ test('the pooling is read where modules.json says, and has to be there', async (
   const modules = { 'modules.json': '[{"type": "sentence_transformers.models.Pooling", "path": "pool"}]' };
   expect(
     (await pretrainedOf(changed({ ...modules, 'pool/config.json': '{"pooling_mode_cls_token": true}' }))).pooling,
-  ).toBe('cls');
+  ).toBe('first');
   await expect(pretrainedOf(changed(modules))).rejects.toThrow(/has no pool\/config.json/);
 });
