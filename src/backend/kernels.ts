@@ -41,6 +41,8 @@ export type Affine = [Tensor2D, Tensor2D];
 /** The transformer's differentiable ops. Each row of a tensor is one token. */
 export interface TransformerOps {
   dense(x: Tensor2D, layer: Affine, activation?: 'gelu'): Tensor2D;
+  /** The same with int8 products and no gradient, where the backend was opened for that. */
+  quantisedDense?: TransformerOps['dense'];
   /** Layer normalisation of a + b. */
   addAndNormalise(a: Tensor2D, b: Tensor2D, layer: Affine, epsilon: number): Tensor2D;
   /** From [tokens, 3 * width] to [tokens, width]. The sequences lie end to end, and start at `offsets`. */

@@ -13,8 +13,8 @@ export const BACKEND_SETTINGS = {
   ),
   threads: integer(undefined, [1, 1024], "CPU threads; all cores within the container's quota unless given"),
   precision: choice(
-    ['float32', 'bf16'],
-    "Number format of the factors in the encoder's layers; bf16 needs the native backend and AVX-512 BF16",
+    ['float32', 'bf16', 'int8'],
+    "Number format of the factors in the encoder's layers; bf16 needs the native backend and AVX-512 BF16; int8 is only for a transformer's encoding on native with AVX2, and all else stays float32",
   ),
 };
 export type BackendSettings = SettingsOf<typeof BACKEND_SETTINGS>;

@@ -21,6 +21,8 @@ export interface PackedTokens {
   offsets: Int32Array;
   /** The tokens whose states are asked for. */
   wanted: Int32Array;
+  /** No gradient is needed, so the backend may use int8 products. */
+  mayQuantise?: boolean;
 }
 
 const layer = (weights: Weights, name: string): Affine => [weights[`${name}.weight`], weights[`${name}.bias`]];
@@ -40,7 +42,8 @@ function embed(config: BertConfig, weights: Weights, { pieces, offsets }: Packed
 }
 
 function block(config: BertConfig, weights: Weights, depth: number, x: Tensor2D, tokens: PackedTokens): Tensor2D {
-  const { dense, addAndNormalise, attend } = activeKernels().transformer;
+  const { dense: exactDense, quantisedDense, addAndNormalise, attend } = activeKernels().transformer;
+  const dense = (tokens.mayQuantise && quantisedDense) || exactDense;
   const layerWeights = (name: string): Affine => layer(weights, `layer.${depth}.${name}`);
   // After the last layer's attention, tokens no longer interact, so only the wanted ones are computed further.
   const needed = (states: Tensor2D): Tensor2D =>

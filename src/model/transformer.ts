@@ -82,7 +82,7 @@ function unitRows(vectors: Tensor2D): Tensor2D {
   return tf.mul(vectors, tf.rsqrt(tf.add(tf.sum(tf.square(vectors), 1, true), 1e-12)));
 }
 
-function partOf(config: BertConfig, sequences: Sequence[], rowOf: (piece: number) => number): Part {
+function partOf(config: BertConfig, sequences: Sequence[], rowOf: (piece: number) => number, mayQuantise: boolean): Part {
   const [pieces, offsets, wanted, owners] = range(4).map(() => new IntList());
   for (const [index, sequence] of sequences.entries()) {
     offsets.push(pieces.length);
@@ -93,7 +93,7 @@ function partOf(config: BertConfig, sequences: Sequence[], rowOf: (piece: number
     for (const piece of sequence.pieces) pieces.push(rowOf(piece));
   }
   offsets.push(pieces.length);
-  const tokens: PackedTokens = { pieces: pieces.view(), offsets: offsets.view(), wanted: wanted.view() };
+  const tokens: PackedTokens = { pieces: pieces.view(), offsets: offsets.view(), wanted: wanted.view(), mayQuantise };
   return (weights) => unitRows(sumRows(bert(config, weights, tokens), owners.view(), sequences.length));
 }
 
@@ -108,7 +108,7 @@ function batchOf(config: BertConfig, pairs: [Sequence, Sequence][], shared: bool
   });
   const onTape = activeKernels().transformer.statesOnTape / (config.width * config.layers);
   const parts = cutIntoParts(sequences, shared ? TOKENS_IN_EVALUATION : onTape).map((part) =>
-    partOf(config, part, rowOf),
+    partOf(config, part, rowOf, shared),
   );
   const last = parts.pop() as Part;
   const [names, contexts] = [0, 1].map((side) => Int32Array.from(pairs, (pair) => places.get(pair[side]) as number));

@@ -4,7 +4,7 @@
 
 #include "arguments.h"
 #include "attention.h"
-#include "dense.h"
+#include "dense-bytes.h"
 #include "scoring.h"
 #include "nearest.h"
 #include "norm.h"
@@ -109,8 +109,8 @@ Dense denseOf(const Arguments& args) {
 
 double dense(const Arguments& args) {
   Dense layer = denseOf(args);
-  denseForward(layer, args.floats("bias", 1, layer.outputSize), args.flag("gelu"),
-               args.floats("outputs", layer.rows, layer.outputSize));
+  auto kernel = args.has("int8") && args.flag("int8") ? denseForwardInBytes : denseForward;
+  kernel(layer, args.floats("bias", 1, layer.outputSize), args.flag("gelu"), args.floats("outputs", layer.rows, layer.outputSize));
   return 0;
 }
 

@@ -35,7 +35,7 @@ export interface Addon {
   backward(
     args: LayerArguments & Floats<'dStates' | 'dInputs' | 'dInputWeights' | 'dRecurrentWeights' | 'dBias'>,
   ): void;
-  dense(args: DenseArguments & Floats<'bias' | 'outputs'> & Flags<'gelu'>): void;
+  dense(args: DenseArguments & Floats<'bias' | 'outputs'> & Flags<'gelu'> & { int8?: boolean }): void;
   denseGradients(args: DenseArguments & Floats<'dOutputs' | 'dInputs' | 'dWeights' | 'dBias'>): void;
   norm(args: NormArguments & Floats<'a' | 'b' | 'bias' | 'outputs'> & Numbers<'epsilon'>): void;
   normGradients(args: NormArguments & Floats<'dOutputs' | 'dSum' | 'dGain' | 'dBias'>): void;

@@ -13,7 +13,7 @@ const INSTRUCTION_SETS = {
   neon: ['-DSYNONYMNET_NEON'],
   avx2: AVX2,
   avx512: AVX512,
-  avx512bf16: [...AVX512, '-mavx512bf16'],
+  avx512bf16: [...AVX512, '-mavx512bf16', '-mavx512vnni'],
 } satisfies Record<string, string[]>;
 export type InstructionSet = keyof typeof INSTRUCTION_SETS;
 

@@ -10,7 +10,7 @@ static int vectorLevel() {
     return 1;
   unsigned features = 7, subleaf = 1;  // older compilers do not know bf16 by name
   __asm__("cpuid" : "+a"(features), "+c"(subleaf) : : "ebx", "edx");
-  return features & (1u << 5) ? 3 : 2;
+  return features & (1u << 5) && __builtin_cpu_supports("avx512vnni") ? 3 : 2;
 #else
   return 0;
 #endif

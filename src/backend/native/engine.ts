@@ -44,10 +44,12 @@ function update(addon: Addon, updates: Update[], { rule, rate, maxNorm }: Update
 export interface NativeOptions {
   threads: number;
   bf16: boolean;
+  /** Whether a transformer encodes with int8 products, where the instruction set has them. */
+  int8?: boolean;
   instructionSet?: string;
 }
 
-export async function openNative({ threads, bf16, instructionSet }: NativeOptions, task: Task = {}): Promise<Engine> {
+export async function openNative({ threads, bf16, int8, instructionSet }: NativeOptions, task: Task = {}): Promise<Engine> {
   const { addon, set } = await loadAddon(task, instructionSet);
   if (bf16 && set !== 'avx512bf16') {
     throw new InputError(`--precision bf16 needs AVX-512 BF16, and the kernels here are ${set}`, 'Leave the flag out.');
@@ -61,7 +63,7 @@ export async function openNative({ threads, bf16, instructionSet }: NativeOption
     kernels: {
       recurrent: nativeRecurrent(addon, bf16),
       statesAt: nativeStatesAt(addon, bf16),
-      transformer: nativeTransformer(addon, bf16),
+      transformer: nativeTransformer(addon, bf16, int8 && set.startsWith('avx')),
       table: (height, width, values) => new HostTable(height, width, values),
       upload: uploadRows,
       update: (updates, step) => update(addon, updates, step),

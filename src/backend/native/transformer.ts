@@ -42,9 +42,17 @@ function withGradient(
   })(...inputs);
 }
 
-export function nativeTransformer(addon: Addon, bf16: boolean): TransformerOps {
+export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): TransformerOps {
+  const quantisedDense: TransformerOps['dense'] = (inputs, [weights, bias], activation) => {
+    const [[rows, inputSize], [, outputSize]] = [inputs.shape, weights.shape];
+    const outputs = empty(rows, outputSize);
+    const flags = { bf16, int8, gelu: activation === 'gelu' };
+    addon.dense({ rows, inputSize, outputSize, ...flags, ...views({ inputs, weights, bias, outputs }) });
+    return outputs;
+  };
   return {
     statesOnTape: STATES_ON_TAPE,
+    quantisedDense: int8 ? quantisedDense : undefined,
 
     dense(x, [matrix, bias], activation) {
       const [[rows, inputSize], [, outputSize]] = [x.shape, matrix.shape];
