@@ -66,7 +66,8 @@ export class Backend {
 async function openNamed(name: BackendName, settings: Partial<BackendSettings>, task: Task): Promise<Backend> {
   const threads = settings.threads ?? defaultThreads();
   const bf16 = settings.precision === 'bf16';
-  if (name === 'native') return new Backend(name, await openNative({ threads, bf16, int8: settings.precision === 'int8' }, task));
+  if (name === 'native')
+    return new Backend(name, await openNative({ threads, bf16, int8: settings.precision === 'int8' }, task));
   if (bf16) throw new InputError(`--precision bf16 needs the native backend, not ${name}`, 'Leave out one of the two.');
   return new Backend(name, name === 'wasm' ? await openWasm() : await openTensorFlow(name === 'cuda', threads));
 }

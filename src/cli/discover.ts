@@ -7,6 +7,9 @@ import type { DiscoveryMetrics } from '../workflows/discovery-files.js';
 import { command } from './command.js';
 import { aligned } from './terminal.js';
 
+const WHAT_AN_ENCODER_ADDS =
+  '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in up to twice the time; docs/discovery.md names one for other languages';
+
 function describe({ terms, known_sets, sets, one_way_rules, held_out }: DiscoveryMetrics, out: string): string {
   const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}. Review them in ${join(out, 'review.html')}`;
   if (!held_out) return summary;
@@ -39,5 +42,6 @@ export const discoverCommand = command({
         ? describe(metrics, out)
         : `${given.shard ? `shard ${given.shard} of ` : ''}the ${given.stage} stage is done`,
     );
+    if (metrics && !given.encoder && operands.length > 0) terminal.say(WHAT_AN_ENCODER_ADDS);
   },
 });

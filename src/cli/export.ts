@@ -9,6 +9,7 @@ export const exportCommand = command({
   settings: EXPORT_SETTINGS,
   examples: [
     'synonymnet export found --format elasticsearch --threshold 0.8',
+    'synonymnet export found --only own,field,abbreviations',
     'synonymnet export found --format word2vec --bits 8 --out terms.safetensors',
   ],
   async run({ given, operands, terminal }) {
@@ -17,7 +18,10 @@ export const exportCommand = command({
     const text = await exportSynonyms(operands[0], { ...given, ...terminal.task });
     if (given.out) terminal.result({ out: given.out }, () => `wrote ${given.out}`);
     else if (terminal.json && !JSON_FORMATS.includes(given.format ?? 'solr'))
-      terminal.result(text.split('\n').slice(0, -1), String);
+      terminal.result(
+        text.split('\n').filter((line) => line && !(line.startsWith('#') && given.format !== 'csv')),
+        String,
+      );
     else await terminal.stream(text);
   },
 });

@@ -1,11 +1,15 @@
 // Resolves --encoder to a model that can be fine-tuned here, or else to one with ONNX weights.
 
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { cachedModel } from '../formats/hub/models.js';
 import { findEncoder, readEncoder } from '../store/pretrained/folder.js';
 import { UnsupportedModel } from '../store/pretrained/texts.js';
+import { RUN_FILES } from '../store/run-folder.js';
+import { MODEL_FILE } from '../store/saved-model.js';
+import { readRecipe } from '../training/recipe.js';
 import { cachedOnnx, openSentenceEncoder, type SentenceEncoder } from '../vectors/sentence-encoder.js';
 
 export type EncoderChoice = { folder: string } | { onnx: SentenceEncoder };
@@ -28,4 +32,13 @@ export async function chooseEncoder(name: string, threads: number, task: Task): 
       throw new InputError(error.message, `ONNX weights would do too, but ${other.message}`);
     });
   }
+}
+
+/** The model file of a training run with an LSTM or a GRU. Undefined for anything else. */
+export async function recurrentModelOf(name: string): Promise<string | undefined> {
+  if (!existsSync(join(name, RUN_FILES.history))) return undefined;
+  if ((await readRecipe(name)).settings.encoder) return undefined;
+  if (!existsSync(join(name, MODEL_FILE)))
+    throw new InputError(`${name} has no model yet`, 'Let it finish an epoch: train again with --resume.');
+  return join(name, MODEL_FILE);
 }

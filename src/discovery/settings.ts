@@ -6,6 +6,7 @@ import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
+import { SECTION_NAMES } from './section-names.js';
 
 /** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;
@@ -33,7 +34,7 @@ export const DISCOVER_SETTINGS = {
   ...FORMS_SETTING,
   encoder: text(
     undefined,
-    "Pretrained transformer for names and contexts: a name on the Hugging Face hub, a model's folder, or a training run",
+    "Pretrained transformer for names and contexts: a name on the Hugging Face hub, a model's folder, or a training run; an LSTM or GRU run becomes the network",
   ),
   top: integer(20, [1, 100], 'Candidates for each term'),
   threshold: share(0.6, 'Least mean probability between two groups of names that are joined'),
@@ -53,6 +54,10 @@ export const DISCOVER_SETTINGS = {
   ...CORPUS_SETTINGS,
   ...LINES_SETTING,
   ...BACKEND_SETTINGS,
+  precision: {
+    ...BACKEND_SETTINGS.precision,
+    help: `${BACKEND_SETTINGS.precision.help}. Unless this is given, --encoder reads a text in int8 where that is accurate`,
+  },
 };
 export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;
 
@@ -69,6 +74,7 @@ export const EXPORT_SETTINGS = {
     "Least mean probability between two groups of names that are joined; discover's unless given",
   ),
   ...FORMS_SETTING,
+  only: text(undefined, `Only these sections of synonyms.txt, separated by commas: ${SECTION_NAMES.join(', ')}`),
   out: text(undefined, 'File to write; sets go to standard output unless it is given'),
   bits: choice([32, 8], 'Bits for each number of a term vector'),
 };

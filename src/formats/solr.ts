@@ -7,6 +7,9 @@ import type { Line } from './text.js';
 /** A "|" is escaped only where it would be read as the start of a weight. */
 const NEEDS_ESCAPE = /[\\,]|=(?=>)|^#|\|(?=\.?\d)/g;
 
+/** A file with this first line is read as Solr rules, without format detection. */
+export const SOLR_MARK = '# Solr rules';
+
 export function solrName(name: string): string {
   return name
     .replace(/[\s\p{Cc}]+/gu, ' ')

@@ -40,6 +40,8 @@ export const COLUMNS = [
   'gramsBehind',
   // How many other sets have as much of the query. Where several do, what they share does not identify one.
   'rivals',
+  // How far its n-grams are ahead of the best other set's, which is the ratio test of nearest-neighbour matching.
+  'lead',
   'preferred',
   'bias',
 ];
@@ -185,6 +187,9 @@ export class NameIndex {
       best.meaning = Math.max(best.meaning, meaning);
       best.grams = Math.max(best.grams, pair.grams);
     }
+    const first = pairs.findIndex(({ grams }) => grams === best.grams);
+    const second = Math.max(0, ...pairs.map(({ grams }, at) => (setOf[names[at]] === setOf[names[first]] ? 0 : grams)));
+    if (first >= 0) rows[first * COLUMNS.length + COLUMN.lead] = (best.grams - second) / (1.1 - second);
     for (let start = 0; start < rows.length; start += COLUMNS.length) {
       rows[start + COLUMN.meaningBehind] = best.meaning - rows[start + COLUMN.meaning];
       rows[start + COLUMN.gramsBehind] = best.grams - rows[start + COLUMN.grams];

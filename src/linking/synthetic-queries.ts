@@ -60,6 +60,7 @@ function variantOf(index: NameIndex, name: number, random: Random): string {
     () => words.filter((_, place) => !spare.includes(place) || place < Math.max(1, at)),
     () => words.with(at, words[at].slice(0, 2 + random.below(3))),
     () => words.with(at, `${words[at]}s`),
+    () => (words.length > 3 ? words.with(at, anyWord()) : words.toSpliced(at, 1)),
   ];
   return random
     .pick(spare.length > 0 ? [...ofAnyName, ...ofLongName] : ofAnyName)()

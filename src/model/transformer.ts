@@ -82,7 +82,12 @@ function unitRows(vectors: Tensor2D): Tensor2D {
   return tf.mul(vectors, tf.rsqrt(tf.add(tf.sum(tf.square(vectors), 1, true), 1e-12)));
 }
 
-function partOf(config: BertConfig, sequences: Sequence[], rowOf: (piece: number) => number, mayQuantise: boolean): Part {
+function partOf(
+  config: BertConfig,
+  sequences: Sequence[],
+  rowOf: (piece: number) => number,
+  mayQuantise: boolean,
+): Part {
   const [pieces, offsets, wanted, owners] = range(4).map(() => new IntList());
   for (const [index, sequence] of sequences.entries()) {
     offsets.push(pieces.length);

@@ -8,7 +8,7 @@ export const RUN_CONFIG = storedFormat<Json>();
 export const CHECKPOINT = storedFormat<TensorFile>();
 export const SAVED_MODEL = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
-export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations);
+export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations, withoutSections);
 export const DECISIONS = storedFormat<Json>();
 export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier);
 
@@ -47,4 +47,10 @@ function withRelations({ tensors, metadata }: TensorFile): TensorFile {
   };
   const about = packStrings([JSON.stringify({ ...JSON.parse(unpackStrings(tensors.about)[0]), ...added })]);
   return { metadata, tensors: { ...tensors, relations: zeros(), directions: zeros(), about } };
+}
+
+/** Version 2 has no keyness, and its rules are in no sections. */
+function withoutSections({ tensors, metadata }: TensorFile): TensorFile {
+  const about = packStrings([JSON.stringify({ ...JSON.parse(unpackStrings(tensors.about)[0]), unsorted: true })]);
+  return { metadata, tensors: { ...tensors, keyness: packArray(new Float32Array(0)), about } };
 }

@@ -193,7 +193,10 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   );
   try {
     if (isList) return await discoverInList(settings, out, given.threshold !== undefined, task);
-    return await withStageOutputs(inputs, { ...settings, out }, task, (outputs) => scoreAndWrite(outputs, prior, out));
+    const precision = given.precision === undefined ? 'int8' : settings.precision;
+    return await withStageOutputs(inputs, { ...settings, precision, out }, task, (outputs) =>
+      scoreAndWrite(outputs, prior, out),
+    );
   } catch (error) {
     throw explainFileError(error);
   }

@@ -7,10 +7,10 @@ import type { HeldOutQuality } from '../discovery/output/held-out-quality.js';
 import { type Results, saveResults, signalsOf } from '../discovery/output/results.js';
 import { ruleInputOf, warnOfMangled } from '../discovery/output/rule-input.js';
 import { makeRules } from '../discovery/output/rules.js';
+import { sectionedFile } from '../discovery/output/sections.js';
 import { bestPairs, RELATIONS } from '../discovery/pairs.js';
 import type { Evidence } from '../discovery/stages/evidence.js';
 import { writeJson, writeLines, writeWhole } from '../formats/files.js';
-import { asSolr } from '../formats/lists/write.js';
 import { tsvRow } from '../formats/table.js';
 import { reviewData } from '../report/review-data.js';
 import { reviewPage } from '../report/review-page.js';
@@ -61,7 +61,7 @@ export async function writeOutputs(
   const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>
     replaceOutput(out, OUTPUT_FILES[file], job.task, write);
   await replace('candidates', (path) => writeLines(path, candidateLines(results, job.settings.top)));
-  await replace('synonyms', (path) => writeWhole(path, asSolr(rules)));
+  await replace('synonyms', (path) => writeWhole(path, sectionedFile(rules)));
   await replace('review', (path) => writeWhole(path, reviewPage(reviewData(results, input, evidence, patternQuotes))));
   const metrics = {
     format_version: METRICS_VERSION,

@@ -1,11 +1,14 @@
 import { groupBy } from '../base/collections.js';
-import { InputError } from '../base/errors.js';
+import { InputError, quoted } from '../base/errors.js';
 import { rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted, splitTask, type Task } from '../base/task.js';
 import { loadResults, openStages, type Results, termsOf } from '../discovery/output/results.js';
 import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
+import type { SectionedRule, SectionName } from '../discovery/output/sections.js';
+import { sectionedFile } from '../discovery/output/sections.js';
 import { pairKey } from '../discovery/pairs.js';
+import { SECTION_NAMES } from '../discovery/section-names.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
@@ -32,8 +35,15 @@ function scorerOf(rules: Rule[], results: Results): (x: string, y: string) => nu
   };
 }
 
+function sectionsIn(only: string): SectionName[] {
+  const names = only.split(',').map((name) => name.trim().toLowerCase()) as SectionName[];
+  const unknown = names.find((name) => !SECTION_NAMES.includes(name));
+  if (unknown === undefined) return names;
+  throw new InputError(`--only has no section ${quoted(unknown)}`, `Give some of ${SECTION_NAMES.join(', ')}.`);
+}
+
 function formatRules(
-  rules: Rule[],
+  rules: SectionedRule[],
   format: Exclude<ExportSettings['format'], 'word2vec'>,
   results: Results,
   task: Task,
@@ -52,7 +62,7 @@ function formatRules(
   if (format === 'mapping' && ambiguous > 0)
     task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);
   const writers: Record<typeof format, (rules: Rule[]) => string> = {
-    solr: asSolr,
+    solr: () => (results.about.unsorted ? asSolr(rules) : sectionedFile(rules)),
     elasticsearch: asElasticsearch,
     mapping: asMapping,
     csv: asCsv,
@@ -78,13 +88,11 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
  */
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);
-  const { format, threshold, out, bits, forms } = resolveSettings(EXPORT_SETTINGS, given);
-  if (format === 'word2vec' ? threshold !== undefined : bits === 8) {
-    throw new InputError(
-      `--${format === 'word2vec' ? 'threshold' : 'bits'} has no effect on --format ${format}`,
-      'Leave it out.',
-    );
-  }
+  const { format, threshold, out, bits, forms, only } = resolveSettings(EXPORT_SETTINGS, given);
+  const sections = only ? sectionsIn(only) : SECTION_NAMES;
+  const idle =
+    format === 'word2vec' ? (only && 'only') || (threshold !== undefined && 'threshold') : bits === 8 && 'bits';
+  if (idle) throw new InputError(`--${idle} has no effect on --format ${format}`, 'Leave it out.');
   const results = await loadResults(folder);
   if (format === 'word2vec') {
     if (results.about.withoutText)
@@ -92,8 +100,11 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
     await writeTermVectors(folder, results, required(out, 'out', 'a file for the vectors'), bits === 8);
     return '';
   }
+  if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
+    task.onNotice?.(`${folder} has no comparison with general English, so all its synonyms count as the field's`);
+  const rules = rulesOf(results, threshold, given.forms === undefined ? undefined : forms);
   const text = formatRules(
-    rulesOf(results, threshold, given.forms === undefined ? undefined : forms),
+    rules.filter(({ section }) => sections.includes(section)),
     format,
     results,
     task,

@@ -20,6 +20,7 @@ import { rulesOf } from '../discovery/output/rule-input.js';
 import { bestPairs } from '../discovery/pairs.js';
 import { ENCODER_MODEL } from '../discovery/stages/encoder/tuned-encoder.js';
 import { EVIDENCE_TENSORS, readEvidence } from '../discovery/stages/evidence.js';
+import { masksTerms } from '../discovery/stages/network.js';
 import { rulesAsSets } from '../formats/solr.js';
 import type { Finder } from '../linking/corpus-network.js';
 import { CorpusNetwork } from '../linking/corpus-network.js';
@@ -58,7 +59,12 @@ async function loadNetwork(
   const evidence = readEvidence(await loadStage(stages.path('contexts'), EVIDENCE_TENSORS));
   const saved = await loadModel(stages.path(MODEL_FILE));
   const network = restoreNetwork(saved, backend);
-  return new CorpusNetwork({ ...evidence, terms, tokens: terms.tokens() }, network, saved.vocabulary, true);
+  return new CorpusNetwork(
+    { ...evidence, terms, tokens: terms.tokens() },
+    network,
+    saved.vocabulary,
+    masksTerms(saved.vocabulary),
+  );
 }
 
 async function loadEncoder(

@@ -49,7 +49,10 @@ export interface NativeOptions {
   instructionSet?: string;
 }
 
-export async function openNative({ threads, bf16, int8, instructionSet }: NativeOptions, task: Task = {}): Promise<Engine> {
+export async function openNative(
+  { threads, bf16, int8, instructionSet }: NativeOptions,
+  task: Task = {},
+): Promise<Engine> {
   const { addon, set } = await loadAddon(task, instructionSet);
   if (bf16 && set !== 'avx512bf16') {
     throw new InputError(`--precision bf16 needs AVX-512 BF16, and the kernels here are ${set}`, 'Leave the flag out.');

@@ -1,9 +1,9 @@
 // Terms that are too rare to be found by frequency. They are found by patterns in the text, or through the lexicon.
 
-import { range } from '../../base/collections.js';
+import { increment, range } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
 import type { Lexicon, LexiconSense } from '../../text/lexicon.js';
-import { ID_BITS } from '../token-file.js';
+import { HYPHENATED, ID_BITS } from '../token-file.js';
 import type { Words } from './words.js';
 
 /** Hearst-style English patterns that introduce a name. In any language, brackets after a word do the same. */
@@ -11,6 +11,7 @@ const NAMING =
   /\b(called|aka|a \. k \. a( \.)?|known as|referred to as|termed|short for|stands for|\( or)( (the|an?|simply|just))?( ["“'‘])?$/;
 const LAST_OF_NAMING = new Set(`called aka . a as termed for or the an simply just " “ ' ‘ (`.split(' '));
 const LONGEST_NAMED = 4;
+const LEAST_HYPHENATED = 4;
 const LEAST_VARIANT_LETTERS = 6;
 
 /** The runs of content words that are given as a name, or that fill a bracket. */
@@ -36,6 +37,20 @@ export async function namedInText(words: Words, task: Task): Promise<number[][]>
   return [...found.values()];
 }
 
+/** Words that the text often joins with hyphens, whatever they are: "two-dimensional", "64-bit", "sign-in". */
+export async function hyphenatedNames(words: Words, task: Task): Promise<number[][]> {
+  const counts = new Map<string, number>();
+  await words.corpus.eachSentence(task, 'finding hyphenated names', (sentence) => {
+    for (let start = 0, end = 1; start < sentence.length; start = end++) {
+      while (sentence[end] & HYPHENATED) end++;
+      if (end - start < 2 || end - start > LONGEST_NAMED) continue;
+      const leads = sentence.subarray(start, end).map((token) => words.leadOf[token & ID_BITS]);
+      if (leads.some((id) => words.isContent(id) && words.text(id).length > 2)) increment(counts, leads.join(' '));
+    }
+  });
+  return [...counts].flatMap(([key, count]) => (count >= LEAST_HYPHENATED ? [key.split(' ').map(Number)] : []));
+}
+
 /** Rarer words that are a frequent name written as one word, or with one letter more or less. */
 export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
   const joined = new Set(frequent.map((leads) => leads.map((id) => words.plain(id)).join('')));
@@ -51,7 +66,7 @@ export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
     .map((id) => [id]);
 }
 
-/** For each sense of the lexicon, the names whose words all occur in the text, if there are at least two such names. */
+/** For each sense of the lexicon, the names whose words all occur in the text. */
 export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
   const known = new Map<string, number[] | undefined>();
   const leadsOf = (name: string): number[] | undefined => {
@@ -62,6 +77,7 @@ export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
   const isName = (name: string, sense: LexiconSense, leads: number[]): boolean => {
     if (leads.length === 1) return words.isContent(leads[0]) && name.length > 1;
     if (!lexicon.curated) return leads.some((id) => words.isContent(id));
+    if (sense.part === 'noun' && /^\p{Lu}/u.test(name) && words.isContent(leads[leads.length - 1])) return true;
     return (
       words.isContent(leads[0]) &&
       (words.isContent(leads[leads.length - 1]) ||
@@ -71,12 +87,12 @@ export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
   };
   return lexicon.senses
     .all()
-    .filter(({ names }) => names.length > 1)
+    .filter(({ names }) => names.length > 1 || names[0].includes(' '))
     .map((sense) =>
       sense.names.flatMap((name) => {
         const leads = leadsOf(name);
         return leads && isName(name, sense, leads) ? [leads] : [];
       }),
     )
-    .filter((names) => names.length > 1);
+    .filter((names) => names.length > 1 || names[0]?.length > 1);
 }

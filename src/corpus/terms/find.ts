@@ -9,7 +9,7 @@ import { asWritten, type Definition, findDefinitions } from '../definitions.js';
 import { PhraseTrie } from '../phrase-trie.js';
 import type { Term } from '../term-list.js';
 import { ID_BITS, type TokenFile } from '../token-file.js';
-import { lexiconNames, namedInText, rarerSpellings } from './by-pattern.js';
+import { hyphenatedNames, lexiconNames, namedInText, rarerSpellings } from './by-pattern.js';
 import { frequentNames } from './phrases.js';
 import { type TermSearch, Words } from './words.js';
 
@@ -25,14 +25,18 @@ interface Name {
 function countForms(names: PhraseTrie<Name>, { corpus, leadOf }: Words, written: TokenFile, task: Task): Promise<void> {
   const count = (sentence: Int32Array, _: boolean, spellings?: Int32Array): void => {
     const ids = sentence.map((token) => token & ID_BITS);
+    const spelledAt = (start: number, end: number): string =>
+      lowerCase(asWritten(written, spellings?.subarray(start, end) ?? []));
     names.eachIn(
       ids.map((id) => leadOf[id]),
       (name, start, end) => {
         const key = end === start + 1 ? String(ids[start]) : ids.subarray(start, end).join(' ');
         const form = name.forms.get(key) ?? {
-          spelled: lowerCase(asWritten(written, spellings?.subarray(start, end) ?? [])),
+          spelled: spelledAt(start, end),
           count: 0,
         };
+        // A search engine keeps "time_zone" as one token, so the name is spelled as in prose if the text ever does that.
+        if (end > start + 1 && form.spelled.includes('_')) form.spelled = spelledAt(start, end);
         if (form.count++ === 0) name.forms.set(key, form);
         name.count++;
       },
@@ -46,6 +50,9 @@ export function isSound({ short, long, inCapitals }: Definition, { stopWords }: 
   const longWords = wordsOf(long);
   if (inCapitals > 0 && longWords.map((word) => word[0]).join('') === lettersOf(short)) return true;
   if (stopWords.has(longWords[0]) || stopWords.has(longWords[longWords.length - 1])) return false;
+  // Most words of a long form give their initial, which "ensure that one field (ESN)" does not.
+  const giving = longWords.filter((word) => lettersOf(short).includes(word[0]));
+  if (longWords.length > 2 && 2 * giving.length < longWords.length) return false;
   return (
     inCapitals > 0 ||
     (!stopWords.has(short) && (longWords.length === 1 || abbreviationFit(lettersOf(short), longWords) >= 0.7))
@@ -78,18 +85,24 @@ export async function findTerms(corpus: TokenFile, search: TermSearch, task: Tas
   const frequent = await frequentNames(words, task);
   const named = (await namedInText(words, task)).filter((leads) => leads.length > 1 || words.text(leads[0]).length > 1);
   const chosen = new Set(
-    [...frequent, ...rarerSpellings(words, frequent), ...defined.flatMap((name) => [words.leadsOf(name) ?? []])].map(
-      add,
-    ),
+    [
+      ...frequent,
+      ...(await hyphenatedNames(words, task)),
+      ...rarerSpellings(words, frequent),
+      ...defined.flatMap((name) => [words.leadsOf(name) ?? []]),
+    ].map(add),
   );
-  const [mentioned, senses] = [
-    named.map(add),
-    search.lexicon ? lexiconNames(words, search.lexicon).map((names) => names.map(add)) : [],
-  ];
+  const [mentioned, senses] = [named.map(add), search.lexicon ? lexiconNames(words, search.lexicon) : []];
+  const listed = senses.map((names) => names.map(add));
+  const listedPhrases = senses
+    .flat()
+    .filter((leads) => leads.length > 1 && search.lexicon?.curated)
+    .map(add);
   await countForms(trie, words, written, task);
 
   for (const name of mentioned) if (name.count >= 2) chosen.add(name);
-  for (const names of senses) {
+  for (const name of listedPhrases) if (name.count >= search.least) chosen.add(name);
+  for (const names of listed) {
     const present = new Set(names.filter(({ count }) => count >= LEAST_LEXICON_COUNT));
     if (present.size > 1) for (const name of present) chosen.add(name);
   }

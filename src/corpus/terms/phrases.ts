@@ -14,6 +14,21 @@ const COMMON_PHRASE = { count: 12, association: 0.3 };
  * An n-gram with this share of its occurrences in one longer phrase is a fragment, as "nitric" is of "nitric oxide".
  */
 const FRAGMENT_SHARE = 0.8;
+/** A weaker association will do for a phrase that often stands alone between stop words and punctuation, as in RAKE. */
+const STANDING_ALONE = { count: 3, association: 0.22, often: 6, oftenAssociation: 0.15 };
+/** These start many such phrases, and none that names something. */
+const EMPTY_STARTS = new Set(
+  `following previous next last first second third different similar various certain specific particular possible good best better
+  bad new old existing actual specified given desired basic simple obvious interesting recent important main small large big
+  common typical lot kind sort type number example will need`.split(/\s+/),
+);
+/** "genetically modified" has no noun, and is a name all the same. */
+const MODIFIER_ASSOCIATION = 0.5;
+/** In Chinese, a phrase has to be a word that the segmenter cut in two. Longer or looser ones are clauses. */
+const UNSPACED_WORD = { characters: 4, association: 0.5 };
+/** A rarer single character is mostly a piece of a word. */
+const LEAST_CHARACTER_COUNT = 40;
+const HAN = /\p{sc=Han}/u;
 const MOST_COUNTED = 4_000_000;
 const LINKING_WORDS = new Set(['of', "'s", 'de', 'du', 'di', 'von', 'van']);
 
@@ -24,6 +39,9 @@ interface Gram {
   /** Whether its last word first came after a hyphen. */
   hyphenated?: boolean;
   fragment?: boolean;
+  /** How often it is a whole run of content words, and how often an English article comes before that run. */
+  alone?: number;
+  afterArticle?: number;
 }
 
 class Grams {
@@ -75,6 +93,30 @@ class Grams {
     );
   }
 
+  async countStandingAlone(task: Task): Promise<void> {
+    const { corpus, leadOf } = this.words;
+    const isContent = Uint8Array.from(leadOf, (_, id) => Number(this.words.isContent(id)));
+    const ofId = corpus.lexicon.find('of');
+    const articles = new Set(['the', 'a', 'an'].map((word) => corpus.lexicon.find(word)));
+    await corpus.eachSentence(task, 'counting whole phrases', (sentence) => {
+      const leads = sentence.map((token) => leadOf[token & ID_BITS]);
+
+      for (let start = 0; start < leads.length; start++) {
+        if (!isContent[leads[start]] || isContent[leads[start - 1]]) continue;
+        let first = start;
+        while (isContent[leads[first]]) first++;
+        for (const end of leads[first] === ofId && isContent[leads[first + 1]] ? [first, first + 2] : [first]) {
+          const length = end - start;
+          if (length < 2 || length > LONGEST_PHRASE || isContent[leads[end]]) continue;
+          const gram = this.levels[length - 1][this.numberOf(leads, start, length) ?? -1];
+          if (!gram) continue;
+          gram.alone = (gram.alone ?? 0) + 1;
+          if (articles.has(leads[start - 1])) gram.afterArticle = (gram.afterArticle ?? 0) + 1;
+        }
+      }
+    });
+  }
+
   association({ leads, count }: Gram): number {
     const { size } = this.words.corpus;
     const countOf = (part: number[]): number => (this.find(part) ?? this.find(part.slice(1)))?.count ?? count;
@@ -90,12 +132,19 @@ class Grams {
 const isInitial = (word: string): boolean => /^[\p{Ll}\p{N}]$/u.test(word);
 
 /** As far as the lexicon can tell, a name ends in a noun, and holds no adverb and no verb but a participle. */
-function couldBeName(words: Words, { leads, hyphenated }: Gram): boolean {
+function couldBeName(words: Words, { leads, hyphenated, afterArticle = 0 }: Gram): boolean {
   const { lexicon } = words.search;
   const last = leads[leads.length - 1];
   if (!words.isContent(last)) return /^\d/.test(words.text(last)) && !!hyphenated;
   if (leads.slice(0, 2).every((id) => isInitial(words.text(id))) && !hyphenated) return false;
   if (!lexicon || (hyphenated && leads.length === 2)) return true;
+  // A noun that the lexicon lacks still has a plural: "a template literal".
+  if (
+    afterArticle >= STANDING_ALONE.count &&
+    words.corpus.countOf(`${words.text(last)}s`) > 1 &&
+    !lexicon.shareAs(words.plain(last), 'verb')
+  )
+    return true;
   const shareAs = (id: number, ...parts: PartOfSpeech[]): number => lexicon.shareAs(words.plain(id), ...parts) ?? 1;
   const modifies = (id: number): boolean =>
     !words.isContent(id) || /(ed|ing)$/.test(words.text(id)) || shareAs(id, 'noun', 'adjective') >= 0.2;
@@ -121,6 +170,14 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
   // N-grams that are too long for a term are still counted, since they show which shorter ones are fragments.
   while (grams.levels.length <= LONGEST_PHRASE) await grams.extend(starts, continues, task);
 
+  await grams.countStandingAlone(task);
+  const spelled = ({ leads }: Gram): string => leads.map((id) => words.text(id)).join('');
+  const isClause = (gram: Gram): boolean =>
+    HAN.test(spelled(gram)) &&
+    (spelled(gram).length > UNSPACED_WORD.characters ||
+      (gram.alone ?? 0) < gram.count / 5 ||
+      new Set(gram.leads).size < gram.leads.length ||
+      grams.association(gram) < UNSPACED_WORD.association);
   const runs = grams.levels.slice(1).flat();
   const bound = runs.filter(
     (gram) =>
@@ -138,10 +195,30 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
     }
   }
   const singles = grams.levels[0].filter(
-    (_, id) => starts[id] && !isInitial(words.text(id)) && !/^\d+(st|nd|rd|th)$/.test(words.text(id)),
+    ({ count }, id) =>
+      starts[id] &&
+      !isInitial(words.text(id)) &&
+      !(count < LEAST_CHARACTER_COUNT && /^\p{sc=Han}$/u.test(words.text(id))) &&
+      !/^\d+(st|nd|rd|th)$/.test(words.text(id)),
   );
-  const phrases = [...bound, ...runs.filter((gram) => hasOtherName(words, gram))];
-  return [...singles, ...phrases.filter((gram) => gram.leads.length <= LONGEST_PHRASE && couldBeName(words, gram))]
+  const standsAlone = (gram: Gram): boolean =>
+    (gram.alone ?? 0) >= STANDING_ALONE.count &&
+    ![words.text(gram.leads[0]), words.plain(gram.leads[0])].some((word) => EMPTY_STARTS.has(word)) &&
+    grams.association(gram) >=
+      STANDING_ALONE[(gram.alone as number) < STANDING_ALONE.often ? 'association' : 'oftenAssociation'];
+  const phrases = [...bound, ...runs.filter((gram) => standsAlone(gram) || hasOtherName(words, gram))];
+  const modifiers = bound.filter(
+    (gram) =>
+      gram.leads.length === 2 &&
+      /\w{4}ly\w{3,}ed$/.test(spelled(gram)) &&
+      words.text(gram.leads[0]).endsWith('ly') &&
+      grams.association(gram) >= MODIFIER_ASSOCIATION,
+  );
+  return [
+    ...singles,
+    ...modifiers,
+    ...phrases.filter((gram) => gram.leads.length <= LONGEST_PHRASE && couldBeName(words, gram) && !isClause(gram)),
+  ]
     .filter(({ fragment }) => !fragment)
     .map(({ leads }) => leads);
 }

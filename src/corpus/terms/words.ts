@@ -18,6 +18,9 @@ export interface TermSearch {
 /** A word that is in capitals this often is an acronym throughout, whatever else it spells. */
 const NEARLY_ALWAYS = 0.8;
 
+/** The segmenter's dictionary has a word with its adverb of degree or its particle as one entry, such as 很好 and 好的. */
+const CHINESE_CLAUSE = /^(很|不太|不是|也|都|我|你|又|还[有要不]).|.[了吧呢啊]$|(?<!目)的$|..[是在]$/u;
+
 export class Words {
   /** For each word id, its "lead": the id of the most frequent form of the same word, which serves as its lemma. */
   readonly leadOf: Int32Array;
@@ -86,7 +89,8 @@ export class Words {
       /^[\p{L}\p{N}]/u.test(word) &&
       /\p{L}/u.test(word) &&
       !this.search.language.stopWords.has(word) &&
-      !word.endsWith("'t")
+      !word.endsWith("'t") &&
+      !CHINESE_CLAUSE.test(word)
     );
   }
 

@@ -133,6 +133,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
     ...scored,
     terms: terms.names,
     counts: new Int32Array(terms.size),
+    keyness: new Float32Array(0),
     directions: new Uint8Array(scored.a.length),
     contexts: new Int32Array(2 * scored.a.length).fill(-1),
     about: {

@@ -2,11 +2,15 @@
 
 import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
 import { TermList } from '../../corpus/term-list.js';
+import { wordNet } from '../../text/wordnet.js';
+import { keynessOf } from '../features/keyness.js';
 import type { Knowledge } from '../labels.js';
 import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS, pairKey, RELATIONS } from '../pairs.js';
 import type { QueryRules } from '../queries/stage.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
+import type { Evidence } from '../stages/evidence.js';
+import { TermEntries } from '../term-entries.js';
 import { directionsOf } from './directions.js';
 import { type DirectedPairs, type Results, SERVED_STAGES } from './results.js';
 
@@ -33,6 +37,12 @@ function addQueryRules(
     accepted: decided(1),
     rejected: decided(0),
   };
+}
+
+/** WordNet's counts serve whatever the lexicon is. They choose a rule's section, and no score. */
+function keynessInEnglish(terms: TermList, evidence: Evidence): Float32Array {
+  const keyness = keynessOf(evidence, new TermEntries({ terms, lexicon: wordNet() }).ofTerm);
+  return Float32Array.from(terms.names, (_, term) => keyness(term));
 }
 
 /** Gives each scored pair its rule's direction, and adds the query log's rules. */
@@ -69,6 +79,7 @@ export function buildResults(
   return {
     terms: terms.names,
     counts: Int32Array.from(terms.names, (_, term) => evidence.counts[term] ?? 0),
+    keyness: inputs.language.code === 'eng' ? keynessInEnglish(terms, evidence) : new Float32Array(0),
     a: joined('a'),
     b: joined('b'),
     scores: joined('scores'),

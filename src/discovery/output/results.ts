@@ -25,6 +25,8 @@ export interface DirectedPairs extends ScoredPairs {
 export interface Results extends DirectedPairs {
   terms: string[];
   counts: Int32Array;
+  /** For each term, as `keynessOf` gives it. Empty unless the text is English. */
+  keyness: Float32Array;
   about: {
     signalNames: string[];
     knowledge: Knowledge;
@@ -45,6 +47,8 @@ export interface Results extends DirectedPairs {
     queries: Record<number, [query: string, count: number]>;
     /** Results of format version 1 keep the sets that they had. */
     plainSets?: boolean;
+    /** Results of versions 1 and 2 keep the order that their rules had. */
+    unsorted?: boolean;
     /** From a list of names alone. No name is then in two new sets, and there are no stages but the encoder's. */
     withoutText?: boolean;
   };

@@ -9,6 +9,7 @@ import { type Knowledge, Labels, ruledPairs } from '../labels.js';
 import { A_BECOMES_B, B_ADDS_A, BOTH_WAYS, LEAST_LINK, NO_RULE, pairKey, pairOf, RELATIONS } from '../pairs.js';
 import type { Results } from './results.js';
 import { makeRules, type OneWayLink, type RuleInput } from './rules.js';
+import type { SectionedRule } from './sections.js';
 import type { SetInput } from './sets.js';
 
 /** The least probability of a link that ties a name to another group. */
@@ -17,13 +18,14 @@ const SUPPORT = 0.15;
 const MOST_COMPARED = 30;
 
 export function setInputOf(
-  { terms, a, b, scores }: Pick<Results, 'terms' | 'a' | 'b' | 'scores'>,
+  { terms, a, b, scores, relations }: Pick<Results, 'terms' | 'a' | 'b' | 'scores'> & { relations?: Uint8Array },
   { sets, accepted, rejected }: Knowledge,
   isLink: (pair: number) => boolean = () => true,
 ): SetInput {
   const links: number[][] = [];
   for (const [pair, score] of scores.entries())
-    if (score >= LEAST_LINK && isLink(pair)) links.push([a[pair], b[pair], Number(score.toFixed(4))]);
+    if (score >= LEAST_LINK && isLink(pair))
+      links.push([a[pair], b[pair], Number(score.toFixed(4)), relations?.[pair] ?? 0]);
   // Two names can end up in one set through a third, without ever being each other's candidates.
   const near = new Map<number, number[]>();
   for (const group of [
@@ -70,7 +72,8 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     )
     .map((pair): OneWayLink => {
       const [from, to] = directions[pair] === B_ADDS_A ? [b[pair], a[pair]] : [a[pair], b[pair]];
-      return { from, to, score: Number(scores[pair].toFixed(4)), keeps: directions[pair] !== A_BECOMES_B };
+      const relation = pairKey(from, to) in about.queries ? undefined : RELATIONS[relations[pair]];
+      return { from, to, score: Number(scores[pair].toFixed(4)), keeps: directions[pair] !== A_BECOMES_B, relation };
     });
   return {
     ...setInputOf(results, knowledge, (pair) => directions[pair] === BOTH_WAYS && isFit(pair)),
@@ -81,11 +84,13 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     userRules: knowledge.oneWay ?? [],
     forms: withForms ? forms : {},
     overlapping: !plainSets && !about.withoutText,
+    keyness: Array.from(results.keyness, (value) => Number(value.toFixed(2))),
+    unsorted: about.unsorted,
   };
 }
 
 /** The rules of synonyms.txt. */
-export function rulesOf(results: Results, threshold = results.about.threshold, withForms?: boolean): Rule[] {
+export function rulesOf(results: Results, threshold = results.about.threshold, withForms?: boolean): SectionedRule[] {
   return makeRules(ruleInputOf(results, withForms), threshold);
 }
 

@@ -3,7 +3,10 @@
 import { append, groupBy } from '../../base/collections.js';
 import type { Rule } from '../../formats/solr.js';
 import { ruledPairs } from '../labels.js';
+import type { Relation } from '../pairs.js';
 import { pairKey } from '../pairs.js';
+import type { SectionedRule, SectionInput } from './sections.js';
+import { sectionFinder, sortedRules } from './sections.js';
 import { groupIntoSets, type SetInput } from './sets.js';
 
 export interface OneWayLink {
@@ -12,9 +15,11 @@ export interface OneWayLink {
   score: number;
   /** Whether a search goes on looking for `from` as well. */
   keeps: boolean;
+  /** Undefined for a rule from the query log. */
+  relation?: Relation;
 }
 
-export interface RuleInput extends SetInput {
+export interface RuleInput extends SetInput, SectionInput {
   terms: string[];
   counts: number[];
   oneWay: OneWayLink[];
@@ -25,6 +30,8 @@ export interface RuleInput extends SetInput {
   forms: Record<number, string[]>;
   /** Whether a pair above the threshold that no set holds becomes a set of its own. */
   overlapping: boolean;
+  /** Results of the first two releases keep their order, and get no comments. */
+  unsorted?: boolean;
 }
 
 const keysOf = (pairs: number[][]): Set<number> => new Set(pairs.map(([a, b]) => pairKey(a, b)));
@@ -66,8 +73,9 @@ function userRulesOf({ userRules, rejected }: RuleInput): RuleInput['userRules']
   });
 }
 
-export function makeRules(input: RuleInput, threshold: number): Rule[] {
+export function makeRules(input: RuleInput, threshold: number): SectionedRule[] {
   const { terms, forms } = input;
+  const sectionOf = sectionFinder(input);
   const userRules = userRulesOf(input);
   // Where the user has said what becomes of a name, no other one-way rule does.
   const isRuled = new Set(userRules.flatMap(({ from }) => from));
@@ -80,7 +88,12 @@ export function makeRules(input: RuleInput, threshold: number): Rule[] {
   const oneWay = [...groupBy(links, ({ from }) => from)].map(([from, all]) => ({
     from: [from],
     to: [...(all.some(({ keeps }) => keeps) ? [from] : []), ...all.map(({ to }) => to)],
+    section: all[0].relation ? sectionOf([from, all[0].to], all[0].relation) : ('logs' as const),
   }));
+  const knownSetsOf = new Map<number, number[][]>();
+  for (const set of input.known) for (const term of set) append(knownSetsOf, term, set);
+  const isOwn = (set: number[]): boolean =>
+    set.some((a) => knownSetsOf.get(a)?.some((known) => known.some((b) => b !== a && set.includes(b))));
   const inSets = new Set(sets.flat());
   const ofFormsAlone = Object.keys(forms)
     .map(Number)
@@ -89,9 +102,11 @@ export function makeRules(input: RuleInput, threshold: number): Rule[] {
   const named = (list: number[]): string[] => [
     ...new Set([...list.map((term) => terms[term]), ...list.flatMap((term) => forms[term] ?? [])]),
   ];
-  return [
-    ...userRules.map(({ from, to }) => ({ from: from.map((term) => terms[term]), to: to.map((term) => terms[term]) })),
-    ...[...sets, ...ofFormsAlone].map((set) => ({ to: named(set) })),
-    ...oneWay.map(({ from, to }) => ({ from: named(from), to: named(to) })),
+  const plain = (list: number[]): string[] => list.map((term) => terms[term]);
+  const rules: SectionedRule[] = [
+    ...userRules.map(({ from, to }) => ({ from: plain(from), to: plain(to), section: 'own' as const })),
+    ...[...sets, ...ofFormsAlone].map((set) => ({ to: named(set), section: isOwn(set) ? 'own' : sectionOf(set) })),
+    ...oneWay.map(({ from, to, section }) => ({ from: named(from), to: named(to), section })),
   ];
+  return input.unsorted ? rules : sortedRules(rules);
 }

@@ -3,16 +3,18 @@
 
 import type { Backend } from '../../backend/backend.js';
 import { append, range, sum } from '../../base/collections.js';
-import { centreInPlace, type Matrix, rowOf } from '../../base/matrix.js';
+import { addScaled, centreInPlace, type Matrix, rowOf } from '../../base/matrix.js';
 import { Random } from '../../base/random.js';
 import type { Task } from '../../base/task.js';
 import type { TermList } from '../../corpus/term-list.js';
+import { fingerprint } from '../../formats/files.js';
 import type { ContextSource } from '../../model/encoder.js';
 import type { Batch } from '../../model/network.js';
 import { initialWeights, Network } from '../../model/network.js';
 import { loadModel, MODEL_FILE, restoreNetwork, saveModel, toMatrix, toStored } from '../../store/saved-model.js';
 import type { Keyed } from '../../store/stages.js';
 import { abbreviationFit } from '../../text/abbreviations.js';
+import { plainToken } from '../../text/entity.js';
 import { nameWords } from '../../text/tokenizer.js';
 import { encodeAll } from '../../training/encode.js';
 import { trainBriefly } from '../../training/steps.js';
@@ -49,13 +51,53 @@ const SCHEDULE = {
   mostEpochs: 20,
 };
 
+/** In percent. A run that knows fewer of the text's tokens reads little of it. */
+const LEAST_COVERAGE = 70;
+
 const recipeFor = (terms: number): StepSettings => ({
   ...RECIPE,
   freeze_embeddings: !budgetFor(terms).trainsWordVectors,
 });
 
-function withTermHidden(vocabulary: Vocabulary, { contexts }: Evidence): ContextSource {
-  return { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words), entityRow: vocabulary.lexicon.find('_PAD') };
+/** Among the vocabulary of a stage's model, it marks a training run's network, which has learned with the term in view. */
+const SEES_TERMS = '_SEES_TERMS';
+export const masksTerms = (vocabulary: Vocabulary): boolean => vocabulary.lexicon.find(SEES_TERMS) === undefined;
+
+function sourceFor(vocabulary: Vocabulary, { contexts }: Evidence): ContextSource {
+  const entityRow = masksTerms(vocabulary) ? vocabulary.lexicon.find('_PAD') : undefined;
+  return { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words), entityRow };
+}
+
+/** A run's recurrent network in place of a new one. A term that it has no vector for gets the mean of its words' vectors. */
+async function adoptNetwork(
+  path: string,
+  from: string,
+  terms: TermList,
+  { wordCounts, contexts }: Evidence,
+  task: Task,
+): Promise<void> {
+  const { settings, weights, vocabulary } = await loadModel(from);
+  const { width } = vocabulary.vectors;
+  const added = new Map<string, Float32Array>([[SEES_TERMS, new Float32Array(width)]]);
+  for (const [term, token] of terms.tokens().entries()) {
+    const parts = nameWords(terms.names[term]).flatMap((word) => vocabulary.vector(plainToken(word)) ?? []);
+    if (vocabulary.vector(token) || parts.length === 0) continue;
+    added.set(token, new Float32Array(width));
+    for (const part of parts) addScaled(added.get(token) as Float32Array, part, 1 / parts.length);
+  }
+  const extended = vocabulary.extendedBy(Vocabulary.of(added, width));
+  const covered = sum(
+    contexts.lexicon.words.map((word, id) => (extended.find(word) === undefined ? 0 : wordCounts[id])),
+  );
+  const share = Math.round((100 * covered) / sum(wordCounts));
+  task.onNotice?.(
+    `${share < LEAST_COVERAGE ? 'warning: ' : ''}${from} is the network, and has vectors for ${share}% of the text's tokens`,
+  );
+  await saveModel(
+    path,
+    { settings, download: () => ({ ...weights, embedding: extended.vectors }) },
+    extended.lexicon.words,
+  );
 }
 
 /** Pairs that the text makes all but certain: an abbreviation that follows its term in brackets, and a plural. */
@@ -110,7 +152,7 @@ async function trainNetwork(
     return { columns: [0, 1].map((side) => rows.map((row) => row[side])), labels: new Float32Array(rows.length ** 2) };
   };
   const steps = terms.length < 2 ? 0 : (network_steps ?? usual);
-  const [settings, source] = [recipeFor(contextsOf.length), withTermHidden(vocabulary, evidence)];
+  const [settings, source] = [recipeFor(contextsOf.length), sourceFor(vocabulary, evidence)];
   try {
     await trainBriefly(network, { settings, source, steps, batchOf, stage: 'training the network' }, task);
     await saveModel(path, network, vocabulary.lexicon.words);
@@ -128,12 +170,12 @@ export async function withNetwork<Result>(
 ): Promise<Result> {
   const saved = await loadModel(path);
   const network = restoreNetwork(saved, backend);
-  return use(network, withTermHidden(saved.vocabulary, evidence)).finally(() => network.dispose());
+  return use(network, sourceFor(saved.vocabulary, evidence)).finally(() => network.dispose());
 }
 
 /** The network stage: it leaves the model among the stages, and gives each term's mean encoding. */
 export async function learnNetwork(
-  { settings, stages, backend, task }: Job,
+  { settings, stages, backend, trainedModel, task }: Job,
   terms: TermList,
   evidence: Keyed<Evidence>,
   vectors: LearnedVectors,
@@ -145,13 +187,15 @@ export async function learnNetwork(
     recipeFor(terms.size),
     SCHEDULE,
     settings.network_steps,
-    settings.precision,
+    settings.precision === 'bf16',
+    trainedModel && (await fingerprint(trainedModel)),
   ];
   const { key, tensors } = await stages.tensors(
     { name: 'network', version: 1, inputs, beside: [MODEL_FILE] },
     ['means'],
     async () => {
-      await trainNetwork(path, evidence, surePartners(terms, evidence), vectors.fasttext, settings, backend, task);
+      if (trainedModel) await adoptNetwork(path, trainedModel, terms, evidence, task);
+      else await trainNetwork(path, evidence, surePartners(terms, evidence), vectors.fasttext, settings, backend, task);
       const means = await withNetwork(path, evidence, backend, (network, source) =>
         encodeAll(network, averagedContexts(evidence), (contexts) => ({ source, contexts }), 'encoding terms', task),
       );

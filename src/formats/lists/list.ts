@@ -5,7 +5,7 @@ import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/task.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
-import type { Rule } from '../solr.js';
+import { type Rule, SOLR_MARK } from '../solr.js';
 import { type Line, peekText, readText, splitLines, wholeText } from '../text.js';
 import type { ListOptions } from './settings.js';
 
@@ -16,8 +16,6 @@ import { getHeapStatistics } from 'node:v8';
 const BYTES_PER_NAME = 1000;
 const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
 const PASTE_MARKS_WITHIN = 4096;
-/** A file with this first line is read as Solr rules, without format detection. */
-export const SOLR_MARK = '# Solr rules';
 
 export interface ListSource {
   name: string;

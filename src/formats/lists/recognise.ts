@@ -13,6 +13,7 @@ import {
 import { areIds, EXPORT_HEADER, knownHeadings, readHeading } from './headings.js';
 import { readJsonList } from './json.js';
 import { holdsForMost, type ListReader, type ListSource, notRead } from './list.js';
+import { mythesEncoding, readMythes } from './mythes.js';
 import { readObo } from './obo.js';
 
 const TURTLE_START = /^(@(prefix|base)\s|(PREFIX|BASE)\s+\S*\s*<|(<[a-z][\w+.-]*:[^\s<>]*>|_:\S+)(\s+(<|a\s|\w*:)|$))/i;
@@ -36,6 +37,7 @@ export function readerOf({ start, name }: Pick<ListSource, 'start' | 'name'>): L
         notRead(`${name}:${start[0].number}`, 'is XML, and of that only SKOS and OWL in RDF/XML are read'),
       );
   }
+  if (mythesEncoding(start)) return readMythes;
   if (some(PROLOG_FACT)) return readPrologSynsets;
   if (MRCONSO_ROW.test(first)) return readMrconso;
   if (SYNSETMINE_ROW.test(first)) return readSynSetMine;
@@ -50,7 +52,7 @@ const MARKED: Look[] = [
   [/^\*NEWRECORD$/, "MeSH's ASCII form"],
   [/^(INSERT INTO|CREATE TABLE) \S+ ?(\(|VALUES)/i, 'SQL'],
   [/^\d{8} \d\d [nvasr] [\da-f]{2} \S+ /, "WordNet's database, which --lexicon wordnet has built in"],
-  [/^\((noun|verb|adj|adv)\)\|/, 'a MyThes thesaurus'],
+  [/^\((noun|verb|adj|adv)\)\|/, 'a MyThes thesaurus without its first line, which names the encoding'],
   [/^[A-Z]\d{6,7}(\|[^|]*){3,}\|$/, 'a UMLS table other than MRCONSO'],
   [/^[^|\t]+\|t\|./, 'a PubTator corpus'],
 ];

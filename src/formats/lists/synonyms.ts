@@ -1,11 +1,15 @@
 // Reads synonym sets in any supported format.
 
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { text as textOf } from 'node:stream/consumers';
 import { increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { blocking } from '../../base/task.js';
 import { parseSolr, type Rule, rulesAsSets } from '../solr.js';
 import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
+import type { ListSource } from './list.js';
 import {
   allLines,
   announce,
@@ -17,6 +21,7 @@ import {
   openList,
   tidy,
 } from './list.js';
+import { mythesEncoding } from './mythes.js';
 import { looksLikeTable, otherFormIn, postgresFormIn, proseIn, readerOf, type Sign } from './recognise.js';
 import { COLUMN_FLAGS, type ListOptions } from './settings.js';
 import { tableAsList } from './table.js';
@@ -90,9 +95,21 @@ function sharedTail(rules: List['rules']): string | false {
   );
 }
 
+/** A MyThes thesaurus names its own encoding, which is better than a guess. */
+async function openInDeclaredEncoding(path: string, options: ListOptions): Promise<ListSource> {
+  // Any failure is left for the reader to explain. A pipe can be read only once.
+  const isFile = await stat(path).then(
+    (found) => found.isFile(),
+    () => false,
+  );
+  const head = isFile ? await textOf(createReadStream(path, { encoding: 'latin1', end: 1000 })).catch(() => '') : '';
+  const lines = head.split(/\r?\n/, 2).map((line, at) => ({ text: line.trim(), number: at + 1 }));
+  return openList(path, { ...options, encoding: options.encoding ?? mythesEncoding(lines) });
+}
+
 /** With `isDictionary`, a notice also says that plain lines were read as Solr rules. */
 async function readList(path: string, options: ListOptions, isDictionary = false): Promise<List['rules']> {
-  const source = await openList(path, options);
+  const source = await openInDeclaredEncoding(path, options);
   const format = options.synonyms_format ?? 'auto';
   const synonyms_format = format === 'auto' && source.saysSolr ? 'solr' : format;
   const reader = (synonyms_format === 'auto' && readerOf(source)) || readRulesOrTable;

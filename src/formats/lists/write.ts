@@ -2,10 +2,10 @@
 
 import { append, groupBy, isNew } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { type Rule, rulesAsSets, solrLine, solrName, solrRule } from '../solr.js';
+import { type Rule, rulesAsSets, SOLR_MARK, solrLine, solrName, solrRule } from '../solr.js';
 import { csvRow } from '../table.js';
 import { EXPORT_HEADER } from './headings.js';
-import { SOLR_MARK } from './list.js';
+
 import { looksLikeSolr } from './recognise.js';
 
 const ELASTICSEARCH_RULES = 10000;

@@ -2,8 +2,10 @@
 
 import { append } from '../../base/collections.js';
 import { makeRules } from '../../discovery/output/rules.js';
+import type { SectionedRule } from '../../discovery/output/sections.js';
+import { sectionedFile } from '../../discovery/output/sections.js';
 import { pairKey } from '../../discovery/pairs.js';
-import { type Rule, solrLine } from '../../formats/solr.js';
+import type { Rule } from '../../formats/solr.js';
 import type { ReviewData, ReviewRow } from '../review-data.js';
 import { type Decision, Decisions } from './decisions.js';
 import { byId, make, pageData } from './dom.js';
@@ -22,7 +24,7 @@ const decisions = new Decisions(data, () => {
   byId('warning').textContent = 'This browser does not keep decisions across a reload. Download them before you leave.';
 });
 const sourceOf = new Map(data.input.oneWay.map(({ from, to }) => [pairKey(from, to), from]));
-const currentRules = (): Rule[] => makeRules(decisions.applied(), Number(slider.value));
+const currentRules = (): SectionedRule[] => makeRules(decisions.applied(), Number(slider.value));
 
 let rows: ReviewRow[] = [];
 let cards: HTMLElement[] = [];
@@ -115,13 +117,7 @@ function download(name: string, text: string): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-byId('solr').onclick = () =>
-  download(
-    'synonyms.txt',
-    currentRules()
-      .map((rule) => `${solrLine(rule)}\n`)
-      .join(''),
-  );
+byId('solr').onclick = () => download('synonyms.txt', sectionedFile(currentRules()));
 byId('decisions').onclick = () =>
   download(
     'decisions.json',
