@@ -3,11 +3,13 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { concatenated, memoised, range } from '../../src/base/collections.js';
+import { concatenated, indicesWhere, memoised, range, rowsAt } from '../../src/base/collections.js';
 import type { Matrix } from '../../src/base/matrix.js';
+import { rowOf } from '../../src/base/matrix.js';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { Random } from '../../src/base/random.js';
 import type { TermList } from '../../src/corpus/term-list.js';
+import { runEncoderTests } from '../../src/discovery/features/encoder-tests.js';
 import { Cooccurrences } from '../../src/discovery/features/patterns/cooccurrences.js';
 import {
   labelsInText,
@@ -16,11 +18,13 @@ import {
   patternExamples,
 } from '../../src/discovery/features/patterns/scorer.js';
 import type { PatternExample } from '../../src/discovery/features/patterns/weights.js';
+import { encoderSignal } from '../../src/discovery/features/signals/encoder.js';
 import { spellingSignal } from '../../src/discovery/features/signals/spelling.js';
 import { Labels } from '../../src/discovery/labels.js';
-import { eachPair, pairKey } from '../../src/discovery/pairs.js';
+import { eachPair, pairKey, pairsAt } from '../../src/discovery/pairs.js';
 import type { CandidatePairs } from '../../src/discovery/scoring/candidates.js';
-import { PairScorer } from '../../src/discovery/scoring/pair-scorer.js';
+import { labelsOf } from '../../src/discovery/scoring/candidates.js';
+import { classifierTableColumns, PairScorer } from '../../src/discovery/scoring/pair-scorer.js';
 import { classifierColumns } from '../../src/discovery/scoring/weights.js';
 import { featureGroup } from '../../src/learn/features.js';
 import { englishBases } from '../../src/text/forms.js';
@@ -33,25 +37,25 @@ import { fitDefaultPatterns } from './patterns.js';
 
 const NOTHING_KNOWN = { sets: [], accepted: [], rejected: [] };
 /** Of the proposed pairs, fewer than one in a hundred is right, so a sample of them serves as negatives. */
-const BACKGROUND = 4000;
-const FROM_KNOWN_SETS = 6000;
+const BACKGROUND = 1500;
+const FROM_KNOWN_SETS = 2000;
 /**
  * Row weights by the label's source. The sites' lists have hard pairs that samples of the output lack, so they weigh
  * more. Known sets include looser pairs than a search engine wants, so they weigh less.
  */
-const WEIGHTS = { sampled: 1, listed: 1.6, known: 0.06, background: 0.3 };
-/** Each row comes once with each kind of lexicon. */
-const LEXICON_WEIGHTS = { wordnet: 1, none: 0.3, file: 0.15 };
+const WEIGHTS = { sampled: 1, listed: 1.6, known: 0.2, background: 0.8 };
+/** Every row comes with its corpus's own lexicon. So many of them come again without one, and with a made-up file. */
+const LEXICON_SHARES = { own: 1, none: 0.35, file: 0.15 };
 
 /** All that the fit needs of a corpus, so that the corpus can be closed. */
 export interface Study extends LabelledCorpus {
   name: string;
-  columns: string[];
   /** The rows' features under each kind of lexicon, and the pairs that the patterns would learn from under it. */
-  views: { kind: keyof typeof LEXICON_WEIGHTS; table: Matrix; examples: Map<number, PatternExample> }[];
+  views: { kind: keyof typeof LEXICON_SHARES; table: Matrix; examples: Map<number, PatternExample> }[];
 }
 
-function chooseRows(folder: string, { outputs: { terms, knowledge }, first, pool }: CandidatePairs): LabelledRow[] {
+function chooseRows(folder: string, { outputs, first, pool }: CandidatePairs): LabelledRow[] {
+  const { terms, knowledge } = outputs;
   const { features } = pool.scorer;
   const random = new Random(1);
   const rows = new Map<number, LabelledRow>();
@@ -64,13 +68,14 @@ function chooseRows(folder: string, { outputs: { terms, knowledge }, first, pool
     add('background', a, b, known.stated(a, b) ?? 0);
   }
 
-  const touching = [...eachPair(first.pairs)].filter(([a, b]) => known.of(a, b) !== undefined);
+  const unseen = labelsOf(outputs, knowledge);
+  const touching = [...eachPair(first.pairs)].filter(([a, b]) => unseen.of(a, b) !== undefined);
   // Known sets give one concept to "cancer" and "cancer patients" alike, which no search engine should.
   for (const [a, b] of touching) if (known.of(a, b) && !features.pair(a, b).names.subset) add('known', a, b, 1);
-  // The hard negatives of a known term are the names that are spelled like it, or have its initials.
-  const spelling = features.similarityBy(spellingSignal);
+  // The hard negatives of a known term are the names that are spelled or encoded like it, or have its initials.
+  const [spelling, meaning] = [spellingSignal, encoderSignal].map((one) => features.similarityBy(one));
   const hard = touching.filter(
-    ([a, b]) => !known.of(a, b) && (spelling(a, b) > 0.4 || features.pair(a, b).names.fit > 0.7),
+    ([a, b]) => !known.of(a, b) && (spelling(a, b) > 0.4 || features.pair(a, b).names.fit > 0.7 || meaning(a, b) > 0.5),
   );
   for (const [a, b] of random.sample(hard, FROM_KNOWN_SETS)) add('known', a, b, 0);
 
@@ -95,21 +100,29 @@ function madeUpLexicon(rows: LabelledRow[], { names }: TermList): Lexicon {
   return Lexicon.ofSets(rows.filter((row) => random.next() < probability(row)).map(({ a, b }) => [names[a], names[b]]));
 }
 
-export async function studyCorpus(folder: string, { candidates, match }: OpenCorpus, lexicon: string): Promise<Study> {
+export async function studyCorpus(folder: string, { candidates, match }: OpenCorpus): Promise<Study> {
   const { outputs, pool } = candidates;
   const rows = chooseRows(folder, candidates);
   const pairs = { a: Int32Array.from(rows, ({ a }) => a), b: Int32Array.from(rows, ({ b }) => b) };
   const patternFeatures = new PatternScorer(new Map(), new Map()).table(pairs, new Map());
   const input = { pairs, matches: await match.scores(pairs), patternFeatures };
   const cooccurrences = await Cooccurrences.of(outputs.corpus, outputs.terms, {});
-  const lexicons = { wordnet: wordNet, none: () => undefined, file: () => madeUpLexicon(rows, outputs.terms) };
+  const { counts } = outputs.evidence;
+  const tested = indicesWhere(
+    rows.length,
+    (at) => rows[at].kind !== 'background' && counts[rows[at].a] * counts[rows[at].b] > 0,
+  );
+  const tests = await runEncoderTests(outputs, pairsAt(pairs, tested));
+  const { lexicon, language } = pool.scorer.reranking.sources;
+  const lexicons = { own: () => lexicon, none: () => undefined, file: () => madeUpLexicon(rows, outputs.terms) };
   const patterns = await cooccurrences.patterns(rows.map(({ a, b }) => pairKey(a, b)));
-  const study: Study = { name: basename(folder), rows, patterns, columns: [], views: [] };
-  for (const kind of lexicon === 'none' ? (['none'] as const) : (['wordnet', 'none', 'file'] as const)) {
+  const study: Study = { name: basename(folder), rows, patterns, views: [] };
+  for (const kind of (['own', 'none', 'file'] as const).slice(0, lexicon ? (language.code === 'eng' ? 3 : 2) : 1)) {
     const scorer = new PairScorer({ ...outputs, lexicon: { open: lexicons[kind] } }, pool.scorer.features);
     const examples = await patternExamples(cooccurrences, labelsInText(scorer.reranking.sources, NOTHING_KNOWN));
-    study.columns = scorer.classifierColumns;
-    study.views.push({ kind, table: scorer.classifierTable(input).table, examples });
+    const { table } = scorer.classifierTable(input);
+    for (const [at, row] of tested.entries()) rowOf(table, row).set(rowOf(tests, at), table.width - tests.width);
+    study.views.push({ kind, table, examples });
   }
   return study;
 }
@@ -117,7 +130,7 @@ export async function studyCorpus(folder: string, { candidates, match }: OpenCor
 /** A corpus's pattern features come from weights that were fitted on the others, as a new corpus's will. */
 function tablesOf(study: Study, studies: Study[]): { values: Float32Array; rows: object[] }[] {
   const prior = fitDefaultPatterns(studies.filter((other) => other !== study));
-  const { rows, patterns, views, columns } = study;
+  const [{ rows, patterns, views }, columns, random] = [study, classifierTableColumns(), new Random(3)];
   return views.map(({ kind, table, examples }) => {
     const scorer = new PatternScorer(prior, examples);
     const group = featureGroup('cues', PATTERN_FEATURES, ({ a, b }: LabelledRow) =>
@@ -126,13 +139,16 @@ function tablesOf(study: Study, studies: Study[]): { values: Float32Array; rows:
     const values = table.values.slice();
     for (const [at, row] of rows.entries())
       group.write(row, values, at * table.width + columns.indexOf(group.columns[0]));
-    const weighted = rows.map((row) => ({
-      ...row,
-      corpus: study.name,
-      lexicon: kind,
-      weight: WEIGHTS[row.kind] * LEXICON_WEIGHTS[kind],
-    }));
-    return { values, rows: weighted };
+    const kept = indicesWhere(rows.length, () => random.next() < LEXICON_SHARES[kind]);
+    return {
+      values: rowsAt(values, kept, table.width),
+      rows: Array.from(kept, (at) => ({
+        ...rows[at],
+        corpus: study.name,
+        lexicon: kind,
+        weight: WEIGHTS[rows[at].kind],
+      })),
+    };
   });
 }
 
@@ -143,7 +159,7 @@ export function fitClassifier(studies: Study[], scratch: string): object {
   const rows = tables.flatMap((table) => table.rows);
   writeFileSync(
     join(scratch, 'rows.json'),
-    JSON.stringify({ columns: studies[0].columns, forests: classifierColumns(), rows }),
+    JSON.stringify({ columns: classifierTableColumns(), forests: classifierColumns(), rows }),
   );
   const forests = execFileSync(process.env.PYTHON ?? 'python3', [join(PACKAGE_ROOT, 'scripts/fit/trees.py'), scratch], {
     encoding: 'utf8',

@@ -1,4 +1,5 @@
-// The corpora that weights are fitted on. A corpus is a folder with text.txt, or with docs.tsv (id, text). It may have
+// The corpora that weights are fitted on. A corpus is a folder with text.txt, text.xml.bz2 or docs.tsv (id, text). It may have
+// thesaurus.tsv as its lexicon,
 // terms.txt with known.txt, and same.tsv with different.tsv. Nothing else in it is read, so answers and relevance
 // judgments that lie beside them cannot reach the weights.
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -17,6 +18,9 @@ export interface CorpusChoices {
   encoder?: string;
   /** The names of corpora whose answers come from WordNet, separated by commas. */
   no_lexicon?: string;
+  /** The names of corpora in other languages, separated by commas, and the encoder for those. */
+  not_english?: string;
+  multilingual_encoder?: string;
 }
 
 export interface OpenCorpus {
@@ -37,7 +41,8 @@ const rowsOf = (path: string): string[][] =>
 export const isTask = (folder: string): boolean => existsSync(join(folder, 'known.txt'));
 
 export function textOf(folder: string, scratch: string): string {
-  if (existsSync(join(folder, 'text.txt'))) return join(folder, 'text.txt');
+  const given = ['text.txt', 'text.xml.bz2'].map((name) => join(folder, name)).find(existsSync);
+  if (given) return given;
   const path = join(scratch, `${basename(folder)}.txt`);
   mkdirSync(scratch, { recursive: true });
   writeFileSync(
@@ -59,8 +64,12 @@ export function labelledPairs(folder: string): Record<'listed' | 'sampled', Labe
   };
 }
 
-export const lexiconFor = (folder: string, { no_lexicon = '' }: CorpusChoices): string =>
-  no_lexicon.split(',').includes(basename(folder)) ? 'none' : 'auto';
+export const isAmong = (folder: string, names = ''): boolean => names.split(',').includes(basename(folder));
+
+export function lexiconFor(folder: string, { no_lexicon }: CorpusChoices): string {
+  if (existsSync(join(folder, 'thesaurus.tsv'))) return join(folder, 'thesaurus.tsv');
+  return isAmong(folder, no_lexicon) ? 'none' : 'auto';
+}
 
 /** Calls `use` with the candidates and the network's match of each corpus. Finished stages are cached under `cache`. */
 export async function withCorpora<Result>(
@@ -71,13 +80,15 @@ export async function withCorpora<Result>(
 ): Promise<Result> {
   const [folder, ...others] = folders;
   if (!folder) return use(opened);
-  const { cache, encoder } = options;
+  const { cache } = options;
+  const encoder =
+    options.encoder && (isAmong(folder, options.not_english) ? options.multilingual_encoder : options.encoder);
   const lists = isTask(folder) && { terms: join(folder, 'terms.txt'), synonyms: join(folder, 'known.txt') };
   // A task is open with and without an encoder at once, and a folder has one lock.
   const plain = join(cache, basename(folder));
   const out = encoder ? `${plain}-encoded` : plain;
   if (existsSync(plain) && !existsSync(out)) cpSync(join(plain, 'stages'), join(out, 'stages'), { recursive: true });
-  const given = { ...lists, encoder, lexicon: lexiconFor(folder, options), out };
+  const given = { ...lists, encoder, lexicon: lexiconFor(folder, options), out, precision: 'int8' };
   const onNotice = (message: string): void => {
     if (message.includes('done in')) console.error(`${basename(folder)}: ${message}`);
   };

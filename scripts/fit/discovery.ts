@@ -8,7 +8,7 @@ import { writeWhole } from '../../src/formats/files.js';
 import { SCORING_WEIGHTS } from '../../src/store/migrations.js';
 import type { Study } from './classifier.js';
 import { fitClassifier, studyCorpus } from './classifier.js';
-import { isTask, lexiconFor, withCorpora } from './corpora.js';
+import { isTask, withCorpora } from './corpora.js';
 import { fitRankers } from './rankers.js';
 
 const text = { type: 'string' } as const;
@@ -17,12 +17,14 @@ const options = {
   leave_out: text,
   encoder: text,
   no_lexicon: text,
+  not_english: text,
+  multilingual_encoder: text,
   cache: { ...text, default: '.cache/corpora' },
 };
 const { values, positionals: folders } = parseArgs({ options, allowPositionals: true });
-if (!values.out || !folders.some(isTask)) {
+if (!values.out || !values.encoder || (values.not_english && !values.multilingual_encoder) || !folders.some(isTask)) {
   console.error(
-    'usage: fit-mix.js --out FILE [--leave_out DIR] [--encoder NAME] [--no_lexicon NAME,...] CORPUS...\nOne corpus at least needs terms.txt and known.txt.',
+    'usage: fit-mix.js --out FILE --encoder NAME [--leave_out DIR] [--no_lexicon NAME,...] [--not_english NAME,... --multilingual_encoder NAME] CORPUS...\nOne corpus at least needs terms.txt and known.txt.',
   );
   process.exit(2);
 }
@@ -30,15 +32,13 @@ if (!values.out || !folders.some(isTask)) {
 const plain = { ...values, encoder: undefined };
 const studies: Study[] = [];
 for (const folder of folders)
-  studies.push(
-    await withCorpora([folder], plain, ([opened]) => studyCorpus(folder, opened, lexiconFor(folder, values))),
-  );
+  studies.push(await withCorpora([folder], values, ([opened]) => studyCorpus(folder, opened)));
 
 const tasks = folders.filter(isTask);
 const leftOut = values.leave_out ? folders : [];
-// With an encoder, every task counts twice, so that one set of weights serves runs with and without it.
+// Every task counts twice, so that one set of rankers serves runs with and without an encoder.
 const rankings = await withCorpora(tasks, plain, (opened) =>
-  withCorpora(values.encoder ? tasks : [], values, async (encoded) => {
+  withCorpora(tasks, values, async (encoded) => {
     const fitted = new Map<string | undefined, Rankers>([[undefined, await fitRankers([...opened, ...encoded])]]);
     for (const folder of leftOut.filter(isTask))
       fitted.set(

@@ -9,16 +9,17 @@ import sys
 import lightgbm
 import numpy
 
-TREES = {"judge": 500, "judgeByName": 200}
+TREES = {"judge": 500, "judgeByName": 200, "judgeWithEncoder": 500}
 SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=14, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
-                lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=1, verbose=-1)
+                lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=2, verbose=-1)
 # Where more of a feature can only speak for a pair, or only against it, the trees are held to that. It carries to new corpora.
 FOR = """lexicon.same lexicon.leastShare lexicon.mostShare lexicon.worstFit lexicon.bestFit lexicon.restSame lexicon.samePart
     definitions.exactly definitions.inCapitals definitions.share definitions.alikeShare definitions.ofShort definitions.ofLong
     cues.best cues.secondBest cues.worst cues.mean cues.total cues.naming brackets.any brackets.count brackets.share brackets.abbreviation
     usage.closeness usage.left usage.right network.match abbreviation.fit abbreviation.initials spelling.sameLetters
-    usage.aheadOfNearest variants.aheadOfLongForms variants.ofCompletions variants.plural variants.sameDigits variants.sameSigns""".split()
-FOR_SIGNALS = ("skipgram.", "topic.", "network.")
+    usage.aheadOfNearest variants.aheadOfLongForms variants.ofCompletions variants.plural variants.sameDigits variants.sameSigns
+    usage.leftGrammar usage.rightGrammar variants.asSpellings""".split()
+FOR_SIGNALS = ("skipgram.", "topic.", "network.", "encoder")
 AGAINST = """lexicon.opposite lexicon.restOpposite lexicon.restSiblings lexicon.mostBehind lexicon.leastBehind lexicon.caseGap
     cues.contrasting cues.contrastingShare passages.coordinated usage.coordinatedShare
     spelling.opposites spelling.otherNumber variants.typing""".split()

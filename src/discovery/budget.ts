@@ -11,7 +11,7 @@ const USUAL = {
   averagedContexts: 24,
   /** Bilateral matching costs the square of this for each pair. */
   matchedContexts: 6,
-  encoderContexts: 3,
+  encoderContexts: 2,
   /** Nearest neighbours under each signal. */
   neighbours: 20,
   /** The shortlist is this much longer than --top, because the second pass reorders it. */

@@ -56,7 +56,7 @@ export const DISCOVER_SETTINGS = {
   ...BACKEND_SETTINGS,
   precision: {
     ...BACKEND_SETTINGS.precision,
-    help: `${BACKEND_SETTINGS.precision.help}. Unless this is given, --encoder reads a text in int8 where that is accurate`,
+    help: `${BACKEND_SETTINGS.precision.help}. Unless this is given, --encoder reads a text in int8`,
   },
 };
 export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;

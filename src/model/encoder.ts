@@ -13,6 +13,8 @@ export interface ContextSource {
   rowOf?: Int32Array;
   /** If given, the entity is masked: this row of the embedding table replaces its token. */
   entityRow?: number;
+  /** For a transformer: a context's vector is the entity's states alone, without the encoding of its bare name. */
+  withoutName?: boolean;
 }
 
 export type Part = (weights: Weights) => Tensor2D;

@@ -128,7 +128,7 @@ function batchOf(config: BertConfig, pairs: [Sequence, Sequence][], shared: bool
 }
 
 export function transformerEncoder({ context_length }: ModelSettings, model: Pretrained): ContextEncoder {
-  function sequencesOf({ contexts }: ContextSource, ids: number[]): [Sequence, Sequence][] {
+  function sequencesOf({ contexts, withoutName }: ContextSource, ids: number[]): [Sequence, Sequence][] {
     const nameOf = memoised((word: number) => asOneSequence(model, contexts.spoken(word)));
     const piecesOf = memoised((word: number) => model.piecesOf(` ${contexts.spoken(word)}`));
     return ids.map((id) => {
@@ -138,7 +138,8 @@ export function transformerEncoder({ context_length }: ModelSettings, model: Pre
       const [name, entity] = [nameOf(words[at]), piecesOf(words[at])];
       const [before, after] = [between(at - context_length + 1, at), between(at + 1, at + context_length)];
       const isBare = entity.length === 0 || before.length + after.length === 0;
-      return [name, isBare ? name : entityInText(model, before, entity, after)];
+      const inText = isBare ? name : entityInText(model, before, entity, after);
+      return [withoutName ? inText : name, inText];
     });
   }
   return {

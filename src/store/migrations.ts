@@ -10,7 +10,7 @@ export const SAVED_MODEL = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
 export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations, withoutSections);
 export const DECISIONS = storedFormat<Json>();
-export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier);
+export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier, withOneClassifier);
 
 /** Version 1 has only the rankers, and no pair classifier. A missing `encoder.cosine` feature gets zero weight. */
 function withDefaultClassifier(file: Json): Json {
@@ -53,4 +53,9 @@ function withRelations({ tensors, metadata }: TensorFile): TensorFile {
 function withoutSections({ tensors, metadata }: TensorFile): TensorFile {
   const about = packStrings([JSON.stringify({ ...JSON.parse(unpackStrings(tensors.about)[0]), unsorted: true })]);
   return { metadata, tensors: { ...tensors, keyness: packArray(new Float32Array(0)), about } };
+}
+
+/** Version 2 has one classifier for runs with and without an encoder. */
+function withOneClassifier(file: Json): Json {
+  return { ...file, judgeWithEncoder: null };
 }

@@ -82,3 +82,18 @@ export function areOpposites(onlyA: string[], onlyB: string[]): boolean {
 export function unshared(words: string[], others: string[]): string[] {
   return words.filter((word) => !others.some((other) => sameStem(word, other)));
 }
+
+/** What two spellings of one word differ in, across the languages of the Latin alphabet. "_" is nothing. */
+const ALTERNATIONS = new Set(
+  `s/z c/k c/s c/z t/z c/t f/ph f/v v/w g/j k/que c/qu ss/ß f/gh ct/x er/re _/h _/s _/e _/ue _/al _/me _/c _/k _/n _/en`.split(
+    ' ',
+  ),
+);
+
+/** Whether two words differ as spellings of one word do: in vowels, a doubled letter, or a usual alternation. */
+export function differAsSpellings(a: string, b: string): boolean {
+  const [x, y] = remainders(a, b);
+  const start = commonPrefix(a, b);
+  const isDoubled = x.length + y.length === 1 && x + y === a[start - 1];
+  return isDoubled || /^[aeiouyäöüéèêáàíóú]*$/.test(x + y) || ALTERNATIONS.has([x || '_', y || '_'].sort().join('/'));
+}

@@ -35,6 +35,24 @@ const VERB_FORMS: Endings = [
   [/(?<=..)(ed|ing)$/, 'e', ''],
 ];
 
+/** Each verb, with its irregular forms that are not commonly other words too. */
+const IRREGULAR_VERBS = `arise arose arisen, become became, begin began begun, bite bitten, blow blew blown, break broke, bring brought,
+  build built, buy bought, catch caught, choose chose chosen, come came, deal dealt, dig dug, draw drew drawn, drink drank, drive drove driven,
+  eat ate eaten, fall fallen, feed fed, fight fought, fly flew flown, forbid forbade, forget forgot forgotten, freeze froze, get got gotten,
+  give gave, go went gone, grow grew grown, hang hung, hear heard, hide hid, hold held, keep kept, know knew, lay laid, make made, mean meant,
+  meet met, override overrode overridden, overwrite overwrote overwritten, pay paid, rewrite rewrote rewritten, ride rode ridden, rise risen,
+  run ran, say said, see seen, seek sought, sell sold, send sent, shake shook shaken, show shown, shrink shrank shrunk, sing sang sung,
+  sink sank sunk, sleep slept, speak spoken, spend spent, spin spun, stand stood, steal stolen, strike struck, swim swam, take took taken,
+  teach taught, tell told, throw threw thrown, understand understood, wake woke woken, wear wore worn, write wrote written`;
+const IRREGULAR_BASES = new Map(
+  IRREGULAR_VERBS.split(/,\s+/).flatMap((verb) =>
+    verb
+      .split(' ')
+      .slice(1)
+      .map((form) => [form, verb.split(' ')[0]]),
+  ),
+);
+
 function plainForms(word: string, endings: Endings): string[] {
   return endings.flatMap(([ending, ...plain]) =>
     ending.test(word) ? plain.map((other) => word.replace(ending, other)) : [],
@@ -42,7 +60,10 @@ function plainForms(word: string, endings: Endings): string[] {
 }
 
 /** What an English word might be an inflection of. */
-export const englishBases = (word: string): string[] => plainForms(word, [...PLURALS, ...VERB_FORMS]);
+export const englishBases = (word: string): string[] => [
+  ...plainForms(word, [...PLURALS, ...VERB_FORMS]),
+  ...(IRREGULAR_BASES.has(word) ? [IRREGULAR_BASES.get(word) as string] : []),
+];
 
 /**
  * Gives the same key for all forms of a word. The English stemmer alone would also join "universe" to "university",
@@ -71,12 +92,16 @@ export function formKeys(
 
 /** Whether two names differ only in their words' endings. It is laxer than `formKeys`: "delete" goes with "deletion". */
 export function areForms({ code, stem }: Language, a: string[], b: string[]): boolean {
-  const inflected = (x: string, y: string): boolean => x === `${y}s` || englishBases(x).includes(y);
+  const inflected = (x: string, y: string): boolean => englishBases(x).includes(y);
   // Inflections share a prefix, so most pairs skip the stemmer. "ageing" and "aging" also share a suffix, so they
   // are spelling variants.
   const mayBe = (x: string, y: string): boolean =>
     x[0] === y[0] && commonSuffix(x, y) < 3 && commonPrefix(x, y) >= Math.min(x.length, y.length) / 4;
   const same = (x: string, y: string): boolean =>
-    x === y || (mayBe(x, y) && (stem(x) === stem(y) || (code === 'eng' && (inflected(x, y) || inflected(y, x)))));
+    x === y ||
+    x === `${y}s` ||
+    y === `${x}s` ||
+    (code === 'eng' && (IRREGULAR_BASES.get(x) ?? x) === (IRREGULAR_BASES.get(y) ?? y)) ||
+    (mayBe(x, y) && (stem(x) === stem(y) || (code === 'eng' && (inflected(x, y) || inflected(y, x)))));
   return a.length === b.length && a.join('') !== b.join('') && a.every((word, at) => same(word, b[at]));
 }

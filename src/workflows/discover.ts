@@ -16,6 +16,7 @@ import { buildResults } from '../discovery/output/build-results.js';
 import { measureHeldOut } from '../discovery/output/held-out-quality.js';
 import { findRulesOfLog } from '../discovery/queries/stage.js';
 import { finalScores } from '../discovery/scoring/final-scores.js';
+import { retestStage } from '../discovery/scoring/retest-stage.js';
 import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
 import { makeShortlist } from '../discovery/scoring/shortlist-stage.js';
 import type { StageOutputs } from '../discovery/scoring/stage-outputs.js';
@@ -105,10 +106,11 @@ async function scoreAndWrite(
   const last = outputs.job.settings.stage;
   // The score stage makes the shortlist itself, so that the two share one pool of workers.
   if (last === 'shortlist') return makeShortlist(outputs, weights).then(() => undefined);
-  const tensors = await scoreStage(outputs, weights);
+  const { key, tensors } = await scoreStage(outputs, weights);
   if (last === 'score') return undefined;
 
-  const classified = readShortlist(tensors);
+  const shortlist = readShortlist(tensors);
+  const classified = { ...shortlist, classifier: await retestStage(outputs, shortlist, key, weights.judgeWithEncoder) };
 
   const scores = await finalScores(outputs, classified);
   const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);

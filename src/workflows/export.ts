@@ -5,10 +5,10 @@ import { required, resolveSettings, type SettingsOf } from '../base/settings.js'
 import { counted, splitTask, type Task } from '../base/task.js';
 import { loadResults, openStages, type Results, termsOf } from '../discovery/output/results.js';
 import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
-import type { SectionedRule, SectionName } from '../discovery/output/sections.js';
+import type { SectionedRule } from '../discovery/output/sections.js';
 import { sectionedFile } from '../discovery/output/sections.js';
 import { pairKey } from '../discovery/pairs.js';
-import { SECTION_NAMES } from '../discovery/section-names.js';
+import { SECTION_NAMES, type SectionName } from '../discovery/section-names.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';

@@ -39,7 +39,7 @@ function addQueryRules(
   };
 }
 
-/** WordNet's counts serve whatever the lexicon is. They choose a rule's section, and no score. */
+/** For the sections, WordNet's counts serve whatever the lexicon is. */
 function keynessInEnglish(terms: TermList, evidence: Evidence): Float32Array {
   const keyness = keynessOf(evidence, new TermEntries({ terms, lexicon: wordNet() }).ofTerm);
   return Float32Array.from(terms.names, (_, term) => keyness(term));

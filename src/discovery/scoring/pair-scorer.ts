@@ -3,10 +3,25 @@
 import { type Matrix, rowOf } from '../../base/matrix.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
+import { ENCODER_TEST_COLUMNS, STAND_IN_COLUMN } from '../features/encoder-tests.js';
 import type { PairFeatures } from '../features/pair-features.js';
+import { signalFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
-import { RerankingSignals, rerankingInputsOf, type ScorerInputs } from '../features/reranking-features.js';
+import {
+  RerankingSignals,
+  rerankingFeatures,
+  rerankingInputsOf,
+  type ScorerInputs,
+} from '../features/reranking-features.js';
 import { RELATIONS, type TermPairs } from '../pairs.js';
+
+/** The columns of the table that the classifiers read. */
+export const classifierTableColumns = (): string[] => [
+  ...signalFeatures().columns,
+  'network.match',
+  ...rerankingFeatures().columns,
+  ...ENCODER_TEST_COLUMNS,
+];
 
 export type Forests = Record<'judge' | 'judgeByName', Forest>;
 
@@ -61,18 +76,16 @@ export class PairScorer {
     return this.either(pairs, by(first), () => by(names));
   }
 
-  /** The pair classifier's inputs: the signals' features, the network's match, and the reranking features. */
-  get classifierColumns(): string[] {
-    return [...this.features.columns, 'network.match', ...this.reranking.features.columns];
-  }
-
+  /** Its columns are `classifierTableColumns`, with a stand-in for the encoder's tests. */
   classifierTable({ pairs, matches, patternFeatures }: ClassifierInput): { table: Matrix; relations: Uint8Array } {
     const { features: reranking, sources } = this.reranking;
-    const [spare, relations] = [1 + reranking.columns.length, new Uint8Array(pairs.a.length)];
+    const [tests, standIn] = [ENCODER_TEST_COLUMNS.length, this.features.columns.indexOf(STAND_IN_COLUMN)];
+    const [spare, relations] = [1 + reranking.columns.length + tests, new Uint8Array(pairs.a.length)];
     const table = this.features.table(pairs, spare, (pair, values, start, at) => {
       values[start] = matches[at];
       reranking.write(pair, values, start + 1);
-      values.set(rowOf(patternFeatures, at), start + spare - patternFeatures.width);
+      values.set(rowOf(patternFeatures, at), start + spare - tests - patternFeatures.width);
+      values.fill(values[start - this.features.columns.length + standIn], start + spare - tests, start + spare);
       relations[at] = RELATIONS.indexOf(relationOf(pair.names, sources));
     });
     return { table, relations };
@@ -81,7 +94,7 @@ export class PairScorer {
   classify(input: ClassifierInput): ClassifierOutput {
     const { judge, judgeByName } = this.forests as Forests;
     this.scorers ??= [judge, judgeByName].map((forest) =>
-      forestScorer(forest, this.classifierColumns, this.material.cpu),
+      forestScorer(forest, classifierTableColumns(), this.material.cpu),
     );
     const [inContext, byName] = this.scorers;
     const { table, relations } = this.classifierTable(input);

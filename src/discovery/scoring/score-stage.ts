@@ -8,6 +8,7 @@ import type { Quote } from '../../corpus/contexts.js';
 import { packArray, packStrings, type Tensors, unpackStrings } from '../../formats/safetensors.js';
 import { columnIndices } from '../../learn/features.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
+import type { Keyed } from '../../store/stages.js';
 import { keyOf, stageKey } from '../../store/stages.js';
 import { ContextMatch } from '../features/context-match.js';
 import { Cooccurrences } from '../features/patterns/cooccurrences.js';
@@ -44,6 +45,9 @@ const MIN_REVIEW_LOGIT = -2.75;
  */
 const MOST_REVIEWABLE = 300_000;
 
+/** With an encoder, the pairs between these log-odds are in doubt, and their features are stored for the retest stage. */
+const DOUBT = { least: MIN_REVIEW_LOGIT, most: 3, mostPairs: 100_000 };
+
 /** The shortlist. `rows` and `contexts` are for the reviewable pairs alone. */
 interface ShortlistArrays extends PairLogits {
   /** The ranking without the held-out sets. */
@@ -54,6 +58,9 @@ interface ShortlistArrays extends PairLogits {
   rows: Float32Array;
   /** [reviewable, 2]: the two contexts that match best. */
   contexts: Int32Array;
+  isDoubtful: Uint8Array;
+  /** The classifier's features of the pairs in doubt. */
+  doubtfulRows: Float32Array;
 }
 
 export interface ClassifiedShortlist extends ShortlistArrays {
@@ -74,6 +81,8 @@ const noArrays = (): ShortlistArrays => ({
   isReviewable: new Uint8Array(0),
   rows: new Float32Array(0),
   contexts: new Int32Array(0),
+  isDoubtful: new Uint8Array(0),
+  doubtfulRows: new Float32Array(0),
 });
 /** The stage's file has released names for some tensors: `judge` is `classifier`, and `mix` is `ranker`. */
 const toTensors = ({ classifier, isReviewable, ...arrays }: ShortlistArrays): Tensors =>
@@ -136,7 +145,31 @@ async function classifySpan(
     );
     const contexts = Int32Array.from(Array.from(reviewable).flatMap((at) => match.bestContexts(a[at], b[at])));
     const rows = rowsAt(values, reviewable, width);
-    parts.push({ a, b, classifier, ranking, heldOutRanking, relations, signals, isReviewable, rows, contexts });
+    const isInDoubt = (at: number): boolean =>
+      classifier[at] > DOUBT.least &&
+      classifier[at] < DOUBT.most &&
+      evidence.counts[a[at]] > 0 &&
+      evidence.counts[b[at]] > 0;
+    const doubtful = indicesWhere(outputs.encoder ? a.length : 0, isInDoubt)
+      .sort((x, y) => Math.abs(classifier[x]) - Math.abs(classifier[y]))
+      .subarray(0, Math.ceil((PAIRS_IN_PIECE * DOUBT.mostPairs) / second.logits.length))
+      .sort();
+    const [isDoubtful, doubtfulRows] = [new Uint8Array(a.length), rowsAt(table.values, doubtful, table.width)];
+    for (const at of doubtful) isDoubtful[at] = 1;
+    parts.push({
+      a,
+      b,
+      classifier,
+      ranking,
+      heldOutRanking,
+      relations,
+      signals,
+      isReviewable,
+      rows,
+      contexts,
+      isDoubtful,
+      doubtfulRows,
+    });
     const [done, total] = [start + a.length - span[0], span[1] - span[0]];
     job.task.onProgress?.({ stage: 'ranking candidates', done, total, unit: 'pairs' });
   }
@@ -186,14 +219,16 @@ async function scoreShard(candidates: CandidatePairs, weights: ScoringWeights, s
 }
 
 /** Gives the stage's tensors, for `readShortlist`. In a shard they are only that shard's part. */
-export async function scoreStage(outputs: StageOutputs, weights: ScoringWeights): Promise<Tensors> {
+export async function scoreStage(outputs: StageOutputs, weights: ScoringWeights): Promise<Keyed<{ tensors: Tensors }>> {
   const { first, names, cues, ...others } = weights;
   const inputs = [stageKey(shortlistStageOf(outputs, weights)), outputs.lexicon.key, keyOf(others, [...cues])];
-  const classifiers = { judge: weights.judge, judgeByName: weights.judgeByName };
-  const { tensors } = await outputs.job.stages.sharded({ name: 'score', version: 1, inputs }, HOLDS, (shard) =>
+  const classifiers = {
+    judge: (outputs.encoder && weights.judgeWithEncoder) || weights.judge,
+    judgeByName: weights.judgeByName,
+  };
+  return outputs.job.stages.sharded({ name: 'score', version: 2, inputs }, HOLDS, (shard) =>
     CandidatePairs.with(outputs, classifiers, (candidates) => scoreShard(candidates, weights, shard)),
   );
-  return tensors;
 }
 
 export function readShortlist({ mix, quotes, judge, isHopeful, ...arrays }: Tensors): ClassifiedShortlist {

@@ -10,7 +10,8 @@ import type { Mlp } from '../../learn/mlp.js';
 import { SCORING_WEIGHTS } from '../../store/migrations.js';
 import { CONTEXT_FREE_COLUMNS, signalFeatures } from '../features/pair-features.js';
 import type { PatternWeights } from '../features/patterns/weights.js';
-import { RERANKING_CONTEXT_FREE_COLUMNS, rerankingFeatures } from '../features/reranking-features.js';
+import { RERANKING_CONTEXT_FREE_COLUMNS } from '../features/reranking-features.js';
+import { classifierTableColumns } from './pair-scorer.js';
 import { shortlistFeatures } from './ranking-passes.js';
 
 const DEFAULT_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/discovery/scoring/default-weights.json');
@@ -31,6 +32,8 @@ export interface ScoringWeights extends Rankers {
    */
   judge: Forest;
   judgeByName: Forest;
+  /** Takes the place of `judge` with --encoder. Weights of versions 1 and 2 have none. */
+  judgeWithEncoder?: Forest;
   cues: PatternWeights;
 }
 
@@ -40,14 +43,13 @@ export function rankerColumns(): Record<keyof Rankers, string[]> {
   return { names: CONTEXT_FREE_COLUMNS, first, second: [...first, ...shortlistFeatures().columns] };
 }
 
-/**
- * The classifier has no encoder features, since most runs lack an encoder. They reach the score through the rankers.
- */
-export function classifierColumns(): Record<'judge' | 'judgeByName', string[]> {
-  const usable = (columns: string[]): string[] => columns.filter((column) => !column.startsWith('encoder'));
+/** The features that each classifier may use. */
+export function classifierColumns(): Record<'judge' | 'judgeByName' | 'judgeWithEncoder', string[]> {
+  const withoutEncoder = (columns: string[]): string[] => columns.filter((column) => !column.startsWith('encoder'));
   return {
-    judge: usable([...signalFeatures().columns, 'network.match', ...rerankingFeatures().columns]),
-    judgeByName: usable([...CONTEXT_FREE_COLUMNS, ...RERANKING_CONTEXT_FREE_COLUMNS]),
+    judge: withoutEncoder(classifierTableColumns()),
+    judgeByName: withoutEncoder([...CONTEXT_FREE_COLUMNS, ...RERANKING_CONTEXT_FREE_COLUMNS]),
+    judgeWithEncoder: classifierTableColumns(),
   };
 }
 
@@ -77,7 +79,8 @@ export async function readScoringWeights(path = DEFAULT_WEIGHTS_FILE, task: Task
   ): Part => {
     const part = json[name] as Part;
     if (!isSound(part)) throw broken;
-    const lacking = wanted.find((column) => !part.columns.includes(column));
+    // Trees need not use every feature, so a file keeps working when one is added.
+    const lacking = 'trees' in part ? undefined : wanted.find((column) => !part.columns.includes(column));
     if (lacking) throw new InputError(`${path}: "${name}" has no weight for the feature ${lacking}`, REFIT);
     const unknown = part.columns.find((column) => !wanted.includes(column));
     if (unknown)
@@ -96,5 +99,8 @@ export async function readScoringWeights(path = DEFAULT_WEIGHTS_FILE, task: Task
   }
   if (!isRecord(json.cues) || !Object.values(json.cues).every(Number.isFinite)) throw broken;
   const cues = new Map(Object.entries(json.cues as Record<string, number>));
-  return { ...rankers, ...mapValues(classifierColumns(), (wanted, name) => checked(name, wanted, isForest)), cues };
+  const forest = (name: keyof ReturnType<typeof classifierColumns>): Forest =>
+    checked(name, classifierColumns()[name], isForest);
+  const judgeWithEncoder = json.judgeWithEncoder === null ? undefined : forest('judgeWithEncoder');
+  return { ...rankers, judge: forest('judge'), judgeByName: forest('judgeByName'), judgeWithEncoder, cues };
 }

@@ -1,12 +1,16 @@
 // With --encoder: a pretrained encoder on the terms, and on their names with abbreviations written out.
 
-import { dotOfRows } from '../../../base/matrix.js';
+import type { Matrix } from '../../../base/matrix.js';
+import { centreInPlace, dotOfRows } from '../../../base/matrix.js';
 import { signal } from './signal.js';
+
+/** Unrelated names have a cosine of 0.1 under one model and 0.8 under another. Centring brings it to 0 for all. */
+const centred = (vectors: Matrix): Matrix => centreInPlace({ ...vectors, values: vectors.values.slice() });
 
 export const encoderSignal = signal({
   name: 'encoder',
-  version: 2,
-  build: ({ encoder }) => encoder?.terms,
+  version: 3,
+  build: ({ encoder }) => encoder && centred(encoder.terms),
   vectors: (encodings) => encodings,
   needsNoContext: true,
   features: {
@@ -17,7 +21,7 @@ export const encoderSignal = signal({
 
 export const encoderExpandedSignal = signal({
   name: 'encoder_expanded',
-  version: 2,
-  build: ({ encoder }) => encoder?.expanded,
+  version: 3,
+  build: ({ encoder }) => encoder && centred(encoder.expanded),
   vectors: (encodings) => encodings,
 });

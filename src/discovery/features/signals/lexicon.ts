@@ -7,6 +7,7 @@ import type { PartOfSpeech } from '../../../text/lexicon.js';
 import { type Entry, type LexiconSense, type Meaning, RELATED } from '../../../text/lexicon.js';
 import { wordsOf } from '../../../text/tokenizer.js';
 import { TermEntries } from '../../term-entries.js';
+import { keynessOf } from '../keyness.js';
 import type { Name } from '../names.js';
 import { oncePerPair, type Pair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 import { capitalisedShares } from './usage.js';
@@ -99,6 +100,7 @@ function build(sources: RerankingInputs) {
     ),
     stemsOf: memoised(({ words }: Name) => ` ${words.map(sources.language.stem).join(' ')} `),
     kind: sources.lexicon ? 1 + Number(sources.lexicon.curated) : 0,
+    keyness: sources.lexicon?.curated ? memoised(keynessOf(sources.evidence, entries.ofTerm)) : (): number => 0,
     shared: oncePerPair(sharedSense(sources, entries)),
     /** The entries for the two whole names, the shorter name's first. */
     whole: oncePerPair(
@@ -165,6 +167,8 @@ export const lexiconSignal = rerankingSignal({
     names: (pair, { shared }) => shared(pair)?.sense.names.length ?? 0,
   },
   features: {
+    leastKeyness: ({ a, b }, { keyness }) => Math.min(keyness(a), keyness(b)),
+    mostKeyness: ({ a, b }, { keyness }) => Math.max(keyness(a), keyness(b)),
     worstFit: (pair, { shared }) => shared(pair)?.fits[0] ?? 0,
     bestFit: (pair, { shared }) => shared(pair)?.fits[1] ?? 0,
     leastBehind: (pair, { shared }) => shared(pair)?.behind[0] ?? 0,

@@ -5,6 +5,7 @@ import { normalise } from '../../../base/matrix.js';
 import { type SparseVector, sparseDot } from '../../../vectors/sparse.js';
 import { pairKey, pairOf } from '../../pairs.js';
 import type { Evidence } from '../../stages/evidence.js';
+import { encoderExpandedSignal, encoderSignal } from './encoder.js';
 import { networkSignal } from './network.js';
 import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 import { skipgramSignal } from './term-vectors.js';
@@ -21,12 +22,14 @@ export function capitalisedShares({ contexts, contextsOf }: Evidence): (term: nu
 interface Side {
   /** The words on that side of the term's mentions. Rare words weigh more. */
   words: SparseVector;
+  /** The same for stop words alone, which show the part of speech. The dot product is the Bhattacharyya coefficient. */
+  grammar: SparseVector;
   /** The share of mentions whose adjacent token is a term, which suggests that they are part of a longer name. */
   beside: number;
 }
 
 function sidesOf(
-  { terms, evidence: { contexts, contextsOf, wordCounts } }: RerankingInputs,
+  { terms, language, evidence: { contexts, contextsOf, wordCounts } }: RerankingInputs,
   step: number,
 ): (term: number) => Side {
   const total = sum(wordCounts);
@@ -38,7 +41,13 @@ function sidesOf(
       tallies,
       ([word, { length }]) => Math.sqrt(length) * (word < 0 ? 1 : Math.log(total / wordCounts[word])),
     );
+    const isStopWord = (word: number): boolean => language.stopWords.has(contexts.lexicon.words[word]);
+    const classes = [...groupBy(found, (word) => (isStopWord(word) ? word : -1))].sort(([x], [y]) => x - y);
     return {
+      grammar: {
+        features: Int32Array.from(classes, ([word]) => word),
+        weights: Float32Array.from(classes, ([, { length }]) => Math.sqrt(length / found.length)),
+      },
       words: { features: Int32Array.from(tallies, ([word]) => word), weights: normalise(weights) },
       beside: found.filter((word) => termWords.has(word)).length / (found.length || 1),
     };
@@ -73,13 +82,16 @@ export const usageSignal = rerankingSignal({
     ...sources.evidence,
     closeness: sources.closeness,
     nearest: nearestByContext(sources),
+    byEncoder: [encoderSignal, encoderExpandedSignal].flatMap(({ name }) => sources.neighbours[name] ?? []),
     left: sidesOf(sources, -1),
     right: sidesOf(sources, 1),
     capitalised: capitalisedShares(sources.evidence),
     ordered: oncePerPair((pair) => shorterFirst(pair, sources.names)),
   }),
   // The first pass leans on spelling, and would drop pairs that only their contexts or a bracket speak for.
-  *propose({ nearest, bracketed }) {
+  *propose({ nearest, bracketed, byEncoder }) {
+    for (const { k, found } of byEncoder)
+      for (let at = 0; at < found.length; at++) if (at % k <= NEAREST_PROPOSED) yield [Math.floor(at / k), found[at]];
     for (const [term, neighbours] of nearest.entries()) for (const [other] of neighbours) yield [term, other];
     for (const key of bracketed.keys()) yield pairOf(key);
   },
@@ -92,6 +104,8 @@ export const usageSignal = rerankingSignal({
     closeness: ({ a, b }, { closeness }) => closeness(a, b),
     left: ({ a, b }, { left }) => sparseDot(left(a).words, left(b).words),
     right: ({ a, b }, { right }) => sparseDot(right(a).words, right(b).words),
+    leftGrammar: ({ a, b }, { left }) => sparseDot(left(a).grammar, left(b).grammar),
+    rightGrammar: ({ a, b }, { right }) => sparseDot(right(a).grammar, right(b).grammar),
     leftGap: ({ a, b }, { left }) => Math.abs(left(a).beside - left(b).beside),
     rightGap: ({ a, b }, { right }) => Math.abs(right(a).beside - right(b).beside),
     mostUnfinished: ({ a, b }, { right }) => Math.max(right(a).beside, right(b).beside),

@@ -3,10 +3,10 @@
 import { groupBy, increment, memoised, range } from '../../../base/collections.js';
 import { typoCost } from '../../../names/compare.js';
 import { abbreviationFit } from '../../../text/abbreviations.js';
-import { commonSuffix, remainders } from '../../../text/difference.js';
+import { commonSuffix, differAsSpellings, remainders } from '../../../text/difference.js';
 import { areForms } from '../../../text/forms.js';
 import { budgetFor } from '../../budget.js';
-import type { Name } from '../names.js';
+import type { Name, NamePair } from '../names.js';
 import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 
 const LONGEST_SHORT_FORM = 7;
@@ -59,6 +59,15 @@ const consonants = (text: string): string => text.replace(/[aeiouy]/g, '').repla
 const digits = (text: string): string => text.replace(/\D/g, '');
 const signs = (name: string): string => name.replace(/[\p{L}\p{N}\s_.'-]/gu, '');
 
+/** 1 where the longer word is the shorter with another term after it, as in "rückgabewert", and -1 with one before it. */
+export function compoundPart({ a, b }: NamePair, { terms }: Pick<RerankingInputs, 'terms'>): number {
+  if (b.words.length > 1 || a.text.length < 4) return 0;
+  const isTerm = (rest: string): boolean =>
+    [rest, rest.replace(/^s|s$/, '')].some((word) => word.length > 3 && terms.find(word) !== undefined);
+  if (b.text.startsWith(a.text)) return Number(isTerm(b.text.slice(a.text.length)));
+  return b.text.endsWith(a.text) && isTerm(b.text.slice(0, -a.text.length)) ? -1 : 0;
+}
+
 export const variantsSignal = rerankingSignal({
   name: 'variants',
   build: (sources) => ({
@@ -100,6 +109,8 @@ export const variantsSignal = rerankingSignal({
     sameConsonants: ({ names: { a, b } }) => consonants(a.letters) === consonants(b.letters),
     sameDigits: ({ names: { a, b } }) => digits(a.letters) === digits(b.letters),
     hasDigits: ({ names: { a, b } }) => /\d/.test(a.letters + b.letters),
+    asSpellings: ({ names: { a, b, edits } }) => edits <= 2 && differAsSpellings(a.letters, b.letters),
+    compound: ({ names }, { sources }) => compoundPart(names, sources),
     sameSigns: ({ a, b }, { sources: { terms } }) => signs(terms.names[a]) === signs(terms.names[b]),
     sameStart: ({ names }) => Math.min(names.prefix, 4),
     sameEnd: ({ names: { a, b } }) => Math.min(commonSuffix(a.letters, b.letters), 4),

@@ -5,7 +5,7 @@ import { dotOfRows } from '../../../base/matrix.js';
 import type { TermList } from '../../../corpus/term-list.js';
 import { type Entry, type Lexicon, type LexiconSense, RELATED } from '../../../text/lexicon.js';
 import { foldOfSet, type Knowledge, ruledPairs } from '../../labels.js';
-import { distinctPairs, eachPair, pairKey } from '../../pairs.js';
+import { distinctPairs, eachPair, pairKey, pairOf } from '../../pairs.js';
 import { TermEntries } from '../../term-entries.js';
 import type { Evidence } from '../evidence.js';
 import { surePartners } from '../network.js';
@@ -14,21 +14,24 @@ import { surePartners } from '../network.js';
 const TUNED_FOLDS = [1, 2];
 const USUAL_SENSE = 0.5;
 const ALIKE_CONTEXTS = 0.2;
+const LEAST_COORDINATED = 2;
+const MOST_RIVALS = 12;
 
 export interface FineTuningPairs {
   /** About half of the known sets. */
   sets: number[][];
   /** From the lexicon and the text. None has a known term. */
   pairs: number[][];
+  /** Hard negatives, by a term of those: names that the text lists or contrasts with it, and the lexicon's siblings. */
+  rivals: Record<number, number[]>;
 }
 
-export const NO_FINE_TUNING: FineTuningPairs = { sets: [], pairs: [] };
+export const NO_FINE_TUNING: FineTuningPairs = { sets: [], pairs: [], rivals: {} };
 
 type Given = { terms: TermList; evidence: Evidence; network: { means: Matrix } };
 
 /** Pairs whose usual senses are the same, and whose contexts are alike. */
-function confirmedPairs({ terms, network }: Given, lexicon?: Lexicon): number[][] {
-  const entries = new TermEntries({ terms, lexicon });
+function confirmedPairs({ terms, network }: Given, entries: TermEntries): number[][] {
   const usual = ({ meanings }: Entry): LexiconSense[] =>
     meanings.flatMap(({ sense, share }) => (share > USUAL_SENSE / 2 ? [sense] : []));
   return [...entries.pairsBy(terms.size, usual)].filter(
@@ -38,6 +41,25 @@ function confirmedPairs({ terms, network }: Given, lexicon?: Lexicon): number[][
   );
 }
 
+function rivalsOf(groups: number[][], { terms, evidence }: Given, entries: TermEntries): FineTuningPairs['rivals'] {
+  const partners = new Map<number, number[]>();
+  for (const group of groups) for (const term of group) partners.set(term, [...(partners.get(term) ?? []), ...group]);
+  const around = ({ meanings }: Entry): LexiconSense[] =>
+    meanings.flatMap(({ sense, share }) => (share > USUAL_SENSE ? [sense, ...sense.broader, ...sense.opposites] : []));
+  const listed = [...evidence.coordinated].flatMap(([key, count]) => (count >= LEAST_COORDINATED ? [pairOf(key)] : []));
+  const rivals: FineTuningPairs['rivals'] = {};
+  for (const source of [listed, entries.pairsBy(terms.size, around)]) {
+    for (const pair of source) {
+      for (const [term, rival] of [pair, pair.toReversed()]) {
+        const found = rivals[term] ?? [];
+        if (found.length === MOST_RIVALS || (partners.get(term)?.includes(rival) ?? true)) continue;
+        if (RELATED.same(entries.ofTerm(term), entries.ofTerm(rival)) === 0) rivals[term] = [...found, rival];
+      }
+    }
+  }
+  return rivals;
+}
+
 /** Decisions play no part, so that new ones need no new tuning. */
 export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexicon?: Lexicon): FineTuningPairs {
   const isOffered = (_: number[], index: number): boolean => TUNED_FOLDS.includes(foldOfSet(index));
@@ -45,12 +67,12 @@ export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexico
   const reserved = new Set([...others, ...ruledPairs(knowledge)].flat());
   const known = new Set([...reserved, ...knowledge.sets.flat()]);
   const sure = [...surePartners(given.terms, given.evidence)].flatMap(([a, partners]) => partners.map((b) => [a, b]));
-  return {
-    sets: knowledge.sets.filter((set, index) => isOffered(set, index) && !set.some((term) => reserved.has(term))),
-    pairs: [...eachPair(distinctPairs(sure, confirmedPairs(given, lexicon)))].filter(
-      (pair) => !pair.some((term) => known.has(term)),
-    ),
-  };
+  const entries = new TermEntries({ terms: given.terms, lexicon });
+  const sets = knowledge.sets.filter((set, index) => isOffered(set, index) && !set.some((term) => reserved.has(term)));
+  const pairs = [...eachPair(distinctPairs(sure, confirmedPairs(given, entries)))].filter(
+    (pair) => !pair.some((term) => known.has(term)),
+  );
+  return { sets, pairs, rivals: rivalsOf([...sets, ...pairs], given, entries) };
 }
 
 /** Whether the tuning has seen the pair, or one of its terms with all its known synonyms. */

@@ -24,11 +24,14 @@ import { TermTexts } from './term-texts.js';
 import { ENCODER_MODEL, withTunedEncoder } from './tuned-encoder.js';
 
 const SCHEDULE = {
-  batch: 64,
-  mostSteps: 32,
-  mostEpochs: 4,
-  /** The rows of a batch that come from known sets, if there are that many sets. */
-  fromKnownSets: 48,
+  /** The groups of synonyms in a batch. Known sets may raise their number to `fromKnownSets`. */
+  batch: 32,
+  fromKnownSets: 56,
+  /** The rows that are added to a batch as hard negatives. */
+  rivals: 32,
+  /** Known sets teach more than the weak labels of the lexicon and the text do. */
+  mostSteps: { withoutKnownSets: 16, withKnownSets: 40 },
+  mostEpochs: 6,
   contexts: budgetFor(0).encoderContexts,
   contextsInLargeList: budgetFor(Number.POSITIVE_INFINITY).encoderContexts,
 };
@@ -47,20 +50,32 @@ export type EncodedTerms = Keyed<{
   fineTuning: FineTuningPairs;
 }>;
 
-/** Each row is two synonyms, each in one of its contexts. */
-function fineTuningOn({ job, terms, evidence }: Given, { sets, pairs }: FineTuningPairs): FineTuning {
-  const { batch, mostSteps, mostEpochs, fromKnownSets } = SCHEDULE;
+/** A row is two synonyms, each in one of its contexts, or a hard negative of another row in two of its own. */
+function fineTuningOn({ job, terms, evidence }: Given, { sets, pairs, rivals }: FineTuningPairs): FineTuning {
+  const { batch, mostEpochs, fromKnownSets } = SCHEDULE;
+  const mostSteps = SCHEDULE.mostSteps[sets.length < batch ? 'withoutKnownSets' : 'withKnownSets'];
   const groups = sets.length + pairs.length;
-  const total = groups < 2 ? 0 : Math.min(mostSteps, Math.ceil((mostEpochs * groups) / batch));
+  const steps = groups < 2 ? 0 : Math.min(mostSteps, Math.ceil((mostEpochs * groups) / batch));
   const [texts, random] = [new TermTexts(evidence), new Random(job.settings.seed)];
   const inOneContext = (term: number): number[] =>
     texts.add(terms.names[term], random.sample(evidence.contextsOf[term], 1));
+  const contested = pairs.filter((pair) => pair.some((term) => rivals[term]));
+  const weak = contested.length < batch ? pairs : contested;
   const drawBatch = (): FineTuningRow[] => {
-    const known = random.sample(sets, Math.max(fromKnownSets, batch - pairs.length));
-    const rows = [...known, ...random.sample(pairs, batch - known.length)];
-    return rows.map((group) => ({ group, pair: random.sample(group, 2).map(inOneContext) }));
+    const known = random.sample(sets, fromKnownSets);
+    const drawn = [...known, ...random.sample(weak, Math.max(0, batch - known.length))];
+    const negatives = drawn.flatMap((group) =>
+      random.sample(
+        group.flatMap((term) => rivals[term] ?? []),
+        1,
+      ),
+    );
+    return [
+      ...drawn.map((group) => ({ group, pair: random.sample(group, 2).map(inOneContext) })),
+      ...negatives.slice(0, SCHEDULE.rivals).map((term) => ({ group: [term], pair: [term, term].map(inOneContext) })),
+    ];
   };
-  return { source: texts.source, steps: total, rowsOf: drawBatch };
+  return { source: texts.source, steps, rowsOf: drawBatch };
 }
 
 function tunedVectors(
@@ -97,7 +112,7 @@ export async function learnEncoder(
   const expanded = expandedNames(terms.names, evidence);
   const stage = {
     name: 'encoder',
-    version: 2,
+    version: 3,
     inputs: [await encoderIdentity(settings.encoder), terms.names, expanded],
     beside: [ENCODER_MODEL],
   };
