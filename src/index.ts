@@ -18,6 +18,7 @@ export { type ExportOptions, exportSynonyms } from './workflows/export.js';
 export { type DictionaryOptions, openDictionary } from './workflows/open-dictionary.js';
 export { openRun, type RunOptions } from './workflows/open-run.js';
 export { type PrepareOptions, prepare } from './workflows/prepare.js';
+export { openReview, type Review, type ReviewOptions } from './workflows/review.js';
 export { serve } from './workflows/serve.js';
 export type { TrainingEvent, TrainOptions } from './workflows/train.js';
 export { train } from './workflows/train.js';

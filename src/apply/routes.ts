@@ -90,6 +90,16 @@ export const ROUTES = {
       ),
     }),
   },
+  '/sets': {
+    method: 'post',
+    summary: 'The names of some sets, by the numbers that /link gives',
+    request: body({
+      sets: z
+        .array(wholeNumber(0), 'must be a list')
+        .max(LIMITS.spans, `has too many items: the limit is ${LIMITS.spans}`),
+    }),
+    answer: z.object({ sets: z.array(z.array(text)) }),
+  },
   '/match': {
     method: 'post',
     summary: "The network's score for two names, and each context's weight; a name without contexts gets the run's own",

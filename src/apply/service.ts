@@ -61,6 +61,11 @@ function handlersOf(run: Served, sets: string[][], ids?: string[]): Handlers {
       const found = dictionary.link(names, options);
       return { names: names.map((name, at) => ({ name, links: found[at] })) };
     },
+    '/sets'({ sets: numbers }) {
+      const unknown = numbers.find((set) => set >= sets.length);
+      if (unknown !== undefined) throw new InputError(`there is no set ${unknown}`);
+      return { sets: numbers.map((set) => sets[set]) };
+    },
     '/match': ({ a, b }) => run.match(side(a), side(b)),
   };
 }

@@ -2,7 +2,8 @@
 
 import { increment, sum } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { counted, reportAndYield } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import { reportAndYield } from '../base/task.js';
 import type { LineMode } from '../corpus/lines.js';
 import { unwrapped, wrappedWidth } from '../corpus/lines.js';
 import { STANDARD_INPUT } from '../formats/bytes.js';

@@ -1,4 +1,4 @@
-// V8 has several internal string representations, and slices of a large text are among the slow ones.
+// Helpers for strings. V8 has several representations of them, and slices of a large text are among the slow ones.
 
 const { charCodeAt } = String.prototype;
 
@@ -14,3 +14,8 @@ export function detached(text: string): string {
 
 /** For lists of words that are written out in the source. */
 export const wordsIn = (list: string): string[] => list.trim().split(/\s+/);
+
+/** "1 row", "1,200 rows". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
+}

@@ -24,11 +24,6 @@ export async function reportAndYield(task: Task, progress?: Progress): Promise<v
   task.signal?.throwIfAborted();
 }
 
-/** "1 row", "1,200 rows". */
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
-}
-
 /** Splits an options object into the task's signal and callbacks, and the remaining settings. */
 export function splitTask<Options extends Task>(options: Options): [Task, Omit<Options, keyof Task>] {
   const { signal, onNotice, onProgress, ...settings } = options;

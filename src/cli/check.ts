@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { CHECK_SETTINGS } from '../dataset/settings.js';
 import type { DatasetReport } from '../workflows/check.js';
 import { command } from './command.js';

@@ -8,6 +8,7 @@ import { evaluateCommand } from './evaluate.js';
 import { exportCommand } from './export.js';
 import { linkCommand } from './link.js';
 import { prepareCommand } from './prepare.js';
+import { reviewCommand } from './review.js';
 import { serveCommand } from './serve.js';
 import { setupCudaCommand } from './setup-cuda.js';
 import { similarCommand } from './similar.js';
@@ -25,7 +26,7 @@ export const COMMAND_GROUPS: Record<string, Command[]> = {
     embedCommand,
     sweepCommand,
   ],
-  'Make a synonym file from text': [discoverCommand, similarCommand, exportCommand],
+  'Make a synonym file from text': [discoverCommand, reviewCommand, similarCommand, exportCommand],
   'Link names and mentions to a dictionary': [linkCommand, tagCommand, countCommand, serveCommand],
   'Set up this machine': [doctorCommand, setupCudaCommand],
 };

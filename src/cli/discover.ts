@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { required } from '../base/settings.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { DISCOVER_SETTINGS } from '../discovery/settings.js';
 import type { DiscoveryMetrics } from '../workflows/discovery-files.js';
 import { command } from './command.js';
@@ -11,7 +11,7 @@ const WHAT_AN_ENCODER_ADDS =
   '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in up to twice the time; docs/discovery.md names one for other languages';
 
 function describe({ terms, known_sets, sets, one_way_rules, held_out }: DiscoveryMetrics, out: string): string {
-  const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}. Review them in ${join(out, 'review.html')}`;
+  const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}. Review them with "synonymnet review ${out}", or offline in ${join(out, 'review.html')}`;
   if (!held_out) return summary;
   const rows = Object.entries({ 'final score': held_out.mix, ...held_out.signals }).map(([name, ranking]) => [
     name,

@@ -1,5 +1,5 @@
 import { required } from '../base/settings.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { EMBED_SETTINGS } from '../corpus/settings.js';
 import { command } from './command.js';
 

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
-import { blocking, counted, reportAndYield, type Task } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import { blocking, reportAndYield, type Task } from '../base/task.js';
 import type { NameRow } from '../formats/lists/name-rows.js';
 import type { Link } from '../linking/dictionary.js';
 import { LINK_SETTINGS } from '../linking/settings.js';

@@ -1,5 +1,5 @@
 import { required } from '../base/settings.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { PREPARE_SETTINGS } from '../dataset/prepare/settings.js';
 import { command } from './command.js';
 import { aligned } from './terminal.js';

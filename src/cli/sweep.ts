@@ -1,7 +1,7 @@
 import { explainMemoryError, InputError, SynonymNetError } from '../base/errors.js';
 import { required } from '../base/settings.js';
 import { parseShard } from '../base/shard.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { SWEEP_SETTINGS, type TrainSettings } from '../training/settings.js';
 import type { SweepRow } from '../workflows/sweep.js';
 import { command } from './command.js';

@@ -3,7 +3,8 @@
 import type { Tagging } from '../apply/tag-files.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required } from '../base/settings.js';
-import { blocking, counted, type Task } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import { blocking, type Task } from '../base/task.js';
 import { type ListOptions, refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readSynonyms } from '../formats/lists/synonyms.js';
 import { SetIndex } from '../linking/mention-index.js';

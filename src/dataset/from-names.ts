@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { formatRow } from '../formats/context-tsv.js';
 import { writeLines, writeWhole } from '../formats/files.js';
 import type { Entries } from '../formats/lists/synonyms.js';

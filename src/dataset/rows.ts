@@ -1,6 +1,6 @@
 import { IntList } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import {
   type BadRow,
   type ContextRow,

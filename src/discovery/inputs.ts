@@ -2,39 +2,35 @@
 
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import type { Decision } from '../formats/decisions.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readRules } from '../formats/lists/synonyms.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { readQueryLog } from '../formats/query-log.js';
 import type { Rule } from '../formats/solr.js';
-import { readStoredJson } from '../formats/versions.js';
-import { DECISIONS } from '../store/migrations.js';
+import { readDecisions } from '../store/decision-log.js';
+import { nameKey } from '../text/tokenizer.js';
 import { chooseLexicon, type LexiconChoice } from './lexicon-choice.js';
 import type { DiscoverSettings } from './settings.js';
+import { standingOf, verdictIn } from './standing.js';
 
 export interface Lists {
   terms?: string[];
   lexicon: LexiconChoice;
   rules: Rule[];
   queries?: Map<string, number>;
+  decisions: Decision[];
+  /** The pairs that people have decided among those. */
   accepted: string[][];
   rejected: string[][];
 }
 
-async function readDecisions(path: string, options: Task): Promise<Pick<Lists, 'accepted' | 'rejected'>> {
-  const json = await readStoredJson(path, DECISIONS, options);
-  const pairs = (name: string): string[][] => {
-    const list = json[name] ?? [];
-    const isPair = (pair: unknown): boolean =>
-      Array.isArray(pair) && pair.length === 2 && pair.every((term) => typeof term === 'string' && term.trim());
-    if (Array.isArray(list) && list.every(isPair))
-      return list.map((pair: string[]) => pair.map((term) => term.replace(/\s+/g, ' ').trim()));
-    throw new InputError(
-      `${path}: "${name}" is not a list of pairs of terms`,
-      'Write it as [["a", "b"], ...], or download the file from the review page again.',
-    );
-  };
-  return { accepted: pairs('accepted'), rejected: pairs('rejected') };
+function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepted' | 'rejected'> {
+  const { pairs } = standingOf(decisions, ({ term, candidate }) => [term, candidate].map(nameKey).sort().join('\t'));
+  const entries = [...pairs.values()].flatMap((pair) => verdictIn(pair) ?? []);
+  const those = (areSame: boolean): string[][] =>
+    entries.flatMap(({ term, candidate, verdict }) => ((verdict === 'same') === areSame ? [[term, candidate]] : []));
+  return { decisions, accepted: those(true), rejected: those(false) };
 }
 
 export async function readLists(settings: DiscoverSettings, task: Task): Promise<Lists> {
@@ -51,6 +47,6 @@ export async function readLists(settings: DiscoverSettings, task: Task): Promise
     lexicon: await chooseLexicon(lexicon, options),
     rules: synonyms ? await readRules(synonyms, withColumns) : [],
     queries: queries ? await readQueryLog(queries, withColumns) : undefined,
-    ...(decisions ? await readDecisions(decisions, task) : { accepted: [], rejected: [] }),
+    ...decidedPairs(decisions ? await readDecisions(decisions, task) : []),
   };
 }

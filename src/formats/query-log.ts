@@ -5,7 +5,7 @@ import { increment, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import type { SettingsOf } from '../base/settings.js';
 import { text } from '../base/settings.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { isBinaryTable, isParquet } from './binary-tables.js';
 import { unquote } from './context-tsv.js';
 import { columnNamed } from './lists/grid.js';

@@ -6,6 +6,9 @@ import { AdaptiveRate } from './optimisers.js';
 
 export const sigmoid = (logit: number): number => 1 / (1 + Math.exp(-logit));
 
+/** The inverse of `sigmoid`, kept finite. */
+export const logOdds = (probability: number): number => Math.log((probability + 1e-4) / (1 - probability + 1e-4));
+
 export interface SparseExample {
   /** The indices of the features that are 1. */
   features: number[];

@@ -1,6 +1,6 @@
 import type { ConceptCount } from '../apply/tag-files.js';
 import { sum } from '../base/collections.js';
-import { counted } from '../base/task.js';
+import { counted } from '../base/strings.js';
 import { COLOURS, html, legend, type Markup, page } from './html.js';
 
 const MOST_BARS = 500;

@@ -5,7 +5,7 @@ const STYLE = `
 input, textarea { width: 100%; margin-bottom: 8px; }
 output { display: block; margin-top: 8px; }
 a { color: var(--accent); }
-.error { color: var(--bad); }`;
+.shortcut { border: 0; padding: 0; background: none; color: var(--accent); text-decoration: underline; } .error { color: var(--bad); }`;
 
 export function servicePage(): string {
   const name = (

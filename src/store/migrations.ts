@@ -1,4 +1,5 @@
 // The stored formats. To change one, add a migration to its list: that raises its version.
+// Decisions are in formats/decisions.ts, since the review page reads them too.
 // A migration must be self-contained, and not depend on code that may change later.
 
 import { packArray, packStrings, type StoredTensor, type TensorFile, unpackStrings } from '../formats/safetensors.js';
@@ -9,7 +10,7 @@ export const CHECKPOINT = storedFormat<TensorFile>();
 export const SAVED_MODEL = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
 export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations, withoutSections);
-export const DECISIONS = storedFormat<Json>();
+
 export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier, withOneClassifier);
 
 /** Version 1 has only the rankers, and no pair classifier. A missing `encoder.cosine` feature gets zero weight. */

@@ -2,7 +2,8 @@
 
 import type { Matrix } from '../base/matrix.js';
 import { Random } from '../base/random.js';
-import { counted, type Task } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
 import { initialWeights, withMatching } from '../model/network.js';
 import { type Encoder, findEncoder, readEncoder } from '../store/pretrained/folder.js';

@@ -32,6 +32,7 @@ import { chooseTerms } from '../discovery/stages/terms.js';
 import { learnVectors } from '../discovery/stages/word-vectors.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
+import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
 import { type DiscoveryMetrics, writeOutputs } from './discovery-files.js';
@@ -90,6 +91,7 @@ async function runStages(
         corpus: corpus.tokens,
         lexicon: lists.lexicon,
         queries,
+        decisions: lists.decisions,
         found,
         knowledge,
         signals: signals.all,
@@ -114,8 +116,8 @@ async function scoreAndWrite(
 
   const scores = await finalScores(outputs, classified);
   const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
-  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores));
-  return writeOutputs(out, { results, quality, patternQuotes: classified.patternQuotes }, outputs);
+  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores, classified.patternQuotes));
+  return writeOutputs(out, { results, quality }, outputs);
 }
 
 /**
@@ -188,6 +190,8 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   if (isList) refuseTextFlags(settings);
   checkShard(settings);
   const prior = await readScoringWeights(settings.mix, task);
+  // A damaged log should show before the long work.
+  await readLog(out, {});
   refuseToReplaceOthers(
     out,
     [settings.terms, settings.synonyms, settings.lexicon, settings.queries, ...inputs],

@@ -1,19 +1,23 @@
 // The files that discover writes for people.
 
+import { join } from 'node:path';
+import { counted } from '../base/strings.js';
 import { blocking } from '../base/task.js';
-import type { Quote } from '../corpus/contexts.js';
 import type { Job } from '../discovery/job.js';
+import { Decider } from '../discovery/output/decided.js';
 import type { HeldOutQuality } from '../discovery/output/held-out-quality.js';
-import { type Results, saveResults, signalsOf } from '../discovery/output/results.js';
-import { ruleInputOf, warnOfMangled } from '../discovery/output/rule-input.js';
+import { decisionsOf, type Results, saveResults, signalsOf } from '../discovery/output/results.js';
+import { warnOfMangled } from '../discovery/output/rule-input.js';
 import { makeRules } from '../discovery/output/rules.js';
 import { sectionedFile } from '../discovery/output/sections.js';
 import { bestPairs, RELATIONS } from '../discovery/pairs.js';
 import type { Evidence } from '../discovery/stages/evidence.js';
+import { DECISIONS_FILE, united } from '../formats/decisions.js';
 import { writeJson, writeLines, writeWhole } from '../formats/files.js';
 import { tsvRow } from '../formats/table.js';
-import { reviewData } from '../report/review-data.js';
 import { reviewPage } from '../report/review-page.js';
+import { reviewData } from '../review/data.js';
+import { readLog } from '../store/decision-log.js';
 import { OUTPUT_FILES, replaceOutput } from './discovery-ownership.js';
 
 const METRICS_VERSION = 1;
@@ -46,23 +50,27 @@ function* candidateLines(results: Results, top: number): Generator<string> {
 
 export async function writeOutputs(
   out: string,
-  {
-    results,
-    quality,
-    patternQuotes = new Map(),
-  }: { results: Results; quality?: HeldOutQuality; patternQuotes?: Map<number, Quote> },
+  { results, quality }: { results: Results; quality?: HeldOutQuality },
   { evidence, job }: { evidence: Pick<Evidence, 'contexts' | 'contextsOf'>; job: Job },
 ): Promise<DiscoveryMetrics> {
   const { about } = results;
-  const input = await blocking(job.task, () => ruleInputOf(results));
-  const rules = await blocking(job.task, () => makeRules(input, about.threshold));
+  const log = await readLog(out, job.task);
+  if (log.length > 0)
+    job.task.onNotice?.(`the rules follow the ${counted(log.length, 'decision')} in ${join(out, DECISIONS_FILE)}`);
+  const data = await blocking(job.task, () => reviewData(results, evidence, united(decisionsOf(results), log)));
+  const { input, standing } = new Decider(data.input).apply(data.decisions);
+  if (standing.threshold !== undefined && standing.threshold !== about.threshold)
+    job.task.onNotice?.(
+      `the review has set the threshold to ${standing.threshold}; change it on the page, or give export --threshold`,
+    );
+  const rules = await blocking(job.task, () => makeRules(input, standing.threshold ?? about.threshold));
   warnOfMangled(rules, job.task);
   await saveResults(out, results);
   const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>
     replaceOutput(out, OUTPUT_FILES[file], job.task, write);
   await replace('candidates', (path) => writeLines(path, candidateLines(results, job.settings.top)));
   await replace('synonyms', (path) => writeWhole(path, sectionedFile(rules)));
-  await replace('review', (path) => writeWhole(path, reviewPage(reviewData(results, input, evidence, patternQuotes))));
+  await replace('review', (path) => writeWhole(path, reviewPage(data)));
   const metrics = {
     format_version: METRICS_VERSION,
     terms: about.withoutText ? results.terms.length : about.scanned,

@@ -2,7 +2,8 @@ import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
-import { counted, splitTask, type Task } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import { splitTask, type Task } from '../base/task.js';
 import { loadResults, openStages, type Results, termsOf } from '../discovery/output/results.js';
 import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
 import type { SectionedRule } from '../discovery/output/sections.js';
@@ -14,6 +15,7 @@ import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
 import { asCsv, asElasticsearch, asMapping, asSolr, asSyn } from '../formats/lists/write.js';
 import type { Rule } from '../formats/solr.js';
+import { readLog } from '../store/decision-log.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
 import { saveVectors } from '../vectors/vocabulary.js';
@@ -102,7 +104,7 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   }
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
     task.onNotice?.(`${folder} has no comparison with general English, so all its synonyms count as the field's`);
-  const rules = rulesOf(results, threshold, given.forms === undefined ? undefined : forms);
+  const rules = rulesOf(results, await readLog(folder, task), threshold, given.forms === undefined ? undefined : forms);
   const text = formatRules(
     rules.filter(({ section }) => sections.includes(section)),
     format,

@@ -27,6 +27,7 @@ import { CorpusNetwork } from '../linking/corpus-network.js';
 import { NameEncoder } from '../linking/encoder.js';
 import type { Searchable } from '../linking/searchable.js';
 import { linkerOf, type RunEncoder, unseenFinder } from '../linking/unseen-names.js';
+import { readLog } from '../store/decision-log.js';
 import { loadModel, MODEL_FILE, restoreNetwork, toMatrix } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
 
@@ -95,7 +96,7 @@ export async function loadDiscovery(folder: string, settings: Settings, task: Ta
     terms,
     model,
     find: finderOf(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
-    sets: rulesAsSets(rulesOf(results, undefined, settings.forms)),
+    sets: rulesAsSets(rulesOf(results, await readLog(folder, task), undefined, settings.forms)),
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close() {
       model?.network.dispose();

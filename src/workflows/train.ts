@@ -2,7 +2,8 @@
 
 import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
-import { counted, splitTask, type Task } from '../base/task.js';
+import { counted } from '../base/strings.js';
+import { splitTask, type Task } from '../base/task.js';
 import { writeResults } from '../evaluation/score-files.js';
 import { evaluateNetwork, type Metrics } from '../evaluation/test-network.js';
 import { writeWhole } from '../formats/files.js';

@@ -2,7 +2,8 @@
 import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs-core';
 import { sum } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { counted, type Task } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
+import type { Task } from '../../base/task.js';
 import { type Engine, UPDATE_RULES, type Update, type UpdateStep } from '../kernels.js';
 import { allocate, floatsOf, HostTable, uploadRows } from '../portable/heap.js';
 import { registerOverWasm } from '../portable/wasm.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { SynonymNetError } from '../../base/errors.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import type { Engine, Table } from '../kernels.js';
 import { copyRows } from '../portable/heap.js';
 import { portableTransformer } from '../portable/transformer.js';

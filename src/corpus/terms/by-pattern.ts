@@ -3,7 +3,7 @@
 import { increment, range } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
 import type { Lexicon, LexiconSense } from '../../text/lexicon.js';
-import { HYPHENATED, ID_BITS } from '../token-file.js';
+import { HYPHENATED, ID_BITS, type TokenFile } from '../token-file.js';
 import type { Words } from './words.js';
 
 /** Hearst-style English patterns that introduce a name. In any language, brackets after a word do the same. */
@@ -49,6 +49,29 @@ export async function hyphenatedNames(words: Words, task: Task): Promise<number[
     }
   });
   return [...counts].flatMap(([key, count]) => (count >= LEAST_HYPHENATED ? [key.split(' ').map(Number)] : []));
+}
+
+/** Names that end in a sign, as "C++", "F#" and "Na+" do. A sum such as "a+b" has none. */
+export async function signedNames(words: Words, written: TokenFile, task: Task): Promise<number[][]> {
+  const counts = new Map<string, number>();
+  const spelledAs = (pattern: RegExp): Uint8Array =>
+    Uint8Array.from(written.lexicon.words, (spelling) => Number(pattern.test(spelling)));
+  const [isSign, isAttached, isName] = [/^[+#]$/, /^[\p{L}\p{N}(]/u, /^\s*\p{Lu}[\p{L}\p{N}]*$/u].map(spelledAs);
+  const visit = (sentence: Int32Array, _: boolean, spellings: Int32Array = sentence): void => {
+    for (let start = 0, end = 1; start < sentence.length; start = end++) {
+      while (isSign[spellings[end]]) end++;
+      if (end === start + 1 || end > start + 3 || isAttached[spellings[end]] || !isName[spellings[start]]) continue;
+      increment(
+        counts,
+        sentence
+          .subarray(start, end)
+          .map((token) => words.leadOf[token & ID_BITS])
+          .join(' '),
+      );
+    }
+  };
+  await words.corpus.eachSentence(task, 'finding names with signs', visit, written);
+  return [...counts].flatMap(([key, count]) => (count >= words.search.least ? [key.split(' ').map(Number)] : []));
 }
 
 /** Rarer words that are a frequent name written as one word, or with one letter more or less. */

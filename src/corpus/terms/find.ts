@@ -9,7 +9,7 @@ import { asWritten, type Definition, findDefinitions } from '../definitions.js';
 import { PhraseTrie } from '../phrase-trie.js';
 import type { Term } from '../term-list.js';
 import { ID_BITS, type TokenFile } from '../token-file.js';
-import { hyphenatedNames, lexiconNames, namedInText, rarerSpellings } from './by-pattern.js';
+import { hyphenatedNames, lexiconNames, namedInText, rarerSpellings, signedNames } from './by-pattern.js';
 import { frequentNames } from './phrases.js';
 import { type TermSearch, Words } from './words.js';
 
@@ -88,6 +88,7 @@ export async function findTerms(corpus: TokenFile, search: TermSearch, task: Tas
     [
       ...frequent,
       ...(await hyphenatedNames(words, task)),
+      ...(await signedNames(words, written, task)),
       ...rarerSpellings(words, frequent),
       ...defined.flatMap((name) => [words.leadsOf(name) ?? []]),
     ].map(add),

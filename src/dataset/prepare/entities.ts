@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import { append } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { counted, type Task } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
+import type { Task } from '../../base/task.js';
 import { type ScanOptions, scanCorpus } from '../../corpus/scan.js';
 import { TermList } from '../../corpus/term-list.js';
 import { findTerms } from '../../corpus/terms/find.js';

@@ -2,7 +2,7 @@
 import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import type { Random } from '../../base/random.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { SPLITS, type Split } from '../folder.js';
 
 export interface Entity {

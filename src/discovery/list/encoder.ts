@@ -3,7 +3,7 @@
 import { chunks } from '../../base/collections.js';
 import { rowsBetween } from '../../base/matrix.js';
 import { Random } from '../../base/random.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { packArray } from '../../formats/safetensors.js';
 import { NameEncoder } from '../../linking/encoder.js';
 import type { NameVectors } from '../../linking/name-index.js';

@@ -1,7 +1,8 @@
 // Discovery in a list of names, with no text.
 
 import { memoised } from '../../base/collections.js';
-import { blocking, counted, reportAndYield } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
+import { blocking, reportAndYield } from '../../base/task.js';
 import { TermList } from '../../corpus/term-list.js';
 import { averageLinkage, MISSING_LOGIT } from '../../learn/linkage.js';
 import { sigmoid } from '../../learn/logistic.js';
@@ -139,6 +140,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
     about: {
       signalNames,
       knowledge,
+      decisions: lists.decisions,
       threshold,
       stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },
       found: 0,

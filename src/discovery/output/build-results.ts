@@ -1,6 +1,7 @@
 // The scored pairs and the rules from the query log, put together as results.
 
 import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
+import type { Quote } from '../../corpus/contexts.js';
 import { TermList } from '../../corpus/term-list.js';
 import { wordNet } from '../../text/wordnet.js';
 import { keynessOf } from '../features/keyness.js';
@@ -49,6 +50,7 @@ function keynessInEnglish(terms: TermList, evidence: Evidence): Float32Array {
 export function buildResults(
   outputs: StageOutputs,
   { pairs: scored, contexts, signalNames, inputs }: FinalScores,
+  patternQuotes: Map<number, Quote>,
 ): Results {
   const directions = directionsOf(scored, scored.scores, scored.relations, inputs, outputs.found);
   const pairs: DirectedPairs = { ...scored, directions, contexts };
@@ -94,6 +96,8 @@ export function buildResults(
         accepted: [...knowledge.accepted, ...typed.accepted],
         rejected: [...knowledge.rejected, ...typed.rejected],
       },
+      decisions: outputs.decisions,
+      patterns: Object.fromEntries(patternQuotes),
       threshold,
       stages: {
         text: text.identity,

@@ -3,7 +3,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
+import type { Quote } from '../../corpus/contexts.js';
 import { TermList } from '../../corpus/term-list.js';
+import type { Decision } from '../../formats/decisions.js';
+import { fromVersion1 } from '../../formats/decisions.js';
 import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
 import { readStoredTensors, writeStoredTensors } from '../../formats/versions.js';
 import { DISCOVERY_RESULTS } from '../../store/migrations.js';
@@ -31,6 +34,10 @@ export interface Results extends DirectedPairs {
     signalNames: string[];
     knowledge: Knowledge;
     threshold: number;
+    /** Those of --decisions. Results of versions 1 and 2 have them only in `knowledge`. */
+    decisions?: Decision[];
+    /** By `pairKey`: the sentence that has both names, with the strongest Hearst pattern between them. */
+    patterns?: Record<number, Quote>;
     /** The keys of the stages that these results belong with. */
     stages: Record<string, string>;
     /**
@@ -59,6 +66,15 @@ export function termsOf({ terms, about: { forms, exact } }: Results, count = ter
   const isExact = new Set(exact);
   return new TermList(
     terms.slice(0, count).map((name, term) => ({ name, forms: forms[term], exact: isExact.has(term) })),
+  );
+}
+
+/** The decisions that `discover` was given. Those of the folder's own log come on top. */
+export function decisionsOf({ terms, about: { decisions, knowledge } }: Results): Decision[] {
+  const named = (pairs: number[][]): string[][] => pairs.map((pair) => pair.map((term) => terms[term]));
+  return (
+    decisions ??
+    fromVersion1({ accepted: named(knowledge.accepted), rejected: named(knowledge.rejected) }, '--decisions')
   );
 }
 

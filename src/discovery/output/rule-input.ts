@@ -2,12 +2,17 @@
 
 import { append, groupBy, memoised, range } from '../../base/collections.js';
 import { quoted } from '../../base/errors.js';
-import { counted, type Task } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
+import type { Task } from '../../base/task.js';
+import type { Decision } from '../../formats/decisions.js';
+import { united } from '../../formats/decisions.js';
 import { isMangled, type Rule } from '../../formats/solr.js';
 import { contrasts } from '../../names/identifiers.js';
 import { type Knowledge, Labels, ruledPairs } from '../labels.js';
 import { A_BECOMES_B, B_ADDS_A, BOTH_WAYS, LEAST_LINK, NO_RULE, pairKey, pairOf, RELATIONS } from '../pairs.js';
+import { Decider } from './decided.js';
 import type { Results } from './results.js';
+import { decisionsOf } from './results.js';
 import { makeRules, type OneWayLink, type RuleInput } from './rules.js';
 import type { SectionedRule } from './sections.js';
 import type { SetInput } from './sets.js';
@@ -82,16 +87,18 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     apart,
     oneWay,
     userRules: knowledge.oneWay ?? [],
-    forms: withForms ? forms : {},
+    forms,
+    writesForms: withForms,
     overlapping: !plainSets && !about.withoutText,
     keyness: Array.from(results.keyness, (value) => Number(value.toFixed(2))),
     unsorted: about.unsorted,
   };
 }
 
-/** The rules of synonyms.txt. */
-export function rulesOf(results: Results, threshold = results.about.threshold, withForms?: boolean): SectionedRule[] {
-  return makeRules(ruleInputOf(results, withForms), threshold);
+/** The rules of synonyms.txt, after the decisions of `log`. */
+export function rulesOf(results: Results, log: Decision[], threshold?: number, withForms?: boolean): SectionedRule[] {
+  const { input, standing } = new Decider(ruleInputOf(results, withForms)).apply(united(decisionsOf(results), log));
+  return makeRules(input, threshold ?? standing.threshold ?? results.about.threshold);
 }
 
 /** Names that the user has put into rules, and that a search engine's analyzer would drop or change. */

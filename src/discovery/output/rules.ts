@@ -7,7 +7,7 @@ import type { Relation } from '../pairs.js';
 import { pairKey } from '../pairs.js';
 import type { SectionedRule, SectionInput } from './sections.js';
 import { sectionFinder, sortedRules } from './sections.js';
-import { groupIntoSets, type SetInput } from './sets.js';
+import { groupIntoSets, keysOf, type SetInput } from './sets.js';
 
 export interface OneWayLink {
   from: number;
@@ -26,15 +26,16 @@ export interface RuleInput extends SetInput, SectionInput {
   /** The user's one-way rules, and the pairs that only the user may put in one set. */
   userRules: Required<Rule<number>>[];
   apart: number[][];
-  /** By term, the forms to write beside it. */
+  /** The pairs that a review has given a direction. */
+  directed?: OneWayLink[];
+  /** By term, its other forms, and whether they are written beside it. */
   forms: Record<number, string[]>;
+  writesForms: boolean;
   /** Whether a pair above the threshold that no set holds becomes a set of its own. */
   overlapping: boolean;
   /** Results of the first two releases keep their order, and get no comments. */
   unsorted?: boolean;
 }
-
-const keysOf = (pairs: number[][]): Set<number> => new Set(pairs.map(([a, b]) => pairKey(a, b)));
 
 /** Each with its most frequent name first. */
 export function makeSets(input: RuleInput, threshold: number): number[][] {
@@ -48,20 +49,19 @@ export function makeSets(input: RuleInput, threshold: number): number[][] {
     const setsOf = new Map<number, number[][]>();
     for (const set of sets) for (const term of set) append(setsOf, term, set);
     const isKnown = new Set(known.flat());
-    for (const [a, b, score] of input.links) {
+    for (const [a, b, score] of input.links.filter((link) => link[2] >= threshold)) {
       const isLeftOut =
         !setsOf.get(a)?.some((set) => set.includes(b)) &&
         !blocked.has(pairKey(a, b)) &&
         !(isKnown.has(a) && isKnown.has(b));
-      if (score >= threshold && score < 1 && isLeftOut) sets.push([a, b]);
+      if (score < 1 && isLeftOut) sets.push([a, b]);
     }
   }
-  return sets.map((set) => set.sort((x, y) => counts[y] - counts[x] || x - y));
+  return sets.map((set) => set.sort((x, y) => (counts[y] ?? 0) - (counts[x] ?? 0) || x - y));
 }
 
-/** The user's one-way rules, without the pairs that they have since rejected. */
-function userRulesOf({ userRules, rejected }: RuleInput): RuleInput['userRules'] {
-  const refused = keysOf(rejected);
+/** The user's one-way rules, without some pairs. */
+export function withoutPairs(userRules: RuleInput['userRules'], refused: Set<number>): RuleInput['userRules'] {
   return userRules.flatMap((rule) => {
     const apart = rule.from.map((name) => ({
       from: [name],
@@ -74,18 +74,19 @@ function userRulesOf({ userRules, rejected }: RuleInput): RuleInput['userRules']
 }
 
 export function makeRules(input: RuleInput, threshold: number): SectionedRule[] {
-  const { terms, forms } = input;
+  const [{ terms }, forms] = [input, input.writesForms ? input.forms : {}];
   const sectionOf = sectionFinder(input);
-  const userRules = userRulesOf(input);
+  const userRules = withoutPairs(input.userRules, keysOf(input.rejected));
   // Where the user has said what becomes of a name, no other one-way rule does.
   const isRuled = new Set(userRules.flatMap(({ from }) => from));
   const sets = makeSets(input, threshold);
   const [accepted, refused] = [keysOf(input.accepted), keysOf([...input.rejected, ...input.apart])];
   const links = input.oneWay.filter(
     ({ from, to, score }) =>
-      !isRuled.has(from) && !refused.has(pairKey(from, to)) && (score >= threshold || accepted.has(pairKey(from, to))),
+      !refused.has(pairKey(from, to)) &&
+      (accepted.has(pairKey(from, to)) || (score >= threshold && !isRuled.has(from))),
   );
-  const oneWay = [...groupBy(links, ({ from }) => from)].map(([from, all]) => ({
+  const oneWay = [...groupBy([...links, ...(input.directed ?? [])], ({ from }) => from)].map(([from, all]) => ({
     from: [from],
     to: [...(all.some(({ keeps }) => keeps) ? [from] : []), ...all.map(({ to }) => to)],
     section: all[0].relation ? sectionOf([from, all[0].to], all[0].relation) : ('logs' as const),

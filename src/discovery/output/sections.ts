@@ -5,13 +5,14 @@ import { type Rule, SOLR_MARK, solrLine } from '../../formats/solr.js';
 import { pairKey, RELATIONS, type Relation } from '../pairs.js';
 import type { SectionName } from '../section-names.js';
 import { SECTION_NAMES, SECTIONS } from '../section-names.js';
+import { linksByPair } from './sets.js';
 
 export interface SectionedRule extends Rule {
   section: SectionName;
 }
 
 /** A set is of the field if the mean keyness of its names is above this. */
-const FIELD_KEYNESS = 1.5;
+export const FIELD_KEYNESS = 1.5;
 
 export interface SectionInput {
   /** [term, term, probability, index into `RELATIONS`] */
@@ -22,12 +23,13 @@ export interface SectionInput {
 
 /** The section of some names that the user has not joined. It is that of the loosest relation that holds them together. */
 export function sectionFinder({ links, keyness }: SectionInput): (names: number[], relation?: Relation) => SectionName {
-  const relations = new Map(links.map(([a, b, , relation]) => [pairKey(a, b), RELATIONS[relation]]));
+  const byPair = linksByPair(links);
   return (names, given) => {
     const pairs = names.flatMap((a, at) => names.slice(0, at).map((b) => [a, b]));
     const isHeldBy = (...allowed: Relation[]): boolean =>
-      connectedGroups(pairs.filter(([a, b]) => allowed.includes(given ?? relations.get(pairKey(a, b)) ?? 'synonym')))[0]
-        ?.length === names.length;
+      connectedGroups(
+        pairs.filter(([a, b]) => allowed.includes(given ?? RELATIONS[byPair.get(pairKey(a, b))?.[3] ?? 0])),
+      )[0]?.length === names.length;
     if (names.length === 1 || isHeldBy('form', 'spelling')) return 'spellings';
     if (isHeldBy('form', 'spelling', 'abbreviation')) return 'abbreviations';
     return mean(names.map((term) => keyness[term])) <= FIELD_KEYNESS ? 'general' : 'field';
@@ -36,12 +38,15 @@ export function sectionFinder({ links, keyness }: SectionInput): (names: number[
 
 /** By section, and within each by name, so that a rerun gives a small diff. The order does not depend on the locale. */
 export function sortedRules(rules: SectionedRule[]): SectionedRule[] {
-  const keyed = rules.map((rule) => ({
-    rule,
-    key: [SECTION_NAMES.indexOf(rule.section), solrLine(rule).toLowerCase(), solrLine(rule)].join('\n'),
-  }));
+  const keyed = rules.map((rule) => {
+    const line = solrLine(rule);
+    return { rule, key: `${SECTION_NAMES.indexOf(rule.section)}${line.toLowerCase()}\n${line}` };
+  });
   return keyed.sort((x, y) => (x.key < y.key ? -1 : Number(x.key > y.key))).map(({ rule }) => rule);
 }
+
+/** The file as the first two releases wrote it. */
+export const plainFile = (rules: Rule[]): string => rules.map((rule) => `${solrLine(rule)}\n`).join('');
 
 /** Sorted rules as a Solr file, with a comment above each section. */
 export function sectionedFile(rules: SectionedRule[]): string {

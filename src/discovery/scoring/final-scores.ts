@@ -18,11 +18,13 @@ import { featuresOf, labelsOf } from './candidates.js';
 import { adaptedRanker, shortlistFeatures } from './ranking-passes.js';
 import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
+import { vetoOf } from './vetoes.js';
 
 /** Predicted scores are capped here, so that only a pair that the user has stated scores 1. */
 const MOST_SCORE = 0.9999;
 /** A pair whose numbers, signs or labels conflict keeps this much of its score, whatever the models say. */
 const CONFLICTING = 0.25;
+const MOST_VETOED_LOGIT = 0.1;
 
 /** The second-pass ranker's log-odds, after it has been fitted to the user's decisions. */
 function decidedRanking(
@@ -135,14 +137,19 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const { all } = outputs.names;
   const conflicts = (pair: number): boolean =>
     compareIdentifiers(all[classified.a[pair]].spelling, all[classified.b[pair]].spelling).conflict;
+  const features = featuresOf(outputs);
+  const inputs = rerankingInputsOf(outputs, features);
+  const isVetoed = vetoOf(inputs);
+  // Known sets that have such pairs can still lift them, through the ranker.
+  const classifier = classified.classifier.map((logit, pair) =>
+    logit > 0 && isVetoed(classified.a[pair], classified.b[pair]) ? Math.tanh(logit) * MOST_VETOED_LOGIT : logit,
+  );
   const calibrated = (ranking: Float32Array, known: Knowledge): ScoredPairs => ({
     ...classified,
-    scores: calibrate({ ...classified, ranking }, new Labels(known), isFineTunedOn).map((score, pair) =>
+    scores: calibrate({ ...classified, classifier, ranking }, new Labels(known), isFineTunedOn).map((score, pair) =>
       score > LEAST_LINK && conflicts(pair) ? Math.max(LEAST_LINK, CONFLICTING * score) : score,
     ),
   });
-  const features = featuresOf(outputs);
-  const inputs = rerankingInputsOf(outputs, features);
   const reviewable = indicesWhere(classified.a.length, (pair) => classified.isReviewable[pair] === 1);
   const shortlist = calibrated(decidedRanking(outputs, features.columns, classified, reviewable), knowledge);
   const signalNames = Object.keys(shownSignals(outputs));

@@ -1,4 +1,5 @@
 import type { TokenFile } from '../../corpus/token-file.js';
+import type { Decision } from '../../formats/decisions.js';
 import type { BuiltSignal } from '../features/signals/all.js';
 import type { StagedSignalInputs } from '../features/signals/signal.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
@@ -14,6 +15,7 @@ export interface StageOutputs extends StagedSignalInputs, ChosenTerms {
   corpus: TokenFile;
   lexicon: LexiconChoice;
   queries: QueryRules;
+  decisions: Decision[];
   network: StagedSignalInputs['network'] & { path: string };
   encoder?: EncodedTerms;
   signals: BuiltSignal[];

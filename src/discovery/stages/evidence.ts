@@ -3,7 +3,8 @@
 import { IntList, IntLists, increment, range, shared } from '../../base/collections.js';
 import { hashIntegers } from '../../base/random.js';
 import { StringTable } from '../../base/string-table.js';
-import { counted, type Task } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
+import type { Task } from '../../base/task.js';
 import { Contexts } from '../../corpus/contexts.js';
 import { type Definition, eachBracket, findDefinitions } from '../../corpus/definitions.js';
 import { sampleContexts } from '../../corpus/sample.js';

@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { type Term, TermList } from '../../corpus/term-list.js';
 import { findTerms } from '../../corpus/terms/find.js';
 import { writeLines } from '../../formats/files.js';

@@ -1,6 +1,6 @@
 // The mentions that PubTator and BioC list beside their text.
 
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { type Annotation, codePointOffsets, NO_CONCEPT, type Source, withoutOverlaps } from './document.js';
 
 export interface ListedMention {

@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../base/errors.js';
-import { detached } from '../../base/strings.js';
-import { counted } from '../../base/task.js';
+import { counted, detached } from '../../base/strings.js';
 import { checkEncoding, iconv } from '../encoding.js';
 import type { TextOptions } from '../text.js';
 

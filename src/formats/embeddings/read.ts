@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { InputError } from '../../base/errors.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { openBytes } from '../bytes.js';
 import { markedEncoding, unmarkedUtf16 } from '../encoding.js';
 import { Collector, type VectorOptions, type WordVectors } from './collector.js';

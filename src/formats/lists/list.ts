@@ -2,7 +2,7 @@
 
 import { Readable } from 'node:stream';
 import { InputError } from '../../base/errors.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
 import { type Rule, SOLR_MARK } from '../solr.js';

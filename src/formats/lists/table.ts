@@ -2,7 +2,7 @@
 
 import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { counted } from '../../base/task.js';
+import { counted } from '../../base/strings.js';
 import { splitAtOwnName } from '../solr.js';
 import { cellReader, isPlural, NOTHING } from './cells.js';
 import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, widthOf } from './columns.js';

@@ -1,78 +1,122 @@
 // The script of the service's page.
+
 import type { AnswerOf } from '../../apply/routes.js';
-import { make, quotation } from './dom.js';
+import { messageOf } from '../../base/errors.js';
+import { byId, make, quotation } from './dom.js';
+import { ask } from './request.js';
 
-type Answers = { [Route in 'similar' | 'link' | 'match']: AnswerOf<`/${Route}`> };
+type Shown = (Node | string)[];
 
-let token: string | null = null;
+/** Below this, the best name for an unknown term is more likely chance than a match. */
+const CLOSE = 0.2;
+const NAMES_SHOWN = 3;
 
-/** Sends a string as a GET query, and an object as a POST body. On a 401, asks the user for the bearer token. */
-async function send(route: string, request: string | object): Promise<Response> {
-  const headers = { 'Content-Type': 'application/json', ...(token && { Authorization: `Bearer ${token}` }) };
-  const response = await (typeof request === 'string'
-    ? fetch(`${route}?${request}`, { headers })
-    : fetch(route, { method: 'POST', headers, body: JSON.stringify(request) }));
-  if (response.status !== 401) return response;
-  // A header cannot carry other characters, and no token has them.
-  token = prompt('This service asks for its token.')?.replace(/[^!-~]/g, '') ?? null;
-  return token ? send(route, request) : response;
-}
+const fieldOf = (form: string, name: string): HTMLInputElement =>
+  byId<HTMLFormElement>(form).elements.namedItem(name) as HTMLInputElement;
+const similar = (term: string, k: number): Promise<AnswerOf<'/similar'>> =>
+  ask(`similar?k=${k}&term=${encodeURIComponent(term)}`);
 
-function wire<Route extends keyof Answers>(
-  route: Route,
-  ask: (field: (name: string) => string) => string | object,
-  show: (answer: Answers[Route]) => (Node | string)[],
-): void {
-  const form = document.getElementById(route) as HTMLFormElement;
+function wire(id: string, answer: (field: (name: string) => string) => Promise<Shown>): void {
+  const form = byId<HTMLFormElement>(id);
   const output = form.querySelector('output') as HTMLElement;
+  let latest = 0;
   form.onsubmit = async (event) => {
     event.preventDefault();
-    const request = ask((name) => (form.elements.namedItem(name) as HTMLInputElement).value);
-    const answer = await send(route, request)
-      .then((response) => response.json())
-      .catch(() => ({ error: 'The service does not answer.' }));
-    output.replaceChildren(...(answer.error ? [make('p', 'error', answer.error)] : show(answer)));
+    const request = ++latest;
+    output.ariaBusy = 'true';
+    output.replaceChildren(make('p', 'soft', 'Working…'));
+    const shown = await answer((name) => fieldOf(id, name).value).catch((error) => [
+      make('p', 'error', messageOf(error)),
+    ]);
+    if (request !== latest) return;
+    output.ariaBusy = 'false';
+    output.replaceChildren(...shown);
   };
 }
 
-wire(
-  'similar',
-  (field) => `k=5&term=${encodeURIComponent(field('term'))}`,
-  ({ known, neighbours }) => [
-    make('p', 'soft', known ? '' : 'This is not a term of the run, so it is scored by its name alone.'),
-    ...neighbours.map(({ term, score, evidence }) =>
+/** A button that fills in a form and submits it. */
+function shortcut(label: string, id: string, fields: Record<string, string>): HTMLElement {
+  const onclick = (): void => {
+    for (const [name, value] of Object.entries(fields)) fieldOf(id, name).value = value;
+    byId<HTMLFormElement>(id).requestSubmit();
+    byId(id).scrollIntoView();
+  };
+  return Object.assign(make('button', 'shortcut', label), { type: 'button', onclick });
+}
+const lookUp = (term: string): HTMLElement => shortcut(term, 'similar', { term });
+
+wire('similar', async (field) => {
+  const { term, known, neighbours } = await similar(field('term'), 5);
+  const shown = neighbours.filter(({ score }) => known || score >= CLOSE);
+  const unknown = `"${term}" is not a term of the run, ${shown.length > 0 ? 'so it is scored by its name alone' : 'and no name is close to it'}.`;
+  return [
+    make('p', 'soft', known ? (shown.length > 0 ? '' : 'It has no candidates.') : unknown),
+    ...shown.map((one) =>
       make(
         'div',
         'card',
-        make('h3', '', `${score.toFixed(2)} ${term}`),
-        ...evidence.map((quote) => quotation(quote, 'soft')),
+        make(
+          'h3',
+          '',
+          `${one.score.toFixed(2)} `,
+          lookUp(one.term),
+          ...(known && one.evidence.length > 0
+            ? [' · ', shortcut('match', 'match', { a: term, b: one.term, aContexts: '', bContexts: '' })]
+            : []),
+        ),
+        ...one.evidence.map((quote) => quotation(quote, 'soft')),
       ),
     ),
-  ],
-);
-wire(
-  'link',
-  (field) => ({ text: field('text') }),
-  ({ text, mentions }) => {
-    const characters = [...text];
-    const slice = (start: number, end?: number): string => characters.slice(start, end).join('');
-    const parts = mentions.flatMap(({ start, end, name, probability = 1 }, at) => [
+  ];
+});
+
+wire('link', async (field) => {
+  const { text, mentions } = await ask<AnswerOf<'/link'>>('link', { text: field('text') });
+  const numbers = [...new Set(mentions.flatMap(({ set }) => set ?? []))];
+  const { sets } = await ask<AnswerOf<'/sets'>>('sets', { sets: numbers });
+  const characters = [...text];
+  const slice = (start: number, end?: number): string => characters.slice(start, end).join('');
+  const parts = mentions.flatMap(({ start, end, set, probability = 1 }, at) => {
+    const others = sets[numbers.indexOf(set as number)]?.filter(
+      (name) => name.toLowerCase() !== slice(start, end).toLowerCase(),
+    );
+    const label = others?.length
+      ? ['= ', ...others.slice(0, NAMES_SHOWN).flatMap((name, place) => [place ? ', ' : '', lookUp(name)])]
+      : [others ? 'no other name' : 'no set'];
+    return [
       slice(mentions[at - 1]?.end ?? 0, start),
       make('mark', '', slice(start, end)),
-      make('small', 'soft', ` [${name ?? 'no set'}${probability < 1 ? ` ${probability.toFixed(2)}` : ''}]`),
-    ]);
-    return [make('div', 'card', ...parts, slice(mentions.at(-1)?.end ?? 0))];
-  },
-);
-const side = (name: string, lines: string): object => ({
-  name,
-  contexts: lines.split('\n').filter((line) => line.trim()),
+      make('small', 'soft', ' [', ...label, probability < 1 ? `, probability ${probability.toFixed(2)}]` : ']'),
+    ];
+  });
+  return [
+    make('div', 'card', ...parts, slice(mentions.at(-1)?.end ?? 0)),
+    ...(mentions.length > 0 ? [] : [make('p', 'soft', 'No name of a set is in this text.')]),
+  ];
 });
-wire(
-  'match',
-  (field) => ({ a: side(field('a'), field('aContexts')), b: side(field('b'), field('bContexts')) }),
-  ({ score, a, b }) => [
-    make('h3', '', `Score ${score.toFixed(2)}`),
+
+wire('match', async (field) => {
+  const sideOf = (side: string): object => ({
+    name: field(side),
+    contexts: field(`${side}Contexts`)
+      .split('\n')
+      .filter((line) => line.trim()),
+  });
+  const { score, a, b } = await ask<AnswerOf<'/match'>>('match', { a: sideOf('a'), b: sideOf('b') });
+  const { known, neighbours } = await similar(a.name, 100);
+  const candidate = known ? neighbours.find(({ term }) => term.toLowerCase() === b.name.toLowerCase()) : undefined;
+  // Only a discover folder's candidates have this signal, and a calibrated score.
+  const isCalibrated = known && neighbours.some(({ signals }) => 'abbreviation' in signals);
+  const probability = candidate
+    ? `Probability that they mean the same: ${candidate.score.toFixed(2)}`
+    : "They are not among each other's candidates";
+  return [
+    ...(isCalibrated ? [make('h3', '', probability)] : []),
+    make(
+      'p',
+      '',
+      `Their contexts have a cosine of ${score.toFixed(2)}, on a scale from -1 to 1. It says how alike the names are used, so opposites and siblings score high too. Each context is shown with its weight in the match.`,
+    ),
     ...[a, b].map(({ contexts }) =>
       make(
         'div',
@@ -80,5 +124,5 @@ wire(
         ...contexts.map(({ text, weight }) => make('p', '', make('b', '', weight.toFixed(2)), ` ${text}`)),
       ),
     ),
-  ],
-);
+  ];
+});

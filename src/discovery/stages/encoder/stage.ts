@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { range } from '../../../base/collections.js';
 import type { Matrix } from '../../../base/matrix.js';
 import { Random } from '../../../base/random.js';
-import { counted } from '../../../base/task.js';
+import { counted } from '../../../base/strings.js';
 import type { TermList } from '../../../corpus/term-list.js';
 import type { Tensors } from '../../../formats/safetensors.js';
 import { encoderIdentity } from '../../../store/pretrained/folder.js';

@@ -1,0 +1,37 @@
+// Kinds of pairs that look like synonyms to every model and seldom are. They stay candidates, below the usual threshold.
+
+import { differAsSpellings } from '../../text/difference.js';
+import { RELATED } from '../../text/lexicon.js';
+import type { NamePair } from '../features/names.js';
+import { Definitions } from '../features/signals/definitions.js';
+import type { RerankingInputs } from '../features/signals/signal.js';
+import { compoundPart } from '../features/signals/variants.js';
+import { pairKey } from '../pairs.js';
+import { TermEntries } from '../term-entries.js';
+
+/** A word with this many mentions, and this share of the other's, is no typo. */
+const ESTABLISHED = { count: 5, share: 0.1 };
+
+/** Whether the pair is a look-alike, such as "crumble" and "crumple", or a name and a longer one that starts with it. */
+export function vetoOf(sources: RerankingInputs): (a: number, b: number) => boolean {
+  const { names, evidence, lexicon } = sources;
+  const entries = new TermEntries(sources);
+  const defined = new Set(new Definitions(sources).pairs().map(([a, b]) => pairKey(a, b)));
+  const isEstablished = (term: number, other: number): boolean =>
+    evidence.counts[term] >= Math.max(ESTABLISHED.count, ESTABLISHED.share * evidence.counts[other]) ||
+    !!lexicon?.hasWord(names.all[term].text);
+  const looksAlike = ({ a, b, edits }: NamePair): boolean =>
+    edits === 1 &&
+    a.words.length === 1 &&
+    b.words.length === 1 &&
+    a.letters.length > 4 &&
+    !b.letters.startsWith(a.letters) &&
+    !differAsSpellings(a.letters, b.letters);
+  return (a, b) => {
+    const pair = names.compare(names.all[a], names.all[b]);
+    if (pair.sameLetters || defined.has(pairKey(a, b))) return false;
+    if (looksAlike(pair)) return isEstablished(a, b) && isEstablished(b, a);
+    const isLonger = (pair.subset && !pair.sameHead) || compoundPart(pair, sources) > 0;
+    return isLonger && !(lexicon?.curated && RELATED.same(entries.ofTerm(a), entries.ofTerm(b)) > 0);
+  };
+}

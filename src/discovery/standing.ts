@@ -1,0 +1,54 @@
+// Which entries of a log of decisions stand. The review page runs this too.
+
+import { append, groupBy } from '../base/collections.js';
+import { type Decision, isPairEntry, type PairEntry } from '../formats/decisions.js';
+
+export interface PairStanding {
+  /** People's entries that nothing has replaced. The last one counts, and several are a conflict if they differ. */
+  people: PairEntry[];
+  /** Each model's last answer. */
+  models: PairEntry[];
+}
+
+export interface Standing<Key> {
+  pairs: Map<Key, PairStanding>;
+  threshold?: number;
+  /** Every action with its entries, oldest first. */
+  actions: Map<string, Decision[]>;
+  undone: Set<string>;
+}
+
+/** A person's verdict on a pair, unless they were unsure. */
+export function verdictIn(standing?: PairStanding): PairEntry | undefined {
+  return standing?.people.findLast(({ verdict }) => verdict !== 'unsure');
+}
+
+export function isConflict({ people }: PairStanding): boolean {
+  const meaningOf = ({ verdict, rule = 'both', term }: PairEntry): string =>
+    verdict === 'same' ? `${rule} ${rule === 'both' ? '' : term}` : 'no rule';
+  return people.length > 1 && new Set(people.filter(({ verdict }) => verdict !== 'unsure').map(meaningOf)).size > 1;
+}
+
+/** The result does not depend on the order in which logs were merged, except for two actions of one millisecond. */
+export function standingOf<Key>(log: Decision[], keyOf: (entry: PairEntry) => Key | undefined): Standing<Key> {
+  const inTime = log.toSorted((x, y) => (x.time < y.time ? -1 : Number(x.time > y.time)));
+  const undoers = new Map<string, string[]>();
+  for (const entry of inTime) if ('undo' in entry) append(undoers, entry.undo, entry.action);
+  // An undo can be undone in turn. Only an edited file could have a cycle.
+  const isUndone = (action: string, depth = 0): boolean =>
+    depth < 8 && !!undoers.get(action)?.some((undoer) => !isUndone(undoer, depth + 1));
+  const undone = new Set([...undoers.keys()].filter((action) => isUndone(action)));
+  const live = inTime.filter(({ action }) => !undone.has(action));
+
+  const pairs = new Map<Key, PairStanding>();
+  for (const [key, entries] of groupBy(live.filter(isPairEntry), keyOf)) {
+    if (key === undefined) continue;
+    const replaced = new Set(entries.flatMap(({ replaces = [] }) => replaces));
+    pairs.set(key, {
+      people: entries.filter(({ model, action }) => !model && !replaced.has(action)),
+      models: [...new Map(entries.flatMap((entry) => (entry.model ? [[entry.by, entry]] : []))).values()],
+    });
+  }
+  const threshold = live.findLast((entry) => 'threshold' in entry)?.threshold;
+  return { pairs, threshold, actions: groupBy(inTime, ({ action }) => action), undone };
+}

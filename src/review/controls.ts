@@ -1,0 +1,77 @@
+// Control pairs: questions for a language model whose answer is known, or nearly so. They have to be as hard as the real
+// questions, or a model that only compares spellings would pass.
+
+import { indicesWhere } from '../base/collections.js';
+import { Random } from '../base/random.js';
+import type { Quote } from '../corpus/contexts.js';
+import { type Results, signalsOf } from '../discovery/output/results.js';
+import { pairKey, RELATIONS } from '../discovery/pairs.js';
+import { verdictIn } from '../discovery/standing.js';
+import type { Verdict } from '../formats/decisions.js';
+import { rowMaker, type StoredContexts } from './data.js';
+import { type Question, questionOf } from './question.js';
+import type { ReviewState } from './state.js';
+
+const SURE = 0.9;
+/** Pairs that score this low are all but always wrong. Those whose contexts or meanings are most alike are taken. */
+const UNLIKELY = 0.03;
+const MOST_OF_A_KIND = 300;
+
+export interface Control extends Question {
+  expected: Verdict;
+}
+
+/** Right and wrong pairs in turn, that `model` has not been asked. People's decisions come first. */
+export function controlsFor(model: string, state: ReviewState, results: Results, contexts: StoredContexts): Control[] {
+  const { a, b, scores, relations, about } = results;
+  const { pairs } = state.decided.standing;
+  const quotes: Quote[] = [];
+  const [rowOf, random] = [rowMaker(results, contexts, quotes), new Random(1)];
+  const isFree = (pair: number): boolean => {
+    const standing = pairs.get(pairKey(a[pair], b[pair]));
+    return !standing?.people.length && !standing?.models.some(({ by }) => by === model);
+  };
+  const isSynonym = (pair: number): number => Number(RELATIONS[relations[pair]] === 'synonym');
+  const likeness = about.signalNames.flatMap((name, at) =>
+    ['encoder', 'contexts', 'vectors'].includes(name) ? [at] : [],
+  );
+  const best = (holds: (score: number) => boolean, hardness: (pair: number) => number): Question[] =>
+    random
+      .shuffle(
+        Array.from(
+          indicesWhere(a.length, (pair) => holds(scores[pair]) && isFree(pair)),
+          (pair) => [pair, hardness(pair)],
+        )
+          .sort((x, y) => y[1] - x[1])
+          .slice(0, MOST_OF_A_KIND),
+      )
+      .map(([pair]) => questionOf(rowOf(pair), results.terms, quotes));
+  const decided = (areSame: boolean): Question[] =>
+    [...pairs].flatMap(([key, standing]) => {
+      const entry = verdictIn(standing);
+      const isFit =
+        entry &&
+        !entry.bulk &&
+        (entry.verdict === 'same') === areSame &&
+        !standing.models.some(({ by }) => by === model);
+      return isFit ? [questionOf(state.rowOf(key), state.terms, state.base.data.quotes)] : [];
+    });
+  const right = [
+    ...decided(true),
+    ...best(
+      (score) => score >= SURE,
+      (pair) => isSynonym(pair) + scores[pair],
+    ),
+  ];
+  const wrong = [
+    ...decided(false),
+    ...best(
+      (score) => score <= UNLIKELY,
+      (pair) => Math.max(0, ...likeness.map((at) => signalsOf(results, pair)[at])) + isSynonym(pair),
+    ),
+  ];
+  return right.slice(0, wrong.length).flatMap((question, at): Control[] => [
+    { ...question, expected: 'same' },
+    { ...wrong[at], expected: 'different' },
+  ]);
+}

@@ -1,0 +1,96 @@
+// The order of the questions. A question is worth the probability that its answer changes the file, times the value of the
+// pair. That probability starts as the score, and a logistic regression fits it to the answers as they come.
+
+import { append, mean, sum } from '../base/collections.js';
+import { FIELD_KEYNESS } from '../discovery/output/sections.js';
+import { pairKey, RELATIONS } from '../discovery/pairs.js';
+import { verdictIn } from '../discovery/standing.js';
+import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../learn/logistic.js';
+import type { ReviewRow } from './data.js';
+import { sampleOf } from './precision.js';
+import { keyOfRow, type ReviewState } from './state.js';
+
+/** A wrong rule does this many times the harm of a missing one. */
+const COST_OF_WRONG = 2.5;
+const VALUE_OF_GENERAL_WORDS = 0.6;
+/** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
+const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
+const FITTING = { rounds: 40, rate: 0.08, l2: 4, mostAnswers: 3000 };
+
+function isGeneral({ a, b, relation }: ReviewRow, { base }: ReviewState): boolean {
+  const { keyness } = base.data.input;
+  return relation === 'synonym' && (keyness[a] + keyness[b]) / 2 <= FIELD_KEYNESS;
+}
+
+/** Each pair's probability, given the answers to the others. */
+function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
+  const answered = [...state.decided.standing.pairs].flatMap(([key, standing]) => {
+    const entry = verdictIn(standing);
+    return entry && !entry.bulk ? [{ row: state.rowOf(key), label: Number(entry.verdict === 'same') }] : [];
+  });
+  if (answered.length === 0) return (row) => state.scoreOf(row);
+  const labels = new Map(answered.map(({ row, label }) => [keyOfRow(row), label]));
+  const byTerm = new Map<number, typeof answered>();
+  for (const answer of answered) for (const term of [answer.row.a, answer.row.b]) append(byTerm, term, answer);
+
+  const featuresOf = (row: ReviewRow): number[] => {
+    const others = [row.a, row.b].map(
+      (term) => byTerm.get(term)?.filter((answer) => keyOfRow(answer.row) !== keyOfRow(row)) ?? [],
+    );
+    // A name whose other pairs were wrong is often a fragment, or ambiguous.
+    const surprise = others.flat().map((answer) => answer.label - state.scoreOf(answer.row));
+    // A third name that is the same as both speaks for the pair, and one that is the same as only one against it.
+    const paths = others[0].map(({ row: { a, b }, label }) => {
+      const onward = labels.get(pairKey(a + b - row.a, row.b));
+      return onward === undefined ? 0 : label && onward ? 1 : -(label + onward);
+    });
+    return [
+      Math.max(-4, Math.min(4, logOdds(state.scoreOf(row)))),
+      1,
+      (2 * sum(surprise)) / (surprise.length + 1),
+      Math.sign(sum(paths)),
+      Number(isGeneral(row, state)),
+      Math.log1p(Math.min(...row.mentions)) / 2 - 1,
+      ...RELATIONS.map((relation) => Number(row.relation === relation)),
+      ...state.base.data.signalNames.map((_, at) => row.signals[at] ?? 0),
+    ];
+  };
+  const examples = answered
+    .slice(-FITTING.mostAnswers)
+    .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
+  const prior = examples[0].features.map((_, at) => [1, 0, 0.5, 1.5][at] ?? 0);
+  const weights = fitPositiveUnlabelled(prior, examples, { ...FITTING, l2: prior.map(() => FITTING.l2) });
+  return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
+}
+
+/** The open questions, the best first. With `model`, they are those that this model has not answered, and no sample is needed. */
+export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
+  const isOpen = (row: ReviewRow): boolean => {
+    const standing = state.standingOf(row);
+    return !row.barred && !standing?.people.length && !standing?.models.some(({ by }) => by === model);
+  };
+  const sample = model ? [] : sampleOf(state);
+  const [isSampled, probabilityOf] = [new Set(sample), learnedProbability(state)];
+  const worthOf = (row: ReviewRow): number => {
+    const probability = probabilityOf(row);
+    const value =
+      Math.sqrt(1 + mean(row.mentions.map(Math.log1p))) * (isGeneral(row, state) ? VALUE_OF_GENERAL_WORDS : 1);
+    return value * (state.newPairs.has(keyOfRow(row)) ? COST_OF_WRONG * (1 - probability) : probability);
+  };
+  const ranked = state
+    .allRows()
+    .filter((row) => isOpen(row) && !isSampled.has(keyOfRow(row)))
+    .map((row) => ({ row, worth: worthOf(row) }))
+    .sort((x, y) => y.worth - x.worth);
+
+  const random = sample.map((key) => state.rowOf(key)).filter(isOpen);
+  const asked = sum(Array.from(state.decided.standing.pairs.values(), ({ people }) => Math.sign(people.length)));
+  const questions: ReviewRow[] = [];
+  for (let [next, drawn] = [0, 0]; next < ranked.length || drawn < random.length; ) {
+    const every =
+      sample.length - random.length + drawn < SAMPLE_EVERY.firstAnswers ? SAMPLE_EVERY.first : SAMPLE_EVERY.later;
+    const isRandom = next === ranked.length || (drawn < random.length && (asked + questions.length + 1) % every === 0);
+    questions.push(isRandom ? random[drawn++] : ranked[next++].row);
+  }
+  return questions;
+}

@@ -1,0 +1,89 @@
+// Serves the review page on loopback, with the guards of the service.
+
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { createAdaptorServer } from '@hono/node-server';
+import { Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { accessOf, refusalOf } from '../apply/access.js';
+import type { Service } from '../apply/service.js';
+import { errorCode, messageOf, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { type Decision, isDecision } from '../formats/decisions.js';
+import type { ReviewData } from './data.js';
+
+/** Enough for a decision on every pair at once. */
+const MOST_BODY_BYTES = 2 ** 25;
+
+/** Each part changes whenever its file does. */
+export interface Versions {
+  results: string;
+  log: string;
+}
+
+export interface ReviewSource {
+  by: string;
+  current(): Promise<{ data: ReviewData; versions: Versions }>;
+  /** Resolves once the entries are on the disk. */
+  record(entries: Decision[]): Promise<void>;
+}
+
+export async function serveReview(
+  source: ReviewSource,
+  page: string,
+  { port, allowed_hosts }: { port: number; allowed_hosts?: string },
+  task: Task,
+): Promise<Service> {
+  const access = accessOf(allowed_hosts, process.env.SYNONYMNET_TOKEN);
+  const app = new Hono()
+    .use(async (c, next) => {
+      c.header('Cache-Control', 'no-store');
+      c.header('X-Frame-Options', 'DENY');
+      const refusal = refusalOf(access, true, c.req.path, c.req.header());
+      if (refusal?.status === 401) c.header('WWW-Authenticate', 'Bearer');
+      return refusal ? c.json({ error: refusal.error }, refusal.status) : next();
+    })
+    .get('/', (c) => c.html(page))
+    .get('/data', async (c) => c.json({ ...(await source.current()), by: source.by }))
+    .get('/decisions', async (c) => {
+      const { data, versions } = await source.current();
+      return c.json({ versions, decisions: c.req.query('version') === versions.log ? undefined : data.decisions });
+    })
+    .post(
+      '/decisions',
+      bodyLimit({ maxSize: MOST_BODY_BYTES, onError: (c) => c.json({ error: 'the body is too large' }, 413) }),
+      async (c) => {
+        // Another site's form cannot send this type.
+        if (!c.req.header('content-type')?.startsWith('application/json'))
+          return c.json({ error: 'send application/json' }, 415);
+        const entries: unknown = await c.req.json().catch(() => undefined);
+        if (!Array.isArray(entries) || !entries.every(isDecision))
+          return c.json({ error: 'the body is not a list of decisions' }, 400);
+        await source.record(entries);
+        return c.json({ saved: entries.length });
+      },
+    )
+    .notFound((c) => c.json({ error: 'there is no such route' }, 404))
+    .onError((error, c) => {
+      task.onNotice?.(`${c.req.method} ${c.req.path} failed: ${messageOf(error)}`);
+      return c.json({ error: messageOf(error) }, 500);
+    });
+
+  const server = createAdaptorServer({
+    fetch: app.fetch,
+    hostname: 'localhost',
+    overrideGlobalObjects: false,
+  }) as Server;
+  await once(server.listen(port, '127.0.0.1'), 'listening').catch((error) => {
+    throw new SynonymNetError(`cannot listen on port ${port} (${errorCode(error)})`, 'Choose another --port.');
+  });
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    async close() {
+      const closed = once(server.close(), 'close');
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}

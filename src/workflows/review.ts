@@ -1,0 +1,169 @@
+import { userInfo } from 'node:os';
+import type { Service } from '../apply/service.js';
+import { InputError, quoted } from '../base/errors.js';
+import { required, resolveSettings } from '../base/settings.js';
+import { counted } from '../base/strings.js';
+import { splitTask, type Task } from '../base/task.js';
+import type { ModelRecord } from '../discovery/output/model-evidence.js';
+import { isConflict } from '../discovery/standing.js';
+import type { Decision } from '../formats/decisions.js';
+import { type Answer, isDecision, newStamp, VERDICTS } from '../formats/decisions.js';
+import { reviewPage } from '../report/review-page.js';
+import { ChatClient } from '../review/chat.js';
+import { controlsFor } from '../review/controls.js';
+import { askModel, planBatches } from '../review/model-review.js';
+import { estimatePrecision, type PrecisionEstimate } from '../review/precision.js';
+import { type Question, questionOf } from '../review/question.js';
+import { questionsOf } from '../review/queue.js';
+import { serveReview } from '../review/server.js';
+import { MODEL_REVIEW_SETTINGS, PAGE_SETTINGS, REVIEW_SETTINGS } from '../review/settings.js';
+import type { ReviewState } from '../review/state.js';
+import { readDecisions } from '../store/decision-log.js';
+import { ReviewFolder, stateOf } from './review-folder.js';
+
+export interface ReviewOptions extends Task {
+  /** Who or what decides, for the record. It is the user's name unless given. */
+  by?: string;
+}
+
+export interface ReviewStatus extends PrecisionEstimate {
+  rules: number;
+  /** The pairs that people have answered. */
+  answered: number;
+  /** For each pair on which people disagree, their verdicts. The last one counts. */
+  conflicts: (Answer & { by: string })[][];
+  models: ModelRecord[];
+}
+
+/** Each method that decides resolves once its decisions are on the disk, and synonyms.txt follows them. */
+export interface Review {
+  /** The most useful open questions. */
+  next(count: number): Promise<Question[]>;
+  answer(answers: Answer[]): Promise<ReviewStatus>;
+  /** Adds the decisions of another file, of any version. */
+  merge(path: string): Promise<ReviewStatus>;
+  /** A language model answers up to `budget` pairs, through the OpenAI-compatible chat API at `llm`. */
+  askModel(options: { llm: string; llm_model: string; budget: number }): Promise<ReviewStatus>;
+  status(): Promise<ReviewStatus>;
+  /** Serves the page on loopback. */
+  serve(options?: { port?: number; allowed_hosts?: string }): Promise<Service>;
+}
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run as a user without a name.
+    return 'user';
+  }
+}
+
+function statusOf(state: ReviewState): ReviewStatus {
+  const { standing, models } = state.decided;
+  return {
+    rules: state.rules.length,
+    answered: [...standing.pairs.values()].filter(({ people }) => people.length > 0).length,
+    ...estimatePrecision(state),
+    conflicts: state
+      .conflicts()
+      .map((entries) =>
+        entries.map(({ term, candidate, verdict, rule, by }) => ({ term, candidate, verdict, rule, by })),
+      ),
+    models,
+  };
+}
+
+/** The answers that would change something, so that a table can be given again as it fills. */
+function newAnswers(answers: Answer[], state: ReviewState, task: Task): Answer[] {
+  const unknown = [...new Set(answers.flatMap(({ term, candidate }) => [term, candidate]))].filter(
+    (name) => state.decided.numberOf(name) === undefined,
+  );
+  if (unknown.length > 0)
+    task.onNotice?.(
+      `warning: the answers have ${counted(unknown.length, 'name')} that discover did not find (${unknown.slice(0, 5).map(quoted).join(', ')}). They are kept; check that no spreadsheet has changed them`,
+    );
+  return answers.filter(({ term, candidate, verdict, rule }) => {
+    const standing = state.decided.standing.pairs.get(state.keyOfNames([term, candidate]) ?? -1);
+    const last = standing?.people.at(-1);
+    return (
+      !standing ||
+      !last ||
+      isConflict(standing) ||
+      last.bulk ||
+      (verdict !== 'unsure' && verdict !== last.verdict) ||
+      !!rule
+    );
+  });
+}
+
+/** Opens a folder from `discover` for review. */
+export async function openReview(path: string, options: ReviewOptions = {}): Promise<Review> {
+  const [task, given] = splitTask(options);
+  const by = resolveSettings({ by: REVIEW_SETTINGS.by }, given).by?.trim() || userName();
+  const folder = new ReviewFolder(path, task);
+  // A kill may have come between a decision and the rules that follow from it.
+  await folder.record([]);
+  const now = async (): Promise<ReviewState> => stateOf(await folder.current());
+  const finished = async (): Promise<ReviewStatus> => {
+    await folder.writeOfflinePage();
+    return statusOf(await now());
+  };
+  const questions = (state: ReviewState, count: number, model?: string): Question[] =>
+    questionsOf(state, model)
+      .slice(0, count)
+      .map((row) => questionOf(row, state.terms, state.base.data.quotes));
+
+  return {
+    next: async (count) =>
+      questions(await now(), required(resolveSettings(REVIEW_SETTINGS, { next: count }).next, 'next', 'a number')),
+    status: async () => statusOf(await now()),
+    async answer(given) {
+      const [state, stamp] = [await now(), newStamp(by)];
+      const answers = given.map(({ term, candidate, verdict, rule }) => ({ term, candidate, verdict, rule }));
+      const wrong = answers.findIndex((answer) => !answer.verdict || !isDecision({ ...stamp, ...answer }));
+      if (wrong >= 0)
+        throw new InputError(
+          `answer ${wrong + 1} is malformed`,
+          `Give a term, a candidate, and a verdict: ${VERDICTS.join(', ')}.`,
+        );
+      await folder.record(state.entriesFor(newAnswers(answers, state, task), stamp));
+      return finished();
+    },
+    async merge(other) {
+      const entries = await readDecisions(other, task);
+      task.onNotice?.(
+        `${other}: ${await folder.record(entries)} of its ${counted(entries.length, 'decision')} are new here`,
+      );
+      return finished();
+    },
+    async askModel(settings) {
+      const { llm, llm_model, budget } = resolveSettings(MODEL_REVIEW_SETTINGS, settings);
+      const model = required(llm_model, 'llm_model', 'the name that the server has for the model');
+      const client = new ChatClient(required(llm, 'llm', "the API's address"), model, task);
+      const most = required(budget, 'budget', 'the most pairs to send');
+      const snapshot = await folder.current();
+      const state = stateOf(snapshot);
+      const controls = controlsFor(model, state, snapshot.results, snapshot.contexts);
+      const open = questions(state, most, model);
+      const isAsked = new Set(open.map(({ term, candidate }) => state.keyOfNames([term, candidate])));
+      const checked = state.decided.models.find((record) => record.model === model)?.checked ?? 0;
+      const batches = planBatches(
+        open,
+        controls.filter(({ term, candidate }) => !isAsked.has(state.keyOfNames([term, candidate]))),
+        most,
+        checked,
+      );
+      await askModel(client, batches, async (entries) => void (await folder.record(entries)), task);
+      return finished();
+    },
+    async serve(settings = {}) {
+      const source = {
+        by,
+        current: () => folder.current().then(({ data, versions }) => ({ data, versions })),
+        record: (entries: Decision[]) => folder.record(entries).then(() => {}),
+      };
+      const service = await serveReview(source, reviewPage(), resolveSettings(PAGE_SETTINGS, settings), task);
+      return { url: service.url, close: () => service.close().then(() => folder.writeOfflinePage()) };
+    },
+  };
+}
