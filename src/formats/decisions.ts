@@ -130,7 +130,7 @@ export function parseDecisions(text: string, path: string, onNotice?: (message: 
     const entry = parsed(line);
     if (isDecision(entry)) return [entry];
     if (!line.trim() || line.trim() === lines[0].trim()) return [];
-    if (entry || line.trimEnd().endsWith('}') || !ENTRY_START.startsWith(line.slice(0, ENTRY_START.length)))
+    if (entry || /[^:,]"\}\s*$/.test(line) || !ENTRY_START.startsWith(line.slice(0, ENTRY_START.length)))
       throw new InputError(
         `${path}:${at + 1} is not a decision: ${quoted(line)}`,
         'Correct or delete the line. After a conflict in a merge, keep the lines of both sides.',

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Backend } from '../../src/backend/backend.js';
+import { Backend, openBackend } from '../../src/backend/backend.js';
 import { loadAddon, runnableSets } from '../../src/backend/native/addon.js';
 import { openNative } from '../../src/backend/native/engine.js';
 import { nativeTransformer } from '../../src/backend/native/transformer.js';
+import { tf } from '../../src/backend/tf.js';
 import { Random } from '../../src/base/random.js';
 import { checkLayers, expectClose, numericSuite } from '../support/numeric-suite.js';
 import { checkTransformerOps, transformerSuite } from '../support/transformer-suite.js';
@@ -29,6 +30,45 @@ describe.each(sets)('%s', async (set) => {
     const engine = await openNative({ threads: 2, bf16: false, instructionSet: set });
     engine.kernels.transformer = nativeTransformer(addon, true);
     await checkTransformerOps(new Backend('native', engine), 3e-2);
+  });
+
+  test('an int8 layer of any shape stays near its portable twin, and a row does not depend on the others', async () => {
+    const [portable, size] = [await openBackend({ backend: 'wasm' }), (max) => fc.integer({ min: 1, max })];
+    const calls = fc.record({ rows: size(110), inputSize: size(300), outputSize: size(140), gelu: fc.boolean() });
+    const property = fc.property(calls, (call) => {
+      const { rows, inputSize, outputSize, gelu } = call;
+      const random = new Random(inputSize);
+      const drawn = (count, scale) => new Float32Array(count).map(() => scale * (2 * random.next() - 0.8));
+      const [inputs, weights, bias] = [
+        drawn(rows * inputSize, 1),
+        drawn(inputSize * outputSize, inputSize ** -0.5),
+        drawn(outputSize, 1),
+      ];
+      const expected = portable.run(() => {
+        const layer = [tf.tensor2d(weights, [inputSize, outputSize]), tf.tensor2d(bias, [1, outputSize])];
+        return portable.kernels.transformer
+          .dense(tf.tensor2d(inputs, [rows, inputSize]), layer, gelu ? 'gelu' : undefined)
+          .dataSync();
+      });
+      const lastRows = (count, threads) => {
+        const outputs = new Float32Array(count * outputSize).fill(Number.NaN);
+        addon.setThreads({ threads });
+        addon.dense({
+          ...call,
+          rows: count,
+          inputs: inputs.slice(-count * inputSize),
+          weights,
+          bias,
+          outputs,
+          bf16: false,
+          int8: true,
+        });
+        return outputs;
+      };
+      expectClose(lastRows(rows, 3), expected, 0.03);
+      expect(lastRows(1, 1)).toEqual(lastRows(rows, 3).slice(-outputSize));
+    });
+    fc.assert(property, { numRuns: 40 });
   });
 
   test('multiplies matrices of any shape, with the same bits on any number of threads', () => {

@@ -109,5 +109,28 @@ test.each([
   ['It is compiled just in time (JIT) here.', 'jit', 'just in time'],
   ['We compared the intervention (ii) group, and the inactive (iv) one.'],
   ['It is steeped in slacked [sic] lime.'],
+  ['We ensure that one field (ESN) is set.'],
   ['The 20-volt cordless brushless combo kit (2-Tool) is here.'],
 ])('%s', async (text, ...expected) => expect(namesOf(await termsIn(text))).toEqual(expected.sort()));
+
+test('hyphenated names, names with signs and the phrases of the lexicon are terms, and a sum is not', async () => {
+  const names = ['two-dimensional', '64-bit', 'C++', 'F#', 'Down syndrome', 'genetically modified'];
+  const found = namesOf(await termsIn([...names, 'A+b'].map((name) => inUse(name)).join(''), wordNet()));
+  expect(found).toEqual(expect.arrayContaining(names.map((name) => name.toLowerCase())));
+  expect(found).not.toContain('a+');
+});
+
+test('a phrase of common words is a term if it often stands alone', async () => {
+  const around = (text) =>
+    [inUse('source').repeat(8), inUse('control').repeat(8), inUse('thing').repeat(300), text].join('');
+  expect(namesOf(await termsIn(around(inUse('source control'))))).toContain('source control');
+});
+
+test('Chinese terms are words, and not clauses', async () => {
+  const text = ['散热不太好', '散热不好', '屏幕很好', '我的屏幕', '电池还不错', '快递非常快']
+    .map((line) => `${line}。\n`.repeat(8))
+    .join('');
+  const found = namesOf(await termsIn(text));
+  expect(found).toEqual(expect.arrayContaining(['散热', '屏幕', '电池']));
+  expect(found.filter((name) => name.length > 2)).toEqual([]);
+});

@@ -82,7 +82,7 @@ test('obeys decisions', async () => {
   expect(candidatesOf(out, 'hypotension')[0]).toEqual({ name: 'hypertension', score: 1 });
   expect(candidatesOf(out, 'ARF').map(({ name }) => name)).not.toContain('acute renal failure');
   expect(read(out, 'synonyms.txt')).toMatch(/hypertension.*hypotension/);
-  await expect(again({ decisions: newFile('{"format_version": 2}') })).rejects.toThrow(/Upgrade/);
+  await expect(again({ decisions: newFile('{"format_version": 3}') })).rejects.toThrow(/Upgrade/);
 });
 
 test('a pair that only the user would join has its signals too', async () => {
@@ -147,8 +147,9 @@ test('every export holds the same sets', async () => {
     ).toEqual(expected);
   }
   const { synonyms_set } = JSON.parse((await cli(['export', base.out, '--format=elasticsearch'])).stdout);
-  expect(synonyms_set.map(({ synonyms }) => `${synonyms}\n`).join('')).toBe(read(base.out, 'synonyms.txt'));
-  expect((await exportSynonyms(base.out, { threshold: 1 })).trim().split('\n')).toHaveLength(KNOWN.length);
+  const rulesIn = (text) => text.match(/^[^#\n].*/gm);
+  expect(synonyms_set.map(({ synonyms }) => synonyms)).toEqual(rulesIn(read(base.out, 'synonyms.txt')));
+  expect(rulesIn(await exportSynonyms(base.out, { threshold: 1 }))).toHaveLength(KNOWN.length);
 });
 
 test('8-bit term vectors are small, and point the same way', async () => {
@@ -210,3 +211,26 @@ test('the contexts stage counts lists and brackets', async () => {
   const { coordinated, bracketed } = readEvidence(await loadStage(join(out, 'stages/contexts'), []));
   expect([[...coordinated], [...bracketed]]).toEqual([[[pairKey(0, 1), 2]], [[pairKey(0, 2), 1]]]);
 });
+
+test.each(['siamese', 'triplet'])(
+  'an LSTM run with the %s loss is the network, and matches as it does by itself',
+  async (loss) => {
+    const { run: encoder } = await trained(smallRun({ loss, max_epochs: 1 }));
+    const lines = ['we took a taxi to the station', 'we took a cab to the airport', 'he sat on the sofa all day'];
+    const [out, { notices, task }] = [newFolder(), listening()];
+    await discover([newFile(lines.join('\n'))], {
+      terms: newFile('taxi\ncab\nsofa'),
+      encoder,
+      out,
+      dim: 4,
+      min_count: 1,
+      ...task,
+    });
+    expect(notices.join()).toMatch(/is the network, and has vectors for \d+%/);
+    const [mined, own] = await Promise.all([out, encoder].map((folder) => openRun(folder)));
+    const { score } = own.match({ name: 'taxi', contexts: [lines[0]] }, { name: 'cab', contexts: [lines[1]] });
+    expect(mined.match({ name: 'taxi' }, { name: 'cab' }).score).toBeCloseTo(score, 3);
+    expect(mined.similar('taxi').neighbours.find(({ term }) => term === 'cab').signals.contexts).toBeCloseTo(score, 1);
+    for (const run of [mined, own]) run.close();
+  },
+);

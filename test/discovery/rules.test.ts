@@ -4,8 +4,13 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
+import { TermList } from '../../src/corpus/term-list.js';
+import { keynessOf } from '../../src/discovery/features/keyness.js';
+import { sectionFinder } from '../../src/discovery/output/sections.js';
+import { TermEntries } from '../../src/discovery/term-entries.js';
 import { isMangled } from '../../src/formats/solr.js';
 import { discover, exportSynonyms, openRun } from '../../src/index.js';
+import { wordNet } from '../../src/text/wordnet.js';
 import { sentence, sets } from '../support/discovery.js';
 import { listening, newFile, newFolder, read } from '../support/files.js';
 import { cli } from '../support/process.js';
@@ -41,7 +46,7 @@ async function again(changes) {
 const rulesWith = (out, pattern) =>
   read(out, 'synonyms.txt')
     .split('\n')
-    .filter((line) => pattern.test(line))
+    .filter((line) => !line.startsWith('#') && pattern.test(line))
     .sort();
 const rowOfPair = (out, a, b) =>
   read(out, 'candidates.tsv')
@@ -141,4 +146,62 @@ test("such a name stays out of a discovered rule, and in the user's own it is wa
   expect(scoreOfPair(out, 'color++', 'colour++')).toBeGreaterThan(0.6);
   expect(rulesWith(out, /./)).toEqual(['aetiology, etiology', 'percent, %']);
   expect(notices).toContainEqual(expect.stringMatching(/^warning: the standard tokenizer .* 1 name .*"%"/));
+});
+
+test('the file has sorted sections, and export picks among them', async () => {
+  const { out } = await again({ synonyms: newFile('iphone => phone\ncrane, heron'), queries: newFile('zuchini\t9') });
+  const sections = read(out, 'synonyms.txt')
+    .trim()
+    .split('\n\n')
+    .map((section) => section.split('\n'));
+  expect(Object.fromEntries(sections.map(([heading, ...rules]) => [heading, rules]))).toMatchObject({
+    '# Your own rules': ['crane, heron', 'iphone => phone'],
+    '# Synonyms of the field': expect.arrayContaining(['courgette, zucchini']),
+    '# Abbreviations': [
+      'base pair => base pair, bp',
+      'blood pressure => blood pressure, bp',
+      'nmr, nuclear magnetic resonance',
+    ],
+    '# Spellings': ['aetiology, etiology'],
+    '# Rules from logs': ['zuchini => zucchini'],
+  });
+  expect(await exportSynonyms(out)).toBe(read(out, 'synonyms.txt'));
+  expect(await exportSynonyms(out, { only: 'logs, spellings', format: 'mapping' })).toBe(
+    'etiology=>aetiology\nzuchini=>zucchini\n',
+  );
+  await expect(exportSynonyms(out, { only: 'typos' })).rejects.toThrow(/no section "typos"/);
+});
+
+test('words that are no commoner here than in general English are general', () => {
+  const evidence = { counts: [20, 20, 20, 20], wordCounts: [1e6] };
+  const { ofTerm } = new TermEntries({
+    terms: new TermList(['huge', 'enormous', 'adipocyte', 'fat cell']),
+    lexicon: wordNet(),
+  });
+  const sectionOf = sectionFinder({ links: [], keyness: range(4).map(keynessOf(evidence, ofTerm)) });
+  expect([sectionOf([0, 1]), sectionOf([2, 3])]).toEqual(['general', 'field']);
+});
+
+test('other parts of speech, look-alikes and longer compounds stay out, even in the same contexts', async () => {
+  const wrong = [
+    'marinade,marinate',
+    'choose,chose',
+    'crumble,crumple',
+    'getuid,geteuid',
+    'ausgegeben,aufgegeben',
+    'rückgabe,rückgabewert',
+    'heated jacket,heated jacket kit',
+  ];
+  const pairs = [...wrong, 'organise,organize', 'wert,galaxy'].map((pair) => pair.split(','));
+  const text = newFile(
+    [TEXT, ...pairs.flatMap((pair, at) => pair.flatMap((name) => times(16, name, 20 + at)))].join('\n'),
+  );
+  const out = newFolder();
+  await discover([text], { ...options, out });
+  const rules = rulesWith(out, /./);
+  expect(
+    pairs
+      .slice(0, -1)
+      .filter((pair) => rules.some((rule) => pair.every((name) => rule.split(/, | => /).includes(name)))),
+  ).toEqual([['organise', 'organize']]);
 });

@@ -116,7 +116,7 @@ describe('synonyms', () => {
     ['a.py', "['usa', 'america']\n['uk', 'britain']", /a program's list/],
     ['a.xml', '<thesaurus>\n<sub>usa</sub><sub>america</sub></thesaurus>', /:1 is XML/],
     ['a.json', '{"@context": {}, "@graph": []}', /JSON-LD/],
-    ['a.dat', 'UTF-8\nusa|1\n(noun)|america|united states', /:3 looks like a MyThes/],
+    ['a.dat', 'usa|1\n(noun)|america|united states', /:2 looks like a MyThes/],
     ['a.pl', "g(1,'a gloss, long').\nhyp(1,2).", /Prolog without/],
     ['a.pl', "s(1,1,'a',n,1,0).\nstray", /:2 is not one of WordNet's/],
     ['a.txt', 'He had a heart attack that night, and he was taken to the ward.', /running text/],

@@ -34,6 +34,7 @@ function transformerOps(bf16, gelu) {
     ...matrices(rows, width, 'a', 'b', 'outputs', 'standard', 'dOutputs', 'dSum'),
     ...matrices(1, width, 'gain', 'bias', 'dGain', 'dBias'),
   };
+  addon.dense({ ...layer, int8: true });
   addon.dense(layer);
   addon.attention({ ...attention, outputs: norm.a });
   addon.norm(norm);
