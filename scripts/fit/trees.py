@@ -11,7 +11,7 @@ import numpy
 
 TREES = {"judge": 500, "judgeByName": 200, "judgeWithEncoder": 500}
 SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=14, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
-                lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=2, verbose=-1)
+                lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=1, verbose=-1)
 # Where more of a feature can only speak for a pair, or only against it, the trees are held to that. It carries to new corpora.
 FOR = """lexicon.same lexicon.leastShare lexicon.mostShare lexicon.worstFit lexicon.bestFit lexicon.restSame lexicon.samePart
     definitions.exactly definitions.inCapitals definitions.share definitions.alikeShare definitions.ofShort definitions.ofLong
@@ -31,16 +31,22 @@ def nested(node):
     return [node["split_feature"], float(f"{node['threshold']:.6g}"), nested(node["left_child"]), nested(node["right_child"])]
 
 
+def directions_of(columns):
+    return [1 if name in FOR or name.startswith(FOR_SIGNALS) else -1 if name in AGAINST else 0 for name in columns]
+
+
 def grow(table, columns, labels, weights, trees):
-    directions = [1 if name in FOR or name.startswith(FOR_SIGNALS) else -1 if name in AGAINST else 0 for name in columns]
-    return lightgbm.train(SETTINGS | {"monotone_constraints": directions}, lightgbm.Dataset(table, labels, weight=weights), trees)
+    return lightgbm.train(SETTINGS | {"monotone_constraints": directions_of(columns)}, lightgbm.Dataset(table, labels, weight=weights), trees)
+
+
+def read_rows(folder):
+    given = json.loads(pathlib.Path(folder, "rows.json").read_text())
+    table = numpy.fromfile(pathlib.Path(folder, "features.f32"), numpy.float32).reshape(len(given["rows"]), -1)
+    return given, table, *(numpy.array([row[key] for row in given["rows"]], float) for key in ("label", "weight"))
 
 
 if __name__ == "__main__":
-    folder = pathlib.Path(sys.argv[1])
-    given = json.loads((folder / "rows.json").read_text())
-    table = numpy.fromfile(folder / "features.f32", numpy.float32).reshape(len(given["rows"]), -1)
-    labels, weights = (numpy.array([row[key] for row in given["rows"]], float) for key in ("label", "weight"))
+    given, table, labels, weights = read_rows(sys.argv[1])
     forests = {}
     for name, columns in given["forests"].items():
         model = grow(table[:, [given["columns"].index(column) for column in columns]], columns, labels, weights, TREES[name])

@@ -105,3 +105,12 @@ export function areForms({ code, stem }: Language, a: string[], b: string[]): bo
     (mayBe(x, y) && (stem(x) === stem(y) || (code === 'eng' && (inflected(x, y) || inflected(y, x)))));
   return a.length === b.length && a.join('') !== b.join('') && a.every((word, at) => same(word, b[at]));
 }
+
+const COMPARISONS: Endings = [
+  [/(?<=..)i(er|est)$/, 'y'],
+  [/(?<=..(.))\1(er|est)$/, ''],
+  [/(?<=...)(er|est)$/, '', 'e'],
+];
+
+/** What an English word might be the comparative or the superlative of. */
+export const comparedBases = (word: string): string[] => plainForms(word, COMPARISONS);

@@ -1,7 +1,7 @@
 // A sense inventory, such as WordNet. It lists every sense of a name, but cannot say which one a text means.
 
 import { append, increment, isNew, sum } from '../base/collections.js';
-import { englishBases } from './forms.js';
+import { comparedBases, englishBases } from './forms.js';
 import { nameKey } from './tokenizer.js';
 
 export type PartOfSpeech = 'noun' | 'verb' | 'adjective' | 'adverb';
@@ -83,7 +83,11 @@ export class Lexicon {
 
   /** The meanings of the name, or else those of its English base form. */
   meaningsInAnyForm(name: string): Meaning[] {
-    return [name, ...englishBases(name)].map((form) => this.meaningsOf(form)).find(({ length }) => length > 0) ?? [];
+    const found = [name, ...englishBases(name)].map((form) => this.meaningsOf(form)).find(({ length }) => length > 0);
+    return (
+      found ??
+      comparedBases(name).flatMap((form) => this.meaningsOf(form).filter(({ sense }) => sense.part === 'adjective'))
+    );
   }
 
   /** The share of a word's uses that are of these parts of speech; undefined where the lexicon cannot say. */

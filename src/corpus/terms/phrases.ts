@@ -111,7 +111,9 @@ class Grams {
           const gram = this.levels[length - 1][this.numberOf(leads, start, length) ?? -1];
           if (!gram) continue;
           gram.alone = (gram.alone ?? 0) + 1;
-          if (articles.has(leads[start - 1])) gram.afterArticle = (gram.afterArticle ?? 0) + 1;
+          // "the function returns" is a clause, and has the same leads as "the function return".
+          if (articles.has(leads[start - 1]) && !/(s|ed)$/.test(this.words.text(sentence[end - 1] & ID_BITS)))
+            gram.afterArticle = (gram.afterArticle ?? 0) + 1;
         }
       }
     });
@@ -138,13 +140,8 @@ function couldBeName(words: Words, { leads, hyphenated, afterArticle = 0 }: Gram
   if (!words.isContent(last)) return /^\d/.test(words.text(last)) && !!hyphenated;
   if (leads.slice(0, 2).every((id) => isInitial(words.text(id))) && !hyphenated) return false;
   if (!lexicon || (hyphenated && leads.length === 2)) return true;
-  // A noun that the lexicon lacks still has a plural: "a template literal".
-  if (
-    afterArticle >= STANDING_ALONE.count &&
-    words.corpus.countOf(`${words.text(last)}s`) > 1 &&
-    !lexicon.shareAs(words.plain(last), 'verb')
-  )
-    return true;
+  // The text may use a word as a noun that seldom is one elsewhere: "a left join", "the template literal".
+  if (afterArticle >= STANDING_ALONE.count && words.corpus.countOf(`${words.text(last)}s`) > 1) return true;
   const shareAs = (id: number, ...parts: PartOfSpeech[]): number => lexicon.shareAs(words.plain(id), ...parts) ?? 1;
   const modifies = (id: number): boolean =>
     !words.isContent(id) || /(ed|ing)$/.test(words.text(id)) || shareAs(id, 'noun', 'adjective') >= 0.2;
