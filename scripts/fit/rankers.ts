@@ -1,4 +1,4 @@
-// Fits the three MLP rankers, on the known sets of some tasks.
+// Fits the two MLP rankers, on the known sets of some tasks.
 
 import { concatenated, sum } from '../../src/base/collections.js';
 import type { Labels } from '../../src/discovery/labels.js';
@@ -10,7 +10,7 @@ import type { Examples, Mlp } from '../../src/learn/mlp.js';
 import { fitMlp, untrainedMlp } from '../../src/learn/mlp.js';
 import type { OpenCorpus } from './corpora.js';
 
-const HIDDEN_UNITS = { names: 12, first: 6, second: 24 };
+const HIDDEN_UNITS = { first: 6, second: 24 };
 const FITTING = { epochs: 10, rate: 0.005, l2: 8, fromScratch: true };
 
 /** The examples of all tasks as one table. Each task has the same total weight of positives. */
@@ -37,7 +37,7 @@ export async function fitRankers(opened: OpenCorpus[]): Promise<Rankers> {
   const examples = pooled(
     await Promise.all(opened.map(({ candidates }) => candidates.first.labelled(known(candidates)))),
   );
-  const rankers = { names: fitted('names', examples), first: fitted('first', examples) };
+  const rankers = { first: fitted('first', examples) };
   const shortlisted: Examples[] = [];
   for (const { candidates, match } of opened) {
     const second = await candidates.secondPass(rankers, await candidates.first.logits(rankers), match);

@@ -29,16 +29,19 @@ export function isConflict({ people }: PairStanding): boolean {
   return people.length > 1 && new Set(people.filter(({ verdict }) => verdict !== 'unsure').map(meaningOf)).size > 1;
 }
 
+export const inTime = (log: Decision[]): Decision[] =>
+  log.toSorted((x, y) => (x.time < y.time ? -1 : Number(x.time > y.time)));
+
 /** The result does not depend on the order in which logs were merged, except for two actions of one millisecond. */
 export function standingOf<Key>(log: Decision[], keyOf: (entry: PairEntry) => Key | undefined): Standing<Key> {
-  const inTime = log.toSorted((x, y) => (x.time < y.time ? -1 : Number(x.time > y.time)));
+  const sorted = inTime(log);
   const undoers = new Map<string, string[]>();
-  for (const entry of inTime) if ('undo' in entry) append(undoers, entry.undo, entry.action);
+  for (const entry of sorted) if ('undo' in entry) append(undoers, entry.undo, entry.action);
   // An undo can be undone in turn. Only an edited file could have a cycle.
   const isUndone = (action: string, depth = 0): boolean =>
     depth < 8 && !!undoers.get(action)?.some((undoer) => !isUndone(undoer, depth + 1));
   const undone = new Set([...undoers.keys()].filter((action) => isUndone(action)));
-  const live = inTime.filter(({ action }) => !undone.has(action));
+  const live = sorted.filter(({ action }) => !undone.has(action));
 
   const pairs = new Map<Key, PairStanding>();
   for (const [key, entries] of groupBy(live.filter(isPairEntry), keyOf)) {
@@ -50,5 +53,5 @@ export function standingOf<Key>(log: Decision[], keyOf: (entry: PairEntry) => Ke
     });
   }
   const threshold = live.findLast((entry) => 'threshold' in entry)?.threshold;
-  return { pairs, threshold, actions: groupBy(inTime, ({ action }) => action), undone };
+  return { pairs, threshold, actions: groupBy(sorted, ({ action }) => action), undone };
 }

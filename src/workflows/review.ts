@@ -131,9 +131,8 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
     },
     async merge(other) {
       const entries = await readDecisions(other, task);
-      task.onNotice?.(
-        `${other}: ${await folder.record(entries)} of its ${counted(entries.length, 'decision')} are new here`,
-      );
+      const added = await folder.record(entries);
+      task.onNotice?.(`${other}: ${added} of its ${counted(entries.length, 'decision')} are new here`);
       return finished();
     },
     async askModel(settings) {
@@ -144,15 +143,13 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
       const snapshot = await folder.current();
       const state = stateOf(snapshot);
       const controls = controlsFor(model, state, snapshot.results, snapshot.contexts);
-      const open = questions(state, most, model);
-      const isAsked = new Set(open.map(({ term, candidate }) => state.keyOfNames([term, candidate])));
-      const checked = state.decided.models.find((record) => record.model === model)?.checked ?? 0;
-      const batches = planBatches(
-        open,
-        controls.filter(({ term, candidate }) => !isAsked.has(state.keyOfNames([term, candidate]))),
-        most,
-        checked,
+      const keyOf = ({ term, candidate }: Question): unknown => state.keyOfNames([term, candidate]);
+      const isControl = new Set(controls.map(keyOf));
+      const open = questions(state, most + controls.length, model).filter(
+        (question) => !isControl.has(keyOf(question)),
       );
+      const checked = state.decided.models.find((record) => record.model === model)?.checked ?? 0;
+      const batches = planBatches(open, controls, most, checked);
       await askModel(client, batches, async (entries) => void (await folder.record(entries)), task);
       return finished();
     },

@@ -50,12 +50,15 @@ test("the interval covers the file's true precision, although the queue asks the
 });
 
 test('a table from --next comes back with verdicts, and names that look like formulas stay text', async () => {
-  const folder = await folderOf([
-    ['=sum(a1)', '"total"', 0.55],
-    ['a', 'b', 0.5],
-    ['c', 'd', 0.4],
-    ['e', 'f', 0.3],
-  ]);
+  const folder = await folderOf(
+    [
+      ['=sum(a1)', '"total"', 0.55],
+      ['a', 'b', 0.5],
+      ['c', 'd', 0.4],
+      ['e', 'f', 0.3],
+    ],
+    { plainSets: true },
+  );
   const lines = (await cli(['review', folder, '--next', '4'])).stdout.split('\n').slice(0, -1);
   expect(lines.slice(0, 2)).toEqual([
     'term\tcandidate\tterm_context\tcandidate_context\tshared_context',

@@ -28,6 +28,8 @@ const MODIFIER_ASSOCIATION = 0.5;
 const UNSPACED_WORD = { characters: 4, association: 0.5 };
 /** A rarer single character is mostly a piece of a word. */
 const LEAST_CHARACTER_COUNT = 40;
+/** A negated word, "good" or "bad" says something about the word before it. */
+const PREDICATE = /^[不没]|^[好差]$/;
 const HAN = /\p{sc=Han}/u;
 const MOST_COUNTED = 4_000_000;
 const LINKING_WORDS = new Set(['of', "'s", 'de', 'du', 'di', 'von', 'van']);
@@ -174,6 +176,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
     (spelled(gram).length > UNSPACED_WORD.characters ||
       (gram.alone ?? 0) < gram.count / 5 ||
       new Set(gram.leads).size < gram.leads.length ||
+      gram.leads.some((id) => PREDICATE.test(words.text(id))) ||
       grams.association(gram) < UNSPACED_WORD.association);
   const runs = grams.levels.slice(1).flat();
   const bound = runs.filter(

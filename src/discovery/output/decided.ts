@@ -4,7 +4,7 @@ import { type Decision, isPairEntry } from '../../formats/decisions.js';
 import { logOdds, sigmoid } from '../../learn/logistic.js';
 import { nameKey } from '../../text/tokenizer.js';
 import { pairKey, pairOf, RELATIONS } from '../pairs.js';
-import { type Standing, standingOf, verdictIn } from '../standing.js';
+import { inTime, type Standing, standingOf, verdictIn } from '../standing.js';
 import { type ModelRecord, modelRecords, shiftBy } from './model-evidence.js';
 import { type OneWayLink, type RuleInput, withoutPairs } from './rules.js';
 import { linksByPair } from './sets.js';
@@ -40,11 +40,11 @@ export class Decider {
   apply(log: Decision[]): Decided {
     const { input } = this;
     const known = (name: string): number | undefined => this.byName.get(name) ?? this.byKey.get(nameKey(name));
-    const unknown = log
+    const unknown = inTime(log)
       .filter(isPairEntry)
       .flatMap(({ term, candidate }) => [term, candidate])
       .filter((name) => known(name) === undefined);
-    const added = new Map(unknown.sort().map((name) => [nameKey(name), name]));
+    const added = new Map(unknown.map((name) => [nameKey(name), name]));
     const numbers = new Map([...added.keys()].map((key, at) => [key, input.terms.length + at]));
     const numberOf = (name: string): number | undefined => known(name) ?? numbers.get(nameKey(name));
     const standing = standingOf(log, ({ term, candidate }) => {

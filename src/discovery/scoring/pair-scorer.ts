@@ -70,10 +70,10 @@ export class PairScorer {
   }
 
   /** The first pass's log-odds. */
-  first({ pairs, first, names }: { pairs: TermPairs; first: Mlp; names: Mlp }): Float32Array {
+  first({ pairs, first, names }: { pairs: TermPairs; first: Mlp; names?: Mlp }): Float32Array {
     const table = this.features.table(pairs);
     const by = (ranker: Mlp): Float32Array => mlpLogits(ranker, this.features.columns, table, this.material.cpu);
-    return this.either(pairs, by(first), () => by(names));
+    return names ? this.either(pairs, by(first), () => by(names)) : by(first);
   }
 
   /** Its columns are `classifierTableColumns`, with a stand-in for the encoder's tests. */

@@ -63,8 +63,8 @@ export function adaptedRanker(start: Mlp, examples: Examples, cpu: CpuKernels = 
 
 export interface FirstPassRankers {
   first: Mlp;
-  /** For a pair with a term that has no context. */
-  names: Mlp;
+  /** See `ScoringWeights`. */
+  names?: Mlp;
 }
 
 export class FirstPass {

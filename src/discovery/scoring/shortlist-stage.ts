@@ -1,5 +1,5 @@
-import { mapValues } from '../../base/collections.js';
 import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
+import type { Mlp } from '../../learn/mlp.js';
 import type { Stage } from '../../store/stages.js';
 import type { Knowledge } from '../labels.js';
 import { holdOut } from '../labels.js';
@@ -30,9 +30,8 @@ export async function firstPass(
   const { job } = outputs;
   const { tensors } = await job.stages.sharded(shortlistStageOf(outputs, weights), ['logits', 'mix'], async (shard) => {
     const examples = await first.labelled(labelsOf(outputs, holdOut(undecided(outputs)).training));
-    const rankers = mapValues({ first: weights.first, names: weights.names }, (ranker) =>
-      adaptedRanker(ranker, examples, job.cpu),
-    );
+    const adapted = (ranker: Mlp): Mlp => adaptedRanker(ranker, examples, job.cpu);
+    const rankers = { first: adapted(weights.first), names: weights.names && adapted(weights.names) };
     const logits = await first.logits(rankers, spanOf(first.pairs.a.length, shard));
     return { logits: packArray(logits), mix: packStrings(shard.index === 0 ? [JSON.stringify(rankers)] : []) };
   });

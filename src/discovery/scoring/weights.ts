@@ -17,8 +17,6 @@ import { shortlistFeatures } from './ranking-passes.js';
 const DEFAULT_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/discovery/scoring/default-weights.json');
 
 export interface Rankers {
-  /** For pairs in which a term has no context. */
-  names: Mlp;
   /** Makes each term's shortlist. */
   first: Mlp;
   /** Ranks the shortlist, knowing how the first one ranked each term's other candidates. */
@@ -26,6 +24,8 @@ export interface Rankers {
 }
 
 export interface ScoringWeights extends Rankers {
+  /** Weights of versions 1 and 2 have a first-pass ranker of their own for pairs in which a term has no context. */
+  names?: Mlp;
   /**
    * The pair classifier, which gives a shortlisted pair's unconditional probability. `judgeByName` takes its place
    * where a term has no context.
@@ -40,7 +40,7 @@ export interface ScoringWeights extends Rankers {
 /** The features that each ranker has to have a weight for. */
 export function rankerColumns(): Record<keyof Rankers, string[]> {
   const first = signalFeatures().columns;
-  return { names: CONTEXT_FREE_COLUMNS, first, second: [...first, ...shortlistFeatures().columns] };
+  return { first, second: [...first, ...shortlistFeatures().columns] };
 }
 
 /** The features that each classifier may use. */
@@ -90,7 +90,10 @@ export async function readScoringWeights(path = DEFAULT_WEIGHTS_FILE, task: Task
       );
     return part;
   };
-  const rankers = mapValues(rankerColumns(), (wanted, name) => checked(name, wanted, isMlp));
+  const rankers = {
+    ...mapValues(rankerColumns(), (wanted, name) => checked(name, wanted, isMlp)),
+    names: json.names === undefined ? undefined : checked('names', CONTEXT_FREE_COLUMNS, isMlp),
+  };
   if (json.judge === 'default' && path !== DEFAULT_WEIGHTS_FILE) {
     task.onNotice?.(
       `${path} ranks the candidates; it has no classifier and no pattern weights, so the default ones give the scores`,

@@ -20,7 +20,7 @@ const LEAST_TERM_COUNT = 5;
 export const FOUND_TERMS_FILE = 'found_terms.txt';
 
 async function foundTerms({ stages, shard, task }: Job, text: Text, lexicon: LexiconChoice): Promise<Term[]> {
-  const stage = { name: 'terms', version: 4, inputs: [text.key, lexicon.key] };
+  const stage = { name: 'terms', version: 5, inputs: [text.key, lexicon.key] };
   const { tensors } = await stages.tensors(stage, ['terms'], async () => {
     const corpus = await text.words();
     const language = languageOf((word) => corpus.countOf(word));
