@@ -14,11 +14,12 @@ import { quality } from './quality.js';
 import { discover, files, growth, scan } from './scale.js';
 import { longLink, serve } from './service.js';
 import { embed, tag } from './text.js';
-import { transformer } from './transformer.js';
+import { encoding, transformer } from './transformer.js';
 
 const BENCHMARKS = {
   train: [train, 'dataset'],
   transformer: [transformer, 'dataset'],
+  encoding: [encoding, 'dataset'],
   matching: [matching, 'dataset'],
   agreement: [agreement, 'input', 'encoder'],
   knn: [knn, 'dataset'],

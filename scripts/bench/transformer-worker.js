@@ -2,13 +2,14 @@
 import { writeFileSync } from 'node:fs';
 import { openBackend } from '../../dist/backend/backend.js';
 import { chunks, range } from '../../dist/base/collections.js';
+import { dot, normalise } from '../../dist/base/matrix.js';
 import { Network } from '../../dist/model/network.js';
 import { loadTrainingData } from '../../dist/training/data.js';
 import { scheduleOf } from '../../dist/training/schedule.js';
 import { resolveTrainSettings } from '../../dist/training/settings.js';
 import { prepareStart } from '../../dist/training/start.js';
 import { Trainer } from '../../dist/training/trainer.js';
-import { stopwatch } from './measure.js';
+import { median, stopwatch } from './measure.js';
 
 const WARM_UP = 2;
 const CONTEXTS_AT_ONCE = 512;
@@ -42,4 +43,14 @@ transformer.dense = (x, layer, activation) => {
 };
 const elapsed = stopwatch();
 for (const one of work) run(one);
-console.log(JSON.stringify({ seconds: elapsed(), flops }));
+const seconds = elapsed();
+
+function cosinesToExact() {
+  const quantised = run(work[0]);
+  transformer.quantisedDense = undefined;
+  const [exact, { width }] = [run(work[0]), network.encoder];
+  const unit = (values, row) => normalise(values.subarray(row * width, (row + 1) * width));
+  const all = work[0].map((_, row) => dot(unit(quantised, row), unit(exact, row)));
+  return [Math.min(...all), median(all)].map((cosine) => cosine.toFixed(4));
+}
+console.log(JSON.stringify({ seconds, flops, cosines: transformer.quantisedDense && cosinesToExact() }));

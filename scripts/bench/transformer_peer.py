@@ -1,23 +1,20 @@
 """The transformer in PyTorch and in ONNX Runtime, as the speed peers. Both sort by length, and tokenise before the clock starts.
 
-usage: transformer_peer.py float32|bf16|onnx MODEL_FOLDER WORK.json THREADS        prints the seconds
+usage: transformer_peer.py float32|bf16|onnx|onnx-int8 MODEL_FOLDER WORK.json THREADS        prints the seconds
 WORK.json has batches of contexts, each as [before, name, after]. A batch's halves are synonyms, row by row.
 """
 import json
 import sys
 import time
 
-import torch
-import torch.nn.functional as F
-from transformers import AutoModel, AutoTokenizer
+import numpy
+from transformers import AutoTokenizer
 
 WARM_UP = 2
 # Of 16, 32, 64 and 128 sequences, these were the fastest.
-CHUNK = {"train": 32, "onnx": 32}
+CHUNK = 32
 kind, folder, batches, threads = sys.argv[1], sys.argv[2], json.load(open(sys.argv[3])), int(sys.argv[4])
 tokenizer = AutoTokenizer.from_pretrained(folder)
-torch.set_num_threads(threads)
-torch.set_flush_denormal(True)
 
 
 def chunks_of(contexts, size):
@@ -31,25 +28,27 @@ def chunks_of(contexts, size):
     pairs = [(("", context[1], ""), tuple(context)) for context in contexts]
     rows = sorted({text: sequence(*text) for pair in pairs for text in pair}.items(), key=lambda row: len(row[1][0]))
     place = {text: at for at, (text, _) in enumerate(rows)}
-    pad = lambda lists: torch.nn.utils.rnn.pad_sequence([torch.tensor(one) for one in lists], batch_first=True)
+    pad = lambda lists: numpy.array([one + [0] * (len(lists[-1]) - len(one)) for one in lists])
     parts = [list(zip(*(row for _, row in rows[at:at + size]))) for at in range(0, len(rows), size)]
-    return [(pad(ids), pad([[1] * len(one) for one in ids]), pad(shares)) for ids, shares in parts], torch.tensor([[place[text] for text in pair] for pair in pairs])
-
-
-def encode(states_of, chunks, places):
-    return F.normalize(torch.cat([(states_of(ids, mask).float() * shares[..., None]).sum(1) for ids, mask, shares in chunks]))[places].sum(1)
+    return [(pad(ids), pad([[1] * len(one) for one in ids]), pad(shares).astype("float32")) for ids, shares in parts], numpy.array([[place[text] for text in pair] for pair in pairs])
 
 
 def fine_tuning():
+    import torch
+    import torch.nn.functional as F
+    from transformers import AutoModel
+    torch.set_num_threads(threads)
+    torch.set_flush_denormal(True)
     model = AutoModel.from_pretrained(folder, attn_implementation="sdpa", add_pooling_layer=False).eval()
     model.get_input_embeddings().requires_grad_(False)
     weights = [one for one in model.parameters() if one.requires_grad]
     optimiser = torch.optim.Adam(weights, 1e-4, fused=True)
 
     def step(work):
+        chunks, places = [map(torch.from_numpy, chunk) for chunk in work[0]], torch.from_numpy(work[1])
         with torch.autocast("cpu", torch.bfloat16, enabled=kind == "bf16"):
-            vectors = encode(lambda ids, mask: model(ids, mask).last_hidden_state, *work)
-        left, right = F.normalize(vectors).chunk(2)
+            pooled = [(model(ids, mask).last_hidden_state.float() * shares[..., None]).sum(1) for ids, mask, shares in chunks]
+        left, right = F.normalize(F.normalize(torch.cat(pooled))[places].sum(1)).chunk(2)
         optimiser.zero_grad()
         sum(F.cross_entropy(x @ y.T / 0.05, torch.arange(len(x))) for x, y in ((left, right), (right, left))).backward()
         torch.nn.utils.clip_grad_norm_(weights, 5)
@@ -62,14 +61,18 @@ def encoding():
     from huggingface_hub import hf_hub_download
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
-    torch.set_num_threads(1)
-    session = onnxruntime.InferenceSession(hf_hub_download("Xenova/all-MiniLM-L6-v2", "onnx/model.onnx"), options)
-    feed = lambda ids, mask: {"input_ids": ids.numpy(), "attention_mask": mask.numpy(), "token_type_ids": 0 * ids.numpy()}
-    return lambda work: encode(lambda ids, mask: torch.from_numpy(session.run(None, feed(ids, mask))[0]), *work)
+    weights = "onnx/model_quantized.onnx" if kind == "onnx-int8" else "onnx/model.onnx"
+    session = onnxruntime.InferenceSession(hf_hub_download("Xenova/all-MiniLM-L6-v2", weights), options)
+    states_of = lambda ids, mask: session.run(None, {"input_ids": ids, "attention_mask": mask, "token_type_ids": 0 * ids})[0]
+
+    def step(work):
+        pooled = numpy.concatenate([(shares[:, None] @ states_of(ids, mask))[:, 0] for ids, mask, shares in work[0]])
+        return (pooled / numpy.linalg.norm(pooled, axis=1, keepdims=True))[work[1]].sum(1)
+    return step
 
 
-step = encoding() if kind == "onnx" else fine_tuning()
-for at, work in enumerate([chunks_of(batch, CHUNK["onnx" if kind == "onnx" else "train"]) for batch in batches]):
+step = encoding() if kind.startswith("onnx") else fine_tuning()
+for at, work in enumerate([chunks_of(batch, CHUNK) for batch in batches]):
     if at == WARM_UP:
         start = time.perf_counter()
     step(work)

@@ -7,7 +7,7 @@ import sys
 
 import lightgbm
 import numpy
-from trees import SETTINGS, directions_of, read_rows
+from trees import SETTINGS, directions_of, read_rows, targets_of
 
 FOLDS, TREES, RATE = 3, 120, 0.14
 
@@ -23,7 +23,7 @@ corpus, kind, lexicon = (numpy.array([row[key] for row in given["rows"]]) for ke
 names = sorted(set(corpus))
 folds = [numpy.isin(corpus, names[fold::FOLDS]) for fold in range(FOLDS)]
 training = [~fold & (lexicon == "own") for fold in folds]
-datasets = [lightgbm.Dataset(table[rows], labels[rows], weight=weights[rows], free_raw_data=False) for rows in training]
+datasets = [lightgbm.Dataset(table[rows], targets_of(given, table, labels)[rows], weight=weights[rows], free_raw_data=False) for rows in training]
 judged = (lexicon == "own") & (kind != "background") & (labels != 0.5)
 
 

@@ -43,7 +43,7 @@ const FROM_KNOWN_SETS = 2000;
  * Row weights by the label's source. The sites' lists have hard pairs that samples of the output lack, so they weigh
  * more. Known sets include looser pairs than a search engine wants, so they weigh less.
  */
-const WEIGHTS = { sampled: 1, listed: 1.6, known: 0.2, background: 0.8 };
+const WEIGHTS = { sampled: 1, listed: 4, known: 0.2, background: 0.8 };
 /** Every row comes with its corpus's own lexicon. So many of them come again without one, and with a made-up file. */
 const LEXICON_SHARES = { own: 1, none: 0.35, file: 0.15 };
 

@@ -10,7 +10,7 @@ import lightgbm
 import numpy
 
 TREES = {"judge": 500, "judgeByName": 200, "judgeWithEncoder": 500}
-SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=14, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
+SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=20, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
                 lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=1, verbose=-1)
 # Where more of a feature can only speak for a pair, or only against it, the trees are held to that. It carries to new corpora.
 FOR = """lexicon.same lexicon.leastShare lexicon.mostShare lexicon.worstFit lexicon.bestFit lexicon.restSame lexicon.samePart
@@ -35,6 +35,12 @@ def directions_of(columns):
     return [1 if name in FOR or name.startswith(FOR_SIGNALS) else -1 if name in AGAINST else 0 for name in columns]
 
 
+def targets_of(given, table, labels):
+    """A pair that is the same only in some uses is worth little. A short form is the exception, since it gets a one-way rule."""
+    abbreviates = table[:, given["columns"].index("abbreviation.fit")] >= 0.5
+    return numpy.where((labels == 0.5) & ~abbreviates, 0.2, labels)
+
+
 def grow(table, columns, labels, weights, trees):
     return lightgbm.train(SETTINGS | {"monotone_constraints": directions_of(columns)}, lightgbm.Dataset(table, labels, weight=weights), trees)
 
@@ -49,6 +55,6 @@ if __name__ == "__main__":
     given, table, labels, weights = read_rows(sys.argv[1])
     forests = {}
     for name, columns in given["forests"].items():
-        model = grow(table[:, [given["columns"].index(column) for column in columns]], columns, labels, weights, TREES[name])
+        model = grow(table[:, [given["columns"].index(column) for column in columns]], columns, targets_of(given, table, labels), weights, TREES[name])
         forests[name] = {"columns": columns, "trees": [nested(tree["tree_structure"]) for tree in model.dump_model()["tree_info"]]}
     print(json.dumps(forests))
