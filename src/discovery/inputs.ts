@@ -20,14 +20,14 @@ export interface Lists {
   rules: Rule[];
   queries?: Map<string, number>;
   decisions: Decision[];
-  /** The pairs that people have decided among those. */
+  /** The pairs among those that people have read. The scores are fitted to them. */
   accepted: string[][];
   rejected: string[][];
 }
 
 function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepted' | 'rejected'> {
   const { pairs } = standingOf(decisions, ({ term, candidate }) => [term, candidate].map(nameKey).sort().join('\t'));
-  const entries = [...pairs.values()].flatMap((pair) => verdictIn(pair) ?? []);
+  const entries = [...pairs.values()].flatMap((pair) => verdictIn(pair) ?? []).filter(({ bulk }) => !bulk);
   const those = (areSame: boolean): string[][] =>
     entries.flatMap(({ term, candidate, verdict }) => ((verdict === 'same') === areSame ? [[term, candidate]] : []));
   return { decisions, accepted: those(true), rejected: those(false) };

@@ -36,6 +36,8 @@ export interface PairEntry extends Stamp, Answer {
   replaces?: string[];
   /** It was decided with many others, and not read. */
   bulk?: boolean;
+  /** It came from a table of answers, whose writer did not see other people's verdicts. */
+  table?: boolean;
   /** `by` is a language model. For a control pair, `expected` is the known answer. */
   model?: boolean;
   expected?: Verdict;
@@ -80,7 +82,7 @@ export function isDecision(given: unknown): given is Decision {
   return (
     [entry.term, entry.candidate].every(isName) &&
     [entry.verdict, entry.expected].every((verdict) => isOneOf(verdict, VERDICTS)) &&
-    [entry.model, entry.bulk].every((mark) => isOneOf(mark, [true, false])) &&
+    [entry.model, entry.bulk, entry.table].every((mark) => isOneOf(mark, [true, false])) &&
     isOneOf(entry.rule, RULE_FORMS) &&
     (entry.replaces === undefined || (Array.isArray(entry.replaces) && entry.replaces.every(isName)))
   );

@@ -4,6 +4,7 @@
 import { groupBy, sum } from '../base/collections.js';
 import { hashText } from '../base/random.js';
 import { counted } from '../base/strings.js';
+import { keysOf } from '../discovery/output/sets.js';
 import { pairOf } from '../discovery/pairs.js';
 import { verdictIn } from '../discovery/standing.js';
 import { wilsonInterval } from '../learn/interval.js';
@@ -35,8 +36,10 @@ export function sampleOf(state: ReviewState): number[] {
         .join('\t'),
     ) /
     2 ** 32;
+  // `discover --decisions` keeps the accepted pairs and drops the rejected ones, so those that are left are no sample.
+  const kept = keysOf(state.base.data.input.accepted);
   return Array.from(pairs, (key) => [key, drawOf(key)])
-    .filter(([, draw]) => draw < share)
+    .filter(([key, draw]) => draw < share && !kept.has(key))
     .sort((x, y) => x[1] - y[1])
     .map(([key]) => key);
 }

@@ -3,7 +3,7 @@
 
 import { append, mean, sum } from '../base/collections.js';
 import { FIELD_KEYNESS } from '../discovery/output/sections.js';
-import { pairKey, RELATIONS } from '../discovery/pairs.js';
+import { LEAST_LINK, pairKey, RELATIONS } from '../discovery/pairs.js';
 import { verdictIn } from '../discovery/standing.js';
 import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../learn/logistic.js';
 import type { ReviewRow } from './data.js';
@@ -67,7 +67,13 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
 export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   const isOpen = (row: ReviewRow): boolean => {
     const standing = state.standingOf(row);
-    return !row.barred && !standing?.people.length && !standing?.models.some(({ by }) => by === model);
+    // A model moves a score, which a pair that only a third name brings together does not have.
+    return (
+      !row.barred &&
+      !(model && row.score < LEAST_LINK) &&
+      !standing?.people.length &&
+      !standing?.models.some(({ by }) => by === model)
+    );
   };
   const sample = model ? [] : sampleOf(state);
   const [isSampled, probabilityOf] = [new Set(sample), learnedProbability(state)];

@@ -57,6 +57,9 @@ export async function serveReview(
         // Another site's form cannot send this type.
         if (!c.req.header('content-type')?.startsWith('application/json'))
           return c.json({ error: 'send application/json' }, 415);
+        const { id } = (await source.current()).data;
+        if ((c.req.query('id') ?? id) !== id)
+          return c.json({ error: 'This address now serves the review of another text.' }, 409);
         const entries: unknown = await c.req.json().catch(() => undefined);
         if (!Array.isArray(entries) || !entries.every(isDecision))
           return c.json({ error: 'the body is not a list of decisions' }, 400);

@@ -146,7 +146,10 @@ export class ReviewState {
       const key = keyOf(answer);
       const seen = key < 0 ? [] : [...(this.decided.standing.pairs.get(key)?.people ?? []), ...(recent.get(key) ?? [])];
       const replaces = [...new Set(seen.map(({ action }) => action))];
-      return { ...stamp, ...answer, ...(replaces.length > 0 && { replaces }) };
+      // Saying "same" again keeps the direction that the pair has been given.
+      const { term, candidate, rule } =
+        (answer.verdict === 'same' && !answer.rule && seen.at(-1)?.rule && seen.at(-1)) || answer;
+      return { ...stamp, term, candidate, verdict: answer.verdict, rule, ...(replaces.length > 0 && { replaces }) };
     });
   }
 }

@@ -26,6 +26,8 @@ export interface Snapshot {
   results: Results;
   contexts: StoredContexts;
   base: ReviewBase;
+  /** The folder's own log, without what `discover --decisions` was given. */
+  log: Decision[];
   /** With all decisions so far. */
   data: ReviewData;
   versions: Versions;
@@ -81,8 +83,9 @@ export class ReviewFolder {
     const results = same?.results ?? (await loadResults(this.folder));
     const contexts = same?.contexts ?? (await this.contextsOf(results));
     const base = same?.base ?? new ReviewBase(reviewData(results, contexts, decisionsOf(results)));
-    const decisions = united(base.data.decisions, await readLog(this.folder, this.task));
-    this.last = { results, contexts, base, data: { ...base.data, decisions }, versions };
+    const log = await readLog(this.folder, this.task);
+    const decisions = united(base.data.decisions, log);
+    this.last = { log, results, contexts, base, data: { ...base.data, decisions }, versions };
     return this.last;
   }
 
@@ -93,10 +96,15 @@ export class ReviewFolder {
   /** Adds the entries that the folder lacks, and gives their number. With none, it only brings synonyms.txt up to date. */
   record(entries: Decision[]): Promise<number> {
     return this.inTurn(async () => {
-      const added = newAmong((await this.read()).data.decisions, entries);
-      await appendToLog(this.folder, added);
-      await this.writeRules(await this.read());
-      return added.length;
+      const { log, base } = await this.read();
+      // Those of --decisions go in too, or a later discover without that flag would lose them.
+      if (entries.length > 0) await appendToLog(this.folder, newAmong(log, [...base.data.decisions, ...entries]));
+      // Another process may decide while the rules are written, and its file must not be replaced by an older one.
+      for (let written: Snapshot | undefined, now = await this.read(); now !== written; now = await this.read()) {
+        await this.writeRules(now);
+        written = now;
+      }
+      return newAmong(log, entries).length;
     });
   }
 

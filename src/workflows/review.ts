@@ -5,9 +5,9 @@ import { required, resolveSettings } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import type { ModelRecord } from '../discovery/output/model-evidence.js';
-import { isConflict } from '../discovery/standing.js';
-import type { Decision } from '../formats/decisions.js';
-import { type Answer, isDecision, newStamp, VERDICTS } from '../formats/decisions.js';
+import { inTime, isConflict } from '../discovery/standing.js';
+import type { Decision, PairEntry, Stamp } from '../formats/decisions.js';
+import { type Answer, isDecision, isPairEntry, newStamp, VERDICTS } from '../formats/decisions.js';
 import { reviewPage } from '../report/review-page.js';
 import { ChatClient } from '../review/chat.js';
 import { controlsFor } from '../review/controls.js';
@@ -73,8 +73,8 @@ function statusOf(state: ReviewState): ReviewStatus {
   };
 }
 
-/** The answers that would change something, so that a table can be given again as it fills. */
-function newAnswers(answers: Answer[], state: ReviewState, task: Task): Answer[] {
+/** A table can be given again as it fills, so a row that `by` has given before is not taken twice, unless it settles a conflict. */
+function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, task: Task): PairEntry[] {
   const unknown = [...new Set(answers.flatMap(({ term, candidate }) => [term, candidate]))].filter(
     (name) => state.decided.numberOf(name) === undefined,
   );
@@ -82,17 +82,17 @@ function newAnswers(answers: Answer[], state: ReviewState, task: Task): Answer[]
     task.onNotice?.(
       `warning: the answers have ${counted(unknown.length, 'name')} that discover did not find (${unknown.slice(0, 5).map(quoted).join(', ')}). They are kept; check that no spreadsheet has changed them`,
     );
-  return answers.filter(({ term, candidate, verdict, rule }) => {
-    const standing = state.decided.standing.pairs.get(state.keyOfNames([term, candidate]) ?? -1);
-    const last = standing?.people.at(-1);
-    return (
-      !standing ||
-      !last ||
-      isConflict(standing) ||
-      last.bulk ||
-      (verdict !== 'unsure' && verdict !== last.verdict) ||
-      !!rule
-    );
+  const keyOf = ({ term, candidate }: Answer): number => state.keyOfNames([term, candidate]) ?? -1;
+  const own = inTime(state.log)
+    .filter(isPairEntry)
+    .filter(({ by, table }) => table && by === stamp.by);
+  const given = new Map(own.map((entry) => [keyOf(entry), entry]));
+  return state.entriesFor(answers, stamp).flatMap((entry) => {
+    const [standing, before] = [state.decided.standing.pairs.get(keyOf(entry)), given.get(keyOf(entry))];
+    if (standing && isConflict(standing)) return { ...entry, table: true };
+    if (before?.verdict === entry.verdict && (!entry.rule || entry.rule === before.rule)) return [];
+    const replaces = standing?.people.flatMap(({ by, action }) => (by === stamp.by ? [action] : []));
+    return { ...entry, table: true, replaces: replaces?.length ? replaces : undefined };
   });
 }
 
@@ -126,7 +126,7 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
           `answer ${wrong + 1} is malformed`,
           `Give a term, a candidate, and a verdict: ${VERDICTS.join(', ')}.`,
         );
-      await folder.record(state.entriesFor(newAnswers(answers, state, task), stamp));
+      await folder.record(entriesOfTable(answers, state, stamp, task));
       return finished();
     },
     async merge(other) {

@@ -38,8 +38,14 @@ test.each([
         [4, 5],
       ],
     },
-    ['12'],
+    ['12', '23'],
   ],
+  [
+    'an accepted pair brings no third name into a known set',
+    { links: links('13 23'), known: [[1, 2]], accepted: [[3, 4]] },
+    ['123', '34'],
+  ],
+  ['an accepted pair takes no other pair out', { links: links('12'), accepted: [[1, 3]] }, ['12', '13']],
   ['an accepted pair needs no score', { accepted: [[1, 2]], contrasts: [[1, 2]] }, ['12']],
   [
     'accepting and rejecting are both obeyed',

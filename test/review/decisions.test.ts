@@ -169,3 +169,22 @@ test('whatever is decided, an accepted pair is in the file, a rejected one is no
   );
   await fc.assert(property, { numRuns: 60 });
 });
+
+test("a table that is given again does not override a colleague's correction", async () => {
+  const folder = await folderOf(ENV);
+  const [one, two] = [await openReview(folder, { by: 'one' }), await openReview(folder, { by: 'two' })];
+  await one.answer(saying('same', ENV[0]));
+  expect((await two.answer(saying('different', ENV[0]))).conflicts).toHaveLength(1);
+  await two.answer(saying('different', ENV[0]));
+  expect((await one.answer(saying('same', ...ENV))).conflicts).toEqual([]);
+  expect(await exported(folder)).toEqual(['environment variable, env']);
+});
+
+test('two forms of a term can be joined, and saying same again keeps a direction', async () => {
+  const folder = await folderOf([['index', 'idx', 0.3]], { forms: { 0: ['indices'] } });
+  await (await openReview(folder, { by: 'one' })).answer([
+    { term: 'idx', candidate: 'index', verdict: 'same', rule: 'becomes' },
+  ]);
+  await (await openReview(folder, { by: 'two' })).answer(saying('same', ['index', 'idx'], ['index', 'indices']));
+  expect(await exported(folder)).toEqual(['idx => index', 'index, indices']);
+});

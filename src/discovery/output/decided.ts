@@ -39,7 +39,22 @@ export class Decider {
 
   apply(log: Decision[]): Decided {
     const { input } = this;
-    const known = (name: string): number | undefined => this.byName.get(name) ?? this.byKey.get(nameKey(name));
+    const termOf = (name: string): number | undefined => this.byName.get(name) ?? this.byKey.get(nameKey(name));
+    // Two forms of one term that are decided against each other become names of their own.
+    const ownForms = new Set(
+      log
+        .filter(isPairEntry)
+        .flatMap(({ term, candidate }) => (termOf(term) === termOf(candidate) ? [term, candidate].map(nameKey) : [])),
+    );
+    const known = (name: string): number | undefined => {
+      const term = termOf(name);
+      return term !== undefined &&
+        ownForms.size > 0 &&
+        ownForms.has(nameKey(name)) &&
+        nameKey(name) !== nameKey(input.terms[term])
+        ? undefined
+        : term;
+    };
     const unknown = inTime(log)
       .filter(isPairEntry)
       .flatMap(({ term, candidate }) => [term, candidate])

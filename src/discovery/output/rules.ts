@@ -5,6 +5,7 @@ import type { Rule } from '../../formats/solr.js';
 import { ruledPairs } from '../labels.js';
 import type { Relation } from '../pairs.js';
 import { pairKey } from '../pairs.js';
+import type { SectionName } from '../section-names.js';
 import type { SectionedRule, SectionInput } from './sections.js';
 import { sectionFinder, sortedRules } from './sections.js';
 import { groupIntoSets, keysOf, type SetInput } from './sets.js';
@@ -78,7 +79,9 @@ export function makeRules(input: RuleInput, threshold: number): SectionedRule[] 
   const sectionOf = sectionFinder(input);
   const userRules = withoutPairs(input.userRules, keysOf(input.rejected));
   // Where the user has said what becomes of a name, no other one-way rule does.
-  const isRuled = new Set(userRules.flatMap(({ from }) => from));
+  const ruled = keysOf(ruledPairs({ oneWay: input.userRules }));
+  const isEdited = ({ from, to }: OneWayLink): boolean => ruled.has(pairKey(from, to));
+  const isRuled = new Set([...userRules, ...(input.directed ?? []).filter(isEdited)].flatMap(({ from }) => from));
   const sets = makeSets(input, threshold);
   const [accepted, refused] = [keysOf(input.accepted), keysOf([...input.rejected, ...input.apart])];
   const links = input.oneWay.filter(
@@ -89,7 +92,11 @@ export function makeRules(input: RuleInput, threshold: number): SectionedRule[] 
   const oneWay = [...groupBy([...links, ...(input.directed ?? [])], ({ from }) => from)].map(([from, all]) => ({
     from: [from],
     to: [...(all.some(({ keeps }) => keeps) ? [from] : []), ...all.map(({ to }) => to)],
-    section: all[0].relation ? sectionOf([from, all[0].to], all[0].relation) : ('logs' as const),
+    section: (all.some(isEdited)
+      ? 'own'
+      : all[0].relation
+        ? sectionOf([from, all[0].to], all[0].relation)
+        : 'logs') as SectionName,
   }));
   const knownSetsOf = new Map<number, number[][]>();
   for (const set of input.known) for (const term of set) append(knownSetsOf, term, set);

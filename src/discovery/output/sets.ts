@@ -81,10 +81,17 @@ export function groupIntoSets(
     groups.delete(y);
   };
 
+  // A rejection within a known set breaks it into parts, which keep the set's other pairs.
   for (const set of known) {
-    const members: number[] = [];
-    for (const term of set) if (!members.some((other) => refused.has(pairKey(term, other)))) members.push(term);
-    open(members, true);
+    const placed = new Set<number>();
+    for (const first of set) {
+      if (placed.has(first)) continue;
+      const members = [first];
+      for (const term of set)
+        if (term !== first && !members.some((other) => refused.has(pairKey(term, other)))) members.push(term);
+      for (const term of members) placed.add(term);
+      open(members, true);
+    }
   }
 
   const strength = (x: Group, y: Group): number => {
@@ -104,7 +111,7 @@ export function groupIntoSets(
   };
 
   const strong = links.filter((link) => link[2] >= threshold).sort((x, y) => y[2] - x[2]);
-  for (const [a, b] of [...accepted, ...strong]) if (strength(find(a), find(b)) >= threshold) merge(find(a), find(b));
+  for (const [a, b] of [...strong, ...accepted]) if (strength(find(a), find(b)) >= threshold) merge(find(a), find(b));
   const sets = [...groups].filter(({ members }) => members.length > 1);
   const ofKnown = new Set(sets.flatMap((group) => (group.known ? [group.members] : [])));
   return withAcceptedPairs(

@@ -23,7 +23,7 @@ import { useKeys } from './keys.js';
 import { PairList } from './pair-list.js';
 import { RuleList } from './rule-list.js';
 import { Session } from './session.js';
-import { BrowserStore, ServedStore } from './store.js';
+import { BrowserStore, NAMELESS, ServedStore } from './store.js';
 
 const VIEWS = ['Pairs', 'Rules', 'History', 'Help'] as const;
 
@@ -60,6 +60,16 @@ function Files({ session, propose }: { session: Session; propose(proposal: Propo
   const fileOf = store.data.input.unsorted ? plainFile : sectionedFile;
   return (
     <>
+      {store instanceof BrowserStore && (
+        <input
+          size={9}
+          placeholder="Your name"
+          aria-label="Your name, for the record"
+          maxLength={100}
+          defaultValue={store.by === NAMELESS ? '' : store.by}
+          onChange={({ currentTarget }) => store.rename(currentTarget.value)}
+        />
+      )}
       <button type="button" id="solr" onClick={() => download('synonyms.txt', fileOf(session.refresh().rules))}>
         Download Solr file
       </button>

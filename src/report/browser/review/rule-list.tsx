@@ -14,6 +14,8 @@ import { searched } from './search.js';
 import type { Session } from './session.js';
 
 const PAGE = 100;
+/** An edit of more pairs is obeyed, and is not taken as a verdict on each of them. */
+const MOST_READ = 3;
 
 type Edit = (title: string, answers: Answer[]) => void;
 
@@ -98,7 +100,9 @@ export function RuleList({
   const { rules } = session.state;
   const [[section, limit], setShown] = useState<[string, number]>(['', PAGE]);
   const [opened, setOpened] = useState('');
-  const [marked, setMarked] = useState<SectionedRule[]>([]);
+  const [ticked, setMarked] = useState<SectionedRule[]>([]);
+  const lines = useMemo(() => new Set(rules.map(solrLine)), [rules]);
+  const marked = ticked.filter((rule) => lines.has(solrLine(rule)));
   const found = useMemo(
     () =>
       searched(
@@ -108,14 +112,15 @@ export function RuleList({
       ),
     [rules, section, query],
   );
-  const edit: Edit = (title, answers) => propose({ title, entries: session.entriesFor(answers) });
+  const edit: Edit = (title, answers) =>
+    propose({ title, entries: session.entriesFor(answers, answers.length > MOST_READ || undefined) });
   const merge = (): void => {
     edit(`Merge ${counted(marked.length, 'rule')} into one set?`, asOneSet(marked.flatMap(namesOf)));
     setMarked([]);
   };
   const move = (step: number) => (): void => {
-    const lines = [...document.querySelectorAll<HTMLElement>('.rule .line')];
-    lines[Math.max(0, lines.indexOf(document.activeElement as HTMLElement) + step)]?.focus();
+    const buttons = [...document.querySelectorAll<HTMLElement>('.rule .line')];
+    buttons[Math.max(0, buttons.indexOf(document.activeElement as HTMLElement) + step)]?.focus();
   };
   useKeys({ j: move(1), k: move(-1), u: () => session.undoLast() });
   return (

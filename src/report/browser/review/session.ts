@@ -4,6 +4,7 @@ import {
   type Answer,
   type Decision,
   isPairEntry,
+  newAmong,
   newStamp,
   type PairEntry,
   type Stamp,
@@ -26,6 +27,9 @@ export class Session {
   private lastCost = 0;
   private lastTime = '';
   private timer = 0;
+  private added?: { entries: Decision[]; recent: Decision[] };
+  /** The actions of this tab. */
+  private readonly own = new Set<string>();
 
   constructor(readonly store: Store) {
     this.refresh();
@@ -38,7 +42,7 @@ export class Session {
   }
 
   get isStale(): boolean {
-    return this.state?.base.data !== this.store.data || this.state.log.length !== this.store.entries.length;
+    return this.state?.base.data !== this.store.data || this.state.log !== this.store.entries;
   }
 
   /** The state after every decision so far. */
@@ -55,7 +59,10 @@ export class Session {
 
   /** The entries that `state` does not have yet. */
   private get recent(): Decision[] {
-    return this.store.entries.slice(this.state.log.length);
+    if (!this.isStale) return [];
+    const { entries } = this.store;
+    if (this.added?.entries !== entries) this.added = { entries, recent: newAmong(this.state.log, entries) };
+    return this.added.recent;
   }
 
   /** A person's last answer on the pair. */
@@ -72,6 +79,7 @@ export class Session {
   /** Its time is after that of this page's last action, also within one millisecond. */
   private stamp(): Stamp {
     const stamp = newStamp(this.store.by);
+    this.own.add(stamp.action);
     this.lastTime = stamp.time > this.lastTime ? stamp.time : new Date(Date.parse(this.lastTime) + 1).toISOString();
     return { ...stamp, time: this.lastTime };
   }
@@ -99,11 +107,11 @@ export class Session {
     this.refresh();
   }
 
-  /** Undoes this user's last action that still stands, and gives its entries. */
+  /** Undoes this tab's last action that still stands, and gives its entries. Older ones are undone under History. */
   undoLast(): Decision[] {
     const { actions, undone } = this.refresh().decided.standing;
     const last = [...actions.values()].findLast(
-      ([entry]) => entry.by === this.store.by && !('undo' in entry) && !undone.has(entry.action),
+      ([entry]) => this.own.has(entry.action) && !('undo' in entry) && !undone.has(entry.action),
     );
     if (last) this.toggle(last[0].action);
     return last ?? [];

@@ -1,15 +1,17 @@
 // Where the page keeps its decisions: on the disk through `synonymnet review`, or in the browser when it is opened as a file.
 
 import { messageOf } from '../../../base/errors.js';
-import { type Decision, fromVersion1, isDecision, united } from '../../../formats/decisions.js';
+import { type Decision, fromVersion1, isDecision, newAmong, united } from '../../../formats/decisions.js';
 import type { ReviewData } from '../../../review/data.js';
 import type { Versions } from '../../../review/server.js';
 import { ask } from '../request.js';
 
 const POLL_MS = 1500;
+const NAME_KEY = 'synonymnet-reviewer';
+export const NAMELESS = 'review.html';
 
 export abstract class Store {
-  /** It only grows. Those in `unsaved` are in it too. */
+  /** A change replaces the array. Those in `unsaved` are in it too. */
   entries: Decision[];
   unsaved: Decision[] = [];
   problem = '';
@@ -17,7 +19,7 @@ export abstract class Store {
 
   constructor(
     public data: ReviewData,
-    readonly by: string,
+    public by: string,
     /** Where a saved decision is, in words. */
     readonly place: string,
   ) {
@@ -55,12 +57,12 @@ export class ServedStore extends Store {
   private async synchronise(): Promise<void> {
     if (this.isBusy) return;
     this.isBusy = true;
-    const before = [this.entries.length, this.problem, this.data];
+    const before = [this.entries, this.problem, this.data];
     try {
       if (this.unsaved.length === 0) await this.fetchChanges();
       while (this.unsaved.length > 0) {
         const sent = this.unsaved;
-        await ask('decisions', sent);
+        await ask(`decisions?id=${this.data.id}`, sent);
         this.unsaved = this.unsaved.slice(sent.length);
         this.onChange();
       }
@@ -69,16 +71,21 @@ export class ServedStore extends Store {
       this.problem = `${messageOf(error)} ${this.unsaved.length > 0 ? 'Your last decisions are not saved. Keep this tab open and start' : 'Start'} "synonymnet review" again.`;
     }
     this.isBusy = false;
-    if ([this.entries.length, this.problem, this.data].some((value, at) => value !== before[at])) this.onChange();
+    if ([this.entries, this.problem, this.data].some((value, at) => value !== before[at])) this.onChange();
   }
 
   private async fetchChanges(): Promise<void> {
     const { versions, decisions } = await ask<{ versions: Versions; decisions?: Decision[] }>(
       `decisions?version=${this.versions.log}`,
     );
-    if (versions.results !== this.versions.results) this.data = (await ask<{ data: ReviewData }>('data')).data;
-    if (decisions) this.entries = united(this.entries, decisions);
-    this.versions = versions;
+    const data =
+      versions.results === this.versions.results ? undefined : (await ask<{ data: ReviewData }>('data')).data;
+    // What was decided meanwhile belongs to the data that the page had.
+    if (data && this.unsaved.length > 0) return;
+    // The disk has the last word, also where decisions have been taken out of the file.
+    const entries = united(data?.decisions ?? decisions ?? this.entries, this.unsaved);
+    if (entries.length !== this.entries.length || newAmong(this.entries, entries).length > 0) this.entries = entries;
+    [this.data, this.versions] = [data ?? this.data, versions];
   }
 }
 
@@ -86,13 +93,20 @@ export class BrowserStore extends Store {
   private readonly prefix: string;
 
   constructor(data: ReviewData) {
-    super(data, 'review.html', 'in this browser');
+    super(data, NAMELESS, 'in this browser');
     this.prefix = `synonymnet-review-${data.id}`;
     this.load();
+    this.attempt(() => this.rename(localStorage.getItem(NAME_KEY) ?? ''));
     addEventListener('storage', () => {
       this.load();
       this.onChange();
     });
+  }
+
+  /** A file cannot know who has opened it. */
+  rename(name: string): void {
+    this.by = name.trim() || NAMELESS;
+    this.attempt(() => localStorage.setItem(NAME_KEY, name.trim()));
   }
 
   private attempt(work: () => void): boolean {
