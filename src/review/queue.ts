@@ -1,8 +1,7 @@
 // The order of the questions. A question is worth the probability that its answer changes the file, times the value of the
 // pair. That probability starts as the score, and a logistic regression fits it to the answers as they come.
 
-import { append, mean, sum } from '../base/collections.js';
-import { FIELD_KEYNESS } from '../discovery/output/sections.js';
+import { append, sum } from '../base/collections.js';
 import { LEAST_LINK, pairKey, RELATIONS } from '../discovery/pairs.js';
 import { verdictIn } from '../discovery/standing.js';
 import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../learn/logistic.js';
@@ -11,15 +10,20 @@ import { sampleOf } from './precision.js';
 import { keyOfRow, type ReviewState } from './state.js';
 
 /** A wrong rule does this many times the harm of a missing one. */
-const COST_OF_WRONG = 2.5;
-const VALUE_OF_GENERAL_WORDS = 0.6;
+const COST_OF_WRONG = 1.5;
+const VALUE_OF_GENERAL_WORDS = 0.2;
+/** More mentions of the rarer name add no value. */
+const COMMON = 50;
+/** A search engine's stemmer and fuzzy matching already bring names that are spelled alike together, so adding them is worth less. */
+const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
 /** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
 const FITTING = { rounds: 40, rate: 0.08, l2: 4, mostAnswers: 3000 };
 
-function isGeneral({ a, b, relation }: ReviewRow, { base }: ReviewState): boolean {
+/** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
+function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): number {
   const { keyness } = base.data.input;
-  return relation === 'synonym' && (keyness[a] + keyness[b]) / 2 <= FIELD_KEYNESS;
+  return (relation === 'synonym' && sigmoid(1.5 * (1 - (keyness[a] + keyness[b]) / 2))) || 0;
 }
 
 /** Each pair's probability, given the answers to the others. */
@@ -49,7 +53,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
       1,
       (2 * sum(surprise)) / (surprise.length + 1),
       Math.sign(sum(paths)),
-      Number(isGeneral(row, state)),
+      generality(row, state),
       Math.log1p(Math.min(...row.mentions)) / 2 - 1,
       ...RELATIONS.map((relation) => Number(row.relation === relation)),
       ...state.base.data.signalNames.map((_, at) => row.signals[at] ?? 0),
@@ -77,11 +81,13 @@ export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   };
   const sample = model ? [] : sampleOf(state);
   const [isSampled, probabilityOf] = [new Set(sample), learnedProbability(state)];
+  const spelling = state.base.data.signalNames.indexOf('spelling');
   const worthOf = (row: ReviewRow): number => {
     const probability = probabilityOf(row);
     const value =
-      Math.sqrt(1 + mean(row.mentions.map(Math.log1p))) * (isGeneral(row, state) ? VALUE_OF_GENERAL_WORDS : 1);
-    return value * (state.newPairs.has(keyOfRow(row)) ? COST_OF_WRONG * (1 - probability) : probability);
+      Math.log(2 + Math.min(COMMON, ...row.mentions)) * (1 - (1 - VALUE_OF_GENERAL_WORDS) * generality(row, state));
+    if (state.newPairs.has(keyOfRow(row))) return value * COST_OF_WRONG * (1 - probability);
+    return value * probability * (1 - DISCOUNT_FOR_LIKE_SPELLING * (row.signals[spelling] ?? 0));
   };
   const ranked = state
     .allRows()

@@ -12,7 +12,7 @@ export interface SectionedRule extends Rule {
 }
 
 /** A set is of the field if the mean keyness of its names is above this. */
-export const FIELD_KEYNESS = 1.5;
+const FIELD_KEYNESS = 1.5;
 
 export interface SectionInput {
   /** [term, term, probability, index into `RELATIONS`] */
