@@ -6,6 +6,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { TermList } from '../../src/corpus/term-list.js';
 import { keynessOf } from '../../src/discovery/features/keyness.js';
+import { makeSets } from '../../src/discovery/output/rules.js';
 import { sectionFinder } from '../../src/discovery/output/sections.js';
 import { TermEntries } from '../../src/discovery/term-entries.js';
 import { isMangled } from '../../src/formats/solr.js';
@@ -180,6 +181,28 @@ test('words that are no commoner here than in general English are general', () =
   });
   const sectionOf = sectionFinder({ links: [], keyness: range(4).map(keynessOf(evidence, ofTerm)) });
   expect([sectionOf([0, 1]), sectionOf([2, 3])]).toEqual(['general', 'field']);
+});
+
+test('everyday words need a higher score than those of the field', () => {
+  const nothing = {
+    known: [],
+    accepted: [],
+    rejected: [],
+    contrasts: [],
+    apart: [],
+    oneWay: [],
+    userRules: [],
+    counts: [],
+  };
+  const links = [
+    [0, 1, 0.8, 0],
+    [2, 3, 0.85, 0],
+    [4, 5, 0.65, 0],
+  ];
+  expect(makeSets({ ...nothing, links, keyness: [0, 0, 0, 0, 3, 3], support: 0.15 }, 0.6).sort()).toEqual([
+    [2, 3],
+    [4, 5],
+  ]);
 });
 
 test('other parts of speech, look-alikes and longer compounds stay out, even in the same contexts', async () => {

@@ -4,7 +4,7 @@ import { append, groupBy } from '../../base/collections.js';
 import type { Rule } from '../../formats/solr.js';
 import { ruledPairs } from '../labels.js';
 import type { Relation } from '../pairs.js';
-import { pairKey } from '../pairs.js';
+import { pairKey, RELATIONS } from '../pairs.js';
 import type { SectionName } from '../section-names.js';
 import type { SectionedRule, SectionInput } from './sections.js';
 import { sectionFinder, sortedRules } from './sections.js';
@@ -38,8 +38,35 @@ export interface RuleInput extends SetInput, SectionInput {
   unsorted?: boolean;
 }
 
+/**
+ * Synonyms in everyday English, such as "huge" and "enormous", are many, and add little to a search in a field. A pair whose
+ * mean keyness is this low therefore counts with smaller odds.
+ */
+const EVERYDAY = { keyness: 0.5, odds: 0.3 };
+
+export const isEveryday = ({ keyness }: SectionInput, a: number, b: number, relation: Relation): boolean =>
+  relation === 'synonym' && (keyness[a] + keyness[b]) / 2 <= EVERYDAY.keyness;
+
+const withOdds = (probability: number, factor: number): number =>
+  (factor * probability) / (factor * probability + 1 - probability);
+
+/** The score that such a pair needs. */
+export const everydayThreshold = (threshold: number): number => withOdds(threshold, 1 / EVERYDAY.odds);
+
+const weighed = new WeakMap<number[][], number[][]>();
+
+function weighedLinks(input: RuleInput): number[][] {
+  const weigh = (link: number[]): number[] =>
+    link[2] < 1 && isEveryday(input, link[0], link[1], RELATIONS[link[3]])
+      ? link.with(2, withOdds(link[2], EVERYDAY.odds))
+      : link;
+  if (!weighed.has(input.links)) weighed.set(input.links, input.links.map(weigh));
+  return weighed.get(input.links) as number[][];
+}
+
 /** Each with its most frequent name first. */
-export function makeSets(input: RuleInput, threshold: number): number[][] {
+export function makeSets(given: RuleInput, threshold: number): number[][] {
+  const input = { ...given, links: weighedLinks(given) };
   const { counts, oneWay, apart, known } = input;
   const directed = keysOf([...oneWay.map(({ from, to }) => [from, to]), ...ruledPairs({ oneWay: input.userRules })]);
   const blocked = keysOf([...apart, ...input.rejected]);

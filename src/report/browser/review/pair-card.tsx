@@ -2,6 +2,7 @@
 
 import type { JSX } from 'preact';
 import type { Quote } from '../../../corpus/contexts.js';
+import { everydayThreshold, isEveryday } from '../../../discovery/output/rules.js';
 import { isConflict } from '../../../discovery/standing.js';
 import type { Verdict } from '../../../formats/decisions.js';
 import { solrLine } from '../../../formats/solr.js';
@@ -25,6 +26,9 @@ function whyNotInFile(row: ReviewRow, state: ReviewState, verdict?: Verdict): st
   if (verdict && verdict !== 'unsure') return `it was answered "${verdict}"`;
   if (row.barred) return BARRED[row.barred];
   if (state.scoreOf(row) < state.threshold) return `its score is below the threshold of ${state.threshold.toFixed(2)}`;
+  const needed = everydayThreshold(state.threshold);
+  if (isEveryday(state.decided.input, row.a, row.b, row.relation) && state.scoreOf(row) < needed)
+    return `everyday English words need a score of ${needed.toFixed(2)}`;
   return state.decided.input.overlapping
     ? 'your own rules already say where these names belong'
     : 'each name is in another set';
