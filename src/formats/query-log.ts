@@ -132,7 +132,9 @@ function chooseLogColumns(all: TableRow[], path: string, { query_column, count_c
   const isHeader = ({ cells }: TableRow, at: number): boolean =>
     cells.some(isNamed) ||
     (at === 0 && isParquet(path)) ||
+    // A title may stand above the header, but a row with a count may not.
     ((at === 0 || cells.length > 1) &&
+      !all.slice(0, at).some((row) => row.cells.length > 1 && row.cells.some((cell) => COUNT.test(cell))) &&
       !cells.some((cell) => COUNT.test(cell)) &&
       (cells.some((cell) => isQueryHeading(cell, cells)) ||
         (cells.length > 1 &&

@@ -108,8 +108,8 @@ test("the user's one-way rules keep their direction in every form that has one",
     'iphone => phone',
   ]);
   expect((await exportSynonyms(out, { format: 'mapping' })).match(/.*phone.*/g)).toEqual([
-    'iphone=>phone',
     'galaxy=>phone',
+    'iphone=>phone',
   ]);
   expect(Object.keys(JSON.parse(await exportSynonyms(out, { format: 'syn' })))).not.toContain('phone');
 });

@@ -1,6 +1,6 @@
 // Kinds of pairs that look like synonyms to every model and seldom are. They stay candidates, below the usual threshold.
 
-import { differAsSpellings } from '../../text/difference.js';
+import { commonPrefix, differAsSpellings } from '../../text/difference.js';
 import { RELATED } from '../../text/lexicon.js';
 import type { NamePair } from '../features/names.js';
 import { Definitions } from '../features/signals/definitions.js';
@@ -11,6 +11,14 @@ import { TermEntries } from '../term-entries.js';
 
 /** A word with this many mentions, and this share of the other's, is no typo. */
 const ESTABLISHED = { count: 5, share: 0.1 };
+
+/** The places where spellings have a vowel or leave it out: "colour", "anaemia", "judgement", "aluminium". */
+const OPTIONAL_VOWEL = /^(ou.|.[ao]e|.e([^aiou]|[ai])|.i.|(.)\3.)/;
+
+function hasOddVowel(short: string, long: string): boolean {
+  const at = commonPrefix(short, long);
+  return long.length > short.length && /[aeiou]/.test(long[at]) && !OPTIONAL_VOWEL.test(` ${long} `.slice(at, at + 3));
+}
 
 /** Whether the pair is a look-alike, such as "crumble" and "crumple", or a name and a longer one that starts with it. */
 export function vetoOf(sources: RerankingInputs): (a: number, b: number) => boolean {
@@ -26,7 +34,7 @@ export function vetoOf(sources: RerankingInputs): (a: number, b: number) => bool
     b.words.length === 1 &&
     a.letters.length > 4 &&
     !b.letters.startsWith(a.letters) &&
-    !differAsSpellings(a.letters, b.letters);
+    (!differAsSpellings(a.letters, b.letters) || hasOddVowel(a.letters, b.letters));
   return (a, b) => {
     const pair = names.compare(names.all[a], names.all[b]);
     if (pair.sameLetters || defined.has(pairKey(a, b))) return false;

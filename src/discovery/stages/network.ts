@@ -2,7 +2,7 @@
 // positive pair. It never sees the known sets, so the rankers can be fitted on all of them without leakage.
 
 import type { Backend } from '../../backend/backend.js';
-import { append, range, sum } from '../../base/collections.js';
+import { append, groupBy, range, sum } from '../../base/collections.js';
 import { addScaled, centreInPlace, type Matrix, rowOf } from '../../base/matrix.js';
 import { Random } from '../../base/random.js';
 import type { Task } from '../../base/task.js';
@@ -14,8 +14,8 @@ import { initialWeights, Network } from '../../model/network.js';
 import { loadModel, MODEL_FILE, restoreNetwork, saveModel, toMatrix, toStored } from '../../store/saved-model.js';
 import type { Keyed } from '../../store/stages.js';
 import { abbreviationFit } from '../../text/abbreviations.js';
-import { plainToken } from '../../text/entity.js';
-import { nameWords } from '../../text/tokenizer.js';
+import { plainToken, spokenName } from '../../text/entity.js';
+import { nameKey, nameWords } from '../../text/tokenizer.js';
 import { encodeAll } from '../../training/encode.js';
 import { trainBriefly } from '../../training/steps.js';
 import type { StepSettings } from '../../training/trainer.js';
@@ -79,8 +79,14 @@ async function adoptNetwork(
   const { settings, weights, vocabulary } = await loadModel(from);
   const { width } = vocabulary.vectors;
   const added = new Map<string, Float32Array>([[SEES_TERMS, new Float32Array(width)]]);
+  // A dataset's entities are words with an id, which the text's terms do not have.
+  const entities = groupBy(vocabulary.lexicon.words, (word) => nameKey(spokenName(word)));
   for (const [term, token] of terms.tokens().entries()) {
-    const parts = nameWords(terms.names[term]).flatMap((word) => vocabulary.vector(plainToken(word)) ?? []);
+    const wordsFor = (name: string): string[] | undefined => entities.get(nameKey(name));
+    const words =
+      wordsFor(terms.names[term]) ??
+      nameWords(terms.names[term]).map((word) => wordsFor(word)?.[0] ?? plainToken(word));
+    const parts = words.flatMap((word) => vocabulary.vector(word) ?? []);
     if (vocabulary.vector(token) || parts.length === 0) continue;
     added.set(token, new Float32Array(width));
     for (const part of parts) addScaled(added.get(token) as Float32Array, part, 1 / parts.length);
