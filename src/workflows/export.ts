@@ -103,7 +103,7 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
     return '';
   }
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
-    task.onNotice?.(`${folder} has no comparison with general English, so all its synonyms count as the field's`);
+    task.onNotice?.(`${folder} has no comparison with the general language, so all its synonyms count as the field's`);
   const rules = rulesOf(results, await readLog(folder, task), threshold, given.forms === undefined ? undefined : forms);
   const text = formatRules(
     rules.filter(({ section }) => sections.includes(section)),

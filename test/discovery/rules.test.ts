@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { TermList } from '../../src/corpus/term-list.js';
-import { keynessOf } from '../../src/discovery/features/keyness.js';
+import { keynessByThesaurus, keynessOf } from '../../src/discovery/features/keyness.js';
 import { makeSets } from '../../src/discovery/output/rules.js';
 import { sectionFinder } from '../../src/discovery/output/sections.js';
 import { TermEntries } from '../../src/discovery/term-entries.js';
 import { isMangled } from '../../src/formats/solr.js';
 import { discover, exportSynonyms, openRun } from '../../src/index.js';
+import { Lexicon } from '../../src/text/lexicon.js';
 import { wordNet } from '../../src/text/wordnet.js';
 import { sentence, sets } from '../support/discovery.js';
 import { listening, newFile, newFolder, read } from '../support/files.js';
@@ -181,6 +182,19 @@ test('words that are no commoner here than in general English are general', () =
   });
   const sectionOf = sectionFinder({ links: [], keyness: range(4).map(keynessOf(evidence, ofTerm)) });
   expect([sectionOf([0, 1]), sectionOf([2, 3])]).toEqual(['general', 'field']);
+});
+
+test('in another language, only a thesaurus that has the common words tells which are general', () => {
+  const terms = new TermList(range(300).map((n) => `w${n}`));
+  const keynessWith = (listed) =>
+    keynessByThesaurus(
+      { counts: range(300).reverse() },
+      new TermEntries({ terms, lexicon: Lexicon.ofSets([listed]) }).ofTerm,
+    );
+  expect([[0, 299].map(keynessWith(terms.names.slice(0, 150))), keynessWith(terms.names.slice(150))]).toEqual([
+    [0, 4],
+    undefined,
+  ]);
 });
 
 test('everyday words need a higher score than those of the field', () => {

@@ -45,7 +45,9 @@ export async function hyphenatedNames(words: Words, task: Task): Promise<number[
       while (sentence[end] & HYPHENATED) end++;
       if (end - start < 2 || end - start > LONGEST_NAMED) continue;
       const leads = sentence.subarray(start, end).map((token) => words.leadOf[token & ID_BITS]);
-      if (leads.some((id) => words.isContent(id) && words.text(id).length > 2)) increment(counts, leads.join(' '));
+      const areWords = leads.every((id) => /^[\p{L}\p{N}]/u.test(words.text(id)));
+      if (areWords && leads.some((id) => words.isContent(id) && words.text(id).length > 2))
+        increment(counts, leads.join(' '));
     }
   });
   return [...counts].flatMap(([key, count]) => (count >= LEAST_HYPHENATED ? [key.split(' ').map(Number)] : []));

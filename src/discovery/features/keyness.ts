@@ -1,7 +1,7 @@
 // Keyness tells a term of the field from general English: it is the log of how much commoner a name is in the text than in
 // general text. The general text is SemCor, whose counts come with WordNet.
 
-import { sum } from '../../base/collections.js';
+import { indices, sum } from '../../base/collections.js';
 import type { Entry } from '../../text/lexicon.js';
 import type { Evidence } from '../stages/evidence.js';
 
@@ -21,4 +21,21 @@ export function keynessOf(
     const general = sum(meanings.map(({ seen }) => seen)) + UNSEEN[meanings.length > 0 ? 'listed' : 'unlisted'];
     return Math.log(((counts[term] ?? 0) + 1) / tokens / (general / GENERAL_TOKENS));
   };
+}
+
+/** A thesaurus is one of the general language if it has this share of the text's commonest terms. */
+const GENERAL_THESAURUS = { commonest: 200, share: 0.5 };
+const KEYNESS_IF_UNLISTED = 4;
+
+/** Other languages have no counts. A name that a general thesaurus lists is taken as general, and any other as the field's. */
+export function keynessByThesaurus(
+  { counts }: Evidence,
+  entryOf: (term: number) => Entry,
+): ((term: number) => number) | undefined {
+  const isListed = (term: number): boolean => entryOf(term).meanings.length > 0;
+  const commonest = indices(counts.length)
+    .sort((a, b) => counts[b] - counts[a])
+    .subarray(0, GENERAL_THESAURUS.commonest);
+  if (commonest.filter(isListed).length < GENERAL_THESAURUS.share * GENERAL_THESAURUS.commonest) return undefined;
+  return (term) => (isListed(term) ? 0 : KEYNESS_IF_UNLISTED);
 }

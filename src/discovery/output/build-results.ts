@@ -4,13 +4,13 @@ import { concatenated, indicesWhere, range, rowsAt } from '../../base/collection
 import type { Quote } from '../../corpus/contexts.js';
 import { TermList } from '../../corpus/term-list.js';
 import { wordNet } from '../../text/wordnet.js';
-import { keynessOf } from '../features/keyness.js';
+import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
+import type { RerankingInputs } from '../features/signals/signal.js';
 import type { Knowledge } from '../labels.js';
 import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS, pairKey, RELATIONS } from '../pairs.js';
 import type { QueryRules } from '../queries/stage.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
-import type { Evidence } from '../stages/evidence.js';
 import { TermEntries } from '../term-entries.js';
 import { directionsOf } from './directions.js';
 import { type DirectedPairs, type Results, SERVED_STAGES } from './results.js';
@@ -40,10 +40,12 @@ function addQueryRules(
   };
 }
 
-/** For the sections, WordNet's counts serve whatever the lexicon is. */
-function keynessInEnglish(terms: TermList, evidence: Evidence): Float32Array {
-  const keyness = keynessOf(evidence, new TermEntries({ terms, lexicon: wordNet() }).ofTerm);
-  return Float32Array.from(terms.names, (_, term) => keyness(term));
+/** In English, WordNet's counts serve whatever the lexicon is. */
+function keynessOfAll(terms: TermList, { evidence, language, lexicon }: RerankingInputs): Float32Array {
+  const isEnglish = language.code === 'eng';
+  const { ofTerm } = new TermEntries({ terms, lexicon: isEnglish ? wordNet() : lexicon });
+  const keyness = (isEnglish ? keynessOf : keynessByThesaurus)(evidence, ofTerm);
+  return Float32Array.from(keyness ? terms.names : [], (_, term) => keyness?.(term) as number);
 }
 
 /** Gives each scored pair its rule's direction, and adds the query log's rules. */
@@ -81,7 +83,7 @@ export function buildResults(
   return {
     terms: terms.names,
     counts: Int32Array.from(terms.names, (_, term) => evidence.counts[term] ?? 0),
-    keyness: inputs.language.code === 'eng' ? keynessInEnglish(terms, evidence) : new Float32Array(0),
+    keyness: keynessOfAll(terms, inputs),
     a: joined('a'),
     b: joined('b'),
     scores: joined('scores'),

@@ -28,7 +28,7 @@ export interface DirectedPairs extends ScoredPairs {
 export interface Results extends DirectedPairs {
   terms: string[];
   counts: Int32Array;
-  /** For each term, as `keynessOf` gives it. Empty unless the text is English. */
+  /** For each term, as `keynessOf` gives it. Empty where there is no general language to compare with. */
   keyness: Float32Array;
   about: {
     signalNames: string[];

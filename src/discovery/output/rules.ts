@@ -39,7 +39,7 @@ export interface RuleInput extends SetInput, SectionInput {
 }
 
 /**
- * Synonyms in everyday English, such as "huge" and "enormous", are many, and add little to a search in a field. A pair whose
+ * Synonyms in everyday language, such as "huge" and "enormous", are many, and add little to a search in a field. A pair whose
  * mean keyness is this low therefore counts with smaller odds.
  */
 const EVERYDAY = { keyness: 0.5, odds: 0.3 };

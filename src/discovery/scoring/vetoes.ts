@@ -37,6 +37,13 @@ export function vetoOf(sources: RerankingInputs): (a: number, b: number) => bool
     (!differAsSpellings(a.letters, b.letters) || hasOddVowel(a.letters, b.letters));
   return (a, b) => {
     const pair = names.compare(names.all[a], names.all[b]);
+    // An accent that makes no difference in a word tells two single letters apart.
+    if (
+      pair.swapped &&
+      [...pair.onlyA, ...pair.onlyB].every((word) => /^\p{L}$/u.test(word)) &&
+      pair.onlyA.length === pair.onlyB.length
+    )
+      return true;
     if (pair.sameLetters || defined.has(pairKey(a, b))) return false;
     if (looksAlike(pair)) return isEstablished(a, b) && isEstablished(b, a);
     const isLonger = (pair.subset && !pair.sameHead) || compoundPart(pair, sources) > 0;

@@ -28,7 +28,7 @@ function whyNotInFile(row: ReviewRow, state: ReviewState, verdict?: Verdict): st
   if (state.scoreOf(row) < state.threshold) return `its score is below the threshold of ${state.threshold.toFixed(2)}`;
   const needed = everydayThreshold(state.threshold);
   if (isEveryday(state.decided.input, row.a, row.b, row.relation) && state.scoreOf(row) < needed)
-    return `everyday English words need a score of ${needed.toFixed(2)}`;
+    return `everyday words need a score of ${needed.toFixed(2)}`;
   return state.decided.input.overlapping
     ? 'your own rules already say where these names belong'
     : 'each name is in another set';
