@@ -40,7 +40,8 @@ export const COLUMNS = [
   'gramsBehind',
   // How many other sets have as much of the query. Where several do, what they share does not identify one.
   'rivals',
-  // How far its n-grams are ahead of the best other set's, which is the ratio test of nearest-neighbour matching.
+  // How far the best set's n-grams are ahead of the next set's: the ratio test of nearest-neighbour matching. It is the
+  // same for all candidates, so it weighs only against "none of them".
   'lead',
   'preferred',
   'bias',
@@ -189,8 +190,9 @@ export class NameIndex {
     }
     const first = pairs.findIndex(({ grams }) => grams === best.grams);
     const second = Math.max(0, ...pairs.map(({ grams }, at) => (setOf[names[at]] === setOf[names[first]] ? 0 : grams)));
-    if (first >= 0) rows[first * COLUMNS.length + COLUMN.lead] = (best.grams - second) / (1.1 - second);
+    const lead = (best.grams - second) / (1.1 - second);
     for (let start = 0; start < rows.length; start += COLUMNS.length) {
+      rows[start + COLUMN.lead] = lead;
       rows[start + COLUMN.meaningBehind] = best.meaning - rows[start + COLUMN.meaning];
       rows[start + COLUMN.gramsBehind] = best.grams - rows[start + COLUMN.grams];
     }

@@ -50,9 +50,8 @@ export async function readAnswers(path: string, options: Task & { encoding?: str
       blank++;
       continue;
     }
-    const verdict =
-      VERDICTS.find((one) => one === word.toLowerCase()) ??
-      OTHER_WORDS.find(([words]) => words.test(word.toLowerCase()))?.[1];
+    const said = word.toLowerCase().replace(/\.$/, '');
+    const verdict = VERDICTS.find((one) => one === said) ?? OTHER_WORDS.find(([words]) => words.test(said))?.[1];
     if (!verdict)
       throw new InputError(
         `${name}:${line} has the verdict ${quoted(word)}`,
