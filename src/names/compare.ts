@@ -8,6 +8,7 @@ import { commonPrefix, remainders, sameStem } from '../text/difference.js';
 /** Longer differences are not compared letter by letter. */
 const LONGEST_COMPARED = 60;
 export const MOST_TYPOS = 3;
+const TWO_SMALL_TYPOS = 1.5;
 
 /** The cost of the typos that turn one string into the other, by `typingDistance`. It is infinite past `most` edits. */
 export function typoCost(a: string, b: string, most = MOST_TYPOS): number {
@@ -49,7 +50,9 @@ function wordSimilarity(a: string, b: string): number {
   if (a.length < 4 || b.length < 4 || Math.abs(a.length - b.length) > 1) return 0;
   const [x, y] = remainders(a, b);
   const length = Math.max(x.length, y.length);
-  return length === 1 || (length === 2 && (a.length > 5 || y === x[1] + x[0])) ? 0.7 : 0;
+  if (length === 1 || (length === 2 && (a.length > 5 || y === x[1] + x[0]))) return 0.7;
+  // A long word may have two small typos far apart, as "hipoglicemia" has.
+  return a.length > 8 && a[0] === b[0] && typoCost(a, b, 2) <= TWO_SMALL_TYPOS ? 0.7 : 0;
 }
 
 /** How well a word of `a` stands for a run of words of `b`: joined, as in "bookshelf", or as their initials. */

@@ -68,6 +68,7 @@ test('the routes answer', async () => {
     '/similar',
     '/link',
     '/names',
+    '/sets',
     '/match',
   ]);
   expect((await call('/similar?term=ARF&k=1')).neighbours).toMatchObject([{ term: 'acute renal failure' }]);
