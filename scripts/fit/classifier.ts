@@ -1,12 +1,9 @@
 // Fits the pair classifier and the Hearst patterns. LightGBM grows the trees, in trees.py.
 
-import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { concatenated, indicesWhere, memoised, range, rowsAt } from '../../src/base/collections.js';
 import type { Matrix } from '../../src/base/matrix.js';
 import { rowOf } from '../../src/base/matrix.js';
-import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { Random } from '../../src/base/random.js';
 import type { TermList } from '../../src/corpus/term-list.js';
 import { runEncoderTests } from '../../src/discovery/features/encoder-tests.js';
@@ -32,6 +29,7 @@ import { Entry, Lexicon, RELATED } from '../../src/text/lexicon.js';
 import { wordNet } from '../../src/text/wordnet.js';
 import type { OpenCorpus } from './corpora.js';
 import { labelledPairs } from './corpora.js';
+import { growForests } from './forests.js';
 import type { LabelledCorpus, LabelledRow } from './patterns.js';
 import { fitDefaultPatterns } from './patterns.js';
 
@@ -155,19 +153,14 @@ function tablesOf(study: Study, studies: Study[]): { values: Float32Array; rows:
 /** The classifier's and the patterns' part of a weights file. */
 export function fitClassifier(studies: Study[], scratch: string): object {
   const tables = studies.flatMap((study) => tablesOf(study, studies));
-  writeFileSync(join(scratch, 'features.f32'), concatenated(tables.map(({ values }) => values)));
-  const rows = tables.flatMap((table) => table.rows);
-  writeFileSync(
-    join(scratch, 'rows.json'),
-    JSON.stringify({ columns: classifierTableColumns(), forests: classifierColumns(), rows }),
-  );
-  const forests = execFileSync(process.env.PYTHON ?? 'python3', [join(PACKAGE_ROOT, 'scripts/fit/trees.py'), scratch], {
-    encoding: 'utf8',
-    maxBuffer: 1 << 28,
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const rows = {
+    columns: classifierTableColumns(),
+    forests: classifierColumns(),
+    rows: tables.flatMap((table) => table.rows),
+  };
+  const forests = growForests(concatenated(tables.map(({ values }) => values)), rows, scratch);
   const cues = Object.fromEntries(
     [...fitDefaultPatterns(studies)].map(([part, weight]) => [part, Number(weight.toFixed(2))]),
   );
-  return { ...JSON.parse(forests), cues };
+  return { ...forests, cues };
 }

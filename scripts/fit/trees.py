@@ -1,4 +1,4 @@
-"""Grows the pair classifier's trees on the rows that classifier.ts has written, and prints them as JSON.
+"""Grows trees on the rows that forests.ts has written, and prints them as JSON.
 
 usage: trees.py DIR        (needs lightgbm and numpy)
 """
@@ -9,7 +9,9 @@ import sys
 import lightgbm
 import numpy
 
-TREES = {"judge": 500, "judgeByName": 200, "judgeWithEncoder": 500}
+TREES = {"judge": 500, "judgeByName": 200, "judgeWithEncoder": 500, "withClicks": 400, "withoutClicks": 300}
+# The query rules have fewer labels.
+SMALL = dict(num_leaves=10, min_data_in_leaf=10, min_sum_hessian_in_leaf=0.5, lambda_l2=2, learning_rate=0.04)
 SETTINGS = dict(objective="cross_entropy", learning_rate=0.035, num_leaves=20, min_data_in_leaf=30, min_sum_hessian_in_leaf=2,
                 lambda_l2=8, feature_fraction=0.3, max_bin=63, use_missing=False, deterministic=True, force_col_wise=True, seed=1, num_threads=1, verbose=-1)
 # Where more of a feature can only speak for a pair, or only against it, the trees are held to that. It carries to new corpora.
@@ -25,6 +27,11 @@ AGAINST = """lexicon.opposite lexicon.restOpposite lexicon.restSiblings lexicon.
     spelling.opposites spelling.otherNumber variants.typing""".split()
 
 
+FOR += """twins support fits likeInText likeInQueries same near defines fewTypos typosForLength sameLetters abbreviation sameStart meantIsTyped
+    rescued instead insteadBy ofBest explained explainedShare translation reverse coClicked coClickedShare reformulated netBetter better gain""".split()
+AGAINST += "bothBy siblings isPiece flooded worse neverInstead meantBound opens threeWords".split()
+
+
 def nested(node):
     if "leaf_value" in node:
         return round(node["leaf_value"], 4)
@@ -37,12 +44,14 @@ def directions_of(columns):
 
 def targets_of(given, table, labels):
     """A pair that is the same only in some uses is worth little. A short form is the exception, since it gets a one-way rule."""
+    if "abbreviation.fit" not in given["columns"]:
+        return labels
     abbreviates = table[:, given["columns"].index("abbreviation.fit")] >= 0.5
     return numpy.where((labels == 0.5) & ~abbreviates, 0.2, labels)
 
 
 def grow(table, columns, labels, weights, trees):
-    return lightgbm.train(SETTINGS | {"monotone_constraints": directions_of(columns)}, lightgbm.Dataset(table, labels, weight=weights), trees)
+    return lightgbm.train(SETTINGS | (SMALL if "typedBy" in columns else {}) | {"monotone_constraints": directions_of(columns)}, lightgbm.Dataset(table, labels, weight=weights), trees)
 
 
 def read_rows(folder):

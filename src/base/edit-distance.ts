@@ -37,3 +37,18 @@ export function typingDistance(a: string, b: string): number {
   }
   return rows[a.length][b.length];
 }
+
+/** Damerau-Levenshtein distance (optimal string alignment): a swap of two neighbours is one edit. */
+export function transpositionDistance(a: string, b: string): number {
+  let [older, above] = [[0], Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 0; i < a.length; i++) {
+    const row = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      const swapped =
+        i > 0 && j > 0 && a[i] === b[j - 1] && a[i - 1] === b[j] ? older[j - 1] + 1 : Number.POSITIVE_INFINITY;
+      row.push(Math.min(above[j] + Number(a[i] !== b[j]), above[j + 1] + 1, row[j] + 1, swapped));
+    }
+    [older, above] = [above, row];
+  }
+  return above[b.length];
+}

@@ -9,6 +9,8 @@ export interface Setting<Value = unknown> {
   /** The allowed values, in words. */
   expects: string;
   choices?: readonly (string | number)[];
+  /** The flag may be given several times, and its value is then a list. */
+  repeats?: boolean;
   /** Parses a value or its string form. Returns undefined if `given` is not allowed. */
   parse(given: unknown): Value | undefined;
 }
@@ -60,6 +62,16 @@ export function text<Default extends string | undefined>(
   >;
 }
 
+/** One name, or a list of them where the flag is repeated. */
+export function texts(help: string): Setting<string | string[] | undefined> {
+  const parse = (given: unknown): string | string[] | undefined => {
+    const all = [...new Set([given].flat())];
+    if (all.length === 0 || !all.every((one): one is string => typeof one === 'string' && one !== '')) return undefined;
+    return all.length === 1 ? all[0] : all;
+  };
+  return { kind: 'text', help, default: undefined, expects: 'a name', repeats: true, parse };
+}
+
 /** The first choice is the default. */
 export function choice<const Choice extends string | number>(
   choices: readonly Choice[],
@@ -100,7 +112,7 @@ export function checkSettings<S extends Schema>(schema: S, given: object, source
         nearest ? `Did you mean --${nearest}?` : 'See --help.',
       );
     }
-    checked[name] = typeof value === 'object' ? undefined : schema[name].parse(value);
+    checked[name] = typeof value === 'object' && !schema[name].repeats ? undefined : schema[name].parse(value);
     if (checked[name] === undefined) {
       throw new InputError(`${where}--${name} cannot be ${quoted(String(value))}`, `Give ${schema[name].expects}.`);
     }

@@ -10,14 +10,14 @@ const JSON_SETTING = { json: flag(false, 'Print the result as JSON and nothing e
 
 export const flagsOf = ({ settings }: Command): Schema => ({ ...settings, ...JSON_SETTING });
 
-/** Every value stays a string, so that `--run_name 007` keeps its zeros. If a flag is repeated, the last one wins. */
+/** Every value stays a string, so that `--run_name 007` keeps its zeros. */
 export function newParser(): Argv {
   return yargs()
     .parserConfiguration({
       'boolean-negation': false,
       'camel-case-expansion': false,
       'dot-notation': false,
-      'duplicate-arguments-array': false,
+      'duplicate-arguments-array': true,
       'nargs-eats-options': true,
       'parse-numbers': false,
       'parse-positional-numbers': false,
@@ -79,6 +79,10 @@ export function parseArguments(command: Command, args: string[]): { given: objec
       `${command.name} does not take ${operands[0]} on its own`,
       'Put a flag before it; see --help.',
     );
-  const { json, ...given } = checkSettings(schema, flags);
+  // Of a flag that is repeated and takes one value, the last wins, so that a script's own flags can be overridden.
+  const values = mapValues(flags, (value, name) =>
+    Array.isArray(value) && !schema[name]?.repeats ? value.at(-1) : value,
+  );
+  const { json, ...given } = checkSettings(schema, values);
   return { given, operands, json: json === true };
 }

@@ -1,3 +1,4 @@
+import { auditCommand } from './audit.js';
 import { checkCommand } from './check.js';
 import type { Command } from './command.js';
 import { countCommand } from './count.js';
@@ -26,7 +27,7 @@ export const COMMAND_GROUPS: Record<string, Command[]> = {
     embedCommand,
     sweepCommand,
   ],
-  'Make a synonym file from text': [discoverCommand, reviewCommand, similarCommand, exportCommand],
+  'Make a synonym file from text': [discoverCommand, reviewCommand, similarCommand, auditCommand, exportCommand],
   'Link names and mentions to a dictionary': [linkCommand, tagCommand, countCommand, serveCommand],
   'Set up this machine': [doctorCommand, setupCudaCommand],
 };

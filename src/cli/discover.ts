@@ -10,8 +10,11 @@ import { aligned } from './terminal.js';
 const WHAT_AN_ENCODER_ADDS =
   '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in up to twice the time; docs/discovery.md names one for other languages';
 
-function describe({ terms, known_sets, sets, one_way_rules, held_out }: DiscoveryMetrics, out: string): string {
-  const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}. Review them with "synonymnet review ${out}", or offline in ${join(out, 'review.html')}`;
+function describe(
+  { terms, known_sets, sets, one_way_rules, derived_rules, held_out }: DiscoveryMetrics,
+  out: string,
+): string {
+  const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}${derived_rules ? `, with ${derived_rules.toLocaleString('en')} more for measures, compounds and plurals` : ''}. Review them with "synonymnet review ${out}", or offline in ${join(out, 'review.html')}`;
   if (!held_out) return summary;
   const rows = Object.entries({ 'final score': held_out.mix, ...held_out.signals }).map(([name, ranking]) => [
     name,
@@ -28,6 +31,7 @@ export const discoverCommand = command({
   examples: [
     'synonymnet discover corpus/ --out found',
     'synonymnet discover titles.txt --queries queries.txt --out found',
+    'synonymnet discover products.csv --text_field title --text_field brand --id_field sku --clicks clicks.csv --out found',
     'synonymnet discover corpus/ --terms terms.txt --synonyms known.txt --decisions decisions.json --out found',
     'synonymnet discover --terms names.txt --encoder sentence-transformers/all-MiniLM-L6-v2 --out grouped',
   ],

@@ -4,16 +4,18 @@ import { command } from './command.js';
 
 export const exportCommand = command({
   name: 'export',
-  summary: 'Write the sets that discover found, or its term vectors',
+  summary: "Write the rules of a discover folder or of a rule file for a search engine, or the folder's term vectors",
   operands: 'DIR',
   settings: EXPORT_SETTINGS,
   examples: [
     'synonymnet export found --format elasticsearch --threshold 0.8',
+    'synonymnet export synonyms.txt --format meilisearch',
     'synonymnet export found --only own,field,abbreviations',
     'synonymnet export found --format word2vec --bits 8 --out terms.safetensors',
   ],
   async run({ given, operands, terminal }) {
-    if (operands.length !== 1) throw new InputError('export takes one folder', 'Give the --out folder of discover.');
+    if (operands.length !== 1)
+      throw new InputError('export takes one folder', 'Give the --out folder of discover, or a rule file.');
     const { exportSynonyms } = await import('../workflows/export.js');
     const text = await exportSynonyms(operands[0], { ...given, ...terminal.task });
     if (given.out) terminal.result({ out: given.out }, () => `wrote ${given.out}`);

@@ -2,15 +2,19 @@
 
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import type { Click } from '../formats/clicks.js';
+import { readClicks } from '../formats/clicks.js';
 import type { Decision } from '../formats/decisions.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
-import { readRules } from '../formats/lists/synonyms.js';
+import { readAnnotatedRules } from '../formats/lists/synonyms.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { readQueryLog } from '../formats/query-log.js';
-import type { Rule } from '../formats/solr.js';
+import type { AnnotatedRule, Rule } from '../formats/solr.js';
+import { SOLR_MARK } from '../formats/solr.js';
 import { readDecisions } from '../store/decision-log.js';
 import { nameKey } from '../text/tokenizer.js';
 import { chooseLexicon, type LexiconChoice } from './lexicon-choice.js';
+import { SECTIONS } from './section-names.js';
 import type { DiscoverSettings } from './settings.js';
 import { standingOf, verdictIn } from './standing.js';
 
@@ -18,7 +22,11 @@ export interface Lists {
   terms?: string[];
   lexicon: LexiconChoice;
   rules: Rule[];
+  /** The same rules, if any has a comment or a weight. */
+  annotated?: AnnotatedRule[];
   queries?: Map<string, number>;
+  clicks?: Click[];
+  protectedNames: string[];
   decisions: Decision[];
   /** The pairs among those that people have read. The scores are fitted to them. */
   accepted: string[][];
@@ -33,20 +41,32 @@ function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepte
   return { decisions, accepted: those(true), rejected: those(false) };
 }
 
+/** The comments that `discover` wrote itself are not the user's. */
+function withoutHeadings(rule: AnnotatedRule): AnnotatedRule {
+  const ours = [SOLR_MARK, ...Object.values(SECTIONS).map((heading) => `# ${heading}`)];
+  const comments = rule.comments?.filter((comment) => !ours.includes(comment));
+  return { ...rule, comments: comments?.length ? comments : undefined };
+}
+
 export async function readLists(settings: DiscoverSettings, task: Task): Promise<Lists> {
-  const { terms, synonyms, decisions, lexicon, queries, encoding } = settings;
+  const { terms, synonyms, decisions, lexicon, queries, clicks, protect, encoding } = settings;
   refuseIdleListFlags(settings);
   for (const flag of ['query_column', 'count_column'] as const)
     if (settings[flag] && !queries) throw new InputError(`--${flag} has no effect without --queries`, 'Leave it out.');
+  if (settings.id_field && !clicks) throw new InputError('--id_field has no effect without --clicks', 'Leave it out.');
   const [options, withColumns] = [
     { ...task, encoding },
     { ...settings, ...task },
   ];
+  const given = (synonyms ? await readAnnotatedRules(synonyms, withColumns) : []).map(withoutHeadings);
   return {
     terms: terms ? await readTerms(terms, withColumns) : undefined,
     lexicon: await chooseLexicon(lexicon, options),
-    rules: synonyms ? await readRules(synonyms, withColumns) : [],
+    rules: given.map(({ from, to }) => ({ from, to })),
+    annotated: given.some(({ comments, closing, weights }) => comments || closing || weights) ? given : undefined,
     queries: queries ? await readQueryLog(queries, withColumns) : undefined,
+    clicks: clicks ? await readClicks(clicks, options) : undefined,
+    protectedNames: protect ? await readTerms(protect, options) : [],
     ...decidedPairs(decisions ? await readDecisions(decisions, task) : []),
   };
 }

@@ -6,6 +6,8 @@ export const SECTIONS = {
   spellings: 'Spellings',
   general: 'General words',
   logs: 'Rules from logs',
+  measures: 'Measures and units',
+  plurals: 'Plurals',
 };
 export type SectionName = keyof typeof SECTIONS;
 export const SECTION_NAMES = Object.keys(SECTIONS) as SectionName[];

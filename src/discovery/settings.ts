@@ -3,7 +3,7 @@ import { choice, flag, integer, type SettingsOf, share, text, withDefaults } fro
 import { SHARD_SETTING } from '../base/shard.js';
 import { LINES_SETTING } from '../corpus/lines.js';
 import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
-import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
+import { CORPUS_SETTINGS, ID_FIELD_SETTING } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 import { SECTION_NAMES } from './section-names.js';
@@ -31,6 +31,12 @@ export const DISCOVER_SETTINGS = {
   ),
   queries: text(undefined, 'Query log, with or without counts; what people type and the text lacks gets one-way rules'),
   ...QUERY_LOG_SETTINGS,
+  clicks: text(
+    undefined,
+    'Click log: a table of query and clicked document, or UBI events; what people call things gets one-way rules',
+  ),
+  ...ID_FIELD_SETTING,
+  protect: text(undefined, 'List of names, such as brands, that no discovered rule may rewrite'),
   ...FORMS_SETTING,
   encoder: text(
     undefined,
@@ -62,11 +68,24 @@ export const DISCOVER_SETTINGS = {
 export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;
 
 /** The values of --format whose text is JSON already. */
-export const JSON_FORMATS = ['elasticsearch', 'syn'];
+export const JSON_FORMATS = ['elasticsearch', 'opensearch', 'typesense', 'meilisearch', 'algolia', 'syn'];
 
 export const EXPORT_SETTINGS = {
   format: choice(
-    ['solr', 'elasticsearch', 'mapping', 'syn', 'csv', 'word2vec'],
+    [
+      'solr',
+      'elasticsearch',
+      'opensearch',
+      'querqy',
+      'typesense',
+      'meilisearch',
+      'algolia',
+      'postgresql',
+      'mapping',
+      'syn',
+      'csv',
+      'word2vec',
+    ],
     'Form of the rules, or word2vec for the term vectors',
   ),
   threshold: share(

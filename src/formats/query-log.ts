@@ -14,11 +14,11 @@ import { withoutPasteMarks } from './pasted.js';
 import type { TableRow } from './table.js';
 import { type Line, readLines, type TextOptions } from './text.js';
 
-const COUNT = /^(\d+([,. '\u00a0]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
+export const COUNT = /^(\d+([,. '\u00a0]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
 /** "hits" and "result_count" are left out: they count the documents found, not how often a query was typed. */
 const COUNT_HEADING =
   /^((total|search|query|unique|event|num|nb|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|impressions|total|times|n)$/i;
-const QUERY_HEADING =
+export const QUERY_HEADING =
   /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
 /** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its heading "Label". */
 const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
@@ -32,7 +32,7 @@ export const QUERY_LOG_SETTINGS = {
 };
 type LogOptions = TextOptions & Partial<SettingsOf<typeof QUERY_LOG_SETTINGS>>;
 
-const countOf = (cell: string): number =>
+export const countOf = (cell: string): number =>
   Number(/e/i.test(cell) ? cell : cell.replace(/\.0{1,2}$/, '').replace(/\D/g, ''));
 
 /** `uniq -c` pads its counts. Without padding, they have to be on every line. */

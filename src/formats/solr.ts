@@ -25,17 +25,19 @@ export function solrRule(names: string[]): string {
 const PIECE = /\\(.)|(=>)|(,)|(\|\d*\.?\d+(?=\s|,|=>|$))|[^\\=,|]+|./gsu;
 
 /** `joint` separates the file name from the line number in error messages. */
-export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: Rule[]; remarks: string[] } {
-  const rules: Rule[] = [];
-  let weights = 0;
+export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: AnnotatedRule[]; remarks: string[] } {
+  const rules: AnnotatedRule[] = [];
+  let comments: string[] = [];
   for (const { text, number } of lines) {
+    if (text.trimStart().startsWith('#')) comments.push(text.trim());
     if (!text.trim() || text.trimStart().startsWith('#')) continue;
     const sides = [['']];
+    const weighted: [side: string[], at: number, weight: number][] = [];
     for (const [piece, escaped, arrow, comma, weight] of text.matchAll(PIECE)) {
       const side = sides[sides.length - 1];
       if (arrow) sides.push(['']);
       else if (comma) side.push('');
-      else if (weight) weights++;
+      else if (weight) weighted.push([side, side.length - 1, Number(weight.slice(1))]);
       else side[side.length - 1] += escaped ?? piece;
     }
     const [names, targets, extra] = sides.map((side) => side.map((name) => name.trim()).filter(Boolean));
@@ -45,15 +47,37 @@ export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: Ru
         'Write "a, b, c" or "a, b => c", with a backslash before a literal comma or "=>".',
       );
     }
-    rules.push(targets ? { from: names, to: targets } : { to: names });
+    const weights = weighted.map(([side, at, weight]): [string, number] => [side[at].trim(), weight]);
+    rules.push({
+      ...(targets ? { from: names, to: targets } : { to: names }),
+      ...(comments.length > 0 && { comments }),
+      ...(weights.length > 0 && { weights }),
+    });
+    comments = [];
   }
-  return { rules, remarks: weights > 0 ? [`left out the weights of ${weights} of its words, as in "couch|0.9"`] : [] };
+  if (comments.length > 0 && rules.length > 0) rules[rules.length - 1].closing = comments;
+  return { rules, remarks: [] };
 }
 
 /** Without `from`, all names of `to` stand for each other. With it, each of `from` is replaced by all of `to`. */
 export interface Rule<Name = string> {
   from?: Name[];
   to: Name[];
+}
+
+/** A rule with what its file says beside its names. */
+export interface AnnotatedRule extends Rule {
+  /** The comment lines above it, and those that end the file after it. */
+  comments?: string[];
+  closing?: string[];
+  /** As in "couch|0.9". */
+  weights?: [name: string, weight: number][];
+}
+
+export function annotatedLines({ from, to, comments = [], closing = [], weights }: AnnotatedRule): string[] {
+  const weightOf = new Map(weights);
+  const targets = to.map((name) => solrName(name) + (weightOf.has(name) ? `|${weightOf.get(name)}` : '')).join(', ');
+  return [...comments, from ? `${solrRule(from)} => ${targets}` : targets, ...closing];
 }
 
 export function solrLine({ from, to }: Rule): string {
@@ -120,4 +144,11 @@ export function isMangled(name: string): boolean {
     !/[\p{L}\p{Nd}\p{Emoji_Presentation}]/u.test(name) ||
     /[#%$€£*<>=@°~^±²³]|\+(?! )|(?<! )\+|(^| )[.-][\p{L}\p{N}]|\p{L}-( |$)/u.test(name)
   );
+}
+
+/** The rule without some names, or nothing if too few are left. */
+export function withoutNames<Given extends Rule>(rule: Given, leaves: (name: string) => boolean): Given[] {
+  const [from, to] = [rule.from, rule.to].map((names) => names?.filter((name) => !leaves(name)));
+  const saysSomething = to && (from ?? to).some((name) => to.some((other) => other !== name));
+  return saysSomething ? [{ ...rule, from, to }] : [];
 }

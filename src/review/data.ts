@@ -2,7 +2,7 @@
 
 import { indicesWhere, memoised } from '../base/collections.js';
 import type { Quote } from '../corpus/contexts.js';
-import { type Results, signalsOf } from '../discovery/output/results.js';
+import { type Results, signalsOf, type Withheld } from '../discovery/output/results.js';
 import { ruleInputOf } from '../discovery/output/rule-input.js';
 import type { RuleInput } from '../discovery/output/rules.js';
 import { BOTH_WAYS, LEAST_REVIEWED_SCORE, NO_RULE, pairKey, RELATIONS, type Relation } from '../discovery/pairs.js';
@@ -29,7 +29,7 @@ export interface ReviewRow {
   /** For a rule from the log, a query that has `a`. */
   query?: string;
   /** Why no score gives the pair a rule. */
-  barred?: 'form' | 'ambiguous' | 'signs';
+  barred?: 'form' | 'ambiguous' | 'signs' | Withheld;
 }
 
 export interface ReviewData {
@@ -76,7 +76,7 @@ export function rowMaker(
       barred: isForm
         ? 'form'
         : results.directions[pair] === NO_RULE
-          ? 'ambiguous'
+          ? (about.withheld?.[pairKey(a, b)] ?? 'ambiguous')
           : hasSigns(a) || hasSigns(b)
             ? 'signs'
             : undefined,

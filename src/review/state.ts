@@ -53,7 +53,7 @@ export class ReviewState {
     this.terms = this.decided.input.terms;
     this.threshold = this.decided.standing.threshold ?? base.data.threshold;
     this.rules = makeRules(this.decided.input, this.threshold);
-    for (const rule of this.rules)
+    for (const rule of this.rules.filter(({ isDerived }) => !isDerived))
       for (const term of this.numbersOf([...(rule.from ?? []), ...rule.to])) append(this.rulesByTerm, term, rule);
     this.newPairs = this.newPairsOf(this.rules);
   }
@@ -68,7 +68,7 @@ export class ReviewState {
     for (const names of [...known, ...userRules.map(({ from, to }) => [...from, ...to])])
       for (const term of names) append(ownOf, term, names);
     const pairs = new Set<number>();
-    for (const { from, to } of rules)
+    for (const { from, to } of rules.filter(({ isDerived }) => !isDerived))
       for (const [a, b] of pairsOfRule({ from: from && this.numbersOf(from), to: this.numbersOf(to) }))
         if (!ownOf.get(a)?.some((names) => names.includes(b))) pairs.add(pairKey(a, b));
     return pairs;

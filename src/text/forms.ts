@@ -59,6 +59,14 @@ function plainForms(word: string, endings: Endings): string[] {
   );
 }
 
+/** The regular plural of an English noun, or the singular of a plural. Nothing for a word that is mostly no noun. */
+export function otherNumberOf(word: string, lexicon: WordList): string | undefined {
+  const isNoun = (form: string): boolean => (lexicon.shareAs(form, 'noun') ?? 0) >= 0.3;
+  const singular = word.endsWith('s') ? plainForms(word, PLURALS).find(isNoun) : undefined;
+  if (singular || !isNoun(word) || !/^[a-z]{2,}$/.test(word)) return singular;
+  return /[^aeiou]y$/.test(word) ? `${word.slice(0, -1)}ies` : /([sxz]|[cs]h)$/.test(word) ? `${word}es` : `${word}s`;
+}
+
 /** What an English word might be an inflection of. */
 export const englishBases = (word: string): string[] => [
   ...plainForms(word, [...PLURALS, ...VERB_FORMS]),

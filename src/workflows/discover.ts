@@ -12,7 +12,7 @@ import { withFolder } from '../discovery/folder.js';
 import { type Lists, readLists } from '../discovery/inputs.js';
 import { type Job, openJob } from '../discovery/job.js';
 import { groupNames } from '../discovery/list/group.js';
-import { buildResults } from '../discovery/output/build-results.js';
+import { buildResults, resultsOfClicks } from '../discovery/output/build-results.js';
 import { measureHeldOut } from '../discovery/output/held-out-quality.js';
 import { findRulesOfLog } from '../discovery/queries/stage.js';
 import { finalScores } from '../discovery/scoring/final-scores.js';
@@ -32,6 +32,7 @@ import { chooseTerms } from '../discovery/stages/terms.js';
 import { learnVectors } from '../discovery/stages/word-vectors.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
+import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
@@ -92,6 +93,7 @@ async function runStages(
         lexicon: lists.lexicon,
         queries,
         decisions: lists.decisions,
+        annotated: lists.annotated,
         found,
         knowledge,
         signals: signals.all,
@@ -116,7 +118,8 @@ async function scoreAndWrite(
 
   const scores = await finalScores(outputs, classified);
   const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
-  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores, classified.patternQuotes));
+  const log = await outputs.queries.openLog?.();
+  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores, classified.patternQuotes, log));
   return writeOutputs(out, { results, quality }, outputs);
 }
 
@@ -154,15 +157,23 @@ const FOR_A_LIST = new Set([
   ...Object.keys({ ...TERMS_SETTINGS, ...SYNONYMS_SETTINGS, ...BACKEND_SETTINGS }),
 ]);
 
+const FOR_CLICKS = new Set([
+  ...['out', 'decisions', 'clicks', 'queries', 'protect', 'lexicon', 'top', 'threshold', 'seed', 'encoding'],
+  ...Object.keys({ ...QUERY_LOG_SETTINGS, ...SYNONYMS_SETTINGS, ...BACKEND_SETTINGS }),
+]);
+
 function refuseTextFlags(settings: DiscoverSettings): void {
   const names = Object.keys(settings) as (keyof DiscoverSettings)[];
   const idle = names.find(
-    (name) => !FOR_A_LIST.has(name) && settings[name] !== DISCOVER_SETTINGS[name].default && settings[name] !== 'none',
+    (name) =>
+      !(settings.terms ? FOR_A_LIST : FOR_CLICKS).has(name) &&
+      settings[name] !== DISCOVER_SETTINGS[name].default &&
+      settings[name] !== 'none',
   );
   if (idle) throw new InputError(`--${idle} has no effect without a text`, 'Leave it out, or name the text.');
 }
 
-async function discoverInList(
+async function discoverWithoutText(
   settings: DiscoverSettings,
   out: string,
   keepsThreshold: boolean,
@@ -172,33 +183,44 @@ async function discoverInList(
   const job = await openJob({ ...settings, encoder: undefined }, out, task);
   return withFolder(out, settings, task, async () => {
     await markAsOurs(out);
-    const results = await groupNames({ ...job, settings }, lists, keepsThreshold);
+    const ofClicks = settings.terms ? undefined : await findRulesOfLog(job, undefined, lists);
+    const results = ofClicks
+      ? resultsOfClicks(ofClicks.queries, ofClicks.lists, settings.threshold)
+      : await groupNames({ ...job, settings }, lists, keepsThreshold);
     const evidence = { contexts: new Contexts(), contextsOf: [] };
     return writeOutputs(out, { results }, { job, evidence });
   });
 }
 
 /**
- * Finds synonyms in raw text, or with no `inputs` among `terms` alone, and writes them to `out`. Gives its metrics, or
+ * Finds synonyms in raw text, or with no `inputs` among `terms` or `clicks` alone, and writes them to `out`. Gives its metrics, or
  * undefined if `stage` stops it early.
  */
 export async function discover(inputs: string[], options: DiscoverOptions): Promise<DiscoveryMetrics | undefined> {
   const [task, given] = splitTask(options);
   const settings = resolveSettings(DISCOVER_SETTINGS, given);
   const out = required(settings.out, 'out', 'a folder for the results');
-  const isList = inputs.length === 0 && settings.terms !== undefined;
-  if (isList) refuseTextFlags(settings);
+  const hasNoText = inputs.length === 0 && !!(settings.terms ?? settings.clicks);
+  if (hasNoText) refuseTextFlags(settings);
   checkShard(settings);
   const prior = await readScoringWeights(settings.mix, task);
   // A damaged log should show before the long work.
   await readLog(out, {});
   refuseToReplaceOthers(
     out,
-    [settings.terms, settings.synonyms, settings.lexicon, settings.queries, ...inputs],
+    [
+      settings.terms,
+      settings.synonyms,
+      settings.lexicon,
+      settings.queries,
+      settings.clicks,
+      settings.protect,
+      ...inputs,
+    ],
     !settings.terms,
   );
   try {
-    if (isList) return await discoverInList(settings, out, given.threshold !== undefined, task);
+    if (hasNoText) return await discoverWithoutText(settings, out, given.threshold !== undefined, task);
     const precision = given.precision === undefined ? 'int8' : settings.precision;
     return await withStageOutputs(inputs, { ...settings, precision, out }, task, (outputs) =>
       scoreAndWrite(outputs, prior, out),

@@ -28,6 +28,8 @@ export interface DiscoveryMetrics {
   known_sets: number;
   sets: number;
   one_way_rules: number;
+  /** The rules for measures, compounds and plurals, which the two counts above leave out. Absent if there are none. */
+  derived_rules?: number;
   /** Absent with fewer than 20 known sets. */
   held_out?: HeldOutQuality;
 }
@@ -75,8 +77,9 @@ export async function writeOutputs(
     format_version: METRICS_VERSION,
     terms: about.withoutText ? results.terms.length : about.scanned,
     known_sets: about.knowledge.sets.length,
-    sets: rules.filter(({ from }) => !from).length,
-    one_way_rules: rules.filter(({ from }) => from).length,
+    sets: rules.filter(({ from, isDerived }) => !from && !isDerived).length,
+    one_way_rules: rules.filter(({ from, isDerived }) => from && !isDerived).length,
+    derived_rules: rules.filter(({ isDerived }) => isDerived).length || undefined,
     held_out: quality,
   };
   await replace('metrics', (path) => writeJson(path, metrics));

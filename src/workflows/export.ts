@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { rowOf, zeros } from '../base/matrix.js';
@@ -13,8 +14,18 @@ import { SECTION_NAMES, type SectionName } from '../discovery/section-names.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
-import { asCsv, asElasticsearch, asMapping, asSolr, asSyn } from '../formats/lists/write.js';
-import type { Rule } from '../formats/solr.js';
+import {
+  asAlgolia,
+  asElasticsearch,
+  asMeilisearch,
+  asOpenSearch,
+  asPostgres,
+  asQuerqy,
+  asTypesense,
+} from '../formats/lists/engines.js';
+import { readAnnotatedRules } from '../formats/lists/synonyms.js';
+import { asCsv, asMapping, asSolr, asSyn } from '../formats/lists/write.js';
+import type { AnnotatedRule, Rule } from '../formats/solr.js';
 import { readLog } from '../store/decision-log.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
@@ -23,7 +34,10 @@ import { saveVectors } from '../vectors/vocabulary.js';
 type ExportSettings = SettingsOf<typeof EXPORT_SETTINGS>;
 export type ExportOptions = Partial<ExportSettings> & Task;
 
-function scorerOf(rules: Rule[], results: Results): (x: string, y: string) => number {
+const LEAST_WEIGHT = 0.5;
+
+function scorerOf(rules: Rule[], results?: Results): (x: string, y: string) => number {
+  if (!results) return () => 1;
   const { a, b, scores } = results;
   const terms = termsOf(results);
   const members = new Set(rules.flatMap(({ from = [], to }) => [...from, ...to]).map((name) => terms.find(name)));
@@ -44,15 +58,18 @@ function sectionsIn(only: string): SectionName[] {
   throw new InputError(`--only has no section ${quoted(unknown)}`, `Give some of ${SECTION_NAMES.join(', ')}.`);
 }
 
-function formatRules(
-  rules: SectionedRule[],
-  format: Exclude<ExportSettings['format'], 'word2vec'>,
-  results: Results,
-  task: Task,
-): string {
+type RuleFormat = Exclude<ExportSettings['format'], 'word2vec'>;
+const FOR_LUCENE: RuleFormat[] = ['solr', 'elasticsearch', 'opensearch', 'mapping'];
+
+/** Without `results`, the rules are those of a file. */
+function formatRules(rules: AnnotatedRule[], format: RuleFormat, task: Task, results?: Results): string {
+  const notify = (message: string): void => task.onNotice?.(message);
+  const weighted = rules.filter(({ weights }) => weights).length;
+  if (weighted > 0 && format !== 'solr' && format !== 'querqy')
+    notify(`--format ${format} has no weights, so those of ${counted(weighted, 'rule')} are left out`);
   const oneWay = rules.filter(({ from }) => from).length;
-  if (format !== 'csv' && format !== 'syn') warnOfMangled(rules, task);
-  else if (oneWay > 0)
+  if (FOR_LUCENE.includes(format)) warnOfMangled(rules, task);
+  else if (oneWay > 0 && (format === 'csv' || format === 'syn'))
     task.onNotice?.(
       `--format ${format} has no mark of direction, so ${counted(oneWay, 'one-way rule')} will read back as sets; --format solr keeps it`,
     );
@@ -64,8 +81,18 @@ function formatRules(
   if (format === 'mapping' && ambiguous > 0)
     task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);
   const writers: Record<typeof format, (rules: Rule[]) => string> = {
-    solr: () => (results.about.unsorted ? asSolr(rules) : sectionedFile(rules)),
-    elasticsearch: asElasticsearch,
+    solr: () => (results && !results.about.unsorted ? sectionedFile(rules as SectionedRule[]) : asSolr(rules)),
+    elasticsearch: () => asElasticsearch(rules, !results?.about.unsorted),
+    opensearch: asOpenSearch,
+    querqy: () => {
+      const scoreOf = scorerOf(rules, results);
+      // Two names that only a third has joined, and the names of a derived rule, have no score.
+      return asQuerqy(rules, (name, other) => Math.max(LEAST_WEIGHT, scoreOf(name, other) || 1), notify);
+    },
+    typesense: () => asTypesense(rules, notify),
+    meilisearch: () => asMeilisearch(rules, notify),
+    algolia: () => asAlgolia(rules, notify),
+    postgresql: () => asPostgres(rules, notify),
     mapping: asMapping,
     csv: asCsv,
     syn: () => asSyn(rules, scorerOf(rules, results)),
@@ -85,8 +112,13 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
     : saveVectors(path, { lexicon: { words }, vectors }));
 }
 
+async function written(text: string, out?: string): Promise<string> {
+  if (out) await writeWhole(out, text);
+  return text;
+}
+
 /**
- * Gives the sets of a discover folder as text, and writes it to `out` if that is given. Term vectors go to `out` alone.
+ * Gives the rules of a discover folder, or of a rule file, as text, and writes it to `out` if that is given. Term vectors go to `out` alone.
  */
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);
@@ -95,6 +127,15 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   const idle =
     format === 'word2vec' ? (only && 'only') || (threshold !== undefined && 'threshold') : bits === 8 && 'bits';
   if (idle) throw new InputError(`--${idle} has no effect on --format ${format}`, 'Leave it out.');
+  if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
+    const needsFolder =
+      format === 'word2vec'
+        ? 'format word2vec'
+        : ['threshold', 'only', 'forms'].find((flag) => given[flag as 'only'] !== undefined);
+    if (needsFolder || format === 'word2vec')
+      throw new InputError(`--${needsFolder} needs a folder of discover, and ${folder} is a file`, 'Leave it out.');
+    return written(formatRules(await readAnnotatedRules(folder, task), format, task), out);
+  }
   const results = await loadResults(folder);
   if (format === 'word2vec') {
     if (results.about.withoutText)
@@ -105,12 +146,13 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
     task.onNotice?.(`${folder} has no comparison with the general language, so all its synonyms count as the field's`);
   const rules = rulesOf(results, await readLog(folder, task), threshold, given.forms === undefined ? undefined : forms);
-  const text = formatRules(
-    rules.filter(({ section }) => sections.includes(section)),
-    format,
-    results,
-    task,
+  return written(
+    formatRules(
+      rules.filter(({ section }) => sections.includes(section)),
+      format,
+      task,
+      results,
+    ),
+    out,
   );
-  if (out) await writeWhole(out, text);
-  return text;
 }

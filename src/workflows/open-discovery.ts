@@ -96,7 +96,9 @@ export async function loadDiscovery(folder: string, settings: Settings, task: Ta
     terms,
     model,
     find: finderOf(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
-    sets: rulesAsSets(rulesOf(results, await readLog(folder, task), undefined, settings.forms)),
+    sets: rulesAsSets(
+      rulesOf(results, await readLog(folder, task), undefined, settings.forms).filter(({ isDerived }) => !isDerived),
+    ),
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close() {
       model?.network.dispose();

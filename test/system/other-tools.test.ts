@@ -196,6 +196,8 @@ test('one command fits weights, also without each corpus, and discover runs on t
     'without',
     '--no_lexicon',
     'two',
+    '--encoder',
+    join(PACKAGE_ROOT, 'test/fixtures/encoders/bert'),
     ...folders,
   ];
   await mustRun(process.execPath, args, { cwd, env: { PYTHON: tool('python/bin/python') } });

@@ -141,6 +141,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
       signalNames,
       knowledge,
       decisions: lists.decisions,
+      annotated: lists.annotated,
       threshold,
       stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },
       found: 0,

@@ -3,16 +3,24 @@
 import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
 import type { Quote } from '../../corpus/contexts.js';
 import { TermList } from '../../corpus/term-list.js';
+import { keyOf } from '../../store/stages.js';
 import { wordNet } from '../../text/wordnet.js';
 import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
+import type { Lists } from '../inputs.js';
 import type { Knowledge } from '../labels.js';
 import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS, pairKey, RELATIONS } from '../pairs.js';
+import type { SearchLog } from '../queries/log.js';
+import { Replayer } from '../queries/replay.js';
 import type { QueryRules } from '../queries/stage.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
+import { addKnowledge } from '../stages/terms.js';
 import { TermEntries } from '../term-entries.js';
+import type { Derived } from './derived.js';
 import { directionsOf } from './directions.js';
+import { withholdHarmful } from './harm.js';
+import { pluralsOf } from './plurals.js';
 import { type DirectedPairs, type Results, SERVED_STAGES } from './results.js';
 
 /** The query log's rules as pairs, with the user's decisions on them. Adds their names to `terms`. */
@@ -53,13 +61,31 @@ export function buildResults(
   outputs: StageOutputs,
   { pairs: scored, contexts, signalNames, inputs }: FinalScores,
   patternQuotes: Map<number, Quote>,
+  log?: SearchLog,
 ): Results {
   const directions = directionsOf(scored, scored.scores, scored.relations, inputs, outputs.found);
   const pairs: DirectedPairs = { ...scored, directions, contexts };
   const { terms: scanned, found, knowledge, evidence, queries, text, job } = outputs;
   const { threshold, forms: writesForms } = job.settings;
   const terms = new TermList(scanned.entries());
+  const { protection, isForSearch } = queries;
+  const { language } = inputs;
+  const withheld = withholdHarmful(pairs, {
+    names: terms.names,
+    corpus: outputs.corpus,
+    language,
+    protection,
+    replayer: log && new Replayer(log),
+  });
   const typed = addQueryRules(terms, queries, signalNames.length);
+  const isLeftAlone = (name: string): boolean => protection.has(name);
+  const derived: Derived = {
+    rules: [
+      ...queries.measures.map((rule) => ({ ...rule, section: 'measures' as const })),
+      ...queries.compounds.map((rule) => ({ ...rule, section: 'spellings' as const })),
+    ],
+    plurals: { ...pluralsOf(terms, pairs, language, isLeftAlone), ...pluralsOf(terms, typed, language, isLeftAlone) },
+  };
   const keyAt = (place: number): number => pairKey(typed.a[place], typed.b[place]);
   // Where the text and the log both give a pair, the text's two-way rule covers the log's, if it is made.
   const placeOf = new Map(Array.from(typed.a, (_, place) => [keyAt(place), place]));
@@ -112,7 +138,45 @@ export function buildResults(
       forms: Object.fromEntries(scanned.forms),
       exact: [...new Set(scanned.exact.values())],
       writesForms,
+      withheld,
+      derived,
+      isForSearch,
+      annotated: outputs.annotated,
       queries: Object.fromEntries(queries.rules.map(({ query, count }, place) => [keyAt(place), [query, count]])),
+    },
+  };
+}
+
+/** The results of a click log without the documents' text. */
+export function resultsOfClicks(queries: QueryRules, lists: Lists, threshold: number): Results {
+  const terms = new TermList();
+  const { accepted, rejected, ...pairs } = addQueryRules(terms, queries, 0);
+  const knowledge = addKnowledge(terms, lists);
+  return {
+    ...pairs,
+    terms: terms.names,
+    counts: new Int32Array(terms.size),
+    keyness: new Float32Array(0),
+    about: {
+      signalNames: [],
+      knowledge: {
+        ...knowledge,
+        accepted: [...knowledge.accepted, ...accepted],
+        rejected: [...knowledge.rejected, ...rejected],
+      },
+      decisions: lists.decisions,
+      threshold,
+      stages: { text: keyOf(lists.clicks) },
+      found: 0,
+      scanned: terms.size,
+      forms: {},
+      exact: [],
+      writesForms: false,
+      annotated: lists.annotated,
+      queries: Object.fromEntries(
+        queries.rules.map(({ query, count }, at) => [pairKey(pairs.a[at], pairs.b[at]), [query, count]]),
+      ),
+      withoutText: true,
     },
   };
 }

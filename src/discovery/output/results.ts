@@ -8,11 +8,13 @@ import { TermList } from '../../corpus/term-list.js';
 import type { Decision } from '../../formats/decisions.js';
 import { fromVersion1 } from '../../formats/decisions.js';
 import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
+import type { AnnotatedRule } from '../../formats/solr.js';
 import { readStoredTensors, writeStoredTensors } from '../../formats/versions.js';
 import { DISCOVERY_RESULTS } from '../../store/migrations.js';
 import { Stages } from '../../store/stages.js';
 import type { Knowledge } from '../labels.js';
 import type { ScoredPairs } from '../pairs.js';
+import type { Derived } from './derived.js';
 
 export const RESULTS_FILE = 'discovery.safetensors';
 /** The stages that the other commands read. */
@@ -24,6 +26,8 @@ export interface DirectedPairs extends ScoredPairs {
   /** [pairs, 2]: a context of each term, for a likely pair the two that match best; -1 for a term without any. */
   contexts: Int32Array;
 }
+
+export type Withheld = 'protected' | 'harmful';
 
 export interface Results extends DirectedPairs {
   terms: string[];
@@ -52,6 +56,13 @@ export interface Results extends DirectedPairs {
     writesForms: boolean;
     /** By `pairKey`, for the query log's rules: one query that has the typed name, and how often it was typed. */
     queries: Record<number, [query: string, count: number]>;
+    /** By `pairKey`, why a pair that a search could use has no rule. */
+    withheld?: Record<number, Withheld>;
+    /** They are written with --forms, and where the file is for a search engine: there was a log, or the text is a catalogue. */
+    derived?: Derived;
+    isForSearch?: boolean;
+    /** The user's rules, if any has a comment or a weight. */
+    annotated?: AnnotatedRule[];
     /** Results of format version 1 keep the sets that they had. */
     plainSets?: boolean;
     /** Results of versions 1 and 2 keep the order that their rules had. */

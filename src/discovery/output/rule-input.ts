@@ -92,6 +92,8 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     overlapping: !plainSets && !about.withoutText,
     keyness: Array.from(results.keyness, (value) => Number(value.toFixed(2))),
     unsorted: about.unsorted,
+    derived: about.isForSearch || withForms ? about.derived : undefined,
+    annotated: about.annotated,
   };
 }
 

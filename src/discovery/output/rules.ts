@@ -1,11 +1,13 @@
 // From links to the lines of a synonym file. The review page runs this too, so that its download is synonyms.txt.
 
 import { append, groupBy } from '../../base/collections.js';
-import type { Rule } from '../../formats/solr.js';
+import type { AnnotatedRule, Rule } from '../../formats/solr.js';
 import { ruledPairs } from '../labels.js';
 import type { Relation } from '../pairs.js';
 import { pairKey, RELATIONS } from '../pairs.js';
 import type { SectionName } from '../section-names.js';
+import { withAnnotations } from './annotations.js';
+import { type Derived, derivedRules } from './derived.js';
 import type { SectionedRule, SectionInput } from './sections.js';
 import { sectionFinder, sortedRules } from './sections.js';
 import { groupIntoSets, keysOf, type SetInput } from './sets.js';
@@ -36,6 +38,8 @@ export interface RuleInput extends SetInput, SectionInput {
   overlapping: boolean;
   /** Results of the first two releases keep their order, and get no comments. */
   unsorted?: boolean;
+  derived?: Derived;
+  annotated?: AnnotatedRule[];
 }
 
 /**
@@ -118,7 +122,10 @@ export function makeRules(input: RuleInput, threshold: number): SectionedRule[] 
   );
   const oneWay = [...groupBy([...links, ...(input.directed ?? [])], ({ from }) => from)].map(([from, all]) => ({
     from: [from],
-    to: [...(all.some(({ keeps }) => keeps) ? [from] : []), ...all.map(({ to }) => to)],
+    to: [
+      ...(all.some(({ keeps }) => keeps) ? [from] : []),
+      ...all.map(({ to }) => to).sort((x, y) => (input.unsorted ? 0 : terms[x] < terms[y] ? -1 : 1)),
+    ],
     section: (all.some(isEdited)
       ? 'own'
       : all[0].relation
@@ -143,5 +150,14 @@ export function makeRules(input: RuleInput, threshold: number): SectionedRule[] 
     ...[...sets, ...ofFormsAlone].map((set) => ({ to: named(set), section: isOwn(set) ? 'own' : sectionOf(set) })),
     ...oneWay.map(({ from, to, section }) => ({ from: named(from), to: named(to), section })),
   ];
-  return input.unsorted ? rules : sortedRules(rules);
+  if (input.unsorted) return rules;
+  const rejected = new Set(
+    input.rejected.flatMap(([a, b]) =>
+      [`${terms[a]}\t${terms[b]}`, `${terms[b]}\t${terms[a]}`].map((key) => key.toLowerCase()),
+    ),
+  );
+  const derived = input.derived
+    ? derivedRules(rules, input.derived, (a, b) => rejected.has(`${a}\t${b}`.toLowerCase()))
+    : [];
+  return sortedRules([...(input.annotated ? withAnnotations(rules, input.annotated) : rules), ...derived]);
 }

@@ -1,14 +1,18 @@
 // The sections of synonyms.txt. The review page runs this too.
 
 import { connectedGroups, mean } from '../../base/collections.js';
-import { type Rule, SOLR_MARK, solrLine } from '../../formats/solr.js';
+import { type AnnotatedRule, annotatedLines, type Rule, SOLR_MARK, solrLine } from '../../formats/solr.js';
 import { pairKey, RELATIONS, type Relation } from '../pairs.js';
 import type { SectionName } from '../section-names.js';
 import { SECTION_NAMES, SECTIONS } from '../section-names.js';
 import { linksByPair } from './sets.js';
 
-export interface SectionedRule extends Rule {
+export interface SectionedRule extends AnnotatedRule {
   section: SectionName;
+  /** It comes from no pair of terms, and only a search engine needs it. */
+  isDerived?: boolean;
+  /** Its place among the user's rules, if their file has comments. */
+  place?: number;
 }
 
 /** A set is of the field if the mean keyness of its names is above this. */
@@ -36,11 +40,17 @@ export function sectionFinder({ links, keyness }: SectionInput): (names: number[
   };
 }
 
-/** By section, and within each by name, so that a rerun gives a small diff. The order does not depend on the locale. */
+/**
+ * By section, and within each by name, so that a rerun gives a small diff. The order does not depend on the locale. Rules
+ * that have a `place` keep it, since the user's comments may speak of several.
+ */
 export function sortedRules(rules: SectionedRule[]): SectionedRule[] {
   const keyed = rules.map((rule) => {
     const line = solrLine(rule);
-    return { rule, key: `${SECTION_NAMES.indexOf(rule.section)}${line.toLowerCase()}\n${line}` };
+    return {
+      rule,
+      key: `${SECTION_NAMES.indexOf(rule.section)}${String(rule.place ?? 'z').padStart(9, rule.place === undefined ? 'z' : '0')}${line.toLowerCase()}\n${line}`,
+    };
   });
   return keyed.sort((x, y) => (x.key < y.key ? -1 : Number(x.key > y.key))).map(({ rule }) => rule);
 }
@@ -50,8 +60,9 @@ export const plainFile = (rules: Rule[]): string => rules.map((rule) => `${solrL
 
 /** Sorted rules as a Solr file, with a comment above each section. */
 export function sectionedFile(rules: SectionedRule[]): string {
-  const lines = rules.flatMap((rule, at) =>
-    rule.section === rules[at - 1]?.section ? [solrLine(rule)] : ['', `# ${SECTIONS[rule.section]}`, solrLine(rule)],
-  );
+  const lines = rules.flatMap((rule, at) => [
+    ...(rule.section === rules[at - 1]?.section ? [] : ['', `# ${SECTIONS[rule.section]}`]),
+    ...annotatedLines(rule),
+  ]);
   return rules.length > 0 ? `${[SOLR_MARK, ...lines].join('\n')}\n` : '';
 }

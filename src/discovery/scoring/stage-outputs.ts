@@ -1,5 +1,6 @@
 import type { TokenFile } from '../../corpus/token-file.js';
 import type { Decision } from '../../formats/decisions.js';
+import type { AnnotatedRule } from '../../formats/solr.js';
 import type { BuiltSignal } from '../features/signals/all.js';
 import type { StagedSignalInputs } from '../features/signals/signal.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
@@ -16,6 +17,7 @@ export interface StageOutputs extends StagedSignalInputs, ChosenTerms {
   lexicon: LexiconChoice;
   queries: QueryRules;
   decisions: Decision[];
+  annotated?: AnnotatedRule[];
   network: StagedSignalInputs['network'] & { path: string };
   encoder?: EncodedTerms;
   signals: BuiltSignal[];

@@ -1,4 +1,4 @@
-import { choice, text } from '../../base/settings.js';
+import { choice, text, texts } from '../../base/settings.js';
 import { ENCODING_SETTING } from '../encoding.js';
 import type { TextOptions } from '../text.js';
 import type { View } from './view.js';
@@ -21,8 +21,11 @@ export const CORPUS_SETTINGS = {
     ],
     "Format of the input; auto detects it from each file's content and name",
   ),
-  text_field: text(undefined, 'Column or field that holds the text in CSV and JSON; "text" unless given'),
+  text_field: texts('Column or field that holds the text in CSV and JSON; "text" unless given. Repeat it for several'),
   ...ENCODING_SETTING,
+};
+export const ID_FIELD_SETTING = {
+  id_field: text(undefined, 'Column or field that holds a document\'s id in CSV and JSON; "id" unless given'),
 };
 export type CorpusFormat = (typeof CORPUS_SETTINGS.input_format)['default'];
 
@@ -37,6 +40,7 @@ export interface Annotation {
 export const NO_CONCEPT = /^(-1?|none|null|nil|)$/i;
 
 export interface Document {
+  id?: string;
   text: string;
   /** Set when the field holds HTML: it maps `text`, the visible text, back to the markup. */
   view?: View;
@@ -49,12 +53,15 @@ export interface Document {
 
 export interface CorpusOptions extends TextOptions {
   input_format?: CorpusFormat;
-  text_field?: string;
+  text_field?: string | string[];
+  id_field?: string;
   /** The caller has no use for annotations, so a reader may spare the work that only they need. */
   textOnly?: boolean;
   /** The caller parses the wikitext itself. That is most of the work on a dump, and can run in parallel. */
   leavesWikitext?: boolean;
 }
+
+export const textFieldsOf = ({ text_field = 'text' }: CorpusOptions): string[] => [text_field].flat();
 
 /** A file that is open, as pieces of text. */
 export interface Source {

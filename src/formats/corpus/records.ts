@@ -1,15 +1,18 @@
 // Corpora with a record for each document: CSV, JSON Lines and JSON.
 
+import { isNew } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { isRecord, parseData } from '../json.js';
 import { readTable, type TableRow } from '../table.js';
 import { splitLines, wholeText } from '../text.js';
 import {
   type Annotation,
+  type CorpusOptions,
   type Document,
   type DocumentReader,
   NO_CONCEPT,
   type Source,
+  textFieldsOf,
   withoutOverlaps,
 } from './document.js';
 import { viewOfField } from './html.js';
@@ -21,37 +24,88 @@ function ofField(raw: string, where: string): Document {
   return view ? { text: view.text, view } : { text: raw };
 }
 
+/** The fields of one document are paragraphs of its text. */
+function ofFields(raws: string[], where: string, id?: string): Document {
+  const parts = raws.map((raw) => ofField(raw, where));
+  const document = parts.length === 1 ? parts[0] : { text: parts.map(({ text }) => text).join('\n\n') };
+  return id ? { ...document, id } : document;
+}
+
+const ID_FIELDS = ['id', '_id', 'doc_id', 'docid', 'document_id'];
+
+interface Columns {
+  texts: number[];
+  id: number;
+  width: number;
+}
+
+/** The columns if this row is the header. */
+function headedColumns(cells: string[], options: CorpusOptions): Columns | undefined {
+  const columnOf = (field: string): number =>
+    cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());
+  const texts = textFieldsOf(options).map(columnOf);
+  const id = (options.id_field ? [options.id_field] : ID_FIELDS).map(columnOf).find((column) => column >= 0) ?? -1;
+  return texts.includes(-1) || (options.id_field && id < 0) ? undefined : { texts, id, width: cells.length };
+}
+
+/** Without a header, flags give the columns' numbers. An id and a text on each line, as in MS MARCO, need no flag. */
+function numberedColumns(cells: string[], name: string, options: CorpusOptions): Columns | undefined {
+  const isIdAndText =
+    /\.tsv(\.\w+)?$/i.test(name) && cells.length === 2 && /^\S*\d\S*$/.test(cells[0]) && /\S \S/.test(cells[1]);
+  const fields = options.text_field || !isIdAndText ? textFieldsOf(options) : ['2'];
+  const id = options.id_field ?? (isIdAndText ? '1' : '0');
+  const isNumber = (field: string): boolean => /^\d+$/.test(field) && Number(field) <= cells.length;
+  if (![...fields, id].every(isNumber) || fields.includes('0')) return undefined;
+  options.onNotice?.(
+    `${name} is taken to have no header, with the text in column ${fields.join(' and ')}${id === '0' ? '' : ` and ids in column ${id}`}`,
+  );
+  return { texts: fields.map((field) => Number(field) - 1), id: Number(id) - 1, width: cells.length };
+}
+
+function noColumn(rows: TableRow[], name: string, options: CorpusOptions): InputError {
+  const { cells, line } = rows.reduce((best, row) => (row.cells.length > best.cells.length ? row : best));
+  const missing = textFieldsOf(options).find((field) => !headedColumns(cells, { text_field: field }));
+  return new InputError(
+    `${name}:${line} has no column ${quoted(missing ?? options.id_field ?? '')}`,
+    `Give --${missing ? 'text' : 'id'}_field one of: ${cells.slice(0, 20).map(quoted).join(', ')}.`,
+  );
+}
+
 export const readCsv: DocumentReader = async function* ({ pieces, name, options }) {
-  const field = options.text_field ?? 'text';
   const above: TableRow[] = [];
-  const noColumn = (): InputError => {
-    const widest = above.reduce((best, row) => (row.cells.length > best.cells.length ? row : best));
-    return new InputError(
-      `${name}:${widest.line} has no column ${quoted(field)}`,
-      `Give --text_field one of: ${widest.cells.slice(0, 20).map(quoted).join(', ')}.`,
-    );
-  };
-  let header: { column: number; width: number } | undefined;
+  let columns: Columns | undefined;
   let documents: Document[] = [];
-  for await (const row of readTable(pieces, name, { ...options, column: field })) {
+  for await (const row of readTable(pieces, name, { ...options, column: textFieldsOf(options)[0] })) {
     const { cells, line } = row;
-    if (!header) {
-      const column = cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());
-      if (column >= 0) header = { column, width: cells.length };
-      else if (above.push(row) === HEADER_WITHIN_ROWS) throw noColumn();
-      if (header && above.length > 0)
+    if (!columns) {
+      columns = headedColumns(cells, options);
+      if (columns && above.length > 0)
         options.onNotice?.(`${name}:${line} is taken as the header, and what is above it as a title`);
-    } else if (cells.length <= header.column || cells.slice(header.width).some((cell) => cell.trim())) {
+      if (columns) continue;
+      columns = above.length === 0 ? numberedColumns(cells, name, options) : undefined;
+      if (!columns && above.push(row) === HEADER_WITHIN_ROWS) throw noColumn(above, name, options);
+      if (!columns) continue;
+    }
+    const { texts, id, width } = columns;
+    if (cells.length <= Math.max(...texts) || cells.slice(width).some((cell) => cell.trim()))
       throw new InputError(
-        `${name}:${line} has ${cells.length} columns, and the header ${header.width}`,
+        `${name}:${line} has ${cells.length} columns, and the header ${width}`,
         'Put quotes around cells that hold the delimiter.',
       );
-    } else if (documents.push(ofField(cells[header.column], `${name}:${line}`)) === 256) {
+    if (
+      documents.push(
+        ofFields(
+          texts.map((column) => cells[column]),
+          `${name}:${line}`,
+          cells[id]?.trim(),
+        ),
+      ) === 256
+    ) {
       yield documents;
       documents = [];
     }
   }
-  if (!header && above.length > 0) throw noColumn();
+  if (!columns && above.length > 0) throw noColumn(above, name, options);
   yield documents;
 };
 
@@ -92,9 +146,25 @@ function textFields(record: Record<string, unknown>, depth = 5): string[] {
   });
 }
 
+function fieldIn(record: Record<string, unknown>, field: string): unknown {
+  return Object.hasOwn(record, field)
+    ? record[field]
+    : field.split('.').reduce<unknown>((at, key) => (isRecord(at) ? at[key] : undefined), record);
+}
+
+function idOf(record: Record<string, unknown>, where: string, { id_field }: CorpusOptions): string | undefined {
+  const id = (id_field ? [id_field] : ID_FIELDS)
+    .map((field) => fieldIn(record, field))
+    .find((one) => typeof one === 'string' || typeof one === 'number');
+  if (id_field && id === undefined)
+    throw new InputError(`${where} has no id in the field ${quoted(id_field)}`, 'Check --id_field.');
+  return id?.toString();
+}
+
 /** Turns JSON values into documents. The first batch with entities decides whether `end` is inclusive. */
 function recordReader({ name, options }: Source): (records: { value: unknown; where: string }[]) => Document[] {
-  const field = options.text_field ?? 'text';
+  const fields = textFieldsOf(options);
+  const present = new Set<string>();
   let inclusive: boolean | undefined;
   return (records) => {
     const entities = records.flatMap(({ value }) =>
@@ -105,21 +175,40 @@ function recordReader({ name, options }: Source): (records: { value: unknown; wh
       if (inclusive)
         options.onNotice?.(`${name}: some entities start and end on one token, so each end is taken as the last token`);
     }
-    return records.map(({ value, where }) => {
+    const documents = records.map(({ value, where }) => {
       if (typeof value === 'string') return ofField(value, where);
       const record = isRecord(value) ? value : {};
-      const text = Object.hasOwn(record, field)
-        ? record[field]
-        : field.split('.').reduce<unknown>((at, key) => (isRecord(at) ? at[key] : undefined), record);
-      if (Array.isArray(record.tokens) && !options.text_field && (record.entities || text === undefined))
-        return fromTokens(record, where, inclusive ?? false);
-      if (typeof text === 'string' || text === null) return ofField(text ?? '', where);
-      const fields = textFields(record).slice(0, 20).map(quoted);
+      const values = fields.map((field) => fieldIn(record, field));
+      const id = idOf(record, where, options);
+      if (Array.isArray(record.tokens) && !options.text_field && (record.entities || values[0] === undefined))
+        return { ...fromTokens(record, where, inclusive ?? false), ...(id && { id }) };
+      for (const [at, field] of fields.entries()) if (values[at] !== undefined) present.add(field);
+      // Among several fields, one may be a list of words, or be missing from some records.
+      const texts =
+        fields.length > 1
+          ? values.map((one) =>
+              Array.isArray(one) && !one.some(isRecord) ? one.join('\n') : isRecord(one) ? one : String(one ?? ''),
+            )
+          : values;
+      const wrong = values.every((one) => one === undefined)
+        ? 0
+        : texts.findIndex((text) => typeof text !== 'string' && text !== null);
+      if (wrong < 0)
+        return ofFields(
+          texts.map((text) => (text as string) ?? ''),
+          where,
+          id,
+        );
+      const others = textFields(record).slice(0, 20).map(quoted);
       throw new InputError(
-        `${where} has no text in the field ${quoted(field)}`,
-        fields.length > 0 ? `Give --text_field one of: ${fields.join(', ')}.` : 'Add it, or take the record out.',
+        `${where} has no text in the field ${quoted(fields[wrong])}`,
+        others.length > 0 ? `Give --text_field one of: ${others.join(', ')}.` : 'Add it, or take the record out.',
       );
     });
+    for (const field of fields.length > 1 && present.size > 0 ? fields : [])
+      if (isNew(present, field))
+        options.onNotice?.(`warning: none of the first records of ${name} has the field ${quoted(field)}`);
+    return documents;
   };
 }
 

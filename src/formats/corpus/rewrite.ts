@@ -6,6 +6,7 @@ import { jsonTokens, parseData } from '../json.js';
 import { firstQuotedLine, guessDelimiter, inWholeCells, isQuotedFrom, unclosedQuote } from '../table.js';
 import { inWholeLines, MAX_LINE_LENGTH, wholeText } from '../text.js';
 import { outsideAddresses } from './addresses.js';
+import { textFieldsOf } from './document.js';
 import { type HtmlView, viewOfField, viewOfHtml } from './html.js';
 import type { OpenCorpusFile } from './read.js';
 import { lineIn } from './tags.js';
@@ -89,37 +90,40 @@ async function editMarkdown(raw: string, name: string, editor: Editor): Promise<
   });
 }
 
-function editJsonLine(line: string, field: string, editsOf: (text: string) => Edit[]): string | undefined {
-  const path: string[] = [];
+function editJsonLine(line: string, fields: string[], editsOf: (text: string) => Edit[]): string | undefined {
+  const path: (string | undefined)[] = [];
+  const edits: Edit[] = [];
   for (const { token, index, next } of jsonTokens(line)) {
-    if (token === '{' || token === '[') path.push('');
+    if (token === '{' || token === '[') path.push(token === '[' && fields.length > 1 ? undefined : '');
     else if (token === '}' || token === ']') path.pop();
     else if (next === ':') path[path.length - 1] = JSON.parse(token);
-    else if (token.startsWith('"') && (path.length === 0 || path.join('.') === field))
-      return (
-        line.slice(0, index + 1) +
-        editEscaped(token.slice(1, -1), JSON_STRING, editsOf) +
-        line.slice(index + token.length - 1)
-      );
+    else if (
+      token.startsWith('"') &&
+      (path.length === 0 || fields.includes(path.filter((key) => key !== undefined).join('.')))
+    )
+      edits.push({
+        start: index + 1,
+        end: index + token.length - 1,
+        text: editEscaped(token.slice(1, -1), JSON_STRING, editsOf),
+      });
   }
-  return undefined;
+  return edits.length > 0 ? applyEdits(line, edits) : undefined;
 }
 
 async function* rewriteJsonLines({ pieces, name, options }: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
-  const field = options.text_field ?? 'text';
+  const fields = textFieldsOf(options);
   let number = 0;
   for await (const piece of inWholeLines(pieces, name)) {
     yield piece.replace(/[^\n]*\n|[^\n]+/g, (line) => {
       number++;
-      if (
-        !line.trim() ||
-        (parseData(line.trim().replaceAll('\0', ' '), name, number) as Record<string, unknown> | null)?.[field] === null
-      )
-        return line;
-      const edited = editJsonLine(line, field, (text) => editsOfField(text, `${name}:${number}`, editor));
+      if (!line.trim()) return line;
+      const record = parseData(line.trim().replaceAll('\0', ' '), name, number) as Record<string, unknown> | null;
+      const edited =
+        editJsonLine(line, fields, (text) => editsOfField(text, `${name}:${number}`, editor)) ??
+        (fields.some((field) => record?.[field] === null) ? line : undefined);
       if (edited === undefined)
         throw new InputError(
-          `${name}:${number} has no text in the field "${field}"`,
+          `${name}:${number} has no text in the field "${fields[0]}"`,
           'Name the field with --text_field.',
         );
       return edited;
@@ -128,10 +132,12 @@ async function* rewriteJsonLines({ pieces, name, options }: OpenCorpusFile, edit
 }
 
 async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
-  const field = (options.text_field ?? 'text').toLowerCase();
+  const fields = textFieldsOf(options).map((field) => field.toLowerCase());
   let [pending, head, delimiter, column, rows] = ['', '', '', 0, 0];
   let quoting: boolean | undefined;
-  let wanted: number | undefined;
+  const wanted = new Map<string, number>();
+  const missing = (): string | undefined => fields.find((field) => !wanted.has(field));
+  let isBelowHeader = false;
   const editsOf = (text: string): Edit[] => editsOfField(text, name, editor);
   function editCell(cell: string): string {
     if (/^".*"$/s.test(cell)) return `"${editEscaped(cell.slice(1, -1), QUOTED_CELL, editsOf)}"`;
@@ -143,7 +149,7 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
   for await (const piece of inWholeCells(pieces, name)) {
     pending += piece;
     head ||= piece.slice(0, 1 << 16);
-    delimiter ||= guessDelimiter(head, name, field);
+    delimiter ||= guessDelimiter(head, name, fields[0]);
     if (delimiter !== '\t') quoting = true;
     else if (quoting === undefined && firstQuotedLine(piece) >= 0)
       quoting = isQuotedFrom(piece.slice(firstQuotedLine(piece)), head);
@@ -153,14 +159,15 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
     let [result, done] = ['', 0];
     for (let match = cells.exec(pending); match && done < pending.length; match = cells.exec(pending)) {
       const [, cell, after] = match;
-      result += (column === wanted ? editCell(cell) : cell) + after;
-      if (wanted === undefined && cell.trim().replace(/^"|"$/g, '').toLowerCase() === field) wanted = column;
+      result += (isBelowHeader && fields.some((field) => wanted.get(field) === column) ? editCell(cell) : cell) + after;
+      const heading = isBelowHeader ? '' : cell.trim().replace(/^"|"$/g, '').toLowerCase();
+      if (fields.includes(heading) && !wanted.has(heading)) wanted.set(heading, column);
       column = after === delimiter ? column + 1 : 0;
-      if (column === 0 && wanted === undefined && ++rows > 5) break;
+      isBelowHeader ||= column === 0 && !missing();
+      if (column === 0 && !isBelowHeader && ++rows > 5) break;
       done = cells.lastIndex;
     }
-    if (wanted === undefined)
-      throw new InputError(`${name}:1 has no column "${field}"`, 'Name the column with --text_field.');
+    if (missing()) throw new InputError(`${name}:1 has no column "${missing()}"`, 'Name the column with --text_field.');
     pending = pending.slice(done);
     if (pending.length > MAX_LINE_LENGTH) break;
     yield result;

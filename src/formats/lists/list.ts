@@ -5,7 +5,8 @@ import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
-import { type Rule, SOLR_MARK } from '../solr.js';
+import type { Rule } from '../solr.js';
+import { type AnnotatedRule, SOLR_MARK } from '../solr.js';
 import { type Line, peekText, readText, splitLines, wholeText } from '../text.js';
 import type { ListOptions } from './settings.js';
 
@@ -31,7 +32,7 @@ export type Remarks = (string | false | undefined)[];
 
 export interface List {
   /** A set has an id where its list gives one. */
-  rules: (Rule & { id?: string })[];
+  rules: (AnnotatedRule & { id?: string })[];
   remarks: Remarks;
   hasColumns?: boolean;
   /** Nothing showed the file's form, so it was taken as Solr rules. */

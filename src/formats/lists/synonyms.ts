@@ -6,7 +6,7 @@ import { text as textOf } from 'node:stream/consumers';
 import { increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { blocking } from '../../base/task.js';
-import { parseSolr, type Rule, rulesAsSets } from '../solr.js';
+import { type AnnotatedRule, parseSolr, type Rule, rulesAsSets } from '../solr.js';
 import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
 import type { ListSource } from './list.js';
@@ -79,7 +79,7 @@ function tidyRules(rules: List['rules'], file: string): List['rules'] {
     return [...new Set(names.map(tidy).filter(Boolean))];
   };
   return rules
-    .map(({ from, to, id }) => ({ from: from && tidied(from), to: tidied(to), id }))
+    .map((rule) => ({ ...rule, from: rule.from && tidied(rule.from), to: tidied(rule.to) }))
     .filter(({ from, to }) => to.length > 0 && from?.length !== 0);
 }
 
@@ -107,8 +107,9 @@ async function openInDeclaredEncoding(path: string, options: ListOptions): Promi
   return openList(path, { ...options, encoding: options.encoding ?? mythesEncoding(lines) });
 }
 
-/** With `isDictionary`, a notice also says that plain lines were read as Solr rules. */
-async function readList(path: string, options: ListOptions, isDictionary = false): Promise<List['rules']> {
+/** For a dictionary, a notice also says that plain lines were read as Solr rules. Only rules that are written again keep their weights. */
+async function readList(path: string, options: ListOptions, use?: 'dictionary' | 'rewriting'): Promise<List['rules']> {
+  const isDictionary = use === 'dictionary';
   const source = await openInDeclaredEncoding(path, options);
   const format = options.synonyms_format ?? 'auto';
   const synonyms_format = format === 'auto' && source.saysSolr ? 'solr' : format;
@@ -119,12 +120,14 @@ async function readList(path: string, options: ListOptions, isDictionary = false
     throw new InputError(`--${flag} has no effect, since ${source.name} is no table`, 'Leave it out.');
   const rules = await blocking(options, () => tidyRules(list.rules, source.name));
   const tail = list.isSolr && sharedTail(rules);
+  const weights = rules.flatMap((rule) => rule.weights ?? []).length;
   const hasSynonyms = rules.some(({ from, to }) => from || to.length > 1);
   const hint = list.remarks.some(Boolean) || rules.length === 0 ? '' : '; separate the names of a set with commas';
   announce(source, [
     list.isSolr && (isDictionary || tail) && 'read as Solr rules, in which commas separate the names of a set',
     tail,
     ...list.remarks,
+    weights > 0 && use !== 'rewriting' && `left out the weights of ${weights} of its words, as in "couch|0.9"`,
     !hasSynonyms && `warning: it has no synonyms${hint}`,
   ]);
   return rules;
@@ -134,6 +137,10 @@ export async function readRules(path: string, options: ListOptions = {}): Promis
   return (await readList(path, options)).map(({ from, to }) => ({ from, to }));
 }
 
+export async function readAnnotatedRules(path: string, options: ListOptions = {}): Promise<AnnotatedRule[]> {
+  return (await readList(path, options, 'rewriting')).map(({ id, ...rule }) => rule);
+}
+
 export interface Entries {
   sets: string[][];
   ids?: string[];
@@ -141,7 +148,7 @@ export interface Entries {
 
 /** The sets of `readSynonyms`, with their ids where the list has any. */
 export async function readEntries(path: string, options: ListOptions = {}): Promise<Entries> {
-  const rules = await readList(path, options, true);
+  const rules = await readList(path, options, 'dictionary');
   const hasIds = rules.some(({ id }) => id) && rules.every(({ from }) => !from);
   const several = rules.filter(({ to }) => to.length > 1);
   if (!hasIds && several.length > 0 && 4 * several.length < rules.length)

@@ -1,14 +1,12 @@
-// Writes rules in each format of `export`. Every format reads back as the same sets.
+// Writes rules in the plain formats of `export`. Every format reads back as the same sets.
 
 import { append, groupBy, isNew } from '../../base/collections.js';
-import { InputError } from '../../base/errors.js';
-import { type Rule, rulesAsSets, SOLR_MARK, solrLine, solrName, solrRule } from '../solr.js';
+import { type AnnotatedRule, annotatedLines, type Rule, rulesAsSets, SOLR_MARK, solrName, solrRule } from '../solr.js';
 import { csvRow } from '../table.js';
 import { EXPORT_HEADER } from './headings.js';
 
 import { looksLikeSolr } from './recognise.js';
 
-const ELASTICSEARCH_RULES = 10000;
 const lines = (list: string[]): string => list.map((line) => `${line}\n`).join('');
 
 /** If unusual names would make the file be detected as another format, a first-line comment marks it as Solr. */
@@ -16,17 +14,7 @@ function solrFile(rules: string[]): string {
   return lines(looksLikeSolr(rules.map((text, at) => ({ text, number: at + 1 }))) ? rules : [SOLR_MARK, ...rules]);
 }
 
-export const asSolr = (rules: Rule[]): string => solrFile(rules.map(solrLine));
-
-export function asElasticsearch(rules: Rule[]): string {
-  if (rules.length > ELASTICSEARCH_RULES) {
-    throw new InputError(
-      `there are ${rules.length} rules, and an Elasticsearch synonyms set holds at most ${ELASTICSEARCH_RULES}`,
-      'Raise --threshold, or use --format solr as a synonyms_path file.',
-    );
-  }
-  return `${JSON.stringify({ synonyms_set: rules.map((rule) => ({ synonyms: solrLine(rule) })) }, null, 2)}\n`;
-}
+export const asSolr = (rules: AnnotatedRule[]): string => solrFile(rules.flatMap(annotatedLines));
 
 /**
  * Pairs of a name and a variant. Sets with the same first name would run together, and a pair could pass for the header

@@ -19,6 +19,8 @@ const BUTTONS: [Verdict, string][] = [
 const BARRED = {
   form: 'these are forms of one word, which a stemmer joins already',
   ambiguous: 'a search could not tell the short name from another word or meaning',
+  protected: '--protect lists one of the names',
+  harmful: 'the rule would make searches worse, by a replay of the log or by what its words match after stemming',
   signs: "a search engine's tokenizer would drop a name's signs",
 };
 

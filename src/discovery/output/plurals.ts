@@ -1,0 +1,30 @@
+// The other number of each name that may get into a rule.
+
+import type { TermList } from '../../corpus/term-list.js';
+import { otherNumberOf } from '../../text/forms.js';
+import type { Language } from '../../text/language.js';
+import { wordNet } from '../../text/wordnet.js';
+import { LEAST_REVIEWED_SCORE, type ScoredPairs } from '../pairs.js';
+
+/** In English a noun's plural need not be in the text. In other languages, the forms that the text has stand in. */
+export function pluralsOf(
+  terms: TermList,
+  { a, b, scores }: ScoredPairs,
+  language: Language,
+  isLeftAlone: (name: string) => boolean,
+): Record<string, string[]> {
+  const linked = new Set<number>();
+  for (const [pair, score] of scores.entries()) if (score >= LEAST_REVIEWED_SCORE) linked.add(a[pair]).add(b[pair]);
+  const formsOf = (term: number): string[] => {
+    const [name, ...forms] = terms.spellingsOf(term).map((spelling) => spelling.toLowerCase());
+    if (language.code !== 'eng') return forms;
+    const last = /[^ -]*$/.exec(name)?.[0] as string;
+    const other = last.length > 3 ? otherNumberOf(last, wordNet()) : undefined;
+    return other ? [name.slice(0, -last.length) + other] : forms.filter((form) => form === `${name}s`);
+  };
+  return Object.fromEntries(
+    [...linked]
+      .map((term) => [terms.names[term], formsOf(term).filter((form) => !isLeftAlone(form))])
+      .filter(([, forms]) => forms.length > 0),
+  );
+}

@@ -1,0 +1,22 @@
+// Rules for the compounds of the documents, which people also type as two words: "dish washer" for "dishwasher".
+
+import { range } from '../../base/collections.js';
+import type { Rule } from '../../formats/solr.js';
+import type { Collection } from '../../search/collection.js';
+import type { Lexicon } from '../../text/lexicon.js';
+
+const LEAST_COUNT = 3;
+const SHORTEST_PART = 3;
+
+export function compoundRules(collection: Collection, lexicon?: Lexicon): Rule[] {
+  const isPart = (word: string): boolean =>
+    collection.countOf(word) >= LEAST_COUNT && (lexicon?.curated ? lexicon.meaningsInAnyForm(word).length > 0 : true);
+  return collection.words
+    .filter((word) => /^\p{L}{6,30}$/u.test(word) && collection.countOf(word) >= LEAST_COUNT)
+    .flatMap((word) =>
+      range(word.length - 2 * SHORTEST_PART + 1)
+        .map((at) => [word.slice(0, SHORTEST_PART + at), word.slice(SHORTEST_PART + at)])
+        .filter((parts) => parts.every(isPart) && collection.frequencyOf(parts) <= collection.frequencyOf([word]))
+        .map((parts) => ({ from: [parts.join(' ')], to: [parts.join(' '), word] })),
+    );
+}

@@ -1,0 +1,210 @@
+// A click log: a table of queries and clicked documents, or the events of User Behavior Insights (UBI).
+
+import { range } from '../base/collections.js';
+import { InputError, quoted } from '../base/errors.js';
+import { counted } from '../base/strings.js';
+import { isParquet } from './binary-tables.js';
+import { isRecord, parseData } from './json.js';
+import { COUNT, countOf, QUERY_HEADING } from './query-log.js';
+import { readTable, type TableRow, withoutFormulaGuard } from './table.js';
+import { peekText, readText, splitLines, type TextOptions, wholeText } from './text.js';
+
+export interface Click {
+  query: string;
+  /** Absent for a search without a click, which still shows how a query was reformulated. */
+  document?: string;
+  count: number;
+  user?: string;
+  /** In milliseconds. */
+  time?: number;
+}
+
+export const DOCUMENT_HEADING =
+  /^(clicked[ _-]?)?((doc(ument)?|product|item|object|page|article|corpus)([ _-]?(u?id|no))?|skus?|asin|url)$/i;
+/** For each column, its headings from the surest down. */
+const HEADINGS = {
+  query: [QUERY_HEADING],
+  document: [DOCUMENT_HEADING, /^(id|clicked|click)$/i],
+  count: [
+    /^((total|num|n|number of)[ _-]?)?clicks$|^click[ _-]?count$/i,
+    /^(counts?|freq(uency)?|n|times|total|clicked|click)$/i,
+  ],
+  user: [/^session([ _-]?id)?$/i, /^(user|client|visitor|customer|anon)([ _-]?id)?$/i],
+  time: [/^((query|search|event)[ _-]?)?(time(stamp)?|ts|date(time)?)$/i, /^click[ _-]?time$/i],
+};
+const CURE =
+  'Give a table with the headings query and doc_id, and optionally count, user and time, or UBI events as JSON.';
+/** The UBI actions that say that a result was wanted. An impression or a hover does not. */
+const WANTED = /click|cart|purchase|order|buy|^(view|watch|download)$/i;
+
+function timeOf(given: unknown, where: string): number | undefined {
+  if (given === undefined || given === null || given === '') return undefined;
+  const number = Number(given);
+  // Seconds, milliseconds or microseconds since 1970.
+  const time = Number.isNaN(number)
+    ? Date.parse(String(given))
+    : number < 1e11
+      ? 1000 * number
+      : number < 1e14
+        ? number
+        : number / 1000;
+  if (Number.isNaN(time) || /^\d\d?[./]\d\d?[./]/.test(String(given)))
+    throw new InputError(
+      `${where} has ${quoted(String(given))} for a time`,
+      'Write it as 2026-01-31 13:05:00, or in seconds since 1970.',
+    );
+  return time;
+}
+
+function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Click[]; how: string } {
+  const headings = first.cells.map((cell) => cell.trim());
+  const taken = new Set<number>();
+  const columnOf = (name: keyof typeof HEADINGS): number | undefined => {
+    const found = HEADINGS[name].map((heading) =>
+      range(headings.length).filter((at) => heading.test(headings[at]) && !taken.has(at)),
+    );
+    const [at, rival] = found.find(({ length }) => length > 0) ?? [];
+    if (rival !== undefined)
+      throw new InputError(
+        `${path}:${first.line} has ${quoted(headings[at])} and ${quoted(headings[rival])} for the ${name}`,
+        'Rename or remove one.',
+      );
+    taken.add(at);
+    return at;
+  };
+  const named = {
+    query: columnOf('query'),
+    document: columnOf('document'),
+    count: columnOf('count'),
+    user: columnOf('user'),
+    time: columnOf('time'),
+  };
+  const hasHeader = named.query !== undefined || named.document !== undefined || isParquet(path);
+  const isPlain = headings.length === 2 || (headings.length === 3 && COUNT.test(headings[2]));
+  if (hasHeader ? named.query === undefined || named.document === undefined : !isPlain)
+    throw new InputError(
+      `${path}:${first.line} has no column for the ${named.query === undefined ? 'query' : 'clicked document'}`,
+      CURE,
+    );
+  const at: Partial<typeof named> = hasHeader
+    ? named
+    : { query: 0, document: 1, count: headings.length === 3 ? 2 : undefined };
+  const clicks = (hasHeader ? rest : [first, ...rest]).flatMap(({ cells, line }): Click[] => {
+    if (cells.slice(headings.length).some((cell) => cell.trim()))
+      throw new InputError(
+        `${path}:${line} has ${cells.length} columns, and the first row ${headings.length}`,
+        'Put quotes around cells that hold the delimiter.',
+      );
+    const [query, document, count, user, time] = [at.query, at.document, at.count, at.user, at.time].map((column) =>
+      cells[column ?? -1]?.trim(),
+    );
+    if (count && !COUNT.test(count)) throw new InputError(`${path}:${line} has ${quoted(count)} for a count`, CURE);
+    const times = countOf(count || '1');
+    if (!query) return [];
+    return [
+      {
+        query: withoutFormulaGuard(query),
+        document: (times > 0 && document) || undefined,
+        count: times || 1,
+        user,
+        time: timeOf(time, `${path}:${line}`),
+      },
+    ];
+  });
+  const columns = Object.entries(at).flatMap(([name, column]) =>
+    column === undefined ? [] : [`${name} in ${hasHeader ? quoted(headings[column]) : `column ${column + 1}`}`],
+  );
+  return { clicks, how: columns.join(', ') };
+}
+
+interface Located {
+  value: unknown;
+  where: string;
+}
+
+/** A click may name its query by `query_id` alone. The file then has to hold the query's record too. */
+function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
+  const events = records.flatMap(({ value, where }) => {
+    if (!isRecord(value)) throw new InputError(`${where} is no event`, CURE);
+    const hits = isRecord(value.hits) && Array.isArray(value.hits.hits) ? value.hits.hits : [value];
+    return hits.map((hit) => ({
+      event: (isRecord(hit?._source) ? hit._source : hit) as Record<string, unknown>,
+      where,
+    }));
+  });
+  const text = (value: unknown): string | undefined =>
+    (['string', 'number'].includes(typeof value) && String(value).trim()) || undefined;
+  const byId = new Map(
+    events.flatMap(({ event }) =>
+      text(event.query_id) && text(event.user_query) ? [[text(event.query_id), text(event.user_query)]] : [],
+    ),
+  );
+  const fieldOf = (event: object, ...keys: string[]): unknown =>
+    keys.reduce<unknown>((at, key) => (isRecord(at) ? at[key] : undefined), event);
+  const documentOf = (event: Record<string, unknown>): string | undefined =>
+    WANTED.test(text(event.action_name) ?? 'click')
+      ? text(
+          fieldOf(event, 'event_attributes', 'object', 'object_id') ??
+            Object.entries(event).find(([key]) => DOCUMENT_HEADING.test(key))?.[1],
+        )
+      : undefined;
+  const queryOf = (event: Record<string, unknown>): string | undefined =>
+    text(event.user_query ?? event.query) ?? byId.get(text(event.query_id));
+  const clickedIds = new Set(events.filter(({ event }) => documentOf(event)).map(({ event }) => text(event.query_id)));
+  let orphans = 0;
+  const clicks = events.flatMap(({ event, where }): Click[] => {
+    const [query, document] = [queryOf(event), documentOf(event)];
+    if (document && !query) orphans++;
+    const isSearch =
+      /search|^$/i.test(text(event.action_name) ?? '') &&
+      !(text(event.query_id) && clickedIds.has(text(event.query_id)));
+    if (!query || !(document || isSearch)) return [];
+    const count = text(event.count ?? event.clicks) ?? '1';
+    if (!COUNT.test(count)) throw new InputError(`${where} has ${quoted(count)} for a count`, CURE);
+    const user = text(event.client_id ?? event.session_id ?? event.user_id ?? event.user);
+    return [
+      {
+        query,
+        document: countOf(count) > 0 ? document : undefined,
+        count: countOf(count) || 1,
+        user,
+        time: timeOf(event.timestamp ?? event.time, where),
+      },
+    ];
+  });
+  const lost =
+    orphans > 0
+      ? `; left out ${counted(orphans, 'click')} without a user_query, whose query's record is not in the file`
+      : '';
+  return { clicks, how: `from ${counted(events.length, 'event')}${lost}` };
+}
+
+async function readRecords(pieces: AsyncIterable<string>, head: string, path: string): Promise<Located[]> {
+  if (!/^\s*\{.*\}\s*$/.test(head.trimStart().split('\n', 1)[0]))
+    return [parseData(await wholeText(pieces, path), path)]
+      .flat()
+      .map((value, at) => ({ value, where: `${path}, record ${at + 1},` }));
+  const records: Located[] = [];
+  for await (const lines of splitLines(pieces, path, true))
+    for (const { text, number } of lines)
+      if (text.trim()) records.push({ value: parseData(text, path, number), where: `${path}:${number}` });
+  return records;
+}
+
+export async function readRows(pieces: AsyncIterable<string>, path: string, options: TextOptions): Promise<TableRow[]> {
+  const rows: TableRow[] = [];
+  for await (const row of readTable(pieces, path, options)) rows.push(row);
+  if (rows.length === 0) throw new InputError(`${path} has no rows`, 'Check the file.');
+  return rows;
+}
+
+export async function readClicks(path: string, options: TextOptions = {}): Promise<Click[]> {
+  const { head, pieces } = await peekText(readText(path, { ...options, unlessUtf8: true }));
+  const { clicks, how } = /^\s*(\{\s*"|\[\s*[{\]])/.test(head)
+    ? clicksOfEvents(await readRecords(pieces, head, path))
+    : clicksOfTable(await readRows(pieces, path, options), path);
+  const count = clicks.filter(({ document }) => document).length;
+  if (count === 0) throw new InputError(`${path} has no click with a query and a document (${how})`, CURE);
+  options.onNotice?.(`${path}: ${counted(count, 'row')} with a click, ${how}`);
+  return clicks;
+}

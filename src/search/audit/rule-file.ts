@@ -1,0 +1,58 @@
+// Reads a rule file as strictly as Lucene does, and goes on past a line that Lucene would refuse.
+
+import { InputError, quoted } from '../../base/errors.js';
+import { hasTableName } from '../../formats/lists/grid.js';
+import { allLines, filledLines, openList } from '../../formats/lists/list.js';
+import { readerOf } from '../../formats/lists/recognise.js';
+import { readRules } from '../../formats/lists/synonyms.js';
+import { parseSolr, type Rule, solrLine } from '../../formats/solr.js';
+import type { Line, TextOptions } from '../../formats/text.js';
+import { analyse } from '../analysis.js';
+
+export interface RuleLine {
+  /** The line's number, or in another format than Solr's the rule's. */
+  line: number;
+  text: string;
+  rule?: Rule;
+  /** Why Lucene refuses it, and with it the whole file. */
+  refusal?: string;
+}
+
+/** Lucene skips an empty name between two commas, and not one of white space. */
+const BLANK_NAME = /(^|(?<!\\),|=>)\s+(,|=>|$)/;
+
+function checked(line: number, text: string, rule: Rule): RuleLine {
+  const dropped = [...(rule.from ?? []), ...rule.to].find((name) => analyse(name).length === 0);
+  return dropped === undefined
+    ? { line, text, rule }
+    : { line, text, refusal: `the tokenizer drops all of ${quoted(dropped)}` };
+}
+
+function ofSolrLine({ text, number }: Line): RuleLine[] {
+  if (text === '' || text.startsWith('#')) return [];
+  if (BLANK_NAME.test(text))
+    return [
+      {
+        line: number,
+        text,
+        refusal: text.trim() ? 'it has a name of white space alone' : 'it is not empty, and has only white space',
+      },
+    ];
+  try {
+    // Only a "#" in the first column starts a comment.
+    const [{ from, to }] = parseSolr([{ text: text.replace(/^\s+#/, '\\#'), number }], '').rules;
+    return [checked(number, text, { from, to })];
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return [{ line: number, text, refusal: 'it has more than one "=>", or nothing on one side' }];
+  }
+}
+
+export async function readRuleLines(path: string, options: TextOptions): Promise<RuleLine[]> {
+  const source = await openList(path, options);
+  const lines = await allLines(source);
+  const isTable =
+    hasTableName(path) || filledLines(lines).filter(({ text }) => text.includes('\t')).length > lines.length / 2;
+  if (source.saysSolr || !(isTable || readerOf(source))) return lines.flatMap(ofSolrLine);
+  return (await readRules(path, options)).map((rule, at) => checked(at + 1, solrLine(rule), rule));
+}
