@@ -19,6 +19,7 @@ jobs:
         with:
           go-version: stable
           cache: false
+      - uses: mamba-org/setup-micromamba@v2
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       # The corpora are other people's work, and are not in the repository. See "Real data" in CONTRIBUTING.md.
       - name: Fetch the real data

@@ -39,12 +39,12 @@ function ofSolrLine({ text, number }: Line): RuleLine[] {
       },
     ];
   try {
-    // Only a "#" in the first column starts a comment.
-    const [{ from, to }] = parseSolr([{ text: text.replace(/^\s+#/, '\\#'), number }], '').rules;
+    // Only a "#" in the first column starts a comment, and an arrow with nothing at all on one side is ignored.
+    const [{ from, to } = { to: [] }] = parseSolr([{ text: text.replace(/^\s+#/, '\\#').replace(/^=>|(?<!\\)=>$/, ''), number }], '').rules;
     return [checked(number, text, { from, to })];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return [{ line: number, text, refusal: 'it has more than one "=>", or nothing on one side' }];
+    return [{ line: number, text, refusal: 'it has more than one "=>", or no name on one side' }];
   }
 }
 

@@ -1,0 +1,9 @@
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>test</groupId>
+  <artifactId>querqy</artifactId>
+  <version>1</version>
+  <dependencies>
+    <dependency><groupId>org.querqy</groupId><artifactId>querqy-core</artifactId><version>3.18.1</version></dependency>
+  </dependencies>
+</project>

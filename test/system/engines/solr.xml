@@ -1,0 +1,9 @@
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>test</groupId>
+  <artifactId>solr</artifactId>
+  <version>1</version>
+  <dependencies>
+    <dependency><groupId>org.apache.solr</groupId><artifactId>solr-test-framework</artifactId><version>9.10.1</version></dependency>
+  </dependencies>
+</project>
