@@ -97,19 +97,25 @@ test('what people type and the documents lack leads one way to what they say, an
       .sort();
   await discover(inputs, options);
   const expected = [
-    '60inch => 60 in',
     'cord less => cord less, cordless',
     'garbage can => garbage can, trash can',
-    'polesaw => pole saw',
+    'inch => inch, in',
+    'inches => inches, in',
+    'polesaw => polesaw, pole saw',
     'recipricating => reciprocating',
-    'tilw => tile',
   ];
   expect(oneWay()).toEqual(expected);
   expect(read(options.out, 'candidates.tsv')).toMatch(/^polesaw\tpole saw\t0\.\d+\t.*\tspelling$/m);
 
+  expect(read(options.out, 'candidates.tsv')).toMatch(/^tilw\ttile\t/m);
+
   const { notices, task } = listening();
   const decisions = newFile(
-    JSON.stringify({ format_version: 1, accepted: [['pole saw', 'polesaw']], rejected: [['tile', 'tilw']] }),
+    JSON.stringify({
+      format_version: 1,
+      accepted: [['pole saw', 'polesaw']],
+      rejected: [['reciprocating', 'recipricating']],
+    }),
   );
   await discover(inputs, { ...options, decisions, ...task });
   expect([oneWay(), notices.filter((notice) => notice.includes('done in'))]).toEqual([expected.slice(0, -1), []]);

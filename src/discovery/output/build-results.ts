@@ -72,6 +72,7 @@ export function buildResults(
   const { language } = inputs;
   const withheld = withholdHarmful(pairs, {
     names: terms.names,
+    counts: evidence.counts,
     corpus: outputs.corpus,
     language,
     protection,

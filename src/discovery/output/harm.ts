@@ -28,8 +28,12 @@ function widening({ lexicon, counts }: TokenFile, language: Language): (from: st
   };
 }
 
+/** BM25 scores a phrase as the sum of its words, so a far rarer name outweighs the rest of a query that it is added to. */
+const MUCH_RARER = { factor: 4, leastCount: 20 };
+
 interface Checks {
   names: string[];
+  counts: ArrayLike<number>;
   corpus: TokenFile;
   language: Language;
   protection: Protection;
@@ -38,12 +42,15 @@ interface Checks {
 
 /** Changes `directions` in place. By `pairKey`, gives the reason where a pair is left with no rule. */
 export function withholdHarmful({ a, b, scores, directions }: DirectedPairs, checks: Checks): Record<number, Withheld> {
-  const { names, protection, replayer } = checks;
+  const { names, counts, protection, replayer } = checks;
   const widens = widening(checks.corpus, checks.language);
   const withheld: Record<number, Withheld> = {};
   const harms = (from: number, to: number): boolean => {
     const [typed, meant] = [from, to].map((term) => analyse(names[term]));
-    return typed.length > 0 && (widens(typed, meant) || !!replayer?.hurts(typed, meant));
+    const outweighs =
+      Math.max(typed.length, meant.length) > 1 &&
+      counts[from] > Math.max(MUCH_RARER.leastCount, MUCH_RARER.factor * counts[to]);
+    return typed.length > 0 && (outweighs || widens(typed, meant) || !!replayer?.hurts(typed, meant));
   };
   for (const [pair, direction] of directions.entries()) {
     // The user's own pairs have a score of 1.

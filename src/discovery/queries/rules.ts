@@ -55,6 +55,24 @@ function scoresOf(candidates: Candidate[], { withoutClicks, withClicks }: QueryW
 
 type Scored = Candidate & { score: number };
 
+/** Several queries with a phrase that no document has lead to the other's documents, little else does, and the rule helps them. */
+function isUnanimous({ measured }: Candidate): boolean {
+  const value = (name: string): number => Number(CLICK_FEATURES[name](measured));
+  const isWhole = measured.typedIn === 0 && value('typedBound') < 0.5;
+  return (
+    isWhole && measured.insteadBy >= 3 && value('instead') >= 0.7 && measured.reverse >= 0.4 && value('better') >= 0.5
+  );
+}
+
+/**
+ * The trees have seen few clicks as one-sided as these, and score them too low. So a phrase's best candidate goes into the
+ * file if it has twice the score of the next, and else comes up for review.
+ */
+function raiseUnanimous(rivals: Scored[]): void {
+  const [best, next] = rivals.toSorted((x, y) => y.score - x.score);
+  if (isUnanimous(best)) best.score = Math.max(best.score, best.score >= 2 * (next?.score ?? 0) ? 0.7 : 0.4);
+}
+
 /** A typed phrase has one correct spelling, and may have several synonyms. */
 function bestOf(rivals: Scored[]): Scored[] {
   const sorted = rivals.sort((x, y) => y.score - x.score);
@@ -70,9 +88,9 @@ export function chooseQueryRules(
   weights: QueryWeights = JSON.parse(readFileSync(QUERY_WEIGHTS_FILE, 'utf8')),
 ): QueryRule[] {
   const scores = scoresOf(candidates, weights);
-  const scored = candidates
-    .map((candidate, at) => ({ ...candidate, score: scores[at] }))
-    .filter(({ score }) => score >= 2 * LEAST_REVIEWED_SCORE);
+  const all = candidates.map((candidate, at) => ({ ...candidate, score: scores[at] }));
+  for (const rivals of groupBy(all, ({ typed }) => typed).values()) raiseUnanimous(rivals);
+  const scored = all.filter(({ score }) => score >= 2 * LEAST_REVIEWED_SCORE);
   const byTyped = groupBy(scored, ({ typed }) => collection.phraseOf(typed.words));
   /** "bathroom vanity" needs no rule for "bath vanity" where "bathroom" has one for "bath". */
   const isCovered = ({ typed: { words }, meant, score }: Scored): boolean =>

@@ -40,7 +40,10 @@ function ofSolrLine({ text, number }: Line): RuleLine[] {
     ];
   try {
     // Only a "#" in the first column starts a comment, and an arrow with nothing at all on one side is ignored.
-    const [{ from, to } = { to: [] }] = parseSolr([{ text: text.replace(/^\s+#/, '\\#').replace(/^=>|(?<!\\)=>$/, ''), number }], '').rules;
+    const [{ from, to } = { to: [] }] = parseSolr(
+      [{ text: text.replace(/^\s+#/, '\\#').replace(/^=>|(?<!\\)=>$/, ''), number }],
+      '',
+    ).rules;
     return [checked(number, text, { from, to })];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
