@@ -5,7 +5,7 @@ import { InputError } from '../base/errors.js';
 import { StringTable } from '../base/string-table.js';
 import { detached } from '../base/strings.js';
 import { type Language, languageOf } from '../text/language.js';
-import { analyse, stemmerOf } from './analysis.js';
+import { analyse, isSwamped, stemmerOf } from './analysis.js';
 
 /** Stands between two documents, so that no phrase spans them. */
 const GAP = -1;
@@ -132,6 +132,12 @@ export class Collection {
   /** The number of documents with the words side by side, in any form. */
   frequencyOf(words: string[]): number {
     return this.postings(this.phraseOf(words)).documents.length;
+  }
+
+  /** Whether adding one word to a search for `typed` would mostly find other words with its stem. */
+  isWidenedBy(typed: string[], [word, ...more]: string[]): boolean {
+    const countOf = (form: string): number => this.countOf(form);
+    return more.length === 0 && isSwamped(word, this.frequencyOf([word]), countOf, this.frequencyOf(typed));
   }
 
   /** How often each word stands `offset` places after the start of a phrase. The edge of a document is "". */

@@ -2,16 +2,12 @@
 
 import { increment } from '../../base/collections.js';
 import type { TokenFile } from '../../corpus/token-file.js';
-import { analyse, stemmerOf } from '../../search/analysis.js';
+import { analyse, isSwamped, stemmerOf } from '../../search/analysis.js';
 import type { Language } from '../../text/language.js';
 import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, LEAST_REVIEWED_SCORE, NO_RULE, pairKey } from '../pairs.js';
 import type { Protection } from '../queries/protection.js';
 import type { Replayer } from '../queries/replay.js';
 import type { DirectedPairs, Withheld } from './results.js';
-
-/** A word's stem is swamped if other words give it this many times as often. */
-const SWAMPED = 4;
-const LEAST_SWAMPING = 20;
 
 /** Whether a search that adds `to` to `from` would mostly find other words with the stem of `to`, as "lighted" finds "light". */
 function widening({ lexicon, counts }: TokenFile, language: Language): (from: string[], to: string[]) => boolean {
@@ -22,9 +18,8 @@ function widening({ lexicon, counts }: TokenFile, language: Language): (from: st
   for (const [word, count] of ofWord) increment(ofStem, stem(word), count);
   const withStem = (word: string): number => ofStem.get(stem(word)) ?? 0;
   return (from, [word, ...more]) => {
-    if (!word || more.length > 0 || withStem(word) < LEAST_SWAMPING) return false;
-    const itself = [word, `${word}s`, word.replace(/s$/, '')].map((form) => ofWord.get(form) ?? 0);
-    return withStem(word) > SWAMPED * Math.max(...itself, from.length === 1 ? withStem(from[0]) : 0);
+    if (!word || more.length > 0) return false;
+    return isSwamped(word, withStem(word), (form) => ofWord.get(form) ?? 0, from.length === 1 ? withStem(from[0]) : 0);
   };
 }
 

@@ -24,7 +24,7 @@ export function compoundRules(collection: Collection, lexicon?: Lexicon): Rule[]
     .flatMap((word) =>
       range(word.length - 2 * SHORTEST_PART + 1)
         .map((at) => [word.slice(0, SHORTEST_PART + at), word.slice(SHORTEST_PART + at)])
-        .filter((parts) => parts.every(isPart) && isMadeOf(word, parts))
+        .filter((parts) => parts.every(isPart) && isMadeOf(word, parts) && !collection.isWidenedBy(parts, [word]))
         .map((parts) => ({ from: [parts.join(' ')], to: [parts.join(' '), word] })),
     );
 }

@@ -113,23 +113,28 @@ export function chooseQueryRules(
         );
       }),
     );
-  return [
-    ...groupBy(
-      scored.filter((one) => !isCovered(one)),
-      ({ typed }) => typed,
-    ).values(),
-  ]
-    .flatMap(bestOf)
-    .filter(({ typed, meant }) => !replayer.hurts(typed.words, meant))
-    .map(({ typed, meant, relation, score, isUnknown }) => ({
-      typed: typed.words.join(' '),
-      meant: meant.join(' '),
-      relation,
-      score,
-      count: typed.count,
-      query: (typed.queries.find(({ text }) => ` ${text} `.includes(` ${typed.words.join(' ')} `)) ?? typed.queries[0])
-        .text,
-      keeps: !(isUnknown && relation === 'spelling' && meant.length === 1 && score >= SURE),
-    }))
-    .sort((x, y) => y.score - x.score);
+  return (
+    [
+      ...groupBy(
+        scored.filter((one) => !isCovered(one)),
+        ({ typed }) => typed,
+      ).values(),
+    ]
+      .flatMap(bestOf)
+      .filter(({ typed, meant }) => !replayer.hurts(typed.words, meant))
+      // A typo finds nothing by itself, so it gains even from a word with a wide stem.
+      .filter(({ typed, meant, measured }) => measured.typedIn === 0 || !collection.isWidenedBy(typed.words, meant))
+      .map(({ typed, meant, relation, score, isUnknown }) => ({
+        typed: typed.words.join(' '),
+        meant: meant.join(' '),
+        relation,
+        score,
+        count: typed.count,
+        query: (
+          typed.queries.find(({ text }) => ` ${text} `.includes(` ${typed.words.join(' ')} `)) ?? typed.queries[0]
+        ).text,
+        keeps: !(isUnknown && relation === 'spelling' && meant.length === 1 && score >= SURE),
+      }))
+      .sort((x, y) => y.score - x.score)
+  );
 }

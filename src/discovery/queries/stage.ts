@@ -93,7 +93,7 @@ export async function findRulesOfLog(
   };
   const stage = {
     name: 'queries',
-    version: 4,
+    version: 5,
     inputs: [text?.key, lexicon.key, queries && [...queries], clicks, settings.id_field],
   };
   const { tensors } = await stages.tensors(stage, ['found'], async () => ({

@@ -33,7 +33,6 @@ const CONTRASTING = wordsIn('and vs versus than not nor');
 const CONTRASTED = { times: 3, share: 0.05 };
 /** Two names that are each in this many documents, and whose neighbours are this unlike, are used for different things. */
 const UNLIKE = { documents: 30, likeness: 0.02 };
-const SWAMPED = { factor: 4, documents: 20 };
 
 type Loaded = RuleLine & { rule: Rule };
 type Mapping = { line: number; targets: string[] };
@@ -111,6 +110,7 @@ class Inspector {
       if (
         !isKept &&
         this.documentsWith(typed) >= CONTRASTED.times &&
+        typed.split(' ').every((word) => this.collection.countOf(word) > 0) &&
         !this.byTyped.get(typed)?.some((other) => other.targets.includes(typed))
       )
         return `it drops ${quoted(typed)}, which ${counted(this.documentsWith(typed), 'document')} have`;
@@ -123,7 +123,8 @@ class Inspector {
       const times = sum(joined.map((phrase) => this.documentsWith(phrase)));
       if (times >= Math.max(CONTRASTED.times, CONTRASTED.share * rarer))
         return `${counted(times, 'document')} name both as two things, as in ${quoted(joined[0])}`;
-      if (/\d/.test(x) === /\d/.test(y) && !sameDigits(x, y) && contrasts(x, y))
+      const isRespaced = x.replaceAll(' ', '') === y.replaceAll(' ', '');
+      if (/\d/.test(x) === /\d/.test(y) && !isRespaced && !sameDigits(x, y) && contrasts(x, y))
         return `the documents have both ${names}, which differ in a number, a label or a negation`;
       if (
         rarer >= UNLIKE.documents &&
@@ -139,14 +140,7 @@ class Inspector {
     const mangled = [...(rule.from ?? []), ...rule.to].find(isMangled);
     if (mangled) return `${quoted(mangled)} becomes ${quoted(analysedName(mangled))}`;
     for (const [typed, word] of this.pairsOf(rule).filter(([, other]) => !other.includes(' '))) {
-      const itself = Math.max(
-        ...[word, `${word}s`, word.replace(/s$/, '')].map((form) => this.collection.countOf(form)),
-      );
-      if (
-        this.documentsWith(word) <=
-        Math.max(SWAMPED.documents, SWAMPED.factor * Math.max(itself, this.documentsWith(typed)))
-      )
-        continue;
+      if (!this.collection.isWidenedBy(typed.split(' '), [word])) continue;
       const [[commonest]] = [...this.collection.wordsAt(this.phraseOf(word), 0)].sort((x, y) => y[1] - x[1]);
       return `after stemming, ${quoted(word)} also matches ${quoted(commonest)}, in ${counted(this.documentsWith(word), 'document')}`;
     }
