@@ -5,7 +5,7 @@ import { openBackend } from '../../dist/backend/backend.js';
 import { mapValues, range } from '../../dist/base/collections.js';
 import { normalise } from '../../dist/base/matrix.js';
 import { Contexts } from '../../dist/corpus/contexts.js';
-import { bert } from '../../dist/model/bert.js';
+import { bert, positionsOf } from '../../dist/model/bert.js';
 import { Network } from '../../dist/model/network.js';
 import { findEncoder, readEncoder, writeEncoder } from '../../dist/store/pretrained/folder.js';
 import { python } from './measure.js';
@@ -23,7 +23,10 @@ function statesOf(network, { config, piecesOf, opening, closing }, text) {
   const wanted = Int32Array.from(pieces.keys());
   return network.backend.run(() => {
     const weights = mapValues(network.tables, (table, name) => table.read(name === 'embedding' ? pieces : undefined));
-    return [...bert(config, weights, { pieces: wanted, offsets: Int32Array.of(0, pieces.length), wanted }).dataSync()];
+    const offsets = Int32Array.of(0, pieces.length);
+    return [
+      ...bert(config, weights, { pieces: wanted, positions: positionsOf(config, offsets), offsets, wanted }).dataSync(),
+    ];
   });
 }
 

@@ -1,5 +1,6 @@
 import { explainMemoryError, InputError, messageOf, SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import type { Cluster } from './cluster.js';
 import type { Engine, Kernels, Table } from './kernels.js';
 import { openNative } from './native/engine.js';
 import { openWasm } from './portable/wasm.js';
@@ -63,17 +64,27 @@ export class Backend {
   }
 }
 
-async function openNamed(name: BackendName, settings: Partial<BackendSettings>, task: Task): Promise<Backend> {
+type Wanted = Partial<BackendSettings> & { cluster?: Cluster };
+
+async function openNamed(name: BackendName, settings: Wanted, task: Task): Promise<Backend> {
   const threads = settings.threads ?? defaultThreads();
   const bf16 = settings.precision === 'bf16';
+  if (name === 'cuda' || name === 'tensorflow')
+    return new Backend(name, await openTensorFlow({ ...settings, gpu: name === 'cuda', threads, bf16 }, task));
+  if (settings.cluster)
+    throw new InputError(
+      `--distributed needs the cuda or the tensorflow backend, not ${name}`,
+      'Give one of those with --backend.',
+    );
   if (name === 'native')
     return new Backend(name, await openNative({ threads, bf16, int8: settings.precision === 'int8' }, task));
-  if (bf16) throw new InputError(`--precision bf16 needs the native backend, not ${name}`, 'Leave out one of the two.');
-  return new Backend(name, name === 'wasm' ? await openWasm() : await openTensorFlow(name === 'cuda', threads));
+  if (bf16) throw new InputError('--precision bf16 does not run on the wasm backend', 'Leave out one of the two.');
+  return new Backend(name, await openWasm());
 }
 
-async function firstThatWorks(settings: Partial<BackendSettings>, task: Task): Promise<Backend> {
-  if (settings.precision === 'bf16') return openNamed('native', settings, task);
+async function firstThatWorks(settings: Wanted, task: Task): Promise<Backend> {
+  // A worker that fell back to the CPU could not join the others.
+  if (settings.cluster) return openNamed(hasTensorFlow(true) ? 'cuda' : 'tensorflow', settings, task);
   for (const name of hasTensorFlow(true) ? (['cuda', 'native'] as const) : (['native'] as const)) {
     try {
       return await openNamed(name, settings, task);
@@ -86,7 +97,7 @@ async function firstThatWorks(settings: Partial<BackendSettings>, task: Task): P
 }
 
 /** A backend that is asked for by name either opens or throws: only `auto` falls back. */
-export async function openBackend(settings: Partial<BackendSettings>, task: Task = {}): Promise<Backend> {
+export async function openBackend(settings: Wanted, task: Task = {}): Promise<Backend> {
   const name = settings.backend ?? 'auto';
   const backend = await (name === 'auto' ? firstThatWorks(settings, task) : openNamed(name, settings, task));
   task.onNotice?.(`backend: ${backend.name} (${backend.detail})`);

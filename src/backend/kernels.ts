@@ -1,4 +1,7 @@
 // What a backend has to supply. Everything else is plain TensorFlow.js.
+
+import { SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
 import type { Tensor, Tensor2D } from './tf.js';
 
 export type Cell = 'lstm' | 'gru';
@@ -15,6 +18,17 @@ export interface Recurrence extends Sequences {
   cell: Cell;
   /** Whether to give the state after every token, or after each sequence's last. */
   everyState: boolean;
+}
+
+/** Sequences laid out by time step, the longest first, so that those still running are a prefix. */
+export interface TimeMajor {
+  cell: Cell;
+  /** How many sequences each step computes. */
+  heights: number[];
+  /** For the steps' places, laid end to end: the row of the inputs that each reads. Padding reads row 0. */
+  rows: Int32Array;
+  /** The places whose states are wanted. */
+  wanted: Int32Array;
 }
 
 /** Gates are in the order i, f, g, o for an LSTM and r, z, n for a GRU. */
@@ -45,10 +59,12 @@ export interface TransformerOps {
   quantisedDense?: TransformerOps['dense'];
   /** Layer normalisation of a + b. */
   addAndNormalise(a: Tensor2D, b: Tensor2D, layer: Affine, epsilon: number): Tensor2D;
-  /** From [tokens, 3 * width] to [tokens, width]. The sequences lie end to end, and start at `offsets`. */
-  attend(qkv: Tensor2D, offsets: Int32Array, heads: number): Tensor2D;
+  /** From [tokens, 3 * width] to [tokens, width]. The sequences lie end to end, and start at `offsets`. MPNet has `distances`, its [buckets, heads] of biases. */
+  attend(qkv: Tensor2D, offsets: Int32Array, heads: number, distances?: Tensor2D): Tensor2D;
   /** How many activations (tokens × width × layers) one gradient tape may hold. */
   statesOnTape: number;
+  /** How many activations (tokens × width) one layer may work on at a time where there is no gradient. */
+  statesInEncoding?: number;
 }
 
 /** A matrix that stays on the device and changes in place. Without `rows`, a method means all of them. */
@@ -73,6 +89,10 @@ export interface Update {
   gradient: Tensor2D;
   /** The distinct rows that the gradient is for. */
   rows?: Int32Array;
+  /** Whether weight decay applies. */
+  decays?: boolean;
+  /** Multiplies the learning rate. */
+  rateFactor?: number;
 }
 
 export interface UpdateStep {
@@ -80,6 +100,56 @@ export interface UpdateStep {
   rate: number;
   /** The gradients are clipped to this global norm. */
   maxNorm: number;
+  /** Decoupled weight decay: the share by which the weights shrink in this step. */
+  decay?: number;
+}
+
+export type ProgramKind = 'transformer' | 'recurrent';
+
+/** The compiled versions of one computation, one for each shape of its inputs. */
+export interface Programs {
+  /**
+   * Starts the computation, and returns a function that waits for its result. `compute` is called only for a new shape, to
+   * be traced, so whatever differs from call to call has to be in `layout`. Its typed arrays are the inputs.
+   */
+  start(layout: object, compute: () => Tensor): () => Float32Array;
+  dispose(): void;
+}
+
+/** Thrown by `Programs` once the user has been told. Nothing has changed, and the caller does the work op by op. */
+export class CompilationFailed extends Error {}
+
+/** The result of `work`, or undefined if a compilation failed in it. */
+export function ifCompiled<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof CompilationFailed) return undefined;
+    throw error;
+  }
+}
+
+export class WorkerLost extends SynonymNetError {}
+
+/** The processes of a data-parallel job. */
+export interface Workers {
+  rank: number;
+  size: number;
+  /** Sums some whole numbers below 2^24 over the workers, once all have come. It can be aborted. */
+  meet(numbers: number[], task: Task): Promise<number[]>;
+  /** While tracing: all workers' rows, by rank. Every worker has to compute the same loss from them. */
+  allGather(rows: Tensor2D): Tensor2D;
+  /** While tracing: each tensor's sum over the workers. */
+  allReduce(terms: Tensor2D[]): Tensor2D[];
+}
+
+export interface Compiler {
+  /** False once a compilation has failed. */
+  isWorking: boolean;
+  workers?: Workers;
+  programs(kind: ProgramKind): Programs;
+  /** While tracing, ends a segment: what follows is compiled and run apart from what came before. */
+  endSegment(): void;
 }
 
 export interface Kernels {
@@ -94,6 +164,8 @@ export interface Kernels {
   update(updates: Update[], step: UpdateStep): void;
   /** How many contexts to encode in one call when there is no gradient. */
   contextsPerCall: number;
+  /** For a backend that can run a whole step as one call. */
+  compiler?: Compiler;
 }
 
 /** A backend that is ready for use. */

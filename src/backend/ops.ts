@@ -1,16 +1,20 @@
 // Ops with custom gradients.
+
 import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { activeKernels } from './backend.js';
-import type { LayerTensors, Recurrence } from './kernels.js';
+import type { LayerTensors, Recurrence, TimeMajor } from './kernels.js';
+import { unrolledPass } from './portable/recurrent.js';
 import { takeRows } from './rows.js';
 import { type Tensor, type Tensor2D, tf } from './tf.js';
 
-/** One recurrent layer. The result is [everyState ? tokens : sequences, hidden]. */
-export function recurrent(recurrence: Recurrence, layer: LayerTensors): Tensor2D {
-  const kernel = activeKernels().recurrent;
+/** One recurrent layer. The result has a row for each state that is wanted. */
+export function recurrent(recurrence: Recurrence | TimeMajor, layer: LayerTensors): Tensor2D {
   const training = tf.engine().state.gradientDepth > 0;
   return tf.customGrad((...args) => {
-    const pass = kernel(recurrence, layer, training);
+    const pass =
+      'heights' in recurrence
+        ? unrolledPass(recurrence, layer, training)
+        : activeKernels().recurrent(recurrence, layer, training);
     (args.at(-1) as GradSaveFunc)([...layer, ...pass.saved]);
     return {
       value: pass.states,

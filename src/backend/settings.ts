@@ -14,7 +14,16 @@ export const BACKEND_SETTINGS = {
   threads: integer(undefined, [1, 1024], "CPU threads; all cores within the container's quota unless given"),
   precision: choice(
     ['float32', 'bf16', 'int8'],
-    "Number format of the factors in the encoder's layers; bf16 needs the native backend and AVX-512 BF16; int8 is only for a transformer's encoding on native with AVX2, and all else stays float32",
+    "Number format of the factors in the encoder's layers; bf16 is for cuda, tensorflow, and native with AVX-512 BF16; int8 is only for a transformer's encoding on native with AVX2, and all else stays float32",
+  ),
+  compile: choice(
+    ['auto', 'xla', 'graph', 'off'],
+    'How cuda and tensorflow run a step: compiled by XLA, as a plain graph, or op by op; auto takes XLA where that is faster',
+  ),
+  activation_mb: integer(
+    undefined,
+    [1, 2 ** 20],
+    "Megabytes for a transformer's activations on cuda and tensorflow; most of the GPU's memory unless given",
   ),
 };
 export type BackendSettings = SettingsOf<typeof BACKEND_SETTINGS>;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const PACKAGE_ROOT: string = fileURLToPath(new URL('../..', import.meta.url));
@@ -11,6 +11,9 @@ export function buildFolders(): string[] {
   if (process.env.SYNONYMNET_BUILD_DIR) return [process.env.SYNONYMNET_BUILD_DIR];
   return [join(PACKAGE_ROOT, 'build'), join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'synonymnet')];
 }
+
+/** The folder for downloaded models and compiled steps. */
+export const cacheFolder = (): string => resolve(process.env.SYNONYMNET_CACHE_DIR || (buildFolders().at(-1) as string));
 
 /** A compiled module, for another thread or process to run. */
 export const builtFile = (path: string): string => join(PACKAGE_ROOT, 'dist', path);

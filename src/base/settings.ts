@@ -52,6 +52,10 @@ export function share<Default extends number | undefined>(
   return numeric(fallback, help, 'a number from 0 to 1', (value) => value >= 0 && value <= 1);
 }
 
+export function fraction(fallback: number, help: string): Setting<number> {
+  return numeric(fallback, help, 'a number from 0 to below 1', (value) => value >= 0 && value < 1);
+}
+
 export function text<Default extends string | undefined>(
   fallback: Default,
   help: string,

@@ -15,8 +15,8 @@ function epochLine({ epoch, train_loss, valid_loss, valid_auc, rows_per_second, 
   );
 }
 
-/** Runs one training, with its epoch table on standard error. */
-export async function followTraining(options: TrainOptions, terminal: Terminal): Promise<DoneEvent> {
+/** Runs one training, with its epoch table on standard error. Of several workers, only the first has a result. */
+export async function followTraining(options: TrainOptions, terminal: Terminal): Promise<DoneEvent | undefined> {
   const { train } = await import('../workflows/train.js');
   let header = `${EPOCH_HEADER}\n`;
   for await (const event of train({ ...options, ...terminal.task })) {
@@ -25,7 +25,7 @@ export async function followTraining(options: TrainOptions, terminal: Terminal):
     terminal.say(header + epochLine(event));
     header = '';
   }
-  throw new Error('training ended without a result');
+  return undefined;
 }
 
 function trainingCommand(name: string, summary: string, examples: string[], fixedLoss?: LossName): Command {
@@ -41,7 +41,9 @@ function trainingCommand(name: string, summary: string, examples: string[], fixe
     ) as typeof schema,
     stopsItself: true,
     async run({ given, terminal }) {
-      const { run, best_epoch, metrics } = await followTraining({ ...given, loss: fixedLoss ?? given.loss }, terminal);
+      const done = await followTraining({ ...given, loss: fixedLoss ?? given.loss }, terminal);
+      if (!done) return terminal.say('this worker is done, and worker 0 writes the run');
+      const { run, best_epoch, metrics } = done;
       terminal.say(`saved ${run}, with the model of epoch ${best_epoch} and report.html`);
       terminal.result(metrics, () => aligned(metricsTable(metrics)));
     },

@@ -1,6 +1,9 @@
 // The BERT family's encoder. Sequences are packed without padding, so every row is a real token.
+
 import { activeKernels } from '../backend/backend.js';
 import type { Affine } from '../backend/kernels.js';
+import type { Bins } from '../backend/portable/transformer.js';
+import { attendInBins } from '../backend/portable/transformer.js';
 import { takeRows } from '../backend/rows.js';
 import { type Tensor2D, tf } from '../backend/tf.js';
 import type { Weights } from './encoder.js';
@@ -10,15 +13,17 @@ export interface BertConfig {
   layers: number;
   heads: number;
   epsilon: number;
-  /** RoBERTa counts positions from 2. */
+  /** RoBERTa and MPNet count positions from 2. */
   firstPosition: number;
 }
 
 export interface PackedTokens {
   /** For each token, its row of `embedding`. */
   pieces: Int32Array;
-  /** Where each sequence starts, and where the last one ends. */
-  offsets: Int32Array;
+  /** For each token, its row of `positions`. */
+  positions: Int32Array;
+  /** Where each sequence starts and the last one ends, or the bins that the sequences lie in. */
+  offsets: Int32Array | Bins;
   /** The tokens whose states are asked for. */
   wanted: Int32Array;
   /** No gradient is needed, so the backend may use int8 products. */
@@ -27,13 +32,17 @@ export interface PackedTokens {
 
 const layer = (weights: Weights, name: string): Affine => [weights[`${name}.weight`], weights[`${name}.bias`]];
 
-function embed(config: BertConfig, weights: Weights, { pieces, offsets }: PackedTokens): Tensor2D {
-  const { addAndNormalise } = activeKernels().transformer;
-  const positions = new Int32Array(pieces.length);
+export function positionsOf({ firstPosition }: BertConfig, offsets: Int32Array): Int32Array {
+  const positions = new Int32Array(offsets[offsets.length - 1]);
   for (let sequence = 1; sequence < offsets.length; sequence++)
     for (let token = offsets[sequence - 1]; token < offsets[sequence]; token++)
-      positions[token] = config.firstPosition + token - offsets[sequence - 1];
-  // Every token gets the first segment (token type) embedding. DistilBERT has none.
+      positions[token] = firstPosition + token - offsets[sequence - 1];
+  return positions;
+}
+
+function embed(config: BertConfig, weights: Weights, { pieces, positions }: PackedTokens): Tensor2D {
+  const { addAndNormalise } = activeKernels().transformer;
+  // Every token gets the first segment (token type) embedding. DistilBERT and MPNet have none.
   const places = weights.segments
     ? tf.add<Tensor2D>(weights.positions, takeRows(weights.segments, Int32Array.of(0)))
     : weights.positions;
@@ -49,7 +58,11 @@ function block(config: BertConfig, weights: Weights, depth: number, x: Tensor2D,
   const needed = (states: Tensor2D): Tensor2D =>
     depth === config.layers - 1 ? takeRows(states, tokens.wanted) : states;
 
-  const heard = attend(dense(x, layerWeights('qkv')), tokens.offsets, config.heads); // [tokens, width]
+  const [qkv, { offsets }] = [dense(x, layerWeights('qkv')), tokens];
+  const heard =
+    offsets instanceof Int32Array
+      ? attend(qkv, offsets, config.heads, weights.distances)
+      : attendInBins(qkv, offsets, config.heads, weights.distances); // [tokens, width]
   const y = addAndNormalise(
     needed(x),
     dense(needed(heard), layerWeights('out')),

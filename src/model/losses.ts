@@ -1,7 +1,7 @@
 // Each loss is a sum over its batch.
 
 import { withoutGradient } from '../backend/ops.js';
-import { type Scalar, type Tensor, type Tensor2D, tf } from '../backend/tf.js';
+import { type Scalar, type Tensor, tf } from '../backend/tf.js';
 import type { Weights } from './encoder.js';
 import { matchAll, matchPairs } from './matching.js';
 import type { ModelSettings } from './settings.js';
@@ -42,22 +42,14 @@ function logSumExp(logits: Tensor, axis: number): Tensor {
  */
 const contrastive: Loss = (settings, weights, [anchors, positives], labels) => {
   const rows = anchors.mask.shape[0];
-  const matrix = (valueAt: (label: number, diagonal: boolean) => number): Tensor2D =>
-    tf.tensor2d(
-      labels.map((label, i) => valueAt(label, i % (rows + 1) === 0)),
-      [rows, rows],
-    );
-  const otherSynonyms = matrix((label, diagonal) => (label && !diagonal ? -1e9 : 0));
+  const numbers = tf.range(0, rows);
+  const diagonal = tf.cast(tf.equal(tf.expandDims(numbers, 1), numbers), 'float32');
+  const otherSynonyms = tf.mul(tf.mul(tf.tensor2d(labels, [rows, rows]), tf.sub(1, diagonal)), -1e9);
   const logits = tf.add(
     tf.mul(matchAll(settings, weights, anchors, positives), 1 / settings.temperature),
     otherSynonyms,
   );
-  const chosenBothWays = tf.sum(
-    tf.mul(
-      logits,
-      matrix((_, diagonal) => (diagonal ? 2 : 0)),
-    ),
-  );
+  const chosenBothWays = tf.sum(tf.mul(logits, tf.mul(diagonal, 2)));
   return tf.sub(tf.add(tf.sum(logSumExp(logits, 0)), tf.sum(logSumExp(logits, 1))), chosenBothWays);
 };
 

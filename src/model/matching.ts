@@ -4,6 +4,8 @@
 //   a_p = max over q of exp(M_pq) / (1 + Σ_p' exp(M_p'q))     the 1 is the leaky unit
 //   b_q = max over p of exp(M_pq) / (1 + Σ_q' exp(M_pq'))
 //   s   = cos(Σ a_p H_p, Σ b_q G_q)
+//
+// A learned leaky unit has exp(max M + leak) in place of the 1. It is then in the range of the logits for any encoder.
 
 import { maxAlong, withoutGradient } from '../backend/ops.js';
 import { type Tensor, type Tensor1D, type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
@@ -19,19 +21,20 @@ interface Side {
 
 const MASKED = -1e30;
 
-function softmaxWithLeak(logits: Tensor, axis: number, leaky: boolean): Tensor {
-  // Logits reach the hundreds. The leak's logit is 0, so it takes part in the maximum.
-  const top = withoutGradient(() => (leaky ? tf.relu(tf.max(logits, axis, true)) : tf.max(logits, axis, true)));
+/** `leak` is the logit of one more entry, whose share is thrown away. */
+function softmaxWithLeak(logits: Tensor, axis: number, leak?: Tensor): Tensor {
+  // Logits reach the hundreds, so the largest is subtracted. That may be the leak's.
+  const top = withoutGradient(() => (leak ? tf.maximum(tf.max(logits, axis, true), leak) : tf.max(logits, axis, true)));
   const powers = tf.exp(tf.sub(logits, top));
   const total = tf.sum(powers, axis, true);
-  return tf.mul(powers, tf.reciprocal(leaky ? tf.add(total, tf.exp(tf.neg(top))) : total));
+  return tf.mul(powers, tf.reciprocal(leak ? tf.add(total, tf.exp(tf.sub(leak, top))) : total));
 }
 
 /** Each context's weight. In the paper it is the largest softmax weight that it gets from any context opposite. */
-function informativeness({ matching, leaky }: ModelSettings, match: Tensor, side: Side, other: Side): Tensor {
+function informativeness({ matching }: ModelSettings, match: Tensor, side: Side, other: Side, leak?: Tensor): Tensor {
   if (matching === 'mean') return withoutGradient(() => tf.max(tf.mul(side.mask, other.mask), other.axis, true));
-  if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), side.axis, leaky);
-  return maxAlong(tf.mul(softmaxWithLeak(match, side.axis, leaky), other.mask), other.axis);
+  if (matching === 'reference') return softmaxWithLeak(maxAlong(match, other.axis), side.axis, leak);
+  return maxAlong(tf.mul(softmaxWithLeak(match, side.axis, leak), other.mask), other.axis);
 }
 
 /** The cosine ignores scale, so the weights can sum to 1. That avoids underflow when the leak takes nearly all mass. */
@@ -41,12 +44,21 @@ function rescaled(shares: Tensor, axis: number): Tensor {
 }
 
 /** a and b, each in the shape of M with the other side's axis reduced to 1. */
-function contextWeights(settings: ModelSettings, match: Tensor, left: Side, right: Side): [Tensor, Tensor] {
+function contextWeights(
+  settings: ModelSettings,
+  weights: Weights,
+  match: Tensor,
+  left: Side,
+  right: Side,
+): [Tensor, Tensor] {
   const penalty = withoutGradient(() => tf.mul(tf.sub(1, tf.mul(left.mask, right.mask)), MASKED));
   const masked = tf.add(match, penalty);
+  const logitOfLeak = (): Tensor =>
+    weights.leak ? tf.add(maxAlong(maxAlong(masked, left.axis), right.axis), weights.leak) : tf.scalar(0);
+  const leak = settings.leaky ? logitOfLeak() : undefined;
   return [
-    rescaled(informativeness(settings, masked, left, right), left.axis),
-    rescaled(informativeness(settings, masked, right, left), right.axis),
+    rescaled(informativeness(settings, masked, left, right, leak), left.axis),
+    rescaled(informativeness(settings, masked, right, left, leak), right.axis),
   ];
 }
 
@@ -79,7 +91,7 @@ export function matchPairs(
   const match = tf.matMul<Tensor3D>(projected, g.states, false, true);
   const left = { axis: 1, mask: tf.expandDims(h.mask, 2) };
   const right = { axis: 2, mask: tf.expandDims(g.mask, 1) };
-  const [a, b] = contextWeights(settings, match, left, right);
+  const [a, b] = contextWeights(settings, weights, match, left, right);
   const [x, y] = [tf.matMul(a, h.states, true), tf.matMul(b, g.states)]; // [pairs, 1, D]
   const dot = (u: Tensor, v: Tensor): Tensor => tf.sum(tf.mul(u, v), [1, 2]);
   return { scores: cosine(dot(x, y), dot(x, x), dot(y, y)) as Tensor1D, match, leftWeights: a, rightWeights: b };
@@ -98,7 +110,7 @@ export function matchAll(settings: ModelSettings, weights: Weights, h: Encoded, 
   const against = (states: Tensor3D): Tensor => tf.reshape(tf.matMul(flat(states), bySlot, false, true), [A, P, Q, B]);
   const left = { axis: 1, mask: tf.reshape(h.mask, [A, P, 1, 1]) };
   const right = { axis: 2, mask: tf.reshape(tf.transpose(g.mask), [1, 1, Q, B]) };
-  const [a, b] = contextWeights(settings, against(project(weights, h.states)), left, right);
+  const [a, b] = contextWeights(settings, weights, against(project(weights, h.states)), left, right);
   const dot = tf.sum(tf.mul(a, tf.sum(tf.mul(against(h.states), b), 2, true)), 1); // [A, 1, B]
   const leftSquares = squaredNorms(h.states, tf.reshape(a, [A, P, B]));
   const rightSquares = squaredNorms(g.states, tf.transpose(tf.reshape(b, [A, Q, B]), [2, 1, 0]));

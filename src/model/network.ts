@@ -1,27 +1,27 @@
 import type { Backend } from '../backend/backend.js';
-import type { Table } from '../backend/kernels.js';
+import type { ProgramKind, Programs, Table } from '../backend/kernels.js';
+import { ifCompiled } from '../backend/kernels.js';
 import { type Scalar, type Tensor2D, tf } from '../backend/tf.js';
 import { mapValues } from '../base/collections.js';
-import { type Matrix, matrixOf } from '../base/matrix.js';
+import { type Matrix, matrixOf, zeros } from '../base/matrix.js';
 import type { Random } from '../base/random.js';
-import type { ContextEncoder, ContextSource, Part, Weights } from './encoder.js';
+import type { ContextBatch, ContextEncoder, ContextSource, Part, Weights } from './encoder.js';
+import type { StepLayout } from './layouts.js';
+import { padContexts } from './layouts.js';
 import { LOSSES, type LossSettings } from './losses.js';
 import { recurrentEncoder, recurrentWeights } from './recurrent.js';
+import type { Pretrained } from './sequences.js';
 import type { ModelSettings } from './settings.js';
-import { byEntity, DistinctContexts } from './slots.js';
-import { type Pretrained, transformerEncoder } from './transformer.js';
+import { Shapes } from './shapes.js';
+import { byEntity } from './slots.js';
+import { transformerEncoder } from './transformer.js';
 
-/** An entity as the ids of its contexts. */
-export type ContextIds = number[] | Int32Array;
+export type { Batch, ContextIds } from './layouts.js';
 
-export interface Batch {
-  /** Two or three columns of entities. */
-  columns: ContextIds[][];
-  labels: Float32Array;
-}
+/** The weights that belong to matching, and not to the encoder. */
+export const MATCHING_WEIGHTS = ['bilinear', 'leak'];
 
 interface Forward {
-  words: Int32Array;
   weights: Weights;
   /** The sub-batches that were encoded without a gradient tape, each with its result. */
   parts: { compute: Part; result: Tensor2D }[];
@@ -47,10 +47,14 @@ export function withMatching(
   width: number,
   scale = 1,
 ): Record<string, Matrix> {
-  const { bilinear: _, ...encoderWeights } = weights;
-  return settings.matching === 'paper'
-    ? { ...encoderWeights, bilinear: matrixOf(width, width, (row, column) => scale * Number(row === column)) }
-    : encoderWeights;
+  const { bilinear: _bilinear, leak: _leak, ...encoderWeights } = weights;
+  return {
+    ...encoderWeights,
+    ...(settings.matching === 'paper' && {
+      bilinear: matrixOf(width, width, (row, column) => scale * Number(row === column)),
+    }),
+    ...(settings.learn_leak && { leak: zeros(1, 1) }),
+  };
 }
 
 /** The weights of an untrained recurrent network over the given word vectors. */
@@ -63,6 +67,8 @@ export function initialWeights(settings: ModelSettings, embedding: Matrix, rando
 export class Network {
   readonly encoder: ContextEncoder;
   readonly tables: Record<string, Table>;
+  private readonly shapes = new Shapes();
+  private readonly programs?: Programs;
 
   constructor(
     readonly settings: ModelSettings,
@@ -72,17 +78,24 @@ export class Network {
   ) {
     this.encoder = encoderOf(settings, pretrained);
     this.tables = backend.tables(matrices);
+    this.programs = backend.kernels.compiler?.programs(this.programKind);
+  }
+
+  get programKind(): ProgramKind {
+    return this.settings.model_type === 'transformer' ? 'transformer' : 'recurrent';
   }
 
   /** Reads the weights that the contexts need, and prepares their forward pass. Call it within `backend.run`. */
-  private forward(source: ContextSource, ids: number[], shared: boolean): Forward {
-    const { words, parts: work = [], encode } = this.encoder.batch(source, ids, shared);
+  private forward({ words, parts: work = [], encode }: ContextBatch): Forward {
     const weights: Weights = mapValues(this.tables, (table, name) =>
       table.read(name === 'embedding' ? words : undefined),
     );
-    const parts = work.map((compute) => ({ compute, result: tf.tidy(() => compute(weights)) }));
+    const parts = work.map((compute) => {
+      const result = tf.tidy(() => compute(weights));
+      this.backend.kernels.compiler?.endSegment();
+      return { compute, result };
+    });
     return {
-      words,
       weights,
       parts,
       encode: (): Tensor2D =>
@@ -93,31 +106,54 @@ export class Network {
     };
   }
 
-  /** [contexts, width] */
-  encode(source: ContextSource, ids: number[]): Float32Array {
-    return this.backend.run(() => this.forward(source, ids, true).encode().dataSync()) as Float32Array;
+  /** One call for each group of contexts. A group is laid out while the device encodes the one before. */
+  private encodeCompiled(programs: Programs, source: ContextSource, ids: number[]): Float32Array {
+    const { encoder, shapes } = this;
+    const values = new Float32Array(ids.length * encoder.width);
+    let [done, collect] = [0, (): void => {}];
+    for (const group of encoder.groups(source, ids)) {
+      const { contexts } = padContexts(encoder.plan(source, [group], true), shapes);
+      collect();
+      const wait = programs.start(contexts, () => this.forward(contexts).encode());
+      collect = (): void => {
+        values.set(wait().subarray(0, group.length * encoder.width), done * encoder.width);
+        done += group.length;
+      };
+    }
+    collect();
+    return values;
   }
 
-  /** A batch's summed loss as a function of `weights` and the parts' results. `embedding` has a row for each of `words`. */
+  /** [contexts, width] */
+  encode(source: ContextSource, ids: number[]): Float32Array {
+    const { backend, programs, encoder } = this;
+    const isCompiled = programs && backend.kernels.compiler?.isWorking;
+    const opByOp = (): Float32Array =>
+      this.forward(encoder.batch(source, ids, true))
+        .encode()
+        .dataSync() as Float32Array;
+    return backend.run(() => (isCompiled && ifCompiled(() => this.encodeCompiled(programs, source, ids))) || opByOp());
+  }
+
+  /** A batch's summed loss as a function of `weights` and the parts' results. `embedding` has a row for each of the batch's words. */
   objective(
     settings: LossSettings,
-    source: ContextSource,
-    { columns, labels }: Batch,
+    { contexts, slots, labels }: StepLayout,
   ): Omit<Forward, 'encode'> & { loss(): Scalar } {
-    const distinct = new DistinctContexts();
-    const slots = columns.map((column) => distinct.slots(column));
-    const { words, weights, parts, encode } = this.forward(source, distinct.ids, false);
+    const { weights, parts, encode } = this.forward(contexts);
     const loss = (): Scalar => {
-      const contexts = encode();
-      const entities = slots.map((column) => byEntity(contexts, column)); // each [rows, slots, width]
+      const encoded = encode();
+      const entities = slots.map((column) => byEntity(encoded, column)); // each [rows, slots, width]
       return LOSSES[settings.loss](settings, weights, entities, labels);
     };
-    return { words, weights, parts, loss };
+    return { weights, parts, loss };
   }
 
   /** The weights that matching needs. Call it within `backend.run`. */
   matchingWeights(): Weights {
-    return this.tables.bilinear ? { bilinear: this.tables.bilinear.read() } : {};
+    return Object.fromEntries(
+      MATCHING_WEIGHTS.flatMap((name) => (this.tables[name] ? [[name, this.tables[name].read()]] : [])),
+    );
   }
 
   download(): Record<string, Matrix> {
@@ -125,6 +161,7 @@ export class Network {
   }
 
   dispose(): void {
+    this.programs?.dispose();
     for (const table of Object.values(this.tables)) this.backend.run(() => table.dispose());
   }
 }

@@ -1,12 +1,16 @@
 // The recurrent encoders: an LSTM or a GRU in each direction, whose final states are concatenated.
-import type { LayerTensors, Recurrence, Sequences } from '../backend/kernels.js';
+
+import type { LayerTensors, Recurrence, Sequences, TimeMajor } from '../backend/kernels.js';
 import { clipRows, recurrent, statesAt } from '../backend/ops.js';
+import { heightsOf, timeMajor } from '../backend/portable/recurrent.js';
 import { type Tensor2D, tf } from '../backend/tf.js';
-import { groupBy, IntList, range } from '../base/collections.js';
+import { groupBy, IntList, mapValues, range } from '../base/collections.js';
 import { type Matrix, matrixOf } from '../base/matrix.js';
 import type { Random } from '../base/random.js';
-import type { ContextBatch, ContextEncoder, ContextSource, Weights } from './encoder.js';
+import type { ContextBatch, ContextEncoder, ContextPlan, ContextSource, Weights } from './encoder.js';
 import type { ModelSettings } from './settings.js';
+import type { Shape, Sizes } from './shapes.js';
+import { largestOf, padded, powerOfTwoFrom } from './shapes.js';
 
 const DIRECTIONS = ['forward', 'backward'] as const;
 type Direction = (typeof DIRECTIONS)[number];
@@ -27,26 +31,30 @@ function readingSpans(settings: ModelSettings, length: number, at: number): Reco
   return { forward: [first, at], backward: [last, at] };
 }
 
-function lastStates(
-  settings: ModelSettings,
-  weights: Weights,
-  direction: Direction,
-  vectors: Tensor2D,
-  reads: Reading,
-): Tensor2D {
-  const cell = settings.model_type === 'gru' ? 'gru' : 'lstm';
-  let states = vectors;
-  for (let depth = 0; depth < settings.num_rnn; depth++) {
-    const [input, hidden, bias] = ['input', 'recurrent', 'bias'].map(
-      (part) => weights[`${direction}.${depth}.${part}`],
-    );
-    const rows = depth === 0 ? reads.rows : reads.rows.map((_, token) => token);
-    const isLast = depth === settings.num_rnn - 1;
-    const recurrence: Recurrence = { cell, rows, offsets: reads.offsets, everyState: !isLast };
-    const layer: LayerTensors = [states, input, hidden, bias];
-    states = isLast && reads.ends ? statesAt(recurrence, layer, reads.ends) : recurrent(recurrence, layer);
-  }
-  return states; // [contexts, hidden]
+/** One direction's layers. The first reads the words, and each later one reads the states of the one below. */
+function layersOf({ model_type, num_rnn }: ModelSettings, { rows, offsets }: Reading): Recurrence[] {
+  return range(num_rnn).map((depth) => ({
+    cell: model_type === 'gru' ? 'gru' : 'lstm',
+    rows: depth === 0 ? rows : rows.map((_, token) => token),
+    offsets,
+    everyState: depth < num_rnn - 1,
+  }));
+}
+
+/** Applies a direction's layer at some depth to the states below it. */
+type Layers = (direction: Direction, depth: number, layer: LayerTensors) => Tensor2D;
+
+function encodeWith(settings: ModelSettings, weights: Weights, apply: Layers): Tensor2D {
+  const vectors = settings.loss === 'triplet' ? weights.embedding : clipRows(weights.embedding); // [words, embed]
+  const halves = DIRECTIONS.map((direction) =>
+    range(settings.num_rnn).reduce((states, depth) => {
+      const [input, hidden, bias] = ['input', 'recurrent', 'bias'].map(
+        (part) => weights[`${direction}.${depth}.${part}`],
+      );
+      return apply(direction, depth, [states, input, hidden, bias]);
+    }, vectors),
+  );
+  return tf.concat(halves, 1); // [contexts, 2 * hidden]
 }
 
 /** For each row of the embedding table, its index among the words of the current batch. */
@@ -65,10 +73,11 @@ function placeOf(row: number, words: IntList): number {
 /** With `shared`, entities that follow each other in one sentence are read in a single pass over it. */
 function readings(
   settings: ModelSettings,
-  { contexts: { tokens, entityAt }, rowOf, entityRow }: ContextSource,
+  { contexts: { tokens, entityAt }, rowOf, entityRow, isMasked }: ContextSource,
   ids: number[],
   shared: boolean,
-): { words: Int32Array; reads: Record<Direction, Reading> } {
+  words: IntList,
+): Record<Direction, Reading> {
   const texts = ids.map((id) => tokens.get(id));
   const spans = ids.map((id, index) => readingSpans(settings, texts[index].length, entityAt.at(id)));
   const sharing = shared && entityRow === undefined;
@@ -76,7 +85,6 @@ function readings(
     (text, index) =>
       sharing && text.length === texts[index - 1]?.length && text.every((word, at) => word === texts[index - 1][at]),
   );
-  const words = new IntList();
   const read = (direction: Direction): Reading => {
     const step = direction === 'forward' ? 1 : -1;
     const [rows, offsets, ends] = [new IntList(), new IntList(), new Int32Array(ids.length)];
@@ -86,16 +94,59 @@ function readings(
       const start = offsets.at(offsets.length - 1);
       ends[index] = start + (last - first) * step;
       for (let at = first + (rows.length - start) * step; rows.length <= ends[index]; at += step) {
-        const row =
-          entityRow !== undefined && at === entityAt.at(id) ? entityRow : (rowOf as Int32Array)[texts[index][at]];
+        const masks = entityRow !== undefined && at === entityAt.at(id) && (isMasked?.(id) ?? true);
+        const row = masks ? entityRow : (rowOf as Int32Array)[texts[index][at]];
         rows.push(placeOf(row, words));
       }
     }
     offsets.push(rows.length);
     return { rows: rows.view(), offsets: offsets.view(), ends: offsets.length > ids.length ? undefined : ends };
   };
-  const reads = { forward: read('forward'), backward: read('backward') };
-  return { words: words.view(), reads };
+  return { forward: read('forward'), backward: read('backward') };
+}
+
+/** Time steps are padded in runs that have one height: at first single steps, and then longer runs. */
+const runEndFrom = (step: number): number => step + (step < 16 ? 1 : powerOfTwoFrom(step + 1) / 8);
+
+function planOf(settings: ModelSettings, source: ContextSource, shards: number[][], shared: boolean): ContextPlan {
+  const words = new IntList();
+  const reads = shards.map((ids) => readings(settings, source, ids, shared, words));
+  const reach = (settings.model_type === 'bilstm' ? 2 : 1) * settings.context_length;
+  const sizesOf = (shard: number): Sizes => {
+    const sizes: Sizes = { contexts: { size: shards[shard].length, cost: 0.01 } };
+    for (const direction of DIRECTIONS) {
+      const heights = heightsOf(reads[shard][direction]);
+      // The steps just past the longest sequence get a place too, since a later batch will need them.
+      for (let step = 0; step < Math.min(reach, 1.5 * heights.length); step = runEndFrom(step))
+        sizes[`${direction} ${step}`] = { size: heights[step] ?? 1, cost: runEndFrom(step) - step };
+    }
+    return sizes;
+  };
+  const paddedLayers = (shape: Shape, direction: Direction, reading: Reading): TimeMajor[] => {
+    const heights: number[] = [];
+    for (let step = 0; shape[`${direction} ${step}`]; step = heights.length)
+      while (heights.length < Math.min(reach, runEndFrom(step)) || heights.length === step)
+        heights.push(shape[`${direction} ${step}`]);
+    for (let step = heights.length - 2; step >= 0; step--) heights[step] = Math.max(heights[step], heights[step + 1]);
+    return layersOf(settings, reading).map((recurrence) => {
+      const layer = timeMajor(recurrence, heights, recurrence.everyState ? undefined : reading.ends);
+      return { ...layer, wanted: padded(layer.wanted, recurrence.everyState ? layer.rows.length : shape.contexts) };
+    });
+  };
+  return {
+    words: words.view(),
+    sizes: largestOf(range(shards.length).map(sizesOf)),
+    padTo(shape, shard) {
+      const layout = mapValues(reads[shard], (reading, direction) =>
+        paddedLayers(shape, direction as Direction, reading),
+      );
+      return {
+        layout,
+        encode: (weights) =>
+          encodeWith(settings, weights, (direction, depth, layer) => recurrent(layout[direction][depth], layer)),
+      };
+    },
+  };
 }
 
 /** Puts the contexts of one sentence next to each other, so that it is read once. */
@@ -131,15 +182,16 @@ export function recurrentEncoder(settings: ModelSettings): ContextEncoder {
     width: 2 * settings.layer_size,
     inOrder: bySentence,
     batch(source, ids, shared): RecurrentBatch {
-      const { words, reads } = readings(settings, source, ids, shared);
-      const encode = (weights: Weights): Tensor2D => {
-        const vectors = settings.loss === 'triplet' ? weights.embedding : clipRows(weights.embedding); // [words, embed]
-        const halves = DIRECTIONS.map((direction) =>
-          lastStates(settings, weights, direction, vectors, reads[direction]),
-        );
-        return tf.concat(halves, 1); // [contexts, 2 * hidden]
+      const words = new IntList();
+      const reads = readings(settings, source, ids, shared, words);
+      const layers = mapValues(reads, (reading) => layersOf(settings, reading));
+      const apply: Layers = (direction, depth, layer) => {
+        const [recurrence, { ends }] = [layers[direction][depth], reads[direction]];
+        return ends && !recurrence.everyState ? statesAt(recurrence, layer, ends) : recurrent(recurrence, layer);
       };
-      return { words, reads, encode };
+      return { words: words.view(), reads, encode: (weights) => encodeWith(settings, weights, apply) };
     },
+    plan: (source, shards, shared) => planOf(settings, source, shards, shared),
+    groups: (_source, ids) => [ids],
   };
 }

@@ -11,6 +11,10 @@ export const MODEL_SETTINGS = {
     "The paper's equations, the behaviour of the authors' released code, or the plain mean of the contexts",
   ),
   leaky: flag(true, 'Let a context that matches nothing count for less'),
+  learn_leak: flag(
+    false,
+    "Learn the leaky unit's logit, as an offset from a pair's best match, in place of the fixed 0",
+  ),
   loss: choice(['contrastive', 'siamese', 'triplet'], 'Training objective'),
 };
-export type ModelSettings = SettingsOf<typeof MODEL_SETTINGS>;
+export type ModelSettings = Omit<SettingsOf<typeof MODEL_SETTINGS>, 'learn_leak'> & { learn_leak?: boolean };

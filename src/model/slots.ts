@@ -9,6 +9,8 @@ export interface Slots {
   contexts: Int32Array;
   /** [entities * size]: 1 where the slot is in use. */
   mask: Float32Array;
+  /** [entities * size, width]: the factors of dropout, in training. */
+  kept?: Float32Array;
 }
 
 /** Some entities, each as its encoded contexts. */
@@ -26,7 +28,30 @@ export function inSlots(states: Tensor2D, { size, mask }: Slots): Encoded {
 }
 
 export function byEntity(contexts: Tensor2D, slots: Slots): Encoded {
-  return inSlots(takeRows(contexts, slots.contexts), slots);
+  const states = takeRows(contexts, slots.contexts);
+  return inSlots(slots.kept ? tf.mul(states, tf.tensor2d(slots.kept, states.shape)) : states, slots);
+}
+
+export const mostContextsIn = (entities: ArrayLike<number>[]): number =>
+  entities.reduce((most, contexts) => Math.max(most, contexts.length), 1);
+
+export function slotsOf(
+  entities: ArrayLike<number>[],
+  placeOf: (context: number) => number,
+  size = mostContextsIn(entities),
+): Slots {
+  const slots = {
+    size,
+    contexts: new Int32Array(entities.length * size),
+    mask: new Float32Array(entities.length * size),
+  };
+  for (const [entity, contexts] of entities.entries()) {
+    for (let slot = 0; slot < contexts.length; slot++) {
+      slots.contexts[entity * size + slot] = placeOf(contexts[slot]);
+      slots.mask[entity * size + slot] = 1;
+    }
+  }
+  return slots;
 }
 
 /** Numbers the contexts of some entities, so that one which several of them share is encoded once. */
@@ -40,18 +65,6 @@ export class DistinctContexts {
   }
 
   slots(entities: ArrayLike<number>[]): Slots {
-    const size = entities.reduce((most, contexts) => Math.max(most, contexts.length), 1);
-    const slots = {
-      size,
-      contexts: new Int32Array(entities.length * size),
-      mask: new Float32Array(entities.length * size),
-    };
-    for (const [entity, contexts] of entities.entries()) {
-      for (let slot = 0; slot < contexts.length; slot++) {
-        slots.contexts[entity * size + slot] = this.placeOf(contexts[slot]);
-        slots.mask[entity * size + slot] = 1;
-      }
-    }
-    return slots;
+    return slotsOf(entities, (context) => this.placeOf(context));
   }
 }

@@ -63,6 +63,7 @@ export async function loadTrainingData(
   settings: TrainSettings,
   vectorFile: string | undefined,
   task: Task,
+  writesWordList = true,
 ): Promise<TrainingData> {
   const folder = new DatasetFolder(settings, rowKindOf(settings), task);
   const resampled = settings.loss === 'contrastive';
@@ -77,7 +78,7 @@ export async function loadTrainingData(
 
   const { vocab_path, encoding, embed_dim } = settings;
   if (!vectorFile) return { bags, train, valid, test, knn };
-  if (settings.encoder) {
+  if (settings.encoder || !writesWordList) {
     const pretrained = await loadVocabulary(vectorFile, bags.contexts.lexicon.words, { ...task, encoding });
     return { bags, train, valid, test, knn, pretrained };
   }

@@ -1,6 +1,7 @@
 // A run's epochs: steps, validation, early stopping and checkpoints.
 
 import { basename } from 'node:path';
+import { WorkerLost } from '../backend/kernels.js';
 import { SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { writeLines } from '../formats/files.js';
@@ -22,6 +23,7 @@ import type { Start } from './start.js';
 import { takeSteps } from './steps.js';
 import { Trainer } from './trainer.js';
 import { validate } from './validation.js';
+import { exchangeOrder } from './workers.js';
 
 export interface StepEvent {
   type: 'step';
@@ -59,15 +61,28 @@ export class TrainingLoop {
 
   async *epochs(): AsyncGenerator<StepEvent | EpochEvent, EpochRecord[]> {
     const schedule = scheduleOf(this.settings, this.data.bags, this.data.train);
+    const workers = this.network.backend.kernels.compiler?.workers;
     try {
       while (!this.finished()) {
+        if (workers)
+          await exchangeOrder(workers, this.task, {
+            epoch: this.epoch,
+            step: this.position.step,
+            taken: this.trainer.steps,
+          });
         yield* this.steps(schedule(this.epoch));
         yield await this.endEpoch();
       }
+      // The training is whole even if a worker has gone by now.
+      if (workers)
+        await exchangeOrder(workers, this.task).catch((error) =>
+          error instanceof WorkerLost ? undefined : Promise.reject(error),
+        );
       await this.writeHistory();
       return this.position.history;
     } catch (error) {
-      if (this.task.signal?.aborted && error === this.task.signal.reason) {
+      // A step changes the weights only after its last collective, so they are whole when a worker is lost.
+      if (error instanceof WorkerLost || (this.task.signal?.aborted && error === this.task.signal.reason)) {
         await this.checkpoint();
         this.task.onNotice?.(
           `stopped in epoch ${this.epoch}; ${this.run.path} has a checkpoint; to go on, give the same command with --run_name ${basename(this.run.path)} --resume`,

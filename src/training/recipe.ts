@@ -37,6 +37,9 @@ const FREE_ON_RESUME = new Set<string>([
   'checkpoint_minutes',
   'backend',
   'threads',
+  'compile',
+  'activation_mb',
+  'distributed',
 ]);
 
 export interface Recipe {
@@ -54,6 +57,12 @@ export async function readRecipe(folder: string): Promise<Recipe> {
   const json = await readStoredJson(path, RUN_CONFIG);
   const { settings, data } = json as unknown as Recipe;
   return { settings: resolveSettings(trainSchema(settings.loss), settings, path), data };
+}
+
+/** Equal for two recipes that take the same steps. */
+export function stepsKeyOf({ settings, data }: Recipe): string {
+  const fixed = Object.entries(settings).filter(([name]) => !FREE_ON_RESUME.has(name));
+  return JSON.stringify([fixed, Object.values(data).map(({ fingerprint }) => fingerprint)]);
 }
 
 function refuseChanges(folder: string, before: Recipe, now: Recipe): void {
@@ -101,8 +110,11 @@ function firstFreeFolder(base: string): string {
   }
 }
 
-function choosePath({ model_path, run_name, resume, overwrite, loss }: TrainSettings): string {
-  const path = isAbsolute(run_name) ? run_name : join(model_path, run_name);
+export const namedRunPath = ({ model_path, run_name }: TrainSettings): string =>
+  isAbsolute(run_name) ? run_name : join(model_path, run_name);
+
+function choosePath(settings: TrainSettings): string {
+  const [path, { run_name, resume, overwrite, loss }] = [namedRunPath(settings), settings];
   if (resume || overwrite) return path;
   if (run_name === trainSchema(loss).run_name.default) return firstFreeFolder(path);
   if (existsSync(path) && (!statSync(path).isDirectory() || readdirSync(path).some((name) => !name.startsWith('.')))) {

@@ -43,7 +43,13 @@ export async function openSavedRun(path: string, overrides: Partial<TrainSetting
         existsSync(trainedOn)
       ? trainedOn
       : stored.dataset;
-  const machine = { backend: 'auto', threads: undefined, precision: 'float32' } as const;
+  const machine = {
+    backend: 'auto',
+    threads: undefined,
+    precision: 'float32',
+    compile: 'auto',
+    activation_mb: undefined,
+  } as const;
   const settings = {
     ...stored,
     ...machine,

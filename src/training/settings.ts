@@ -5,11 +5,13 @@ import {
   checkSettings,
   choice,
   flag,
+  fraction,
   integer,
   positive,
   required,
   resolveSettings,
   type SettingsOf,
+  share,
   text,
   withDefaults,
 } from '../base/settings.js';
@@ -43,6 +45,10 @@ const TRAIN_SETTINGS = {
   freeze_embeddings: flag(false, "Leave the word vectors, or a transformer's table of word pieces, as they are"),
   margin: positive(1, 'Margin of the triplet loss'),
   temperature: positive(0.07, 'Temperature of the contrastive loss'),
+  dropout: fraction(0, "Dropout on each context's encoding, before matching"),
+  weight_decay: share(0, "Decoupled weight decay of the encoder's matrices, as in AdamW"),
+  mask_entity: share(0, "Probability that a training context hides the entity's name"),
+  noisy_contexts: share(0, "Probability that a training context is another entity's sentence around this one's name"),
   optimizer: choice(UPDATE_RULES, 'Optimiser'),
   batch_size: integer(16, [1, 65536], 'Rows in a step'),
   learning_rate: positive(0.0001, 'Learning rate'),
@@ -56,6 +62,10 @@ const TRAIN_SETTINGS = {
   overwrite: flag(false, 'Replace an existing run of this name'),
   checkpoint_minutes: positive(5, 'Minutes between checkpoints within an epoch'),
   config: text(undefined, "JSON file of settings, or a run's config.json; flags win over it"),
+  distributed: flag(
+    false,
+    "Share each batch among the workers that Slurm's, a Kubernetes Job's or TF_CONFIG's variables name",
+  ),
   ...SEED_SETTING,
   ...BACKEND_SETTINGS,
 };
@@ -85,7 +95,7 @@ const TRANSFORMER_DEFAULTS: typeof LOSS_DEFAULTS = {
 
 const ON_NAMES: Partial<TrainSettings> = { batch_size: 128, matching: 'mean', learning_rate: 0.0002 };
 
-function checkNamesRun({ synonyms, encoder, loss }: TrainSettings, flags: Partial<TrainSettings>): void {
+function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, flags: Partial<TrainSettings>): void {
   refuseIdleListFlags({ ...flags, synonyms });
   if (!synonyms) return;
   required(
@@ -98,6 +108,8 @@ function checkNamesRun({ synonyms, encoder, loss }: TrainSettings, flags: Partia
       `--synonyms trains with the contrastive loss, and not the ${loss} one`,
       'Use synonymnet train, without --loss.',
     );
+  if (distributed)
+    throw new InputError('--distributed trains on a dataset folder, and not on --synonyms', 'Give one of them.');
   const idle = Object.keys(DATASET_SETTINGS).find((name) => name !== 'encoding' && name in flags);
   if (idle)
     throw new InputError(`--${idle} has no effect with --synonyms, which makes its own dataset`, 'Give one of them.');
@@ -125,7 +137,17 @@ async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
     upgraded(path, RUN_CONFIG, json.format_version, json).settings ?? {},
     path,
   );
-  for (const name of ['model_path', 'run_name', 'resume', 'overwrite', 'backend', 'threads'] as const)
+  for (const name of [
+    'model_path',
+    'run_name',
+    'resume',
+    'overwrite',
+    'backend',
+    'threads',
+    'compile',
+    'activation_mb',
+    'distributed',
+  ] as const)
     delete recipe[name];
   return recipe;
 }
@@ -159,6 +181,11 @@ export async function resolveTrainSettings(options: object): Promise<TrainSettin
       );
     }
   }
+  if (settings.learn_leak && (!settings.leaky || settings.matching === 'mean'))
+    throw new InputError(
+      `--learn_leak has no effect with ${settings.leaky ? '--matching mean' : '--leaky false'}`,
+      'Give one of them.',
+    );
   if (settings.resume && settings.overwrite)
     throw new InputError('--resume and --overwrite contradict each other', 'Give one of them.');
   if (settings.loss === 'contrastive' && (settings.batch_size < 2 || settings.batch_size > 1024)) {
@@ -201,5 +228,5 @@ export const SWEEP_SETTINGS = {
   out: text(undefined, 'Folder for the runs'),
   summary: text(undefined, 'Rank the runs in this folder by validation AUC, and train nothing'),
   ...SHARD_SETTING,
-  ...inheritedFromRun('dataset', 'encoder', 'seed', 'backend', 'threads', 'precision'),
+  ...inheritedFromRun('dataset', 'encoder', 'seed', 'backend', 'threads', 'precision', 'compile', 'activation_mb'),
 };

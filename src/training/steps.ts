@@ -5,7 +5,7 @@ import type { Task } from '../base/task.js';
 import { reportAndYield } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
 import type { Batch, Network } from '../model/network.js';
-import type { StepSettings } from './trainer.js';
+import type { PreparedStep, StepSettings } from './trainer.js';
 import { Trainer } from './trainer.js';
 
 export interface Step {
@@ -23,13 +23,25 @@ export async function* takeSteps(
   diverged: () => Error,
   task: Task,
 ): AsyncGenerator<Step> {
+  const prepare = (step: number, ahead: number): { batch: Batch; start: PreparedStep } => {
+    const batch = batchOf(step);
+    return { batch, start: trainer.prepare(batch, ahead) };
+  };
+  let next: ReturnType<typeof prepare> | undefined;
   for (let step = first; step < end; step++) {
     await reportAndYield(task);
-    const start = performance.now();
-    const batch = batchOf(step);
-    const loss = trainer.step(batch);
+    const began = performance.now();
+    const { batch, start } = next ?? prepare(step, 0);
+    const wait = start();
+    let loss: number;
+    try {
+      // The next batch is laid out while the device works on this one.
+      next = step + 1 < end ? prepare(step + 1, 1) : undefined;
+    } finally {
+      loss = wait();
+    }
     if (!Number.isFinite(loss)) throw diverged();
-    yield { loss, rows: batch.columns[0].length, seconds: (performance.now() - start) / 1000 };
+    yield { loss, rows: batch.columns[0].length, seconds: (performance.now() - began) / 1000 };
   }
 }
 

@@ -7,7 +7,7 @@ import type { Task } from '../base/task.js';
 import { fingerprint } from '../formats/files.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import type { CorpusNetwork } from '../linking/corpus-network.js';
-import type { Pretrained } from '../model/transformer.js';
+import type { Pretrained } from '../model/sequences.js';
 import { STAGE } from '../store/migrations.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { toMatrix, toStored } from '../store/saved-model.js';

@@ -2,8 +2,10 @@
 
 import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
+import { findCluster } from '../backend/cluster.js';
+import { WorkerLost } from '../backend/kernels.js';
 import { counted } from '../base/strings.js';
-import { splitTask, type Task } from '../base/task.js';
+import { reportAndYield, splitTask, type Task } from '../base/task.js';
 import { writeResults } from '../evaluation/score-files.js';
 import { evaluateNetwork, type Metrics } from '../evaluation/test-network.js';
 import { writeWhole } from '../formats/files.js';
@@ -14,12 +16,14 @@ import { bestEpoch, type EpochRecord, loadCheckpoint } from '../store/checkpoint
 import { ENCODER_FOLDER, writeEncoder } from '../store/pretrained/folder.js';
 import type { RunFolder } from '../store/run-folder.js';
 import { loadModel, restoreNetwork, saveModel } from '../store/saved-model.js';
+import type { DataFiles } from '../training/data.js';
 import { evalDocSize, findSources, loadTrainingData, type TrainingData } from '../training/data.js';
 import { type EpochEvent, type StepEvent, TrainingLoop } from '../training/epochs.js';
 import { checkResumable, claimFolder, type Recipe } from '../training/recipe.js';
 import { frozenNetwork } from '../training/saved-run.js';
 import { resolveTrainSettings, type TrainSettings } from '../training/settings.js';
 import { prepareStart } from '../training/start.js';
+import { assist, meetWorkers } from '../training/workers.js';
 import { recipeFromNames } from './names-dataset.js';
 
 export type TrainOptions = Partial<TrainSettings> & Task;
@@ -89,12 +93,31 @@ async function* trainIn(
   }
 }
 
-/** Trains, saves and tests a model, and writes its report. Nothing happens until the events are consumed. */
+/** Trains, saves and tests a model, and writes its report. Nothing happens until the events are consumed. Of several workers, only the first has events. */
 export async function* train(options: TrainOptions): AsyncGenerator<TrainingEvent, void> {
   const [task, given] = splitTask(options);
   const settings = await resolveTrainSettings(given);
   const data = settings.synonyms ? undefined : await findSources(settings, given.embed_path !== undefined, task);
-  const backend = await openBackend(settings, task);
+  const cluster = settings.distributed ? findCluster() : undefined;
+  const backend = await openBackend({ ...settings, cluster: cluster?.addresses[1] ? cluster : undefined }, task);
+  const workers = backend.kernels.compiler?.workers;
+  try {
+    if (workers && data) await meetWorkers(workers, { settings, data }, task);
+    if (workers?.rank && data) await assist(workers, { settings, data }, backend, task);
+    else yield* lead(settings, data, backend, task);
+  } catch (error) {
+    // A scheduler stops all workers at once, and one of them is always the first to go.
+    if (error instanceof WorkerLost) await reportAndYield(task);
+    throw error;
+  }
+}
+
+async function* lead(
+  settings: TrainSettings,
+  data: DataFiles | undefined,
+  backend: Backend,
+  task: Task,
+): AsyncGenerator<TrainingEvent, void> {
   const run = await claimFolder(settings, task);
   let finished: TrainingOutcome;
   try {

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { asOneSequence } from '../../src/model/transformer.js';
+import { asOneSequence } from '../../src/model/sequences.js';
 import { findEncoder, readEncoder, writeEncoder } from '../../src/store/pretrained/folder.js';
 import { newFile, newFolder, readJson } from '../support/files.js';
 import { tinyEncoder } from '../support/transformer-suite.js';

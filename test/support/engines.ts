@@ -115,6 +115,9 @@ export async function withMeilisearch(rules, documents, use) {
   });
   return withServer(server, async () => {
     await server.until(/listening on|starting in/i);
+    // It says so just before it opens its port.
+    for (let tries = 0; tries < 100 && !(await fetch(`http://${address}/health`).catch(() => undefined)); tries++)
+      await sleep(100);
     const finish = async (method, path, body) => {
       const { taskUid } = await call(method, `http://${address}/indexes/${path}`, body);
       for (;;) {

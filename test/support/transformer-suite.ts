@@ -8,9 +8,9 @@ import { rowOf, zeros } from '../../src/base/matrix.js';
 import { Random } from '../../src/base/random.js';
 import { Contexts } from '../../src/corpus/contexts.js';
 import { readTensors } from '../../src/formats/safetensors.js';
-import { bert } from '../../src/model/bert.js';
+import { bert, positionsOf } from '../../src/model/bert.js';
 import { Network, withMatching } from '../../src/model/network.js';
-import { asOneSequence } from '../../src/model/transformer.js';
+import { asOneSequence } from '../../src/model/sequences.js';
 import { architectureOf } from '../../src/store/pretrained/architecture.js';
 import { readEncoder } from '../../src/store/pretrained/folder.js';
 import { toTheirs } from '../../src/store/pretrained/weights.js';
@@ -18,7 +18,7 @@ import { Trainer } from '../../src/training/trainer.js';
 import { fixture, readJson } from './files.js';
 import { expectClose } from './numeric-suite.js';
 
-const { texts, models, tuning } = readJson(fixture('encoders/expected.json'));
+const { texts, models, tuning, long } = readJson(fixture('encoders/expected.json'));
 const { tensors: tuned } = await readTensors(fixture('encoders/tuned.safetensors'));
 
 export const tinyEncoder = (kind = 'bert') => fixture(`encoders/${kind}`);
@@ -87,6 +87,7 @@ function runOps(backend, { heads, headSize, inner, lengths, seed }) {
       [layer(), (x, ...own) => dense(x, own, 'gelu')],
       [norm, (a, b, ...own) => addAndNormalise(a, b, own, 1e-5)],
       [[draw(tokens, 3 * width)], (qkv) => attend(qkv, offsets, heads)],
+      [[draw(tokens, 3 * width), draw(32, heads)], (qkv, distances) => attend(qkv, offsets, heads, distances)],
     ].flatMap(([inputs, op]) => {
       const plain = op(...inputs);
       const { value, grads } = tf.valueAndGrads(op)(inputs, draw(...plain.shape));
@@ -119,9 +120,26 @@ export function transformerSuite(open, heldMemory = () => 0) {
     };
     const states = backend.run(() => {
       const tensors = mapValues(weights, ({ height, width, values }) => tf.tensor2d(values, [height, width]));
-      return bert(encoder.pretrained.config, tensors, tokens).dataSync();
+      const { config } = encoder.pretrained;
+      return bert(config, tensors, { ...tokens, positions: positionsOf(config, tokens.offsets) }).dataSync();
     });
     expectClose(states, models[kind].states);
+  });
+
+  test("MPNet's biases of near and far distances, and their gradient, are PyTorch's", async () => {
+    const backend = await open();
+    const { encoder, weights } = await readEncoder(tinyEncoder('mpnet'), 'mpnet');
+    const [{ config }, pieces] = [encoder.pretrained, Int32Array.from(long.pieces)];
+    const offsets = Int32Array.of(0, pieces.length);
+    const tokens = { pieces, offsets, positions: positionsOf(config, offsets), wanted: Int32Array.from(pieces.keys()) };
+    backend.run(() => {
+      const tensors = mapValues(weights, ({ height, width, values }) => tf.tensor2d(values, [height, width]));
+      const factors = tf.tensor2d(range(pieces.length * 12).map(Math.sin), [pieces.length, 12]);
+      const { value, grad } = tf.valueAndGrad(() => tf.sum(tf.mul(bert(config, tensors, tokens), factors)))(
+        tensors.distances,
+      );
+      expectClose([...value.dataSync(), ...grad.dataSync()], [long.total, ...long.gradient], 2e-4);
+    });
   });
 
   test("the transformer's gradients are PyTorch's", async () => checkGradients(await open()));

@@ -145,8 +145,17 @@ double attention(const Arguments& args) {
   Index tokens = args.integer("tokens", 1), heads = args.integer("heads", 1, 1 << 12), size = args.integer("headSize", 1, 1 << 12);
   auto offsets = args.offsets("offsets", tokens, 1);
   Attention layer{offsets.size - 1, heads, size, offsets.data, args.floats("qkv", tokens, 3 * heads * size)};
+  if (args.has("distances")) {
+    layer.bucketCount = args.floats("distances").size / heads;
+    layer.distances = args.floats("distances", layer.bucketCount, heads);
+    auto buckets = args.indices("buckets", layer.bucketCount);
+    require(buckets.size % 2 == 1, "buckets must have an odd size");
+    layer.buckets = buckets.data;
+    layer.farthest = buckets.size / 2;
+  }
   if (!args.has("dOutputs")) attentionForward(layer, args.floats("outputs", tokens, heads * size));
-  else attentionBackward(layer, args.floats("dOutputs", tokens, heads * size), args.floats("dQkv", tokens, 3 * heads * size));
+  else attentionBackward(layer, args.floats("dOutputs", tokens, heads * size), args.floats("dQkv", tokens, 3 * heads * size),
+                         layer.distances ? args.floats("dDistances", layer.bucketCount, heads) : nullptr);
   return 0;
 }
 
@@ -166,6 +175,7 @@ double update(const Arguments& args) {
   u.rule = Rule(args.integer("rule", 0, int(Rule::adagrad)));
   u.rate = float(args.number("rate"));
   u.gradientScale = float(args.number("gradientScale"));
+  u.decay = args.has("decay") ? float(args.number("decay")) : 0;
   u.width = args.integer("width", 1);
   Index height = u.count = args.integer("height");
   u.weights = args.floats("weights", height, u.width);

@@ -41,7 +41,11 @@ export interface Addon {
   normGradients(args: NormArguments & Floats<'dOutputs' | 'dSum' | 'dGain' | 'dBias'>): void;
   attention(
     args: Numbers<'tokens' | 'heads' | 'headSize'> &
-      Floats<'qkv'> & { offsets: Int32Array } & (Floats<'outputs'> | Floats<'dOutputs' | 'dQkv'>),
+      Floats<'qkv'> &
+      Partial<Floats<'distances' | 'dDistances'>> & { offsets: Int32Array; buckets: Int32Array } & (
+        | Floats<'outputs'>
+        | Floats<'dOutputs' | 'dQkv'>
+      ),
   ): void;
   misalignment(args: Floats<'values'>): number;
   skipGram(args: SkipGramJob): void;
@@ -54,7 +58,10 @@ export interface Addon {
   squaredNorm(args: Floats<'values'>): number;
   update(
     args: Floats<'weights' | 'squares' | 'gradient'> &
-      Numbers<'rule' | 'rate' | 'gradientScale' | 'height' | 'width'> & { momentum?: Float32Array; rows?: Int32Array },
+      Numbers<'rule' | 'rate' | 'gradientScale' | 'decay' | 'height' | 'width'> & {
+        momentum?: Float32Array;
+        rows?: Int32Array;
+      },
   ): void;
 }
 

@@ -1,6 +1,7 @@
 #include "attention.h"
 
 #include <cmath>
+#include <vector>
 
 #include "scratch.h"
 #include "threads.h"
@@ -56,6 +57,18 @@ struct Head {
   Index outputAt, at;  // where it starts in the outputs, and in qkv
   const float *queries, *keys, *values;
   float *turned, *shares, *dShares;
+  const Attention* layer;
+  Index sequence, number;
+
+  // Visits each cell of the square matrices with the place of its bias in the table of distances.
+  template <class Visit>
+  void eachBias(Visit visit) const {
+    for (Index key = 0; key < length; key++)
+      for (Index query = 0; query < length; query++) {
+        Index bucket = layer->buckets[layer->farthest + std::clamp(key - query, -layer->farthest, layer->farthest)];
+        visit(key * padded + query, bucket * layer->heads + number);
+      }
+  }
 
   // to[key][query] = perKey[key] · perQuery[query] * scale
   void allPairs(const float* perKey, const float* perQuery, Index queryStride, float scale, float* to) const {
@@ -68,6 +81,7 @@ struct Head {
 
   void findShares() const {
     allPairs(keys, queries, 3 * width, scale(), shares);
+    if (layer->distances) eachBias([&](Index cell, Index bias) { shares[cell] += layer->distances[bias]; });
     for (float *column = shares, *end = shares + length * padded; column < shares + length; column += kLanes, end += kLanes) {
       Vec top = load(column), total{};
       for (float* cell = column; cell < end; cell += padded) top = load(cell) > top ? load(cell) : top;
@@ -97,6 +111,8 @@ void eachHead(const Attention& a, Work work) {
   parallelFor(a.sequences, [&](Index sequence) {
     static thread_local Scratch scratch;
     Head head{};
+    head.layer = &a;
+    head.sequence = sequence;
     head.length = a.offsets[sequence + 1] - a.offsets[sequence];
     head.padded = roundUp(head.length, 2 * kLanes);
     head.size = a.headSize;
@@ -104,7 +120,7 @@ void eachHead(const Attention& a, Work work) {
     head.turned = scratch.zeros((head.size + 2 * head.length) * head.padded);
     head.shares = head.turned + head.size * head.padded;
     head.dShares = head.shares + head.length * head.padded;
-    for (Index column = 0; column < head.width; column += head.size) {
+    for (Index column = 0; column < head.width; column += head.size, head.number++) {
       head.outputAt = a.offsets[sequence] * head.width + column;
       head.at = a.offsets[sequence] * 3 * head.width + column;
       head.queries = a.qkv + head.at;
@@ -124,7 +140,10 @@ void attentionForward(const Attention& attention, float* outputs) {
   });
 }
 
-void attentionBackward(const Attention& attention, const float* dOutputs, float* dQkv) {
+void attentionBackward(const Attention& attention, const float* dOutputs, float* dQkv, float* dDistances) {
+  // Each sequence has its own sums, so that the total does not depend on the threads.
+  Index biases = attention.bucketCount * attention.heads;
+  std::vector<float> sums(attention.sequences * biases);
   eachHead(attention, [&](const Head& h) {
     const float* d = dOutputs + h.outputAt;
     float *dQueries = dQkv + h.at, *dKeys = dQueries + h.width, *dValues = dKeys + h.width;
@@ -132,7 +151,10 @@ void attentionBackward(const Attention& attention, const float* dOutputs, float*
     product({h.shares, h.padded, 1}, d, h.width, h.length, h.length, h.size, dValues, stride);
     h.allPairs(h.values, d, h.width, 1, h.dShares);
     h.throughSoftmax();
+    if (dDistances) h.eachBias([&](Index cell, Index bias) { sums[h.sequence * biases + bias] += h.dShares[cell] / h.scale(); });
     product({h.dShares, h.padded, 1}, h.queries, stride, h.length, h.length, h.size, dKeys, stride);
     product({h.dShares, 1, h.padded}, h.keys, stride, h.length, h.length, h.size, dQueries, stride);
   });
+  std::fill_n(dDistances, biases, 0.0f);
+  for (Index at = 0; at < Index(sums.size()); at++) dDistances[at % biases] += sums[at];
 }

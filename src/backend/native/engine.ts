@@ -26,10 +26,10 @@ function matMulKernel(addon: Addon): KernelFunc {
   };
 }
 
-function update(addon: Addon, updates: Update[], { rule, rate, maxNorm }: UpdateStep): void {
+function update(addon: Addon, updates: Update[], { rule, rate, maxNorm, decay = 0 }: UpdateStep): void {
   const norm = Math.sqrt(sum(updates.map(({ gradient }) => addon.squaredNorm({ values: floatsOf(gradient) }))));
-  const step = { rule: UPDATE_RULES.indexOf(rule), rate, gradientScale: maxNorm / Math.max(norm, maxNorm) };
-  for (const { weights, squares, momentum, gradient, rows } of updates) {
+  const step = { rule: UPDATE_RULES.indexOf(rule), gradientScale: maxNorm / Math.max(norm, maxNorm) };
+  for (const { weights, squares, momentum, gradient, rows, decays, rateFactor = 1 } of updates) {
     const tables = { weights: weights.download(), squares: squares.download(), momentum: momentum?.download() };
     addon.update({
       ...step,
@@ -38,6 +38,8 @@ function update(addon: Addon, updates: Update[], { rule, rate, maxNorm }: Update
       width: weights.width,
       gradient: floatsOf(gradient),
       rows,
+      decay: decays ? decay : 0,
+      rate: rate * rateFactor,
     });
   }
 }

@@ -1,5 +1,7 @@
 // The transformer's ops as calls of the addon, on packed tokens.
+
 import type { GradSaveFunc, Rank } from '@tensorflow/tfjs-core';
+import { BUCKETS } from '../distances.js';
 import type { TransformerOps } from '../kernels.js';
 import { emptyTensor, floatsOf } from '../portable/heap.js';
 import { type Tensor2D, tf } from '../tf.js';
@@ -97,20 +99,25 @@ export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): Tr
       );
     },
 
-    attend(projected, offsets, heads) {
+    attend(projected, offsets, heads, distances) {
       const [tokens, width] = [projected.shape[0], projected.shape[1] / 3];
-      const sizes = { tokens, heads, headSize: width / heads, offsets };
+      const sizes = { tokens, heads, headSize: width / heads, offsets, buckets: BUCKETS };
+      const inputs = distances ? [projected, distances] : [projected];
       return withGradient(
-        [projected],
+        inputs,
         () => {
           const outputs = empty(tokens, width);
-          addon.attention({ ...sizes, ...views({ qkv: projected, outputs }) });
-          return [outputs, projected];
+          addon.attention({ ...sizes, ...views({ qkv: projected, outputs }), ...(distances && views({ distances })) });
+          return [outputs, ...inputs];
         },
-        (dOutputs, [qkv]) => {
-          const dQkv = empty(...qkv.shape);
-          addon.attention({ ...sizes, ...views({ qkv, dOutputs, dQkv }) });
-          return [dQkv];
+        (dOutputs, [qkv, table]) => {
+          const [dQkv, dDistances] = [empty(...qkv.shape), table && empty(...table.shape)];
+          addon.attention({
+            ...sizes,
+            ...views({ qkv, dOutputs, dQkv }),
+            ...(table && views({ distances: table, dDistances })),
+          });
+          return table ? [dQkv, dDistances] : [dQkv];
         },
       );
     },

@@ -39,7 +39,7 @@ void updateRows(const Update& shared, Index begin, Index end) {
     eachVector(u.width, LANES(at, n) {
       Vec squares = load(u.squares + row + at, n), momentum = kHasMomentum ? load(u.momentum + row + at, n) : Vec{};
       Vec step = direction<rule>(load(u.gradient + i * u.width + at, n) * u.gradientScale, squares, momentum);
-      store(u.weights + row + at, load(u.weights + row + at, n) - u.rate * step, n);
+      store(u.weights + row + at, load(u.weights + row + at, n) * (1 - u.decay) - u.rate * step, n);
       store(u.squares + row + at, squares, n);
       if (kHasMomentum) store(u.momentum + row + at, momentum, n);
     });

@@ -7,7 +7,7 @@ enum class Rule { adam, rmsprop, adadelta, adagrad };
 
 struct Update {
   Rule rule;
-  float rate, gradientScale;
+  float rate, gradientScale, decay;
   Index count, width;
   const float* gradient;  // [count, width]
   const int32_t* rows;    // distinct rows of the weights that the gradient is for; null for all

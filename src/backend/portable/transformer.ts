@@ -1,13 +1,16 @@
 // The transformer's ops in plain tensor ops, with gradients by automatic differentiation. Only attention is padded.
+
 import { range } from '../../base/collections.js';
+import { bucketMatrix } from '../distances.js';
 import type { Affine, TransformerOps } from '../kernels.js';
 import { takeRows } from '../rows.js';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';
+import { layerProduct } from './products.js';
 
 const MASKED = -1e9;
 
 function dense(x: Tensor2D, [matrix, bias]: Affine, activation?: 'gelu'): Tensor2D {
-  const y = tf.add<Tensor2D>(tf.matMul(x, matrix), bias);
+  const y = tf.add<Tensor2D>(layerProduct(x, matrix), bias);
   return activation ? tf.mul(tf.mul(y, 0.5), tf.add(tf.erf(tf.mul(y, Math.SQRT1_2)), 1)) : y;
 }
 
@@ -38,20 +41,58 @@ function padding(offsets: Int32Array): { length: number; tokens: Int32Array; slo
 /** The padding is cached, so that all layers share its arrays and they are copied to the device once. */
 const paddings = new WeakMap<Int32Array, ReturnType<typeof padding>>();
 
-function attend(qkv: Tensor2D, offsets: Int32Array, heads: number): Tensor2D {
+/** Attention within blocks of rows. `mask` is added to the logits, and is [blocks, 1, 1 or length, length]. */
+function attendInBlocks(
+  qkv: Tensor2D,
+  mask: Tensor,
+  heads: number,
+  distances?: Tensor2D,
+  buckets?: Int32Array,
+): Tensor2D {
+  const [[count, , , length], size] = [mask.shape, qkv.shape[1] / 3 / heads];
+  const byHead = (part: Tensor): Tensor => tf.transpose(tf.reshape(part, [count, length, heads, size]), [0, 2, 1, 3]);
+  const [queries, keys, values] = tf.split(qkv, 3, 1).map(byHead); // [count, heads, length, size]
+  const logits = tf.mul(layerProduct(queries, keys, true), 1 / Math.sqrt(size));
+  const biases =
+    distances &&
+    tf.reshape(tf.transpose(takeRows(distances, buckets ?? bucketMatrix(length))), [heads, length, length]);
+  const mixed = layerProduct(tf.softmax(tf.add(biases ? tf.add(logits, biases) : logits, mask)), values);
+  return tf.reshape(tf.transpose(mixed, [0, 2, 1, 3]), [count * length, heads * size]);
+}
+
+function attend(qkv: Tensor2D, offsets: Int32Array, heads: number, distances?: Tensor2D): Tensor2D {
   const padded = paddings.get(offsets) ?? padding(offsets);
   paddings.set(offsets, padded);
   const { length, tokens, slots, mask } = padded;
-  const [count, size] = [offsets.length - 1, qkv.shape[1] / 3 / heads];
-  const byHead = (part: Tensor): Tensor => tf.transpose(tf.reshape(part, [count, length, heads, size]), [0, 2, 1, 3]);
-  const [queries, keys, values] = tf.split(takeRows(qkv, tokens), 3, 1).map(byHead); // [count, heads, length, size]
-  const logits = tf.mul(tf.matMul(queries, keys, false, true), 1 / Math.sqrt(size));
-  const shares = tf.softmax(tf.add(logits, tf.tensor4d(mask, [count, 1, 1, length])));
-  const mixed = tf.transpose(tf.matMul(shares, values), [0, 2, 1, 3]);
-  return takeRows(tf.reshape(mixed, [count * length, heads * size]), slots);
+  return takeRows(
+    attendInBlocks(takeRows(qkv, tokens), tf.tensor4d(mask, [offsets.length - 1, 1, 1, length]), heads, distances),
+    slots,
+  );
+}
+
+/** Sequences that are packed into bins of one length, several to a bin (Krell et al., 2021). */
+export interface Bins {
+  length: number;
+  /** For each token, a number that only the tokens of its sequence share. */
+  sequences: Float32Array;
+  /** The `bucketMatrix` of this length. */
+  buckets: Int32Array;
+}
+
+export function attendInBins(
+  qkv: Tensor2D,
+  { length, sequences, buckets }: Bins,
+  heads: number,
+  distances?: Tensor2D,
+): Tensor2D {
+  const [queries, keys] = [
+    tf.tensor4d(sequences, [sequences.length / length, 1, length, 1]),
+    tf.tensor4d(sequences, [sequences.length / length, 1, 1, length]),
+  ];
+  return attendInBlocks(qkv, tf.mul(tf.square(tf.sub(queries, keys)), MASKED), heads, distances, buckets);
 }
 
 /** Each activation counted by `statesOnTape` costs about 600 bytes of intermediate tensors and gradients. */
-export function portableTransformer(tapeBytes: number): TransformerOps {
-  return { dense, addAndNormalise, attend, statesOnTape: tapeBytes / 600 };
+export function portableTransformer(tapeBytes: number, statesInEncoding?: number): TransformerOps {
+  return { dense, addAndNormalise, attend, statesOnTape: tapeBytes / 600, statesInEncoding };
 }

@@ -33,14 +33,18 @@ const RULES: Record<UpdateRule, (gradient: Tensor, old: Moments) => Partial<Mome
   },
 };
 
-export function portableUpdate(updates: Update[], { rule, rate, maxNorm }: UpdateStep): void {
+/** In a compiled step, the numbers that change from step to step are inputs of length 1. */
+type PortableStep = Omit<UpdateStep, 'rate' | 'decay'> & { rate: number | Float32Array; decay?: number | Float32Array };
+
+export function portableUpdate(updates: Update[], { rule, rate, maxNorm, decay }: PortableStep): void {
   const norm = tf.sqrt(tf.addN(updates.map(({ gradient }) => tf.sum(tf.square(gradient)))));
   const scale = tf.div(maxNorm, tf.maximum(norm, maxNorm));
-  for (const { weights, squares, momentum, gradient, rows } of updates) {
+  for (const { weights, squares, momentum, gradient, rows, decays, rateFactor } of updates) {
     tf.tidy(() => {
       const old = { squares: squares.read(rows), momentum: momentum?.read(rows) } as Moments;
       const next = RULES[rule](tf.mul(gradient, scale), old);
-      weights.write(tf.sub(weights.read(rows), tf.mul(next.direction, rate)), rows);
+      const kept = decay && decays ? tf.mul(weights.read(rows), tf.sub(1, decay)) : weights.read(rows);
+      weights.write(tf.sub(kept, tf.mul(next.direction, rateFactor ? tf.mul(rate, rateFactor) : rate)), rows);
       squares.write(next.squares as Tensor2D, rows);
       if (next.momentum) momentum?.write(next.momentum as Tensor2D, rows);
     });

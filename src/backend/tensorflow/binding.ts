@@ -1,11 +1,16 @@
 // Finds and loads @tensorflow/tfjs-node-gpu, and runs TensorFlow's own ops through it.
-import { existsSync } from 'node:fs';
+
+import { createHash } from 'node:crypto';
+import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import util from 'node:util';
 import { errorCode, messageOf, SynonymNetError } from '../../base/errors.js';
-import { buildFolders } from '../../base/package.js';
+import { buildFolders, cacheFolder } from '../../base/package.js';
+import type { Cluster } from '../cluster.js';
+import { localRankOf } from '../cluster.js';
 import { type Tensor, tf } from '../tf.js';
+import { configOf, serverDefOf } from './collectives.js';
 import { type Attribute, Handles, type NodeBackend } from './handles.js';
 import { BINDING_PACKAGE, type Flavour, setupCommand, setupFolder } from './setup.js';
 
@@ -45,9 +50,45 @@ export function hasTensorFlow(gpu: boolean): boolean {
   return installations(gpu).length > 0;
 }
 
-function prepareProcess({ wheel }: Installation, gpu: boolean, threads: number): void {
+export interface ProcessOptions {
+  gpu: boolean;
+  threads: number;
+  cluster?: Cluster;
+}
+
+/** A scheduler may show each worker one GPU, or all those of its host. */
+function chosenGpu(cluster?: Cluster): string {
+  const [localRank, visible] = [cluster ? localRankOf(cluster) : 0, process.env.CUDA_VISIBLE_DEVICES?.split(',')];
+  if (visible) return visible[localRank % visible.length];
+  const count = readdirSync('/dev').filter((name) => /^nvidia\d+$/.test(name)).length;
+  return String(localRank % (count || 1));
+}
+
+/** Where XLA keeps what it has compiled. Its CPU code suits one kind of processor. */
+function compileCache(gpu: boolean): string | undefined {
+  const kind = gpu
+    ? 'gpu'
+    : `cpu-${createHash('sha256')
+        .update(/^(flags|Features).*/m.exec(readFileSync('/proc/cpuinfo', 'utf8'))?.[0] ?? '')
+        .digest('hex')
+        .slice(0, 8)}`;
+  const folder = join(cacheFolder(), 'xla', kind);
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+    return folder;
+  } catch {
+    return undefined;
+  }
+}
+
+function prepareProcess({ wheel }: Installation, { gpu, threads, cluster }: ProcessOptions): void {
   const { env } = process;
-  env.CUDA_VISIBLE_DEVICES = gpu ? (env.CUDA_VISIBLE_DEVICES ?? '0').split(',')[0] : '-1';
+  env.CUDA_VISIBLE_DEVICES = gpu ? chosenGpu(cluster) : '-1';
+  env.SYNONYMNET_TF_CONFIG_PROTO = configOf(cluster, gpu).toString('hex');
+  env.SYNONYMNET_TF_SERVER_DEF = cluster ? serverDefOf(cluster, gpu).toString('hex') : '';
+  const cache = wheel && compileCache(gpu);
+  if (cache) env.TF_XLA_FLAGS = `--tf_xla_persistent_cache_directory="${cache}" ${env.TF_XLA_FLAGS ?? ''}`;
   env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   env.TF_CPP_MIN_LOG_LEVEL ??= '3';
   env.TF_ENABLE_ONEDNN_OPTS ??= '0'; // it would announce itself whatever the log level
@@ -61,13 +102,14 @@ function prepareProcess({ wheel }: Installation, gpu: boolean, threads: number):
   });
 }
 
-export function loadBinding(installation: Installation, gpu: boolean, threads: number): NodeBackend {
+export function loadBinding(installation: Installation, options: ProcessOptions): NodeBackend {
+  const { gpu } = options;
   if (tf.findBackendFactory('tensorflow')) return nodeBackend();
   if (resolveFrom(installation.entry, '@tensorflow/tfjs') !== resolveFrom(import.meta.url, '@tensorflow/tfjs')) {
     const problem = `${dirname(dirname(installation.entry))} does not share SynonymNet's copy of TensorFlow.js`;
     throw new SynonymNetError(problem, `Run npm dedupe, or ${setupCommand(gpu)}.`);
   }
-  prepareProcess(installation, gpu, threads);
+  prepareProcess(installation, options);
   try {
     createRequire(import.meta.url)(installation.entry);
   } catch (error) {

@@ -1,14 +1,24 @@
 import { existsSync } from 'node:fs';
-import { SynonymNetError } from '../../base/errors.js';
+import { totalmem } from 'node:os';
+import { InputError, messageOf, SynonymNetError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
-import type { Engine, Table } from '../kernels.js';
+import type { Task } from '../../base/task.js';
+import type { Cluster } from '../cluster.js';
+import type { Compiler, Engine, Kernels, ProgramKind, Table } from '../kernels.js';
 import { copyRows } from '../portable/heap.js';
 import { portableTransformer } from '../portable/transformer.js';
 import { portableUpdate } from '../portable/update.js';
+import type { BackendSettings } from '../settings.js';
 import { type Tensor2D, tf } from '../tf.js';
+import type { ProcessOptions } from './binding.js';
 import { deviceHandles, execute, type Installation, installations, loadBinding, rawOp } from './binding.js';
+import { Collectives } from './collectives.js';
+import type { NodeBackend } from './handles.js';
+import type { FunctionBinding } from './programs.js';
+import { TensorFlowCompiler } from './programs.js';
 import { tensorflowRecurrent } from './recurrent.js';
 import { setupCommand } from './setup.js';
+import { activeTracer } from './tracer.js';
 import { tryKernels, tryKernelsApart } from './trial.js';
 
 const FLOAT = { dtype: 'float32' };
@@ -16,7 +26,7 @@ let tablesMade = 0;
 
 /** A resource variable, whose rows change in place on the device. */
 class DeviceTable implements Table {
-  private readonly name = `table${tablesMade++}`;
+  readonly name = `table${tablesMade++}`;
 
   constructor(
     readonly height: number,
@@ -38,12 +48,16 @@ class DeviceTable implements Table {
   }
 
   read(rows?: Int32Array): Tensor2D {
+    const traced = activeTracer()?.readVariable(this, rows);
+    if (traced) return traced;
     if (!rows) return rawOp('ReadVariableOp', [this.handle], 1, FLOAT)[0] as Tensor2D;
     return rawOp('ResourceGather', [this.handle, tf.tensor1d(rows, 'int32')], 1, FLOAT)[0] as Tensor2D;
   }
 
   write(values: Tensor2D, rows?: Int32Array): void {
-    if (!rows) rawOp('AssignVariableOp', [this.handle, values], 0, FLOAT);
+    const tracer = activeTracer();
+    if (tracer) tracer.writeVariable(this, values, rows);
+    else if (!rows) rawOp('AssignVariableOp', [this.handle, values], 0, FLOAT);
     else rawOp('ResourceScatterUpdate', [this.handle, tf.tensor1d(rows, 'int32'), values], 0, FLOAT);
   }
 
@@ -82,13 +96,83 @@ function whyNoGpu({ flavour }: Installation): [reason: string, cure: string] {
   ];
 }
 
-export async function openTensorFlow(gpu: boolean, threads: number): Promise<Engine> {
+export interface TensorFlowOptions extends ProcessOptions, Partial<Pick<BackendSettings, 'compile' | 'activation_mb'>> {
+  bf16: boolean;
+}
+
+/** The weights, their gradients, the optimiser's state and the compiler's scratch space get the rest of a GPU's memory. */
+const SHARE_FOR_ACTIVATIONS = 0.6;
+/** Without a gradient, one activation of a layer's input costs this many bytes while the layer runs. */
+const BYTES_IN_ENCODING = 120;
+/** More tokens than this in one call make encoding no faster. */
+const MOST_STATES_IN_ENCODING = 2 ** 16 * 768;
+
+/** On a CPU, encoding keeps to parts that suit the cache, unless the user gives a size. */
+export function budgetsOf(
+  gpu: boolean,
+  deviceBytes: number | undefined,
+  megabytes?: number,
+): Pick<Kernels, 'transformer' | 'contextsPerCall'> {
+  const ofDevice = gpu
+    ? SHARE_FOR_ACTIVATIONS * (deviceBytes ?? 1e10)
+    : Math.min(3e9, (process.constrainedMemory() || Number.POSITIVE_INFINITY) / 4, totalmem() / 4);
+  const bytes = megabytes ? 1e6 * megabytes : ofDevice;
+  const inEncoding = gpu || megabytes ? Math.min(MOST_STATES_IN_ENCODING, bytes / BYTES_IN_ENCODING) : undefined;
+  return { transformer: portableTransformer(bytes, inEncoding), contextsPerCall: gpu && bytes > 8e9 ? 8192 : 1024 };
+}
+
+function openCompiler(
+  backend: NodeBackend,
+  { gpu, bf16, cluster, compile = 'auto' }: TensorFlowOptions,
+  task: Task,
+): Compiler | undefined {
+  const needs = cluster ? '--distributed' : bf16 ? '--precision bf16' : undefined;
+  if (compile === 'off' && needs) throw new InputError(`${needs} needs a compiled step`, 'Leave out --compile off.');
+  if (compile === 'off') return undefined;
+  if (!backend.binding.startFunction) {
+    if (needs)
+      throw new SynonymNetError(
+        `${needs} needs a compiled step, which this installation cannot run`,
+        `Run ${setupCommand(gpu)}.`,
+      );
+    return void task.onNotice?.(
+      `this installation of TensorFlow runs a step op by op, which is slow; run ${setupCommand(gpu)}`,
+    );
+  }
+  const binding = (): FunctionBinding => backend.binding as FunctionBinding;
+  const workers = cluster && new Collectives(cluster, gpu, binding);
+  const firstXlaCall = (kind: ProgramKind): number => {
+    if (compile === 'graph') return Number.POSITIVE_INFINITY;
+    return compile === 'xla' ? 1 : kind ? 3 : 3;
+  };
+  return new TensorFlowCompiler({ binding, gpu, bf16, firstXlaCall, workers, onNotice: task.onNotice });
+}
+
+function memoryOf({ binding }: NodeBackend, cluster?: Cluster): number | undefined {
+  try {
+    return binding.describeDevice?.();
+  } catch (error) {
+    throw new SynonymNetError(
+      `this worker cannot listen at ${cluster?.addresses[cluster.rank]}: ${messageOf(error).split('\n')[0]}`,
+      'Choose a free port with MASTER_PORT.',
+    );
+  }
+}
+
+export async function openTensorFlow(options: TensorFlowOptions, task: Task = {}): Promise<Engine> {
+  const { gpu, threads, cluster } = options;
+  if (cluster && tf.findBackendFactory('tensorflow'))
+    throw new SynonymNetError(
+      'TensorFlow already runs in this process',
+      'Give each --distributed run a process of its own.',
+    );
   const name = gpu ? 'cuda' : 'tensorflow';
   const [installation] = installations(gpu);
   if (!installation) throw new SynonymNetError(`the ${name} backend is not installed`, `Run ${setupCommand(gpu)}.`);
   if (gpu && hasDriver() && !tf.findBackendFactory('tensorflow')) await tryKernelsApart(gpu);
   // Without a GPU the package falls back to the CPU in silence.
-  const { isUsingGpuDevice } = loadBinding(installation, gpu, threads);
+  const backend = loadBinding(installation, options);
+  const { isUsingGpuDevice } = backend;
   if (gpu && !isUsingGpuDevice) {
     const [reason, cure] = whyNoGpu(installation);
     throw new SynonymNetError(`the cuda backend has no usable GPU: ${reason}`, cure);
@@ -101,14 +185,18 @@ export async function openTensorFlow(gpu: boolean, threads: number): Promise<Eng
   return {
     registered: 'tensorflow',
     settle: () => handles.endRun(),
-    detail: gpu ? `GPU ${process.env.CUDA_VISIBLE_DEVICES}` : `CPU, ${counted(threads, 'thread')}`,
+    detail: [
+      gpu ? `GPU ${process.env.CUDA_VISIBLE_DEVICES}` : `CPU, ${counted(threads, 'thread')}`,
+      ...(options.bf16 ? ['bf16'] : []),
+      ...(cluster ? [`worker ${cluster.rank} of ${cluster.addresses.length}`] : []),
+    ].join(', '),
     kernels: {
       recurrent: tensorflowRecurrent,
-      transformer: portableTransformer(gpu ? 6e9 : 1e9),
+      ...budgetsOf(gpu, memoryOf(backend, cluster), options.activation_mb),
       table: (height, width, values) => new DeviceTable(height, width, values),
       upload,
       update: portableUpdate,
-      contextsPerCall: 1024,
+      compiler: openCompiler(backend, options, task),
     },
   };
 }

@@ -1,6 +1,8 @@
 // A cache of the binding's tensor handles. The binding copies a tensor from JavaScript to the device on every use, and
 // waits for the copy. So constants are cached on the device, and an array is copied once in each `Backend.run`.
+
 import type { Tensor } from '../tf.js';
+import type { FunctionBinding } from './programs.js';
 
 export interface Attribute {
   name: string;
@@ -10,7 +12,8 @@ export interface Attribute {
 
 type Values = Float32Array | Int32Array | Uint8Array;
 
-export interface Binding extends Record<`TF_${string}`, number> {
+/** A stock installation lacks the functions of graphs. */
+export interface Binding extends Record<`TF_${string}`, number>, Partial<FunctionBinding> {
   createTensor(shape: number[], type: number, values: Values): number;
   deleteTensor(id: number): void;
   executeOp(name: string, attributes: Attribute[], inputs: number[], outputs: number): { id: number }[];

@@ -1,6 +1,16 @@
 // Installs @tensorflow/tfjs-node-gpu without its download of TensorFlow 2.9, and builds it against a PyPI wheel.
 import { spawn } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { SynonymNetError } from '../../base/errors.js';
@@ -11,6 +21,10 @@ import { compile, linkFlags, nodeApiFlags, writableBuildFolder } from '../compil
 export const BINDING_PACKAGE = '@tensorflow/tfjs-node-gpu';
 const BINDING_VERSION = '4.22.0';
 const TENSORFLOW_VERSION = '2.21.0';
+
+const FUNCTIONS_SOURCE = join(PACKAGE_ROOT, 'src/backend/tensorflow/functions.cc');
+/** The versions of NVIDIA's libraries, which the wheel leaves open. */
+const CUDA_CONSTRAINTS = join(PACKAGE_ROOT, 'src/backend/tensorflow/cuda-constraints.txt');
 
 export type Flavour = 'cuda' | 'cpu';
 
@@ -59,7 +73,7 @@ async function installPackage(folder: string, task: Task): Promise<void> {
 function installWheel(folder: string, flavour: Flavour, task: Task): Promise<void> {
   const wanted =
     flavour === 'cuda'
-      ? [`tensorflow[and-cuda]==${TENSORFLOW_VERSION}`]
+      ? ['--constraint', CUDA_CONSTRAINTS, `tensorflow[and-cuda]==${TENSORFLOW_VERSION}`]
       : ['--no-deps', `tensorflow-cpu==${TENSORFLOW_VERSION}`];
   const args = [
     '-m',
@@ -101,6 +115,8 @@ async function buildBinding(folder: string): Promise<void> {
     '-DNODE_GYP_MODULE_NAME=tfjs_binding',
     `-I${join(tensorflow, 'include')}`,
     ...sources.map((file) => join(root, 'binding', file)),
+    FUNCTIONS_SOURCE,
+    '-Wl,--wrap=TFE_NewContext,--wrap=napi_define_properties',
     `-L${tensorflow}`,
     '-l:libtensorflow_cc.so.2',
     '-l:libtensorflow_framework.so.2',
@@ -110,11 +126,7 @@ async function buildBinding(folder: string): Promise<void> {
   ]);
 }
 
-/** Returns the folder that holds it all. A finished set-up is left as it is. */
-export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
-  if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
-  const folder = setupFolder(writableBuildFolder(), flavour);
-  if (existsSync(join(folder, 'ready')) && existsSync(join(folder, 'node_modules/@tensorflow/tfjs'))) return folder;
+async function install(folder: string, flavour: Flavour, task: Task): Promise<void> {
   mkdirSync(folder, { recursive: true });
   task.onNotice?.(`installing ${BINDING_PACKAGE} ${BINDING_VERSION}`);
   await installPackage(folder, task);
@@ -123,8 +135,21 @@ export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promis
   );
   await installWheel(folder, flavour, task);
   if (flavour === 'cuda') linkCusolver(folder);
+}
+
+/** Returns the folder that holds it all. Of a finished set-up, only a binding from another release is built again. */
+export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
+  if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
+  const folder = setupFolder(writableBuildFolder(), flavour);
+  const [ready, build] = [
+    join(folder, 'ready'),
+    createHash('sha256').update(readFileSync(FUNCTIONS_SOURCE)).digest('hex'),
+  ];
+  if (!existsSync(ready) || !existsSync(join(folder, 'node_modules/@tensorflow/tfjs')))
+    await install(folder, flavour, task);
+  else if (readFileSync(ready, 'utf8') === build) return folder;
   task.onNotice?.('building the binding');
   await buildBinding(folder);
-  writeFileSync(join(folder, 'ready'), '');
+  writeFileSync(ready, build);
   return folder;
 }

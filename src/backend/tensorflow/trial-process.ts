@@ -7,7 +7,7 @@ import { tryKernels } from './trial.js';
 
 const gpu = process.argv[2] === 'gpu';
 try {
-  loadBinding(installations(gpu)[0], gpu, 1);
+  loadBinding(installations(gpu)[0], { gpu, threads: 1 });
   await tf.setBackend('tensorflow');
   tryKernels(gpu);
 } catch (error) {

@@ -2,9 +2,9 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { copyFile, mkdir, realpath, rename } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { explainFileError, InputError } from '../../base/errors.js';
-import { buildFolders } from '../../base/package.js';
+import { cacheFolder } from '../../base/package.js';
 import type { Task } from '../../base/task.js';
 import { withScratchFolder } from '../files.js';
 import type { HubModel } from './download.js';
@@ -14,7 +14,7 @@ const MODEL_NAME = /^((?:\w[\w.-]*\/)?\w[\w.-]*)(?:@(\w[\w./-]*))?$/;
 /** As in sentence-transformers, a name without an owner may be one of its models. */
 const USUAL_OWNER = 'sentence-transformers';
 
-export const modelCache = (): string => resolve(buildFolders().at(-1) as string, 'encoders');
+export const modelCache = (): string => join(cacheFolder(), 'encoders');
 
 const folderName = (name: string): string => `models--${name.replaceAll('/', '--')}`;
 export const cachedModel = (name: string): boolean => existsSync(join(modelCache(), folderName(name)));

@@ -1,4 +1,5 @@
 // What a model's config.json says, and what its architecture calls each weight.
+import { DISTANCE_BUCKETS } from '../../backend/distances.js';
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import type { BertConfig } from '../../model/bert.js';
@@ -8,6 +9,7 @@ import { jsonOf, type ModelTexts, notSupported } from './texts.js';
 const CLASSES = new Map([
   ['bert', 'BertModel'],
   ['distilbert', 'DistilBertModel'],
+  ['mpnet', 'MPNetModel'],
   ['roberta', 'RobertaModel'],
   ['xlm-roberta', 'XLMRobertaModel'],
 ]);
@@ -27,6 +29,13 @@ const DISTILBERT_BLOCK: typeof BERT_BLOCK = {
   up: ['ffn.lin1'],
   down: ['ffn.lin2'],
   norm2: ['output_layer_norm'],
+};
+
+const MPNET_BLOCK: typeof BERT_BLOCK = {
+  ...BERT_BLOCK,
+  qkv: ['attention.attn.q', 'attention.attn.k', 'attention.attn.v'],
+  out: ['attention.attn.o'],
+  norm1: ['attention.LayerNorm'],
 };
 
 /** Maps one of our matrices to the checkpoint tensors that are concatenated to form it, such as Q, K and V. */
@@ -65,7 +74,9 @@ export function architectureOf(texts: ModelTexts): Architecture {
     throw notSupported(texts, `positions of the kind ${quoted(String(json.position_embedding_type))}`);
   if (json.is_decoder) throw notSupported(texts, 'a decoder');
 
-  const isDistilled = type === 'distilbert';
+  const [isDistilled, isMpnet] = [type === 'distilbert', type === 'mpnet'];
+  if (isMpnet && (json.relative_attention_num_buckets ?? DISTANCE_BUCKETS) !== DISTANCE_BUCKETS)
+    throw notSupported(texts, `${json.relative_attention_num_buckets} buckets of relative positions`);
   const size = (usual: string, distilled = usual): number => {
     const key = isDistilled ? distilled : usual;
     const value = json[key];
@@ -77,7 +88,7 @@ export function architectureOf(texts: ModelTexts): Architecture {
     layers: size('num_hidden_layers', 'n_layers'),
     heads: size('num_attention_heads', 'n_heads'),
     epsilon: Number(json.layer_norm_eps ?? 1e-12),
-    firstPosition: type.endsWith('roberta') ? Number(json.pad_token_id ?? 1) + 1 : 0,
+    firstPosition: isMpnet ? 2 : type.endsWith('roberta') ? Number(json.pad_token_id ?? 1) + 1 : 0,
   };
   const { width } = config;
   if (width % config.heads !== 0) throw notSupported(texts, `${config.heads} heads in a width of ${width}`);
@@ -95,7 +106,9 @@ export function architectureOf(texts: ModelTexts): Architecture {
     down: [width, inner],
     norm2: [width],
   };
-  const [stack, block] = isDistilled ? ['transformer', DISTILBERT_BLOCK] : ['encoder', BERT_BLOCK];
+  const [stack, block] = isDistilled
+    ? ['transformer', DISTILBERT_BLOCK]
+    : ['encoder', isMpnet ? MPNET_BLOCK : BERT_BLOCK];
   const blocks = range(config.layers).flatMap((depth) =>
     Object.entries(block).flatMap(([part, names]) =>
       layerNames(
@@ -108,7 +121,16 @@ export function architectureOf(texts: ModelTexts): Architecture {
   const weights = [
     table('embedding', 'word', size('vocab_size')),
     table('positions', 'position', positions),
-    ...(isDistilled ? [] : [table('segments', 'token_type', size('type_vocab_size'))]),
+    ...(isDistilled || isMpnet ? [] : [table('segments', 'token_type', size('type_vocab_size'))]),
+    ...(isMpnet
+      ? [
+          {
+            ours: 'distances',
+            theirs: ['encoder.relative_attention_bias.weight'],
+            shape: [DISTANCE_BUCKETS, config.heads],
+          },
+        ]
+      : []),
     ...layerNames('norm', ['embeddings.LayerNorm'], [width]),
     ...blocks,
   ];

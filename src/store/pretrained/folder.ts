@@ -11,7 +11,7 @@ import { fingerprint, writeWhole } from '../../formats/files.js';
 import { UnknownModel } from '../../formats/hub/download.js';
 import { type FetchFile, fetchModel } from '../../formats/hub/models.js';
 import { readTensors, type Tensors, writeTensors } from '../../formats/safetensors.js';
-import type { Pretrained } from '../../model/transformer.js';
+import type { Pretrained } from '../../model/sequences.js';
 import { architectureOf } from './architecture.js';
 import { POOLING_FILES, poolingFiles, poolingOf, poolingPath } from './pooling.js';
 import { asText, jsonOf, type ModelTexts, UnsupportedModel } from './texts.js';

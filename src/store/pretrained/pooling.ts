@@ -1,7 +1,7 @@
 // How a model pools token states into one vector, from sentence-transformers' files. The default is mean pooling.
 import { InputError, quoted } from '../../base/errors.js';
 import { isRecord, parseJson } from '../../formats/json.js';
-import type { Pretrained } from '../../model/transformer.js';
+import type { Pretrained } from '../../model/sequences.js';
 import { asText, jsonOf, type ModelTexts, notSupported } from './texts.js';
 
 export const POOLING_FILES = [

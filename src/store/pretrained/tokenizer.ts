@@ -5,7 +5,7 @@ import { isNew } from '../../base/collections.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { isRecord } from '../../formats/json.js';
 import type { Json } from '../../formats/versions.js';
-import type { Pretrained } from '../../model/transformer.js';
+import type { Pretrained } from '../../model/sequences.js';
 import { jsonOf, type ModelTexts } from './texts.js';
 
 export const WORD_LISTS = ['vocab.txt', 'vocab.json', 'merges.txt'];
@@ -122,7 +122,7 @@ export function openTokenizer(
   texts: ModelTexts,
   rows: number,
   lowerCase: boolean,
-): Pick<Pretrained, 'piecesOf' | 'opening' | 'closing'> {
+): Pick<Pretrained, 'piecesOf' | 'opening' | 'closing' | 'mask'> {
   const [json, config] = ['tokenizer.json', 'tokenizer_config.json'].map((path) => jsonOf(texts, path));
   const unfit = (problem: string): InputError =>
     new InputError(`the tokenizer of ${texts.name} ${problem}`, "Copy the model's own tokenizer files.");
@@ -142,5 +142,15 @@ export function openTokenizer(
   const [opening, closing, ...more] = idsOf('', true);
   if (closing === undefined || more.length > 0)
     throw unfit('does not put one special token before a text and one after it');
-  return { opening, closing, piecesOf: (text) => (text ? idsOf(lowerCase ? text.toLowerCase() : text, false) : []) };
+  const special = (pattern: RegExp): number | undefined =>
+    ((json.added_tokens ?? []) as { content: string; id: number }[]).find(
+      ({ content, id }) => pattern.test(content) && id < rows,
+    )?.id;
+  const mask = special(/^(\[MASK\]|<mask>)$/) ?? special(/^(\[UNK\]|<unk>)$/) ?? closing;
+  return {
+    opening,
+    closing,
+    mask,
+    piecesOf: (text) => (text ? idsOf(lowerCase ? text.toLowerCase() : text, false) : []),
+  };
 }

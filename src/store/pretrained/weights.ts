@@ -18,7 +18,7 @@ const isTable = ({ shape, transposed }: WeightName): boolean => shape.length > 1
 /** A model with a task head prefixes its encoder's names, and the original BERT has LayerNorm's gamma and beta. */
 function plainName(name: string): string {
   return name
-    .replace(/^(bert|roberta|distilbert)\./, '')
+    .replace(/^(bert|roberta|distilbert|mpnet)\./, '')
     .replace(/\.gamma$/, '.weight')
     .replace(/\.beta$/, '.bias');
 }

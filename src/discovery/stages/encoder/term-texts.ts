@@ -10,7 +10,7 @@ const REACH = 3;
 
 /** Contexts that are made as they are asked for. A name gets a word id past those of the text. */
 export class TermTexts {
-  readonly source: ContextSource;
+  readonly source: ContextSource & { contexts: { tokens: IntLists; entityAt: IntList } };
   private readonly names = new StringTable();
 
   constructor(private readonly evidence: Evidence) {

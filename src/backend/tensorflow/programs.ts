@@ -1,0 +1,137 @@
+// Traces a computation once for each shape of its inputs, and then runs it as one call into TensorFlow.
+
+import { increment } from '../../base/collections.js';
+import { explainMemoryError, messageOf, SynonymNetError } from '../../base/errors.js';
+import type { ProgramKind } from '../kernels.js';
+import { CompilationFailed, type Compiler, type Programs, type Workers } from '../kernels.js';
+import type { Tensor } from '../tf.js';
+import { type FunctionDef, functionDefsOf } from './function-defs.js';
+import { BOUNDARY } from './graph.js';
+import { activeTracer, type Input, type Trace, trace } from './tracer.js';
+
+/** What functions.cc adds to the binding. */
+export interface FunctionBinding {
+  defineFunction(functionDef: Buffer): void;
+  removeFunction(name: string): void;
+  startFunction(name: string, inputs: Input[]): void;
+  waitForFunction(milliseconds: number): Float32Array | undefined;
+  checkPeer(task: string): void;
+  abortCollectives(): void;
+  describeDevice(): number;
+}
+
+export interface CompilerOptions {
+  binding(): FunctionBinding;
+  gpu: boolean;
+  bf16: boolean;
+  /** From which call on a program is compiled by XLA. Earlier calls run it as a plain graph. */
+  firstXlaCall(kind: ProgramKind): number;
+  /** `wait` waits for the running call, and watches the other workers meanwhile. */
+  workers?: Workers & { wait(): Float32Array };
+  onNotice?(notice: string): void;
+}
+
+/** The typed arrays in `layout`, and a key that holds everything else about it. */
+function flatten(layout: object): { inputs: Input[]; key: string } {
+  const inputs: Input[] = [];
+  const key = JSON.stringify(layout, (_name, value) => {
+    if (!(value instanceof Float32Array || value instanceof Int32Array)) return value;
+    if (!inputs.includes(value)) inputs.push(value);
+    return `${inputs.indexOf(value)}: ${value.constructor.name}(${value.length})`;
+  });
+  return { inputs, key };
+}
+
+interface Program {
+  /** Dropped once no other version will be written from it. */
+  traced?: Trace;
+  calls: number;
+  /** The outer function is the last. */
+  functions: string[];
+}
+
+/** How many programs use each function. TensorFlow has one library of them for the process. */
+const users = new Map<string, number>();
+
+export class TensorFlowCompiler implements Compiler {
+  isWorking = true;
+  readonly workers: CompilerOptions['workers'];
+
+  constructor(private readonly options: CompilerOptions) {
+    this.workers = options.workers;
+  }
+
+  endSegment(): void {
+    activeTracer()?.graph.add(BOUNDARY, [], {});
+  }
+
+  private define(definitions: FunctionDef[]): string[] {
+    for (const { name, bytes } of definitions) {
+      if (!users.get(name)) this.options.binding().defineFunction(bytes);
+      increment(users, name);
+    }
+    return definitions.map(({ name }) => name);
+  }
+
+  private release({ functions }: Program): void {
+    for (const name of functions.splice(0).reverse()) {
+      increment(users, name, -1);
+      if (users.get(name) === 0 && users.delete(name)) this.options.binding().removeFunction(name);
+    }
+  }
+
+  /** A function changes variables only at its very end, so after a failure the step can be taken again op by op. */
+  private explained(error: unknown, isFirstCall: boolean): unknown {
+    const known = explainMemoryError(error, this.options.gpu);
+    if (known instanceof SynonymNetError || !isFirstCall) return known;
+    const reason = messageOf(error)
+      .replace(/^Invalid TF_Status.*\nMessage: /, '')
+      .split('\n')[0]
+      .slice(0, 300);
+    if (this.workers)
+      return new SynonymNetError(
+        `the step could not be compiled: ${reason}`,
+        'Try --compile graph, or train with one worker.',
+      );
+    this.isWorking = false;
+    this.options.onNotice?.(`compilation failed, so the work goes on op by op, in float32, which is slower: ${reason}`);
+    return new CompilationFailed();
+  }
+
+  private wait(): Float32Array {
+    return this.workers?.wait() ?? (this.options.binding().waitForFunction(2 ** 31) as Float32Array);
+  }
+
+  programs(kind: ProgramKind): Programs {
+    const { binding, bf16 } = this.options;
+    const [known, firstXlaCall] = [new Map<string, Program>(), this.options.firstXlaCall(kind)];
+    const start = (layout: object, compute: () => Tensor): (() => Float32Array) => {
+      const { inputs, key } = flatten(layout);
+      const program = known.get(key) ?? { calls: 0, functions: [] };
+      known.set(key, program);
+      const isFirstCall = ++program.calls === 1 || program.calls === firstXlaCall;
+      const explaining = <Result>(work: () => Result): Result => {
+        try {
+          return work();
+        } catch (error) {
+          throw this.explained(error, isFirstCall);
+        }
+      };
+      explaining(() => {
+        if (isFirstCall) {
+          const traced = program.traced ?? trace(inputs, bf16, compute);
+          this.release(program);
+          program.functions = this.define(functionDefsOf(traced, program.calls === firstXlaCall));
+          program.traced = program.calls < firstXlaCall && Number.isFinite(firstXlaCall) ? traced : undefined;
+        }
+        binding().startFunction(program.functions[program.functions.length - 1], inputs);
+      });
+      return () => explaining(() => this.wait());
+    };
+    const dispose = (): void => {
+      for (const program of known.values()) this.release(program);
+      known.clear();
+    };
+    return { start, dispose };
+  }
+}

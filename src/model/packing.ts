@@ -1,0 +1,83 @@
+// Packs a transformer's sequences into bins of one length, for a compiled call. Few tokens are then padding, and attention
+// needs no gather.
+import { bucketMatrix } from '../backend/distances.js';
+import { append, range, sum } from '../base/collections.js';
+import type { BertConfig, PackedTokens } from './bert.js';
+import type { Sequence } from './sequences.js';
+import { padded, powerOfTwoFrom, type Shape, type Sizes } from './shapes.js';
+
+const SHORTEST_BIN = 64;
+
+export interface PaddedPart {
+  tokens: PackedTokens;
+  /** For each wanted token, which of the part's `count` results it belongs to. The last result takes the padding. */
+  owners: Int32Array;
+  count: number;
+}
+
+export class Packing {
+  readonly sizes: Sizes;
+  /** Each sequence with the token at which it starts, and its word pieces as rows of the batch's embeddings. */
+  private readonly placed: { sequence: Sequence; start: number; rows: number[] }[] = [];
+
+  /** Best-fit decreasing. Bins of a larger power of two hold the same packing. */
+  constructor(sequences: Sequence[], rowOf: (piece: number) => number) {
+    const sorted = sequences.toSorted((a, b) => b.pieces.length - a.pieces.length);
+    const length = Math.max(SHORTEST_BIN, powerOfTwoFrom(sorted[0]?.pieces.length ?? 1));
+    const binsWithRoom = new Map<number, number[]>();
+    let bins = 0;
+    for (const sequence of sorted) {
+      let room = sequence.pieces.length;
+      while (room < length && !binsWithRoom.get(room)?.length) room++;
+      const bin = room < length ? (binsWithRoom.get(room)?.pop() as number) : bins++;
+      this.placed.push({ sequence, start: (bin + 1) * length - room, rows: sequence.pieces.map(rowOf) });
+      append(binsWithRoom, room - sequence.pieces.length, bin);
+    }
+    this.sizes = {
+      length: { size: length, cost: 0 },
+      tokens: { size: Math.max(1, bins) * length, cost: 1 },
+      wanted: { size: sum(sequences.map(({ first, end }) => end - first)), cost: 0.1 },
+    };
+  }
+
+  /** Equal parts of up to `budget` tokens, and each sequence's place among their results. */
+  inParts(
+    config: BertConfig,
+    shape: Shape,
+    budget: number,
+  ): { parts: PaddedPart[]; placeOf(sequence: Sequence): number } {
+    const { length } = shape;
+    const bins = Math.ceil(shape.tokens / length);
+    const partCount = Math.ceil(bins / Math.max(1, Math.floor(budget / length)));
+    const size = length * Math.ceil(bins / partCount);
+    // A sequence has at least its two special tokens.
+    const [count, mostWanted] = [size / 2 + 1, Math.min(size, shape.wanted)];
+    const [places, buckets] = [new Map<Sequence, number>(), bucketMatrix(length)];
+    const parts = range(partCount).map((part): PaddedPart => {
+      const [pieces, positions, sequences] = [
+        new Int32Array(size),
+        new Int32Array(size),
+        new Float32Array(size).fill(-1),
+      ];
+      const [wanted, owners]: number[][] = [[], []];
+      const inPart = this.placed.filter(({ start }) => Math.floor(start / size) === part);
+      for (const [index, { sequence, start, rows }] of inPart.entries()) {
+        const first = start - part * size;
+        places.set(sequence, part * count + index);
+        pieces.set(rows, first);
+        positions.set(
+          rows.map((_, at) => config.firstPosition + at),
+          first,
+        );
+        sequences.fill(index, first, first + rows.length);
+        for (let at = sequence.first; at < sequence.end; at++) {
+          wanted.push(first + at);
+          owners.push(index);
+        }
+      }
+      const tokens = { pieces, positions, offsets: { length, sequences, buckets }, wanted: padded(wanted, mostWanted) };
+      return { tokens, owners: padded(owners, mostWanted, count - 1), count };
+    });
+    return { parts, placeOf: (sequence) => places.get(sequence) as number };
+  }
+}

@@ -1,0 +1,60 @@
+// A compiled program has fixed shapes, so batches are padded. This chooses few shapes, with little padding.
+import { mapValues, sum } from '../base/collections.js';
+
+/** By name, each of a batch's dimensions: its size, and the work that one more costs. One with a cost of 0 seldom changes, and gets no headroom. */
+export type Sizes = Record<string, { size: number; cost: number }>;
+export type Shape = Record<string, number>;
+
+/** A shape serves a batch that fits into it, unless it takes this many times the work. */
+const MOST_WASTE = 1.6;
+/** Below this much work, padding costs less than another compilation ever could. */
+const FREE_WORK = 256;
+const STEPS_IN_OCTAVE = 16;
+
+export const powerOfTwoFrom = (size: number): number => 2 ** Math.ceil(Math.log2(Math.max(1, size)));
+
+/** Sizes vary from batch to batch by about their square root. A grid lets other runs find the shape in the compile cache. */
+function withHeadroom({ size, cost }: Sizes[string]): number {
+  if (cost === 0) return size;
+  const step = Math.max(1, powerOfTwoFrom(size) / STEPS_IN_OCTAVE / 2);
+  return step * Math.ceil((size + 3 * Math.sqrt(size)) / step);
+}
+
+/** Each dimension's largest size among some batches. */
+export function largestOf(all: Sizes[]): Sizes {
+  const largest: Sizes = {};
+  for (const [name, dimension] of all.flatMap(Object.entries))
+    if (!(largest[name]?.size >= dimension.size)) largest[name] = dimension;
+  return largest;
+}
+
+export class Shapes {
+  private readonly known: Shape[] = [];
+  private readonly costs: Record<string, number> = {};
+
+  private workOf(shape: Shape): number {
+    return FREE_WORK + sum(Object.entries(shape).map(([name, size]) => size * this.costs[name]));
+  }
+
+  /** A new shape also covers the known ones of about its size, so that it takes their place. */
+  fit(sizes: Sizes): Shape {
+    for (const [name, { cost }] of Object.entries(sizes)) this.costs[name] = cost;
+    const fresh = mapValues(sizes, withHeadroom);
+    const near = this.known.filter((shape) => this.workOf(shape) <= MOST_WASTE * this.workOf(fresh));
+    const fitting = near.find((shape) => Object.entries(sizes).every(([name, { size }]) => size <= (shape[name] ?? 0)));
+    if (fitting) return fitting;
+    for (const shape of near.filter((one) => MOST_WASTE * this.workOf(one) >= this.workOf(fresh)))
+      for (const [name, size] of Object.entries(shape))
+        fresh[name] = size >= (sizes[name]?.size ?? 0) ? size : Math.max(size, fresh[name]);
+    this.known.push(fresh);
+    this.known.sort((x, y) => this.workOf(x) - this.workOf(y));
+    return fresh;
+  }
+}
+
+/** `values`, padded to `length` with `filler`. */
+export function padded(values: ArrayLike<number>, length: number, filler = 0): Int32Array {
+  const result = new Int32Array(length).fill(filler);
+  result.set(values);
+  return result;
+}

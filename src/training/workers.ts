@@ -1,0 +1,98 @@
+// Data-parallel training. The first worker runs the epochs, validates and writes the files. Before each stretch of steps it
+// tells the others where to start, and they take the same steps with their share of each batch.
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Backend } from '../backend/backend.js';
+import type { Workers } from '../backend/kernels.js';
+import { InputError, SynonymNetError } from '../base/errors.js';
+import { hashText } from '../base/random.js';
+import type { Task } from '../base/task.js';
+import { loadCheckpoint } from '../store/checkpoint.js';
+import { RUN_FILES } from '../store/run-folder.js';
+import { restoreNetwork } from '../store/saved-model.js';
+import { loadTrainingData } from './data.js';
+import { namedRunPath, type Recipe, stepsKeyOf } from './recipe.js';
+import { scheduleOf } from './schedule.js';
+import { prepareStart } from './start.js';
+import { takeSteps } from './steps.js';
+import { Trainer } from './trainer.js';
+
+/** An epoch of 0 ends the training. `taken` is the number of optimiser steps so far. */
+interface Order {
+  epoch: number;
+  step: number;
+  taken: number;
+}
+
+const NO_ORDER: Order = { epoch: 0, step: 0, taken: 0 };
+/** Numbers travel as float32, so each is sent as two digits of this base. */
+const BASE = 2 ** 16;
+
+/** The first worker gives the order, and all get it. */
+export async function exchangeOrder(
+  workers: Workers,
+  task: Task,
+  { epoch, step, taken }: Order = NO_ORDER,
+): Promise<Order> {
+  const digits = await workers.meet(
+    [epoch, step, taken].flatMap((value) => [Math.floor(value / BASE), value % BASE]),
+    task,
+  );
+  const numberAt = (at: number): number => digits[2 * at] * BASE + digits[2 * at + 1];
+  return { epoch: numberAt(0), step: numberAt(1), taken: numberAt(2) };
+}
+
+/** Waits for all workers, and checks that they would take the same steps. */
+export async function meetWorkers(workers: Workers, recipe: Recipe, task: Task): Promise<void> {
+  const key = hashText(stepsKeyOf(recipe)) % 2 ** 24;
+  task.onNotice?.(`waiting for all ${workers.size} workers`);
+  const keys = await workers.meet(
+    Array.from({ length: workers.size }, (_, rank) => (rank === workers.rank ? key : 0)),
+    task,
+  );
+  const other = keys.findIndex((one) => one !== keys[0]);
+  if (other < 0) return;
+  await linger();
+  throw new InputError(
+    `worker ${other} has other settings or data than worker 0`,
+    'Give all workers the same flags and files.',
+  );
+}
+
+/** The others may still be reading this worker's part of the last collective. */
+const linger = (): Promise<void> => sleep(1000);
+
+/** What every worker but the first does. */
+export async function assist(
+  workers: Workers,
+  { settings, data: files }: Recipe,
+  backend: Backend,
+  task: Task,
+): Promise<void> {
+  const startOn = await prepareStart(settings, undefined, task);
+  const data = await loadTrainingData(settings, files.vectors?.path, task, false);
+  const start = startOn(data);
+  let order = await exchangeOrder(workers, task);
+  if (order.epoch === 0) return linger();
+  const path = join(namedRunPath(settings), RUN_FILES.checkpoint);
+  const restored = order.taken > 0 ? await loadCheckpoint(path) : undefined;
+  if ((restored?.optimizer.steps ?? 0) !== order.taken)
+    throw new InputError(
+      `worker ${workers.rank} does not see the checkpoint of worker 0 at ${path}`,
+      'Put --model_path on a volume that all workers share.',
+    );
+  const network = restoreNetwork({ ...start, settings, weights: restored?.weights ?? start.weights }, backend);
+  const trainer = new Trainer(settings, network, start.source, restored?.optimizer);
+  const schedule = scheduleOf(settings, data.bags, data.train);
+  const diverged = (): Error => new SynonymNetError('the loss became NaN or infinite', 'See the log of worker 0.');
+  try {
+    for (; order.epoch > 0; order = await exchangeOrder(workers, task)) {
+      const { batch, steps } = schedule(order.epoch);
+      for await (const _ of takeSteps(trainer, batch, [order.step, steps], diverged, task));
+    }
+    await linger();
+  } finally {
+    trainer.dispose();
+    network.dispose();
+  }
+}
