@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { defaultThreads } from '../../dist/backend/settings.js';
 import { loadScript } from '../fit/load.js';
 import { agreement } from './agreement.js';
+import { compiled } from './compiled.js';
 import { matching } from './matching.js';
 import { group, link, linkSpeed, typos } from './names.js';
 import { neighbours } from './neighbours.js';
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   train: [train, 'dataset'],
   transformer: [transformer, 'dataset'],
   encoding: [encoding, 'dataset'],
+  compiled: [compiled, 'dataset'],
   matching: [matching, 'dataset'],
   agreement: [agreement, 'input', 'encoder'],
   knn: [knn, 'dataset'],
@@ -57,6 +59,7 @@ const options = {
   names: text,
   words: text,
   against: text,
+  config: text,
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const chosen = positionals.length > 0 ? positionals : ['train', 'knn', 'embed', ...(values.task ? ['tag'] : [])];

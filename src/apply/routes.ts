@@ -13,6 +13,7 @@ export const LIMITS = {
   spans: 1000,
   contexts: 50,
   names: 1000,
+  pairs: 200,
 };
 
 const NOT_EMPTY = 'must be a text that is not empty';
@@ -105,6 +106,23 @@ export const ROUTES = {
     summary: "The network's score for two names, and each context's weight; a name without contexts gets the run's own",
     request: body({ a: nameInUse, b: nameInUse }),
     answer: z.object({ score: z.number(), a: weighted, b: weighted }),
+  },
+  '/predict': {
+    method: 'post',
+    summary: "A training run's score and probability for each pair, as the predict command gives them",
+    request: body({
+      pairs: z
+        .array(body({ a: nameInUse, b: nameInUse }), 'must be a list')
+        .max(LIMITS.pairs, `has too many items: the limit is ${LIMITS.pairs}`),
+      explain: z.boolean('must be true or false').default(false),
+    }),
+    answer: z.object({
+      pairs: z.array(
+        z
+          .object({ score: z.number(), probability: z.number(), contexts: neighbour.shape.evidence.optional() })
+          .nullable(),
+      ),
+    }),
   },
 } as const;
 

@@ -4,14 +4,15 @@ import { InputError, quoted } from '../base/errors.js';
 import type { Quote } from '../corpus/contexts.js';
 import type { Sets, Synonyms } from '../formats/solr.js';
 import { asSets } from '../formats/solr.js';
-import type { CorpusNetwork, Neighbour, Sentence } from '../linking/corpus-network.js';
+import type { CorpusNetwork, Neighbour } from '../linking/corpus-network.js';
 import type { Dictionary, SetLinker } from '../linking/dictionary.js';
 import { Disambiguator } from '../linking/disambiguation.js';
 import type { UnseenLinker } from '../linking/mention-index.js';
 import { SetIndex } from '../linking/mention-index.js';
-import type { Searchable } from '../linking/searchable.js';
+import type { Prediction, Searchable } from '../linking/searchable.js';
 import { withLoneTerms } from '../linking/searchable.js';
 import { TermMatcher } from '../text/matcher.js';
+import type { Sentence } from '../text/sentences.js';
 import { type Sense, sensesOf } from './senses.js';
 import { type Tagger, taggerOf } from './tagger.js';
 
@@ -41,6 +42,8 @@ export interface Run {
   similar(term: string, k?: number): Similar;
   senses(term: string, k?: number): Sense[];
   match(a: NameInUse, b: NameInUse): Match;
+  /** A training run's score and probability for each pair, as the predict command gives them; null where a name has no context. */
+  predict(pairs: { a: NameInUse; b: NameInUse }[], options?: { explain?: boolean }): (Prediction | null)[];
   /** Disambiguates names that are in several sets by their context. The sets need not be known to the run. */
   tagger(synonyms?: Synonyms): Tagger;
   /** Frees the model. */
@@ -113,6 +116,16 @@ export function runOf(searchable: Searchable): Run & Linking {
         a: { name: a.name, contexts: weighted(left, leftWeights) },
         b: { name: b.name, contexts: weighted(right, rightWeights) },
       };
+    },
+    predict(pairs, { explain } = {}) {
+      if (!searchable.predict)
+        throw new InputError('only a run that was trained on a dataset folder can predict', 'Use match or similar.');
+      return searchable
+        .predict(
+          pairs.map(({ a, b }) => [a, b]),
+          explain,
+        )
+        .map((one) => one ?? null);
     },
     tagger(synonyms = sets) {
       const given = asSets(synonyms);

@@ -31,7 +31,7 @@ export interface Service {
   close(): Promise<void>;
 }
 
-type Served = Run & Partial<Linking>;
+export type Served = Omit<Run, 'predict'> & Partial<Linking & Pick<Run, 'predict'>>;
 
 function parseBody(bytes: Uint8Array): unknown {
   try {
@@ -67,6 +67,15 @@ function handlersOf(run: Served, sets: string[][], ids?: string[]): Handlers {
       return { sets: numbers.map((set) => sets[set]) };
     },
     '/match': ({ a, b }) => run.match(side(a), side(b)),
+    '/predict'({ pairs, explain }) {
+      if (!run.predict) throw new InputError('this service has no run to predict with');
+      return {
+        pairs: run.predict(
+          pairs.map(({ a, b }) => ({ a: side(a), b: side(b) })),
+          { explain },
+        ),
+      };
+    },
   };
 }
 

@@ -86,6 +86,12 @@ export function choice<const Choice extends string | number>(
   return { kind: 'text', help, default: choices[0], expects: `one of ${choices.join(', ')}`, choices, parse };
 }
 
+/** The same setting without a default. */
+export const unset = <Value>(setting: Setting<Value>): Setting<Value | undefined> => ({
+  ...setting,
+  default: undefined,
+});
+
 export function flag(fallback: boolean, help: string): Setting<boolean> {
   const parse = (given: unknown): boolean | undefined => {
     if (/^(true|1|yes)$/i.test(String(given))) return true;

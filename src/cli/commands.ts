@@ -8,6 +8,7 @@ import { embedCommand } from './embed.js';
 import { evaluateCommand } from './evaluate.js';
 import { exportCommand } from './export.js';
 import { linkCommand } from './link.js';
+import { predictCommand } from './predict.js';
 import { prepareCommand } from './prepare.js';
 import { reviewCommand } from './review.js';
 import { serveCommand } from './serve.js';
@@ -22,6 +23,7 @@ export const COMMAND_GROUPS: Record<string, Command[]> = {
   'Train a model on a dataset folder': [
     ...trainCommands,
     evaluateCommand,
+    predictCommand,
     checkCommand,
     prepareCommand,
     embedCommand,

@@ -1,8 +1,7 @@
 import { required } from '../base/settings.js';
-import { metricsTable } from '../evaluation/summary.js';
 import { EVALUATE_SETTINGS } from '../training/settings.js';
 import { command } from './command.js';
-import { aligned } from './terminal.js';
+import { metricsText } from './terminal.js';
 
 export const evaluateCommand = command({
   name: 'evaluate',
@@ -13,6 +12,6 @@ export const evaluateCommand = command({
     const run = required(given.run, 'run', 'the folder of a training run');
     const { evaluate } = await import('../workflows/evaluate.js');
     const metrics = await evaluate({ ...given, run, ...terminal.task });
-    terminal.result(metrics, () => aligned(metricsTable(metrics)));
+    terminal.result(metrics, () => metricsText(metrics));
   },
 });

@@ -5,6 +5,7 @@ import type { NameRow } from '../formats/lists/name-rows.js';
 import type { Link } from '../linking/dictionary.js';
 import { LINK_SETTINGS } from '../linking/settings.js';
 import { command } from './command.js';
+import { distinctHeadings } from './terminal.js';
 
 const HEADER = ['name', 'id', 'set', 'matched', 'score'];
 const ROWS_AT_ONCE = 4096;
@@ -18,17 +19,6 @@ async function* inBatches(rows: AsyncIterable<NameRow>, task: Task): AsyncGenera
     await reportAndYield(task, { stage: 'linking', done, unit: 'names' });
   }
   yield batch;
-}
-
-/** Prefixes the headings of passed-through input columns where they would clash with those of the results. */
-function distinctHeadings(headings: string[]): string[] {
-  const taken = new Set(HEADER);
-  return headings.map((heading) => {
-    let free = heading;
-    while (taken.has(free)) free = `input_${free}`;
-    taken.add(free);
-    return free;
-  });
 }
 
 const cellsOf = ({ name, others }: NameRow, link?: Link): string[] => [
@@ -65,7 +55,7 @@ export const linkCommand = command({
       encoding: given.encoding,
     });
     const dictionary = await openDictionary({ ...given, ...task });
-    const columns = distinctHeadings(headings);
+    const columns = distinctHeadings(headings, HEADER);
     const asJson = ({ name, others }: NameRow, links: Link[]): string =>
       JSON.stringify({
         name,

@@ -6,6 +6,8 @@ import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
 import { messageOf, SynonymNetError } from '../base/errors.js';
 import type { Progress, Task } from '../base/task.js';
+import { countsSentence, differenceTable, metricsTable, slicesTable } from '../evaluation/summary.js';
+import type { Metrics } from '../evaluation/test-network.js';
 
 const PLAIN_LINE_EVERY_MS = 15000;
 const BAR_AFTER_MS = 300;
@@ -25,6 +27,16 @@ export function aligned(rows: string[][], leftAligned: number[] = [0]): string {
   const pad = (cell: string, column: number): string =>
     leftAligned.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return safe.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** A run's metrics, their slices, and their difference from another run's. */
+export function metricsText(metrics: Metrics): string {
+  const tables = [
+    metricsTable(metrics),
+    slicesTable(metrics),
+    ...(metrics.against ? [differenceTable(metrics.against)] : []),
+  ];
+  return [...tables.map((rows) => aligned(rows)), countsSentence(metrics)].join('\n\n');
 }
 
 function duration(seconds: number): string {
@@ -119,4 +131,15 @@ export class Terminal {
 
 export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
+}
+
+/** Prefixes the headings of passed-through input columns where they would clash with those of the results. */
+export function distinctHeadings(headings: string[], added: string[]): string[] {
+  const taken = new Set(added);
+  return headings.map((heading) => {
+    let free = heading;
+    while (taken.has(free)) free = `input_${free}`;
+    taken.add(free);
+    return free;
+  });
 }

@@ -1,10 +1,10 @@
-import { metricsTable } from '../evaluation/summary.js';
 import { SYNONYMS_SETTINGS } from '../formats/lists/settings.js';
 import type { EpochEvent } from '../training/epochs.js';
 import { type LossName, ONLY_FOR, trainSchema } from '../training/settings.js';
 import type { DoneEvent, TrainOptions } from '../workflows/train.js';
 import { type Command, command } from './command.js';
-import { aligned, type Terminal } from './terminal.js';
+import type { Terminal } from './terminal.js';
+import { metricsText } from './terminal.js';
 
 const EPOCH_HEADER = 'epoch  train loss  valid loss  valid AUC   rows/s';
 
@@ -45,7 +45,7 @@ function trainingCommand(name: string, summary: string, examples: string[], fixe
       if (!done) return terminal.say('this worker is done, and worker 0 writes the run');
       const { run, best_epoch, metrics } = done;
       terminal.say(`saved ${run}, with the model of epoch ${best_epoch} and report.html`);
-      terminal.result(metrics, () => aligned(metricsTable(metrics)));
+      terminal.result(metrics, () => metricsText(metrics));
     },
   });
 }

@@ -33,6 +33,8 @@ export class Bags {
   leftOut = 0;
   private readonly members = new IntLists();
   private readonly entities = new IntList();
+  /** By entity, the most contexts that any of its cells has. */
+  private readonly occurrences = new Map<number, number>();
   private readonly knownBags = new Map<string, number>();
   private readonly knownContexts = new Map<string, number>();
 
@@ -54,6 +56,11 @@ export class Bags {
     return this.contexts.lexicon.words[this.entityId(bag)];
   }
 
+  /** How often the entity occurs, as far as the dataset shows it. */
+  occurrencesOf(bag: number): number {
+    return this.occurrences.get(this.entityId(bag)) ?? 0;
+  }
+
   contextsOf(bag: number): Int32Array {
     return this.members.get(bag);
   }
@@ -63,14 +70,15 @@ export class Bags {
     const key = keyOf(entity, cell);
     const known = this.knownBags.get(key);
     if (known !== undefined) return known;
-    const contexts: number[] = [];
-    for (const text of splitContexts(cell)) {
+    const [texts, contexts] = [splitContexts(cell), [] as number[]];
+    for (const text of texts) {
       if (contexts.length >= this.most) break;
       const context = this.addContext(entity, text);
       if (context !== ABSENT) contexts.push(context);
     }
     if (contexts.length === 0) return undefined;
     this.entities.push(this.contexts.lexicon.add(entity));
+    this.occurrences.set(this.entityId(this.size), Math.max(texts.length, this.occurrencesOf(this.size)));
     this.knownBags.set(key, this.size);
     return this.members.add(contexts);
   }

@@ -15,21 +15,29 @@ import { type DatasetSettings, FILE_NAMES } from './settings.js';
 export const SPLITS = ['train', 'valid', 'test'] as const;
 export type Split = (typeof SPLITS)[number];
 
+const ORIGINAL_DATASETS = ['wiki', 'pubmed', 'medbook'];
+
 const within = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
 
-function findDataset(name: string): string {
-  const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+
+function placesOf(name: string): string[] {
   const named = [within('input_data', name), within(join(PACKAGE_ROOT, 'input_data'), name)];
-  const folder = (/[\\/]|^\.+$/.test(name) ? [name, ...named] : [named[0], name, named[1]]).find(isFolder);
+  return /[\\/]|^\.+$/.test(name) ? [name, ...named] : [named[0], name, named[1]];
+}
+
+function findDataset(name: string): string {
+  const folder = placesOf(name).find(isFolder);
   if (folder) return folder;
   throw new InputError(
     `there is no dataset folder ${name}, here or under input_data/`,
-    'Give --dataset a folder, or try --dataset example.',
+    ORIGINAL_DATASETS.includes(name)
+      ? "The authors' datasets are not included; docs/datasets.md says where they are. To try the tool, give --dataset example."
+      : 'Give --dataset a folder, or try --dataset example.',
   );
 }
 
 export class DatasetFolder {
-  readonly path: string;
   private readonly options: RowOptions;
 
   constructor(
@@ -37,8 +45,12 @@ export class DatasetFolder {
     readonly kind: RowKind,
     task: Task,
   ) {
-    this.path = findDataset(settings.dataset);
     this.options = { ...task, encoding: settings.encoding, skipBadRows: settings.skip_bad_rows };
+  }
+
+  /** It throws if there is no such folder, so a run can be used without its dataset as long as nothing asks for this. */
+  get path(): string {
+    return findDataset(this.settings.dataset);
   }
 
   private expect(path: string, flag: string): string {
@@ -56,7 +68,8 @@ export class DatasetFolder {
   }
 
   findVectorFile(name = this.settings.embed_path): string | undefined {
-    return findFile(within(this.path, name)) ?? findFile(name);
+    const folder = placesOf(this.settings.dataset).find(isFolder);
+    return (folder && findFile(within(folder, name))) || findFile(name);
   }
 
   vectorFile(): string {

@@ -211,3 +211,28 @@ export function tsvRow(cells: string[]): string {
     .map((cell) => (/^"|[\t\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell))
     .join('\t');
 }
+
+/** The first row is the header. */
+export function markdownTable([header, ...rows]: string[][]): string {
+  const escaped = (cell: string): string =>
+    cell.replace(/\s+/g, ' ').replace(/[\\|`*<>&]|\](?=[([])|(?<!\w)_|_(?!\w)/g, '\\$&');
+  return [header, header.map(() => '---'), ...rows].map((row) => `| ${row.map(escaped).join(' | ')} |`).join('\n');
+}
+
+/** The first row is the header. It needs the booktabs package. */
+export function latexTable([header, ...rows]: string[][]): string {
+  const words: Record<string, string> = {
+    '\\': '\\textbackslash{}',
+    '~': '\\textasciitilde{}',
+    '^': '\\textasciicircum{}',
+    '±': '$\\pm$',
+    '<': '$<$',
+    '>': '$>$',
+  };
+  const line = (row: string[]): string =>
+    `${row.map((cell) => cell.replace(/[\\~^±<>&%$#_{}]/g, (sign) => words[sign] ?? `\\${sign}`)).join(' & ')} \\\\`;
+  const opening = `\\begin{tabular}{l${'r'.repeat(header.length - 1)}}`;
+  return [opening, '\\toprule', line(header), '\\midrule', ...rows.map(line), '\\bottomrule', '\\end{tabular}'].join(
+    '\n',
+  );
+}

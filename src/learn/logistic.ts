@@ -86,3 +86,41 @@ export function fitPositiveUnlabelled(
   }
   return weights;
 }
+
+export interface PlattScaling {
+  slope: number;
+  intercept: number;
+}
+
+/** Platt scaling (1999), by Newton's method with step halving. His smoothed targets keep the fit finite where the classes are separable. */
+export function fitPlattScaling(scores: ArrayLike<number>, labels: ArrayLike<number>): PlattScaling {
+  const [xs, positives] = [Array.from(scores), sum(Array.from(labels))];
+  const targets = Array.from(labels, (label) =>
+    label ? (positives + 1) / (positives + 2) : 1 / (xs.length - positives + 2),
+  );
+  const lossOf = (slope: number, intercept: number): number =>
+    sum(
+      xs.map((x, at) => {
+        const logit = slope * x + intercept;
+        return Math.max(logit, 0) + Math.log1p(Math.exp(-Math.abs(logit))) - targets[at] * logit;
+      }),
+    );
+  let [slope, intercept] = [0, Math.log((positives + 1) / (xs.length - positives + 1))];
+  for (let round = 0; round < 50; round++) {
+    const shares = xs.map((x) => sigmoid(slope * x + intercept));
+    const [g0, g1] = [0, 1].map((power) => sum(xs.map((x, at) => (shares[at] - targets[at]) * x ** power)));
+    const [h0, h1, h2] = [0, 1, 2].map(
+      (power) => sum(xs.map((x, at) => shares[at] * (1 - shares[at]) * x ** power)) + (power === 1 ? 0 : 1e-9),
+    );
+    if (Math.abs(g0) + Math.abs(g1) < 1e-7) break;
+    const [dSlope, dIntercept] = [h0 * g1 - h1 * g0, h2 * g0 - h1 * g1].map((part) => part / (h0 * h2 - h1 * h1));
+    let step = 1;
+    for (
+      const before = lossOf(slope, intercept);
+      step > 1e-9 && lossOf(slope - step * dSlope, intercept - step * dIntercept) > before;
+    )
+      step /= 2;
+    [slope, intercept] = [slope - step * dSlope, intercept - step * dIntercept];
+  }
+  return { slope, intercept };
+}

@@ -1,17 +1,16 @@
 // A trained network with its corpus's terms and contexts. It encodes and matches those contexts, and new text.
 
-import { tf } from '../backend/tf.js';
-import { range } from '../base/collections.js';
 import type { Quote } from '../corpus/contexts.js';
 import { Contexts } from '../corpus/contexts.js';
 import type { TermList } from '../corpus/term-list.js';
 import { Topics } from '../corpus/topics.js';
 import { Encodings } from '../model/encodings.js';
-import { matchPairs } from '../model/matching.js';
+import type { Matched } from '../model/match-vectors.js';
+import { matchVectors } from '../model/match-vectors.js';
 import type { Network } from '../model/network.js';
-import type { Encoded } from '../model/slots.js';
 import { plainToken } from '../text/entity.js';
 import type { TermMatch } from '../text/matcher.js';
+import type { Sentence } from '../text/sentences.js';
 import { sentencesOf } from '../text/sentences.js';
 import { Tokens } from '../text/tokenizer.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
@@ -25,33 +24,6 @@ export interface Corpus {
   contexts: Contexts;
   contextsOf: Int32Array[];
   wordCounts: Int32Array;
-}
-
-/** The tokens of a sentence, and which of them is the term. */
-export interface Sentence {
-  words: string[];
-  at: number;
-}
-
-export interface Matched {
-  score: number;
-  leftWeights: number[];
-  rightWeights: number[];
-}
-
-/** Entities, each given as the encodings of its contexts, as tensors. */
-function asEncoded(entities: Float32Array[][]): Encoded {
-  const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
-  const width = entities[0][0].length;
-  const [states, mask] = [new Float32Array(entities.length * size * width), new Float32Array(entities.length * size)];
-  for (const [entity, vectors] of entities.entries()) {
-    for (const [slot, vector] of vectors.entries()) states.set(vector, (entity * size + slot) * width);
-    mask.fill(1, entity * size, entity * size + vectors.length);
-  }
-  return {
-    states: tf.tensor3d(states, [entities.length, size, width]),
-    mask: tf.tensor2d(mask, [entities.length, size]),
-  };
 }
 
 export class CorpusNetwork {
@@ -116,30 +88,8 @@ export class CorpusNetwork {
     return ids.map((id) => encodings.vector(id));
   }
 
-  /** Bilateral matching of each left entity with the right one at the same place. None may be empty. */
   match(left: Float32Array[][], right: Float32Array[][]): Matched[] {
-    const { backend, settings } = this.network;
-    const pieces = range(Math.ceil(left.length / 128)).map((piece) =>
-      [left, right].map((side) => side.slice(128 * piece, 128 * piece + 128)),
-    );
-    return pieces.flatMap(([h, g]) =>
-      backend.run(() => {
-        const { scores, leftWeights, rightWeights } = matchPairs(
-          settings,
-          this.network.matchingWeights(),
-          asEncoded(h),
-          asEncoded(g),
-        );
-        const [a, b] = [leftWeights.dataSync(), rightWeights.dataSync()];
-        const weightsOf = (all: ArrayLike<number>, side: unknown[][], pair: number): number[] =>
-          side[pair].map((_, slot) => all[(pair * all.length) / side.length + slot]);
-        return Array.from(scores.dataSync(), (score, pair) => ({
-          score,
-          leftWeights: weightsOf(a, h, pair),
-          rightWeights: weightsOf(b, g, pair),
-        }));
-      }),
-    );
+    return matchVectors(this.network, left, right);
   }
 }
 

@@ -4,8 +4,9 @@ import { append, chunks, firstPlace, isNew, mean, memoised, range, sum } from '.
 import { addScaled, dot, normalise } from '../base/matrix.js';
 import { withoutOverlaps } from '../formats/corpus/document.js';
 import { TermMatcher } from '../text/matcher.js';
+import type { Sentence } from '../text/sentences.js';
 import { wordsOf } from '../text/tokenizer.js';
-import type { CorpusNetwork, Sentence } from './corpus-network.js';
+import type { CorpusNetwork } from './corpus-network.js';
 import type { Candidate, Choice, SetIndex } from './mention-index.js';
 
 /** The features of one candidate set for a mention. */

@@ -6,6 +6,7 @@ import { TermList } from '../corpus/term-list.js';
 import type { Entries } from '../formats/lists/synonyms.js';
 import type { Sets } from '../formats/solr.js';
 import { nameKey } from '../text/tokenizer.js';
+import type { Prediction } from '../training/predictor.js';
 import type { OpenEncoder } from './cache.js';
 import { cachedLinker } from './cache.js';
 import type { CorpusNetwork, Finder } from './corpus-network.js';
@@ -14,11 +15,15 @@ import { linkerOf } from './unseen-names.js';
 
 // What `similar`, `tag`, `link` and the service need of a run or of a dictionary.
 
+export type { Prediction };
+
 export interface Searchable {
   terms: TermList;
   /** Absent where there was no text. */
   model?: CorpusNetwork;
   find: Finder;
+  /** Only a training run can, since it has a validation split. */
+  predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
   sets: string[][];
   ids?: string[];
   linkerOf(sets: Sets): SetLinker;

@@ -54,7 +54,7 @@ function contextWeights(
   const penalty = withoutGradient(() => tf.mul(tf.sub(1, tf.mul(left.mask, right.mask)), MASKED));
   const masked = tf.add(match, penalty);
   const logitOfLeak = (): Tensor =>
-    weights.leak ? tf.add(maxAlong(maxAlong(masked, left.axis), right.axis), weights.leak) : tf.scalar(0);
+    settings.learn_leak ? tf.add(maxAlong(maxAlong(masked, left.axis), right.axis), weights.leak) : tf.scalar(0);
   const leak = settings.leaky ? logitOfLeak() : undefined;
   return [
     rescaled(informativeness(settings, masked, left, right, leak), left.axis),

@@ -9,15 +9,15 @@ export type Shape = Record<string, number>;
 const MOST_WASTE = 1.6;
 /** Below this much work, padding costs less than another compilation ever could. */
 const FREE_WORK = 256;
-const STEPS_IN_OCTAVE = 16;
+const STEPS_IN_OCTAVE = 32;
 
 export const powerOfTwoFrom = (size: number): number => 2 ** Math.ceil(Math.log2(Math.max(1, size)));
 
-/** Sizes vary from batch to batch by about their square root. A grid lets other runs find the shape in the compile cache. */
+/** Sizes vary from batch to batch by about their square root, and cheap ones get more room. A grid lets other runs find the shape in the compile cache. */
 function withHeadroom({ size, cost }: Sizes[string]): number {
   if (cost === 0) return size;
   const step = Math.max(1, powerOfTwoFrom(size) / STEPS_IN_OCTAVE / 2);
-  return step * Math.ceil((size + 3 * Math.sqrt(size)) / step);
+  return step * Math.ceil((size + (cost < 1 ? 6 : 2.5) * Math.sqrt(size)) / step);
 }
 
 /** Each dimension's largest size among some batches. */

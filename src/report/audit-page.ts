@@ -1,7 +1,8 @@
 import { counted } from '../base/strings.js';
+import { signed } from '../learn/interval.js';
 import type { QueryChange, RuleEffect } from '../search/audit/effects.js';
 import { PROBLEMS, type Problem } from '../search/audit/findings.js';
-import { type Audit, figureRows, MODE_NAMES, signed, verdictOf } from '../search/audit/report.js';
+import { type Audit, figureRows, MODE_NAMES, verdictOf } from '../search/audit/report.js';
 import { html, type Markup, page, table } from './html.js';
 
 const MOST_ROWS = 300;

@@ -4,6 +4,15 @@ import { COLOURS, html, legend, type Markup } from './html.js';
 export interface Series {
   label: string;
   points: [x: number, y: number][];
+  /** By its place among the series, unless given. */
+  colour?: string;
+}
+
+export interface ChartOptions {
+  /** A labelled vertical line. */
+  mark?: { x: number; label: string };
+  /** Names for the whole numbers from 1 on the horizontal axis. */
+  categories?: string[];
 }
 
 interface Axis {
@@ -34,12 +43,21 @@ function axis(values: number[], from: number, to: number, leastStep = 1e-4): Axi
   };
 }
 
-function thinned({ label, points }: Series): Series {
+function thinned({ label, points, colour }: Series, place: number): Required<Series> {
   const every = Math.ceil(points.length / MAX_POINTS);
-  return { label, points: points.filter((_, index) => index % every === 0 || index === points.length - 1) };
+  return {
+    label,
+    colour: colour ?? COLOURS[place % COLOURS.length],
+    points: points.filter((_, index) => index % every === 0 || index === points.length - 1),
+  };
 }
 
-export function lineChart(title: string, [xLabel, yLabel]: [string, string], given: Series[]): Markup {
+export function lineChart(
+  title: string,
+  [xLabel, yLabel]: [string, string],
+  given: Series[],
+  { mark, categories }: ChartOptions = {},
+): Markup {
   const series = given.map(thinned);
   const points = series.flatMap((line) => line.points);
   const xs = points.map(([value]) => value);
@@ -49,16 +67,17 @@ export function lineChart(title: string, [xLabel, yLabel]: [string, string], giv
     BOTTOM,
     TOP,
   );
-  const draw = ({ points: line }: Series, index: number): Markup => html`
-<polyline fill="none" stroke="${COLOURS[index]}" stroke-width="2" points="${line.map(([a, b]) => `${x.place(a)},${y.place(b)}`).join(' ')}"/>
-${line.length <= 30 && line.map(([a, b]) => html`<circle cx="${x.place(a)}" cy="${y.place(b)}" r="3" fill="${COLOURS[index]}"/>`)}`;
-  return html`<div><h3>${title}</h3>${legend(series.map(({ label }, index) => ({ label, colour: COLOURS[index] })))}
+  const draw = ({ points: line, colour }: Required<Series>): Markup => html`
+<polyline fill="none" stroke="${colour}" stroke-width="2" points="${line.map(([a, b]) => `${x.place(a)},${y.place(b)}`).join(' ')}"/>
+${line.length <= 30 && line.map(([a, b]) => html`<circle cx="${x.place(a)}" cy="${y.place(b)}" r="3" fill="${colour}"/>`)}`;
+  return html`<div><h3>${title}</h3>${legend(series)}
 <svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${title}">
 ${y.ticks.map(
   (tick) => html`<line x1="${LEFT}" x2="${RIGHT}" y1="${y.place(tick)}" y2="${y.place(tick)}" stroke="var(--line)"/>
 <text x="${LEFT - 6}" y="${y.place(tick)}" dy="4" text-anchor="end">${tick}</text>`,
 )}
-${x.ticks.map((tick) => html`<text x="${x.place(tick)}" y="${BOTTOM + 18}" text-anchor="middle">${tick}</text>`)}
+${x.ticks.map((tick) => html`<text x="${x.place(tick)}" y="${BOTTOM + 18}" text-anchor="${categories ? (tick === 1 ? 'start' : tick === x.ticks.at(-1) ? 'end' : 'middle') : 'middle'}">${categories ? categories[tick - 1] : tick}</text>`)}
+${mark && html`<line x1="${x.place(mark.x)}" x2="${x.place(mark.x)}" y1="${TOP}" y2="${BOTTOM}" stroke="var(--soft)" stroke-dasharray="4 3"/><text x="${x.place(mark.x)}" y="${BOTTOM - 6}" dx="${mark.x === x.ticks[0] ? 5 : -5}" text-anchor="${mark.x === x.ticks[0] ? 'start' : 'end'}">${mark.label}</text>`}
 <text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 6}" text-anchor="middle">${xLabel}</text>
 <text transform="translate(11 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabel}</text>
 ${series.map(draw)}</svg></div>`;

@@ -21,10 +21,13 @@ export const RUN_FILES = {
   /** The transformer before fine-tuning, and the cached vectors of the dataset's names. */
   pretrained: 'pretrained.safetensors',
   names: 'names.safetensors',
+  calibration: 'calibration.json',
+  /** A folder. */
+  tensorboard: 'tensorboard',
   config: 'config.json',
 };
 type RunFile = keyof typeof RUN_FILES;
-const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names'];
+const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names', 'calibration'];
 
 /** The folder of a run, for as long as this process has it to itself. */
 export class RunFolder {
@@ -47,7 +50,7 @@ export class RunFolder {
   async begin(config: { settings: object; data: object }, backend: string, resumed: boolean): Promise<void> {
     await removeUnfinished(this.path, { recursive: true });
     if (!resumed) this.dropResults();
-    if (!resumed) for (const name of Object.keys(RUN_FILES) as RunFile[]) rmSync(this.file(name), { force: true });
+    if (!resumed) this.dropEarlierRun();
     const versions = { synonymnet: VERSION, node: process.versions.node, tfjs: tf.version_core };
     const settings = Object.fromEntries(Object.entries(config.settings).map(([name, value]) => [name, value ?? null]));
     await writeJson(this.file('config'), {
@@ -57,6 +60,14 @@ export class RunFolder {
       versions,
       data: config.data,
     });
+  }
+
+  private dropEarlierRun(): void {
+    for (const name of Object.keys(RUN_FILES) as RunFile[])
+      if (name !== 'tensorboard') rmSync(this.file(name), { force: true });
+    const events = this.file('tensorboard');
+    for (const name of existsSync(events) ? readdirSync(events) : [])
+      if (name.endsWith('.synonymnet')) rmSync(join(events, name));
   }
 
   /** The results belong to the model that is being replaced. */

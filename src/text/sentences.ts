@@ -1,5 +1,6 @@
+import { mentionToken } from './entity.js';
 import type { TermMatch } from './matcher.js';
-import { lowerCase, SIGN, type Tokens } from './tokenizer.js';
+import { lowerCase, SIGN, Tokens } from './tokenizer.js';
 
 /** A word, a punctuation mark or symbol, or a whole mention. */
 export interface Piece<Mention> {
@@ -84,6 +85,24 @@ export function sentencesOf<Mention extends Pick<TermMatch, 'start' | 'end'>>(
     index = after;
   }
   return sentences.filter((sentence) => sentence.length > 0);
+}
+
+/** The tokens of a sentence, and which of them is the term. */
+export interface Sentence {
+  words: string[];
+  at: number;
+}
+
+const tokenizer = new Tokens();
+
+/** For each span its sentence, as the tokens of a context. The spans must be in order and not overlap. */
+export function sentencesAround(text: string, spans: Pick<TermMatch, 'start' | 'end'>[]): Sentence[] {
+  const found = new Map<object, Sentence>();
+  for (const pieces of spans.length > 0 ? sentencesOf(tokenizer.read(text), spans) : []) {
+    const words = pieces.map(({ text: word }) => mentionToken(word));
+    for (const [at, { mention }] of pieces.entries()) if (mention) found.set(mention, { words, at });
+  }
+  return spans.map((span) => found.get(span) ?? { words: ['_UNK'], at: 0 });
 }
 
 /** Detokenises: gives each token the leading space, if any, that it would have in running text. */

@@ -1,4 +1,5 @@
 // Everything that a run reads, loaded and checked before its first step.
+
 import { basename, join, resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
@@ -7,7 +8,8 @@ import { DatasetFolder, SPLITS } from '../dataset/folder.js';
 import { type Rows, toPairs } from '../dataset/rows.js';
 import { VECTOR_FILES } from '../dataset/settings.js';
 import { loadVocabulary, warnOfPoorCoverage, writingWordList } from '../dataset/vectors.js';
-import type { TestData } from '../evaluation/test-network.js';
+import type { TestData } from '../evaluation/quality.js';
+import { conceptKeyOf } from '../evaluation/slices.js';
 import { fingerprint } from '../formats/files.js';
 import { rowKindOf, type TrainSettings } from './settings.js';
 
@@ -77,10 +79,13 @@ export async function loadTrainingData(
   const knn = await folder.loadKnn(bags);
 
   const { vocab_path, encoding, embed_dim } = settings;
-  if (!vectorFile) return { bags, train, valid, test, knn };
+  const trained = new Set(
+    train.columns.flatMap((column) => Array.from(column, (bag) => conceptKeyOf(bags.entity(bag)))),
+  );
+  if (!vectorFile) return { bags, train, valid, test, knn, trained };
   if (settings.encoder || !writesWordList) {
     const pretrained = await loadVocabulary(vectorFile, bags.contexts.lexicon.words, { ...task, encoding });
-    return { bags, train, valid, test, knn, pretrained };
+    return { bags, train, valid, test, knn, trained, pretrained };
   }
   const pretrained = await writingWordList(
     vocab_path ?? join(folder.path, 'in_vocab'),
@@ -96,5 +101,5 @@ export async function loadTrainingData(
     );
   }
   warnOfPoorCoverage(bags, pretrained, vectorFile, task);
-  return { bags, train, valid, test, knn, pretrained };
+  return { bags, train, valid, test, knn, trained, pretrained };
 }

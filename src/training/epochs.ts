@@ -4,7 +4,8 @@ import { basename } from 'node:path';
 import { WorkerLost } from '../backend/kernels.js';
 import { SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { writeLines } from '../formats/files.js';
+import { writeJson, writeLines } from '../formats/files.js';
+import { EventFile } from '../formats/tensorboard.js';
 import type { Network } from '../model/network.js';
 import {
   bestEpoch,
@@ -45,6 +46,7 @@ export class TrainingLoop {
   private readonly trainer: Trainer;
   private position: Position;
   private savedAt = performance.now();
+  private readonly events: EventFile;
 
   constructor(
     private readonly settings: TrainSettings,
@@ -57,6 +59,7 @@ export class TrainingLoop {
   ) {
     this.trainer = new Trainer(settings, network, start.source, restored?.optimizer);
     this.position = restored?.position ?? startOfEpoch([]);
+    this.events = new EventFile(run.file('tensorboard'), this.trainer.steps + 1);
   }
 
   async *epochs(): AsyncGenerator<StepEvent | EpochEvent, EpochRecord[]> {
@@ -114,6 +117,7 @@ export class TrainingLoop {
       position.lossSum += step.loss;
       position.rows += step.rows;
       position.step++;
+      this.events.add(this.trainer.steps, { 'train/loss': step.loss / step.rows });
       if (performance.now() - this.savedAt > this.settings.checkpoint_minutes * 60000) await this.checkpoint();
       this.task.onProgress?.({ stage: `epoch ${epoch}`, done: position.rows, total: rows, unit: 'rows' });
       yield { type: 'step', epoch, step: position.step, steps, loss: position.lossSum / position.rows };
@@ -122,14 +126,27 @@ export class TrainingLoop {
 
   private async endEpoch(): Promise<EpochEvent> {
     const { history, rows, lossSum, seconds } = this.position;
-    const validation = await validate(this.settings, this.network, this.start.source, this.data, this.task);
+    const { calibration, ...validation } = await validate(
+      this.settings,
+      this.network,
+      this.start.source,
+      this.data,
+      this.task,
+    );
     if (!Number.isFinite(validation.valid_loss + validation.valid_auc)) throw this.diverged();
     const record = { epoch: this.epoch, train_loss: lossSum / rows, ...validation, rows_per_second: rows / seconds };
     const best = bestEpoch([...history, record]) === record;
+    this.events.add(this.trainer.steps, {
+      'epoch/train_loss': record.train_loss,
+      'epoch/valid_loss': record.valid_loss,
+      'epoch/valid_auc': record.valid_auc,
+      'epoch/rows_per_second': record.rows_per_second,
+    });
     // The model is saved before the checkpoint. A run killed in between repeats these steps and writes the same model.
     if (best) {
       await saveModel(this.run.file('model'), this.network, this.start.reads);
       this.run.dropResults();
+      await writeJson(this.run.file('calibration'), { format_version: 1, ...calibration });
     }
     this.position = startOfEpoch([...history, record]);
     await this.checkpoint();

@@ -4,22 +4,29 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
 import { InputError } from '../base/errors.js';
+import { detached } from '../base/strings.js';
 import type { Task } from '../base/task.js';
 import type { Bags } from '../dataset/bags.js';
-import { DatasetFolder } from '../dataset/folder.js';
+import { DatasetFolder, SPLITS } from '../dataset/folder.js';
 import { NAMES_FOLDER } from '../dataset/from-names.js';
 import { FILE_NAMES } from '../dataset/settings.js';
 import { loadVocabulary, warnOfPoorCoverage } from '../dataset/vectors.js';
+import { conceptKeyOf } from '../evaluation/slices.js';
+import type { RowKind } from '../formats/context-tsv.js';
+import { readContextRows } from '../formats/context-tsv.js';
 import { fingerprint } from '../formats/files.js';
 import type { ContextSource } from '../model/encoder.js';
 import type { Network } from '../model/network.js';
+import { withMatching } from '../model/network.js';
 import type { Encoder } from '../store/pretrained/folder.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { loadModel, MODEL_FILE, restoreNetwork, type SavedModel } from '../store/saved-model.js';
+import { entityToken } from '../text/entity.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { SourceFile } from './data.js';
 import { readRecipe } from './recipe.js';
 import { rowKindOf, type TrainSettings } from './settings.js';
+import { SHARPNESS } from './start.js';
 
 export interface SavedRun {
   path: string;
@@ -29,6 +36,52 @@ export interface SavedRun {
   dataset: DatasetFolder;
   /** The word vectors that the run started from. A transformer's run may have none. */
   vectors?: SourceFile;
+  /** Its training split, where it was then or is now. */
+  trainingFile?: { path: string; kind: RowKind };
+}
+
+/** The model with another kind of matching or leaky unit. Matching that was not trained starts as in training. */
+function switched(
+  model: SavedModel,
+  { matching, leaky, learn_leak }: Partial<TrainSettings>,
+  path: string,
+): SavedModel {
+  const [before, { bilinear, leak }] = [model.settings, model.weights];
+  if (learn_leak && !leak) throw new InputError(`${path} has not learned a leaky unit`, 'Train with --learn_leak.');
+  const settings = {
+    ...before,
+    matching: matching ?? before.matching,
+    leaky: leaky ?? before.leaky,
+    learn_leak: learn_leak ?? before.learn_leak,
+  };
+  if (settings.matching === before.matching) return { ...model, settings };
+  const width = model.encoder?.pretrained.config.width ?? 2 * before.layer_size;
+  const fresh = withMatching(settings, model.weights, width, model.encoder ? SHARPNESS : 1);
+  return {
+    ...model,
+    settings,
+    weights: { ...fresh, ...(fresh.bilinear && bilinear && { bilinear }), ...(leak && { leak }) },
+  };
+}
+
+/** The concepts that the run was trained on. */
+export async function trainedConcepts(
+  { path, trainingFile, settings }: SavedRun,
+  task: Task,
+): Promise<Set<string> | undefined> {
+  if (!trainingFile)
+    return void task.onNotice?.(
+      `the training split of ${path} is gone, so the slices of seen and unseen concepts are left out`,
+    );
+  const concepts = new Set<string>();
+  for await (const rows of readContextRows(trainingFile.path, trainingFile.kind, {
+    encoding: settings.encoding,
+    signal: task.signal,
+  }))
+    for (const row of rows)
+      for (const entity of 'entities' in row ? row.entities : [])
+        concepts.add(detached(conceptKeyOf(entityToken(entity))));
+  return concepts;
 }
 
 export async function openSavedRun(path: string, overrides: Partial<TrainSettings>, task: Task): Promise<SavedRun> {
@@ -60,13 +113,17 @@ export async function openSavedRun(path: string, overrides: Partial<TrainSetting
   const usual = Object.entries(FILE_NAMES).find(([, { rows }]) => rows === overrides.input_file)?.[0] as
     | keyof typeof FILE_NAMES
     | undefined;
-  const model = await loadModel(join(path, MODEL_FILE));
+  const model = switched(await loadModel(join(path, MODEL_FILE)), overrides, path);
+  const trainingPath = [data.train.path, resolve(dataset, stored.train_data_path, basename(data.train.path))].find(
+    existsSync,
+  );
   return {
     path,
     settings,
     model,
     dataset: new DatasetFolder(settings, usual ?? rowKindOf(settings), task),
     vectors: data.vectors,
+    trainingFile: trainingPath ? { path: trainingPath, kind: rowKindOf(stored) } : undefined,
   };
 }
 
@@ -81,40 +138,48 @@ export interface ReadyNetwork {
 /**
  * Out-of-vocabulary words get vectors only from the file that the run started from, since no other shares its space.
  */
-export async function networkFor(
-  bags: Bags,
-  { path, settings, model, dataset, vectors }: SavedRun,
+export async function networkForWords(
+  words: string[],
+  { settings, model, vectors, dataset }: SavedRun,
   task: Task,
-): Promise<ReadyNetwork> {
-  const { words } = bags.contexts.lexicon;
-  const read = (file: string): Promise<Vocabulary> =>
-    loadVocabulary(file, words, { ...task, encoding: settings.encoding });
-  const datasetsFile = dataset.findVectorFile();
-  const pretrained = datasetsFile ? await read(datasetsFile) : undefined;
+  known?: { file: string; vectors: Vocabulary },
+): Promise<Omit<ReadyNetwork, 'source'>> {
   let { vocabulary } = model;
-  if (model.encoder) {
-    const network = restoreNetwork(model, await openBackend(settings, task));
-    return { network, source: { contexts: bags.contexts }, vocabulary, pretrained };
-  }
-  if (vectors && words.some((word) => vocabulary.find(word) === undefined)) {
+  if (!model.encoder && vectors && words.some((word) => vocabulary.find(word) === undefined)) {
     const isOriginal = async (file?: string): Promise<boolean> =>
       !!file && existsSync(file) && (await fingerprint(file)) === vectors.fingerprint;
-    if (pretrained && (await isOriginal(datasetsFile))) vocabulary = vocabulary.extendedBy(pretrained);
-    else if (await isOriginal(vectors.path)) vocabulary = vocabulary.extendedBy(await read(vectors.path));
+    const file = (await isOriginal(vectors.path)) ? vectors.path : dataset.findVectorFile();
+    if (file && (file === vectors.path || (await isOriginal(file))))
+      vocabulary = vocabulary.extendedBy(
+        known && resolve(known.file) === resolve(file)
+          ? known.vectors
+          : await loadVocabulary(file, words, { ...task, encoding: settings.encoding }),
+      );
     else
       task.onNotice?.(
         `${vectors.path} is gone or changed, so words that the run never saw are unknown; --embed_path names a copy`,
       );
   }
-  warnOfPoorCoverage(bags, vocabulary, path, task);
-  const weights = { ...model.weights, embedding: vocabulary.vectors };
-  const network = restoreNetwork({ ...model, weights }, await openBackend(settings, task));
-  return {
-    network,
-    source: { contexts: bags.contexts, rowOf: vocabulary.rowsOf(words) },
-    vocabulary,
-    pretrained,
-  };
+  const weights = model.encoder ? model.weights : { ...model.weights, embedding: vocabulary.vectors };
+  return { network: restoreNetwork({ ...model, weights }, await openBackend(settings, task)), vocabulary };
+}
+
+export async function networkFor(bags: Bags, run: SavedRun, task: Task): Promise<ReadyNetwork> {
+  const [{ contexts }, file] = [bags, run.dataset.findVectorFile()];
+  const { words } = contexts.lexicon;
+  const known = file
+    ? { file, vectors: await loadVocabulary(file, words, { ...task, encoding: run.settings.encoding }) }
+    : undefined;
+  const { network, vocabulary } = await networkForWords(words, run, task, known);
+  if (!run.model.encoder) warnOfPoorCoverage(bags, vocabulary, run.path, task);
+  const source = run.model.encoder ? { contexts } : { contexts, rowOf: vocabulary.rowsOf(words) };
+  return { network, source, vocabulary, pretrained: known?.vectors };
+}
+
+export async function loadAllSplits({ dataset }: SavedRun, bags: Bags): Promise<Bags> {
+  for (const split of SPLITS) await dataset.loadSplit(split, bags, false);
+  if (dataset.knnFile()) await dataset.loadKnn(bags);
+  return bags;
 }
 
 /** A run's transformer as it was before training, with the plain mean of the contexts. It is a baseline. */

@@ -13,6 +13,7 @@ import {
   type SettingsOf,
   share,
   text,
+  unset,
   withDefaults,
 } from '../base/settings.js';
 import { SHARD_SETTING } from '../base/shard.js';
@@ -220,13 +221,22 @@ export const EVALUATE_SETTINGS = {
     'inference_label_file',
   ),
   ...inheritedFromRun('eval_doc_size', 'k_num', 'skip_bad_rows', 'encoding'),
+  ...inheritedFromRun('matching', 'leaky', 'learn_leak'),
+  noisy_contexts: share(0, "Share of the test contexts to replace by another entity's sentence around the name"),
+  against: text(undefined, 'Another run, whose paired difference from this one is given with its interval'),
   out: text(undefined, 'Folder to write metrics.json, scores.tsv and knn_scores.tsv to'),
   ...BACKEND_SETTINGS,
 };
 
 export const SWEEP_SETTINGS = {
   out: text(undefined, 'Folder for the runs'),
-  summary: text(undefined, 'Rank the runs in this folder by validation AUC, and train nothing'),
+  summary: text(undefined, "Rank the settings in this folder by their seeds' mean validation AUC, and train nothing"),
+  format: unset(
+    choice(
+      ['markdown', 'csv', 'latex'],
+      "Write the chosen setting's test figures in this form, in place of the ranking",
+    ),
+  ),
   ...SHARD_SETTING,
   ...inheritedFromRun('dataset', 'encoder', 'seed', 'backend', 'threads', 'precision', 'compile', 'activation_mb'),
 };

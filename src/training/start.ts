@@ -26,7 +26,7 @@ export interface Start {
  * The initial scale of W for a transformer. Its context vectors have small norms and share the name's vector, so with W
  * = I the softmax would weigh all contexts about the same.
  */
-const SHARPNESS = 16;
+export const SHARPNESS = 16;
 
 function overWordVectors(settings: TrainSettings, { bags: { contexts }, pretrained }: TrainingData): Start {
   const { vectors, lexicon } = pretrained as Vocabulary;

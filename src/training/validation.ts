@@ -3,6 +3,8 @@ import type { Task } from '../base/task.js';
 import { toPairs } from '../dataset/rows.js';
 import { pairMetrics } from '../evaluation/metrics.js';
 import { firstContexts } from '../evaluation/test-network.js';
+import type { PlattScaling } from '../learn/logistic.js';
+import { fitPlattScaling } from '../learn/logistic.js';
 import type { ContextSource } from '../model/encoder.js';
 import { Encodings } from '../model/encodings.js';
 import type { Network } from '../model/network.js';
@@ -16,7 +18,7 @@ export async function validate(
   source: ContextSource,
   { bags, valid }: TrainingData,
   task: Task,
-): Promise<{ valid_loss: number; valid_auc: number }> {
+): Promise<{ valid_loss: number; valid_auc: number; calibration: PlattScaling }> {
   // Validation always uses the same batches, so that the losses of different epochs are comparable.
   const epoch = scheduleOf(settings, bags, valid)(0);
   const batches = range(epoch.steps).map(epoch.batch);
@@ -31,5 +33,5 @@ export async function validate(
   const losses = batches.map((batch) => encodings.loss(settings, batch));
   const scores = await encodings.score(left, right, task);
   const valid_auc = scores.every(Number.isFinite) ? pairMetrics(pairs.labels, scores).auc : Number.NaN;
-  return { valid_loss: sum(losses) / epoch.rows, valid_auc };
+  return { valid_loss: sum(losses) / epoch.rows, valid_auc, calibration: fitPlattScaling(scores, pairs.labels) };
 }

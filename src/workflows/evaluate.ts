@@ -1,45 +1,101 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { checkSettings, required, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
-import { toPairs } from '../dataset/rows.js';
+import { type Pairs, toPairs } from '../dataset/rows.js';
+import type { Difference, TestData } from '../evaluation/quality.js';
 import { writeResults } from '../evaluation/score-files.js';
-import { evaluateNetwork, type Metrics } from '../evaluation/test-network.js';
+import { type Evaluation, evaluateNetwork, type Metrics, scoresOfNetwork } from '../evaluation/test-network.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';
-import { frozenNetwork, networkFor, openSavedRun } from '../training/saved-run.js';
-import { EVALUATE_SETTINGS } from '../training/settings.js';
+import { readRecipe } from '../training/recipe.js';
+import { withNoisyContexts } from '../training/regularisation.js';
+import {
+  frozenNetwork,
+  networkFor,
+  openSavedRun,
+  type ReadyNetwork,
+  type SavedRun,
+  trainedConcepts,
+} from '../training/saved-run.js';
+import { EVALUATE_SETTINGS, type TrainSettings } from '../training/settings.js';
+
 export type EvaluateOptions = Partial<SettingsOf<typeof EVALUATE_SETTINGS>> & Task & { run: string };
 
-/** The metrics of a saved run on a dataset's test split. */
-export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
-  const [task, given] = splitTask(options);
-  const { run: path, out, ...overrides } = checkSettings(EVALUATE_SETTINGS, given);
-  const run = await openSavedRun(required(path, 'run', 'the folder of a training run'), overrides, task);
-  if (out && existsSync(join(out, RUN_FILES.config)))
-    throw new InputError(`${out} is a run, whose own results would be replaced`, 'Choose another --out.');
-  if (overrides.embed_path) run.dataset.vectorFile();
+interface Ready extends ReadyNetwork {
+  data: TestData;
+  docSize: number;
+}
+
+async function withTestData(run: SavedRun, noise: number, task: Task): Promise<Ready> {
   const docSize = evalDocSize(run.settings);
   const bags = new Bags(run.settings.context_length, docSize);
   const test = toPairs(await run.dataset.loadSplit('test', bags));
   const knn = await run.dataset.loadKnn(bags);
-  const { network, source, pretrained } = await networkFor(bags, run, task);
+  const ready = await networkFor(bags, run, task);
+  const source = noise ? withNoisyContexts(ready.source, range(bags.contexts.tokens.size), noise, 1, 0) : ready.source;
+  return { ...ready, source, docSize, data: { bags, test, knn, pretrained: ready.pretrained } };
+}
+
+/** The other run reads the same files, with its own settings. */
+async function differenceFrom(
+  path: string,
+  run: SavedRun,
+  { data, scores, meter }: Evaluation,
+  noise: number,
+  task: Task,
+): Promise<Difference> {
+  const { backend, threads, precision } = run.settings;
+  const quiet = { ...task, onNotice: undefined };
+  const opened = await openSavedRun(path, { backend, threads, precision }, task);
+  const other = await withTestData({ ...opened, dataset: run.dataset }, noise, quiet);
+  try {
+    const namesIn = ({ bags }: TestData, pairs?: Pairs): string =>
+      [...(pairs?.left ?? []), ...(pairs?.right ?? [])].map((bag) => bags.entity(bag)).join('\t');
+    if (
+      (['test', 'knn'] as const).some((split) => namesIn(data, data[split]) !== namesIn(other.data, other.data[split]))
+    )
+      throw new InputError(
+        `${path} does not read the same pairs as ${run.path}`,
+        'Evaluate both without --skip_bad_rows.',
+      );
+    return meter.differenceOf(
+      scores.model,
+      await scoresOfNetwork(other.network, other.source, other.data, other.docSize, task),
+    );
+  } finally {
+    other.network.dispose();
+  }
+}
+
+/** The metrics of a saved run on a dataset's test split. */
+export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
+  const [task, given] = splitTask(options);
+  const { run: path, out, against, noisy_contexts: noise = 0, ...overrides } = checkSettings(EVALUATE_SETTINGS, given);
+  const run = await openSavedRun(
+    required(path, 'run', 'the folder of a training run'),
+    overrides as Partial<TrainSettings>,
+    task,
+  );
+  if (against) await readRecipe(against);
+  if (out && existsSync(join(out, RUN_FILES.config)))
+    throw new InputError(`${out} is a run, whose own results would be replaced`, 'Choose another --out.');
+  if (overrides.embed_path) run.dataset.vectorFile();
+  const { network, source, data, docSize } = await withTestData(run, noise, task);
   const { encoder } = run.model;
   const frozen = encoder && (await frozenNetwork(run.path, network.backend, encoder, task));
-  if (!pretrained && run.vectors)
+  if (!data.pretrained && run.vectors)
     task.onNotice?.(
       `${run.dataset.path} has no ${run.settings.embed_path}, so the baseline of word vectors is left out`,
     );
   try {
-    const evaluation = await evaluateNetwork(
-      network,
-      source,
-      { bags, test, knn, pretrained },
-      { docSize, k: run.settings.k_num, frozen },
-      task,
-    );
+    data.trained = await trainedConcepts(run, task);
+    const evaluation = await evaluateNetwork(network, source, data, { docSize, k: run.settings.k_num, frozen }, task);
+    if (against)
+      evaluation.metrics.against = { run: against, ...(await differenceFrom(against, run, evaluation, noise, task)) };
     if (out) await writeResults(out, evaluation);
     return evaluation.metrics;
   } finally {

@@ -1,13 +1,14 @@
 // A training run with its dataset. Its inference is the paper's: neighbours by vector, reranked by the network.
 
+import type { NameInUse } from '../apply/run.js';
 import { openCpuBeside } from '../backend/cpu.js';
 import { groupBy, range } from '../base/collections.js';
+import { InputError, quoted } from '../base/errors.js';
 import { dot, rowOf, unitRows } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { Quote } from '../corpus/contexts.js';
 import { TermList } from '../corpus/term-list.js';
 import { Bags } from '../dataset/bags.js';
-import { SPLITS } from '../dataset/folder.js';
 import type { Finder } from '../linking/corpus-network.js';
 import { type Corpus, CorpusNetwork } from '../linking/corpus-network.js';
 import { NameEncoder } from '../linking/encoder.js';
@@ -15,9 +16,12 @@ import type { Searchable } from '../linking/searchable.js';
 import { linkerOf, unseenFinder } from '../linking/unseen-names.js';
 import { conceptOf, spokenName } from '../text/entity.js';
 import { evalDocSize } from '../training/data.js';
-import { networkFor, openSavedRun } from '../training/saved-run.js';
+import type { Side } from '../training/predictor.js';
+import { loadAllSplits, networkFor, openSavedRun } from '../training/saved-run.js';
 import type { TrainSettings } from '../training/settings.js';
+import { bareSide, sideInTexts, sideOf, sidesInDataset } from '../training/sides.js';
 import { nameVectors, pieceVocabulary } from './name-vectors.js';
+import { lazyPredictor } from './open-predictor.js';
 
 const RERANKED = 50;
 
@@ -47,9 +51,7 @@ export async function loadTrainingRun(
   task: Task,
 ): Promise<Searchable> {
   const saved = await openSavedRun(path, overrides, task);
-  const bags = new Bags(Math.max(saved.settings.context_length, 20));
-  for (const split of SPLITS) await saved.dataset.loadSplit(split, bags, false);
-  if (saved.dataset.knnFile()) await saved.dataset.loadKnn(bags);
+  const bags = await loadAllSplits(saved, new Bags(Math.max(saved.settings.context_length, 20)));
   const { network, vocabulary, pretrained = vocabulary } = await networkFor(bags, saved, task);
   const corpus = corpusOf(bags);
   const { terms, contexts, contextsOf } = corpus;
@@ -98,11 +100,23 @@ export async function loadTrainingRun(
       .sort((a, b) => b.score - a.score)
       .slice(0, k);
   };
+  const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
+  const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {
+    if (texts.length === 0) return sideInDataset(name) ?? (encoder ? bareSide(name) : sideOf(name, []));
+    const side = sideInTexts(name, texts);
+    if (!side.cell) throw new InputError(`no context of ${quoted(name)} holds it`);
+    return side;
+  };
   const entities = [...new Set(range(bags.size).map((bag) => bags.entity(bag)))].filter(conceptOf);
   return {
     terms,
     model,
     find,
+    predict: (pairs, explain) =>
+      predictor().predict(
+        pairs.map((pair) => pair.map(sideFor)),
+        explain,
+      ),
     sets: [...groupBy(entities, conceptOf).values()].map((set) => set.map(spokenName)),
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close: () => network.dispose(),

@@ -1,14 +1,22 @@
 // A grid of runs. Shards share nothing but the folder, so any scheduler can run them.
+
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { groupBy, mean } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { hashText } from '../base/random.js';
 import { checkSettings } from '../base/settings.js';
 import type { Shard } from '../base/shard.js';
+import type { Quality } from '../evaluation/quality.js';
+import type { Scorer } from '../evaluation/summary.js';
+import { SCORER_LABELS } from '../evaluation/summary.js';
+import type { Metrics } from '../evaluation/test-network.js';
 import { parseJson, readJsonObject } from '../formats/json.js';
 import { readLines } from '../formats/text.js';
+import { standardDeviation } from '../learn/interval.js';
 import { bestEpoch, type EpochRecord } from '../store/checkpoint.js';
 import { RUN_FILES } from '../store/run-folder.js';
+import { readRecipe } from '../training/recipe.js';
 import { resolveTrainSettings, type TrainSettings, trainSchema, unusedBy } from '../training/settings.js';
 
 const MAX_RUNS = 100000;
@@ -67,9 +75,40 @@ export interface SweepRow {
   epochs: number;
   best_epoch?: number;
   valid_auc?: number;
+  /** What the run's settings have that the others' lack, apart from the seed. Runs that share it are one setting. */
+  setting: string;
+  /** Over the finished runs of that setting. */
+  seeds: number;
+  mean_valid_auc?: number;
+  sd_valid_auc?: number;
 }
 
-/** Best first. Test metrics are left out, so that they cannot influence model selection. */
+/** Settings that say where a run is, and not what it is. */
+const NOT_COMPARED = new Set([
+  ...SET_BY_SWEEP,
+  'seed',
+  'backend',
+  'threads',
+  'compile',
+  'activation_mb',
+  'distributed',
+  'config',
+]);
+
+async function settingNames(folder: string, runs: string[]): Promise<string[]> {
+  const all: Record<string, unknown>[] = [];
+  for (const run of runs) all.push((await readRecipe(join(folder, run))).settings);
+  const varied = Object.keys(all[0]).filter(
+    (name) => !NOT_COMPARED.has(name) && all.some((settings) => settings[name] !== all[0][name]),
+  );
+  // A setting that follows from the others, such as a loss's own batch size, adds nothing to a name.
+  const nameBy = (names: string[]): string[] =>
+    all.map((settings) => names.map((name) => `${name}=${settings[name] ?? ''}`).join(',') || 'all');
+  const named = varied.filter((name) => runs.some((run) => `,${run}`.includes(`,${name}=`)));
+  return nameBy(new Set(nameBy(named)).size === new Set(nameBy(varied)).size ? named : varied);
+}
+
+/** By the mean validation AUC of their settings, the best first. Test metrics are left out, so that they cannot influence model selection. */
 export async function summariseSweep(folder: string): Promise<SweepRow[]> {
   let runs: string[];
   try {
@@ -80,15 +119,72 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
     throw explainFileError(error, folder);
   }
   if (runs.length === 0) throw new InputError(`${folder} holds no runs`, 'Give the --out folder of a sweep.');
-  const rows: SweepRow[] = [];
-  for (const run of runs) {
+  const [rows, settings] = [[] as Omit<SweepRow, 'seeds'>[], await settingNames(folder, runs)];
+  for (const [at, run] of runs.entries()) {
     const path = join(folder, run, RUN_FILES.history);
     const history = (existsSync(path) ? await readLines(path) : []).map(
       ({ text, number }) => parseJson(text, path, number) as EpochRecord,
     );
     const best = history.length > 0 ? bestEpoch(history) : undefined;
     const finished = existsSync(join(folder, run, RUN_FILES.metrics));
-    rows.push({ run, finished, epochs: history.length, best_epoch: best?.epoch, valid_auc: best?.valid_auc });
+    rows.push({
+      run,
+      setting: settings[at],
+      finished,
+      epochs: history.length,
+      best_epoch: best?.epoch,
+      valid_auc: best?.valid_auc,
+    });
   }
-  return rows.sort((a, b) => (b.valid_auc ?? -1) - (a.valid_auc ?? -1));
+  const grouped = [...groupBy(rows, ({ setting }) => setting).values()].map((group): SweepRow[] => {
+    const values = group.flatMap(({ finished, valid_auc }) => (finished && valid_auc !== undefined ? [valid_auc] : []));
+    const spread = values.length > 0 && { mean_valid_auc: mean(values), sd_valid_auc: standardDeviation(values) };
+    return group
+      .sort((a, b) => (b.valid_auc ?? -1) - (a.valid_auc ?? -1))
+      .map((row) => ({ ...row, seeds: values.length, ...spread }));
+  });
+  return grouped
+    .sort(
+      ([a], [b]) => (b.mean_valid_auc ?? -1) - (a.mean_valid_auc ?? -1) || (b.valid_auc ?? -1) - (a.valid_auc ?? -1),
+    )
+    .flat();
+}
+
+const PAPER_KS = [1, 5, 10];
+
+/** The chosen setting's test figures beside the baselines', in the paper's layout. Each cell is a mean and a standard deviation. */
+export async function chosenFigures(
+  folder: string,
+  rows: SweepRow[],
+): Promise<{ columns: string[]; rows: { name: string; cells: [number, number][] }[] }> {
+  const all: Metrics[] = [];
+  for (const { run, setting, finished } of rows)
+    if (finished && setting === rows[0].setting)
+      all.push((await readJsonObject(join(folder, run, RUN_FILES.metrics))) as unknown as Metrics);
+  if (all.length === 0) throw new InputError(`${folder} has no finished run`, 'Run the sweep again.');
+  const atK = PAPER_KS.flatMap((k) =>
+    (['precision', 'recall', 'f1'] as const).map(
+      (name) =>
+        [
+          `${{ precision: 'P', recall: 'R', f1: 'F1' }[name]}@${k}`,
+          ({ knn }: Quality) => knn?.[`${name}@${k}`] as number,
+        ] as const,
+    ),
+  );
+  const columns = [
+    ['AUC', ({ test }: Quality) => test.auc] as const,
+    ['MAP', ({ test }: Quality) => test.map] as const,
+    ...(all.every(({ knn }) => knn) ? atK : []),
+  ];
+  const scorers = Object.entries(SCORER_LABELS)
+    .reverse()
+    .flatMap(([scorer, name]) => {
+      const qualities = all.flatMap((metrics) => ({ model: metrics, ...metrics.baselines })[scorer as Scorer] ?? []);
+      const cells = columns.map(([, figureOf]): [number, number] => [
+        mean(qualities.map(figureOf)),
+        standardDeviation(qualities.map(figureOf)),
+      ]);
+      return qualities.length > 0 ? [{ name, cells }] : [];
+    });
+  return { columns: columns.map(([label]) => label), rows: scorers };
 }

@@ -11,6 +11,7 @@ import { evaluateNetwork, type Metrics } from '../evaluation/test-network.js';
 import { writeWhole } from '../formats/files.js';
 import type { ContextSource } from '../model/encoder.js';
 import type { Network } from '../model/network.js';
+import { modelCard } from '../report/model-card.js';
 import { runReport, type TrainingOutcome } from '../report/run-report.js';
 import { bestEpoch, type EpochRecord, loadCheckpoint } from '../store/checkpoint.js';
 import { ENCODER_FOLDER, writeEncoder } from '../store/pretrained/folder.js';
@@ -86,7 +87,9 @@ async function* trainIn(
       { docSize: evalDocSize(settings), k: settings.k_num, frozen },
       task,
     );
-    return { path: run.path, settings, history, evaluation };
+    const outcome = { path: run.path, settings, history, evaluation };
+    if (encoder) await writeWhole(join(run.path, ENCODER_FOLDER, 'README.md'), modelCard(outcome, config, encoder));
+    return outcome;
   } finally {
     best.dispose();
     frozen?.dispose();

@@ -142,8 +142,9 @@ function openCompiler(
   const binding = (): FunctionBinding => backend.binding as FunctionBinding;
   const workers = cluster && new Collectives(cluster, gpu, binding);
   const firstXlaCall = (kind: ProgramKind): number => {
-    if (compile === 'graph') return Number.POSITIVE_INFINITY;
-    return compile === 'xla' ? 1 : kind ? 3 : 3;
+    if (compile === 'xla') return 1;
+    // On a CPU, XLA makes a recurrent step no faster. Elsewhere, a shape that comes only once or twice does not repay it.
+    return compile === 'graph' || (kind === 'recurrent' && !gpu) ? Number.POSITIVE_INFINITY : 3;
   };
   return new TensorFlowCompiler({ binding, gpu, bf16, firstXlaCall, workers, onNotice: task.onNotice });
 }

@@ -2,7 +2,8 @@
 
 import { append, mapValues, mean, memoised, sum } from '../../base/collections.js';
 import { reportAndYield, type Task } from '../../base/task.js';
-import { type Interval, intervalOfMean } from '../../learn/interval.js';
+import type { Estimate } from '../../learn/interval.js';
+import { intervalOfMean } from '../../learn/interval.js';
 import { type Hits, type Matching, ndcg, type Searcher } from '../searcher.js';
 import { mappingsOf, SynonymMap } from '../synonym-map.js';
 import type { RuleLine } from './rule-file.js';
@@ -27,11 +28,6 @@ interface Outcome {
   first?: number;
 }
 type Outcomes = Record<Mode, Outcome>[];
-
-export interface Estimate {
-  value: number;
-  interval: Interval;
-}
 
 export interface Figures {
   /** The share of searches without a result, each query weighted by its count. */

@@ -1,7 +1,9 @@
 // An audit's result, and what it says in words and in one table. The terminal and the page both show these.
 
 import { counted } from '../../base/strings.js';
-import type { Effects, Estimate, Figures, Mode, ModeReport } from './effects.js';
+import type { Estimate } from '../../learn/interval.js';
+import { signed, withInterval } from '../../learn/interval.js';
+import type { Effects, Figures, Mode, ModeReport } from './effects.js';
 import { type Finding, PROBLEMS, type Problem } from './findings.js';
 
 export interface Audit extends Effects {
@@ -24,10 +26,6 @@ export const MODE_NAMES: Record<Mode, string> = {
   any_word: 'Any word may match',
 };
 
-export const signed = (value: number, digits = 3): string =>
-  `${Number(value.toFixed(digits)) > 0 ? '+' : ''}${(Number(value.toFixed(digits)) || 0).toFixed(digits)}`;
-const withInterval = ({ value, interval: [low, high] }: Estimate, show: (one: number) => string): string =>
-  `${show(value)} (${show(low)} to ${show(high)})`;
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 export function regressionsIn(modes: Effects['modes']): string[] {

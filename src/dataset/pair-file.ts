@@ -1,0 +1,74 @@
+// Pairs without labels: a context TSV that lacks its label column, or a table with two columns of names.
+import { range } from '../base/collections.js';
+import { InputError, quoted } from '../base/errors.js';
+import { displayName } from '../formats/bytes.js';
+import { splitContexts, unquote } from '../formats/context-tsv.js';
+import { readTable, type TableRow } from '../formats/table.js';
+import { peekText, readText, splitLines, type TextOptions } from '../formats/text.js';
+import { entityToken, locateEntity } from '../text/entity.js';
+
+export interface PairFile {
+  name: string;
+  header: string[];
+  /** The columns of the two names. */
+  names: number[];
+  /** Whether the two columns after them hold their contexts. */
+  hasContexts: boolean;
+  rows: AsyncIterable<TableRow>;
+}
+
+const NAME_HEADING =
+  /^((name|term|entity|word|mention|text|phrase|string)s?[ _-]?([ab12]|left|right)?|[ab]|e[12]|left|right|first|second|source|target|query|candidate|synonym)$/i;
+const CURE = 'Give two columns of names, or two entities and their contexts, separated by tabs.';
+
+const cellsOf = (line: string): string[] => line.split('\t').map((cell) => unquote(cell.trim()).trim());
+
+const isContextRow = (cells: string[]): boolean =>
+  cells.length >= 4 &&
+  [0, 1].every((side) =>
+    splitContexts(cells[2 + side]).some((context) => locateEntity(entityToken(cells[side]), context.split(/\s+/))),
+  );
+
+/** A line break always ends a row of a context TSV, even inside quotes. */
+async function* contextRows(pieces: AsyncIterable<string>, name: string): AsyncGenerator<TableRow> {
+  for await (const lines of splitLines(pieces, name))
+    for (const { text, number } of lines) if (text.trim()) yield { cells: cellsOf(text), line: number };
+}
+
+export async function openPairs(path: string, options: TextOptions): Promise<PairFile> {
+  const [name, { head, pieces }] = [displayName(path), await peekText(readText(path, options))];
+  const start = head.split(/\r\n|\r|\n/, 6).map(cellsOf);
+  const hasContexts = start.some((cells) => isContextRow(cells) || (cells.length >= 3 && cells[2].includes('@@')));
+  const all = hasContexts ? contextRows(pieces, name) : readTable(pieces, name, options);
+  const { value: first }: { value?: TableRow } = await all.next();
+  if (!first) throw new InputError(`${name} has no rows`, CURE);
+  const { cells, line } = first;
+  const headed = range(cells.length).filter((column) => NAME_HEADING.test(cells[column].trim()));
+  const hasHeader = hasContexts
+    ? !isContextRow(cells) && cells.every(({ length }) => length <= 40)
+    : headed.length >= 2;
+  if (cells.length < 2) throw new InputError(`${name}:${line} has one column`, CURE);
+  if (!hasHeader && !hasContexts && cells.length > 2 && /^\d+$/.test(cells[0]))
+    throw new InputError(
+      `${name}:${line} starts with the number ${quoted(cells[0])}, and has no header`,
+      'Head the columns of the names "a" and "b".',
+    );
+  const names = hasHeader && !hasContexts ? headed.slice(0, 2) : [0, 1];
+  const usual = ['entity_a', 'entity_b', ...(hasContexts ? ['contexts_a', 'contexts_b'] : [])];
+  const header = hasHeader ? cells : cells.map((_, column) => usual[column] ?? `column_${column + 1}`);
+  options.onNotice?.(
+    `${name}: ${hasHeader ? `names from ${names.map((column) => quoted(header[column])).join(' and ')}` : 'no header, and names from the first two columns'}${hasContexts ? ', with their contexts' : ''}`,
+  );
+  async function* rows(): AsyncGenerator<TableRow> {
+    if (!hasHeader) yield first as TableRow;
+    for await (const row of all) {
+      if (row.cells.slice(header.length).some(Boolean) || row.cells.length < (hasContexts ? 4 : names[1] + 1))
+        throw new InputError(
+          `${name}:${row.line} has ${row.cells.length} columns, and the first row ${header.length}`,
+          CURE,
+        );
+      yield { ...row, cells: header.map((_, column) => row.cells[column] ?? '') };
+    }
+  }
+  return { name, header, names, hasContexts, rows: rows() };
+}

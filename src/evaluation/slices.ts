@@ -1,0 +1,32 @@
+// Slices of the test data, so that a good mean does not hide the tail.
+import type { Bags } from '../dataset/bags.js';
+import { conceptOf } from '../text/entity.js';
+
+/** An entity without an id is its own concept. */
+export const conceptKeyOf = (entity: string): string => conceptOf(entity) ?? entity;
+
+/** What decides a synonym pair's slices. */
+export interface Traits {
+  /** The number of contexts that the dataset has for the rarer of the two. */
+  contexts: number;
+  /** The cosine of their character n-grams. */
+  spelling: number;
+  /** Undefined where the training split is not at hand. */
+  isSeen?: boolean;
+}
+
+export const SLICES: { by: string; slice: string; has(traits: Traits): boolean }[] = [
+  { by: 'frequency', slice: 'up to 3 contexts', has: ({ contexts }) => contexts <= 3 },
+  { by: 'frequency', slice: '4 to 9 contexts', has: ({ contexts }) => contexts > 3 && contexts < 10 },
+  { by: 'frequency', slice: '10 contexts or more', has: ({ contexts }) => contexts >= 10 },
+  { by: 'spelling', slice: 'spelled differently', has: ({ spelling }) => spelling < 0.1 },
+  { by: 'spelling', slice: 'spelled partly alike', has: ({ spelling }) => spelling >= 0.1 && spelling < 0.5 },
+  { by: 'spelling', slice: 'spelled alike', has: ({ spelling }) => spelling >= 0.5 },
+  { by: 'training', slice: 'concept seen in training', has: ({ isSeen }) => isSeen === true },
+  { by: 'training', slice: 'concept not seen in training', has: ({ isSeen }) => isSeen === false },
+];
+
+export function traitsOf(bags: Bags, [left, right]: number[], spelling: number, trained?: Set<string>): Traits {
+  const contexts = Math.min(bags.occurrencesOf(left), bags.occurrencesOf(right));
+  return { contexts, spelling, isSeen: trained?.has(conceptKeyOf(bags.entity(left))) };
+}

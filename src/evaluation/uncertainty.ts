@@ -1,0 +1,36 @@
+// Metrics with their bootstrap intervals. Test pairs are resampled by concept, since the pairs of one concept succeed and fail
+// together. The kNN file is resampled by query.
+import { mapValues } from '../base/collections.js';
+import { StringTable } from '../base/string-table.js';
+import { bootstrap, type Estimate, weightedMean } from '../learn/interval.js';
+import { pairMetrics, rankedOrder } from './metrics.js';
+
+export type Estimates<Name extends string> = Record<Name, Estimate>;
+
+/** With a second list of scores, each estimate is the paired difference of the first from it. */
+export function pairEstimates(
+  labels: ArrayLike<number>,
+  concepts: string[],
+  [scores, others]: Float32Array[],
+  isIn = (_pair: number): boolean => true,
+): Estimates<'auc' | 'map'> {
+  const units = new StringTable();
+  const unitOf = concepts.map((concept, pair) => (isIn(pair) ? units.add(concept) : -1));
+  const measureOf = (values: Float32Array): ((weights: Float64Array) => number[]) => {
+    const order = rankedOrder(values).filter((pair) => unitOf[pair] >= 0);
+    return (weights) => Object.values(pairMetrics(labels, values, (pair) => weights[unitOf[pair]], order));
+  };
+  const [measure, measureOthers] = [measureOf(scores), others && measureOf(others)];
+  const [auc, map] = bootstrap(units.size, (weights) => {
+    const subtracted = measureOthers?.(weights) ?? [0, 0];
+    return measure(weights).map((value, at) => value - subtracted[at]);
+  });
+  return { auc, map };
+}
+
+/** The means of each metric's values for the queries. */
+export function queryEstimates<Name extends string>(ofQueries: Record<Name, number[]>): Estimates<Name> {
+  const [names, all] = [Object.keys(ofQueries), Object.values<number[]>(ofQueries)];
+  const estimates = bootstrap(all[0].length, (weights) => all.map((values) => weightedMean(values, weights)));
+  return mapValues(ofQueries, (_, name) => estimates[names.indexOf(name)]);
+}

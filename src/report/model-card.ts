@@ -1,0 +1,105 @@
+// README.md of a run's encoder/, in the form of a model card on the Hugging Face hub.
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { countsSentence, metricsTable, verdictOf } from '../evaluation/summary.js';
+import { markdownTable } from '../formats/table.js';
+import { bestEpoch } from '../store/checkpoint.js';
+import type { Encoder } from '../store/pretrained/folder.js';
+import type { Recipe } from '../training/recipe.js';
+import type { TrainingOutcome } from './run-report.js';
+
+const SHOWN = [
+  ...[
+    'loss',
+    'matching',
+    'leaky',
+    'learn_leak',
+    'context_length',
+    'doc_size',
+    'eval_doc_size',
+    'batch_size',
+    'optimizer',
+  ],
+  ...[
+    'learning_rate',
+    'dropout',
+    'weight_decay',
+    'mask_entity',
+    'noisy_contexts',
+    'freeze_embeddings',
+    'precision',
+    'seed',
+  ],
+];
+
+/** It names files by their last part alone, since the card is meant to be published. */
+export function modelCard(
+  { settings, history, evaluation }: TrainingOutcome,
+  { data }: Recipe,
+  { name, pretrained }: Encoder,
+): string {
+  const isOnHub = !existsSync(name) && /^[\w.-]+\/[\w.-]+(@.*)?$/.test(name);
+  const [base, dataset] = [
+    isOnHub ? name.split('@')[0] : basename(name),
+    basename(settings.synonyms ?? settings.dataset),
+  ];
+  const { test, knn } = evaluation.metrics;
+  const results = Object.entries({ roc_auc: test.auc, average_precision: test.map, ...(knn && { mrr: knn.mrr }) });
+  // JSON is YAML too.
+  const metadata = {
+    library_name: 'sentence-transformers',
+    pipeline_tag: 'sentence-similarity',
+    ...(isOnHub && { base_model: base }),
+    tags: ['sentence-transformers', 'synonymnet', 'synonyms'],
+    'model-index': [
+      {
+        name: `${base} on ${dataset}`,
+        results: [
+          {
+            task: { type: 'sentence-similarity' },
+            dataset: { name: dataset, type: 'custom', split: 'test' },
+            metrics: results.map(([type, value]) => ({ type, value: Number(value.toFixed(4)) })),
+          },
+        ],
+      },
+    ],
+  };
+  const files = Object.entries(data).map(([role, { path, fingerprint }]) => [
+    role,
+    basename(path),
+    fingerprint.slice(0, 24),
+  ]);
+  const given = Object.entries(settings).filter(([setting, value]) => SHOWN.includes(setting) && value !== undefined);
+  return `---
+${Object.entries(metadata)
+  .map(([key, value]) => `${key}: ${JSON.stringify(value)}`)
+  .join('\n')}
+---
+
+# An encoder for synonyms
+
+SynonymNet fine-tuned this encoder so that names with the same meaning get similar vectors.${pretrained.prefix ? ` Each input should start with "${pretrained.prefix}".` : ''}
+
+${markdownTable([
+  ['Base model', 'Data', 'Epoch'],
+  [base, dataset, `${bestEpoch(history).epoch} of ${history.length}, chosen on validation`],
+])}
+
+## Metrics
+
+${verdictOf(evaluation)}
+
+${markdownTable(metricsTable(evaluation.metrics))}
+
+${countsSentence(evaluation.metrics)} These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in
+this folder, so the cosine of two bare names gives other scores. The licences of the base model and of the data apply.
+
+## Data
+
+${markdownTable([['Role', 'File', 'Fingerprint'], ...files])}
+
+## Settings
+
+${markdownTable([['Setting', 'Value'], ...given.map(([setting, value]) => [setting, String(value)])])}
+`;
+}

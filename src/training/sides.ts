@@ -1,0 +1,49 @@
+// Where the contexts of a bare name come from: a run's dataset, or raw text.
+import { groupBy, range } from '../base/collections.js';
+import type { Bags } from '../dataset/bags.js';
+import { entityToken, locateEntity, mentionToken, nameOf, spokenName } from '../text/entity.js';
+import { TermMatcher } from '../text/matcher.js';
+import { sentencesAround } from '../text/sentences.js';
+import { nameKey } from '../text/tokenizer.js';
+import type { Side } from './predictor.js';
+
+export type SideFinder = (name: string) => Side | undefined;
+
+export const sideOf = (entity: string, sentences: string[][]): Side => ({
+  entity,
+  cell: sentences.map((words) => words.join(' ')).join('@@'),
+});
+
+/** A name gets the contexts of its entity in the dataset. Of several entities with that name, it gets the commonest, unless it gives the id. */
+export function sidesInDataset(bags: Bags): SideFinder {
+  const byToken = groupBy(range(bags.size), (bag) => bags.entity(bag));
+  const byName = groupBy(range(bags.size), (bag) => nameKey(spokenName(bags.entity(bag))));
+  return (name) => {
+    const found = byToken.get(entityToken(name)) ?? byName.get(nameKey(spokenName(name)));
+    const bag = found?.reduce((best, one) => (bags.contextsOf(one).length > bags.contextsOf(best).length ? one : best));
+    return bag === undefined
+      ? undefined
+      : sideOf(
+          bags.entity(bag),
+          Array.from(bags.contextsOf(bag), (id) => bags.contexts.words(id).flat()),
+        );
+  };
+}
+
+/** Punctuation that touches a word, or a capital, shows that a text has not been tokenised. */
+const isRaw = (text: string): boolean => !text.includes('||') && /\p{Lu}|\p{L}[.,;:!?](\s|$)/u.test(text);
+
+/** The tokens of each text that holds the name. A text may be raw, or tokenised as in a context TSV. */
+export function sideInTexts(name: string, texts: string[]): Side {
+  const entity = name.includes('||') ? entityToken(name) : mentionToken(name.toLowerCase());
+  const matcher = new TermMatcher([spokenName(name)]);
+  const tokensOf = (text: string): string[][] => {
+    const tokens = text.trim().split(/\s+/);
+    if (!isRaw(text) && locateEntity(entity, tokens)) return [tokens];
+    return sentencesAround(text, matcher.find(text).slice(0, 1)).map(({ words, at }) => words.with(at, entity));
+  };
+  return sideOf(entity, texts.flatMap(tokensOf));
+}
+
+/** A transformer can score a name by itself. */
+export const bareSide = (name: string): Side => sideInTexts(name, [mentionToken(nameOf(name).toLowerCase())]);

@@ -1,0 +1,164 @@
+// From a file of pairs to their scores, a few hundred at a time.
+
+import { statSync } from 'node:fs';
+import type { PREDICT_SETTINGS } from '../apply/settings.js';
+import { InputError, quoted } from '../base/errors.js';
+import { required, type SettingsOf } from '../base/settings.js';
+import { counted, detached } from '../base/strings.js';
+import { reportAndYield, type Task } from '../base/task.js';
+import { TermList } from '../corpus/term-list.js';
+import { Bags } from '../dataset/bags.js';
+import { openPairs, type PairFile } from '../dataset/pair-file.js';
+import { listCorpus } from '../formats/corpus/read.js';
+import type { TableRow } from '../formats/table.js';
+import { eachDocument } from '../search/read-collection.js';
+import { entityToken, mentionToken, spokenName } from '../text/entity.js';
+import { TermMatcher } from '../text/matcher.js';
+import { sentencesAround } from '../text/sentences.js';
+import { nameKey } from '../text/tokenizer.js';
+import { evalDocSize } from '../training/data.js';
+import type { Prediction, Side } from '../training/predictor.js';
+import { loadAllSplits, openSavedRun, type SavedRun } from '../training/saved-run.js';
+import { bareSide, type SideFinder, sideOf, sidesInDataset } from '../training/sides.js';
+import { openPredictor } from './open-predictor.js';
+
+type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
+
+export interface PredictedRow {
+  cells: string[];
+  /** Absent where a name has no context. */
+  prediction?: Prediction;
+}
+
+const ROWS_AT_ONCE = 512;
+/** The most words that are looked up in the run's file of vectors. */
+const MOST_NEW_WORDS = 500_000;
+
+/** The first `most` sentences of each name of the pairs. */
+async function sidesInCorpus(
+  pairs: PairFile,
+  corpus: string[],
+  most: number,
+  options: Options,
+): Promise<Map<string, Side>> {
+  const terms = new TermList();
+  for await (const { cells } of pairs.rows)
+    for (const column of pairs.names) if (cells[column].trim()) terms.add(detached(spokenName(cells[column])));
+  const [matcher, sentences] = [new TermMatcher(terms.names), terms.names.map((): string[][] => [])];
+  const tokens = terms.names.map((name) => mentionToken(name.toLowerCase()));
+  let done = 0;
+  for await (const documents of eachDocument(listCorpus(corpus, options), options)) {
+    for (const { text } of documents) {
+      const matches = matcher.find(text).filter(({ term }) => sentences[term].length < most);
+      for (const [at, { words, at: place }] of sentencesAround(text, matches).entries())
+        sentences[matches[at].term].push(words.with(place, tokens[matches[at].term]).map(detached));
+    }
+    done += documents.length;
+    await reportAndYield(options, { stage: 'finding contexts', done, unit: 'documents' });
+  }
+  return new Map(
+    terms.names.flatMap((name, term) =>
+      sentences[term].length > 0 ? [[nameKey(name), sideOf(tokens[term], sentences[term])]] : [],
+    ),
+  );
+}
+
+/** The words of some contexts that a recurrent run has no vector for. */
+async function newWordsIn(cells: AsyncIterable<string> | Iterable<string>, { model }: SavedRun): Promise<string[]> {
+  const words = new Set<string>();
+  for await (const cell of model.encoder ? [] : cells)
+    for (const word of cell.split(/\s+|@@/))
+      if (words.size < MOST_NEW_WORDS && !words.has(word) && model.vocabulary.find(word) === undefined)
+        words.add(detached(word));
+  return [...words];
+}
+
+async function* contextCells({ rows }: PairFile): AsyncGenerator<string> {
+  for await (const { cells } of rows) yield* cells.slice(2, 4);
+}
+
+/** Where the names' contexts come from, and the words in them that the run may lack. A second pass over the pairs needs a file. */
+async function contextSource(
+  path: string,
+  pairs: PairFile,
+  run: SavedRun,
+  options: Options,
+): Promise<{ find?: SideFinder; words: string[] }> {
+  const isFile = statSync(path, { throwIfNoEntry: false })?.isFile();
+  const again = (): Promise<PairFile> => openPairs(path, { ...options, onNotice: undefined });
+  if (pairs.hasContexts) {
+    if (options.corpus)
+      throw new InputError(`--corpus has no effect, since ${pairs.name} has its own contexts`, 'Leave it out.');
+    if (!isFile && !run.model.encoder)
+      options.onNotice?.('a pipe is read only once, so words that the run never saw get no vector');
+    return { words: isFile && !run.model.encoder ? await newWordsIn(contextCells(await again()), run) : [] };
+  }
+  if (options.corpus) {
+    if (!isFile)
+      throw new InputError(
+        `--corpus needs to read the pairs twice, and ${pairs.name} is no file`,
+        'Save them to a file.',
+      );
+    const sides = await sidesInCorpus(await again(), [options.corpus].flat(), evalDocSize(run.settings), options);
+    return {
+      find: (name) => sides.get(nameKey(spokenName(name))),
+      words: await newWordsIn(
+        Array.from(sides.values(), ({ cell }) => cell),
+        run,
+      ),
+    };
+  }
+  const bags = await loadAllSplits(run, new Bags(run.settings.context_length, evalDocSize(run.settings)));
+  return { find: sidesInDataset(bags), words: bags.contexts.lexicon.words };
+}
+
+export async function predictFile(
+  path: string,
+  options: Options,
+): Promise<{ header: string[]; batches: AsyncGenerator<PredictedRow[]> }> {
+  const { dataset, backend, threads, precision, explain, signal, onNotice, onProgress } = options;
+  const [task, overrides] = [
+    { signal, onNotice, onProgress },
+    JSON.parse(JSON.stringify({ dataset, backend, threads, precision })),
+  ];
+  const run = await openSavedRun(required(options.run, 'run', 'the folder of a training run'), overrides, task);
+  const pairs = await openPairs(path, options);
+  const { find, words } = await contextSource(path, pairs, run, options);
+  const predictor = await openPredictor(run, words, task);
+  const lacking = { rows: 0, example: '' };
+
+  const sidesOf = ({ cells }: TableRow): Side[] => {
+    if (!find) return [0, 1].map((side) => ({ entity: entityToken(cells[side]), cell: cells[2 + side] }));
+    const names = pairs.names.map((column) => cells[column].trim());
+    const found = names.map(find);
+    if (found.includes(undefined) && lacking.rows++ === 0) lacking.example = names[found.indexOf(undefined)];
+    return found.map(
+      (side, at) => side ?? (run.model.encoder && names[at] ? bareSide(names[at]) : { entity: '', cell: '' }),
+    );
+  };
+  const scored = (rows: TableRow[]): PredictedRow[] =>
+    predictor.predict(rows.map(sidesOf), explain).map((prediction, at) => {
+      if (!prediction && !find)
+        throw new InputError(
+          `${pairs.name}:${rows[at].line} has an entity that none of its contexts holds`,
+          'Each context needs its entity as one of its tokens.',
+        );
+      return { cells: rows[at].cells, prediction };
+    });
+  async function* batches(): AsyncGenerator<PredictedRow[]> {
+    const rows: TableRow[] = [];
+    let done = 0;
+    for await (const row of pairs.rows) {
+      if (rows.push(row) < ROWS_AT_ONCE) continue;
+      yield scored(rows.splice(0));
+      done += ROWS_AT_ONCE;
+      await reportAndYield(task, { stage: 'scoring', done, unit: 'pairs' });
+    }
+    yield scored(rows);
+    if (lacking.rows > 0)
+      onNotice?.(
+        `${counted(lacking.rows, 'row has', 'rows have')} a name without a context, such as ${quoted(lacking.example)}; ${run.model.encoder ? 'such a name is read by itself' : 'their scores are empty'}`,
+      );
+  }
+  return { header: pairs.header, batches: batches() };
+}
