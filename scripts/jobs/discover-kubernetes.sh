@@ -6,12 +6,13 @@
 #
 # Without --terms, or with --queries, put `run terms merge` before the scan.
 # It is safe to run again: finished stages are kept.
+# A Job that has no running pod for START_SECONDS (1800) is deleted, and the script fails.
 set -euo pipefail
 
 kubectl=(kubectl "$@")
 
 run() {
-  local stage=$1 template job state='' misses=0
+  local stage=$1 template job state='' misses=0 running ran_at=$SECONDS
   template=$(dirname "$0")/discover-$2.yaml
   job=$(sed -e "s/^  name: synonymnet-discover-.*/  generateName: synonymnet-discover-$stage-/" \
     -e "s/--stage=.*/--stage=$stage/" "$template" | "${kubectl[@]}" create -f - -o name)
@@ -23,6 +24,16 @@ run() {
       misses=0
     elif ((++misses == 60)); then
       echo "error: $job cannot be read. Run this again once it has ended." >&2
+      exit 1
+    fi
+    running=$("${kubectl[@]}" get pods --selector "job-name=${job##*/}" --field-selector status.phase=Running -o name || true)
+    if [[ $running || $state =~ Complete|Failed ]]; then
+      ran_at=$SECONDS
+    elif ((SECONDS - ran_at >= ${START_SECONDS:-1800})); then
+      echo "error: no pod of $job has run for ${START_SECONDS:-1800} s. Check the image, the volume claims and the quota:" >&2
+      "${kubectl[@]}" get events --field-selector type=Warning | grep -F "${job##*/}" | tail -n 5 >&2 || true
+      # Otherwise it could start later, beside the next try.
+      "${kubectl[@]}" delete "$job" >&2
       exit 1
     fi
   done

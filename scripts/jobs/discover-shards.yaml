@@ -28,10 +28,19 @@ spec:
       terminationGracePeriodSeconds: 120
       securityContext:
         runAsNonRoot: true
+        runAsUser: 1000
         fsGroup: 1000
+        # Otherwise every start would walk the whole volume to change its files' group.
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
       containers:
         - name: synonymnet
           image: synonymnet:gpu
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
           args:
             - discover
             - /data/corpus
@@ -42,6 +51,9 @@ spec:
             - --backend=native
             - --threads=$(THREADS)
           env:
+            # Downloaded models and compiled steps outlive the pod.
+            - name: SYNONYMNET_CACHE_DIR
+              value: /runs/.cache
             - name: SHARD
               valueFrom:
                 fieldRef:

@@ -23,10 +23,19 @@ spec:
       terminationGracePeriodSeconds: 120
       securityContext:
         runAsNonRoot: true
+        runAsUser: 1000
         fsGroup: 1000
+        # Otherwise every start would walk the whole volume to change its files' group.
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
       containers:
         - name: synonymnet
           image: synonymnet:gpu
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
           args:
             - discover
             - /data/corpus
@@ -36,6 +45,9 @@ spec:
             - --backend=cuda
             - --threads=$(THREADS)
           env:
+            # Downloaded models and compiled steps outlive the pod.
+            - name: SYNONYMNET_CACHE_DIR
+              value: /runs/.cache
             - name: THREADS
               valueFrom:
                 resourceFieldRef:

@@ -28,10 +28,19 @@ spec:
       terminationGracePeriodSeconds: 120
       securityContext:
         runAsNonRoot: true
+        runAsUser: 1000
         fsGroup: 1000
+        # Otherwise every start would walk the whole volume to change its files' group.
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
       containers:
         - name: synonymnet
           image: synonymnet:gpu
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
           args:
             - sweep
             - /data/grid.json
@@ -40,6 +49,9 @@ spec:
             - --backend=cuda
             - --threads=$(THREADS)
           env:
+            # Downloaded models and compiled steps outlive the pod.
+            - name: SYNONYMNET_CACHE_DIR
+              value: /runs/.cache
             - name: SHARD
               valueFrom:
                 fieldRef:

@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { BACKEND_NAMES, BACKEND_SETTINGS, type BackendName } from '../backend/settings.js';
 import { SynonymNetError } from '../base/errors.js';
 import { PACKAGE_ROOT } from '../base/package.js';
+import type { SettingsOf } from '../base/settings.js';
+import { flag } from '../base/settings.js';
 import type { Task } from '../base/task.js';
+import type { Speed } from '../training/self-test.js';
 import { command } from './command.js';
 
 interface Finding {
@@ -12,18 +15,41 @@ interface Finding {
   detail: string;
   /** The relative difference from the portable kernels' results. */
   difference?: number;
+  /** With --benchmark. */
+  speeds?: Record<string, Speed>;
 }
 
-/** Recent GPUs multiply float32 as TensorFloat-32, which keeps about three digits. */
-const tolerance = (backend: BackendName): number => (backend === 'cuda' ? 1e-2 : 1e-3);
+const DOCTOR_SETTINGS = {
+  ...BACKEND_SETTINGS,
+  backend: { ...BACKEND_SETTINGS.backend, help: 'Check only this one, and fail unless it works' },
+  benchmark: flag(false, "Also time training steps of MiniLM's shape and of the LSTM, on made-up data"),
+};
+type Given = Partial<SettingsOf<typeof DOCTOR_SETTINGS>>;
 
-async function examineHere(backend: BackendName, threads: number | undefined, task: Task): Promise<Finding> {
+/** Recent GPUs multiply float32 as TensorFloat-32, which keeps about three digits. bfloat16 keeps two. */
+const tolerance = (backend: BackendName, { precision }: Given): number =>
+  precision === 'bf16' ? 0.1 : backend === 'cuda' ? 1e-2 : 1e-3;
+
+async function examineHere(backend: BackendName, given: Given, task: Task): Promise<Finding> {
   const { openBackend } = await import('../backend/backend.js');
-  const { differenceFromPortable } = await import('../training/self-test.js');
+  const { differenceFromPortable, speedsOf } = await import('../training/self-test.js');
   try {
-    const opened = await openBackend({ backend, threads }, { signal: task.signal });
+    const notices: string[] = [];
+    const opened = await openBackend(
+      { ...given, backend },
+      { signal: task.signal, onNotice: (notice) => notices.push(notice) },
+    );
     const difference = await differenceFromPortable(opened);
-    return { backend, status: difference <= tolerance(backend) ? 'ok' : 'wrong', detail: opened.detail, difference };
+    const status = difference <= tolerance(backend, given) ? 'ok' : 'wrong';
+    // The portable kernels would take minutes.
+    const speeds = given.benchmark && backend !== 'wasm' ? speedsOf(opened) : undefined;
+    return {
+      backend,
+      status,
+      detail: [opened.detail, ...notices.filter((notice) => notice.includes('op by op'))].join('; '),
+      difference,
+      speeds,
+    };
   } catch (error) {
     if (error instanceof SynonymNetError) return { backend, status: 'unavailable', detail: error.message };
     throw error;
@@ -31,13 +57,12 @@ async function examineHere(backend: BackendName, threads: number | undefined, ta
 }
 
 /** Checks a backend in a child process, because TensorFlow picks its device once per process and may abort it. */
-function examineApart(backend: BackendName, threads: number | undefined, { signal }: Task): Promise<Finding> {
+function examineApart(backend: BackendName, given: Given, { signal }: Task): Promise<Finding> {
   const args = [
     join(PACKAGE_ROOT, 'bin/synonymnet.js'),
     'doctor',
     '--json',
-    `--backend=${backend}`,
-    ...(threads ? [`--threads=${threads}`] : []),
+    ...Object.entries({ ...given, backend }).map(([name, value]) => `--${name}=${value}`),
   ];
   return new Promise((resolve) => {
     execFile(process.execPath, args, { signal }, (_error, output, log) => {
@@ -47,26 +72,28 @@ function examineApart(backend: BackendName, threads: number | undefined, { signa
   });
 }
 
-function describe({ backend, status, detail, difference }: Finding): string {
+function describe({ backend, status, detail, difference, speeds = {} }: Finding): string {
+  const timings = Object.entries(speeds).map(
+    ([name, speed]) =>
+      `\n${' '.repeat(25)}${name}: ${speed.rows_per_second.toFixed(0)} rows/s, after ${speed.warm_up_seconds.toFixed(1)} s of warm-up`,
+  );
   const comparison =
     backend === 'wasm'
       ? '; these are the portable kernels'
       : `; differs from the portable kernels by ${difference?.toExponential(1)}`;
-  return `${backend.padEnd(12)}${status.padEnd(13)}${detail.replaceAll('\n  ', `\n${' '.repeat(25)}`)}${difference === undefined ? '' : comparison}`;
+  return `${backend.padEnd(12)}${status.padEnd(13)}${detail.replaceAll('\n  ', `\n${' '.repeat(25)}`)}${difference === undefined ? '' : comparison}${timings.join('')}`;
 }
 
 export const doctorCommand = command({
   name: 'doctor',
   summary: 'Say which backends work here, compare each with the portable kernels, and say how to fix the others',
-  settings: {
-    backend: { ...BACKEND_SETTINGS.backend, help: 'Check only this one, and fail unless it works' },
-    threads: BACKEND_SETTINGS.threads,
-  },
-  examples: ['synonymnet doctor', 'synonymnet doctor --backend cuda'],
-  async run({ given: { backend = 'auto', threads }, terminal }) {
+  settings: DOCTOR_SETTINGS,
+  examples: ['synonymnet doctor', 'synonymnet doctor --backend cuda --benchmark'],
+  async run({ given, terminal }) {
+    const { backend = 'auto' } = given;
     const findings: Finding[] = [];
-    if (backend !== 'auto') findings.push(await examineHere(backend, threads, terminal.task));
-    else for (const name of BACKEND_NAMES) findings.push(await examineApart(name, threads, terminal.task));
+    if (backend !== 'auto') findings.push(await examineHere(backend, given, terminal.task));
+    else for (const name of BACKEND_NAMES) findings.push(await examineApart(name, given, terminal.task));
     terminal.task.signal?.throwIfAborted();
     terminal.result(findings, () => findings.map(describe).join('\n'));
     const failed = findings.find(({ status }) => status === 'wrong' || (status !== 'ok' && backend !== 'auto'));

@@ -6,7 +6,7 @@ import type { BertConfig, PackedTokens } from './bert.js';
 import type { Sequence } from './sequences.js';
 import { padded, powerOfTwoFrom, type Shape, type Sizes } from './shapes.js';
 
-const SHORTEST_BIN = 64;
+const SHORTEST_BIN = 32;
 
 export interface PaddedPart {
   tokens: PackedTokens;
@@ -48,7 +48,7 @@ export class Packing {
   ): { parts: PaddedPart[]; placeOf(sequence: Sequence): number } {
     const { length } = shape;
     const bins = Math.ceil(shape.tokens / length);
-    const partCount = Math.ceil(bins / Math.max(1, Math.floor(budget / length)));
+    const partCount = Math.ceil(bins / Math.max(1, Math.min(bins, Math.floor(budget / length))));
     const size = length * Math.ceil(bins / partCount);
     // A sequence has at least its two special tokens.
     const [count, mostWanted] = [size / 2 + 1, Math.min(size, shape.wanted)];

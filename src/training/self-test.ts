@@ -1,58 +1,30 @@
-// Compares a backend with the portable kernels on a small made-up batch.
+// Compares a backend with the portable kernels on small made-up batches, and times it on larger ones.
 
 import { type Backend, openBackend } from '../backend/backend.js';
-import { range } from '../base/collections.js';
-import { Random } from '../base/random.js';
-import { resolveSettings } from '../base/settings.js';
-import { Contexts } from '../corpus/contexts.js';
-import { initialWeights, Network } from '../model/network.js';
-import { type TrainSettings, trainSchema } from './settings.js';
-import { Trainer } from './trainer.js';
+import { mapValues, range } from '../base/collections.js';
+import { type MadeUpSize, madeUpTraining } from './made-up.js';
+import type { TrainSettings } from './settings.js';
 
 // The batch is small, so that even the portable kernels finish quickly.
-const WORDS = 50;
-const DIMENSION = 20;
-const ROWS = 6;
-const CONTEXTS = 3;
+const SMALL: MadeUpSize = { width: 20, layers: 1, rows: 6, mostContexts: 3, mostWords: 12 };
 const CASES: Partial<TrainSettings>[] = [
   { loss: 'siamese', num_rnn: 2 },
   { loss: 'triplet', model_type: 'gru' },
   { loss: 'contrastive', model_type: 'bilstm' },
+  { loss: 'contrastive', model_type: 'transformer', freeze_embeddings: false },
 ];
+/** A step is compiled by XLA from its third call on. */
+const WARM_UP = 3;
 
-/** Every gradient of one batch, then the losses of three steps on it. */
+/** Adam's first moments after one step, which are the clipped gradients times 0.1, and then the losses of the first steps. */
 function observe(backend: Backend, given: Partial<TrainSettings>): number[][] {
-  const settings = resolveSettings(trainSchema(given.loss ?? 'siamese'), {
-    layer_size: 24,
-    learning_rate: 0.001,
-    ...given,
-  });
-  const random = new Random(1);
-  const contexts = new Contexts();
-  const context = (): number => {
-    const length = 1 + random.below(12);
-    return contexts.add(
-      range(length).map(() => random.below(WORDS)),
-      random.below(length),
-    );
-  };
-  const column = (): number[][] => range(ROWS).map(() => range(1 + random.below(CONTEXTS)).map(context));
-  const labels =
-    settings.loss === 'siamese' ? Float32Array.from(range(ROWS), (row) => row % 2) : new Float32Array(ROWS * ROWS);
-  const batch = { columns: range(settings.loss === 'triplet' ? 3 : 2).map(column), labels };
-  const embedding = {
-    height: WORDS,
-    width: DIMENSION,
-    values: new Float32Array(WORDS * DIMENSION).map(() => random.next() - 0.5),
-  };
-
-  const network = new Network(settings, backend, initialWeights(settings, embedding, random));
-  const trainer = new Trainer(settings, network, { contexts, rowOf: Int32Array.from(range(WORDS)) });
+  const { network, trainer, batch } = madeUpTraining(backend, { layer_size: 24, ...given }, SMALL);
   try {
-    const gradients = backend.run(() =>
-      Object.values(trainer.gradients(batch).gradients).map((tensor) => [...tensor.dataSync()]),
+    const first = trainer.step(batch);
+    const gradients = Object.entries(trainer.state().moments).flatMap(([name, { values }]) =>
+      name.startsWith('momentum') ? [[...values]] : [],
     );
-    return [...gradients, range(3).map(() => trainer.step(batch))];
+    return [...gradients, [first, ...range(WARM_UP).map(() => trainer.step(batch))]];
   } finally {
     trainer.dispose();
     network.dispose();
@@ -70,4 +42,38 @@ export async function differenceFromPortable(backend: Backend): Promise<number> 
     );
   });
   return Math.max(...differences);
+}
+
+const TIMED: Record<'transformer' | 'lstm', [Partial<TrainSettings>, MadeUpSize]> = {
+  transformer: [
+    { loss: 'contrastive', model_type: 'transformer', learning_rate: 0.0001 },
+    { width: 384, layers: 6, rows: 64, mostContexts: 1, mostWords: 24 },
+  ],
+  lstm: [{ loss: 'siamese' }, { width: 200, layers: 1, rows: 16, mostContexts: 9, mostWords: 50 }],
+};
+const TIMED_MS = 3000;
+
+export interface Speed {
+  rows_per_second: number;
+  /** The first steps, which include tracing and compiling. */
+  warm_up_seconds: number;
+}
+
+/** Training with the default batch sizes, of a transformer of MiniLM's shape and of the LSTM. */
+export function speedsOf(backend: Backend): Record<keyof typeof TIMED, Speed> {
+  return mapValues(TIMED, ([given, size]) => {
+    const { network, trainer, batch } = madeUpTraining(backend, given, size);
+    const began = performance.now();
+    for (const _ of range(backend.kernels.compiler ? WARM_UP : 1)) trainer.step(batch);
+    const warm = performance.now();
+    let rows = 0;
+    for (; performance.now() - warm < TIMED_MS; rows += size.rows) trainer.step(batch);
+    const speed = {
+      rows_per_second: (1000 * rows) / (performance.now() - warm),
+      warm_up_seconds: (warm - began) / 1000,
+    };
+    trainer.dispose();
+    network.dispose();
+    return speed;
+  });
 }

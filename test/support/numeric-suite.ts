@@ -147,6 +147,14 @@ export function numericSuite(open, heldMemory = () => 0) {
           expected.gradients.embedding.flat(),
         );
       });
+      // A step may be compiled, and shows its gradients only in Adam's first moments.
+      expectClose([trainer.step(batch)], [expected.loss]);
+      const scale = (0.1 * 5) / Math.max(5, Math.hypot(...Object.values(expected.gradients).flat(2)));
+      for (const [name, gradient] of Object.entries(expected.gradients))
+        expectClose(
+          trainer.state().moments[`momentum.${name}`].values.map((value) => value / scale),
+          gradient.flat(),
+        );
     },
   );
 
@@ -199,6 +207,23 @@ export function numericSuite(open, heldMemory = () => 0) {
     );
     const found = network.download();
     for (const [name, values] of Object.entries(weights)) expectClose(found[name].values, values, 5e-4);
+  });
+
+  test('weight decay shrinks the matrices, and no bias', async () => {
+    const [plain, decayed] = await Promise.all(
+      [0, 0.5].map(async (weight_decay) => {
+        const { network, trainer, batch } = oracleModel(await open(), oracle.cases[0], { weight_decay });
+        trainer.step(batch);
+        return network.download();
+      }),
+    );
+    const start = oracle.cases[0].weights['forward.0.input'].flat();
+    expectClose(
+      decayed['forward.0.input'].values,
+      plain['forward.0.input'].values.map((value, at) => value - 0.01 * 0.5 * start[at]),
+      1e-6,
+    );
+    expectClose(decayed['forward.0.bias'].values, plain['forward.0.bias'].values, 1e-6);
   });
 
   test('stays finite with huge logits of either sign', async () => {

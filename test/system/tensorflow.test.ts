@@ -1,25 +1,36 @@
 // The code that a GPU runs, on the CPU wheel. Needs `npm run setup:cuda -- --cpu`.
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { openBackend } from '../../src/backend/backend.js';
+import { Collectives } from '../../src/backend/tensorflow/collectives.js';
+import { budgetsOf } from '../../src/backend/tensorflow/engine.js';
+import { functionDefsOf } from '../../src/backend/tensorflow/function-defs.js';
 import { setupFolder } from '../../src/backend/tensorflow/setup.js';
+import { trace } from '../../src/backend/tensorflow/tracer.js';
 import { tf } from '../../src/backend/tf.js';
 import { range } from '../../src/base/collections.js';
 import { buildFolders, PACKAGE_ROOT } from '../../src/base/package.js';
-import { newFile, newFolder, read } from '../support/files.js';
-import { numericSuite, oracleCases, oracleModel } from '../support/numeric-suite.js';
+import { madeUpTraining } from '../../src/training/made-up.js';
+import { listening, newFile, newFolder, read } from '../support/files.js';
+import { expectClose, numericSuite, oracleCases, oracleModel } from '../support/numeric-suite.js';
 import { cli } from '../support/process.js';
 import { tinyTransformer, transformerSuite } from '../support/transformer-suite.js';
 
-const backend = await openBackend({ backend: 'tensorflow' });
+const opened = (compile, more) => openBackend({ backend: 'tensorflow', compile, ...more });
+const backends = { off: await opened('off'), graph: await opened('graph'), xla: await opened('xla') };
+const backend = backends.off;
 const { binding } = tf.findBackend('tensorflow');
 
-for (const suite of [numericSuite, transformerSuite])
-  suite(
-    () => backend,
-    () => binding.getNumOfTensors(),
-  );
+describe.each(Object.keys(backends))('with --compile %s', (mode) => {
+  for (const suite of [numericSuite, transformerSuite])
+    suite(
+      () => backends[mode],
+      () => binding.getNumOfTensors(),
+    );
+  test('nothing fell back to running op by op', () =>
+    expect(backends[mode].kernels.compiler?.isWorking).toBe(mode === 'off' ? undefined : true));
+});
 
 /** The ops and device reads of one step on contexts of the given length. */
 function traffic(oracleCase, length) {
@@ -70,6 +81,103 @@ test.each(oracleCases.map((one) => [JSON.stringify(one.settings), one]))(
     expect(long.indices).toBeLessThanOrEqual(12);
   },
 );
+
+/** The names of the binding's functions that `work` calls. */
+function callsOf(work) {
+  const calls = [];
+  const names = Object.getOwnPropertyNames(binding).filter((name) => typeof binding[name] === 'function');
+  const spy =
+    (name) =>
+    (...args) =>
+      calls.push([name, ...args]) && binding[name](...args);
+  withBinding(Object.fromEntries(names.map((name) => [name, spy(name)])), work);
+  return calls;
+}
+
+const SMALL = { width: 20, layers: 1, rows: 6, mostContexts: 3, mostWords: 12 };
+const ENCODERS = ['confluence', 'bilstm', 'gru', 'transformer'];
+
+test.each(ENCODERS)('a compiled step of %s is one call and one read', (model_type) => {
+  const { trainer, batch } = madeUpTraining(
+    backends.graph,
+    { model_type, layer_size: 4, dropout: 0.1, weight_decay: 0.1 },
+    SMALL,
+  );
+  trainer.step(batch);
+  expect(callsOf(() => trainer.step(batch)).map(([name]) => name)).toEqual(['startFunction', 'waitForFunction']);
+});
+
+test.each(ENCODERS)(
+  'compiled steps of %s on changing batches, with every option, are those of the portable kernels',
+  async (model_type) => {
+    const options = {
+      learn_leak: true,
+      dropout: 0.2,
+      weight_decay: 0.5,
+      mask_entity: 0.3,
+      noisy_contexts: 0.3,
+      freeze_embeddings: false,
+    };
+    const losses = (on) => {
+      const { trainer, batch } = madeUpTraining(
+        on,
+        { model_type, layer_size: 4, loss: 'contrastive', ...options },
+        { ...SMALL, rows: 24 },
+      );
+      const rowsFrom = (first) => ({
+        columns: batch.columns.map((column) => column.slice(first, first + 6)),
+        labels: new Float32Array(36),
+      });
+      return [0, 6, 12, 18, 3, 0].map((first) => trainer.step(rowsFrom(first)));
+    };
+    // So little memory cuts a transformer's batch into several parts.
+    const small = await opened('graph', { activation_mb: 1 });
+    expectClose(losses(small), losses(await openBackend({ backend: 'wasm' })), 1e-3);
+    expect(small.kernels.compiler.isWorking).toBe(true);
+  },
+);
+
+test.each(ENCODERS)('compiled encoding with %s gives the vectors of the portable kernels', async (model_type) => {
+  const vectors = (on) => {
+    const { network, trainer } = madeUpTraining(on, { model_type, layer_size: 4, num_rnn: 2 }, { ...SMALL, rows: 60 });
+    return range(3).flatMap(() => [...network.encode(trainer.source, range(150))]);
+  };
+  const small = await opened('auto', { activation_mb: 1 });
+  expectClose(vectors(small), vectors(await openBackend({ backend: 'wasm' })));
+  expect(small.kernels.compiler.isWorking).toBe(true);
+});
+
+test('bf16 rounds the products, and keeps float32 weights', async () => {
+  const [exact, rounded] = [backends.xla, await opened('xla', { precision: 'bf16' })].map((on) => {
+    const { network, trainer, batch } = madeUpTraining(on, { model_type: 'transformer' }, SMALL);
+    return { loss: trainer.step(batch), weights: network.download()['layer.0.up.weight'].values };
+  });
+  expect(Math.abs(rounded.loss - exact.loss)).toBeGreaterThan(1e-7);
+  expectClose([rounded.loss], [exact.loss], 0.02);
+  expect(new Uint32Array(rounded.weights.buffer).some((bits) => bits & 0xffff)).toBe(true);
+});
+
+test('a compilation that fails falls back with one notice, and loses no step', async () => {
+  const { notices, task } = listening();
+  const lossesOn = (on) => {
+    const { trainer, batch } = oracleModel(on, oracleCases[0]);
+    return range(3).map(() => trainer.step(batch));
+  };
+  const [expected, failing] = [lossesOn(backend), await openBackend({ backend: 'tensorflow' }, task)];
+  const defineFunction = () => {
+    throw new Error('Invalid TF_Status: 13\nMessage: no ptxas');
+  };
+  expect(withBinding({ defineFunction }, () => lossesOn(failing))).toEqual(expected);
+  expect(notices.slice(1)).toEqual([expect.stringMatching(/^compilation failed.*op by op.*no ptxas$/)]);
+});
+
+test("the budgets follow the device's memory, unless the user gives one", () => {
+  const tokensOfBertBase = (...args) => Math.floor(budgetsOf(...args).transformer.statesOnTape / (768 * 12));
+  expect([tokensOfBertBase(true, 80e9), tokensOfBertBase(true, 16e9), tokensOfBertBase(true, 80e9, 6000)]).toEqual([
+    8680, 1736, 1085,
+  ]);
+  expect(budgetsOf(true, 80e9).transformer.statesInEncoding / 768).toBe(65536);
+});
 
 test("a transformer's step reads back once, and copies little", async () => {
   const { reads, copies, indices } = trafficOf(await tinyTransformer(backend));
@@ -181,8 +289,35 @@ test("a run that fills the GPU's memory leaves a sweep's others their turn", asy
 });
 
 test('every op is one whose GPU kernel is listed in docs/gpu.md', async () => {
+  const functions = [];
+  for (const precision of ['float32', 'bf16']) {
+    const on = await opened('xla', { precision });
+    const defineFunction = (bytes) => functions.push(bytes);
+    const unrun = { defineFunction, startFunction() {}, waitForFunction: () => Float32Array.of(0) };
+    for (const [at, model_type] of ENCODERS.entries()) {
+      const given = {
+        model_type,
+        loss: ['siamese', 'triplet', 'contrastive'][at % 3],
+        layer_size: 5,
+        learn_leak: true,
+        freeze_embeddings: false,
+      };
+      const { trainer, batch } = madeUpTraining(on, given, { ...SMALL, width: 22 });
+      withBinding(unrun, () => trainer.step(batch));
+    }
+  }
+  const [workers, rows] = [new Collectives({ addresses: ['a:1', 'b:1'], rank: 0 }, true), Float32Array.of(1, 2)];
+  const shared = trace([rows], false, () => workers.allReduce([workers.allGather(tf.tensor2d(rows, [1, 2]))])[0]);
+  functions.push(...functionDefsOf(shared, true).map(({ bytes }) => bytes));
+  // scripts/gpu-kernels.py checks these with their attributes.
+  if (process.env.STEP_GRAPHS)
+    for (const [at, bytes] of functions.entries()) newFile(bytes, `${at}.pb`, process.env.STEP_GRAPHS);
+  // In a NodeDef, the op follows the node's name and the field's tag and length.
+  const traced = functions.flatMap((bytes) => bytes.toString('latin1').match(/(?<=n\d+\cR.)[A-Z]\w+/gs));
+  expect(traced).toContain('CollectiveGatherV2');
   const listed = read(PACKAGE_ROOT, 'docs/gpu.md').match(/(?<=`)[A-Z]\w+(?=`)/g);
   const used = new Set([
+    ...traced,
     ...oracleCases.flatMap((one) => traffic(one, 4).ops),
     ...trafficOf(await tinyTransformer(backend)).ops,
   ]);

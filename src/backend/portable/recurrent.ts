@@ -54,7 +54,8 @@ export function unrolledPass(
   const hidden: Tensor[] = [];
   const kept: Tensor[][] = []; // for each step: the state before it, then what the cell keeps
   let state = zeroState(heights[0]);
-  for (const rowsOfStep of tf.split<Tensor1D>(indices(rows), heights)) {
+  for (let t = 0, start = 0; t < heights.length; start += heights[t++]) {
+    const rowsOfStep = indices(rows.subarray(start, start + heights[t]));
     const step = tf.tidy(() => {
       const before = state.map((part) => withHeight(part, rowsOfStep.size));
       const next = cell.forward(tf.gather(projected, rowsOfStep), plainProduct(before[0], recurrentWeights), before);

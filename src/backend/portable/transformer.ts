@@ -1,5 +1,6 @@
-// The transformer's ops in plain tensor ops, with gradients by automatic differentiation. Only attention is padded.
+// The transformer's ops in plain tensor ops, and most of their gradients by automatic differentiation. Only attention is padded.
 
+import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { range } from '../../base/collections.js';
 import { bucketMatrix } from '../distances.js';
 import type { Affine, TransformerOps } from '../kernels.js';
@@ -9,16 +10,43 @@ import { layerProduct } from './products.js';
 
 const MASKED = -1e9;
 
+function gelu(y: Tensor2D): Tensor2D {
+  return tf.customGrad((...args) => {
+    const share = tf.mul(tf.add(tf.erf(tf.mul(y, Math.SQRT1_2)), 1), 0.5);
+    (args.at(-1) as GradSaveFunc)([y, share]);
+    return {
+      value: tf.mul<Tensor2D>(y, share),
+      gradFunc: (dOutput: Tensor, [input, kept]: Tensor[]) => {
+        const density = tf.mul(tf.exp(tf.mul(tf.square(input), -0.5)), 1 / Math.sqrt(2 * Math.PI));
+        return tf.mul(dOutput, tf.add(kept, tf.mul(input, density)));
+      },
+    };
+  })(y);
+}
+
 function dense(x: Tensor2D, [matrix, bias]: Affine, activation?: 'gelu'): Tensor2D {
   const y = tf.add<Tensor2D>(layerProduct(x, matrix), bias);
-  return activation ? tf.mul(tf.mul(y, 0.5), tf.add(tf.erf(tf.mul(y, Math.SQRT1_2)), 1)) : y;
+  return activation ? gelu(y) : y;
+}
+
+/** Each row with a mean of 0 and a variance of 1. */
+function standardised(x: Tensor2D, epsilon: number): Tensor2D {
+  const meanOf = (rows: Tensor): Tensor => tf.mean(rows, 1, true);
+  return tf.customGrad((...args) => {
+    const centred = tf.sub(x, meanOf(x));
+    const scale = tf.rsqrt(tf.add(meanOf(tf.square(centred)), epsilon));
+    const value = tf.mul<Tensor2D>(centred, scale);
+    (args.at(-1) as GradSaveFunc)([value, scale]);
+    return {
+      value,
+      gradFunc: (dy: Tensor, [y, factor]: Tensor[]) =>
+        tf.mul(tf.sub(tf.sub(dy, meanOf(dy)), tf.mul(y, meanOf(tf.mul(dy, y)))), factor),
+    };
+  })(x);
 }
 
 function addAndNormalise(a: Tensor2D, b: Tensor2D, [gain, bias]: Affine, epsilon: number): Tensor2D {
-  const sum = tf.add(a, b);
-  const centred = tf.sub(sum, tf.mean(sum, 1, true));
-  const scale = tf.rsqrt(tf.add(tf.mean(tf.square(centred), 1, true), epsilon));
-  return tf.add(tf.mul(tf.mul(centred, scale), gain), bias);
+  return tf.add(tf.mul(standardised(tf.add(a, b), epsilon), gain), bias);
 }
 
 /** Each sequence gets `length` slots. Those past its end repeat its first token, and are masked. */

@@ -91,10 +91,14 @@ function prepareProcess({ wheel }: Installation, { gpu, threads, cluster }: Proc
   if (cache) env.TF_XLA_FLAGS = `--tf_xla_persistent_cache_directory="${cache}" ${env.TF_XLA_FLAGS ?? ''}`;
   env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   env.TF_CPP_MIN_LOG_LEVEL ??= '3';
+  // The default allocator gives a step's buffers back to the system, and every page of them faults again in the next.
+  env.TF_CPU_ALLOCATOR_USE_BFC ??= 'true';
   env.TF_ENABLE_ONEDNN_OPTS ??= '0'; // it would announce itself whatever the log level
   env.TF_NUM_INTRAOP_THREADS = String(threads);
   // Kernels that are compiled on first use need the wheel's ptxas and libdevice.
   if (wheel && gpu) env.XLA_FLAGS ??= `--xla_gpu_cuda_data_dir=${join(wheel, 'nvidia/cuda_nvcc')}`;
+  // With oneDNN's matrix products, a transformer's step takes a fifth less time.
+  else if (wheel) env.XLA_FLAGS ??= '--xla_cpu_use_onednn=true --xla_cpu_experimental_onednn_custom_call=true';
   // The package calls these two, which Node 23 removed.
   Object.assign(util, {
     isArray: Array.isArray,

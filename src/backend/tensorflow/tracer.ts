@@ -21,7 +21,7 @@ export class Tracer extends tf.KernelBackend {
   graph = new Graph();
   kernels = graphKernels(false);
   private nodes = new WeakMap<object, GraphNode>();
-  private given = new Map<unknown, GraphNode>();
+  private given = new Map<Input, GraphNode>();
 
   /** Returns the function's arguments. */
   begin(inputs: Input[], bf16: boolean): GraphNode[] {
@@ -47,9 +47,19 @@ export class Tracer extends tf.KernelBackend {
     return tf.engine().makeTensorFromTensorInfo(this.infoOf(node)) as Tensor2D;
   }
 
+  /** The argument that `values` is, or is a part of. */
+  private argumentFor({ buffer, byteOffset, length }: Input): GraphNode | undefined {
+    for (const [input, node] of this.given) {
+      const start = (byteOffset - input.byteOffset) / 4;
+      if (input.buffer === buffer && start >= 0 && start + length <= input.length)
+        return this.graph.slice(node, [start], [length]);
+    }
+    return undefined;
+  }
+
   /** An array that is no argument would keep its values in every later call, so only a constant fill is taken. */
   override write(values: Input, shape: number[], dtype: DataType): object {
-    const argument = this.given.get(values);
+    const argument = this.argumentFor(values);
     if (!argument && !values.every((value) => value === values[0]))
       throw new Error(`a traced ${dtype} tensor of shape [${shape}] is not among the function's arguments`);
     return this.infoOf(argument ?? this.graph.fill(shape, values[0] ?? 0, dtype as 'float32' | 'int32')).dataId;
