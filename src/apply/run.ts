@@ -11,9 +11,11 @@ import type { UnseenLinker } from '../linking/mention-index.js';
 import { SetIndex } from '../linking/mention-index.js';
 import type { Prediction, Searchable } from '../linking/searchable.js';
 import { withLoneTerms } from '../linking/searchable.js';
+import type { Sense } from '../senses/describe.js';
+import { sensesOf } from '../senses/of-run.js';
 import { TermMatcher } from '../text/matcher.js';
 import type { Sentence } from '../text/sentences.js';
-import { type Sense, sensesOf } from './senses.js';
+
 import { type Tagger, taggerOf } from './tagger.js';
 
 export interface Similar {
@@ -102,7 +104,7 @@ export function runOf(searchable: Searchable): Run & Linking {
           `${quoted(term)} is not a term of the run, so it has no contexts to group`,
           'Leave out --senses to see its nearest names.',
         );
-      return sensesOf(withText(), find, number, k);
+      return sensesOf(searchable, withText(), number, k);
     },
     match(a, b) {
       const model = withText();

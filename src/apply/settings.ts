@@ -1,9 +1,9 @@
-import { BACKEND_SETTINGS } from '../backend/settings.js';
-import { choice, flag, integer, text, texts } from '../base/settings.js';
+import { BACKEND_SETTINGS, SEED_SETTING } from '../backend/settings.js';
+import { choice, flag, integer, text, texts, unset } from '../base/settings.js';
 import { LINES_SETTING } from '../corpus/lines.js';
-import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
+import { CORPUS_SETTINGS, ID_FIELD_SETTING, PERIOD_SETTING } from '../formats/corpus/document.js';
 import { ENCODING_SETTING } from '../formats/encoding.js';
-import { LIST_SETTINGS } from '../formats/lists/settings.js';
+import { LIST_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { DICTIONARY_SETTINGS } from '../linking/settings.js';
 
 export const RUN_SETTINGS = {
@@ -39,22 +39,58 @@ const LINKING = {
   run: text(undefined, 'Folder from discover, or a training run, to disambiguate names that are in several sets'),
 };
 
-const FORMS = { forms: flag(false, "With --run, also find the forms of discover's terms, such as plurals") };
+export const TAGGER_SETTINGS = {
+  ...LINKING,
+  encoder: text(
+    undefined,
+    "Transformer that reads each doubtful mention's context: a name on the Hugging Face hub, or a folder",
+  ),
+  match: unset(
+    choice(
+      ['exact', 'smart'],
+      "exact ignores only case and hyphens; smart wants acronyms in capitals, follows a document's definitions and finds inflections. Smart with --encoder or a run that has priors, and else exact",
+    ),
+  ),
+  forms: flag(false, "With --run, also find the forms of discover's terms, such as plurals"),
+};
+
+/** What `evaluate` takes to score tagging. */
+export const ANNOTATED_SETTINGS = {
+  annotated: texts('Score tagging against this annotated text, in place of a test split'),
+  entity_type: texts('Count only the annotations of this type, such as Disease'),
+  ...PERIOD_SETTING,
+  ...TAGGER_SETTINGS,
+  ...CORPUS_SETTINGS,
+};
+
+export const SENSES_SETTINGS = {
+  ...TERMS_SETTINGS,
+  out: text(undefined, 'Folder for uses.tsv, change.tsv and senses.html'),
+  encoder: text(
+    undefined,
+    'Transformer that reads the uses; without it, word vectors are trained on the text, which is far weaker',
+  ),
+  ...PERIOD_SETTING,
+  ...CORPUS_SETTINGS,
+  ...LINES_SETTING,
+  ...SEED_SETTING,
+  ...BACKEND_SETTINGS,
+};
 
 export const TAG_SETTINGS = {
-  ...LINKING,
-  ...FORMS,
+  ...TAGGER_SETTINGS,
   replace: flag(false, "Write the text itself, with each mention replaced by its set's first name"),
   ...CORPUS_SETTINGS,
+  ...ID_FIELD_SETTING,
   ...LINES_SETTING,
 };
 
 export const COUNT_SETTINGS = {
-  ...LINKING,
-  ...FORMS,
+  ...TAGGER_SETTINGS,
   format: choice(['table', 'csv', 'json'], 'Output format'),
   top: integer(undefined, [1, 1e9], 'Only this many concepts, the most frequent'),
   html: text(undefined, 'Also draw stacked bars into this file'),
+  ...PERIOD_SETTING,
   ...CORPUS_SETTINGS,
   ...LINES_SETTING,
 };

@@ -1,6 +1,5 @@
 // Tagging and counting over whole corpora, streamed once.
 
-import { increment, sum } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { reportAndYield } from '../base/task.js';
@@ -9,7 +8,7 @@ import { unwrapped, wrappedWidth } from '../corpus/lines.js';
 import { STANDARD_INPUT } from '../formats/bytes.js';
 import type { Source } from '../formats/corpus/document.js';
 import { type CorpusOptions, codePointOffsets, type Document } from '../formats/corpus/document.js';
-import type { OpenCorpusFile } from '../formats/corpus/read.js';
+import type { CorpusFile, OpenCorpusFile } from '../formats/corpus/read.js';
 import { documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
 import type { Editor } from '../formats/corpus/rewrite.js';
 import type { View } from '../formats/corpus/view.js';
@@ -18,19 +17,12 @@ import { iconv } from '../formats/encoding.js';
 import { inWholeLines, peekText } from '../formats/text.js';
 import type { Chooser, Mention, SetIndex } from '../linking/mention-index.js';
 
-export interface ConceptCount {
-  name: string;
-  count: number;
-  /** Most frequent first. */
-  names: { name: string; count: number; share: number }[];
-}
-
 export interface Tagging {
   index: SetIndex;
   choose?: Chooser;
 }
 
-type TagOptions = CorpusOptions & { lines?: LineMode };
+export type TagOptions = CorpusOptions & { lines?: LineMode };
 
 const wrappedNotice =
   ({ name, options }: Source) =>
@@ -62,11 +54,11 @@ async function* rewriteFile(file: OpenCorpusFile, editor: Editor, lines: LineMod
     yield paragraphs.map(edited).join('');
 }
 
-async function* documentsIn(inputs: string[], options: TagOptions): AsyncGenerator<Document[]> {
+export async function* documentsIn(files: CorpusFile[], options: TagOptions): AsyncGenerator<Document[]> {
   let done = 0;
-  for (const file of listCorpus(inputs, options)) {
+  for (const file of files) {
     for await (const documents of documentsOfFile(
-      await openCorpusFile(file, { ...options, allowEmpty: true, textOnly: true }),
+      await openCorpusFile(file, { textOnly: true, ...options, allowEmpty: true }),
       options.lines,
     )) {
       yield documents;
@@ -93,11 +85,11 @@ export async function* tagFiles(
 ): AsyncGenerator<string> {
   // The set's index is written only when a run disambiguates between sets.
   const shown = ({ set, ...mention }: Mention): object => (choose ? { ...mention, set } : mention);
-  const lineOf = ({ text, view }: Document): string => {
+  const lineOf = ({ id, text, view }: Document): string => {
     const mentions = index.mentions(text, choose);
-    return `${JSON.stringify({ text: view?.raw ?? text, mentions: (view ? asGiven(view, mentions) : mentions).map(shown) })}\n`;
+    return `${JSON.stringify({ id, text: view?.raw ?? text, mentions: (view ? asGiven(view, mentions) : mentions).map(shown) })}\n`;
   };
-  for await (const documents of documentsIn(inputs, options)) yield documents.map(lineOf).join('');
+  for await (const documents of documentsIn(listCorpus(inputs, options), options)) yield documents.map(lineOf).join('');
 }
 
 function encodeAs(encoding: string, text: string, name: string): Buffer {
@@ -144,39 +136,4 @@ export async function* replaceInFiles(
     options.onNotice?.(
       `left ${counted(left, 'mention')} unchanged: in a URL, an address or code, or across Markdown's markup`,
     );
-}
-
-/** Most frequent first. Sets that never occur are left out. */
-export async function countInFiles(
-  inputs: string[],
-  { index, choose }: Tagging,
-  options: TagOptions,
-): Promise<ConceptCount[]> {
-  const tallies = new Map<number, Map<number, number>>();
-  for await (const documents of documentsIn(inputs, options)) {
-    for (const { text } of documents) {
-      const matches = index.find(text);
-      const choices = choose?.(
-        text,
-        matches.map(({ start, end, term }) => ({ start, end, sets: index.setsOf[term] })),
-      );
-      for (const [at, { term }] of matches.entries()) {
-        const set = choices ? choices[at].set : index.setsOf[term][0];
-        if (set === null) continue;
-        const byName = tallies.get(set) ?? new Map<number, number>();
-        increment(byName, term);
-        tallies.set(set, byName);
-      }
-    }
-  }
-  const concepts = [...tallies].map(([set, byName]) => {
-    const count = sum(byName.values());
-    const names = [...byName].map(([term, mentions]) => ({
-      name: index.names.names[term],
-      count: mentions,
-      share: mentions / count,
-    }));
-    return { name: index.sets[set][0], count, names: names.sort((a, b) => b.count - a.count) };
-  });
-  return concepts.sort((a, b) => b.count - a.count || (a.name < b.name ? -1 : 1));
 }

@@ -4,6 +4,7 @@ import type { Synonyms } from '../formats/solr.js';
 import { asSets } from '../formats/solr.js';
 import type { Chooser, Mention, Span, UnseenLinker } from '../linking/mention-index.js';
 import { SetIndex } from '../linking/mention-index.js';
+import { SmartIndex } from '../linking/smart-index.js';
 
 export interface Tagger {
   /** The mentions in one document. Given `spans` (in code points), it links those and detects no others. */
@@ -19,7 +20,13 @@ export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenL
   };
 }
 
-/** Needs no model. A name in several sets is linked to the first; a run's tagger disambiguates it by context. */
-export function createTagger(synonyms: Synonyms): Tagger {
-  return taggerOf(new SetIndex(asSets(synonyms)));
+/**
+ * Needs no model. A name in several sets is linked to the first; a run's tagger disambiguates it by context. `match` is
+ * that of the tag command, and `ids` has one for each set.
+ */
+export function createTagger(
+  synonyms: Synonyms,
+  { match, ids }: { match?: 'exact' | 'smart'; ids?: readonly string[] } = {},
+): Tagger {
+  return taggerOf(new (match === 'smart' ? SmartIndex : SetIndex)(asSets(synonyms), { ids }));
 }

@@ -19,3 +19,7 @@ export const wordsIn = (list: string): string[] => list.trim().split(/\s+/);
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }
+
+/** Sorted with numbers by their value, so that "9" comes before "10". */
+export const inNaturalOrder = (texts: string[]): string[] =>
+  texts.toSorted(new Intl.Collator('en', { numeric: true }).compare);

@@ -11,6 +11,7 @@ import { linkCommand } from './link.js';
 import { predictCommand } from './predict.js';
 import { prepareCommand } from './prepare.js';
 import { reviewCommand } from './review.js';
+import { sensesCommand } from './senses.js';
 import { serveCommand } from './serve.js';
 import { setupCudaCommand } from './setup-cuda.js';
 import { similarCommand } from './similar.js';
@@ -31,6 +32,7 @@ export const COMMAND_GROUPS: Record<string, Command[]> = {
   ],
   'Make a synonym file from text': [discoverCommand, reviewCommand, similarCommand, auditCommand, exportCommand],
   'Link names and mentions to a dictionary': [linkCommand, tagCommand, countCommand, serveCommand],
+  'Study what words mean in a text': [sensesCommand],
   'Set up this machine': [doctorCommand, setupCudaCommand],
 };
 

@@ -1,19 +1,22 @@
+import type { ConceptCount } from '../apply/count.js';
 import { COUNT_SETTINGS } from '../apply/settings.js';
-import type { ConceptCount } from '../apply/tag-files.js';
 import { command } from './command.js';
 import { aligned, percent } from './terminal.js';
 
 const NAMES_SHOWN = 5;
 
 function table(concepts: ConceptCount[]): string {
-  const shares = ({ names }: ConceptCount): string => {
+  const shares = ({ names }: Pick<ConceptCount, 'names'>): string => {
     const shown = names.slice(0, NAMES_SHOWN).map(({ name, share }) => `${name} ${percent(share)}`);
     return [...shown, ...(names.length > NAMES_SHOWN ? [`${names.length - NAMES_SHOWN} more`] : [])].join(', ');
   };
   return aligned(
     [
       ['concept', 'count', 'names'],
-      ...concepts.map((concept) => [concept.name, String(concept.count), shares(concept)]),
+      ...concepts.flatMap((concept) => [
+        [concept.name, String(concept.count), shares(concept)],
+        ...(concept.periods ?? []).map((part) => [`  ${part.period}`, String(part.count), shares(part)]),
+      ]),
     ],
     [0, 2],
   );
@@ -27,19 +30,18 @@ export const countCommand = command({
   examples: ['synonymnet count corpus/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
   async run({ given, operands, terminal }) {
     const [{ openTagging }, { countInFiles }] = await Promise.all([
-      import('./tagging.js'),
-      import('../apply/tag-files.js'),
+      import('../workflows/open-tagging.js'),
+      import('../apply/count.js'),
     ]);
     const tagging = await openTagging(given, terminal.task);
-    const concepts = (
-      await countInFiles(operands.length > 0 ? operands : ['-'], tagging, { ...given, ...terminal.task })
-    ).slice(0, given.top);
+    const all = await countInFiles(operands.length > 0 ? operands : ['-'], tagging, { ...given, ...terminal.task });
+    const concepts = all.slice(0, given.top);
     if (given.html) {
       const [{ writeWhole }, { countPage }] = await Promise.all([
         import('../formats/files.js'),
         import('../report/count-page.js'),
       ]);
-      await writeWhole(given.html, countPage(concepts));
+      await writeWhole(given.html, countPage(all, given.top));
     }
     if (given.format !== 'csv' || terminal.json)
       return terminal.result(concepts, () =>
@@ -47,16 +49,19 @@ export const countCommand = command({
       );
     const { csvRow } = await import('../formats/table.js');
     const rows = concepts.flatMap((concept) =>
-      concept.names.map(({ name, count, share }) => [
-        concept.name,
-        concept.count,
-        name,
-        count,
-        Number(share.toFixed(4)),
-      ]),
+      (concept.periods ?? [{ ...concept, period: '' }]).flatMap((part) =>
+        part.names.map(({ name, count, share }) => [
+          concept.name,
+          part.count,
+          name,
+          count,
+          Number(share.toFixed(4)),
+          ...(part.period ? [part.period] : []),
+        ]),
+      ),
     );
     await terminal.stream(
-      `${[['concept', 'concept_count', 'name', 'count', 'share'], ...rows].map(csvRow).join('\n')}\n`,
+      `${[['concept', 'concept_count', 'name', 'count', 'share', ...(given.period_field ? ['period'] : [])], ...rows].map(csvRow).join('\n')}\n`,
     );
   },
 });

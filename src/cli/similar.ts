@@ -1,9 +1,9 @@
 import type { Similar } from '../apply/run.js';
-import type { Sense } from '../apply/senses.js';
 import { SIMILAR_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import type { Quote } from '../corpus/contexts.js';
+import type { Sense } from '../senses/describe.js';
 import { command } from './command.js';
 import { percent } from './terminal.js';
 
@@ -37,7 +37,7 @@ function describeNeighbours({ term, known, neighbours }: Similar, withEvidence: 
   ].join('\n');
 }
 
-function describeSenses({ term, senses }: { term: string; senses: Sense[] }): string {
+function sensesText({ term, senses }: { term: string; senses: Sense[] }): string {
   const lines = senses.flatMap(({ share, neighbours, examples }, at) => [
     `  sense ${at + 1}, ${percent(share)} of its contexts: ${neighbours.map((neighbour) => neighbour.term).join(', ')}`,
     ...examples.map((quote) => `      ${quoteLine(quote)}`),
@@ -69,7 +69,7 @@ export const similarCommand = command({
     });
     if (senses) {
       const grouped = operands.map((term) => ({ term, senses: run.senses(term, given.top) }));
-      return terminal.result(grouped, () => grouped.map(describeSenses).join('\n\n'));
+      return terminal.result(grouped, () => grouped.map(sensesText).join('\n\n'));
     }
     const found = operands.map((term) => run.similar(term, top));
     terminal.result(found, () => found.map((one) => describeNeighbours(one, evidence)).join('\n\n'));

@@ -14,7 +14,7 @@ export const tagCommand = command({
   async run({ given, operands, terminal }) {
     if (given.replace && terminal.json) throw new InputError('--replace writes text, not JSON', 'Leave out --json.');
     const [{ openTagging }, { replaceInFiles, tagFiles }] = await Promise.all([
-      import('./tagging.js'),
+      import('../workflows/open-tagging.js'),
       import('../apply/tag-files.js'),
     ]);
     const tagging = await openTagging(given, terminal.task);

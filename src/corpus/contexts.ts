@@ -59,14 +59,14 @@ export class Contexts {
     );
   }
 
-  /** A context as it was written, or else as its tokens; undefined for -1. */
-  quote(context: number): Quote | undefined {
+  /** A context as it was written, or else as its tokens; undefined for -1. It is split around its entity, or the token `at`. */
+  quote(context: number, at?: number): Quote | undefined {
     if (context < 0) return undefined;
     const { written, tokens } = this;
     const ids = written?.ids.view(tokens.offsets.at(context), tokens.offsets.at(context + 1));
     const spellings = ids
       ? Array.from(ids, (id) => written?.spellings.words[id] as string)
       : spacedWords(this.words(context).flat().map(spokenName));
-    return quoteOf(spellings, this.entityAt.at(context));
+    return quoteOf(spellings, at ?? this.entityAt.at(context));
   }
 }

@@ -1,5 +1,5 @@
 import { BACKEND_SETTINGS, SEED_SETTING } from '../backend/settings.js';
-import { choice, integer, type SettingsOf, text } from '../base/settings.js';
+import { choice, flag, integer, type SettingsOf, text } from '../base/settings.js';
 import { CORPUS_SETTINGS } from '../formats/corpus/document.js';
 import { TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { LINES_SETTING } from './lines.js';
@@ -25,6 +25,7 @@ export const CPU_SETTINGS = {
 export const EMBED_SETTINGS = {
   out: text(undefined, 'File to write: word2vec text if it ends in .txt or .vec, else word2vec binary'),
   kind: choice(['skipgram', 'fasttext'], 'Whole words, or words with their subwords'),
+  entities: flag(false, 'In annotated text, also write a vector for each entity, as ENTITY/ and its id'),
   ...TERMS_SETTINGS,
   ...WORD_VECTOR_SETTINGS,
   ...CORPUS_SETTINGS,

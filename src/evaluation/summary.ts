@@ -20,7 +20,7 @@ const plain = (value: number): string => value.toFixed(3);
 const scorersOf = (metrics: Metrics): [Scorer, Quality][] =>
   Object.entries({ model: metrics, ...metrics.baselines }) as [Scorer, Quality][];
 
-const compact = (estimate?: Estimate): string =>
+export const compact = (estimate?: Estimate): string =>
   estimate ? `${plain(estimate.value)} [${estimate.interval.map((end) => end.toFixed(2)).join(', ')}]` : '';
 
 const knnLabel = (name: string): string => `kNN ${name.replace(/^(map|mrr|f1)/, (short) => short.toUpperCase())}`;

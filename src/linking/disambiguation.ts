@@ -6,6 +6,7 @@ import { withoutOverlaps } from '../formats/corpus/document.js';
 import { TermMatcher } from '../text/matcher.js';
 import type { Sentence } from '../text/sentences.js';
 import { wordsOf } from '../text/tokenizer.js';
+import type { ContextScorer } from './chooser.js';
 import type { CorpusNetwork } from './corpus-network.js';
 import type { Candidate, Choice, SetIndex } from './mention-index.js';
 
@@ -35,6 +36,8 @@ export const FEATURE_WEIGHTS: MentionFeatures = {
   unseen: 1.04,
 };
 const NO_SET = 0.4;
+/** A span that scores less than this with each of its sets is likelier to be no mention at all. */
+const NO_MENTION = 1.3;
 
 const CONTEXTS_PER_SET = 16;
 const MOST_PROFILES = 5000;
@@ -46,11 +49,12 @@ interface Profile {
   frequency: number;
 }
 
+const scoreOf = (feature: MentionFeatures): number =>
+  sum(Object.entries(feature).map(([name, value]) => value * FEATURE_WEIGHTS[name as keyof MentionFeatures]));
+
 /** A candidate with one set or none has no features, and needs none. */
 export function choiceOf({ sets }: Candidate, features?: MentionFeatures[]): Choice {
   if (!features) return { set: sets[0] ?? null, probability: 1 };
-  const scoreOf = (feature: MentionFeatures): number =>
-    sum(Object.entries(feature).map(([name, value]) => value * FEATURE_WEIGHTS[name as keyof MentionFeatures]));
   const scores = [...features.map(scoreOf), NO_SET];
   const best = Math.max(...scores);
   const probability = 1 / sum(scores.map((score) => Math.exp(score - best)));
@@ -64,6 +68,7 @@ export class Disambiguator {
   constructor(
     private readonly model: CorpusNetwork,
     private readonly index: SetIndex,
+    private readonly descriptions?: readonly string[],
   ) {}
 
   /** A name that was not a term when the run was trained may still occur in the stored contexts of other terms. */
@@ -103,6 +108,12 @@ export class Disambiguator {
           : Array.from(model.corpus.contextsOf[term], (id) => model.stored(id));
       return { sentences, count: term === undefined ? sentences.length : model.corpus.counts[term] };
     });
+    const description = this.descriptions?.[set];
+    if (description) {
+      const [name] = index.sets[set];
+      const { words } = model.read(`${name}, ${description}`, [{ start: 0, end: name.length }]);
+      members.unshift({ sentences: [{ words, at: 0 }], count: 0 });
+    }
     // The names' sentences are interleaved, so that each name is represented among the first few.
     const sentences = members
       .flatMap((member) => member.sentences.map((sentence, turn) => ({ sentence, turn })))
@@ -121,9 +132,12 @@ export class Disambiguator {
     return profile;
   }
 
-  /** For each candidate that is in several sets, the features of each of those sets. */
-  features(text: string, candidates: Candidate[]): Map<Candidate, MentionFeatures[]> {
-    const open = candidates.filter(({ sets }) => sets.length > 1);
+  /** For each of `open`, the features of each of its sets. */
+  features(
+    text: string,
+    candidates: Candidate[],
+    open = candidates.filter(({ sets }) => sets.length > 1),
+  ): Map<Candidate, MentionFeatures[]> {
     if (open.length === 0) return new Map();
     const apart = withoutOverlaps(open);
     const { words, sentences } = this.model.read(text, apart);
@@ -177,6 +191,11 @@ export class Disambiguator {
       ]),
     );
   }
+
+  readonly scoreContexts: ContextScorer = (text, candidates, open) => {
+    const features = this.features(text, candidates, open);
+    return open.map((candidate) => ({ sets: features.get(candidate)?.map(scoreOf) ?? [], none: NO_MENTION }));
+  };
 
   readonly choose = (text: string, candidates: Candidate[]): Choice[] => {
     const features = this.features(text, candidates);

@@ -6,6 +6,7 @@ import { View } from '../formats/corpus/view.js';
 import type { Sets } from '../formats/solr.js';
 import type { TermMatch } from '../text/matcher.js';
 import { TermMatcher } from '../text/matcher.js';
+import type { Tokens } from '../text/tokenizer.js';
 
 // Finds the names of synonym sets in text, each with the sets that it may stand for.
 
@@ -18,7 +19,9 @@ export interface Mention {
   name: string | null;
   /** Its set's index; null where no set fits. */
   set: number | null;
-  /** The probability of that choice. Only a tagger that has a run gives it. */
+  /** Its set's id, where the dictionary has ids. */
+  id?: string | null;
+  /** The probability of that choice. Only a tagger that has a model gives it. */
   probability?: number;
 }
 
@@ -30,11 +33,17 @@ export interface Span {
 /** A stretch of text in UTF-16 units, and the sets that have it as a name. */
 export interface Candidate extends Span {
   sets: number[];
+  /** Its index among the names; absent for a short form that only its document defines. */
+  term?: number;
+  /** For a short form that its document defines, the mention of the long form. */
+  definedBy?: Candidate;
 }
 
 export interface Choice {
   set: number | null;
   probability?: number;
+  /** The span is spelled like a name, and means something else. */
+  isNoMention?: boolean;
 }
 
 /** Chooses a set for each candidate of one document. */
@@ -47,6 +56,12 @@ export type UnseenLinker = (names: string[]) => Choice[];
 const LONGEST_GUESSED = 200;
 const HYPHENATION = /\p{Ll}[-\u00ad\u2010] *(?:\r\n?|\n)[ \f]*(?=\p{Ll})/gu;
 
+export interface IndexOptions {
+  ids?: readonly string[];
+  /** More names, each with its set. */
+  otherNames?: [name: string, set: number][];
+}
+
 /** The names of synonym sets, to be found in text. */
 export class SetIndex {
   readonly names = new TermList();
@@ -56,7 +71,16 @@ export class SetIndex {
   /** Names that stand only on the right of "=>". They are found, and never rewritten. */
   private readonly targets = new Set<number>();
 
-  constructor(readonly sets: Sets) {
+  readonly ids?: readonly string[];
+  /** Whether a match depends on the rest of its document. */
+  protected readonly readsDocuments: boolean = false;
+
+  constructor(
+    readonly sets: Sets,
+    { ids, otherNames = [] }: IndexOptions = {},
+    tokens?: Tokens,
+  ) {
+    this.ids = ids;
     for (const [index, set] of sets.entries()) {
       for (const [at, name] of set.entries()) {
         const term = this.names.add(name);
@@ -70,7 +94,12 @@ export class SetIndex {
       this.setsOf[term].push(index);
       this.targets.add(term);
     }
-    this.matcher = new TermMatcher(this.names.names);
+    for (const [name, set] of otherNames) {
+      const term = this.names.add(name);
+      this.setsOf[term] ??= [];
+      if (!this.setsOf[term].includes(set)) this.setsOf[term].push(set);
+    }
+    this.matcher = new TermMatcher(this.names.names, tokens);
   }
 
   /** The matches in a text, also of names in which a word is hyphenated at a line's end. */
@@ -83,21 +112,19 @@ export class SetIndex {
   }
 
   candidates(text: string, lineBreaks = 1): Candidate[] {
-    return this.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] }));
+    return this.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, term, sets: this.setsOf[term] }));
   }
 
   /** The replacements in a text. With `lines`, each line of it is a document. */
   edits(text: string, lines: boolean, choose?: Chooser): Edit[] {
-    const documents = lines && choose ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
+    const documents =
+      lines && (choose || this.readsDocuments) ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
     return documents.flatMap(({ 0: document, index }) => {
-      const matches = this.find(document, lines ? 0 : 1);
-      const choices = choose?.(
-        document,
-        matches.map(({ start, end, term }) => ({ start, end, sets: this.setsOf[term] })),
-      );
+      const candidates = this.candidates(document, lines ? 0 : 1);
+      const choices = choose?.(document, candidates);
       const edits: Edit[] = [];
-      for (const [at, { start, end, term }] of matches.entries()) {
-        const set = choices ? choices[at].set : this.setsOf[term][0];
+      for (const [at, { start, end, term = -1, sets }] of candidates.entries()) {
+        const set = choices ? choices[at].set : sets[0];
         if (set !== null && !this.targets.has(term))
           edits.push({ start: index + start, end: index + end, text: this.sets[set][0] });
       }
@@ -130,14 +157,16 @@ export class SetIndex {
     const guesses =
       unseen.length > 0 ? linkUnseen?.(unseen.map(({ start, end }) => text.slice(start, end))) : undefined;
     const guessed = new Map(guesses?.map((choice, at) => [unseen[at], choice]));
-    return candidates.map(({ start, end }, at) => {
-      const { set, ...certainty } = guessed.get(candidates[at]) ?? choices[at];
+    return candidates.flatMap(({ start, end }, at) => {
+      const { set, isNoMention, ...certainty } = guessed.get(candidates[at]) ?? choices[at];
+      if (isNoMention && !given) return [];
       return {
         start: toPoints(start),
         end: toPoints(end),
         text: text.slice(start, end),
         name: set === null ? null : this.sets[set][0],
         set,
+        ...(this.ids && { id: set === null ? null : this.ids[set] }),
         ...certainty,
       };
     });

@@ -11,6 +11,7 @@ import type { OpenEncoder } from './cache.js';
 import { cachedLinker } from './cache.js';
 import type { CorpusNetwork, Finder } from './corpus-network.js';
 import { SetLinker } from './dictionary.js';
+import type { NameEncoder } from './encoder.js';
 import { linkerOf } from './unseen-names.js';
 
 // What `similar`, `tag`, `link` and the service need of a run or of a dictionary.
@@ -26,6 +27,12 @@ export interface Searchable {
   predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
   sets: string[][];
   ids?: string[];
+  /** A training run's sets have these ids in its dataset. `link` gives their indices instead. */
+  conceptIds?: string[];
+  /** The table of priors of a run that was trained on annotated text. */
+  priorsFile?: string;
+  /** The run's transformer. */
+  encoder?: NameEncoder;
   linkerOf(sets: Sets): SetLinker;
   close(): void;
 }

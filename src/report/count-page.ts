@@ -1,9 +1,11 @@
-import type { ConceptCount } from '../apply/tag-files.js';
+import type { ConceptCount } from '../apply/count.js';
 import { sum } from '../base/collections.js';
 import { counted } from '../base/strings.js';
 import { COLOURS, html, legend, type Markup, page } from './html.js';
+import { lineChart } from './line-chart.js';
 
 const MOST_BARS = 500;
+const MOST_CHARTS = 40;
 const STYLE = `
 .concept { display: grid; grid-template-columns: minmax(120px, 1fr) 70px 4fr; gap: 12px; margin: 10px 0; }
 .concept > b { text-align: right; font-variant-numeric: tabular-nums; }
@@ -31,11 +33,27 @@ function bar({ name, count, names }: ConceptCount, most: number): Markup {
   )}</div>${legend(parts)}</div></div>`;
 }
 
-/** A stacked bar for each concept. They come most frequent first. */
-export function countPage(concepts: ConceptCount[]): string {
-  const cut = concepts.length > MOST_BARS ? `; the first ${MOST_BARS} are drawn` : '';
+/** How one name of a concept replaces another. */
+function sharesOverTime({ name, names, periods = [] }: ConceptCount): Markup {
+  const series = names.slice(0, COLOURS.length - 1).map((one) => ({
+    label: one.name,
+    points: periods.flatMap((part, at): [number, number][] =>
+      part.count > 0 ? [[at + 1, 100 * (part.names.find((other) => other.name === one.name)?.share ?? 0)]] : [],
+    ),
+  }));
+  return lineChart(name, ['period', '% of mentions'], series, { categories: periods.map(({ period }) => period) });
+}
+
+/** A stacked bar for each of the `top` concepts. They come most frequent first. */
+export function countPage(concepts: ConceptCount[], top = MOST_BARS): string {
+  const drawn = concepts.slice(0, Math.min(top, MOST_BARS));
+  const cut = concepts.length > drawn.length ? `; the first ${drawn.length} are drawn` : '';
+  const changing = drawn
+    .filter(({ names, periods = [] }) => names.length > 1 && periods.length > 1)
+    .slice(0, MOST_CHARTS);
   const body = html`<h1>Concepts by frequency</h1>
 <p class="soft">${counted(sum(concepts.map(({ count }) => count)), 'mention')} of ${counted(concepts.length, 'concept')}${cut}.</p>
-${concepts.slice(0, MOST_BARS).map((concept) => bar(concept, concepts[0].count))}`;
+${drawn.map((concept) => bar(concept, concepts[0].count))}
+${changing.length > 0 && html`<h2>Names over time</h2><div class="columns">${changing.map(sharesOverTime)}</div>`}`;
   return page('SynonymNet counts', body, STYLE);
 }

@@ -1,12 +1,8 @@
 import { InputError, quoted } from '../base/errors.js';
 import { reportAndYield } from '../base/task.js';
-import type { CorpusOptions, Document } from '../formats/corpus/document.js';
-import { type CorpusFile, documentsOf, openCorpusFile } from '../formats/corpus/read.js';
+import type { CorpusOptions } from '../formats/corpus/document.js';
+import { type CorpusFile, eachDocument } from '../formats/corpus/read.js';
 import { Collection, CollectionBuilder } from './collection.js';
-
-export async function* eachDocument(files: CorpusFile[], options: CorpusOptions): AsyncGenerator<Document[]> {
-  for (const file of files) yield* documentsOf(await openCorpusFile(file, { ...options, textOnly: true }));
-}
 
 export async function readCollection(files: CorpusFile[], options: CorpusOptions): Promise<Collection> {
   const builder = new CollectionBuilder();

@@ -52,3 +52,10 @@ export function mentionToken(name: string, concept?: string): string {
   const spelled = (text: string): string => plainToken(text.trim().replace(/[\s\p{Cc}]+/gu, '_'));
   return concept === undefined ? spelled(name) : `${spelled(name)}||${spelled(concept)}||`;
 }
+
+/** The single ids in a cell such as "MESH:D001943|OMIM:604370", without their prefixes. */
+export const idsIn = (cell: string): string[] =>
+  cell
+    .split(/[|+;]|,(?! )/)
+    .map((id) => id.replace(/^\w+:(?=\S)/, '').trim())
+    .filter(Boolean);

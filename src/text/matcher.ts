@@ -26,7 +26,6 @@ interface Edges {
 const plain = (edge: string): string => edge.replaceAll('’', "'").replace(/[\u2010-\u2013\u2212]/g, '-');
 
 export class TermMatcher {
-  private readonly tokens = new Tokens();
   private table = new Int32Array(64 * SLOT);
   private nodes = 0;
   /** A one-hash Bloom filter of the nodes, 1/32 of the table's size. It rejects most words within the CPU cache. */
@@ -35,7 +34,10 @@ export class TermMatcher {
   /** The next term with the same tokens, such as "high intensity" after "high-intensity". */
   private readonly nextAlike = new Map<number, number>();
 
-  constructor(readonly terms: readonly string[]) {
+  constructor(
+    readonly terms: readonly string[],
+    private readonly tokens = new Tokens(),
+  ) {
     for (const [term, text] of terms.entries()) this.add(term, text.trim());
   }
 

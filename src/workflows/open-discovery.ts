@@ -95,6 +95,7 @@ export async function loadDiscovery(folder: string, settings: Settings, task: Ta
   return {
     terms,
     model,
+    encoder: runEncoder?.encoder,
     find: finderOf(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
     sets: rulesAsSets(
       rulesOf(results, await readLog(folder, task), undefined, settings.forms).filter(({ isDerived }) => !isDerived),

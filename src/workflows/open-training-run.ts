@@ -1,5 +1,7 @@
 // A training run with its dataset. Its inference is the paper's: neighbours by vector, reranked by the network.
 
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { NameInUse } from '../apply/run.js';
 import { openCpuBeside } from '../backend/cpu.js';
 import { groupBy, range } from '../base/collections.js';
@@ -7,6 +9,7 @@ import { InputError, quoted } from '../base/errors.js';
 import { dot, rowOf, unitRows } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { Quote } from '../corpus/contexts.js';
+import { PRIORS_FILE } from '../corpus/priors.js';
 import { TermList } from '../corpus/term-list.js';
 import { Bags } from '../dataset/bags.js';
 import type { Finder } from '../linking/corpus-network.js';
@@ -108,6 +111,7 @@ export async function loadTrainingRun(
     return side;
   };
   const entities = [...new Set(range(bags.size).map((bag) => bags.entity(bag)))].filter(conceptOf);
+  const concepts = groupBy(entities, conceptOf);
   return {
     terms,
     model,
@@ -117,7 +121,10 @@ export async function loadTrainingRun(
         pairs.map((pair) => pair.map(sideFor)),
         explain,
       ),
-    sets: [...groupBy(entities, conceptOf).values()].map((set) => set.map(spokenName)),
+    sets: [...concepts.values()].map((set) => set.map(spokenName)),
+    conceptIds: [...concepts.keys()] as string[],
+    priorsFile: [join(saved.dataset.path, PRIORS_FILE)].find(existsSync),
+    encoder: runEncoder?.encoder,
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close: () => network.dispose(),
   };

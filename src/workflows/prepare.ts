@@ -1,4 +1,5 @@
 // From a corpus to a complete dataset folder.
+
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { openCpu } from '../backend/cpu.js';
@@ -7,6 +8,7 @@ import { Random } from '../base/random.js';
 import { required, resolveSettings } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
+import { countPriors, PRIORS_FILE } from '../corpus/priors.js';
 import { sampleContexts } from '../corpus/sample.js';
 import { rereadable } from '../corpus/scan.js';
 import { trainWordVectors } from '../corpus/word-vectors.js';
@@ -16,6 +18,7 @@ import { RowWriter, type SplitSize } from '../dataset/prepare/rows.js';
 import { PREPARE_SETTINGS, type PrepareSettings } from '../dataset/prepare/settings.js';
 import { type Entity, groupsOf, splitGroups } from '../dataset/prepare/splits.js';
 import { VECTOR_FILES } from '../dataset/settings.js';
+import { eachDocument } from '../formats/corpus/read.js';
 import { removeUnfinished, withScratchFolder, writeLines } from '../formats/files.js';
 import { FolderLock } from '../store/lock.js';
 import { saveVectors } from '../vectors/vocabulary.js';
@@ -97,6 +100,10 @@ async function build(
   );
   const skipgram = await trainWordVectors(corpus, { ...job, kind: 'skipgram' }, cpu, task);
   await saveVectors(join(draft, VECTOR_FILES.skipgram), skipgram);
+  if (!settings.synonyms) {
+    const documents = eachDocument(files, { ...settings, signal: task.signal, textOnly: false, everyMention: true });
+    await writeLines(join(draft, PRIORS_FILE), await countPriors(documents, task));
+  }
   if (foundTerms) await writeLines(join(draft, 'found_terms.txt'), foundTerms);
 
   const writer = new RowWriter(draft, entities, sample.contexts, skipgram, cpu, task);
@@ -106,7 +113,7 @@ async function build(
   const knn_rows = await writer.writeKnn(groups.test, random);
   task.signal?.throwIfAborted();
   // Old and new splits must never stand side by side, even after a kill.
-  for (const file of ['in_vocab', ...readdirSync(draft, { recursive: true, encoding: 'utf8' })]) {
+  for (const file of ['in_vocab', PRIORS_FILE, ...readdirSync(draft, { recursive: true, encoding: 'utf8' })]) {
     if (statSync(join(out, file), { throwIfNoEntry: false })?.isFile()) rmSync(join(out, file));
   }
   moveInto(draft, out);

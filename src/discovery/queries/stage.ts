@@ -1,11 +1,12 @@
 // The queries stage: the rules that only a search engine needs, and the decisions that are about them.
 
 import { counted } from '../../base/strings.js';
+import { eachDocument } from '../../formats/corpus/read.js';
 import { packStrings, unpackStrings } from '../../formats/safetensors.js';
 import type { Rule } from '../../formats/solr.js';
 import { withoutNames } from '../../formats/solr.js';
 import { collectionOfClicks } from '../../search/clicks.js';
-import { eachDocument, readCollection } from '../../search/read-collection.js';
+import { readCollection } from '../../search/read-collection.js';
 import { nameKey } from '../../text/tokenizer.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';

@@ -59,6 +59,7 @@ function toDocument(document: Part, placer: MentionPlacer): Document {
   const id = textOf(document.id);
   return {
     text,
+    ...(id && { id: String(id) }),
     annotations: placer.place(text, mentions),
     identity: id ? `${id} ${textOf(units[0]?.text)}` : undefined,
   };
@@ -109,7 +110,7 @@ async function* documentsInJson({ pieces, name }: Source, head: string): AsyncGe
 
 export const readBioC: DocumentReader = async function* (given) {
   const { head, pieces } = await peekText(given.pieces);
-  const [source, placer] = [{ ...given, pieces }, new MentionPlacer()];
+  const [source, placer] = [{ ...given, pieces }, new MentionPlacer(given.options)];
   let count = 0;
   for await (const documents of head.trimStart().startsWith('<')
     ? documentsInXml(source)

@@ -22,7 +22,19 @@ export const CORPUS_SETTINGS = {
     "Format of the input; auto detects it from each file's content and name",
   ),
   text_field: texts('Column or field that holds the text in CSV and JSON; "text" unless given. Repeat it for several'),
+  as_of: {
+    ...text(undefined, 'Read each page of a MediaWiki dump as it was at the end of this day'),
+    expects: 'a date such as 2020-12-31',
+    parse: (given: unknown) =>
+      typeof given === 'string' && /^\d{4}-\d\d-\d\d$/.test(given) && Date.parse(given) ? given : undefined,
+  },
   ...ENCODING_SETTING,
+};
+export const PERIOD_SETTING = {
+  period_field: text(
+    undefined,
+    "Column or field that holds a document's period, such as its year; of a date, the year is taken",
+  ),
 };
 export const ID_FIELD_SETTING = {
   id_field: text(undefined, 'Column or field that holds a document\'s id in CSV and JSON; "id" unless given'),
@@ -34,6 +46,8 @@ export interface Annotation {
   start: number;
   end: number;
   concept: string;
+  /** Such as "Disease", where the corpus gives one. */
+  type?: string;
 }
 
 /** The ids that corpora give to a mention that nobody could link. */
@@ -42,6 +56,7 @@ export const NO_CONCEPT = /^(-1?|none|null|nil|)$/i;
 export interface Document {
   id?: string;
   text: string;
+  period?: string;
   /** Set when the field holds HTML: it maps `text`, the visible text, back to the markup. */
   view?: View;
   annotations?: Annotation[];
@@ -55,6 +70,10 @@ export interface CorpusOptions extends TextOptions {
   input_format?: CorpusFormat;
   text_field?: string | string[];
   id_field?: string;
+  period_field?: string;
+  as_of?: string;
+  /** Keeps the mentions that have several ids or none, and reads those that a JSON record lists as `tag` writes them. */
+  everyMention?: boolean;
   /** The caller has no use for annotations, so a reader may spare the work that only they need. */
   textOnly?: boolean;
   /** The caller parses the wikitext itself. That is most of the work on a dump, and can run in parallel. */

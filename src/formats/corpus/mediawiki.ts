@@ -1,6 +1,7 @@
 // MediaWiki XML dumps. A link's target is its concept.
-import { quoted } from '../../base/errors.js';
-import { detached } from '../../base/strings.js';
+
+import { InputError, quoted } from '../../base/errors.js';
+import { counted, detached } from '../../base/strings.js';
 import { STANDARD_INPUT } from '../bytes.js';
 import { readText } from '../text.js';
 import { type XmlHandlers, xmlWithinNesting } from '../xml.js';
@@ -10,9 +11,11 @@ import { readWikitext } from './wikitext.js';
 
 interface Page {
   title: string;
-  ns: string;
   text: string;
   redirect?: string;
+  revisions: number;
+  /** When the revision in `text` was made. */
+  time?: string;
 }
 
 const MAX_REDIRECTS = 5;
@@ -24,23 +27,40 @@ function redirectOf({ redirect, text }: Page): string | undefined {
   return target?.includes('#') ? target : redirect || target || '';
 }
 
-async function* articlesOf(pieces: AsyncIterable<string>, name: string): AsyncGenerator<Page[]> {
+/** Each page has its latest revision, or the latest up to the day `asOf`. A page that had none by then is left out. */
+async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: string): AsyncGenerator<Page[]> {
   const ready: Page[] = [];
-  let page: Page = { title: '', ns: '', text: '' };
-  let field: 'title' | 'ns' | 'text' | undefined;
+  let page: Page = { title: '', text: '', revisions: 0 };
+  let read = { title: '', ns: '', text: '', timestamp: '' };
+  let field: keyof typeof read | undefined;
+  const endRevision = (): void => {
+    const { text, timestamp } = read;
+    if (asOf && !timestamp)
+      throw new InputError(`${name} has no timestamp for the page ${quoted(read.title)}`, 'Leave out --as_of.');
+    page.revisions++;
+    if ((!asOf || timestamp.slice(0, asOf.length) <= asOf) && timestamp >= (page.time ?? ''))
+      Object.assign(page, { text, time: timestamp });
+  };
   const handlers: XmlHandlers = {
     open(tag, attributes) {
-      if (tag === 'page') page = { title: '', ns: '', text: '' };
-      if (tag === 'redirect') page.redirect = attributes.title ?? '';
-      field = tag === 'title' || tag === 'ns' || tag === 'text' ? tag : undefined;
-      if (field) page[field] = ''; // of several revisions, the last stays
+      if (tag === 'page')
+        [page, read] = [
+          { title: '', text: '', revisions: 0 },
+          { title: '', ns: '', text: '', timestamp: '' },
+        ];
+      // The tag is about the latest revision.
+      if (tag === 'redirect' && !asOf) page.redirect = attributes.title ?? '';
+      field = Object.hasOwn(read, tag) ? (tag as keyof typeof read) : undefined;
+      if (field) read[field] = '';
     },
     text(text) {
-      if (field) page[field] += text;
+      if (field) read[field] += text;
     },
     close(tag) {
       field = undefined;
-      if (tag === 'page' && Number(page.ns) === 0) ready.push({ ...page, redirect: redirectOf(page) });
+      if (tag === 'revision' || (tag === 'page' && page.revisions === 0)) endRevision();
+      if (tag === 'page' && Number(read.ns) === 0 && page.time !== undefined)
+        ready.push({ ...page, title: read.title, redirect: redirectOf(page) });
     },
   };
   for await (const _ of xmlWithinNesting(pieces, name, handlers)) yield ready.splice(0);
@@ -50,7 +70,7 @@ export const readMediaWiki: DocumentReader = async function* ({ path, name, piec
   // A redirect may come after the links to it, so they are gathered in a pass of their own.
   const redirects = new Map<string, string>();
   if (path !== STANDARD_INPUT && !options.textOnly) {
-    for await (const pages of articlesOf(readText(path, { ...options, onNotice: undefined }), name)) {
+    for await (const pages of articlesOf(readText(path, { ...options, onNotice: undefined }), name, options.as_of)) {
       // Skip redirects to a section, whose topic differs from the article's: "Stents" may point into "Heart attack".
       for (const { title, redirect } of pages)
         if (redirect && !redirect.includes('#')) redirects.set(detached(titleKey(title)), detached(titleKey(redirect)));
@@ -61,12 +81,23 @@ export const readMediaWiki: DocumentReader = async function* ({ path, name, piec
     for (let hop = 0; hop < MAX_REDIRECTS; hop++) concept = redirects.get(concept) ?? concept;
     return concept;
   };
-  for await (const pages of articlesOf(pieces, name)) {
+  let [withHistory, total] = [0, 0];
+  for await (const pages of articlesOf(pieces, name, options.as_of)) {
+    total += pages.length;
+    withHistory += pages.filter(({ revisions }) => revisions > 1).length;
     yield pages
       .filter(({ redirect }) => redirect === undefined)
       .map(({ title, text }) => {
         const wikiPage = `${name}, page ${quoted(title)},`;
-        return options.leavesWikitext ? { text, wikiPage } : readWikitext(text, wikiPage, conceptOf);
+        return {
+          id: title,
+          ...(options.leavesWikitext ? { text, wikiPage } : readWikitext(text, wikiPage, conceptOf)),
+        };
       });
   }
+  if (options.as_of) options.onNotice?.(`${name}: ${counted(total, 'page')} existed on ${options.as_of}`);
+  else if (withHistory > 0)
+    options.onNotice?.(
+      `${name}: ${counted(withHistory, 'page has', 'pages have')} several revisions, of which the latest is read; --as_of reads an earlier one`,
+    );
 };

@@ -1,6 +1,7 @@
 // The mentions that PubTator and BioC list beside their text.
 
 import { counted } from '../../base/strings.js';
+import type { CorpusOptions } from './document.js';
 import { type Annotation, codePointOffsets, NO_CONCEPT, type Source, withoutOverlaps } from './document.js';
 
 export interface ListedMention {
@@ -36,15 +37,20 @@ export class MentionPlacer {
   private lost = 0;
   private unlabelled = 0;
 
+  constructor(private readonly options: CorpusOptions) {}
+
   place(text: string, mentions: ListedMention[]): Annotation[] {
     const { toUnits } = codePointOffsets(text);
     const annotations = mentions.flatMap(({ start: given, written, type, id }): Annotation[] => {
-      const concept = conceptOf(type, id);
+      const { everyMention } = this.options;
+      const concept = conceptOf(type, id) ?? (everyMention ? id.trim() || '-1' : undefined);
       const start = written ? nearestPlace(text, written, toUnits(given)) : -1;
       if (!concept) this.unlabelled++;
       else if (start < 0) this.lost++;
       else if (start !== toUnits(given)) this.moved++;
-      return concept && start >= 0 ? [{ start, end: start + written.length, concept }] : [];
+      return concept && start >= 0
+        ? [{ start, end: start + written.length, concept, ...(everyMention && { type }) }]
+        : [];
     });
     return withoutOverlaps(annotations);
   }

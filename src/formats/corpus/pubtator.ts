@@ -13,10 +13,10 @@ interface Draft {
 
 export const readPubTator: DocumentReader = async function* (source) {
   const { name, pieces } = source;
-  const placer = new MentionPlacer();
+  const placer = new MentionPlacer(source.options);
   function finish({ id, passages, mentions }: Draft): Document {
     const text = passages.join(' ');
-    return { text, annotations: placer.place(text, mentions), identity: `${id} ${passages[0]}` };
+    return { id, text, annotations: placer.place(text, mentions), identity: `${id} ${passages[0]}` };
   }
 
   let draft: Draft | undefined;

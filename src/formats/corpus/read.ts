@@ -163,6 +163,18 @@ export async function openCorpusFile({ path, inFolder }: CorpusFile, given: Corp
   return { path, name: displayName(path), pieces, options, format };
 }
 
+export async function* eachDocument(files: CorpusFile[], options: CorpusOptions): AsyncGenerator<Document[]> {
+  for (const file of files) yield* documentsOf(await openCorpusFile(file, { textOnly: true, ...options }));
+}
+
 export async function* documentsOf(file: OpenCorpusFile): AsyncGenerator<Document[]> {
-  yield* (await READERS[file.format]())(file);
+  const { format, name, options } = file;
+  if (options.period_field && !['csv', 'jsonl', 'json'].includes(format))
+    throw new InputError(
+      `${name} has no fields, so --period_field finds no period in it`,
+      'Give CSV, JSON Lines or Parquet.',
+    );
+  if (options.as_of && format !== 'mediawiki')
+    throw new InputError(`--as_of has no effect, since ${name} is no MediaWiki dump`, 'Leave it out.');
+  yield* (await READERS[format]())(file);
 }

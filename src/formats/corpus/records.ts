@@ -8,6 +8,7 @@ import { splitLines, wholeText } from '../text.js';
 import {
   type Annotation,
   type CorpusOptions,
+  codePointOffsets,
   type Document,
   type DocumentReader,
   NO_CONCEPT,
@@ -31,11 +32,40 @@ function ofFields(raws: string[], where: string, id?: string): Document {
   return id ? { ...document, id } : document;
 }
 
+function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOptions): string {
+  const period = ['string', 'number'].includes(typeof value) ? String(value).trim() : '';
+  if (!period)
+    throw new InputError(
+      `${where} has no period in the field ${quoted(period_field)}`,
+      'Fill it in, or check --period_field.',
+    );
+  return /^\d{4}-\d\d-\d\d([T ]|$)/.test(period) ? period.slice(0, 4) : period;
+}
+
+/** Mentions as `tag` writes them, in code points. */
+function listedMentions(mentions: unknown[], { text, view }: Document, where: string): Annotation[] {
+  if (view) throw new InputError(`${where} has mentions in a text with HTML`, 'Give plain text.');
+  const { toUnits } = codePointOffsets(text);
+  return mentions.map((mention): Annotation => {
+    const { start, end, id, name, type } = isRecord(mention) ? mention : ({} as Record<string, unknown>);
+    const span = { start: toUnits(Number(start)), end: toUnits(Number(end)) };
+    if (
+      !(Number.isInteger(span.start + span.end) && span.start >= 0 && span.start < span.end && span.end <= text.length)
+    )
+      throw new InputError(
+        `${where} has the mention ${JSON.stringify(mention).slice(0, 60)}`,
+        'Give it a start and an end within the text, and an id.',
+      );
+    return { ...span, concept: String(id ?? name ?? '-1'), ...(typeof type === 'string' && { type }) };
+  });
+}
+
 const ID_FIELDS = ['id', '_id', 'doc_id', 'docid', 'document_id'];
 
 interface Columns {
   texts: number[];
   id: number;
+  period?: number;
   width: number;
 }
 
@@ -45,7 +75,10 @@ function headedColumns(cells: string[], options: CorpusOptions): Columns | undef
     cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());
   const texts = textFieldsOf(options).map(columnOf);
   const id = (options.id_field ? [options.id_field] : ID_FIELDS).map(columnOf).find((column) => column >= 0) ?? -1;
-  return texts.includes(-1) || (options.id_field && id < 0) ? undefined : { texts, id, width: cells.length };
+  const period = options.period_field === undefined ? undefined : columnOf(options.period_field);
+  return texts.includes(-1) || (options.id_field && id < 0) || period === -1
+    ? undefined
+    : { texts, id, period, width: cells.length };
 }
 
 /** Without a header, flags give the columns' numbers. An id and a text on each line, as in MS MARCO, need no flag. */
@@ -55,19 +88,30 @@ function numberedColumns(cells: string[], name: string, options: CorpusOptions):
   const fields = options.text_field || !isIdAndText ? textFieldsOf(options) : ['2'];
   const id = options.id_field ?? (isIdAndText ? '1' : '0');
   const isNumber = (field: string): boolean => /^\d+$/.test(field) && Number(field) <= cells.length;
-  if (![...fields, id].every(isNumber) || fields.includes('0')) return undefined;
+  if (![...fields, id, options.period_field ?? '0'].every(isNumber) || fields.includes('0')) return undefined;
   options.onNotice?.(
     `${name} is taken to have no header, with the text in column ${fields.join(' and ')}${id === '0' ? '' : ` and ids in column ${id}`}`,
   );
-  return { texts: fields.map((field) => Number(field) - 1), id: Number(id) - 1, width: cells.length };
+  return {
+    texts: fields.map((field) => Number(field) - 1),
+    id: Number(id) - 1,
+    period: options.period_field ? Number(options.period_field) - 1 : undefined,
+    width: cells.length,
+  };
 }
 
 function noColumn(rows: TableRow[], name: string, options: CorpusOptions): InputError {
   const { cells, line } = rows.reduce((best, row) => (row.cells.length > best.cells.length ? row : best));
-  const missing = textFieldsOf(options).find((field) => !headedColumns(cells, { text_field: field }));
+  const flags = [
+    ...textFieldsOf(options).map((field) => ['text', field]),
+    ['id', options.id_field],
+    ['period', options.period_field],
+  ];
+  const [flag, missing = ''] =
+    flags.find(([, field]) => field && !headedColumns(cells, { text_field: field })) ?? flags[0];
   return new InputError(
-    `${name}:${line} has no column ${quoted(missing ?? options.id_field ?? '')}`,
-    `Give --${missing ? 'text' : 'id'}_field one of: ${cells.slice(0, 20).map(quoted).join(', ')}.`,
+    `${name}:${line} has no column ${quoted(missing)}`,
+    `Give --${flag}_field one of: ${cells.slice(0, 20).map(quoted).join(', ')}.`,
   );
 }
 
@@ -86,21 +130,19 @@ export const readCsv: DocumentReader = async function* ({ pieces, name, options 
       if (!columns && above.push(row) === HEADER_WITHIN_ROWS) throw noColumn(above, name, options);
       if (!columns) continue;
     }
-    const { texts, id, width } = columns;
+    const { texts, id, period, width } = columns;
     if (cells.length <= Math.max(...texts) || cells.slice(width).some((cell) => cell.trim()))
       throw new InputError(
         `${name}:${line} has ${cells.length} columns, and the header ${width}`,
         'Put quotes around cells that hold the delimiter.',
       );
-    if (
-      documents.push(
-        ofFields(
-          texts.map((column) => cells[column]),
-          `${name}:${line}`,
-          cells[id]?.trim(),
-        ),
-      ) === 256
-    ) {
+    const document = ofFields(
+      texts.map((column) => cells[column]),
+      `${name}:${line}`,
+      cells[id]?.trim(),
+    );
+    if (period !== undefined) document.period = periodOf(cells[period], `${name}:${line}`, options);
+    if (documents.push(document) === 256) {
       yield documents;
       documents = [];
     }
@@ -205,6 +247,12 @@ function recordReader({ name, options }: Source): (records: { value: unknown; wh
         others.length > 0 ? `Give --text_field one of: ${others.join(', ')}.` : 'Add it, or take the record out.',
       );
     });
+    for (const [at, { value, where }] of options.period_field || options.everyMention ? records.entries() : []) {
+      const record = isRecord(value) ? value : {};
+      if (options.period_field) documents[at].period = periodOf(fieldIn(record, options.period_field), where, options);
+      if (options.everyMention && Array.isArray(record.mentions))
+        documents[at].annotations = listedMentions(record.mentions, documents[at], where);
+    }
     for (const field of fields.length > 1 && present.size > 0 ? fields : [])
       if (isNew(present, field))
         options.onNotice?.(`warning: none of the first records of ${name} has the field ${quoted(field)}`);

@@ -32,7 +32,7 @@ export type Remarks = (string | false | undefined)[];
 
 export interface List {
   /** A set has an id where its list gives one. */
-  rules: (AnnotatedRule & { id?: string })[];
+  rules: (AnnotatedRule & { id?: string; description?: string })[];
   remarks: Remarks;
   hasColumns?: boolean;
   /** Nothing showed the file's form, so it was taken as Solr rules. */

@@ -24,7 +24,7 @@ export const SYNONYMS_SETTINGS = {
 };
 
 export type ListOptions = Task &
-  Partial<SettingsOf<typeof LIST_SETTINGS>> & { encoding?: string; term_column?: string };
+  Partial<SettingsOf<typeof LIST_SETTINGS>> & { encoding?: string; term_column?: string; readsDescriptions?: boolean };
 
 export const COLUMN_FLAGS = ['name_column', 'synonym_column', 'id_column'] as const;
 

@@ -108,7 +108,11 @@ async function openInDeclaredEncoding(path: string, options: ListOptions): Promi
 }
 
 /** For a dictionary, a notice also says that plain lines were read as Solr rules. Only rules that are written again keep their weights. */
-async function readList(path: string, options: ListOptions, use?: 'dictionary' | 'rewriting'): Promise<List['rules']> {
+async function readList(
+  path: string,
+  options: ListOptions,
+  use?: 'dictionary' | 'tagging' | 'rewriting',
+): Promise<List['rules']> {
   const isDictionary = use === 'dictionary';
   const source = await openInDeclaredEncoding(path, options);
   const format = options.synonyms_format ?? 'auto';
@@ -138,26 +142,36 @@ export async function readRules(path: string, options: ListOptions = {}): Promis
 }
 
 export async function readAnnotatedRules(path: string, options: ListOptions = {}): Promise<AnnotatedRule[]> {
-  return (await readList(path, options, 'rewriting')).map(({ id, ...rule }) => rule);
+  return (await readList(path, options, 'rewriting')).map(({ id, description, ...rule }) => rule);
 }
 
 export interface Entries {
   sets: string[][];
   ids?: string[];
+  /** From a table's description and type columns. */
+  descriptions?: string[];
 }
 
 /** The sets of `readSynonyms`, with their ids where the list has any. */
-export async function readEntries(path: string, options: ListOptions = {}): Promise<Entries> {
-  const rules = await readList(path, options, 'dictionary');
+export async function readEntries(
+  path: string,
+  options: ListOptions = {},
+  use: 'dictionary' | 'tagging' = 'dictionary',
+): Promise<Entries> {
+  const rules = await readList(path, options, use);
   const hasIds = rules.some(({ id }) => id) && rules.every(({ from }) => !from);
   const several = rules.filter(({ to }) => to.length > 1);
-  if (!hasIds && several.length > 0 && 4 * several.length < rules.length)
+  if (use === 'dictionary' && !hasIds && several.length > 0 && 4 * several.length < rules.length)
     options.onNotice?.(
       `${path}: most sets have one name, and ${quoted(several[0].to.join(', '))} is taken as ${several[0].to.length}; in Solr rules, a comma within a name is written "\\,"`,
     );
   return {
     sets: await blocking(options, () => rulesAsSets(rules)),
     ids: hasIds ? rules.map(({ id }) => id ?? '') : undefined,
+    ...(options.readsDescriptions &&
+      rules.some(({ description }) => description) && {
+        descriptions: rules.map(({ description }) => description ?? ''),
+      }),
   };
 }
 

@@ -15,6 +15,7 @@ const VERDICT = /^([01](\.0)?|-1|true|false|yes|no)$/i;
 /** Beside those of `NOTHING`: these can be names, but no ids. */
 const NO_ID = /^(n\.?\/?a\.?|null|none|nil|nan|unknown|tbd|\?+|[-–—]+|#\w+[!?])$/i;
 const DENIAL = /^(0(\.0)?|-1|false|no)$/i;
+const DESCRIBING = /^((entity|semantic)[ _]?)?(description|definition|gloss|type|category)s?$/i;
 const OTHER_RELATION = /^(antonym|opposite|hyp(er|o)nym|broad(er)?|narrow(er)?|related|rejected)s?$/i;
 
 /** An unused column may still mark a row as not synonyms, by a label of 0 or a relation such as "antonym". */
@@ -67,6 +68,12 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
   );
   const idOf = (group: (typeof groups)[number]): string | undefined =>
     id === undefined || isExport(table) ? undefined : keyOf(group[0].row) || undefined;
+  const described = unread.filter((column) => DESCRIBING.test(table.header?.[column] ?? ''));
+  const descriptionOf = (group: (typeof groups)[number]): string | undefined =>
+    described.length > 0
+      ? [...new Set(described.flatMap((column) => group.flatMap(({ row }) => row.cells[column] || [])))].join('; ')
+      : undefined;
+  const ignored = options.readsDescriptions ? unread.filter((column) => !described.includes(column)) : unread;
   const titles = (columns: number[]): string =>
     columns
       .slice(0, 12)
@@ -77,13 +84,14 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
     .map((column, at) => titleOf(table, column) + (readers[at].remark ? ` (${readers[at].remark})` : ''));
   const alone = sets.filter((set) => new Set(set).size === 1).length;
   return {
-    rules: asRules(sets).map((rule, at) => ({ ...rule, id: idOf(groups[at]) })),
+    rules: asRules(sets).map((rule, at) => ({ ...rule, id: idOf(groups[at]), description: descriptionOf(groups[at]) })),
     hasColumns: true,
     remarks: [
       `read as ${table.form}`,
       read.length > 0 && `names from ${read.join(', then ')}`,
       id !== undefined && `ids from ${titles([id])}`,
-      unread.length > 0 && `not read: ${titles(unread)}`,
+      ignored.length < unread.length && `descriptions from ${titles(described)}`,
+      ignored.length > 0 && `not read: ${titles(ignored)}`,
       leftOut(table.rows.length - rows.length, 'row marked as no synonyms', 'rows marked as no synonyms'),
       withoutId.length > 0 &&
         `warning: ${counted(withoutId.length, 'row')} without an id, from line ${withoutId[0].row.line}; each is a set of its own, and its id is empty`,

@@ -1,0 +1,93 @@
+// Decides whether each candidate is a mention, and of which set, from how the name was used in training and from its context.
+
+import { append, memoised, sum } from '../base/collections.js';
+import type { Priors } from '../corpus/priors.js';
+import { sigmoid } from '../learn/logistic.js';
+import { idsIn } from '../text/entity.js';
+import { wordNet } from '../text/wordnet.js';
+import type { Candidate, Choice, Chooser, SetIndex } from './mention-index.js';
+import { hasCapitals } from './smart-index.js';
+
+/** What a context says of one candidate: a logit for each of its sets, and one for being no mention. */
+export interface ContextLogits {
+  sets: number[];
+  none: number;
+}
+
+/** Scores the `open` ones among a document's candidates. */
+export type ContextScorer = (text: string, candidates: Candidate[], open: Candidate[]) => ContextLogits[];
+
+/** The log-odds of being a mention, for a name that training never saw: of an acronym or an everyday word, and of any other. */
+const UNSEEN = { doubtful: 1, plain: 4 };
+/** Beyond these log-odds the context is not asked. */
+const SETTLED = 2.5;
+/** Added to a name's counts as a mention and as none. */
+const SMOOTHING = { marked: 0.7, unmarked: 0.3 };
+
+/** The sets that each single id belongs to. */
+export function setsById(ids: readonly string[]): (cell: string) => number[] {
+  const [exact, byPart] = [new Map<string, number[]>(), new Map<string, number[]>()];
+  for (const [set, cell] of ids.entries()) {
+    append(exact, idsIn(cell).sort().join('|'), set);
+    for (const id of idsIn(cell)) append(byPart, id, set);
+  }
+  return memoised(
+    (cell) => (cell && exact.get(idsIn(cell).sort().join('|'))) || idsIn(cell).flatMap((id) => byPart.get(id) ?? []),
+  );
+}
+
+const isEveryday = memoised((word: string): boolean => wordNet().meaningsInAnyForm(word).length > 1);
+
+export function chooserOf(
+  index: SetIndex,
+  priors: Priors | undefined,
+  scoreContexts: ContextScorer | undefined,
+): Chooser {
+  const setsWith = setsById(index.ids ?? []);
+  // Wikipedia links a name once in an article, and a corpus marks every mention, so unmarked uses are scaled by the median name's.
+  const ratios = (priors?.rows ?? [])
+    .filter(({ id }) => id)
+    .map(({ name }) => {
+      const rows = priors?.of(name) ?? [];
+      return sum(rows.map(({ id, count }) => (id ? 0 : count))) / sum(rows.map(({ id, count }) => (id ? count : 0)));
+    });
+  const usualUnmarked = Math.max(1, ratios.sort((x, y) => x - y)[ratios.length >> 1] ?? 1);
+
+  function priorOf(written: string, { sets }: Candidate): { odds: number; sets: number[] } {
+    const rows = priors?.of(written) ?? [];
+    const ofSet = (set: number): number =>
+      Math.log(0.3 + sum(rows.map(({ id, count }) => (setsWith(id).includes(set) ? count : 0))));
+    const [marked, unmarked] = [true, false].map((isMarked) =>
+      sum(rows.map(({ id, count }) => (Boolean(id) === isMarked ? count : 0))),
+    );
+    const isDoubtful = !written.includes(' ') && (hasCapitals(written) || isEveryday(written.toLowerCase()));
+    const odds =
+      rows.length === 0
+        ? UNSEEN[isDoubtful ? 'doubtful' : 'plain']
+        : Math.log((marked + SMOOTHING.marked) / (unmarked / usualUnmarked + SMOOTHING.unmarked));
+    // The index has put the likeliest set first.
+    return { odds, sets: sets.map((set, place) => ofSet(set) - 0.01 * place) };
+  }
+
+  return (text, candidates) => {
+    const heads = candidates.map((candidate) => candidate.definedBy ?? candidate);
+    const priorsOf = new Map(heads.map((head) => [head, priorOf(text.slice(head.start, head.end), head)]));
+    const open = [...priorsOf].flatMap(([head, { odds }]) =>
+      head.sets.length > 1 || (head.sets.length === 1 && Math.abs(odds) < SETTLED) ? [head] : [],
+    );
+    const logits = new Map(
+      open.length > 0 ? scoreContexts?.(text, candidates, open).map((one, at) => [open[at], one]) : [],
+    );
+    return heads.map((head): Choice => {
+      const [prior, context] = [priorsOf.get(head) as ReturnType<typeof priorOf>, logits.get(head)];
+      if (head.sets.length === 0) return { set: null, probability: 1 };
+      const scores = prior.sets.map((logit, at) => logit + (context?.sets[at] ?? 0));
+      const best = scores.indexOf(Math.max(...scores));
+      const odds =
+        prior.odds + (context && Math.abs(prior.odds) < SETTLED ? Math.max(...context.sets) - context.none : 0);
+      if (odds <= 0) return { set: null, probability: Number(sigmoid(-odds).toFixed(4)), isNoMention: true };
+      const share = 1 / sum(scores.map((score) => Math.exp(score - scores[best])));
+      return { set: head.sets[best], probability: Number((share * sigmoid(odds)).toFixed(4)) };
+    });
+  };
+}

@@ -1,0 +1,68 @@
+// What a reader is shown of each sense: its share, typical uses and nearest terms.
+import { increment, isNew, range } from '../base/collections.js';
+import { dot } from '../base/matrix.js';
+import type { Quote } from '../corpus/contexts.js';
+import { looseWord } from '../text/loose-tokens.js';
+import type { Senses } from './induction.js';
+import type { UseEncoder } from './use-vectors.js';
+
+export interface Sense {
+  /** The fraction of the term's uses that have this sense. */
+  share: number;
+  /** The score is the cosine between the sense's uses and the neighbour. */
+  neighbours: { term: string; score: number }[];
+  examples: Quote[];
+}
+
+const EXAMPLES = 3;
+const CANDIDATES = 40;
+
+export interface DescribedUses {
+  quotes: Quote[];
+  vectors: Float32Array[];
+  /** The terms in a text. */
+  termsIn(text: string): string[];
+  /** Candidates for every sense, such as the term's likely synonyms. */
+  others?: string[];
+}
+
+/** The candidates for a sense's neighbours are the terms that stand beside it most often. */
+export function describeSenses(
+  senses: Senses,
+  { quotes, vectors, termsIn, others = [] }: DescribedUses,
+  encoder: UseEncoder,
+  k: number,
+): Sense[] {
+  const own = new Set(quotes.map(({ term }) => looseWord(term)));
+  const beside = senses.centres.map(() => new Map<string, number>());
+  for (const [use, { before, after }] of quotes.entries())
+    for (const term of new Set(termsIn(`${before} ${after}`))) increment(beside[senses.senseOf[use]], term);
+  return senses.centres.map((centre, sense) => {
+    const uses = range(quotes.length).filter((use) => senses.senseOf[use] === sense);
+    const commonest = [...beside[sense]]
+      .sort((x, y) => y[1] - x[1])
+      .slice(0, CANDIDATES)
+      .map(([term]) => term);
+    const seen = new Set(own);
+    const candidates = [...others, ...commonest].filter((term) => isNew(seen, looseWord(term)));
+    const rivals = senses.centres.filter((other) => other !== centre);
+    const neighbours = encoder
+      .ofWords(candidates)
+      .map((vector, at) => ({
+        term: candidates[at],
+        score: dot(centre, vector),
+        rival: Math.max(-1, ...rivals.map((other) => dot(other, vector))),
+      }))
+      .filter(({ score, rival }) => score > rival)
+      .sort((x, y) => y.score - x.score);
+    const shown = new Set<string>();
+    const typical = uses
+      .toSorted((x, y) => dot(centre, vectors[y]) - dot(centre, vectors[x]))
+      .filter((use) => isNew(shown, quotes[use].before + quotes[use].after));
+    return {
+      share: uses.length / quotes.length,
+      neighbours: neighbours.slice(0, k).map(({ term, score }) => ({ term, score })),
+      examples: typical.slice(0, EXAMPLES).map((use) => quotes[use]),
+    };
+  });
+}

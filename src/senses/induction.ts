@@ -1,0 +1,75 @@
+// Word sense induction. Uses that are each other's nearest neighbours form a graph, and a sense is one of its communities.
+// The uses of one sense fall into topics too, but those stay connected, so a term with one sense gets one.
+import { groupBy, increment, range } from '../base/collections.js';
+import { addScaled, dot, normalise } from '../base/matrix.js';
+import { Random } from '../base/random.js';
+import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
+
+/** With this many uses, a sense with a share of 5% has 20. */
+export const CLUSTERED_USES = 400;
+const NEIGHBOURS = Number(process.env.K ?? 10);
+const RESOLUTION = Number(process.env.G ?? 0.25);
+/** A smaller group is no sense of its own. */
+const LEAST = { uses: 4, share: 0.03 };
+
+export function meanDirection(vectors: Float32Array[]): Float32Array {
+  const total = new Float32Array(vectors[0].length);
+  for (const vector of vectors) addScaled(total, vector, 1);
+  return normalise(total);
+}
+
+/** An edge weighs the share of neighbours that its two ends have in common (Jarvis and Patrick, 1973), so stray edges weigh little. */
+function neighbourGraph(vectors: Float32Array[]): WeightedGraph {
+  const count = Math.max(2, Math.min(NEIGHBOURS, Math.floor(vectors.length / 3)));
+  const nearest = vectors.map((vector) => {
+    const cosines = vectors.map((other) => dot(vector, other));
+    return new Set(
+      range(vectors.length)
+        .sort((x, y) => cosines[y] - cosines[x])
+        .slice(0, count + 1),
+    );
+  });
+  const graph: WeightedGraph = vectors.map(() => new Map());
+  for (const [use, neighbours] of nearest.entries()) {
+    for (const other of neighbours) {
+      const weight = other === use ? 0 : (1 + [...neighbours].filter((one) => nearest[other].has(one)).length) / count;
+      if (weight > 0) increment(graph[use], other, weight);
+      if (weight > 0) increment(graph[other], use, weight);
+    }
+  }
+  return graph;
+}
+
+export class Senses {
+  /** The commonest first, each a unit vector. */
+  readonly centres: Float32Array[];
+  /** For each of the clustered uses. */
+  readonly senseOf: number[];
+
+  /** `vectors` have a length of 1. */
+  constructor(vectors: Float32Array[], seed = 1) {
+    // Repeated sentences would be each other's only neighbours.
+    const distinct = range(vectors.length).filter(
+      (use) => !vectors.some((other, earlier) => earlier < use && dot(other, vectors[use]) > 0.98),
+    );
+    const communityOf = communitiesOf(
+      neighbourGraph(distinct.map((use) => vectors[use])),
+      RESOLUTION,
+      new Random(seed),
+    );
+    const all = [...groupBy(distinct.keys(), (at) => communityOf[at]).values()]
+      .map((group) => group.map((at) => distinct[at]))
+      .sort((x, y) => y.length - x.length);
+    const groups = all.filter(
+      ({ length }, place) => place === 0 || length >= Math.max(LEAST.uses, LEAST.share * distinct.length),
+    );
+    this.centres = groups.map((group) => meanDirection(group.map((use) => vectors[use])));
+    const known = new Map(groups.flatMap((group, sense) => group.map((use) => [use, sense])));
+    this.senseOf = vectors.map((vector, use) => known.get(use) ?? this.nearestTo(vector));
+  }
+
+  nearestTo(vector: Float32Array): number {
+    const cosines = this.centres.map((centre) => dot(centre, vector));
+    return cosines.indexOf(Math.max(...cosines));
+  }
+}

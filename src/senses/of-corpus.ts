@@ -1,0 +1,132 @@
+// The senses of some terms in a corpus, and their change over its periods.
+
+import { chunks, groupBy, increment, mapValues } from '../base/collections.js';
+import { Random } from '../base/random.js';
+import { detached, inNaturalOrder } from '../base/strings.js';
+import type { Quote } from '../corpus/contexts.js';
+import { codePointOffsets, type Document } from '../formats/corpus/document.js';
+import { SmartIndex } from '../linking/smart-index.js';
+import { languageOf } from '../text/language.js';
+import { wordsOf } from '../text/tokenizer.js';
+import { quoteAround } from '../training/uses.js';
+import { type Change, changeOf, PeriodTally } from './change.js';
+import { describeSenses, type Sense } from './describe.js';
+import { CLUSTERED_USES, Senses } from './induction.js';
+import type { UseEncoder, UseVectors } from './use-vectors.js';
+
+export interface Use {
+  document: number;
+  /** In code points, as `tag` gives them. */
+  start: number;
+  end: number;
+  period?: string;
+  quote: Quote;
+  /** From 0, once the uses are grouped. */
+  sense?: number;
+}
+
+export interface FoundUses {
+  ofTerms: Use[][];
+  /** In order, each with its number of characters. */
+  periods: Map<string, number>;
+  /** How often each word stands in the uses. */
+  words: Map<string, number>;
+}
+
+export interface TermSenses extends Partial<Change> {
+  term: string;
+  uses: number;
+  senses: Sense[];
+  /** For each period, the number of uses of each sense. */
+  periods?: number[][];
+}
+
+const USES_AT_ONCE = 256;
+const NEIGHBOURS = 6;
+
+export async function findUses(terms: string[], documents: AsyncIterable<Document[]>): Promise<FoundUses> {
+  const index = new SmartIndex(terms.map((term) => [term]));
+  const [ofTerms, sizes, words] = [terms.map((): Use[] => []), new Map<string, number>(), new Map<string, number>()];
+  let document = 0;
+  for await (const some of documents) {
+    for (const { text, view, period } of some) {
+      const { toPoints } = codePointOffsets(view?.raw ?? text);
+      if (period) increment(sizes, detached(period), text.length);
+      // A short form that a document defines is another word.
+      for (const span of index.candidates(text).filter(({ definedBy, term }) => !definedBy || term !== undefined)) {
+        const { start, end } = view?.rawSpan(span) ?? span;
+        const quote = mapValues(quoteAround(text, span) as Record<keyof Quote, string>, detached);
+        ofTerms[index.setsOf[span.term ?? -1]?.[0] ?? span.sets[0]].push({
+          document,
+          start: toPoints(start),
+          end: toPoints(end),
+          period: period && detached(period),
+          quote,
+        });
+        for (const word of wordsOf(`${quote.before} ${quote.after}`)) increment(words, word);
+      }
+      document++;
+    }
+  }
+  return {
+    ofTerms,
+    words,
+    periods: new Map(inNaturalOrder([...sizes.keys()]).map((period) => [period, sizes.get(period) as number])),
+  };
+}
+
+/** Random uses come first, and every period takes its turn, so that a short one's senses are found too. */
+function inSamplingOrder(uses: Use[], random: Random): Use[] {
+  const byPeriod = [...groupBy(random.shuffle([...uses]), ({ period }) => period).values()];
+  return byPeriod
+    .flatMap((some) => some.map((use, turn) => ({ use, turn })))
+    .sort((x, y) => x.turn - y.turn)
+    .map(({ use }) => use);
+}
+
+/** Clusters a sample of the uses, and gives each of the others its nearest sense. It sets `sense` in every use. */
+export async function sensesOfTerm(
+  term: string,
+  all: Use[],
+  { periods, words }: FoundUses,
+  encoder: UseEncoder,
+  seed: number,
+  onDone: (uses: number) => Promise<void>,
+): Promise<TermSenses> {
+  if (all.length === 0) return { term, uses: 0, senses: [] };
+  const uses = inSamplingOrder(all, new Random(seed));
+  const sample = uses.slice(0, CLUSTERED_USES);
+  const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
+  const encoded = encoder.ofUses(quotes);
+  const vectors = encoded.map(({ whole }) => whole);
+  const senses = new Senses(vectors, seed);
+  const [whole, tallies] = [
+    new PeriodTally(senses.centres.length),
+    names.map(() => new PeriodTally(senses.centres.length)),
+  ];
+  const record = (use: Use, sense: number, { term: vector }: UseVectors): void => {
+    use.sense = sense;
+    whole.add(sense, vector);
+    tallies[names.indexOf(use.period ?? '')]?.add(sense, vector);
+  };
+  for (const [at, use] of sample.entries()) record(use, senses.senseOf[at], encoded[at]);
+  await onDone(sample.length);
+  for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE)) {
+    for (const [at, one] of encoder.ofUses(some.map(({ quote }) => quote)).entries())
+      record(some[at], senses.nearestTo(one.whole), one);
+    await onDone(some.length);
+  }
+  const { stopWords } = languageOf((word) => words.get(word) ?? 0);
+  const termsIn = (text: string): string[] =>
+    wordsOf(text).filter((word) => /^\p{L}[\p{L}\p{M}\p{N}]+$/u.test(word) && !stopWords.has(word));
+  const described = describeSenses(senses, { quotes, vectors, termsIn }, encoder, NEIGHBOURS);
+  return {
+    term,
+    uses: all.length,
+    senses: described.map((sense, at) => ({ ...sense, share: whole.ofSenses[at] / all.length })),
+    ...(names.length > 0 && {
+      periods: tallies.map(({ ofSenses }) => ofSenses),
+      ...changeOf(tallies, [...periods.values()]),
+    }),
+  };
+}

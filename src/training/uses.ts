@@ -1,0 +1,44 @@
+// Encodes uses of a name with a transformer: the name's own states in its passage, and the passage as a whole.
+import { IntList, IntLists, range } from '../base/collections.js';
+import { type Matrix, zeros } from '../base/matrix.js';
+import type { Quote } from '../corpus/contexts.js';
+import type { Network } from '../model/network.js';
+import { bareNames, meanEncodings } from './encode.js';
+
+/** About 20 words on each side. */
+const REACH = 120;
+
+/** The passage around a span, cut at white space. */
+export function quoteAround(text: string, { start, end }: { start: number; end: number }): Quote {
+  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+  return {
+    before: (start > REACH ? before.replace(/^\S*\s/, '') : before).replace(/\s+/g, ' '),
+    term: text.slice(start, end).replace(/\s+/g, ' '),
+    after: (end + REACH < text.length ? after.replace(/\s\S*$/, '') : after).replace(/\s+/g, ' '),
+  };
+}
+
+/** A unit vector for each text, pooled as the model was trained. */
+export const encodeTexts = (network: Network, texts: string[]): Matrix =>
+  texts.length > 0 ? meanEncodings(network, bareNames(texts)) : zeros(0, network.encoder.width);
+
+export const encodePassages = (network: Network, quotes: Quote[]): Matrix =>
+  encodeTexts(
+    network,
+    quotes.map(({ before, term, after }) => before + term + after),
+  );
+
+/** A unit vector for each use: the mean state of the name's word pieces. Each side of it is one long "word" of a context. */
+export function encodeInPassages(network: Network, quotes: Quote[]): Matrix {
+  const [tokens, entityAt, parts] = [
+    new IntLists(),
+    new IntList(),
+    quotes.flatMap(({ before, term, after }) => [before.trim(), term, after.trim()]),
+  ];
+  for (const use of quotes.keys()) {
+    tokens.add(range(3).map((part) => 3 * use + part));
+    entityAt.push(1);
+  }
+  const source = { contexts: { tokens, entityAt, spoken: (part: number): string => parts[part] }, withoutName: true };
+  return meanEncodings(network, { source, contexts: quotes.map((_, use) => [use]) });
+}
