@@ -1,5 +1,5 @@
 import { BACKEND_SETTINGS, SEED_SETTING } from '../backend/settings.js';
-import { choice, flag, integer, text, texts, unset } from '../base/settings.js';
+import { choice, flag, integer, text, texts, unset, withDefaults } from '../base/settings.js';
 import { LINES_SETTING } from '../corpus/lines.js';
 import { CORPUS_SETTINGS, ID_FIELD_SETTING, PERIOD_SETTING } from '../formats/corpus/document.js';
 import { ENCODING_SETTING } from '../formats/encoding.js';
@@ -74,7 +74,7 @@ export const SENSES_SETTINGS = {
   ...CORPUS_SETTINGS,
   ...LINES_SETTING,
   ...SEED_SETTING,
-  ...BACKEND_SETTINGS,
+  ...withDefaults(BACKEND_SETTINGS, { precision: 'int8' }),
 };
 
 export const TAG_SETTINGS = {

@@ -17,8 +17,8 @@ export interface ContextLogits {
 /** Scores the `open` ones among a document's candidates. */
 export type ContextScorer = (text: string, candidates: Candidate[], open: Candidate[]) => ContextLogits[];
 
-/** The log-odds of being a mention, for a name that training never saw: of an acronym or an everyday word, and of any other. */
-const UNSEEN = { doubtful: 1, plain: 4 };
+/** The log-odds of being a mention, for a name that training never saw. The acronym is one that its document does not define. */
+const UNSEEN = { acronym: -1, everyday: 1, plain: 4 };
 /** Beyond these log-odds the context is not asked. */
 const SETTLED = 2.5;
 /** Added to a name's counts as a mention and as none. */
@@ -60,10 +60,17 @@ export function chooserOf(
     const [marked, unmarked] = [true, false].map((isMarked) =>
       sum(rows.map(({ id, count }) => (Boolean(id) === isMarked ? count : 0))),
     );
-    const isDoubtful = !written.includes(' ') && (hasCapitals(written) || isEveryday(written.toLowerCase()));
+    const kind = written.includes(' ')
+      ? 'plain'
+      : hasCapitals(written)
+        ? 'acronym'
+        : isEveryday(written.toLowerCase())
+          ? 'everyday'
+          : 'plain';
+    const unseen = priors ? UNSEEN[kind] : Math.max(UNSEEN.everyday, UNSEEN[kind]);
     const odds =
       rows.length === 0
-        ? UNSEEN[isDoubtful ? 'doubtful' : 'plain']
+        ? unseen
         : Math.log((marked + SMOOTHING.marked) / (unmarked / usualUnmarked + SMOOTHING.unmarked));
     // The index has put the likeliest set first.
     return { odds, sets: sets.map((set, place) => ofSet(set) - 0.01 * place) };

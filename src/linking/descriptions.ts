@@ -47,11 +47,7 @@ export function descriptionScorer(
   return (text, candidates, open) => {
     const named = new Map(candidates.flatMap(({ sets, term }) => (sets.length === 1 ? [[sets[0], term]] : [])));
     const quotes = open.map((candidate) => quoteAround(text, candidate));
-    // The name itself is left out, since every sense has it.
-    const passages = encodePassages(
-      encoder.network,
-      quotes.map((quote) => ({ ...quote, term: '' })),
-    );
+    const passages = encodePassages(encoder.network, quotes);
     const glosses = quotes.map(({ term }) => glossesOf(term.toLowerCase()));
     encodeNew([...open.flatMap(({ sets }) => sets.map(profileOf)), ...glosses.flat()]);
     return open.map(({ sets, term }, at) => {

@@ -37,7 +37,7 @@ export const FEATURE_WEIGHTS: MentionFeatures = {
 };
 const NO_SET = 0.4;
 /** A span that scores less than this with each of its sets is likelier to be no mention at all. */
-const NO_MENTION = 1.3;
+const NO_MENTION = 0.8;
 
 const CONTEXTS_PER_SET = 16;
 const MOST_PROFILES = 5000;

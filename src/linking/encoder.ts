@@ -2,7 +2,7 @@
 
 import type { CpuKernels } from '../backend/cpu.js';
 import { mean, range } from '../base/collections.js';
-import { dotOfRows, type Matrix } from '../base/matrix.js';
+import { addScaled, dotOfRows, type Matrix, normalise, rowOf } from '../base/matrix.js';
 import type { Network } from '../model/network.js';
 import { bareNames, meanEncodings } from '../training/encode.js';
 import type { NameVectors } from './name-index.js';
@@ -19,6 +19,13 @@ export class NameEncoder {
   floor(): number {
     const vectors = this.encode(UNRELATED);
     return mean(UNRELATED.flatMap((_, a) => range(a).map((b) => dotOfRows(vectors, a, b))));
+  }
+
+  /** The unit vector that unrelated words share. */
+  commonDirection(): Float32Array {
+    const [vectors, total] = [this.encode(UNRELATED), new Float32Array(this.network.encoder.width)];
+    for (const row of UNRELATED.keys()) addScaled(total, rowOf(vectors, row), 1);
+    return normalise(total);
   }
 
   /** What a `NameIndex` needs, given the vectors of its names. */

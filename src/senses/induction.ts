@@ -1,14 +1,16 @@
 // Word sense induction. Uses that are each other's nearest neighbours form a graph, and a sense is one of its communities.
-// The uses of one sense fall into topics too, but those stay connected, so a term with one sense gets one.
-import { groupBy, increment, range } from '../base/collections.js';
+// The uses of one sense fall into topics too, so communities that are alike and well connected are then merged.
+import { groupBy, increment, range, sum } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
 
 /** With this many uses, a sense with a share of 5% has 20. */
 export const CLUSTERED_USES = 400;
-const NEIGHBOURS = Number(process.env.K ?? 10);
-const RESOLUTION = Number(process.env.G ?? 0.25);
+const NEIGHBOURS = 10;
+const RESOLUTION = 0.25;
+/** Two groups are one sense from this affinity on: the cosine of their means, plus twice their edges as a share of what chance gives. */
+const SAME_SENSE = 0.72;
 /** A smaller group is no sense of its own. */
 const LEAST = { uses: 4, share: 0.03 };
 
@@ -40,6 +42,25 @@ function neighbourGraph(vectors: Float32Array[]): WeightedGraph {
   return graph;
 }
 
+/** Merges the two groups with the highest affinity, until all are apart. */
+function merged(groups: number[][], vectors: Float32Array[], graph: WeightedGraph): number[][] {
+  const groupOf = new Map(groups.flatMap((group, at) => group.map((use) => [use, at])));
+  const edges = groups.map(() => groups.map(() => 0));
+  for (const [use, group] of groupOf)
+    for (const [other, weight] of graph[use]) edges[group][groupOf.get(other) as number] += weight;
+  const [degrees, centres] = [edges.map(sum), groups.map((group) => meanDirection(group.map((use) => vectors[use])))];
+  const pairs = groups.flatMap((_, x) =>
+    range(x).map((y) => ({
+      x,
+      y,
+      affinity: dot(centres[x], centres[y]) + (2 * edges[x][y] * sum(degrees)) / (degrees[x] * degrees[y]),
+    })),
+  );
+  const [best] = pairs.sort((p, q) => q.affinity - p.affinity);
+  if (!(best?.affinity >= SAME_SENSE)) return groups;
+  return merged(groups.with(best.y, [...groups[best.y], ...groups[best.x]]).toSpliced(best.x, 1), vectors, graph);
+}
+
 export class Senses {
   /** The commonest first, each a unit vector. */
   readonly centres: Float32Array[];
@@ -52,17 +73,13 @@ export class Senses {
     const distinct = range(vectors.length).filter(
       (use) => !vectors.some((other, earlier) => earlier < use && dot(other, vectors[use]) > 0.98),
     );
-    const communityOf = communitiesOf(
-      neighbourGraph(distinct.map((use) => vectors[use])),
-      RESOLUTION,
-      new Random(seed),
-    );
-    const all = [...groupBy(distinct.keys(), (at) => communityOf[at]).values()]
-      .map((group) => group.map((at) => distinct[at]))
-      .sort((x, y) => y.length - x.length);
-    const groups = all.filter(
-      ({ length }, place) => place === 0 || length >= Math.max(LEAST.uses, LEAST.share * distinct.length),
-    );
+    const nodes = distinct.map((use) => vectors[use]);
+    const graph = neighbourGraph(nodes);
+    const communityOf = communitiesOf(graph, RESOLUTION, new Random(seed));
+    const large = merged([...groupBy(nodes.keys(), (node) => communityOf[node]).values()], nodes, graph)
+      .filter(({ length }) => length >= Math.max(LEAST.uses, LEAST.share * nodes.length))
+      .map((group) => group.map((node) => distinct[node]));
+    const groups = large.length > 0 ? large.sort((x, y) => y.length - x.length) : [distinct];
     this.centres = groups.map((group) => meanDirection(group.map((use) => vectors[use])));
     const known = new Map(groups.flatMap((group, sense) => group.map((use) => [use, sense])));
     this.senseOf = vectors.map((vector, use) => known.get(use) ?? this.nearestTo(vector));

@@ -12,7 +12,7 @@ import { quoteAround } from '../training/uses.js';
 import { type Change, changeOf, PeriodTally } from './change.js';
 import { describeSenses, type Sense } from './describe.js';
 import { CLUSTERED_USES, Senses } from './induction.js';
-import type { UseEncoder, UseVectors } from './use-vectors.js';
+import type { UseEncoder } from './use-vectors.js';
 
 export interface Use {
   document: number;
@@ -97,25 +97,24 @@ export async function sensesOfTerm(
   const uses = inSamplingOrder(all, new Random(seed));
   const sample = uses.slice(0, CLUSTERED_USES);
   const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
-  const encoded = encoder.ofUses(quotes);
-  const vectors = encoded.map(({ whole }) => whole);
+  const vectors = encoder.ofContexts(quotes);
   const senses = new Senses(vectors, seed);
-  const [whole, tallies] = [
-    new PeriodTally(senses.centres.length),
-    names.map(() => new PeriodTally(senses.centres.length)),
-  ];
-  const record = (use: Use, sense: number, { term: vector }: UseVectors): void => {
-    use.sense = sense;
-    whole.add(sense, vector);
-    tallies[names.indexOf(use.period ?? '')]?.add(sense, vector);
-  };
-  for (const [at, use] of sample.entries()) record(use, senses.senseOf[at], encoded[at]);
-  await onDone(sample.length);
-  for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE)) {
-    for (const [at, one] of encoder.ofUses(some.map(({ quote }) => quote)).entries())
-      record(some[at], senses.nearestTo(one.whole), one);
+  const [totals, tallies] = [senses.centres.map(() => 0), names.map(() => new PeriodTally(senses.centres.length))];
+  const record = async (some: Use[], senseOf: number[]): Promise<void> => {
+    const terms = names.length > 0 ? encoder.ofTerms(some.map(({ quote }) => quote)) : [];
+    for (const [at, use] of some.entries()) {
+      use.sense = senseOf[at];
+      totals[use.sense]++;
+      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, terms[at]);
+    }
     await onDone(some.length);
-  }
+  };
+  await record(sample, senses.senseOf);
+  for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE))
+    await record(
+      some,
+      encoder.ofContexts(some.map(({ quote }) => quote)).map((vector) => senses.nearestTo(vector)),
+    );
   const { stopWords } = languageOf((word) => words.get(word) ?? 0);
   const termsIn = (text: string): string[] =>
     wordsOf(text).filter((word) => /^\p{L}[\p{L}\p{M}\p{N}]+$/u.test(word) && !stopWords.has(word));
@@ -123,7 +122,7 @@ export async function sensesOfTerm(
   return {
     term,
     uses: all.length,
-    senses: described.map((sense, at) => ({ ...sense, share: whole.ofSenses[at] / all.length })),
+    senses: described.map((sense, at) => ({ ...sense, share: totals[at] / all.length })),
     ...(names.length > 0 && {
       periods: tallies.map(({ ofSenses }) => ofSenses),
       ...changeOf(tallies, [...periods.values()]),

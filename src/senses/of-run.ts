@@ -34,8 +34,8 @@ export function sensesOf({ find, encoder: ofRun }: Searchable, model: CorpusNetw
   const { terms } = model.corpus;
   const quotes = usesOf(model, term);
   if (quotes.length === 0) return [];
-  const encoder = ofRun ? byTransformer(ofRun.network) : byTopics(model.topics);
-  const vectors = encoder.ofUses(quotes).map(({ whole }) => whole);
+  const encoder = ofRun ? byTransformer(ofRun) : byTopics(model.topics);
+  const vectors = encoder.ofContexts(quotes);
   const [finder, tokens] = [terms.finder(), new Tokens()];
   const termsIn = (text: string): string[] => finder(tokens.read(text)).map((match) => terms.names[match.term]);
   const others = find(terms.names[term], SYNONYMS).map((neighbour) => neighbour.term);

@@ -1,50 +1,45 @@
-// The vector of a use, by which uses are grouped into senses.
+// The vectors of a term's uses.
 
-import { addScaled, normalise, rowOf } from '../base/matrix.js';
+import { range } from '../base/collections.js';
+import { addScaled, dot, type Matrix, normalise, rowOf } from '../base/matrix.js';
 import type { Quote } from '../corpus/contexts.js';
 import type { Topics } from '../corpus/topics.js';
-import type { Network } from '../model/network.js';
+import type { NameEncoder } from '../linking/encoder.js';
 import { wordsOf } from '../text/tokenizer.js';
-import { encodeInPassages, encodePassages, encodeTexts } from '../training/uses.js';
+import { encodeInPassages, encodePassages, encodeTexts, withoutTerm } from '../training/uses.js';
 
-export interface UseVectors {
-  /** The term as it is used here. */
-  term: Float32Array;
-  /** That, and what the passage is about. */
-  whole: Float32Array;
-}
-
+/** Each gives unit vectors. */
 export interface UseEncoder {
-  ofUses(quotes: Quote[]): UseVectors[];
-  /** Words by themselves, to compare with `whole`. */
+  /** What stands around the term. Uses are grouped into senses by this. */
+  ofContexts(quotes: Quote[]): Float32Array[];
+  /** The term as it is used there, by which change is measured. */
+  ofTerms(quotes: Quote[]): Float32Array[];
+  /** Words by themselves, to compare with contexts. */
   ofWords(words: string[]): Float32Array[];
 }
 
-export function byTransformer(network: Network): UseEncoder {
+/** An encoder whose unrelated words have a higher cosine, such as e5, has its common direction removed. */
+const ANISOTROPIC = 0.5;
+
+export function byTransformer(encoder: NameEncoder): UseEncoder {
+  const { network } = encoder;
+  const common = encoder.floor() > ANISOTROPIC ? encoder.commonDirection() : undefined;
+  const rowsOf = (matrix: Matrix): Float32Array[] =>
+    range(matrix.height).map((row) => {
+      const vector = rowOf(matrix, row);
+      if (common) addScaled(vector, common, -dot(vector, common));
+      return normalise(vector);
+    });
   return {
-    ofUses(quotes) {
-      const [terms, passages] = [encodeInPassages(network, quotes), encodePassages(network, quotes)];
-      return quotes.map((_, use) => {
-        const [term, whole] = [rowOf(terms, use), rowOf(passages, use)];
-        addScaled(whole, term, 1);
-        return { term, whole: normalise(whole) };
-      });
-    },
-    ofWords(words) {
-      const vectors = encodeTexts(network, words);
-      return words.map((_, row) => rowOf(vectors, row));
-    },
+    ofContexts: (quotes) => rowsOf(encodePassages(network, quotes)),
+    ofTerms: (quotes) => rowsOf(encodeInPassages(network, quotes)),
+    ofWords: (words) => rowsOf(encodeTexts(network, words)),
   };
 }
 
 /** Without a transformer, a use is the topic of the words around it. */
 export function byTopics(topics: Topics): UseEncoder {
-  return {
-    ofUses: (quotes) =>
-      quotes.map(({ before, after }) => {
-        const topic = topics.ofWords(wordsOf(`${before} ${after}`));
-        return { term: topic, whole: topic };
-      }),
-    ofWords: (words) => words.map((word) => topics.ofWords(wordsOf(word))),
-  };
+  const ofTexts = (texts: string[]): Float32Array[] => texts.map((text) => topics.ofWords(wordsOf(text)));
+  const ofContexts = (quotes: Quote[]): Float32Array[] => ofTexts(quotes.map(withoutTerm));
+  return { ofContexts, ofTerms: ofContexts, ofWords: ofTexts };
 }

@@ -1,4 +1,4 @@
-// Encodes uses of a name with a transformer: the name's own states in its passage, and the passage as a whole.
+// Encodes uses of a name with a transformer: the name's own states in its passage, and the passage without the name.
 import { IntList, IntLists, range } from '../base/collections.js';
 import { type Matrix, zeros } from '../base/matrix.js';
 import type { Quote } from '../corpus/contexts.js';
@@ -22,11 +22,14 @@ export function quoteAround(text: string, { start, end }: { start: number; end: 
 export const encodeTexts = (network: Network, texts: string[]): Matrix =>
   texts.length > 0 ? meanEncodings(network, bareNames(texts)) : zeros(0, network.encoder.width);
 
+/** A passage with its term taken out everywhere. A sentence encoder's vector is mostly that of a rare word, whatever its sense. */
+export function withoutTerm({ before, term, after }: Quote): string {
+  const stem = term.replace(/(?<=\p{L}{3})s$/u, '').replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+  return `${before} ${after}`.replace(new RegExp(`(?<!\\p{L})${stem}s?(?!\\p{L})`, 'giu'), '');
+}
+
 export const encodePassages = (network: Network, quotes: Quote[]): Matrix =>
-  encodeTexts(
-    network,
-    quotes.map(({ before, term, after }) => before + term + after),
-  );
+  encodeTexts(network, quotes.map(withoutTerm));
 
 /** A unit vector for each use: the mean state of the name's word pieces. Each side of it is one long "word" of a context. */
 export function encodeInPassages(network: Network, quotes: Quote[]): Matrix {

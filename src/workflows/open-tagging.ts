@@ -33,7 +33,8 @@ async function withModel(
     { loadSearchable },
     { openEncoder },
     { Disambiguator },
-    { chooserOf, setsById },
+    { chooserOf },
+    { TrainedIndex },
     { descriptionScorer },
     { Priors },
   ] = await Promise.all([
@@ -41,6 +42,7 @@ async function withModel(
     import('./open-encoder.js'),
     import('../linking/disambiguation.js'),
     import('../linking/chooser.js'),
+    import('../linking/trained-index.js'),
     import('../linking/descriptions.js'),
     import('../corpus/priors.js'),
   ]);
@@ -52,14 +54,9 @@ async function withModel(
   const priors =
     searchable?.priorsFile && given.match !== 'exact' ? await Priors.read(searchable.priorsFile) : undefined;
   const isSmart = (given.match ?? (priors || name ? 'smart' : 'exact')) === 'smart';
-  // A name that the annotated text has for one of the dictionary's ids is found too.
-  const setsWith = setsById(ids ?? []);
-  const otherNames = priors?.rows.flatMap((row) =>
-    setsWith(row.id)
-      .slice(0, 1)
-      .map((set): [string, number] => [row.name, set]),
+  const index = await blocking(task, () =>
+    priors ? new TrainedIndex(sets, ids, priors) : new (isSmart ? SmartIndex : SetIndex)(sets, { ids }),
   );
-  const index = await blocking(task, () => new (isSmart ? SmartIndex : SetIndex)(sets, { ids, otherNames }));
   const byText = searchable?.model && new Disambiguator(searchable.model, index, descriptions);
   const ofRun = (descriptions || !byText) && (isSmart || descriptions) ? searchable?.encoder : undefined;
   const encoder = name ? (await openEncoder({ encoder: name, backend, threads }, task))?.encoder : ofRun;

@@ -115,7 +115,7 @@ async function build(
   const absent = terms.filter((_, term) => found.ofTerms[term].length === 0);
   if (absent.length > 0)
     task.onNotice?.(`the text lacks ${counted(absent.length, 'term')}, such as ${quoted(absent[0])}`);
-  const encoder = opened ? byTransformer(opened.encoder.network) : await byWordVectors(files, scratch, settings, task);
+  const encoder = opened ? byTransformer(opened.encoder) : await byWordVectors(files, scratch, settings, task);
   let done = 0;
   const onDone = (uses: number): Promise<void> => {
     done += uses;

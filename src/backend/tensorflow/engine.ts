@@ -143,8 +143,9 @@ function openCompiler(
   const workers = cluster && new Collectives(cluster, gpu, binding);
   const firstXlaCall = (kind: ProgramKind): number => {
     if (compile === 'xla') return 1;
-    // On a CPU, XLA makes a recurrent step no faster. Elsewhere, a shape that comes only once or twice does not repay it.
-    return compile === 'graph' || (kind === 'recurrent' && !gpu) ? Number.POSITIVE_INFINITY : 3;
+    if (compile === 'graph') return Number.POSITIVE_INFINITY;
+    // A shape that comes only once or twice does not repay XLA. An unrolled recurrent step takes minutes to compile, and on a CPU gains nothing.
+    return kind === 'transformer' ? 3 : gpu ? 1000 : Number.POSITIVE_INFINITY;
   };
   return new TensorFlowCompiler({ binding, gpu, bf16, firstXlaCall, workers, onNotice: task.onNotice });
 }
