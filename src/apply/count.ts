@@ -1,6 +1,6 @@
 // Counts the mentions of each concept, by name and by period.
 
-import { connectedGroups, increment, sum } from '../base/collections.js';
+import { increment, isNew, memoised, sum } from '../base/collections.js';
 import { inNaturalOrder } from '../base/strings.js';
 import { listCorpus } from '../formats/corpus/read.js';
 import type { SetIndex } from '../linking/mention-index.js';
@@ -20,20 +20,29 @@ export interface ConceptCount extends Tally {
   periods?: (Tally & { period: string })[];
 }
 
-/** For each set, the set that it is counted under. A one-way rule joins its target's set, and the rules that share the target. */
+/**
+ * For each set, the set that it is counted under. A one-way rule joins its target's set. If it keeps its typed name, as in
+ * "tuner => tuner, radio", that name's own set joins too, unless the name has several targets.
+ */
 function homesOf({ sets, names, setsOf }: SetIndex): (set: number) => number {
-  const links = sets.flatMap((set, at) => {
-    const [home] = set.oneWay ? setsOf[names.find(set[0]) as number] : [];
-    // A name on the left that has a set of its own too is that set's, and so is the rule's target if it has none.
-    return home === undefined || home === at ? [] : [[home, at]];
+  const setsWith = (name: string): number[] => setsOf[names.find(name) as number];
+  const joins = new Map<number, number>();
+  for (const [at, set] of sets.entries()) {
+    if (!set.oneWay) continue;
+    if (setsWith(set[0])[0] !== at) joins.set(at, setsWith(set[0])[0]);
+    for (const all of set.slice(1).map(setsWith)) {
+      const others = all.filter((other) => other !== at);
+      if (others.length === 1 && !sets[others[0]].oneWay && sets[others[0]].every((name) => set.includes(name)))
+        joins.set(others[0], at);
+    }
+  }
+  return memoised((set: number) => {
+    const seen = new Set<number>();
+    let home = set;
+    while (joins.has(home) && isNew(seen, home)) home = joins.get(home) as number;
+    // Rules that lead round in a circle all go to the first of them.
+    return joins.has(home) ? Math.min(...[...seen].slice([...seen].indexOf(home))) : home;
   });
-  const isLeading = (set: number): boolean => !links.some(([, joined]) => joined === set);
-  const homes = new Map(
-    connectedGroups(links).flatMap((group) =>
-      group.map((set) => [set, group.find((one) => !sets[one].oneWay) ?? group.find(isLeading) ?? group[0]] as const),
-    ),
-  );
-  return (set) => homes.get(set) ?? set;
 }
 
 function tallyOf(byName: Map<string, number> = new Map()): Tally {

@@ -1,22 +1,25 @@
 // How far a term's meaning has moved between the first and the last period that have it.
-import { range, sum } from '../base/collections.js';
+import { groupBy, range, sum } from '../base/collections.js';
 import { addScaled, dot } from '../base/matrix.js';
 
 /** The uses of one term in one period. */
 export class PeriodTally {
   count = 0;
   readonly ofSenses: number[];
-  total?: Float32Array;
+  /** For each view of a use, the sum of its vectors. */
+  readonly totals: Float32Array[] = [];
 
   constructor(senses: number) {
     this.ofSenses = range(senses).map(() => 0);
   }
 
-  add(sense: number, vector: Float32Array): void {
+  add(sense: number, views: Float32Array[]): void {
     this.count++;
     this.ofSenses[sense]++;
-    this.total ??= new Float32Array(vector.length);
-    addScaled(this.total, vector, 1);
+    for (const [view, vector] of views.entries()) {
+      this.totals[view] ??= new Float32Array(vector.length);
+      addScaled(this.totals[view], vector, 1);
+    }
   }
 }
 
@@ -34,20 +37,55 @@ const LEAST_USES = 2;
 /** An absence counts only where this many uses would have been expected. Then chance gives it once in twenty times. */
 const LEAST_EXPECTED = 3;
 
+/** A drift is estimated only from this many other terms on. */
+const LEAST_FOR_DRIFT = 8;
+
+function shiftOf(before: PeriodTally, after: PeriodTally, view: number): Float32Array {
+  return after.totals[view].map((total, at) => total / after.count - before.totals[view][at] / before.count);
+}
+
 /**
  * The geometric mean of the field's two usual measures (Kutuzov and Giulianelli, 2020): the average cosine distance between the
- * periods' uses, and that between their means. The second is estimated without the bias of a small sample, so no change gives 0.
+ * periods' uses, and that between their means. The second leaves out `drift` and the bias of a small sample, so no change gives 0.
  */
-function distanceBetween(before: PeriodTally, after: PeriodTally): number {
-  const cosine = dot(before.total as Float32Array, after.total as Float32Array) / (before.count * after.count);
-  const within = ({ total, count }: PeriodTally): number =>
-    Math.max(1e-6, (dot(total as Float32Array, total as Float32Array) - count) / (count * (count - 1)));
-  const ofMeans = 1 - cosine / Math.sqrt(within(before) * within(after));
-  return Math.sqrt(Math.max(0, 1 - cosine) * Math.min(1, Math.max(0, ofMeans)));
+function distanceBetween(before: PeriodTally, after: PeriodTally, view: number, drift?: Float32Array): number {
+  const cosine = dot(before.totals[view], after.totals[view]) / (before.count * after.count);
+  const [first, second] = [before, after].map(({ totals, count }) =>
+    Math.max(1e-6, (dot(totals[view], totals[view]) - count) / (count * (count - 1))),
+  );
+  const shift = shiftOf(before, after, view);
+  if (drift) addScaled(shift, drift, -1);
+  const squared = dot(shift, shift) - (1 - first) / before.count - (1 - second) / after.count;
+  return Math.sqrt(Math.max(0, 1 - cosine) * Math.min(1, Math.max(0, squared / (first + second))));
+}
+
+/** For each term, from its tallies by period. A period's style and topics move all terms alike, and that drift is no change of meaning. */
+export function changesOf(all: PeriodTally[][], sizes: number[]): Change[] {
+  const changes = all.map((tallies) => statusOf(tallies, sizes));
+  for (const terms of groupBy(changes.keys(), (term) => changes[term].between?.join()).values()) {
+    const { between } = changes[terms[0]];
+    if (!between) continue;
+    const ends = terms.map((term) => between.map((period) => all[term][period]));
+    const ofViews = ends[0][0].totals.map(({ length }, view) => {
+      const [shifts, total] = [ends.map(([before, after]) => shiftOf(before, after, view)), new Float32Array(length)];
+      for (const shift of shifts) addScaled(total, shift, 1);
+      const others = terms.length - 1;
+      return ends.map(([before, after], at) =>
+        distanceBetween(
+          before,
+          after,
+          view,
+          others >= LEAST_FOR_DRIFT ? total.map((sumOfAll, k) => (sumOfAll - shifts[at][k]) / others) : undefined,
+        ),
+      );
+    });
+    for (const [at, term] of terms.entries()) changes[term].change = Math.sqrt(ofViews[0][at] * ofViews[1][at]);
+  }
+  return changes;
 }
 
 /** `sizes` are the periods' amounts of text. */
-export function changeOf(tallies: PeriodTally[], sizes: number[]): Change {
+function statusOf(tallies: PeriodTally[], sizes: number[]): Change {
   const [first, last] = [0, tallies.length - 1];
   const isMissed = (period: number): boolean => {
     const rate = sum(tallies.map(({ count }) => count)) / (sum(sizes) - sizes[period]);
@@ -65,7 +103,6 @@ export function changeOf(tallies: PeriodTally[], sizes: number[]): Change {
       return expected >= LEAST_EXPECTED && lacks.ofSenses[sense] <= 0.1 * expected;
     });
   return {
-    change: distanceBetween(before, after),
     between,
     status,
     newSenses: onlyIn(after, before),

@@ -10,7 +10,7 @@ export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
 const RESOLUTION = 0.25;
 /** Two groups are one sense from this affinity on: the cosine of their means, plus twice their edges as a share of what chance gives. */
-const SAME_SENSE = 0.72;
+const SAME_SENSE = 0.77;
 /** A smaller group is no sense of its own. */
 const LEAST = { uses: 4, share: 0.03 };
 
@@ -71,7 +71,7 @@ export class Senses {
   constructor(vectors: Float32Array[], seed = 1) {
     // Repeated sentences would be each other's only neighbours.
     const distinct = range(vectors.length).filter(
-      (use) => !vectors.some((other, earlier) => earlier < use && dot(other, vectors[use]) > 0.98),
+      (use) => !vectors.some((other, earlier) => earlier < use && dot(other, vectors[use]) > 0.99999),
     );
     const nodes = distinct.map((use) => vectors[use]);
     const graph = neighbourGraph(nodes);
@@ -81,8 +81,8 @@ export class Senses {
       .map((group) => group.map((node) => distinct[node]));
     const groups = large.length > 0 ? large.sort((x, y) => y.length - x.length) : [distinct];
     this.centres = groups.map((group) => meanDirection(group.map((use) => vectors[use])));
-    const known = new Map(groups.flatMap((group, sense) => group.map((use) => [use, sense])));
-    this.senseOf = vectors.map((vector, use) => known.get(use) ?? this.nearestTo(vector));
+    // A stray edge can put a use into the wrong community, so each goes to its nearest mean.
+    this.senseOf = vectors.map((vector) => this.nearestTo(vector));
   }
 
   nearestTo(vector: Float32Array): number {

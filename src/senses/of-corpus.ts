@@ -1,15 +1,19 @@
 // The senses of some terms in a corpus, and their change over its periods.
 
-import { chunks, groupBy, increment, mapValues } from '../base/collections.js';
+import { chunks, groupBy, increment, mapValues, sum } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import { detached, inNaturalOrder } from '../base/strings.js';
+import type { Task } from '../base/task.js';
+import { reportAndYield } from '../base/task.js';
 import type { Quote } from '../corpus/contexts.js';
 import { codePointOffsets, type Document } from '../formats/corpus/document.js';
 import { SmartIndex } from '../linking/smart-index.js';
+import { verbFormsOf } from '../text/forms.js';
 import { languageOf } from '../text/language.js';
 import { wordsOf } from '../text/tokenizer.js';
+import { wordNet } from '../text/wordnet.js';
 import { quoteAround } from '../training/uses.js';
-import { type Change, changeOf, PeriodTally } from './change.js';
+import { type Change, changesOf, PeriodTally } from './change.js';
 import { describeSenses, type Sense } from './describe.js';
 import { CLUSTERED_USES, Senses } from './induction.js';
 import type { UseEncoder } from './use-vectors.js';
@@ -45,7 +49,14 @@ const USES_AT_ONCE = 256;
 const NEIGHBOURS = 6;
 
 export async function findUses(terms: string[], documents: AsyncIterable<Document[]>): Promise<FoundUses> {
-  const index = new SmartIndex(terms.map((term) => [term]));
+  const index = new SmartIndex(
+    terms.map((term) => [term]),
+    {
+      otherNames: terms.flatMap((term, set) =>
+        verbFormsOf(term, wordNet()).flatMap((form): [string, number][] => (terms.includes(form) ? [] : [[form, set]])),
+      ),
+    },
+  );
   const [ofTerms, sizes, words] = [terms.map((): Use[] => []), new Map<string, number>(), new Map<string, number>()];
   let document = 0;
   for await (const some of documents) {
@@ -85,47 +96,68 @@ function inSamplingOrder(uses: Use[], random: Random): Use[] {
 }
 
 /** Clusters a sample of the uses, and gives each of the others its nearest sense. It sets `sense` in every use. */
-export async function sensesOfTerm(
+async function sensesOfTerm(
   term: string,
   all: Use[],
   { periods, words }: FoundUses,
   encoder: UseEncoder,
   seed: number,
   onDone: (uses: number) => Promise<void>,
-): Promise<TermSenses> {
-  if (all.length === 0) return { term, uses: 0, senses: [] };
+): Promise<{ found: TermSenses; tallies: PeriodTally[] }> {
+  if (all.length === 0)
+    return { found: { term, uses: 0, senses: [] }, tallies: Array.from(periods, () => new PeriodTally(0)) };
   const uses = inSamplingOrder(all, new Random(seed));
   const sample = uses.slice(0, CLUSTERED_USES);
   const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
   const vectors = encoder.ofContexts(quotes);
   const senses = new Senses(vectors, seed);
   const [totals, tallies] = [senses.centres.map(() => 0), names.map(() => new PeriodTally(senses.centres.length))];
-  const record = async (some: Use[], senseOf: number[]): Promise<void> => {
+  const record = async (some: Use[], contexts: Float32Array[]): Promise<void> => {
     const terms = names.length > 0 ? encoder.ofTerms(some.map(({ quote }) => quote)) : [];
     for (const [at, use] of some.entries()) {
-      use.sense = senseOf[at];
+      use.sense = senses.nearestTo(contexts[at]);
       totals[use.sense]++;
-      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, terms[at]);
+      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, [terms[at], contexts[at]]);
     }
     await onDone(some.length);
   };
-  await record(sample, senses.senseOf);
+  await record(sample, vectors);
   for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE))
-    await record(
-      some,
-      encoder.ofContexts(some.map(({ quote }) => quote)).map((vector) => senses.nearestTo(vector)),
-    );
+    await record(some, encoder.ofContexts(some.map(({ quote }) => quote)));
   const { stopWords } = languageOf((word) => words.get(word) ?? 0);
   const termsIn = (text: string): string[] =>
     wordsOf(text).filter((word) => /^\p{L}[\p{L}\p{M}\p{N}]+$/u.test(word) && !stopWords.has(word));
   const described = describeSenses(senses, { quotes, vectors, termsIn }, encoder, NEIGHBOURS);
-  return {
-    term,
-    uses: all.length,
-    senses: described.map((sense, at) => ({ ...sense, share: totals[at] / all.length })),
-    ...(names.length > 0 && {
-      periods: tallies.map(({ ofSenses }) => ofSenses),
-      ...changeOf(tallies, [...periods.values()]),
-    }),
-  };
+  const shared = described.map((sense, at) => ({ ...sense, share: totals[at] / all.length }));
+  return { found: { term, uses: all.length, senses: shared }, tallies };
 }
+
+/** With periods, the terms that changed most come first. */
+export async function sensesOfTerms(
+  terms: string[],
+  uses: FoundUses,
+  encoder: UseEncoder,
+  seed: number,
+  task: Task,
+): Promise<TermSenses[]> {
+  const total = sum(uses.ofTerms.map(({ length }) => length));
+  let done = 0;
+  const onDone = (count: number): Promise<void> => {
+    done += count;
+    return reportAndYield(task, { stage: 'reading uses', done, total, unit: 'uses' });
+  };
+  const all: Awaited<ReturnType<typeof sensesOfTerm>>[] = [];
+  for (const [at, term] of terms.entries())
+    all.push(await sensesOfTerm(term, uses.ofTerms[at], uses, encoder, seed, onDone));
+  if (uses.periods.size === 0) return all.map(({ found }) => found);
+  const changes = changesOf(
+    all.map(({ tallies }) => tallies),
+    [...uses.periods.values()],
+  );
+  return all
+    .map(({ found, tallies }, at) => ({ ...found, periods: tallies.map(({ ofSenses }) => ofSenses), ...changes[at] }))
+    .sort((x, y) => writtenChange(y) - writtenChange(x));
+}
+
+/** A term that came or went has changed wholly. One that is too rare to compare shows no change. */
+export const writtenChange = ({ change, status }: TermSenses): number => change ?? Number(status !== undefined);

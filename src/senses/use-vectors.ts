@@ -12,7 +12,7 @@ import { encodeInPassages, encodePassages, encodeTexts, withoutTerm } from '../t
 export interface UseEncoder {
   /** What stands around the term. Uses are grouped into senses by this. */
   ofContexts(quotes: Quote[]): Float32Array[];
-  /** The term as it is used there, by which change is measured. */
+  /** The term as it is used there, which is a second view for measuring change. */
   ofTerms(quotes: Quote[]): Float32Array[];
   /** Words by themselves, to compare with contexts. */
   ofWords(words: string[]): Float32Array[];

@@ -67,6 +67,13 @@ export function otherNumberOf(word: string, lexicon: WordList): string | undefin
   return /[^aeiou]y$/.test(word) ? `${word.slice(0, -1)}ies` : /([sxz]|[cs]h)$/.test(word) ? `${word}es` : `${word}s`;
 }
 
+/** The regular forms in "-ed" and "-ing" of an English word that is often a verb. */
+export function verbFormsOf(word: string, lexicon: WordList): string[] {
+  if (!/^[a-z]{3,}$/.test(word) || (lexicon.shareAs(word, 'verb') ?? 0) < 0.15) return [];
+  const stem = /^[^aeiou]*[aeiou][^aeiouwxy]$/.test(word) ? word + word.at(-1) : word.replace(/e$/, '');
+  return [`${stem.replace(/(?<=[^aeiou])y$/, 'i')}ed`, `${/[eoy]e$/.test(word) ? word : stem}ing`];
+}
+
 /** What an English word might be an inflection of. */
 export const englishBases = (word: string): string[] => [
   ...plainForms(word, [...PLURALS, ...VERB_FORMS]),

@@ -149,6 +149,7 @@ export async function networkForWords(
     const isOriginal = async (file?: string): Promise<boolean> =>
       !!file && existsSync(file) && (await fingerprint(file)) === vectors.fingerprint;
     const file = (await isOriginal(vectors.path)) ? vectors.path : dataset.findVectorFile();
+    // The reader refuses a file that has none of the words, so it is asked for one that the run took from it.
     if (file && (file === vectors.path || (await isOriginal(file))))
       vocabulary = vocabulary.extendedBy(
         known && resolve(known.file) === resolve(file)

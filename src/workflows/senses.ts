@@ -1,4 +1,5 @@
 // From a corpus and a list of terms to uses.tsv, change.tsv and senses.html.
+
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { SENSES_SETTINGS } from '../apply/settings.js';
@@ -8,7 +9,7 @@ import { sum } from '../base/collections.js';
 import { explainFileError, InputError, quoted } from '../base/errors.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
-import { reportAndYield, splitTask, type Task } from '../base/task.js';
+import { splitTask, type Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { rereadable, scanCorpus } from '../corpus/scan.js';
 import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
@@ -20,7 +21,7 @@ import { withScratchFolder, writeLines, writeWhole } from '../formats/files.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { tsvRow } from '../formats/table.js';
 import { sensesPage } from '../report/senses-page.js';
-import { type FoundUses, findUses, sensesOfTerm, type TermSenses } from '../senses/of-corpus.js';
+import { type FoundUses, findUses, sensesOfTerms, type TermSenses, writtenChange } from '../senses/of-corpus.js';
 import { byTopics, byTransformer, type UseEncoder } from '../senses/use-vectors.js';
 import { openEncoder } from './open-encoder.js';
 
@@ -67,16 +68,12 @@ function* useLines(terms: string[], { ofTerms, periods }: FoundUses): Generator<
       yield tsvRow([terms[term], ...[document, start, end, sense + 1].map(String), ...(period ? [period] : [])]);
 }
 
-function changeLine(
-  { term, change, status, newSenses = [], vanishedSenses = [], between, uses }: TermSenses,
-  periods: string[],
-): string {
+function changeLine(found: TermSenses, periods: string[]): string {
+  const { term, status, newSenses = [], vanishedSenses = [], between, uses } = found;
   const numbered = (senses: number[]): string => senses.map((sense) => sense + 1).join(' ');
-  // A term that came or went has changed wholly. One that is too rare to compare shows no change.
-  const value = change ?? Number(status !== undefined);
   return tsvRow([
     term,
-    value.toFixed(4),
+    writtenChange(found).toFixed(4),
     status ?? (between ? '' : 'too rare'),
     numbered(newSenses),
     numbered(vanishedSenses),
@@ -116,16 +113,9 @@ async function build(
   if (absent.length > 0)
     task.onNotice?.(`the text lacks ${counted(absent.length, 'term')}, such as ${quoted(absent[0])}`);
   const encoder = opened ? byTransformer(opened.encoder) : await byWordVectors(files, scratch, settings, task);
-  let done = 0;
-  const onDone = (uses: number): Promise<void> => {
-    done += uses;
-    return reportAndYield(task, { stage: 'reading uses', done, total, unit: 'uses' });
-  };
-  const all: TermSenses[] = [];
-  for (const [term, uses] of found.ofTerms.entries())
-    all.push(await sensesOfTerm(terms[term], uses, found, encoder, settings.seed, onDone));
-  opened?.encoder.network.dispose();
-  all.sort((x, y) => (y.change ?? Number(Boolean(y.status))) - (x.change ?? Number(Boolean(x.status))));
+  const all = await sensesOfTerms(terms, found, encoder, settings.seed, task).finally(() =>
+    opened?.encoder.network.dispose(),
+  );
   await writeLines(join(out, USES.name), useLines(terms, found));
   if (periods.length === 0) rmSync(join(out, CHANGE.name), { force: true });
   else await writeLines(join(out, CHANGE.name), [CHANGE.header, ...all.map((one) => changeLine(one, periods))]);

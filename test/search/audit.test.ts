@@ -61,6 +61,6 @@ test("a query that loses its results fails a CI job, and users' text stays text 
   expect((await run('fridge => refrigerator\n')).status).toBe(0);
   const { status, stderr } = await run('doug => dog\n<b>x</b>, <i>y</i>\n');
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: 1 query loses all results/m)]);
-  expect(read(out, 'audit.html')).toContain('&lt;b&gt;x');
+  expect(read(out, 'audit.html')).toContain('&#60;b&#62;x');
   expect(read(out, 'audit.html')).not.toContain('<b>x');
 });

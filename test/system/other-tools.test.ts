@@ -5,6 +5,7 @@ import { range } from '../../src/base/collections.js';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { readVectors } from '../../src/formats/embeddings/read.js';
 import { isMangled, solrName, solrRule } from '../../src/formats/solr.js';
+import { EventFile } from '../../src/formats/tensorboard.js';
 import { embed, exportSynonyms } from '../../src/index.js';
 import { asSolr } from '../support/corpus.js';
 import {
@@ -205,4 +206,22 @@ test('one command fits weights, also without each corpus, and discover runs on t
   const { out } = await discovered({ mix: join(cwd, 'mix.json'), synonyms: undefined });
   const firsts = sets.slice(2, 36).filter((set) => set.includes(candidatesOf(out, set[0])[0].name));
   expect(firsts.length).toBeGreaterThan(28);
+});
+
+test('TensorBoard reads the loss at each step, and shows a resumed run as one curve', async () => {
+  const options = smallRun({ max_epochs: 1 });
+  await trained(options);
+  // A process that was killed after its checkpoint leaves steps that the next one takes again.
+  const events = join(options.model_path, 'run/tensorboard');
+  new EventFile(events, 10).add(10, { 'train/loss': 99 });
+  const { epochs } = await trained({ ...options, max_epochs: 2, resume: true });
+  const scalars = await python(
+    `from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+events = EventAccumulator(sys.argv[1]).Reload()
+print(json.dumps({tag: [[one.step, one.value] for one in events.Scalars(tag)] for tag in events.Tags()["scalars"]}))`,
+    events,
+  );
+  expect(scalars['train/loss'].map(([step]) => step)).toEqual(range(18).map((at) => at + 1));
+  const second = scalars['train/loss'].slice(9).reduce((total, [, loss]) => total + loss / 9, 0);
+  expectClose([second, ...scalars['epoch/valid_auc'][1]], [epochs[0].train_loss, 18, epochs[0].valid_auc]);
 });

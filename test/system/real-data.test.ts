@@ -87,3 +87,20 @@ test('discover stays above its floor on the mesh task', async () => {
   expect(figure('file precision')).toBeGreaterThan(0.6);
   expect(figure('file recall')).toBeGreaterThan(0.31);
 });
+
+test('tagging stays above its floors on the NCBI disease abstracts', async () => {
+  const [cwd, corpus] = [newFolder(), (split) => join(data, `corpora/ncbi-disease-${split}.pubtator`)];
+  const scored = [
+    'evaluate',
+    '--annotated',
+    corpus('dev'),
+    '--synonyms',
+    join(data, 'dictionaries/ncbi/dictionary.tsv'),
+  ];
+  const f1 = async (...flags) => (await cliJson([...scored, ...flags], { cwd })).links.f1.value;
+  await cliJson(['prepare', corpus('train'), '--out=ncbi', '--epochs=2', '--dim=32'], { cwd });
+  await cliJson(['train', '--dataset=ncbi', '--max_epochs=1', '--layer_size=16'], { cwd });
+  expect(await f1()).toBeLessThan(0.7);
+  expect(await f1('--match=smart')).toBeGreaterThan(0.86);
+  expect(await f1('--run=model/temp_run')).toBeGreaterThan(0.86);
+});

@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { range } from '../../src/base/collections.js';
+import { normalise } from '../../src/base/matrix.js';
+import { Random } from '../../src/base/random.js';
+import { Senses } from '../../src/senses/induction.js';
+import { senses } from '../../src/workflows/senses.js';
+import { newFile, newFolder, read } from '../support/files.js';
+import { tinyEncoder } from '../support/transformer-suite.js';
+
+test.each([[[400]], [[380, 20]], [[200, 120, 80]], [[1]], [[3]]])(
+  'groups of the sizes %j are found, and no more',
+  (sizes) => {
+    const random = new Random(1);
+    const drawn = () => Float32Array.from(range(64), () => random.next() - 0.5);
+    const vectors = sizes.flatMap((size) => {
+      const centre = drawn();
+      return range(size).map(() => normalise(drawn().map((noise, at) => centre[at] + noise)));
+    });
+    expect(new Senses(vectors).senseOf).toEqual(sizes.flatMap((size, sense) => range(size).map(() => sense)));
+  },
+);
+
+const TOPICS = {
+  animal: 'cat cheese tail trap fur field nest rodent whiskers barn hole grain'.split(' '),
+  computer: 'click cursor keyboard screen button cable wireless scroll driver laptop pointer pad'.split(' '),
+};
+
+/** "mouse" gains a sense, "barn owl" keeps its one, and "blog" is new. */
+function corpus() {
+  const random = new Random(1);
+  const words = (topic) => random.sample(TOPICS[topic], 4).join(' ');
+  const lines = (year, term, topic) =>
+    range(80).map(() => JSON.stringify({ year, text: `😀 ${words(topic)} ${term} ${words(topic)}.` }));
+  const all = [
+    [1950, 'mouse', 'animal'],
+    [1950, 'owl', 'animal'],
+    [2000, 'mouse', 'computer'],
+    [2000, 'mouse', 'animal'],
+    [2000, 'owls', 'animal'],
+    [2000, 'blog', 'computer'],
+  ];
+  return newFile(all.flatMap((part) => lines(...part)).join('\n'), 'text.jsonl');
+}
+
+const rowsOf = (...path) =>
+  read(...path)
+    .replace(/\n$/, '')
+    .split('\n')
+    .map((line) => line.split('\t'));
+
+test('a sense and a term that come later are marked, and a stable term does not change', async () => {
+  const out = newFolder();
+  await senses([corpus()], { terms: newFile('mouse\nowl\nblog\n<b>absent\n'), out, period_field: 'year', threads: 1 });
+  const [header, ...uses] = rowsOf(out, 'uses.tsv');
+  expect([header, uses.length]).toEqual([['term', 'document', 'start', 'end', 'sense', 'period'], 480]);
+  const ofMouse = uses.filter(([term]) => term === 'mouse');
+  expect(ofMouse.map(([, , , , sense]) => sense).join('')).toBe(
+    ['1', '2', '1'].map((sense) => sense.repeat(80)).join(''),
+  );
+  const [, document, start, end] = ofMouse[100];
+  expect([...JSON.parse(read(corpus()).split('\n')[document]).text].slice(start, end).join('')).toBe('mouse');
+  const changes = Object.fromEntries(
+    rowsOf(out, 'change.tsv').map(([term, change, status, fresh]) => [term, { change: Number(change), status, fresh }]),
+  );
+  expect(changes).toMatchObject({
+    blog: { status: 'new' },
+    mouse: { status: '', fresh: '2' },
+    owl: { status: '', fresh: '' },
+  });
+  expect(changes.owl.change).toBeLessThan(changes.mouse.change / 5);
+  expect(read(out, 'senses.html')).toMatch(/Shares over time.*&#60;b&#62;absent/s);
+});
+
+test("a transformer reads every use, and a user's own file is not replaced", async () => {
+  const [out, terms] = [newFolder(), newFile('owl\n')];
+  expect((await senses([corpus()], { terms, out, encoder: tinyEncoder(), period_field: 'year' })).terms).toMatchObject([
+    { uses: 160, between: [0, 1] },
+  ]);
+  newFile('mine', 'uses.tsv', out);
+  await expect(senses([corpus()], { terms, out })).rejects.toThrow(
+    `${join(out, 'uses.tsv')} exists, and is not from SynonymNet`,
+  );
+});
