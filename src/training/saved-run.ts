@@ -154,7 +154,10 @@ export async function networkForWords(
       vocabulary = vocabulary.extendedBy(
         known && resolve(known.file) === resolve(file)
           ? known.vectors
-          : await loadVocabulary(file, words, { ...task, encoding: settings.encoding }),
+          : await loadVocabulary(file, [...words, vocabulary.lexicon.words[0]], {
+              ...task,
+              encoding: settings.encoding,
+            }),
       );
     else
       task.onNotice?.(
