@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const shared = { testTimeout: 120000, hookTimeout: 120000, setupFiles: ['test/support/setup.ts'] };
 
 export default defineConfig({
   test: {
+    // The default leaves one core free, which on two cores would run one file at a time.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       {
         test: {

@@ -126,7 +126,10 @@ export async function studyCorpus(folder: string, { candidates, match }: OpenCor
 }
 
 /** A corpus's pattern features come from weights that were fitted on the others, as a new corpus's will. */
-function tablesOf(study: Study, studies: Study[]): { values: Float32Array; rows: object[] }[] {
+function tablesOf(
+  study: Study,
+  studies: Study[],
+): { values: Float32Array; rows: { label: number; weight: number }[] }[] {
   const prior = fitDefaultPatterns(studies.filter((other) => other !== study));
   const [{ rows, patterns, views }, columns, random] = [study, classifierTableColumns(), new Random(3)];
   return views.map(({ kind, table, examples }) => {

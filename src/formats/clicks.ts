@@ -5,7 +5,7 @@ import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { isParquet } from './binary-tables.js';
 import { isRecord, parseData } from './json.js';
-import { COUNT, countOf, QUERY_HEADING } from './query-log.js';
+import { COUNT, countOf, NO_QUERY, QUERY_HEADING } from './query-log.js';
 import { readTable, type TableRow, withoutFormulaGuard } from './table.js';
 import { peekText, readText, splitLines, type TextOptions, wholeText } from './text.js';
 
@@ -89,6 +89,8 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
   const at: Partial<typeof named> = hasHeader
     ? named
     : { query: 0, document: 1, count: headings.length === 3 ? 2 : undefined };
+
+  let withoutQuery = 0;
   const clicks = (hasHeader ? rest : [first, ...rest]).flatMap(({ cells, line }): Click[] => {
     if (cells.slice(headings.length).some((cell) => cell.trim()))
       throw new InputError(
@@ -100,7 +102,11 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
     );
     if (count && !COUNT.test(count)) throw new InputError(`${path}:${line} has ${quoted(count)} for a count`, CURE);
     const times = countOf(count || '1');
-    if (!query) return [];
+
+    if (!query || (NO_QUERY.test(query) && (!document || query.startsWith('(')))) {
+      withoutQuery++;
+      return [];
+    }
     return [
       {
         query: withoutFormulaGuard(query),
@@ -114,7 +120,9 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
   const columns = Object.entries(at).flatMap(([name, column]) =>
     column === undefined ? [] : [`${name} in ${hasHeader ? quoted(headings[column]) : `column ${column + 1}`}`],
   );
-  return { clicks, how: columns.join(', ') };
+
+  const left = withoutQuery > 0 ? `; left out ${counted(withoutQuery, 'row')} with a total or without a query` : '';
+  return { clicks, how: columns.join(', ') + left };
 }
 
 interface Located {

@@ -48,6 +48,9 @@ export async function readJudgments(
   const headed = [QUERY_HEADING, QUERY_ID_HEADING, DOCUMENT_HEADING, GAIN_HEADING].map((heading) =>
     first.findIndex((cell) => heading.test(cell)),
   );
+
+  // A plain "id" is the document's only where no other heading names a document.
+  if (headed[2] < 0) headed[2] = first.findIndex((cell) => /^id$/i.test(cell));
   const hasHeader = headed[3] >= 0 && !isNumber(first.at(-1));
   const columns = hasHeader
     ? [headed[0] < 0 ? headed[1] : headed[0], headed[2], headed[3]]

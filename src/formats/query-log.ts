@@ -21,7 +21,7 @@ const COUNT_HEADING =
 export const QUERY_HEADING =
   /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
 /** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its heading "Label". */
-const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
+export const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
 const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: hits=\d+)? status=/;
 const CURE =
   'Put a query on each line, alone or with a tab and its count. In a table, name the columns with --query_column and --count_column.';

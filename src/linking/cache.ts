@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CpuKernels } from '../backend/cpu.js';
 import { SynonymNetError } from '../base/errors.js';
-import { buildFolders } from '../base/package.js';
+import { cacheFolder } from '../base/package.js';
 import type { Task } from '../base/task.js';
 import { blocking } from '../base/task.js';
 import { packArray } from '../formats/safetensors.js';
@@ -34,7 +34,7 @@ export async function cachedLinker(
   task: Task,
 ): Promise<SetLinker> {
   const key = keyOf(identity, sets, defaultWeights('link', true, COLUMNS));
-  const path = join(buildFolders().at(-1) as string, 'dictionaries', `${key}.safetensors`);
+  const path = join(cacheFolder(), 'dictionaries', `${key}.safetensors`);
   const goOn = (error: unknown): undefined => {
     if (!(error instanceof SynonymNetError)) throw error;
     task.onNotice?.(`${error.message.split('\n')[0]}; going on without it`);

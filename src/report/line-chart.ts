@@ -11,7 +11,8 @@ export interface Series {
 export interface ChartOptions {
   /** A labelled vertical line. */
   mark?: { x: number; label: string };
-  /** Names for the whole numbers from 1 on the horizontal axis. */
+
+  /** Names for the whole numbers from 1 on the horizontal axis. The chart then shows all of them, and starts at 0 on the other axis. */
   categories?: string[];
 }
 
@@ -60,13 +61,11 @@ export function lineChart(
 ): Markup {
   const series = given.map(thinned);
   const points = series.flatMap((line) => line.points);
-  const xs = points.map(([value]) => value);
+
+  const xs = categories ? [1, categories.length] : points.map(([value]) => value);
   const x = axis(xs, LEFT, RIGHT, xs.every(Number.isInteger) && Math.min(...xs) > 0 ? 1 : undefined);
-  const y = axis(
-    points.map(([, value]) => value),
-    BOTTOM,
-    TOP,
-  );
+
+  const y = axis([...(categories ? [0] : []), ...points.map(([, value]) => value)], BOTTOM, TOP);
   const draw = ({ points: line, colour }: Required<Series>): Markup => html`
 <polyline fill="none" stroke="${colour}" stroke-width="2" points="${line.map(([a, b]) => `${x.place(a)},${y.place(b)}`).join(' ')}"/>
 ${line.length <= 30 && line.map(([a, b]) => html`<circle cx="${x.place(a)}" cy="${y.place(b)}" r="3" fill="${colour}"/>`)}`;
@@ -77,7 +76,7 @@ ${y.ticks.map(
 <text x="${LEFT - 6}" y="${y.place(tick)}" dy="4" text-anchor="end">${tick}</text>`,
 )}
 ${x.ticks.map((tick) => html`<text x="${x.place(tick)}" y="${BOTTOM + 18}" text-anchor="${categories ? (tick === 1 ? 'start' : tick === x.ticks.at(-1) ? 'end' : 'middle') : 'middle'}">${categories ? categories[tick - 1] : tick}</text>`)}
-${mark && html`<line x1="${x.place(mark.x)}" x2="${x.place(mark.x)}" y1="${TOP}" y2="${BOTTOM}" stroke="var(--soft)" stroke-dasharray="4 3"/><text x="${x.place(mark.x)}" y="${BOTTOM - 6}" dx="${mark.x === x.ticks[0] ? 5 : -5}" text-anchor="${mark.x === x.ticks[0] ? 'start' : 'end'}">${mark.label}</text>`}
+${mark && html`<line x1="${x.place(mark.x)}" x2="${x.place(mark.x)}" y1="${TOP}" y2="${BOTTOM}" stroke="var(--soft)" stroke-dasharray="4 3"/><text x="${x.place(mark.x)}" y="${(TOP + BOTTOM) / 2}" dx="${mark.x === x.ticks[0] ? 5 : -5}" text-anchor="${mark.x === x.ticks[0] ? 'start' : 'end'}">${mark.label}</text>`}
 <text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 6}" text-anchor="middle">${xLabel}</text>
 <text transform="translate(11 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabel}</text>
 ${series.map(draw)}</svg></div>`;

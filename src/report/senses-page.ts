@@ -6,7 +6,8 @@ import type { TermSenses } from '../senses/of-corpus.js';
 import { COLOURS, html, type Markup, page } from './html.js';
 import { lineChart } from './line-chart.js';
 
-const STYLE = `.bar { display: flex; gap: 1px; height: 14px; margin: 6px 0 10px; } nav a { margin-right: 12px; color: var(--accent); }
+const STYLE = `.bar { display: flex; gap: 1px; height: 14px; margin: 6px 0 10px; } nav a { margin-right: 12px; 
+color: var(--accent); white-space: nowrap; }
 .status { color: var(--bad); font-weight: 600; }`;
 
 const colourOf = (sense: number): string => COLOURS[sense % COLOURS.length];
@@ -14,7 +15,7 @@ const colourOf = (sense: number): string => COLOURS[sense % COLOURS.length];
 function senseCard({ share, neighbours, examples }: Sense, sense: number, status?: string): Markup {
   return html`<div class="card"><h3><i class="swatch" style="background:${colourOf(sense)}"></i>Sense ${sense + 1}, ${Math.round(100 * share)}%${
     neighbours.length > 0 && `: ${neighbours.map(({ term }) => term).join(', ')}`
-  } ${status && html`<span class="status">${status}</span>`}</h3>
+  } ${status && html`<span class="status">(${status})</span>`}</h3>
 ${examples.map(({ before, term, after }) => html`<p class="soft">${before}<mark>${term}</mark>${after}</p>`)}</div>`;
 }
 

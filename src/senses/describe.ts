@@ -26,6 +26,10 @@ export interface DescribedUses {
   others?: string[];
 }
 
+/** Whether two uses stand in the same passage: the first one's text has the words around the second. */
+const overlaps = (first: Quote, { before, term, after }: Quote): boolean =>
+  (first.before + first.term + first.after).includes(before.slice(-20) + term + after.slice(0, 20));
+
 /** The candidates for a sense's neighbours are the terms that stand beside it most often. */
 export function describeSenses(
   senses: Senses,
@@ -55,14 +59,17 @@ export function describeSenses(
       }))
       .filter(({ score, rival }) => score > rival)
       .sort((x, y) => y.score - x.score);
-    const shown = new Set<string>();
-    const typical = uses
-      .toSorted((x, y) => dot(centre, vectors[y]) - dot(centre, vectors[x]))
-      .filter((use) => isNew(shown, quotes[use].before + quotes[use].after));
+
+    const examples: Quote[] = [];
+    for (const use of uses.toSorted((x, y) => dot(centre, vectors[y]) - dot(centre, vectors[x]))) {
+      if (!examples.some((shown) => overlaps(shown, quotes[use]))) examples.push(quotes[use]);
+      if (examples.length === EXAMPLES) break;
+    }
     return {
       share: uses.length / quotes.length,
       neighbours: neighbours.slice(0, k).map(({ term, score }) => ({ term, score })),
-      examples: typical.slice(0, EXAMPLES).map((use) => quotes[use]),
+
+      examples,
     };
   });
 }

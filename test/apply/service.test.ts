@@ -69,7 +69,9 @@ test('the routes answer', async () => {
     '/link',
     '/names',
     '/sets',
+
     '/match',
+    '/predict',
   ]);
   expect((await call('/similar?term=ARF&k=1')).neighbours).toMatchObject([{ term: 'acute renal failure' }]);
   const text = `😀 ${sentence('PD', 1)}`;

@@ -124,7 +124,11 @@ test('accepting such a rule keeps its direction, rejecting it takes it out, and 
     forms: true,
     synonyms: newFile('iphone, galaxy => phone\ncourgette => zucchini\n'),
   });
-  expect(rulesWith(out, /phone|courgette/)).toEqual(['courgette => zucchini', 'iphone => phone']);
+  expect(rulesWith(out, /phone|courgette/)).toEqual([
+    'courgette => zucchini',
+    'courgettes => courgettes, zucchini',
+    'iphone => phone',
+  ]);
 });
 
 test.each([
@@ -165,11 +169,11 @@ test('the file has sorted sections, and export picks among them', async () => {
       'nmr, nuclear magnetic resonance',
     ],
     '# Spellings': ['aetiology, etiology'],
-    '# Rules from logs': ['zuchini => zucchini'],
+    '# Rules from logs': ['zuchini => zuchini, zucchini'],
   });
   expect(await exportSynonyms(out)).toBe(read(out, 'synonyms.txt'));
   expect(await exportSynonyms(out, { only: 'logs, spellings', format: 'mapping' })).toBe(
-    'etiology=>aetiology\nzuchini=>zucchini\n',
+    'etiology=>aetiology\nzuchini=>zuchini, zucchini\n',
   );
   await expect(exportSynonyms(out, { only: 'typos' })).rejects.toThrow(/no section "typos"/);
 });

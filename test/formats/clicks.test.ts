@@ -80,3 +80,16 @@ test.each([
 
 test('judgments by id ask for their queries', () =>
   expect(readJudgments(newFile('7\tp1\t2\n'), undefined, {})).rejects.toThrow(/by ids, such as "7"\n.*--queries/));
+
+test('a total and a row without a query are left out, with a notice', async () => {
+  const notices = [];
+  const file = newFile('query,doc_id,count\nsofa,p1,2\n,p2,1\nTotal,,3\n');
+  const clicks = await readClicks(file, { onNotice: (notice) => notices.push(notice) });
+  expect(clicks.map(({ query }) => query)).toEqual(['sofa']);
+  expect(notices.join()).toContain('left out 2 rows with a total or without a query');
+});
+
+test('a column of judgments headed "id" holds the documents', async () =>
+  expect(await readJudgments(newFile('query\tid\tgain\nred sofa\tp1\t2\n'), undefined, {})).toEqual([
+    { query: 'red sofa', gains: new Map([['p1', 2]]) },
+  ]));

@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
+import { asElasticsearch } from '../../src/formats/lists/engines.js';
 import { readRules, readSynonyms } from '../../src/formats/lists/synonyms.js';
 import { readTerms } from '../../src/formats/lists/terms.js';
-import { asCsv, asElasticsearch, asMapping, asSolr, asSyn } from '../../src/formats/lists/write.js';
+import { asCsv, asMapping, asSolr, asSyn } from '../../src/formats/lists/write.js';
 import { rulesAsSets } from '../../src/formats/solr.js';
 import { csvRow } from '../../src/formats/table.js';
 import { listening, newFile } from '../support/files.js';
@@ -225,7 +226,8 @@ describe('every export reads back', () => {
     .map(([names, sizes]) => cut([...names], sizes));
   const formats = [
     ['a.txt', asSolr],
-    ['a.json', asElasticsearch],
+
+    ['a.json', (rules) => asElasticsearch(rules, true)],
     ['a.txt', asMapping],
     ['a.csv', asCsv],
     ['a.syn', (rules) => asSyn(rules, () => 1)],

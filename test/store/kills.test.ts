@@ -16,7 +16,10 @@ const KILLS = Number(process.env.KILLS ?? 4);
 const STAMPED = /^(config\.json|metrics\.json|history\.jsonl|checkpoint\.safetensors|report\.html)$/;
 
 function contentsOf(folder, stamped) {
-  const names = readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile());
+  // Each start of a process has its own event file for TensorBoard.
+  const names = readdirSync(folder, { recursive: true }).filter(
+    (name) => statSync(join(folder, name)).isFile() && !name.includes('.tfevents.'),
+  );
   const contentOf = (name) => {
     const content = readFileSync(join(folder, name), 'latin1');
     if (name === 'history.jsonl') return content.replace(/,"rows_per_second.*/g, '');

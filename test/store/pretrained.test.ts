@@ -21,7 +21,7 @@ const open = async (name) => readEncoder(await findEncoder(name, {}), name);
 const pretrainedOf = async (name) => (await open(name)).encoder.pretrained;
 
 test.each([
-  [{ 'config.json': { model_type: 'mpnet' } }, /the architecture "mpnet", which is not supported/],
+  [{ 'config.json': { model_type: 'deberta' } }, /the architecture "deberta", which is not supported/],
   [{ 'config.json': { hidden_act: 'relu' } }, /the activation "relu"/],
   [{ 'config.json': { position_embedding_type: 'relative_key' } }, /"relative_key"/],
   [{ 'config.json': { num_hidden_layers: 3 } }, /has no encoder.layer.2.attention.self.query.weight/],

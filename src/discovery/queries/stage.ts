@@ -29,6 +29,8 @@ interface Found {
   compounds: Rule[];
 }
 
+const NOTHING: Found = { rules: [], isForSearch: false, measures: [], compounds: [] };
+
 export interface QueryRules extends Found {
   /** By a rule's index: 1 where the user has accepted it, and 0 where they have rejected it. */
   decisions: Map<number, number>;
@@ -70,8 +72,7 @@ export async function findRulesOfLog(
     return new SearchLog(collection, lists, quiet ? {} : task);
   };
   const find = async (): Promise<Found> => {
-    if (text && !hasLog && !isCatalogue(await startOf(text)))
-      return { rules: [], isForSearch: false, measures: [], compounds: [] };
+    if (text && !hasLog && !isCatalogue(await startOf(text))) return NOTHING;
     opened = open(false);
     const log = await opened;
     const [{ collection }, replayer] = [log, new Replayer(log)];
@@ -97,11 +98,16 @@ export async function findRulesOfLog(
     version: 5,
     inputs: [text?.key, lexicon.key, queries && [...queries], clicks, settings.id_field],
   };
-  const { tensors } = await stages.tensors(stage, ['found'], async () => ({
-    found: packStrings([JSON.stringify(await find())]),
-  }));
+
+  const cached = async (): Promise<Found> => {
+    const { tensors } = await stages.tensors(stage, ['found'], async () => ({
+      found: packStrings([JSON.stringify(await find())]),
+    }));
+    return JSON.parse(unpackStrings(tensors.found)[0]);
+  };
+  // Without a log, only the final file depends on this stage, and a shard writes none.
+  const stored = settings.shard && !hasLog ? NOTHING : await cached();
   const protection = new Protection(lists.protectedNames);
-  const stored: Found = JSON.parse(unpackStrings(tensors.found)[0]);
   const found = {
     ...stored,
     rules: stored.rules.filter(({ typed }) => !protection.overlaps(typed)),
