@@ -61,13 +61,15 @@ export async function embed({ dataset, threads, scratch }) {
 export function tag({ task, rounds, scratch }) {
   const [rules, text] = [join(task, 'known.txt'), readFileSync(join(task, 'text.txt'), 'utf8')];
   const [input, out] = [join(scratch, 'input.txt'), join(scratch, 'output.txt')];
-  const replace = () => command(['tag', input, '--synonyms', rules, '--replace'], out);
+  const replace = (...flags) => command(['tag', input, '--synonyms', rules, '--replace', ...flags], out);
   writeFileSync(input, text.repeat(Math.ceil(3e7 / text.length)));
-  const { ours, peer } = inTurns(rounds, {
+  const { ours, smart, peer } = inTurns(rounds, {
     ours: () => replace().seconds,
+    smart: () => replace('--match', 'smart').seconds,
     peer: () => python('text_peers.py', 'flashtext', rules, input, out),
   });
   report('tag --replace, 30 MB', ours, peer, 's');
+  report('the same with --match smart', smart, peer, 's');
   const { megabytes } = replace();
   writeFileSync(input, text.repeat(Math.ceil(3e8 / text.length)));
   console.log(`peak memory: ${megabytes} MB for 30 MB of text, ${replace().megabytes} MB for 300 MB`);

@@ -14,7 +14,7 @@ function table(concepts: ConceptCount[]): string {
     [
       ['concept', 'count', 'names'],
       ...concepts.flatMap((concept) => [
-        [concept.name, String(concept.count), shares(concept)],
+        [concept.id ? `${concept.name} (${concept.id})` : concept.name, String(concept.count), shares(concept)],
         ...(concept.periods ?? []).map((part) => [`  ${part.period}`, String(part.count), shares(part)]),
       ]),
     ],
@@ -48,6 +48,7 @@ export const countCommand = command({
         given.format === 'json' ? JSON.stringify(concepts, null, 2) : table(concepts),
       );
     const { csvRow } = await import('../formats/table.js');
+    const hasIds = concepts.some(({ id }) => id);
     const rows = concepts.flatMap((concept) =>
       (concept.periods ?? [{ ...concept, period: '' }]).flatMap((part) =>
         part.names.map(({ name, count, share }) => [
@@ -57,11 +58,19 @@ export const countCommand = command({
           count,
           Number(share.toFixed(4)),
           ...(part.period ? [part.period] : []),
+          ...(hasIds ? [concept.id ?? ''] : []),
         ]),
       ),
     );
-    await terminal.stream(
-      `${[['concept', 'concept_count', 'name', 'count', 'share', ...(given.period_field ? ['period'] : [])], ...rows].map(csvRow).join('\n')}\n`,
-    );
+    const header = [
+      'concept',
+      'concept_count',
+      'name',
+      'count',
+      'share',
+      ...(given.period_field ? ['period'] : []),
+      ...(hasIds ? ['id'] : []),
+    ];
+    await terminal.stream(`${[header, ...rows].map(csvRow).join('\n')}\n`);
   },
 });

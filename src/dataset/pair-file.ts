@@ -19,6 +19,8 @@ export interface PairFile {
 
 const NAME_HEADING =
   /^((name|term|entity|word|mention|text|phrase|string)s?[ _-]?([ab12]|left|right)?|[ab]|e[12]|left|right|first|second|source|target|query|candidate|synonym)$/i;
+/** A heading that marks one side of a pair is surer than one such as "source". */
+const SIDE_HEADING = /(\d|(^|[ _-])[ab]|left|right|first|second)$/i;
 const CURE = 'Give two columns of names, or two entities and their contexts, separated by tabs.';
 
 const cellsOf = (line: string): string[] => line.split('\t').map((cell) => unquote(cell.trim()).trim());
@@ -43,7 +45,9 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
   const { value: first }: { value?: TableRow } = await all.next();
   if (!first) throw new InputError(`${name} has no rows`, CURE);
   const { cells, line } = first;
-  const headed = range(cells.length).filter((column) => NAME_HEADING.test(cells[column].trim()));
+  const named = range(cells.length).filter((column) => NAME_HEADING.test(cells[column].trim()));
+  const sides = named.filter((column) => SIDE_HEADING.test(cells[column].trim()));
+  const headed = sides.length >= 2 ? sides : named;
   const hasHeader = hasContexts
     ? !isContextRow(cells) && cells.every(({ length }) => length <= 40)
     : headed.length >= 2;
@@ -59,6 +63,10 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
   options.onNotice?.(
     `${name}: ${hasHeader ? `names from ${names.map((column) => quoted(header[column])).join(' and ')}` : 'no header, and names from the first two columns'}${hasContexts ? ', with their contexts' : ''}`,
   );
+  if (!hasContexts && (head.includes('@@') || header.some((heading) => /^contexts?[ _-]?\w?$/i.test(heading))))
+    options.onNotice?.(
+      `warning: the contexts in ${name} are not read; for that, its first four columns have to be the two entities and their contexts, separated by tabs`,
+    );
   async function* rows(): AsyncGenerator<TableRow> {
     if (!hasHeader) yield first as TableRow;
     for await (const row of all) {

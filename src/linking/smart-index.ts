@@ -30,6 +30,7 @@ const isShort = (name: string): boolean =>
 /** Whether a name of a set is an acronym: it is written as one, or is made of the initials of another of the set's names. */
 export function isAcronym(name: string, set: readonly string[], listHasCase: boolean): boolean {
   if (!isShort(name) || !/^[\p{Lu}\p{Ll}\p{N}\p{P} ]*$/u.test(name) || !/\p{L}/u.test(name)) return false;
+  if (FUNCTION_WORDS.has(name)) return true;
   if (listHasCase) return hasCapitals(name) && !set.includes(name.toLowerCase());
   const letters = lettersOf(name.toLowerCase());
   if (FUNCTION_WORDS.has(letters) || !/[aeiouy]/.test(letters) || letters.length < 3) return true;
@@ -68,12 +69,16 @@ export class SmartIndex extends SetIndex {
     for (const name of this.names.names) increment(this.lastWords, name.slice(name.lastIndexOf(' ') + 1).toLowerCase());
   }
 
+  protected isAcronymIn(name: string, set: number): boolean {
+    return isAcronym(name, this.sets[set], this.hasCase);
+  }
+
   /** Those of a name's sets in which it is no acronym. */
   private readonly setsAsWord = memoised((term: number): number[] => {
     const key = this.names.names[term].toLowerCase();
     const spellingIn = (set: number): string =>
       this.sets[set].find((name) => name.toLowerCase() === key) ?? this.names.names[term];
-    return this.setsOf[term].filter((set) => !isAcronym(spellingIn(set), this.sets[set], this.hasCase));
+    return this.setsOf[term].filter((set) => !this.isAcronymIn(spellingIn(set), set));
   });
 
   /** A list's stray "1", or the "disease" of a list of diseases, would match all over a text. */
@@ -96,7 +101,8 @@ export class SmartIndex extends SetIndex {
       typed === listed ||
       (written.endsWith('s') && typed === `${listed}s`) ||
       (name.endsWith('s') && `${typed}s` === listed && this.hasCase);
-    return isSame ? this.setsOf[term] : [];
+    if (isSame) return this.setsOf[term];
+    return listed.length > 3 ? this.setsAsWord(term) : [];
   }
 
   /** The set of a short form that has most words of a long form which the dictionary lacks. */
@@ -163,12 +169,18 @@ export class SmartIndex extends SetIndex {
     return candidates;
   }
 
-  override candidates(text: string, lineBreaks = 1): Candidate[] {
+  /** The listed names, before the document's definitions are applied. */
+  listedIn(text: string, lineBreaks = 1): Candidate[] {
     const found: Candidate[] = [];
     for (const { start, end, term } of this.find(text, lineBreaks)) {
       const sets = this.setsFor(term, text.slice(start, end));
       if (sets.length > 0) found.push({ start, end, term, sets });
     }
+    return found;
+  }
+
+  override candidates(text: string, lineBreaks = 1): Candidate[] {
+    const found = this.listedIn(text, lineBreaks);
     const definitions = this.definitionsIn(text, found);
     if (definitions.size === 0) return SmartIndex.inOrderOfDocument(found);
     const isDefined = ({ start, end }: Candidate): boolean =>

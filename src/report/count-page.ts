@@ -12,7 +12,7 @@ const STYLE = `
 .bar { display: flex; gap: 1px; height: 20px; min-width: 3px; }
 .legend { font-size: 13px; }`;
 
-function bar({ name, count, names }: ConceptCount, most: number): Markup {
+function bar({ name, id, count, names }: ConceptCount, most: number): Markup {
   const rest = names.slice(COLOURS.length - 1);
   const shown =
     rest.length > 1
@@ -26,7 +26,7 @@ function bar({ name, count, names }: ConceptCount, most: number): Markup {
     colour: COLOURS[at],
     label: `${part.name} ${Math.round((100 * part.count) / count)}%`,
   }));
-  return html`<div class="concept"><span>${name}</span><b>${count.toLocaleString('en')}</b><div>
+  return html`<div class="concept"><span>${name} ${id && html`<small class="soft">${id}</small>`}</span><b>${count.toLocaleString('en')}</b><div>
 <div class="bar" style="width:${((100 * count) / most).toFixed(2)}%">${parts.map(
     (part) =>
       html`<span style="flex:${part.count};background:${part.colour}" title="${part.name}: ${part.count}"></span>`,

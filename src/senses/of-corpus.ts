@@ -7,7 +7,7 @@ import type { Task } from '../base/task.js';
 import { reportAndYield } from '../base/task.js';
 import type { Quote } from '../corpus/contexts.js';
 import { codePointOffsets, type Document } from '../formats/corpus/document.js';
-import { SmartIndex } from '../linking/smart-index.js';
+import { hasCapitals, SmartIndex } from '../linking/smart-index.js';
 import { verbFormsOf } from '../text/forms.js';
 import { languageOf } from '../text/language.js';
 import { wordsOf } from '../text/tokenizer.js';
@@ -48,8 +48,15 @@ export interface TermSenses extends Partial<Change> {
 const USES_AT_ONCE = 256;
 const NEIGHBOURS = 6;
 
+/** A term is an acronym only if it is written as one: "may" and "tv" have senses too. */
+class UseIndex extends SmartIndex {
+  protected override isAcronymIn(name: string): boolean {
+    return hasCapitals(name);
+  }
+}
+
 export async function findUses(terms: string[], documents: AsyncIterable<Document[]>): Promise<FoundUses> {
-  const index = new SmartIndex(
+  const index = new UseIndex(
     terms.map((term) => [term]),
     {
       otherNames: terms.flatMap((term, set) =>
@@ -63,8 +70,7 @@ export async function findUses(terms: string[], documents: AsyncIterable<Documen
     for (const { text, view, period } of some) {
       const { toPoints } = codePointOffsets(view?.raw ?? text);
       if (period) increment(sizes, detached(period), text.length);
-      // A short form that a document defines is another word.
-      for (const span of index.candidates(text).filter(({ definedBy, term }) => !definedBy || term !== undefined)) {
+      for (const span of index.listedIn(text)) {
         const { start, end } = view?.rawSpan(span) ?? span;
         const quote = mapValues(quoteAround(text, span) as Record<keyof Quote, string>, detached);
         ofTerms[index.setsOf[span.term ?? -1]?.[0] ?? span.sets[0]].push({

@@ -91,7 +91,7 @@ export async function openSavedRun(path: string, overrides: Partial<TrainSetting
   const trainedOn = dirname(dirname(data.train.path));
   const dataset = stored.synonyms
     ? resolve(path, NAMES_FOLDER)
-    : !existsSync(stored.dataset) &&
+    : !existsSync(resolve(stored.dataset, stored.train_data_path)) &&
         resolve(trainedOn, stored.train_data_path) === dirname(data.train.path) &&
         existsSync(trainedOn)
       ? trainedOn

@@ -1,10 +1,11 @@
 // Where the contexts of a bare name come from: a run's dataset, or raw text.
 import { groupBy, range } from '../base/collections.js';
 import type { Bags } from '../dataset/bags.js';
-import { entityToken, locateEntity, mentionToken, nameOf, spokenName } from '../text/entity.js';
+import { conceptOf, entityToken, locateEntity, mentionToken, nameOf, spokenName } from '../text/entity.js';
 import { TermMatcher } from '../text/matcher.js';
 import { sentencesAround } from '../text/sentences.js';
 import { nameKey } from '../text/tokenizer.js';
+import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { Side } from './predictor.js';
 
 export type SideFinder = (name: string) => Side | undefined;
@@ -30,16 +31,26 @@ export function sidesInDataset(bags: Bags): SideFinder {
   };
 }
 
+/** A recurrent model keeps a trained name's vector under the name's token in its dataset, which may carry an id. */
+export function tokenFinder(vocabulary?: Vocabulary): (name: string) => string {
+  const byName = groupBy((vocabulary?.lexicon.words ?? []).filter(conceptOf), nameOf);
+  return (name) => {
+    const token = mentionToken(name.toLowerCase());
+    return byName.get(token)?.[0] ?? token;
+  };
+}
+
 /** Punctuation that touches a word, or a capital, shows that a text has not been tokenised. */
 const isRaw = (text: string): boolean => !text.includes('||') && /\p{Lu}|\p{L}[.,;:!?](\s|$)/u.test(text);
 
 /** The tokens of each text that holds the name. A text may be raw, or tokenised as in a context TSV. */
-export function sideInTexts(name: string, texts: string[]): Side {
-  const entity = name.includes('||') ? entityToken(name) : mentionToken(name.toLowerCase());
+export function sideInTexts(name: string, texts: string[], tokenOf = tokenFinder()): Side {
+  const entity = name.includes('||') ? entityToken(name) : tokenOf(name);
   const matcher = new TermMatcher([spokenName(name)]);
   const tokensOf = (text: string): string[][] => {
     const tokens = text.trim().split(/\s+/);
-    if (!isRaw(text) && locateEntity(entity, tokens)) return [tokens];
+    if (!isRaw(text) && locateEntity(entity, tokens))
+      return [tokens.map((token) => (token === nameOf(entity) && !name.includes('||') ? entity : token))];
     return sentencesAround(text, matcher.find(text).slice(0, 1)).map(({ words, at }) => words.with(at, entity));
   };
   return sideOf(entity, texts.flatMap(tokensOf));

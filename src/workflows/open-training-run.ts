@@ -22,7 +22,7 @@ import { evalDocSize } from '../training/data.js';
 import type { Side } from '../training/predictor.js';
 import { loadAllSplits, networkFor, openSavedRun } from '../training/saved-run.js';
 import type { TrainSettings } from '../training/settings.js';
-import { bareSide, sideInTexts, sideOf, sidesInDataset } from '../training/sides.js';
+import { bareSide, sideInTexts, sideOf, sidesInDataset, tokenFinder } from '../training/sides.js';
 import { nameVectors, pieceVocabulary } from './name-vectors.js';
 import { lazyPredictor } from './open-predictor.js';
 
@@ -104,9 +104,10 @@ export async function loadTrainingRun(
       .slice(0, k);
   };
   const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
+  const tokenOf = tokenFinder(encoder ? undefined : saved.model.vocabulary);
   const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {
     if (texts.length === 0) return sideInDataset(name) ?? (encoder ? bareSide(name) : sideOf(name, []));
-    const side = sideInTexts(name, texts);
+    const side = sideInTexts(name, texts, tokenOf);
     if (!side.cell) throw new InputError(`no context of ${quoted(name)} holds it`);
     return side;
   };

@@ -11,14 +11,14 @@ import { Bags } from '../dataset/bags.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
-import { entityToken, mentionToken, spokenName } from '../text/entity.js';
+import { entityToken, spokenName } from '../text/entity.js';
 import { TermMatcher } from '../text/matcher.js';
 import { sentencesAround } from '../text/sentences.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
 import type { Prediction, Side } from '../training/predictor.js';
 import { loadAllSplits, openSavedRun, type SavedRun } from '../training/saved-run.js';
-import { bareSide, type SideFinder, sideOf, sidesInDataset } from '../training/sides.js';
+import { bareSide, type SideFinder, sideOf, sidesInDataset, tokenFinder } from '../training/sides.js';
 import { openPredictor } from './open-predictor.js';
 
 type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
@@ -33,18 +33,19 @@ const ROWS_AT_ONCE = 512;
 /** The most words that are looked up in the run's file of vectors. */
 const MOST_NEW_WORDS = 500_000;
 
-/** The first `most` sentences of each name of the pairs. */
+/** The first sentences of each name of the pairs. */
 async function sidesInCorpus(
   pairs: PairFile,
   corpus: string[],
-  most: number,
+  { settings, model }: SavedRun,
   options: Options,
 ): Promise<Map<string, Side>> {
+  const most = evalDocSize(settings);
   const terms = new TermList();
   for await (const { cells } of pairs.rows)
     for (const column of pairs.names) if (cells[column].trim()) terms.add(detached(spokenName(cells[column])));
   const [matcher, sentences] = [new TermMatcher(terms.names), terms.names.map((): string[][] => [])];
-  const tokens = terms.names.map((name) => mentionToken(name.toLowerCase()));
+  const tokens = terms.names.map(tokenFinder(model.encoder ? undefined : model.vocabulary));
   let done = 0;
   for await (const documents of eachDocument(listCorpus(corpus, options), options)) {
     for (const { text } of documents) {
@@ -98,7 +99,7 @@ async function contextSource(
         `--corpus needs to read the pairs twice, and ${pairs.name} is no file`,
         'Save them to a file.',
       );
-    const sides = await sidesInCorpus(await again(), [options.corpus].flat(), evalDocSize(run.settings), options);
+    const sides = await sidesInCorpus(await again(), [options.corpus].flat(), run, options);
     return {
       find: (name) => sides.get(nameKey(spokenName(name))),
       words: await newWordsIn(

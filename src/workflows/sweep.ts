@@ -143,9 +143,16 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
       .sort((a, b) => (b.valid_auc ?? -1) - (a.valid_auc ?? -1))
       .map((row) => ({ ...row, seeds: values.length, ...spread }));
   });
+  // A setting that lacks a seed could win by the luck of the others, so those with more finished runs come first.
+  const most = Math.max(...grouped.map(([{ seeds = 0 }]) => seeds));
+  const isPartial = (group: SweepRow[]): number =>
+    Number((group[0].seeds ?? 0) < most && group.some(({ finished }) => !finished));
   return grouped
     .sort(
-      ([a], [b]) => (b.mean_valid_auc ?? -1) - (a.mean_valid_auc ?? -1) || (b.valid_auc ?? -1) - (a.valid_auc ?? -1),
+      (a, b) =>
+        isPartial(a) - isPartial(b) ||
+        (b[0].mean_valid_auc ?? -1) - (a[0].mean_valid_auc ?? -1) ||
+        (b[0].valid_auc ?? -1) - (a[0].valid_auc ?? -1),
     )
     .flat();
 }
@@ -159,8 +166,13 @@ export async function chosenFigures(
 ): Promise<{ columns: string[]; rows: { name: string; cells: [number, number][] }[] }> {
   const all: Metrics[] = [];
   for (const { run, setting, finished } of rows)
-    if (finished && setting === rows[0].setting)
-      all.push((await readJsonObject(join(folder, run, RUN_FILES.metrics))) as unknown as Metrics);
+    if (finished && setting === rows[0].setting) {
+      const path = join(folder, run, RUN_FILES.metrics);
+      const metrics = (await readJsonObject(path)) as Partial<Metrics>;
+      if (typeof metrics.test?.auc !== 'number')
+        throw new InputError(`${path} has no test figures`, 'Delete it, and run the sweep again.');
+      all.push(metrics as Metrics);
+    }
   if (all.length === 0) throw new InputError(`${folder} has no finished run`, 'Run the sweep again.');
   const atK = PAPER_KS.flatMap((k) =>
     (['precision', 'recall', 'f1'] as const).map(

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { eachDocument, listCorpus } from '../../src/formats/corpus/read.js';
 import { createTagger, embed, prepare, train } from '../../src/index.js';
+import { findUses } from '../../src/senses/of-corpus.js';
 import { looseWord } from '../../src/text/loose-tokens.js';
 import { listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson } from '../support/process.js';
@@ -217,4 +218,34 @@ test('a MediaWiki dump is read as of a date, and says when it has a history', as
   };
   expect(await textsAsOf('2010-01-01')).toEqual(['Old words.', '1 page existed on 2010-01-01']);
   expect(await textsAsOf()).toEqual(['New words.', 'Later.', expect.stringMatching(/^1 page has several revisions/)]);
+});
+
+test('a past redirect is no article, in any language', async () => {
+  const page = (title, text) =>
+    `<page><title>${title}</title><ns>0</ns><revision><timestamp>2010-01-01T12:00:00Z</timestamp><text>${text}</text></revision></page>`;
+  const dump = newFile(
+    `<mediawiki>${page('A', 'Alte Worte.')}${page('B', '#WEITERLEITUNG [[A]]')}</mediawiki>`,
+    'dump.xml',
+  );
+  const texts = [];
+  for await (const documents of eachDocument(listCorpus([dump], {}), { as_of: '2012-01-01' }))
+    texts.push(...documents.map(({ text }) => text));
+  expect(texts).toEqual(['Alte Worte.']);
+});
+
+test("count's CSV has the dictionary's ids, and the year of a date in any order", async () => {
+  const text = jsonLines(['05/01/2020', '2020/5/1', '2020-05-01T10:00:00Z'].map((at) => ({ text: 'A sofa.', at })));
+  const dictionary = newFile('id\tname\nQ1\tsofa\nQ1\tcouch\n', 'dictionary.tsv');
+  const { stdout } = await cli(['count', text, '--synonyms', dictionary, '--period_field=at', '--format=csv']);
+  expect(stdout).toBe('concept,concept_count,name,count,share,period,id\nsofa,3,sofa,3,1,2020,Q1\n');
+});
+
+test('a function word in a list with capitals is still no name, and a variant is found in capitals', () => {
+  expect(foundIn('It was a TUMOR.', [['Wiskott-Aldrich syndrome', 'was'], ['tumour'], ['mRNA']])).toEqual(['TUMOR=1']);
+});
+
+test('senses finds the uses of a defined acronym, and of a function word', async () => {
+  const documents = [[{ text: 'Dark matter (DM) may exist. DM is dark, and a dm is short.' }]];
+  const counts = async (terms) => (await findUses(terms, documents)).ofTerms.map(({ length }) => length);
+  expect([await counts(['DM']), await counts(['may'])]).toEqual([[2], [1]]);
 });

@@ -87,6 +87,18 @@ describe.each([
     expect(stderr).toMatch(/1 row has a name without a context, such as "zebra"/);
   });
 
+  test('gives a name in a corpus the vector that the run has for it', async () => {
+    const [entities, texts] = [TEST_ROWS[0].slice(0, 2), (words) => words.map((word) => `we saw the ${word} there`)];
+    const names = entities.map((entity) => entity.split('||')[0].replaceAll('_', ' '));
+    const given = await predicted(run, [[...entities, ...texts(entities)]]);
+    const rows = [
+      ['source', 'name1', 'name2'],
+      ['wiki', ...names],
+    ];
+    const found = await predicted(run, rows, '--corpus', newFile(texts(names).join('\n')));
+    expectClose(found.column('score').map(Number), given.column('score').map(Number), 1e-5);
+  });
+
   test('refuses a row of another width, with its line', async () => {
     const { status, stderr } = await cli([
       'predict',
@@ -162,6 +174,7 @@ test("a sweep chooses by its seeds' mean, and writes that setting's test figures
   };
   for (const [run, valid_auc] of Object.entries(aucs))
     newFile(JSON.stringify({ epoch: 1, valid_auc }), `${run}/history.jsonl`, out);
+  rmSync(join(out, 'layer_size=4,seed=2/metrics.json'));
   const [first] = await cliJson(['sweep', '--summary', out]);
   expect(first).toMatchObject({ run: 'layer_size=6,seed=1', setting: 'layer_size=6', seeds: 2, mean_valid_auc: 0.75 });
   const written = async (format) => (await cli(['sweep', '--summary', out, '--format', format])).stdout;

@@ -20,10 +20,12 @@ interface Page {
 
 const MAX_REDIRECTS = 5;
 
-/** A redirect's target. Only the wikitext gives its #section, and the keyword there is in the wiki's language. */
-function redirectOf({ redirect, text }: Page): string | undefined {
+/** A redirect's target. Only the wikitext gives its #section, and the keyword there is in the wiki's language. A past revision has no redirect tag, so there any one word may be the keyword. */
+function redirectOf({ redirect, text }: Page, isPast: boolean): string | undefined {
   const [, keyword, target] = /^\s*#([^\n[]{1,40})\[\[([^\]|]+)/.exec(text) ?? [];
-  if (redirect === undefined && !/^redirect\W*$/i.test(keyword ?? '')) return undefined;
+  const isKeyword =
+    /^redirect\W*$/i.test(keyword ?? '') || (isPast && /^\p{L}+ ?:? ?$/u.test(keyword ?? '') && !/\]\].*\S/.test(text));
+  if (redirect === undefined && !isKeyword) return undefined;
   return target?.includes('#') ? target : redirect || target || '';
 }
 
@@ -60,7 +62,7 @@ async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: s
       field = undefined;
       if (tag === 'revision' || (tag === 'page' && page.revisions === 0)) endRevision();
       if (tag === 'page' && Number(read.ns) === 0 && page.time !== undefined)
-        ready.push({ ...page, title: read.title, redirect: redirectOf(page) });
+        ready.push({ ...page, title: read.title, redirect: redirectOf(page, !!asOf) });
     },
   };
   for await (const _ of xmlWithinNesting(pieces, name, handlers)) yield ready.splice(0);

@@ -39,7 +39,8 @@ function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOp
       `${where} has no period in the field ${quoted(period_field)}`,
       'Fill it in, or check --period_field.',
     );
-  return /^\d{4}-\d\d-\d\d([T ]|$)/.test(period) ? period.slice(0, 4) : period;
+  const [, yearFirst, yearLast] = /^(?:(\d{4})(?:[-/.]\d\d?){2}|(?:\d\d?[-/.]){2}(\d{4}))(?:[T ]|$)/.exec(period) ?? [];
+  return yearFirst ?? yearLast ?? period;
 }
 
 /** Mentions as `tag` writes them, in code points. */
