@@ -15,7 +15,8 @@ test("a run's report shows its curves and its errors", async () => {
   const { run, metrics } = await trained(smallRun({ dataset }));
   await visit(`file://${run}/report.html`, async (page) => {
     expect([await page.locator('svg').count(), await page.locator('polyline').count()]).toEqual([4, 9]);
-    for (const text of [`AUC is ${metrics.test.auc.toFixed(3)},`, MARKUP]) expect(await page.innerText('body')).toContain(text);
+    for (const text of [`AUC is ${metrics.test.auc.toFixed(3)},`, MARKUP])
+      expect(await page.innerText('body')).toContain(text);
   });
 });
 
