@@ -228,6 +228,16 @@ test('ids that turn negative and come round leak nothing, and meet no old handle
   expect(shown.size).toBe(0);
 });
 
+// TensorFlow frees a variable's old values on one of its own threads, where a call into Node corrupts the heap.
+test("a tensor never borrows JavaScript's memory, even where it is aligned as TensorFlow wants it", () => {
+  const aligned = new Float32Array(new WebAssembly.Memory({ initial: 1 }).buffer, 0, 3);
+  aligned.set([1, 2, 3]);
+  const id = binding.createTensor([3], binding.TF_FLOAT, aligned);
+  aligned.fill(0);
+  expect([...binding.tensorDataSync(id)]).toEqual([1, 2, 3]);
+  binding.deleteTensor(id);
+});
+
 test('memory that runs out is explained, and frees what was made', () => {
   const [small, huge] = [2, 2 ** 23].map((size) => ({ height: size, width: size }));
   backend.tables({ small }).small.dispose();

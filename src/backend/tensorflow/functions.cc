@@ -1,5 +1,5 @@
 // Adds TensorFlow's graph functions to the binding of @tensorflow/tfjs-node-gpu, in the binding's own eager context.
-// The binding's sources stay as they are: the linker's --wrap sends two of their calls through here.
+// The binding's sources stay as they are: the linker's --wrap sends three of their calls through here.
 #include <node_api.h>
 
 #include <chrono>
@@ -194,6 +194,17 @@ TFE_Context* __wrap_TFE_NewContext(TFE_ContextOptions* options, TF_Status* statu
   if (!started.ok()) clusterError = TF_Message(started);
   findDevice(status);
   return context;
+}
+
+// The binding lends JavaScript's array to the tensor, with a deallocator that calls into Node. A function frees a variable's
+// old values on one of TensorFlow's threads, where that call would corrupt Node's heap. So the array is copied and given
+// back at once, as TensorFlow itself does with any array that is not aligned to 64 bytes.
+TF_Tensor* __wrap_TF_NewTensor(TF_DataType type, const int64_t* shape, int rank, void* data, size_t bytes,
+                               void (*giveBack)(void*, size_t, void*), void* lender) {
+  TF_Tensor* tensor = TF_AllocateTensor(type, shape, rank, bytes);
+  if (tensor && bytes) std::memcpy(TF_TensorData(tensor), data, bytes);
+  giveBack(data, bytes, lender);
+  return tensor;
 }
 
 napi_status __wrap_napi_define_properties(napi_env env, napi_value exports, size_t count, const napi_property_descriptor* given) {

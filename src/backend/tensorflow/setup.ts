@@ -116,7 +116,7 @@ async function buildBinding(folder: string): Promise<void> {
     `-I${join(tensorflow, 'include')}`,
     ...sources.map((file) => join(root, 'binding', file)),
     FUNCTIONS_SOURCE,
-    '-Wl,--wrap=TFE_NewContext,--wrap=napi_define_properties',
+    '-Wl,--wrap=TFE_NewContext,--wrap=TF_NewTensor,--wrap=napi_define_properties',
     `-L${tensorflow}`,
     '-l:libtensorflow_cc.so.2',
     '-l:libtensorflow_framework.so.2',
