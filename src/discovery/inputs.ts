@@ -16,7 +16,7 @@ import { nameKey } from '../text/tokenizer.js';
 import { chooseLexicon, type LexiconChoice } from './lexicon-choice.js';
 import { SECTIONS } from './section-names.js';
 import type { DiscoverSettings } from './settings.js';
-import { standingOf, verdictIn } from './standing.js';
+import { currentDecisions, verdictIn } from './verdicts.js';
 
 export interface Lists {
   terms?: string[];
@@ -34,7 +34,9 @@ export interface Lists {
 }
 
 function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepted' | 'rejected'> {
-  const { pairs } = standingOf(decisions, ({ term, candidate }) => [term, candidate].map(nameKey).sort().join('\t'));
+  const { pairs } = currentDecisions(decisions, ({ term, candidate }) =>
+    [term, candidate].map(nameKey).sort().join('\t'),
+  );
   const entries = [...pairs.values()].flatMap((pair) => verdictIn(pair) ?? []).filter(({ bulk }) => !bulk);
   const those = (areSame: boolean): string[][] =>
     entries.flatMap(({ term, candidate, verdict }) => ((verdict === 'same') === areSame ? [[term, candidate]] : []));

@@ -6,7 +6,7 @@ import { counted } from '../base/strings.js';
 import { isParquet } from './binary-tables.js';
 import { isRecord, parseData } from './json.js';
 import { COUNT, countOf, NO_QUERY, QUERY_HEADING } from './query-log.js';
-import { readTable, type TableRow, withoutFormulaGuard } from './table.js';
+import { readRows, type TableRow, withoutFormulaGuard } from './table.js';
 import { peekText, readText, splitLines, type TextOptions, wholeText } from './text.js';
 
 export interface Click {
@@ -197,13 +197,6 @@ async function readRecords(pieces: AsyncIterable<string>, head: string, path: st
     for (const { text, number } of lines)
       if (text.trim()) records.push({ value: parseData(text, path, number), where: `${path}:${number}` });
   return records;
-}
-
-export async function readRows(pieces: AsyncIterable<string>, path: string, options: TextOptions): Promise<TableRow[]> {
-  const rows: TableRow[] = [];
-  for await (const row of readTable(pieces, path, options)) rows.push(row);
-  if (rows.length === 0) throw new InputError(`${path} has no rows`, 'Check the file.');
-  return rows;
 }
 
 export async function readClicks(path: string, options: TextOptions = {}): Promise<Click[]> {

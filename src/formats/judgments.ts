@@ -2,9 +2,10 @@
 
 import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
-import { DOCUMENT_HEADING, readRows } from './clicks.js';
+import { DOCUMENT_HEADING } from './clicks.js';
 import { QUERY_HEADING } from './query-log.js';
 import type { TableRow } from './table.js';
+import { readRows } from './table.js';
 import { readText, type TextOptions } from './text.js';
 
 export interface JudgedQuery {

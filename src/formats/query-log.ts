@@ -48,7 +48,7 @@ function withCountLast(line: string): string[] {
   return query ? [query, count] : line.split(/\t+(?=\d+$)/).map(unquote);
 }
 
-async function readRows(lines: Line[], path: string, isTable: boolean): Promise<TableRow[]> {
+async function rowsOfLog(lines: Line[], path: string, isTable: boolean): Promise<TableRow[]> {
   const most = (pattern: RegExp): boolean => lines.filter(({ text }) => pattern.test(text)).length > lines.length / 2;
   if (
     isTable ||
@@ -191,7 +191,7 @@ export async function readQueryLog(path: string, options: LogOptions = {}): Prom
   if (lines.every(({ text }) => /^\s*[{}[\]"]/.test(text)) && /^\s*[{[]/.test(lines[0].text))
     throw new InputError(`${path}:${lines[0].number} is JSON, not a query`, CURE);
 
-  const all = await readRows(firstTable(lines), path, !!options.query_column || isBinaryTable(path));
+  const all = await rowsOfLog(firstTable(lines), path, !!options.query_column || isBinaryTable(path));
   const { header, rows, queryAt, countAt } = chooseLogColumns(all, path, options);
   const [queries, isMatomo] = [new Map<string, number>(), /^label$/i.test(header?.cells[queryAt] ?? '')];
   for (const { cells, line } of rows) {

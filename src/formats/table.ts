@@ -188,6 +188,14 @@ export async function* readTable(
   for await (const row of rows) if (keepEmpty || row.cells.some((cell) => cell.trim())) yield row;
 }
 
+/** All the rows of a table that has to have some. */
+export async function readRows(pieces: AsyncIterable<string>, path: string, task: Task): Promise<TableRow[]> {
+  const rows: TableRow[] = [];
+  for await (const row of readTable(pieces, path, task)) rows.push(row);
+  if (rows.length === 0) throw new InputError(`${path} has no rows`, 'Check the file.');
+  return rows;
+}
+
 const FORMULA = /^'*[=+\-@\t\r]/;
 
 /** A cell that a spreadsheet would run as a formula gets a leading apostrophe. */

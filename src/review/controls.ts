@@ -6,7 +6,7 @@ import { Random } from '../base/random.js';
 import type { Quote } from '../corpus/contexts.js';
 import { type Results, signalsOf } from '../discovery/output/results.js';
 import { pairKey, RELATIONS } from '../discovery/pairs.js';
-import { verdictIn } from '../discovery/standing.js';
+import { verdictIn } from '../discovery/verdicts.js';
 import type { Verdict } from '../formats/decisions.js';
 import { rowMaker, type StoredContexts } from './data.js';
 import { type Question, questionOf } from './question.js';
@@ -24,12 +24,12 @@ export interface Control extends Question {
 /** Right and wrong pairs in turn, that `model` has not been asked. People's decisions come first. */
 export function controlsFor(model: string, state: ReviewState, results: Results, contexts: StoredContexts): Control[] {
   const { a, b, scores, relations, about } = results;
-  const { pairs } = state.decided.standing;
+  const { pairs } = state.decided.current;
   const quotes: Quote[] = [];
   const [rowOf, random] = [rowMaker(results, contexts, quotes), new Random(1)];
   const isFree = (pair: number): boolean => {
-    const standing = pairs.get(pairKey(a[pair], b[pair]));
-    return !standing?.people.length && !standing?.models.some(({ by }) => by === model);
+    const verdicts = pairs.get(pairKey(a[pair], b[pair]));
+    return !verdicts?.people.length && !verdicts?.models.some(({ by }) => by === model);
   };
   const isSynonym = (pair: number): number => Number(RELATIONS[relations[pair]] === 'synonym');
   const likeness = about.signalNames.flatMap((name, at) =>
@@ -47,13 +47,13 @@ export function controlsFor(model: string, state: ReviewState, results: Results,
       )
       .map(([pair]) => questionOf(rowOf(pair), results.terms, quotes));
   const decided = (areSame: boolean): Question[] =>
-    [...pairs].flatMap(([key, standing]) => {
-      const entry = verdictIn(standing);
+    [...pairs].flatMap(([key, verdicts]) => {
+      const entry = verdictIn(verdicts);
       const isFit =
         entry &&
         !entry.bulk &&
         (entry.verdict === 'same') === areSame &&
-        !standing.models.some(({ by }) => by === model);
+        !verdicts.models.some(({ by }) => by === model);
       return isFit ? [questionOf(state.rowOf(key), state.terms, state.base.data.quotes)] : [];
     });
   const right = [

@@ -6,7 +6,7 @@ import { hashText } from '../base/random.js';
 import { counted } from '../base/strings.js';
 import { keysOf } from '../discovery/output/sets.js';
 import { pairOf } from '../discovery/pairs.js';
-import { verdictIn } from '../discovery/standing.js';
+import { verdictIn } from '../discovery/verdicts.js';
 import { wilsonInterval } from '../learn/interval.js';
 import type { ReviewState } from './state.js';
 
@@ -45,7 +45,7 @@ export function sampleOf(state: ReviewState): number[] {
 }
 
 export function estimatePrecision(state: ReviewState): PrecisionEstimate {
-  const { pairs } = state.decided.standing;
+  const { pairs } = state.decided.current;
   const answerTo = (key: number): number | undefined => {
     const entry = verdictIn(pairs.get(key));
     return entry && !entry.bulk ? Number(entry.verdict === 'same') : undefined;

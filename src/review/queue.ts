@@ -3,7 +3,7 @@
 
 import { append, sum } from '../base/collections.js';
 import { LEAST_LINK, pairKey, RELATIONS } from '../discovery/pairs.js';
-import { verdictIn } from '../discovery/standing.js';
+import { verdictIn } from '../discovery/verdicts.js';
 import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../learn/logistic.js';
 import type { ReviewRow } from './data.js';
 import { sampleOf } from './precision.js';
@@ -28,8 +28,8 @@ function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): numbe
 
 /** Each pair's probability, given the answers to the others. */
 function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
-  const answered = [...state.decided.standing.pairs].flatMap(([key, standing]) => {
-    const entry = verdictIn(standing);
+  const answered = [...state.decided.current.pairs].flatMap(([key, verdicts]) => {
+    const entry = verdictIn(verdicts);
     return entry && !entry.bulk ? [{ row: state.rowOf(key), label: Number(entry.verdict === 'same') }] : [];
   });
   if (answered.length === 0) return (row) => state.scoreOf(row);
@@ -70,13 +70,13 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
 /** The open questions, the best first. With `model`, they are those that this model has not answered, and no sample is needed. */
 export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   const isOpen = (row: ReviewRow): boolean => {
-    const standing = state.standingOf(row);
+    const verdicts = state.verdictsOn(row);
     // A model moves a score, which a pair that only a third name brings together does not have.
     return (
       !row.barred &&
       !(model && row.score < LEAST_LINK) &&
-      !standing?.people.length &&
-      !standing?.models.some(({ by }) => by === model)
+      !verdicts?.people.length &&
+      !verdicts?.models.some(({ by }) => by === model)
     );
   };
   const sample = model ? [] : sampleOf(state);
@@ -96,7 +96,7 @@ export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
     .sort((x, y) => y.worth - x.worth);
 
   const random = sample.map((key) => state.rowOf(key)).filter(isOpen);
-  const asked = sum(Array.from(state.decided.standing.pairs.values(), ({ people }) => Math.sign(people.length)));
+  const asked = sum(Array.from(state.decided.current.pairs.values(), ({ people }) => Math.sign(people.length)));
   const questions: ReviewRow[] = [];
   for (let [next, drawn] = [0, 0]; next < ranked.length || drawn < random.length; ) {
     const every =

@@ -6,7 +6,7 @@ import { makeRules } from '../discovery/output/rules.js';
 import type { SectionedRule } from '../discovery/output/sections.js';
 import { linksByPair } from '../discovery/output/sets.js';
 import { pairKey, pairOf } from '../discovery/pairs.js';
-import { isConflict, type PairStanding, verdictIn } from '../discovery/standing.js';
+import { isConflict, type PairVerdicts, verdictIn } from '../discovery/verdicts.js';
 import { type Answer, type Decision, isPairEntry, type PairEntry, type Stamp } from '../formats/decisions.js';
 import type { ReviewData, ReviewRow } from './data.js';
 
@@ -51,7 +51,7 @@ export class ReviewState {
   ) {
     this.decided = base.decider.apply(log);
     this.terms = this.decided.input.terms;
-    this.threshold = this.decided.standing.threshold ?? base.data.threshold;
+    this.threshold = this.decided.current.threshold ?? base.data.threshold;
     this.rules = makeRules(this.decided.input, this.threshold);
     for (const rule of this.rules.filter(({ isDerived }) => !isDerived))
       for (const term of this.numbersOf([...(rule.from ?? []), ...rule.to])) append(this.rulesByTerm, term, rule);
@@ -112,15 +112,15 @@ export class ReviewState {
 
   /** Every candidate, and every other pair that is in the file or decided. */
   allRows(): ReviewRow[] {
-    const keys = new Set([...this.newPairs, ...this.decided.standing.pairs.keys()]);
+    const keys = new Set([...this.newPairs, ...this.decided.current.pairs.keys()]);
     return [
       ...this.base.data.rows,
       ...[...keys].flatMap((key) => (this.base.rowsByKey.has(key) ? [] : [this.rowOf(key)])),
     ];
   }
 
-  standingOf(row: ReviewRow): PairStanding | undefined {
-    return this.decided.standing.pairs.get(keyOfRow(row));
+  verdictsOn(row: ReviewRow): PairVerdicts | undefined {
+    return this.decided.current.pairs.get(keyOfRow(row));
   }
 
   /** The score, after any models' answers. */
@@ -135,7 +135,7 @@ export class ReviewState {
 
   /** The pairs on which people disagree without having seen each other's verdict. */
   conflicts(): PairEntry[][] {
-    return [...this.decided.standing.pairs.values()].filter(isConflict).map(({ people }) => people);
+    return [...this.decided.current.pairs.values()].filter(isConflict).map(({ people }) => people);
   }
 
   /** A person's answers as entries. They replace the verdicts that stand now, and those among `later`. */
@@ -144,7 +144,7 @@ export class ReviewState {
     const recent = groupBy(later.filter(isPairEntry), keyOf);
     return answers.map((answer) => {
       const key = keyOf(answer);
-      const seen = key < 0 ? [] : [...(this.decided.standing.pairs.get(key)?.people ?? []), ...(recent.get(key) ?? [])];
+      const seen = key < 0 ? [] : [...(this.decided.current.pairs.get(key)?.people ?? []), ...(recent.get(key) ?? [])];
       const replaces = [...new Set(seen.map(({ action }) => action))];
       // Saying "same" again keeps the direction that the pair has been given.
       const { term, candidate, rule } =
@@ -155,9 +155,9 @@ export class ReviewState {
 }
 
 /** The models that said the opposite of the person. */
-export function dissentIn(standing?: PairStanding): PairEntry[] {
-  const person = verdictIn(standing);
+export function dissentIn(verdicts?: PairVerdicts): PairEntry[] {
+  const person = verdictIn(verdicts);
   const differs = ({ verdict }: PairEntry): boolean =>
     verdict !== 'unsure' && (verdict === 'same') !== (person?.verdict === 'same');
-  return (person && standing?.models.filter(differs)) ?? [];
+  return (person && verdicts?.models.filter(differs)) ?? [];
 }

@@ -73,7 +73,7 @@ export async function findUses(terms: string[], documents: AsyncIterable<Documen
       for (const span of index.listedIn(text)) {
         const { start, end } = view?.rawSpan(span) ?? span;
         const quote = mapValues(quoteAround(text, span) as Record<keyof Quote, string>, detached);
-        ofTerms[index.setsOf[span.term ?? -1]?.[0] ?? span.sets[0]].push({
+        ofTerms[span.sets[0]].push({
           document,
           start: toPoints(start),
           end: toPoints(end),

@@ -1,11 +1,14 @@
 // Where the contexts of a bare name come from: a run's dataset, or raw text.
 import { groupBy, range } from '../base/collections.js';
+import { detached } from '../base/strings.js';
+import { reportAndYield, type Task } from '../base/task.js';
 import type { Bags } from '../dataset/bags.js';
+import type { Document } from '../formats/corpus/document.js';
+import type { SavedModel } from '../store/saved-model.js';
 import { conceptOf, entityToken, locateEntity, mentionToken, nameOf, spokenName } from '../text/entity.js';
 import { TermMatcher } from '../text/matcher.js';
 import { sentencesAround } from '../text/sentences.js';
 import { nameKey } from '../text/tokenizer.js';
-import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { Side } from './predictor.js';
 
 export type SideFinder = (name: string) => Side | undefined;
@@ -32,8 +35,8 @@ export function sidesInDataset(bags: Bags): SideFinder {
 }
 
 /** A recurrent model keeps a trained name's vector under the name's token in its dataset, which may carry an id. */
-export function tokenFinder(vocabulary?: Vocabulary): (name: string) => string {
-  const byName = groupBy((vocabulary?.lexicon.words ?? []).filter(conceptOf), nameOf);
+export function tokenFinder(model?: SavedModel): (name: string) => string {
+  const byName = groupBy((model?.vocabulary.lexicon.words ?? []).filter(conceptOf), nameOf);
   return (name) => {
     const token = mentionToken(name.toLowerCase());
     return byName.get(token)?.[0] ?? token;
@@ -54,6 +57,32 @@ export function sideInTexts(name: string, texts: string[], tokenOf = tokenFinder
     return sentencesAround(text, matcher.find(text).slice(0, 1)).map(({ words, at }) => words.with(at, entity));
   };
   return sideOf(entity, texts.flatMap(tokensOf));
+}
+
+/** By `nameKey`, the first `most` sentences of each name that the documents have. */
+export async function sidesInCorpus(
+  names: string[],
+  documents: AsyncIterable<Document[]>,
+  { model, most }: { model: SavedModel; most: number },
+  task: Task,
+): Promise<Map<string, Side>> {
+  const [matcher, sentences] = [new TermMatcher(names), names.map((): string[][] => [])];
+  const tokens = names.map(tokenFinder(model));
+  let done = 0;
+  for await (const some of documents) {
+    for (const { text } of some) {
+      const matches = matcher.find(text).filter(({ term }) => sentences[term].length < most);
+      for (const [at, { words, at: place }] of sentencesAround(text, matches).entries())
+        sentences[matches[at].term].push(words.with(place, tokens[matches[at].term]).map(detached));
+    }
+    done += some.length;
+    await reportAndYield(task, { stage: 'finding contexts', done, unit: 'documents' });
+  }
+  return new Map(
+    names.flatMap((name, term) =>
+      sentences[term].length > 0 ? [[nameKey(name), sideOf(tokens[term], sentences[term])]] : [],
+    ),
+  );
 }
 
 /** A transformer can score a name by itself. */

@@ -60,12 +60,12 @@ export async function writeOutputs(
   if (log.length > 0)
     job.task.onNotice?.(`the rules follow the ${counted(log.length, 'decision')} in ${join(out, DECISIONS_FILE)}`);
   const data = await blocking(job.task, () => reviewData(results, evidence, united(decisionsOf(results), log)));
-  const { input, standing } = new Decider(data.input).apply(data.decisions);
-  if (standing.threshold !== undefined && standing.threshold !== about.threshold)
+  const { input, current } = new Decider(data.input).apply(data.decisions);
+  if (current.threshold !== undefined && current.threshold !== about.threshold)
     job.task.onNotice?.(
-      `the review has set the threshold to ${standing.threshold}; change it on the page, or give export --threshold`,
+      `the review has set the threshold to ${current.threshold}; change it on the page, or give export --threshold`,
     );
-  const rules = await blocking(job.task, () => makeRules(input, standing.threshold ?? about.threshold));
+  const rules = await blocking(job.task, () => makeRules(input, current.threshold ?? about.threshold));
   warnOfMangled(rules, job.task);
   await saveResults(out, results);
   const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>

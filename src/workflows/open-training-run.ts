@@ -104,7 +104,7 @@ export async function loadTrainingRun(
       .slice(0, k);
   };
   const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
-  const tokenOf = tokenFinder(encoder ? undefined : saved.model.vocabulary);
+  const tokenOf = tokenFinder(saved.model);
   const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {
     if (texts.length === 0) return sideInDataset(name) ?? (encoder ? bareSide(name) : sideOf(name, []));
     const side = sideInTexts(name, texts, tokenOf);

@@ -12,13 +12,11 @@ import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
 import { entityToken, spokenName } from '../text/entity.js';
-import { TermMatcher } from '../text/matcher.js';
-import { sentencesAround } from '../text/sentences.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
 import type { Prediction, Side } from '../training/predictor.js';
 import { loadAllSplits, openSavedRun, type SavedRun } from '../training/saved-run.js';
-import { bareSide, type SideFinder, sideOf, sidesInDataset, tokenFinder } from '../training/sides.js';
+import { bareSide, type SideFinder, sidesInCorpus, sidesInDataset } from '../training/sides.js';
 import { openPredictor } from './open-predictor.js';
 
 type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
@@ -33,34 +31,11 @@ const ROWS_AT_ONCE = 512;
 /** The most words that are looked up in the run's file of vectors. */
 const MOST_NEW_WORDS = 500_000;
 
-/** The first sentences of each name of the pairs. */
-async function sidesInCorpus(
-  pairs: PairFile,
-  corpus: string[],
-  { settings, model }: SavedRun,
-  options: Options,
-): Promise<Map<string, Side>> {
-  const most = evalDocSize(settings);
+async function namesIn({ rows, names }: PairFile): Promise<string[]> {
   const terms = new TermList();
-  for await (const { cells } of pairs.rows)
-    for (const column of pairs.names) if (cells[column].trim()) terms.add(detached(spokenName(cells[column])));
-  const [matcher, sentences] = [new TermMatcher(terms.names), terms.names.map((): string[][] => [])];
-  const tokens = terms.names.map(tokenFinder(model.encoder ? undefined : model.vocabulary));
-  let done = 0;
-  for await (const documents of eachDocument(listCorpus(corpus, options), options)) {
-    for (const { text } of documents) {
-      const matches = matcher.find(text).filter(({ term }) => sentences[term].length < most);
-      for (const [at, { words, at: place }] of sentencesAround(text, matches).entries())
-        sentences[matches[at].term].push(words.with(place, tokens[matches[at].term]).map(detached));
-    }
-    done += documents.length;
-    await reportAndYield(options, { stage: 'finding contexts', done, unit: 'documents' });
-  }
-  return new Map(
-    terms.names.flatMap((name, term) =>
-      sentences[term].length > 0 ? [[nameKey(name), sideOf(tokens[term], sentences[term])]] : [],
-    ),
-  );
+  for await (const { cells } of rows)
+    for (const column of names) if (cells[column].trim()) terms.add(detached(spokenName(cells[column])));
+  return terms.names;
 }
 
 /** The words of some contexts that a recurrent run has no vector for. */
@@ -99,7 +74,12 @@ async function contextSource(
         `--corpus needs to read the pairs twice, and ${pairs.name} is no file`,
         'Save them to a file.',
       );
-    const sides = await sidesInCorpus(await again(), [options.corpus].flat(), run, options);
+    const sides = await sidesInCorpus(
+      await namesIn(await again()),
+      eachDocument(listCorpus([options.corpus].flat(), options), options),
+      { model: run.model, most: evalDocSize(run.settings) },
+      options,
+    );
     return {
       find: (name) => sides.get(nameKey(spokenName(name))),
       words: await newWordsIn(

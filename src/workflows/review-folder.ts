@@ -110,8 +110,8 @@ export class ReviewFolder {
 
   private async writeRules({ results, base, data, versions }: Snapshot): Promise<void> {
     if (!versions.log) return;
-    const { input, standing } = base.decider.apply(data.decisions);
-    const rules = makeRules(input, standing.threshold ?? data.threshold);
+    const { input, current } = base.decider.apply(data.decisions);
+    const rules = makeRules(input, current.threshold ?? data.threshold);
     const textOf = results.about.unsorted ? asSolr : sectionedFile;
     const [path, text] = [join(this.folder, OUTPUT_FILES.synonyms), textOf(rules)];
     if (existsSync(path) && readFileSync(path, 'utf8') === text) return;

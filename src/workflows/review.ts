@@ -5,7 +5,7 @@ import { required, resolveSettings } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import type { ModelRecord } from '../discovery/output/model-evidence.js';
-import { inTime, isConflict } from '../discovery/standing.js';
+import { inTime, isConflict } from '../discovery/verdicts.js';
 import type { Decision, PairEntry, Stamp } from '../formats/decisions.js';
 import { type Answer, isDecision, isPairEntry, newStamp, VERDICTS } from '../formats/decisions.js';
 import { reviewPage } from '../report/review-page.js';
@@ -59,10 +59,10 @@ function userName(): string {
 }
 
 function statusOf(state: ReviewState): ReviewStatus {
-  const { standing, models } = state.decided;
+  const { current, models } = state.decided;
   return {
     rules: state.rules.length,
-    answered: [...standing.pairs.values()].filter(({ people }) => people.length > 0).length,
+    answered: [...current.pairs.values()].filter(({ people }) => people.length > 0).length,
     ...estimatePrecision(state),
     conflicts: state
       .conflicts()
@@ -88,10 +88,10 @@ function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, tas
     .filter(({ by, table }) => table && by === stamp.by);
   const given = new Map(own.map((entry) => [keyOf(entry), entry]));
   return state.entriesFor(answers, stamp).flatMap((entry) => {
-    const [standing, before] = [state.decided.standing.pairs.get(keyOf(entry)), given.get(keyOf(entry))];
-    if (standing && isConflict(standing)) return { ...entry, table: true };
+    const [verdicts, before] = [state.decided.current.pairs.get(keyOf(entry)), given.get(keyOf(entry))];
+    if (verdicts && isConflict(verdicts)) return { ...entry, table: true };
     if (before?.verdict === entry.verdict && (!entry.rule || entry.rule === before.rule)) return [];
-    const replaces = standing?.people.flatMap(({ by, action }) => (by === stamp.by ? [action] : []));
+    const replaces = verdicts?.people.flatMap(({ by, action }) => (by === stamp.by ? [action] : []));
     return { ...entry, table: true, replaces: replaces?.length ? replaces : undefined };
   });
 }

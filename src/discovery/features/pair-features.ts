@@ -39,8 +39,8 @@ export function signalFeatures(
 }
 
 /** The columns that mean something for a term without a context. */
-export const CONTEXT_FREE_COLUMNS = SIGNALS.flatMap(({ name, ofNames, features, needsNoContext }) =>
-  Object.keys({ ...ofNames, ...(needsNoContext && features) }).map((feature) => `${name}.${feature}`),
+export const CONTEXT_FREE_COLUMNS = SIGNALS.flatMap(({ name, ofNames, features, isContextFree }) =>
+  Object.keys({ ...ofNames, ...(isContextFree && features) }).map((feature) => `${name}.${feature}`),
 );
 
 export class PairFeatures {

@@ -4,7 +4,7 @@ import { type Decision, isPairEntry } from '../../formats/decisions.js';
 import { logOdds, sigmoid } from '../../learn/logistic.js';
 import { nameKey } from '../../text/tokenizer.js';
 import { pairKey, pairOf, RELATIONS } from '../pairs.js';
-import { inTime, type Standing, standingOf, verdictIn } from '../standing.js';
+import { type CurrentDecisions, currentDecisions, inTime, verdictIn } from '../verdicts.js';
 import { type ModelRecord, modelRecords, shiftBy } from './model-evidence.js';
 import { type OneWayLink, type RuleInput, withoutPairs } from './rules.js';
 import { linksByPair } from './sets.js';
@@ -15,7 +15,7 @@ export interface Decided {
   /** Its terms go on with the names that only the decisions have. */
   input: RuleInput;
   /** By `pairKey`. */
-  standing: Standing<number>;
+  current: CurrentDecisions<number>;
   models: ModelRecord[];
   /** By `pairKey`, the scores that models' answers have moved. */
   movedScores: Map<number, number>;
@@ -62,7 +62,7 @@ export class Decider {
     const added = new Map(unknown.map((name) => [nameKey(name), name]));
     const numbers = new Map([...added.keys()].map((key, at) => [key, input.terms.length + at]));
     const numberOf = (name: string): number | undefined => known(name) ?? numbers.get(nameKey(name));
-    const standing = standingOf(log, ({ term, candidate }) => {
+    const current = currentDecisions(log, ({ term, candidate }) => {
       const [a, b] = [numberOf(term), numberOf(candidate)] as number[];
       return a === b ? undefined : pairKey(a, b);
     });
@@ -74,9 +74,9 @@ export class Decider {
       new Set(),
       [],
     ];
-    const [models, movedScores] = [modelRecords(standing.pairs.values()), new Map<number, number>()];
+    const [models, movedScores] = [modelRecords(current.pairs.values()), new Map<number, number>()];
     const oneWay = new Map(input.oneWay.map((link) => [pairKey(link.from, link.to), link]));
-    for (const [key, pair] of [...standing.pairs].sort(([x], [y]) => x - y)) {
+    for (const [key, pair] of [...current.pairs].sort(([x], [y]) => x - y)) {
       const [shift, score = 1] = [shiftBy(pair.models, models), links.get(key)?.[2] ?? oneWay.get(key)?.score];
       if (shift !== 0 && score < 1) movedScores.set(key, Math.min(MOST_SCORE, sigmoid(logOdds(score) + shift)));
       const entry = verdictIn(pair);
@@ -93,7 +93,7 @@ export class Decider {
     // A pair that `discover --decisions` accepted is stored with a score of 1, which it loses if that is undone.
     const changed = new Map(movedScores);
     for (const [a, b] of input.accepted)
-      if (!verdictIn(standing.pairs.get(pairKey(a, b)))) changed.set(pairKey(a, b), 0);
+      if (!verdictIn(current.pairs.get(pairKey(a, b)))) changed.set(pairKey(a, b), 0);
     const moved = [...changed].join();
     if (this.last?.moved !== moved)
       this.last = {
@@ -116,7 +116,7 @@ export class Decider {
         rejected,
         directed,
       },
-      standing,
+      current,
       models,
       movedScores,
       numberOf,

@@ -5,7 +5,7 @@ import { groupBy, mean } from '../../base/collections.js';
 import { counted } from '../../base/strings.js';
 import type { PairEntry } from '../../formats/decisions.js';
 import { wilsonInterval } from '../../learn/interval.js';
-import { type PairStanding, verdictIn } from '../standing.js';
+import { type PairVerdicts, verdictIn } from '../verdicts.js';
 
 /** Control pairs are easier than pairs in doubt, and a weak model errs where the score does. So this much is not believed. */
 const DISCOUNT = 0.7;
@@ -21,10 +21,10 @@ export interface ModelRecord {
   forDifferent: number;
 }
 
-export function modelRecords(pairs: Iterable<PairStanding>): ModelRecord[] {
-  const answers = [...pairs].flatMap((standing) => {
-    const person = verdictIn(standing);
-    return standing.models.map((entry) => ({
+export function modelRecords(pairs: Iterable<PairVerdicts>): ModelRecord[] {
+  const answers = [...pairs].flatMap((verdicts) => {
+    const person = verdictIn(verdicts);
+    return verdicts.models.map((entry) => ({
       ...entry,
       expected: person && !person.bulk ? person.verdict : entry.expected,
     }));

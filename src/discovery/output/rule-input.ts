@@ -99,8 +99,8 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
 
 /** The rules of synonyms.txt, after the decisions of `log`. */
 export function rulesOf(results: Results, log: Decision[], threshold?: number, withForms?: boolean): SectionedRule[] {
-  const { input, standing } = new Decider(ruleInputOf(results, withForms)).apply(united(decisionsOf(results), log));
-  return makeRules(input, threshold ?? standing.threshold ?? results.about.threshold);
+  const { input, current } = new Decider(ruleInputOf(results, withForms)).apply(united(decisionsOf(results), log));
+  return makeRules(input, threshold ?? current.threshold ?? results.about.threshold);
 }
 
 /** Names that the user has put into rules, and that a search engine's analyzer would drop or change. */

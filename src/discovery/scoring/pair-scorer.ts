@@ -79,13 +79,17 @@ export class PairScorer {
   /** Its columns are `classifierTableColumns`, with a stand-in for the encoder's tests. */
   classifierTable({ pairs, matches, patternFeatures }: ClassifierInput): { table: Matrix; relations: Uint8Array } {
     const { features: reranking, sources } = this.reranking;
-    const [tests, standIn] = [ENCODER_TEST_COLUMNS.length, this.features.columns.indexOf(STAND_IN_COLUMN)];
-    const [spare, relations] = [1 + reranking.columns.length + tests, new Uint8Array(pairs.a.length)];
-    const table = this.features.table(pairs, spare, (pair, values, start, at) => {
+    // The offsets count from the end of the signals' features. Then come the network's match, the reranking features, of
+    // which the patterns' are the last, and the encoder's tests.
+    const testsAt = 1 + reranking.columns.length;
+    const [patternsAt, end] = [testsAt - patternFeatures.width, testsAt + ENCODER_TEST_COLUMNS.length];
+    const standInAt = this.features.columns.indexOf(STAND_IN_COLUMN) - this.features.columns.length;
+    const relations = new Uint8Array(pairs.a.length);
+    const table = this.features.table(pairs, end, (pair, values, start, at) => {
       values[start] = matches[at];
       reranking.write(pair, values, start + 1);
-      values.set(rowOf(patternFeatures, at), start + spare - tests - patternFeatures.width);
-      values.fill(values[start - this.features.columns.length + standIn], start + spare - tests, start + spare);
+      values.set(rowOf(patternFeatures, at), start + patternsAt);
+      values.fill(values[start + standInAt], start + testsAt, start + end);
       relations[at] = RELATIONS.indexOf(relationOf(pair.names, sources));
     });
     return { table, relations };

@@ -1,4 +1,5 @@
 // Writes rules in the plain formats of `export`. Every format reads back as the same sets.
+// The formats are named in `EXPORT_SETTINGS`, in discovery/settings.ts.
 
 import { append, groupBy, isNew } from '../../base/collections.js';
 import { type AnnotatedRule, annotatedLines, type Rule, rulesAsSets, SOLR_MARK, solrName, solrRule } from '../solr.js';

@@ -12,7 +12,7 @@ export const encoderSignal = signal({
   version: 3,
   build: ({ encoder }) => encoder && centred(encoder.terms),
   vectors: (encodings) => encodings,
-  needsNoContext: true,
+  isContextFree: true,
   features: {
     present: () => true,
     cosine: ({ a, b }, encodings) => dotOfRows(encodings, a, b),

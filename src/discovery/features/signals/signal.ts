@@ -45,6 +45,7 @@ export interface Pair {
 }
 
 export interface Signal<Built = unknown> {
+  /** One that starts with "encoder" is hidden from the classifiers for runs without --encoder. */
   name: string;
   /** Part of the key of every stage that it feeds. Raise it with any change to what `build` gives. */
   version: number;
@@ -67,7 +68,7 @@ export interface Signal<Built = unknown> {
   /** A feature has to be the same whichever term comes first. The models know it as `signal.feature`. */
   features?: Features<[Pair, Built]>;
   /** Whether `features` mean something for a term without a context. */
-  needsNoContext?: boolean;
+  isContextFree?: boolean;
 }
 
 /** `inputs` are the settings that `make` reads; the keys of the sources are taken care of. */

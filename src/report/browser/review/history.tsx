@@ -4,7 +4,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { counted } from '../../../base/strings.js';
 import { describeModel } from '../../../discovery/output/model-evidence.js';
-import { verdictIn } from '../../../discovery/standing.js';
+import { verdictIn } from '../../../discovery/verdicts.js';
 import { type Decision, isPairEntry, type PairEntry } from '../../../formats/decisions.js';
 import { dissentIn } from '../../../review/state.js';
 import { useKeys } from './keys.js';
@@ -29,12 +29,12 @@ function describeAction(entries: Decision[]): string {
 export function History({ session, query }: { session: Session; query: string }): JSX.Element {
   const [limit, setLimit] = useState(PAGE);
   useKeys({ u: () => session.undoLast() });
-  const { standing, models } = session.state.decided;
+  const { current, models } = session.state.decided;
   const conflicts = session.state.conflicts();
-  const dissent = [...standing.pairs.values()].flatMap((pair) =>
+  const dissent = [...current.pairs.values()].flatMap((pair) =>
     dissentIn(pair).map((model) => [verdictIn(pair) as PairEntry, model]),
   );
-  const all = [...standing.actions.values()].filter(([entry]) => !('undo' in entry)).reverse();
+  const all = [...current.actions.values()].filter(([entry]) => !('undo' in entry)).reverse();
   const actions = searched(
     all,
     (entries) =>
@@ -85,7 +85,7 @@ export function History({ session, query }: { session: Session; query: string })
       <h2>{counted(actions.length, 'action')}</h2>
       {actions.slice(0, limit).map((entries) => {
         const [{ action, time, by }] = entries;
-        const isUndone = standing.undone.has(action);
+        const isUndone = current.undone.has(action);
         return (
           <div key={action} class="action bar">
             <span class={isUndone ? 'undone grows' : 'grows'}>{describeAction(entries)}</span>

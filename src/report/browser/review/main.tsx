@@ -5,7 +5,7 @@ import { useState } from 'preact/hooks';
 import { messageOf } from '../../../base/errors.js';
 import { counted } from '../../../base/strings.js';
 import { plainFile, sectionedFile } from '../../../discovery/output/sections.js';
-import { verdictIn } from '../../../discovery/standing.js';
+import { verdictIn } from '../../../discovery/verdicts.js';
 import {
   DECISIONS_FILE,
   DECISIONS_HEADER,
@@ -102,7 +102,7 @@ function Page({ session }: { session: Session }): JSX.Element {
   });
 
   const { state, store, estimate } = session;
-  const verdicts = [...state.decided.standing.pairs.values()].flatMap((pair) => verdictIn(pair)?.verdict ?? []);
+  const verdicts = [...state.decided.current.pairs.values()].flatMap((pair) => verdictIn(pair)?.verdict ?? []);
   const [accepted, conflicts] = [verdicts.filter((verdict) => verdict === 'same').length, state.conflicts().length];
   const setThreshold = (threshold: number): void => {
     session.setThreshold(threshold);

@@ -3,7 +3,7 @@
 import type { JSX } from 'preact';
 import type { Quote } from '../../../corpus/contexts.js';
 import { everydayThreshold, isEveryday } from '../../../discovery/output/rules.js';
-import { isConflict } from '../../../discovery/standing.js';
+import { isConflict } from '../../../discovery/verdicts.js';
 import type { Verdict } from '../../../formats/decisions.js';
 import { solrLine } from '../../../formats/solr.js';
 import type { ReviewRow } from '../../../review/data.js';
@@ -57,10 +57,10 @@ interface Props {
 export function PairCard({ session, row, isCurrent, select, decide }: Props): JSX.Element {
   const { state } = session;
   const { quotes, signalNames, input } = state.base.data;
-  const [answer, rule, standing, score] = [
+  const [answer, rule, verdicts, score] = [
     session.answerTo(row),
     state.ruleOf(row),
-    state.standingOf(row),
+    state.verdictsOn(row),
     state.scoreOf(row),
   ];
   const names = [state.terms[row.a], state.terms[row.b]];
@@ -117,10 +117,10 @@ export function PairCard({ session, row, isCurrent, select, decide }: Props): JS
           `Not in the file: ${whyNotInFile(row, state, answer?.verdict)}.`
         )}
       </p>
-      {(answer || standing) && (
-        <p class={standing && (isConflict(standing) || dissentIn(standing).length > 0) ? 'said problem' : 'said soft'}>
+      {(answer || verdicts) && (
+        <p class={verdicts && (isConflict(verdicts) || dissentIn(verdicts).length > 0) ? 'said problem' : 'said soft'}>
           {isSaved
-            ? [...(standing?.people ?? []), ...(standing?.models ?? [])].map(
+            ? [...(verdicts?.people ?? []), ...(verdicts?.models ?? [])].map(
                 ({ by, verdict, model }) => `${model ? 'The model ' : ''}${by}: ${verdict}. `,
               )
             : 'Saving…'}

@@ -32,7 +32,7 @@ function rowsOf(session: Session, place: Place, relation: string, query: string)
     all: () => true,
     in: (row) => !!state.ruleOf(row),
     out: (row) => !state.ruleOf(row),
-    answered: (row) => !!state.standingOf(row),
+    answered: (row) => !!state.verdictsOn(row),
   };
   // A search looks beyond the queue.
   const rows = place === 'open' && !query.trim() ? session.questions : state.allRows();
@@ -124,7 +124,7 @@ export function PairList({
 
   const proposeAll = (verdict: 'same' | 'different'): void => {
     const now = session.refresh();
-    const open = view.rows.filter((row) => !now.standingOf(row)?.people.length && !row.barred);
+    const open = view.rows.filter((row) => !now.verdictsOn(row)?.people.length && !row.barred);
     const wrong = Math.round(sum(open.map((row) => (verdict === 'same' ? 1 - now.scoreOf(row) : now.scoreOf(row)))));
     propose({
       title: `Answer "${verdict}" to ${counted(open.length, 'pair')} unread?`,

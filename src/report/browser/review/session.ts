@@ -69,7 +69,7 @@ export class Session {
   answerTo(row: ReviewRow): PairEntry | undefined {
     const isOnRow = (entry: PairEntry): boolean =>
       !entry.model && this.state.keyOfNames([entry.term, entry.candidate]) === keyOfRow(row);
-    return this.recent.filter(isPairEntry).findLast(isOnRow) ?? this.state.standingOf(row)?.people.at(-1);
+    return this.recent.filter(isPairEntry).findLast(isOnRow) ?? this.state.verdictsOn(row)?.people.at(-1);
   }
 
   isSaved({ action }: Stamp): boolean {
@@ -98,7 +98,7 @@ export class Session {
 
   /** Undoes an action, or brings back one that was undone. */
   toggle(action: string): void {
-    const { actions, undone } = this.refresh().decided.standing;
+    const { actions, undone } = this.refresh().decided.current;
     const undoers = [...actions.values()].flatMap(([entry]) =>
       'undo' in entry && entry.undo === action && !undone.has(entry.action) ? [entry.action] : [],
     );
@@ -109,7 +109,7 @@ export class Session {
 
   /** Undoes this tab's last action that still stands, and gives its entries. Older ones are undone under History. */
   undoLast(): Decision[] {
-    const { actions, undone } = this.refresh().decided.standing;
+    const { actions, undone } = this.refresh().decided.current;
     const last = [...actions.values()].findLast(
       ([entry]) => this.own.has(entry.action) && !('undo' in entry) && !undone.has(entry.action),
     );

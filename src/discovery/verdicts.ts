@@ -1,17 +1,17 @@
-// Which entries of a log of decisions stand. The review page runs this too.
+// The entries of a log of decisions that are in force: those that nothing has replaced or undone. The review page runs this too.
 
 import { append, groupBy } from '../base/collections.js';
 import { type Decision, isPairEntry, type PairEntry } from '../formats/decisions.js';
 
-export interface PairStanding {
+export interface PairVerdicts {
   /** People's entries that nothing has replaced. The last one counts, and several are a conflict if they differ. */
   people: PairEntry[];
   /** Each model's last answer. */
   models: PairEntry[];
 }
 
-export interface Standing<Key> {
-  pairs: Map<Key, PairStanding>;
+export interface CurrentDecisions<Key> {
+  pairs: Map<Key, PairVerdicts>;
   threshold?: number;
   /** Every action with its entries, oldest first. */
   actions: Map<string, Decision[]>;
@@ -19,11 +19,11 @@ export interface Standing<Key> {
 }
 
 /** A person's verdict on a pair, unless they were unsure. */
-export function verdictIn(standing?: PairStanding): PairEntry | undefined {
-  return standing?.people.findLast(({ verdict }) => verdict !== 'unsure');
+export function verdictIn(verdicts?: PairVerdicts): PairEntry | undefined {
+  return verdicts?.people.findLast(({ verdict }) => verdict !== 'unsure');
 }
 
-export function isConflict({ people }: PairStanding): boolean {
+export function isConflict({ people }: PairVerdicts): boolean {
   const meaningOf = ({ verdict, rule = 'both', term }: PairEntry): string =>
     verdict === 'same' ? `${rule} ${rule === 'both' ? '' : term}` : 'no rule';
   return people.length > 1 && new Set(people.filter(({ verdict }) => verdict !== 'unsure').map(meaningOf)).size > 1;
@@ -33,7 +33,10 @@ export const inTime = (log: Decision[]): Decision[] =>
   log.toSorted((x, y) => (x.time < y.time ? -1 : Number(x.time > y.time)));
 
 /** The result does not depend on the order in which logs were merged, except for two actions of one millisecond. */
-export function standingOf<Key>(log: Decision[], keyOf: (entry: PairEntry) => Key | undefined): Standing<Key> {
+export function currentDecisions<Key>(
+  log: Decision[],
+  keyOf: (entry: PairEntry) => Key | undefined,
+): CurrentDecisions<Key> {
   const sorted = inTime(log);
   const undoers = new Map<string, string[]>();
   for (const entry of sorted) if ('undo' in entry) append(undoers, entry.undo, entry.action);
@@ -43,7 +46,7 @@ export function standingOf<Key>(log: Decision[], keyOf: (entry: PairEntry) => Ke
   const undone = new Set([...undoers.keys()].filter((action) => isUndone(action)));
   const live = sorted.filter(({ action }) => !undone.has(action));
 
-  const pairs = new Map<Key, PairStanding>();
+  const pairs = new Map<Key, PairVerdicts>();
   for (const [key, entries] of groupBy(live.filter(isPairEntry), keyOf)) {
     if (key === undefined) continue;
     const replaced = new Set(entries.flatMap(({ replaces = [] }) => replaces));
