@@ -21,6 +21,7 @@ const NAME_HEADING =
   /^((name|term|entity|word|mention|text|phrase|string)s?[ _-]?([ab12]|left|right)?|[ab]|e[12]|left|right|first|second|source|target|query|candidate|synonym)$/i;
 /** A heading that marks one side of a pair is surer than one such as "source". */
 const SIDE_HEADING = /(\d|(^|[ _-])[ab]|left|right|first|second)$/i;
+const BY_SIDE = 'Head the columns of the names "a" and "b".';
 const CURE = 'Give two columns of names, or two entities and their contexts, separated by tabs.';
 
 const cellsOf = (line: string): string[] => line.split('\t').map((cell) => unquote(cell.trim()).trim());
@@ -37,6 +38,21 @@ async function* contextRows(pieces: AsyncIterable<string>, name: string): AsyncG
     for (const { text, number } of lines) if (text.trim()) yield { cells: cellsOf(text), line: number };
 }
 
+/** The columns whose headings say that they may hold the names. */
+function headedColumns(cells: string[]): number[] {
+  const columnsLike = (heading: RegExp): number[] =>
+    range(cells.length).filter((column) => heading.test(cells[column].trim()));
+  const named = columnsLike(NAME_HEADING);
+  const sides = named.filter((column) => SIDE_HEADING.test(cells[column].trim()));
+  if (sides.length >= 2) return sides;
+  if (named.length >= 2) return named;
+  // Such as "drug_a" and "drug_b".
+  const twins = columnsLike(/(?<!\bid|_id)_[ab12]$/i);
+  return twins.length === 2 && cells[twins[0]].slice(0, -1) === cells[twins[1]].slice(0, -1) && cells.length > 2
+    ? twins
+    : [];
+}
+
 export async function openPairs(path: string, options: TextOptions): Promise<PairFile> {
   const [name, { head, pieces }] = [displayName(path), await peekText(readText(path, options))];
   const start = head.split(/\r\n|\r|\n/, 6).map(cellsOf);
@@ -45,17 +61,17 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
   const { value: first }: { value?: TableRow } = await all.next();
   if (!first) throw new InputError(`${name} has no rows`, CURE);
   const { cells, line } = first;
-  const named = range(cells.length).filter((column) => NAME_HEADING.test(cells[column].trim()));
-  const sides = named.filter((column) => SIDE_HEADING.test(cells[column].trim()));
-  const headed = sides.length >= 2 ? sides : named;
+  const headed = headedColumns(cells);
   const hasHeader = hasContexts
     ? !isContextRow(cells) && cells.every(({ length }) => length <= 40)
     : headed.length >= 2;
   if (cells.length < 2) throw new InputError(`${name}:${line} has one column`, CURE);
   if (!hasHeader && !hasContexts && cells.length > 2 && /^\d+$/.test(cells[0]))
+    throw new InputError(`${name}:${line} starts with the number ${quoted(cells[0])}, and has no header`, BY_SIDE);
+  if (!hasContexts && headed.length > 2)
     throw new InputError(
-      `${name}:${line} starts with the number ${quoted(cells[0])}, and has no header`,
-      'Head the columns of the names "a" and "b".',
+      `${name}:${line} has several columns that could hold the names: ${headed.map((column) => quoted(cells[column])).join(', ')}`,
+      BY_SIDE,
     );
   const names = hasHeader && !hasContexts ? headed.slice(0, 2) : [0, 1];
   const usual = ['entity_a', 'entity_b', ...(hasContexts ? ['contexts_a', 'contexts_b'] : [])];

@@ -34,8 +34,9 @@ const HEADINGS = {
 };
 const CURE =
   'Give a table with the headings query and doc_id, and optionally count, user and time, or UBI events as JSON.';
-/** The UBI actions that say that a result was wanted. An impression or a hover does not. */
-const WANTED = /click|cart|purchase|order|buy|^(view|watch|download)$/i;
+/** The UBI actions that say that a result was wanted. An impression, a hover or a removal from the cart does not. */
+const WANTED =
+  /^(?!.*(remov|cancel|delet|abandon|refund|return|sort)).*(click|cart|purchase|order|buy)|^(view|watch|download)$/i;
 
 function timeOf(given: unknown, where: string): number | undefined {
   if (given === undefined || given === null || given === '') return undefined;

@@ -22,9 +22,9 @@ function endOfJsonString(text: string, start: number): number {
   return text.length;
 }
 
-/** The strings, brackets and non-finite numbers of JSON, each with the next character that is not white space. */
+/** The strings, brackets, long integers and non-finite numbers of JSON, each with the next character that is not white space. */
 export function* jsonTokens(text: string): Generator<{ token: string; index: number; next: string }> {
-  const [start, following] = [/["{}[\]]|NaN|-?Infinity/g, /\S/g];
+  const [start, following] = [/["{}[\]]|NaN|-?Infinity|(?<![\w.+-])-?\d{16,}(?![\w.])/g, /\S/g];
   for (let match = start.exec(text); match; match = start.exec(text)) {
     if (match[0] === '"') start.lastIndex = endOfJsonString(text, match.index);
     following.lastIndex = start.lastIndex;
@@ -68,10 +68,13 @@ export function parseJson(text: string, name: string, line = 1): unknown {
   }
 }
 
-/** Also takes the NaN and Infinity that Python writes, as null. */
+/** Also takes the NaN and Infinity that Python writes, as null. An integer that would be rounded, such as a SNOMED id, becomes a string. */
 export function parseData(text: string, name: string, line = 1): unknown {
-  const isOdd = text.includes('NaN') || text.includes('Infinity');
-  return parseJson(isOdd ? replaceInJson(text, (token) => (/^[-NI]/.test(token) ? 'null' : token)) : text, name, line);
+  const mended = (token: string): string => {
+    if (/^-?\d/.test(token)) return Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
+    return /^[-NI]/.test(token) ? 'null' : token;
+  };
+  return parseJson(/NaN|Infinity|\d{16}/.test(text) ? replaceInJson(text, mended) : text, name, line);
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

@@ -3,7 +3,7 @@
 import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { DOCUMENT_HEADING } from './clicks.js';
-import { QUERY_HEADING } from './query-log.js';
+import { COUNT, QUERY_HEADING } from './query-log.js';
 import type { TableRow } from './table.js';
 import { readRows } from './table.js';
 import { readText, type TextOptions } from './text.js';
@@ -36,12 +36,12 @@ async function queriesById(path: string, options: TextOptions): Promise<Map<stri
   return new Map(rows.flatMap(({ cells }) => (id !== text && cells[text] ? [[cells[id], cells[text]]] : [])));
 }
 
-/** `queriesPath` is a table of ids and queries, for judgments that name their queries by id. */
+/** `queriesPath` is a table of ids and queries, for judgments that name their queries by id. It is then given back as `byId`. */
 export async function readJudgments(
   path: string,
   queriesPath: string | undefined,
   options: TextOptions,
-): Promise<JudgedQuery[]> {
+): Promise<{ judged: JudgedQuery[]; byId?: Map<string, string> }> {
   const all = (await rowsOf(path, options)).map((row) =>
     row.cells.length === 1 ? { ...row, cells: row.cells[0].split(/\s+/) } : row,
   );
@@ -65,8 +65,10 @@ export async function readJudgments(
     );
   const rows = all.slice(Number(hasHeader));
   const names = rows.map(({ cells }) => cells[columns[0]] ?? '');
-  const mayBeIds = !(hasHeader && headed[0] >= 0) && names.every((name) => /^\S*\d\S*$/.test(name));
-  const texts = mayBeIds && queriesPath ? await queriesById(queriesPath, options) : undefined;
+  const areSingleWords = !(hasHeader && headed[0] >= 0) && names.every((name) => /^\S+$/.test(name));
+  const texts = areSingleWords && queriesPath ? await queriesById(queriesPath, options) : undefined;
+  const isText = (name: string): boolean => !!texts?.has(name) && !COUNT.test(texts.get(name) as string);
+  const mayBeIds = areSingleWords && (hasHeader || names.every((name) => /\d/.test(name)) || names.every(isText));
   const judged = new Map<string, JudgedQuery>();
   for (const { cells, line } of rows) {
     const [name, document, gain] = columns.map((column) => cells[column]);
@@ -85,5 +87,5 @@ export async function readJudgments(
       : new InputError(`${path} has no gain above 0`, CURE);
   const lacking = unknown.length > 0 ? `; left out ${counted(unknown.length, 'id')} that ${queriesPath} lacks` : '';
   options.onNotice?.(`${path}: ${counted(judged.size, 'query', 'queries')} with a relevant document${lacking}`);
-  return [...judged.values()];
+  return { judged: [...judged.values()], byId: mayBeIds ? texts : undefined };
 }

@@ -20,9 +20,9 @@ const COUNT_HEADING =
   /^((total|search|query|unique|event|num|nb|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|impressions|total|times|n)$/i;
 export const QUERY_HEADING =
   /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
-/** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its heading "Label". */
+/** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its headings. */
 export const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
-const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: hits=\d+)? status=/;
+const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: \w+=\S*)*? status=/;
 const CURE =
   'Put a query on each line, alone or with a tab and its count. In a table, name the columns with --query_column and --count_column.';
 
@@ -30,7 +30,11 @@ export const QUERY_LOG_SETTINGS = {
   query_column: text(undefined, 'Heading or number of the column of --queries that holds the queries'),
   count_column: text(undefined, 'Heading or number of the column that says how often each was typed, or none'),
 };
-type LogOptions = TextOptions & Partial<SettingsOf<typeof QUERY_LOG_SETTINGS>>;
+type LogOptions = TextOptions &
+  Partial<SettingsOf<typeof QUERY_LOG_SETTINGS>> & {
+    /** Whether the first column of a table without a header is known to hold the queries' ids. */
+    startsWithIds?: boolean;
+  };
 
 export const countOf = (cell: string): number =>
   Number(/e/i.test(cell) ? cell : cell.replace(/\.0{1,2}$/, '').replace(/\D/g, ''));
@@ -48,10 +52,11 @@ function withCountLast(line: string): string[] {
   return query ? [query, count] : line.split(/\t+(?=\d+$)/).map(unquote);
 }
 
-async function rowsOfLog(lines: Line[], path: string, isTable: boolean): Promise<TableRow[]> {
+async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Promise<TableRow[]> {
   const most = (pattern: RegExp): boolean => lines.filter(({ text }) => pattern.test(text)).length > lines.length / 2;
   if (
-    isTable ||
+    options.query_column ||
+    isBinaryTable(path) ||
     most(/\t/) ||
     most(/[,;] *"?\d+"?\s*$|^\d+[,;]\D/) ||
     ((/\.csv(\.\w+)?$/i.test(path) ||
@@ -66,7 +71,7 @@ async function rowsOfLog(lines: Line[], path: string, isTable: boolean): Promise
       rows.push({ cells: cells.map((cell) => cell.trim()), line });
     return rows;
   }
-  const hasCounts = isCounted(lines);
+  const hasCounts = options.count_column !== 'none' && isCounted(lines);
   return lines.map(({ text, number }) => ({
     cells: hasCounts ? (/^ *(\d+) ?(.*)$/s.exec(text) as string[]).slice(1) : withCountLast(text.trim()),
     line: number,
@@ -124,7 +129,11 @@ interface LogTable {
   countAt?: number;
 }
 
-function chooseLogColumns(all: TableRow[], path: string, { query_column, count_column }: LogOptions): LogTable {
+function chooseLogColumns(
+  all: TableRow[],
+  path: string,
+  { query_column, count_column, startsWithIds }: LogOptions,
+): LogTable {
   const isQueryHeading = (cell: string, cells: string[]): boolean =>
     QUERY_HEADING.test(cell) || (/^label$/i.test(cell) && cells.some((other) => COUNT_HEADING.test(other)));
   const isNamed = (cell: string): boolean =>
@@ -145,7 +154,9 @@ function chooseLogColumns(all: TableRow[], path: string, { query_column, count_c
   const [header, rows] = [all[headerAt]?.cells, all.slice(headerAt + 1)];
   const named = (flag: string, given: string): number =>
     columnNamed({ header, rows, placeOf: (line) => `${path}:${line}` }, flag, given);
-  const columns = range(header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0));
+  const columns = range(header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0)).slice(
+    startsWithIds && !header ? 1 : 0,
+  );
   const filled = (column: number): string[] => rows.map(({ cells }) => cells[column]).filter(Boolean);
   const mostly = (column: number, holds: (cell: string) => boolean): boolean =>
     columns.length > 1 && 2 * filled(column).filter(holds).length >= filled(column).length;
@@ -191,9 +202,12 @@ export async function readQueryLog(path: string, options: LogOptions = {}): Prom
   if (lines.every(({ text }) => /^\s*[{}[\]"]/.test(text)) && /^\s*[{[]/.test(lines[0].text))
     throw new InputError(`${path}:${lines[0].number} is JSON, not a query`, CURE);
 
-  const all = await rowsOfLog(firstTable(lines), path, !!options.query_column || isBinaryTable(path));
+  const all = await rowsOfLog(firstTable(lines), path, options);
   const { header, rows, queryAt, countAt } = chooseLogColumns(all, path, options);
-  const [queries, isMatomo] = [new Map<string, number>(), /^label$/i.test(header?.cells[queryAt] ?? '')];
+  const [queries, isMatomo] = [
+    new Map<string, number>(),
+    header?.cells.some((cell) => /^(label|search results pages)$/i.test(cell)),
+  ];
   for (const { cells, line } of rows) {
     const query = cells[queryAt];
     const isSum =
@@ -208,7 +222,7 @@ export async function readQueryLog(path: string, options: LogOptions = {}): Prom
   const heading = header && countAt !== undefined ? ` (${quoted(header.cells[countAt])})` : '';
   const how =
     countAt === undefined
-      ? `no counts${rows[0]?.cells.length > 1 && !options.count_column ? ' (--count_column names them)' : ''}`
+      ? `no counts${rows[0]?.cells.length > 1 && !options.count_column && !options.startsWithIds ? ' (--count_column names them)' : ''}`
       : `counts from column ${countAt + 1}${heading}`;
   return announced(queries, `${how}${header ? `, a header on line ${header.line}` : ''}`);
 }

@@ -28,16 +28,17 @@ const PIECE = /\\(.)|(=>)|(,)|(\|\d*\.?\d+(?=\s|,|=>|$))|[^\\=,|]+|./gsu;
 export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: AnnotatedRule[]; remarks: string[] } {
   const rules: AnnotatedRule[] = [];
   let comments: string[] = [];
+  let misplacedWeight: number | undefined;
   for (const { text, number } of lines) {
     if (text.trimStart().startsWith('#')) comments.push(text.trim());
     if (!text.trim() || text.trimStart().startsWith('#')) continue;
     const sides = [['']];
-    const weighted: [side: string[], at: number, weight: number][] = [];
+    const weighted: [side: string[], at: number, weight: number, after: string][] = [];
     for (const [piece, escaped, arrow, comma, weight] of text.matchAll(PIECE)) {
       const side = sides[sides.length - 1];
       if (arrow) sides.push(['']);
       else if (comma) side.push('');
-      else if (weight) weighted.push([side, side.length - 1, Number(weight.slice(1))]);
+      else if (weight) weighted.push([side, side.length - 1, Number(weight.slice(1)), side[side.length - 1]]);
       else side[side.length - 1] += escaped ?? piece;
     }
     const [names, targets, extra] = sides.map((side) => side.map((name) => name.trim()).filter(Boolean));
@@ -47,7 +48,11 @@ export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: An
         'Write "a, b, c" or "a, b => c", with a backslash before a literal comma or "=>".',
       );
     }
-    const weights = weighted.map(([side, at, weight]): [string, number] => [side[at].trim(), weight]);
+    if (weighted.some(([side, at, , after]) => side !== sides.at(-1) || side[at].trim() !== after.trim()))
+      misplacedWeight ??= number;
+    const weights = weighted
+      .filter(([side]) => side === sides.at(-1))
+      .map(([side, at, weight]): [string, number] => [side[at].trim(), weight]);
     rules.push({
       ...(targets ? { from: names, to: targets } : { to: names }),
       ...(comments.length > 0 && { comments }),
@@ -56,7 +61,8 @@ export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: An
     comments = [];
   }
   if (comments.length > 0 && rules.length > 0) rules[rules.length - 1].closing = comments;
-  return { rules, remarks: [] };
+  const remark = `a name keeps only its last weight, and none to the left of "=>", as on line ${misplacedWeight}`;
+  return { rules, remarks: misplacedWeight ? [remark] : [] };
 }
 
 /** Without `from`, all names of `to` stand for each other. With it, each of `from` is replaced by all of `to`. */

@@ -6,7 +6,7 @@ import type { Sets } from '../formats/solr.js';
 import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../learn/conditional-logit.js';
 import { nameKey } from '../text/tokenizer.js';
 import { COLUMN, COLUMNS, NameIndex, type NameVectors } from './name-index.js';
-import { doubtfulSets } from './series.js';
+import { doubtfulSets, otherVersions } from './series.js';
 import { CHOICE_SETTINGS } from './settings.js';
 import { syntheticQueries } from './synthetic-queries.js';
 import { defaultWeights } from './weights.js';
@@ -83,7 +83,9 @@ export class SetLinker {
   /** A set's probability is the sum of its names' probabilities. */
   private best(text: string, names: number[], rows: Float32Array, top: number): Ranked[] {
     const { index, setOf } = this;
-    const probabilities = softmaxWithNone(linearLogits(this.weights, rows));
+    const logits = linearLogits(this.weights, rows);
+    for (const name of otherVersions(index, text, names)) logits[names.indexOf(name)] = Number.NEGATIVE_INFINITY;
+    const probabilities = softmaxWithNone(logits);
     const exact = index.exactly(text);
     const placesOf = new Map<number, number[]>();
     for (const [place, name] of names.entries()) append(placesOf, setOf[name], place);

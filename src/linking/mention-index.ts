@@ -63,6 +63,12 @@ export interface IndexOptions {
 }
 
 /** The names of synonym sets, to be found in text. */
+/** The "5 mg" of "1/5 mg", and the "C" of "C#" and "C++". */
+function isPartOfName(text: string, { start, end }: Span): boolean {
+  if (text[start - 1] === '/' && /^\d\/\d$/.test(text.slice(start - 2, start + 1))) return true;
+  return end - start === 1 && /^\p{L}(#|\+\+)/u.test(text.slice(start, end + 2));
+}
+
 export class SetIndex {
   readonly names = new TermList();
   /** For each name, the sets that have it. */
@@ -104,7 +110,7 @@ export class SetIndex {
 
   /** The matches in a text, also of names in which a word is hyphenated at a line's end. */
   find(text: string, lineBreaks = 1): TermMatch[] {
-    const matches = this.matcher.find(text, lineBreaks);
+    const matches = this.matcher.find(text, lineBreaks).filter((match) => !isPartOfName(text, match));
     if (lineBreaks === 0 || text.search(HYPHENATION) < 0) return matches;
     const joined = new View(text).addEscaped(0, text.length, HYPHENATION, (split) => split[0]);
     const across = this.matcher.find(joined.text, lineBreaks).map((match) => ({ ...match, ...joined.rawSpan(match) }));

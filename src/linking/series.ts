@@ -52,6 +52,19 @@ function otherMembers(index: NameIndex, query: Spelling, candidates: number[]): 
   return doubtful.map(([set]) => set);
 }
 
+/**
+ * "3.1" and "3.10" are one number and two versions. Where the dictionary has both, the digits as typed decide, and this
+ * gives the candidates that lose.
+ */
+export function otherVersions(index: NameIndex, text: string, candidates: number[]): number[] {
+  const decimalsIn = (name: string): string | undefined => name.match(/\d+\.\d+/g)?.join();
+  const typed = decimalsIn(text);
+  const asTyped = typed ? candidates.filter((name) => decimalsIn(index.names[name]) === typed) : [];
+  const isTwin = (x: number, y: number): boolean =>
+    index.setOf[x] !== index.setOf[y] && index.nameAt(x).letters === index.nameAt(y).letters;
+  return candidates.filter((name) => !asTyped.includes(name) && asTyped.some((other) => isTwin(name, other)));
+}
+
 /** The sets among the candidates that look like the query and most likely are something else. */
 export function doubtfulSets(index: NameIndex, text: string, candidates: number[]): Set<number> {
   const query = spell(text);

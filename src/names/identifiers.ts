@@ -1,8 +1,9 @@
-// Whether two names agree in their numbers, signs, labels and model codes.
+// Whether two names agree in their numbers, units, signs, labels and model codes.
 
 import { areOpposites, unshared } from '../text/difference.js';
 import type { Identifier, Spelling } from './spelling.js';
-import { spell } from './spelling.js';
+import { signOf, spell } from './spelling.js';
+import { unitOf } from './units.js';
 
 export interface IdentifierDifference {
   /** Each name has an identifier that the other lacks, of one kind: "type 1" and "type 2". Such names are seldom the same. */
@@ -18,6 +19,7 @@ const NO_DIFFERENCE: IdentifierDifference = { conflict: false, onlyA: [], onlyB:
 function isSpelledOut({ kind, value }: Identifier, name: Spelling, other: Spelling): boolean {
   if (kind === 'number' || kind === 'sign') return false;
   const theirs = other.words.filter((word) => !name.words.includes(word));
+  if (unitOf(value) && theirs.some((word) => unitOf(word) === unitOf(value))) return true;
   if (kind === 'code')
     return (
       other.letters.includes(value) ||
@@ -54,6 +56,24 @@ function areNumbersSwapped(a: Spelling, b: Spelling): boolean {
   );
 }
 
+type Qualifier = (word: string, before: string) => string | undefined;
+const unitAfterNumber: Qualifier = (word, before) => (/^\d/.test(before) ? unitOf(word) : undefined);
+
+/** Whether a word of both names is qualified differently in them: "100 mg" and "100 mcg", or "ER+ PR-" and "ER- PR+". */
+function areQualifiedDifferently(a: Spelling, b: Spelling, qualifierOf: Qualifier): boolean {
+  const pairsIn = ({ words }: Spelling): string[][] =>
+    words.flatMap((word, at) => {
+      const qualifier = at > 0 && qualifierOf(word, words[at - 1]);
+      return qualifier ? [[words[at - 1], qualifier]] : [];
+    });
+  const ofA = pairsIn(a);
+  if (ofA.length === 0) return false;
+  const ofB = pairsIn(b);
+  const lacks = (pairs: string[][], [word, qualifier]: string[]): boolean =>
+    !pairs.some((pair) => pair[0] === word && pair[1] === qualifier);
+  return ofA.some((x) => lacks(ofB, x) && ofB.some((y) => x[0] === y[0] && lacks(ofA, y)));
+}
+
 export function compareIdentifiers(a: Spelling, b: Spelling): IdentifierDifference {
   if (a.identifiers.length + b.identifiers.length === 0) return NO_DIFFERENCE;
   const [onlyA, onlyB] = [unmatched(a, b), unmatched(b, a)];
@@ -64,8 +84,14 @@ export function compareIdentifiers(a: Spelling, b: Spelling): IdentifierDifferen
       /^(1|5|10)$/.test(y.value) &&
       onlyA.length + onlyB.length === 2 &&
       a.words.length === b.words.length);
-  const conflict = onlyA.some((x) => onlyB.some((y) => clash(x, y) || clash(y, x)));
-  return { conflict: conflict || areNumbersSwapped(a, b), onlyA, onlyB };
+  const conflict =
+    onlyA.some((x) => onlyB.some((y) => clash(x, y) || clash(y, x))) ||
+    (a.identifiers.length > 0 &&
+      b.identifiers.length > 0 &&
+      (areNumbersSwapped(a, b) ||
+        areQualifiedDifferently(a, b, unitAfterNumber) ||
+        areQualifiedDifferently(a, b, signOf)));
+  return { conflict, onlyA, onlyB };
 }
 
 export const differs = ({ conflict, onlyA, onlyB }: IdentifierDifference): boolean =>

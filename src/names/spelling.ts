@@ -1,6 +1,5 @@
 // A name as it is compared: without what spellings of one name differ in, and with the parts that carry its identity.
 
-import { range } from '../base/collections.js';
 import { wordsIn } from '../base/strings.js';
 
 /** What tells the members of a series apart: "type 2", "vitamin D", "HER2+", and the "KD" of the model "LC-55KD710". */
@@ -29,14 +28,14 @@ const CARDINALS = wordsIn(`one two three four five six seven eight nine ten elev
   sixteen seventeen eighteen nineteen twenty`);
 const ORDINALS = wordsIn(`first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth
   fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth`);
-/** Up to 39, since those with an L, a C, a D or an M are more often words. */
-const ROMAN_NUMERALS = range(40)
-  .slice(1)
-  .map((value) => 'x'.repeat(value / 10) + ['', ...wordsIn('i ii iii iv v vi vii viii ix')][value % 10]);
+const ROMAN_NUMERALS = ['', ...wordsIn('x xx xxx xl l lx lxx lxxx xc')]
+  .flatMap((tens) => ['', ...wordsIn('i ii iii iv v vi vii viii ix')].map((ones) => tens + ones))
+  .slice(1);
 const valuesOf = (words: string[]): [string, string][] => words.map((word, at) => [word, String(at + 1)]);
 const NUMBER_WORDS = new Map([...valuesOf(CARDINALS), ...valuesOf(ORDINALS)]);
-const ROMAN = new Map(valuesOf(ROMAN_NUMERALS));
-const SIGN_WORDS = new Map(Object.entries({ positive: '+', plus: '+', negative: '-', minus: '-' }));
+/** Up to 99. The short ones with an L or a C, such as "XL" and "Li", are more often sizes and names. */
+const ROMAN = new Map(valuesOf(ROMAN_NUMERALS).filter(([numeral]) => numeral.length > 2 || !/[lc]/.test(numeral)));
+const SIGN_WORDS = new Map(Object.entries({ positive: '+', plus: '+', negative: '-', neg: '-', minus: '-' }));
 
 /** Lower case, without accents. It keeps the marks of scripts in which they are vowels. */
 export function foldLetters(text: string): string {
@@ -62,6 +61,7 @@ const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
     (_, run, sign) => ` ${[...run].map((letter) => GREEK_NAMES[GREEK_LETTERS.indexOf(letter)]).join(' ')}${sign} `,
   ],
   [/'s\b/g, () => 's'],
+  [/(?<=[+-])ve\b/g, () => ''],
   [/(?<![\p{L}\d])\p{L}(?:[.&-]\p{L}(?![\p{L}\d]))+/gu, (initials) => initials.replace(/[.&-]/g, '')],
   [/ & /g, () => ' and '],
   [/(?<=\d)(st|nd|rd|th)\b/g, () => ''],
@@ -84,7 +84,7 @@ const TOKEN = new RegExp(
     /\d+(?:\.\d+)?|(?<![\p{L}\d.])\.\d+/u,
     /\p{L}[\p{L}\p{M}]*|\p{N}+/u,
     /(?<=[\p{L}\d+])(?:\+(?![\p{L}\d])|#(?!\d))|(?<=[(\s+])\+(?=\+*(?:\)|$))/u, // the sign of "C++", "C#", "O +" and "(+)"
-    /(?<=[\p{L}\d])-(?=$|[/,)]| (?!and |or ))|(?<=[(\s])-(?=\)|$)|(?<=^|[\s(])-(?=\.?\d)/u,
+    /(?<=[\p{L}\d])-(?=$|[/,)]| (?!and |or ))|(?<=[(\s])-(?=\)|$)|(?<=^|[\s(])[+-](?=\.?\d)/u,
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -111,11 +111,13 @@ function byValue(written: string): string[] {
   ];
 }
 
+export const signOf = (word: string): string | undefined => (/^[+#-]$/.test(word) ? word : SIGN_WORDS.get(word));
+
 /** `beside` is the text before and after the word. */
 function identifierOf(word: string, [before, after]: string[]): Identifier | undefined {
   const number = /^\d/.test(word) ? word : (ROMAN.get(word) ?? NUMBER_WORDS.get(word));
   if (number) return { kind: 'number', value: number };
-  const sign = /^[+#-]$/.test(word) ? word : SIGN_WORDS.get(word);
+  const sign = signOf(word);
   if (sign) return { kind: 'sign', value: sign };
   if (/^[a-zа-я]$/.test(word) || GREEK_NAMES.includes(word))
     return { kind: 'letter', value: word.length > 3 && !/^(theta|omega)$/.test(word) ? word[0] : word };
@@ -135,11 +137,12 @@ export function spell(name: string): Spelling {
       text.slice(index + token.length, index + token.length + 2),
     ];
     for (const word of /^\.?\d/.test(token) ? byValue(token) : [token]) {
-      const identifier = identifierOf(word, beside);
+      const isVolts = word === 'v' && /^\d/.test(words.at(-1) ?? '');
+      const identifier: Identifier | undefined = isVolts ? { kind: 'letter', value: word } : identifierOf(word, beside);
       if (identifier) identifiers.push(identifier);
       // The "X" of "X-linked" and a name that is only "IV" keep their letters.
       const isNumeral =
-        ROMAN.has(word) && token !== text && (word.length > 1 || (index > 0 && !beside[1].startsWith('-')));
+        ROMAN.has(word) && !isVolts && token !== text && (word.length > 1 || (index > 0 && !beside[1].startsWith('-')));
       words.push(isNumeral || NUMBER_WORDS.has(word) ? (identifier as Identifier).value : word);
     }
   }

@@ -61,7 +61,8 @@ export async function readAnswers(path: string, options: Task & { encoding?: str
       throw new InputError(`${name}:${line} does not have two names`, 'Give a term and a candidate.');
     const key = [term, candidate].sort().join('\t');
     const earlier = answers.get(key);
-    if (earlier && (earlier.verdict === 'same') !== (verdict === 'same'))
+    if (earlier && verdict === 'unsure') continue;
+    if (earlier && earlier.verdict !== 'unsure' && (earlier.verdict === 'same') !== (verdict === 'same'))
       throw new InputError(`${name}:${line} contradicts line ${earlier.line}`, 'Keep one verdict for a pair.');
     answers.set(key, { term, candidate, verdict, line });
   }

@@ -107,6 +107,15 @@ export class ChatClient {
       throw new InputError(`${KEY_VARIABLE} has a space or a character outside ASCII`, 'Correct it.');
   }
 
+  private withoutSecrets(text: string): string {
+    const { search, searchParams } = this.endpoint;
+    const values = [...searchParams.values()].filter(({ length }) => length >= 6);
+    return [this.key, search.slice(1), ...values].reduce(
+      (rest: string, secret) => (secret ? rest.replaceAll(secret, '[key]') : rest),
+      text,
+    );
+  }
+
   private async send(questions: Question[]): Promise<{ response?: Response; body: string }> {
     const { signal } = this.task;
     const body = {
@@ -136,13 +145,14 @@ export class ChatClient {
   async ask(questions: Question[]): Promise<Verdict[] | undefined> {
     for (let attempt = 1; ; attempt++) {
       const { response, body } = await this.send(questions);
-      if (response?.ok) return verdictsIn(body, questions.length);
+      // Some gateways report an error with the status 200.
+      if (response?.ok && !/^\s*\{\s*"error"\s*:\s*["{]/.test(body)) return verdictsIn(body, questions.length);
       const status = response?.status;
       if ((status === 400 || status === 422) && this.format < 2) {
         this.format++;
         continue;
       }
-      const said = (this.key ? body.replaceAll(this.key, '[key]') : body).replace(/\s+/g, ' ').slice(0, 200);
+      const said = this.withoutSecrets(body).replace(/\s+/g, ' ').slice(0, 200);
       const problem = status
         ? `${this.address} answered ${status}${said && `: ${said}`}`
         : `${this.address} does not answer (${said})`;

@@ -67,8 +67,10 @@ export async function audit(file: string, inputs: string[], options: AuditOption
     against ? await readRuleLines(against, reading) : undefined,
   ];
   const clicks = settings.clicks ? await readClicks(settings.clicks, reading) : undefined;
-  const log = settings.queries ? await readQueryLog(settings.queries, reading) : queriesOfClicks(clicks ?? []);
-  const judged = settings.judgments ? await readJudgments(settings.judgments, settings.queries, reading) : undefined;
+  const { judged, byId } = settings.judgments ? await readJudgments(settings.judgments, settings.queries, reading) : {};
+  const log = settings.queries
+    ? await readQueryLog(settings.queries, { ...reading, startsWithIds: byId !== undefined })
+    : queriesOfClicks(clicks ?? []);
   const collection = await readCollection(listCorpus(inputs, task, out), reading);
   const queries = judged
     ? withLog(judgedQueries(judged, collection, task), log)

@@ -1,17 +1,19 @@
-import { statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
-import { loadResults, openStages, type Results, termsOf } from '../discovery/output/results.js';
+import { loadResults, openStages, RESULTS_FILE, type Results, termsOf } from '../discovery/output/results.js';
 import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
 import type { SectionedRule } from '../discovery/output/sections.js';
 import { sectionedFile } from '../discovery/output/sections.js';
 import { pairKey } from '../discovery/pairs.js';
 import { SECTION_NAMES, type SectionName } from '../discovery/section-names.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
+import { DECISIONS_FILE } from '../formats/decisions.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
 import {
@@ -80,6 +82,9 @@ function formatRules(rules: AnnotatedRule[], format: RuleFormat, task: Task, res
   const ambiguous = [...variants.values()].filter((list) => list.length > 1).length;
   if (format === 'mapping' && ambiguous > 0)
     task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);
+  const rewritten = rules.find(({ from, to }) => !from && to.length > 1 && variants.has(to[0]));
+  if (format === 'mapping' && rewritten)
+    notify(`warning: ${quoted(rewritten.to[0])} is the first name of one set, and is mapped to that of another`);
   const writers: Record<typeof format, (rules: Rule[]) => string> = {
     solr: () => (results && !results.about.unsorted ? sectionedFile(rules as SectionedRule[]) : asSolr(rules)),
     elasticsearch: () => asElasticsearch(rules, !results?.about.unsorted),
@@ -112,6 +117,12 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
     : saveVectors(path, { lexicon: { words }, vectors }));
 }
 
+function refuseToReplaceInput(source: string, out: string): void {
+  const isOut = (path: string): boolean => existsSync(path) && realpathSync(path) === realpathSync(out);
+  if (existsSync(out) && [source, join(source, RESULTS_FILE), join(source, DECISIONS_FILE)].some(isOut))
+    throw new InputError(`--out ${out} would replace what is being exported`, 'Choose another file.');
+}
+
 async function written(text: string, out?: string): Promise<string> {
   if (out) await writeWhole(out, text);
   return text;
@@ -127,6 +138,7 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   const idle =
     format === 'word2vec' ? (only && 'only') || (threshold !== undefined && 'threshold') : bits === 8 && 'bits';
   if (idle) throw new InputError(`--${idle} has no effect on --format ${format}`, 'Leave it out.');
+  if (out) refuseToReplaceInput(folder, out);
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
     const needsFolder =
       format === 'word2vec'

@@ -1,5 +1,6 @@
 import { userInfo } from 'node:os';
 import type { Service } from '../apply/service.js';
+import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import { counted } from '../base/strings.js';
@@ -19,6 +20,7 @@ import { serveReview } from '../review/server.js';
 import { MODEL_REVIEW_SETTINGS, PAGE_SETTINGS, REVIEW_SETTINGS } from '../review/settings.js';
 import type { ReviewState } from '../review/state.js';
 import { readDecisions } from '../store/decision-log.js';
+import { nameKey } from '../text/tokenizer.js';
 import { ReviewFolder, stateOf } from './review-folder.js';
 
 export interface ReviewOptions extends Task {
@@ -73,7 +75,9 @@ function statusOf(state: ReviewState): ReviewStatus {
   };
 }
 
-/** A table can be given again as it fills, so a row that `by` has given before is not taken twice, unless it settles a conflict. */
+const namesOf = ({ term, candidate }: Answer): string => `${quoted(term)} and ${quoted(candidate)}`;
+
+/** A table can be given again as it fills, so a row that `by` has given before is not taken twice. */
 function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, task: Task): PairEntry[] {
   const unknown = [...new Set(answers.flatMap(({ term, candidate }) => [term, candidate]))].filter(
     (name) => state.decided.numberOf(name) === undefined,
@@ -83,14 +87,30 @@ function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, tas
       `warning: the answers have ${counted(unknown.length, 'name')} that discover did not find (${unknown.slice(0, 5).map(quoted).join(', ')}). They are kept; check that no spreadsheet has changed them`,
     );
   const keyOf = ({ term, candidate }: Answer): number => state.keyOfNames([term, candidate]) ?? -1;
+  const byPair = groupBy(answers, (answer) => (keyOf(answer) < 0 ? answer : keyOf(answer)));
+  for (const rows of byPair.values()) {
+    const [same, other] = [true, false].map((isSame) =>
+      rows.find(({ verdict }) => verdict !== 'unsure' && (verdict === 'same') === isSame),
+    );
+    if (same && other)
+      throw new InputError(
+        `the answers say same of ${namesOf(same)}, and ${other.verdict} of ${namesOf(other)}`,
+        'Keep one verdict for a pair.',
+      );
+  }
+  const idle = answers.find(
+    ({ term, candidate }) =>
+      nameKey(term) === nameKey(candidate) && state.decided.numberOf(term) === state.decided.numberOf(candidate),
+  );
+  if (idle) task.onNotice?.(`warning: ${namesOf(idle)} are one name to a search, so a verdict on them changes no rule`);
   const own = inTime(state.log)
     .filter(isPairEntry)
     .filter(({ by, table }) => table && by === stamp.by);
   const given = new Map(own.map((entry) => [keyOf(entry), entry]));
   return state.entriesFor(answers, stamp).flatMap((entry) => {
     const [verdicts, before] = [state.decided.current.pairs.get(keyOf(entry)), given.get(keyOf(entry))];
-    if (verdicts && isConflict(verdicts)) return { ...entry, table: true };
     if (before?.verdict === entry.verdict && (!entry.rule || entry.rule === before.rule)) return [];
+    if (verdicts && isConflict(verdicts)) return { ...entry, table: true };
     const replaces = verdicts?.people.flatMap(({ by, action }) => (by === stamp.by ? [action] : []));
     return { ...entry, table: true, replaces: replaces?.length ? replaces : undefined };
   });
@@ -137,7 +157,7 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
     },
     async askModel(settings) {
       const { llm, llm_model, budget } = resolveSettings(MODEL_REVIEW_SETTINGS, settings);
-      const model = required(llm_model, 'llm_model', 'the name that the server has for the model');
+      const model = required(llm_model?.trim() || undefined, 'llm_model', 'the name that the server has for the model');
       const client = new ChatClient(required(llm, 'llm', "the API's address"), model, task);
       const most = required(budget, 'budget', 'the most pairs to send');
       const snapshot = await folder.current();

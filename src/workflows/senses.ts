@@ -109,6 +109,8 @@ async function build(
       `every document has the period ${quoted(periods[0])}`,
       'Give --period_field a field with two values or more.',
     );
+  if (periods.length > 1)
+    task.onNotice?.(`${periods.length} periods, from ${quoted(periods[0])} to ${quoted(periods[periods.length - 1])}`);
   const absent = terms.filter((_, term) => found.ofTerms[term].length === 0);
   if (absent.length > 0)
     task.onNotice?.(`the text lacks ${counted(absent.length, 'term')}, such as ${quoted(absent[0])}`);

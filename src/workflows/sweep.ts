@@ -11,7 +11,7 @@ import type { Quality } from '../evaluation/quality.js';
 import type { Scorer } from '../evaluation/summary.js';
 import { SCORER_LABELS } from '../evaluation/summary.js';
 import type { Metrics } from '../evaluation/test-network.js';
-import { parseJson, readJsonObject } from '../formats/json.js';
+import { isRecord, parseJson, readJsonObject } from '../formats/json.js';
 import { readLines } from '../formats/text.js';
 import { standardDeviation } from '../learn/interval.js';
 import { bestEpoch, type EpochRecord } from '../store/checkpoint.js';
@@ -122,9 +122,11 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
   const [rows, settings] = [[] as Omit<SweepRow, 'seeds'>[], await settingNames(folder, runs)];
   for (const [at, run] of runs.entries()) {
     const path = join(folder, run, RUN_FILES.history);
-    const history = (existsSync(path) ? await readLines(path) : []).map(
-      ({ text, number }) => parseJson(text, path, number) as EpochRecord,
-    );
+    const history = (existsSync(path) ? await readLines(path) : []).map(({ text, number }) => {
+      const record = parseJson(text, path, number);
+      if (!isRecord(record)) throw new InputError(`${path}:${number} is no record of an epoch`, 'Delete that line.');
+      return record as unknown as EpochRecord;
+    });
     const best = history.length > 0 ? bestEpoch(history) : undefined;
     const finished = existsSync(join(folder, run, RUN_FILES.metrics));
     rows.push({

@@ -249,3 +249,36 @@ test('senses finds the uses of a defined acronym, and of a function word', async
   const counts = async (terms) => (await findUses(terms, documents)).ofTerms.map(({ length }) => length);
   expect([await counts(['DM']), await counts(['may'])]).toEqual([[2], [1]]);
 });
+
+test.each(['exact', 'smart'])('%s matching finds no name inside a fraction or a signed name', (match) => {
+  const tagger = createTagger(
+    [
+      ['five milligrams', '5 mg'],
+      ['C language', 'C'],
+    ],
+    { match },
+  );
+  expect(tagger.replace('1/5 mg of C#, C++ or C, 5 mg')).toBe('1/5 mg of C#, C++ or C language, five milligrams');
+});
+
+describe('a period', () => {
+  const periodOf = async (at) => {
+    for await (const [{ period }] of eachDocument(listCorpus([jsonLines([{ text: 'a', at }])], {}), {
+      period_field: 'at',
+    }))
+      return period;
+  };
+  test.each([
+    '2020-04-09',
+    '9.4.2020',
+    20200409,
+    'April 9, 2020',
+    'Mar 2020',
+    'Thu, 09 Apr 2020 10:00:00 +1000',
+    'Thu Apr 09 10:00:00 +1100 2020',
+    1586426400,
+    1586426400000,
+  ])('is the year of %s', async (at) => expect(await periodOf(at)).toBe('2020'));
+  test.each(['2020-04', '1990-2020', '1.2.10'])('%s stays', async (at) => expect(await periodOf(at)).toBe(at));
+  test('with a year of two digits is refused', () => expect(periodOf('3/4/20')).rejects.toThrow(/four digits/));
+});

@@ -73,7 +73,7 @@ test.each([
   ["TREC's qrels", '7 0 p1 2\n7 0 p2 0\n'],
   ["BEIR's header", 'query-id\tcorpus-id\tscore\n7\tp1\t2\n'],
 ])('judgments are read from %s', async (_, content) =>
-  expect(await readJudgments(newFile(content), newFile('7\tred sofa\n8\tsaw\n'), {})).toEqual([
+  expect((await readJudgments(newFile(content), newFile('7\tred sofa\n8\tsaw\n'), {})).judged).toEqual([
     { query: 'red sofa', gains: new Map([['p1', 2]]) },
   ]),
 );
@@ -90,6 +90,15 @@ test('a total and a row without a query are left out, with a notice', async () =
 });
 
 test('a column of judgments headed "id" holds the documents', async () =>
-  expect(await readJudgments(newFile('query\tid\tgain\nred sofa\tp1\t2\n'), undefined, {})).toEqual([
+  expect((await readJudgments(newFile('query\tid\tgain\nred sofa\tp1\t2\n'), undefined, {})).judged).toEqual([
     { query: 'red sofa', gains: new Map([['p1', 2]]) },
   ]));
+
+test('a removal from the cart is no click', async () => {
+  const events = ['add_to_cart', 'remove_from_cart', 'cancel_order'].map((action_name, at) =>
+    ubiClick(`p${at}`, { user_query: 'saw', action_name }),
+  );
+  expect((await clicksIn(jsonLines(events), 'a.jsonl')).map(([, document]) => document).filter(Boolean)).toEqual([
+    'p0',
+  ]);
+});

@@ -20,6 +20,7 @@ describe('a dictionary', () => {
 
   test.each([
     'id,company,city\n1,Acme,Paris\n2,Globex,Paris\n3,Initech,Rome',
+    'preferred_name,city\nGlobex,Paris\nInitech,Paris\nAcme,London',
     'Land,Spitzname\nusa,america\nusa,united states\nuk,britain',
   ])('is refused where a column may or may not hold names: %j', (content) =>
     expect(entries(content)).rejects.toThrow(/--name_column/),
@@ -146,3 +147,19 @@ test('count finds a name across the lines of wrapped text, also where a hyphen b
     await cliJson(['count', newFile(text), '--lines=wrapped', '--synonyms', newFile('myocardial infarction, MI')]),
   ).toMatchObject([{ count: 2 }]);
 });
+
+test.each([
+  [
+    'path=/select params={q=sofa} rid=host-1 hits=3 status=0\n path=/select params={q=lamp} rid=host-2 hits=1 status=0',
+    {},
+    { sofa: 1, lamp: 1 },
+  ],
+  ['Keyword,Searches,Search Results pages\nsofa,10,1\nOthers,500,1', {}, { sofa: 10 }],
+  [
+    '501 jeans\n55 inch tv\n4 slice toaster',
+    { count_column: 'none' },
+    { '501 jeans': 1, '55 inch tv': 1, '4 slice toaster': 1 },
+  ],
+])('the log %j has its queries', async (content, options, queries) =>
+  expect(Object.fromEntries(await readQueryLog(newFile(content.replace(/^path/, ' path')), options))).toEqual(queries),
+);

@@ -47,6 +47,38 @@ test.each([
   'Wexcombe Limited Liability Company',
 ])('%s has no link at 0.5', (name) => expect(best(linker, name).score).toBeLessThan(0.5));
 
+const measured = linkerOf(
+  `thyroxine 50 mg|thyroxine 50 mcg|thyroxine 100 mg|Kelso drive 32 GB|Kelso drill 18 volt|CD4+ CD8- T cell|lens +2.5|freezer -20 C|Rh+ blood|Harvest Cup XL|Harvest Cup XLII|Harvest Cup XLVIII|Python 3.1|Python 3.10`,
+);
+
+test.each([
+  ['thyroxine 50µg', 'thyroxine 50 mcg'],
+  ['thyroxine 100 milligrams', 'thyroxine 100 mg'],
+  ['Kelso drill 18V', 'Kelso drill 18 volt'],
+  ['CD8- CD4+ T cell', 'CD4+ CD8- T cell'],
+  ['Rh+ve blood', 'Rh+ blood'],
+  ['Harvest Cup 48', 'Harvest Cup XLVIII'],
+  ['python-3.10', 'Python 3.10'],
+  ['python-3.1', 'Python 3.1'],
+])('%s is %s', (name, matched) => {
+  const [first, second = { score: 0 }] = measured.rank([name], 2)[0];
+  expect(first.matched).toBe(matched);
+  expect(first.score).toBeGreaterThan(Math.max(0.5, 2 * second.score));
+});
+
+test.each([
+  'thyroxine 100 mcg',
+  'thyroxine 100 g',
+  'Kelso drive 32TB',
+  'CD4- CD8+ T cell',
+  'CD8 positive CD4 negative T cell',
+  'lens -2.5',
+  'freezer +20 C',
+  'Rh-ve blood',
+  'Harvest Cup XLVII',
+  'Harvest Cup XLI',
+])('%s has another unit, sign or numeral, and no link', (name) => expect(best(measured, name).score).toBeLessThan(0.3));
+
 test('a name with another number is never linked where the dictionary tells such names apart', () => {
   const word = fc.stringMatching(/^[b-h][aeou][k-t]{2,6}$/);
   const numbers = fc.uniqueArray(fc.integer({ min: 1, max: 9999 }), { minLength: 3, maxLength: 3 });

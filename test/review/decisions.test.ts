@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DECISIONS_HEADER, decisionLines, parseDecisions, VERDICTS } from '../../src/formats/decisions.js';
-import { discover, openReview, openRun } from '../../src/index.js';
+import { discover, exportSynonyms, openReview, openRun } from '../../src/index.js';
 import { CORPUS, discovered, sentence, sets } from '../support/discovery.js';
 import { fixture, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson } from '../support/process.js';
@@ -176,7 +176,7 @@ test("a table that is given again does not override a colleague's correction", a
   await one.answer(saying('same', ENV[0]));
   expect((await two.answer(saying('different', ENV[0]))).conflicts).toHaveLength(1);
   await two.answer(saying('different', ENV[0]));
-  expect((await one.answer(saying('same', ...ENV))).conflicts).toEqual([]);
+  expect((await one.answer(saying('same', ...ENV))).conflicts).toHaveLength(1);
   expect(await exported(folder)).toEqual(['environment variable, env']);
 });
 
@@ -187,4 +187,23 @@ test('two forms of a term can be joined, and saying same again keeps a direction
   ]);
   await (await openReview(folder, { by: 'two' })).answer(saying('same', ['index', 'idx'], ['index', 'indices']));
   expect(await exported(folder)).toEqual(['idx => index', 'index, indices']);
+});
+
+test('within a table, "unsure" replaces no verdict, and a contradiction is refused in any case', async () => {
+  const folder = await folderOf(ENV);
+  const given = (rows) => cli(['review', folder, '--answers', newFile(`term,candidate,verdict\n${rows}`)]);
+  expect((await given('env,environment,same\nEnv,environment,different')).stderr).toMatch(
+    /say same of .* and different of/,
+  );
+  expect((await given('env,environment,same\nenvironment,env,unsure\nENV,env,same')).stderr).toMatch(
+    /"ENV" and "env" are one name/,
+  );
+  expect(await exported(folder)).toEqual(['environment, env']);
+});
+
+test('export does not write over the decisions', async () => {
+  const folder = await folderOf(ENV);
+  await (await openReview(folder)).answer(saying('same', ENV[0]));
+  await expect(exportSynonyms(folder, { out: join(folder, 'decisions.jsonl') })).rejects.toThrow(/would replace/);
+  expect(await exported(folder)).toEqual(['environment, env']);
 });

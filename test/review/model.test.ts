@@ -135,3 +135,12 @@ test('a redirect is not followed', async () => {
   await expect(asked(await mock(truth, () => [307, '', { Location: other.llm }]), 10)).rejects.toThrow(/answered 307/);
   expect(other.requests).toEqual([]);
 });
+
+test("an error with the status 200 is quoted, without the address's secret, and a blank model name is refused", async () => {
+  const { llm, llm_model } = await mock(truth, () => [200, '{"error": {"message": "no quota for ?key=hunter22"}}']);
+  const review = await openReview(await folderOf(PAIRS));
+  await expect(review.askModel({ llm: `${llm}?key=hunter22`, llm_model, budget: 20 })).rejects.toThrow(
+    /no quota for \?\[key\]"/,
+  );
+  await expect(review.askModel({ llm, llm_model: ' ', budget: 20 })).rejects.toThrow(/--llm_model/);
+});

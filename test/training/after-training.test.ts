@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
+import { openPairs } from '../../src/dataset/pair-file.js';
 import { evaluate, openRun, serve } from '../../src/index.js';
 import { exampleDataset, newFile, newFolder, read, readJson } from '../support/files.js';
 import { expectClose } from '../support/numeric-suite.js';
@@ -185,4 +186,11 @@ test("a sweep chooses by its seeds' mean, and writes that setting's test figures
   expect(await written('csv')).toContain(`\nSynonymNet,${Number(auc.toFixed(4))},`);
   expect(await written('markdown')).toMatch(/^\| Model \| AUC \| MAP \| P@1 \| R@1 \| F1@1 \| P@5 /);
   expect(await written('latex')).toMatch(/\\toprule\nModel & AUC .*\nSynonymNet & 0\.\d+.*\$\\pm\$.*\\end\{tabular\}/s);
+});
+
+test('the names of pairs come from columns headed as two sides, and are not guessed among three', async () => {
+  expect((await openPairs(newFile('pair_id,drug_a,drug_b\np1,aspirin,asa\n', 'a.csv'), {})).names).toEqual([1, 2]);
+  await expect(openPairs(newFile('source,term,synonym\nmesh,aspirin,asa\n', 'a.csv'), {})).rejects.toThrow(
+    /several columns/,
+  );
 });

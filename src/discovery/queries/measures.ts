@@ -2,6 +2,7 @@
 
 import { increment, memoised, range } from '../../base/collections.js';
 import type { Rule } from '../../formats/solr.js';
+import { CATALOGUE_UNITS } from '../../names/units.js';
 import { analyse } from '../../search/analysis.js';
 import type { Collection } from '../../search/collection.js';
 
@@ -11,16 +12,7 @@ const LEAST_UNIT_COUNT = 10;
 /** In a catalogue, at least this share of the words are units after a number. Running text has far fewer. */
 const CATALOGUE_SHARE = 0.01;
 
-/** The spellings of each unit. */
-const UNITS = `in inch inches, ft foot feet, yd yard yards, mm millimeter, cm centimeter, m meter meters metre metres,
-  sq_ft sqft square_foot square_feet, cu_ft cuft cubic_foot cubic_feet, gal gallon gallons, qt quart quarts,
-  l liter liters litre litres, ml milliliter, oz ounce ounces, lb lbs pound pounds, g gram grams, kg kilogram, mg milligram,
-  v volt volts, w watt watts, kw kilowatt, amp amps, mah, ah, hz, ghz, hp horsepower, btu btus, psi, cfm, gpm, gpf, rpm, mph, cc,
-  gauge ga, mb megabyte, gb gig gigabyte, tb terabyte, mp megapixel, pack pk, piece pieces pc pcs, count ct, hour hours hr,
-  degree degrees deg, ton tons`
-  .split(/,\s+/)
-  .map((unit) => unit.split(' ').map((spelling) => spelling.replace('_', ' ')));
-const UNIT_OF = new Map(UNITS.flatMap((unit) => unit.map((spelling) => [spelling, unit])));
+const UNIT_OF = new Map(CATALOGUE_UNITS.flatMap((unit) => unit.map((spelling) => [spelling, unit])));
 const LENGTH = 'in|inch|inches|ft|foot|feet|yd|mm|cm|m';
 const NUMBER = '\\d+(?:[.,]\\d+)?';
 
@@ -73,7 +65,7 @@ function* measuresIn(
 
 /** From each spelling of a unit that the documents rarely have, to the one that they use. It serves any number. */
 function unitRules(spellings: Map<string, number>): Rule[] {
-  return UNITS.flatMap((unit) => {
+  return CATALOGUE_UNITS.flatMap((unit) => {
     const [usual, ...others] = unit.toSorted((x, y) => (spellings.get(y) ?? 0) - (spellings.get(x) ?? 0));
     // A short spelling, such as "in" or "w", is often something else where it has no number.
     const typed = others.filter((one) => (one.length > 3 || one === 'ft') && one !== `${usual}s`);

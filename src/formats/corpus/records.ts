@@ -32,6 +32,15 @@ function ofFields(raws: string[], where: string, id?: string): Document {
   return id ? { ...document, id } : document;
 }
 
+/** Each captures a date's year. */
+const DATES = [
+  /^(\d{4})(?:[-/.]\d\d?){2}(?:[T ]|$)/,
+  /^(?:\d\d?[-/.]){2}(\d{4})(?:[T ]|$)/,
+  /^([12]\d{3})(?:0[1-9]|1[0-2])[0-3]\d(?:T|$)/,
+  /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.*?(?<![\d+:])([12]\d{3})\b/i,
+];
+
+/** Of a date or a Unix time, the year. */
 function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOptions): string {
   const period = ['string', 'number'].includes(typeof value) ? String(value).trim() : '';
   if (!period)
@@ -39,8 +48,13 @@ function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOp
       `${where} has no period in the field ${quoted(period_field)}`,
       'Fill it in, or check --period_field.',
     );
-  const [, yearFirst, yearLast] = /^(?:(\d{4})(?:[-/.]\d\d?){2}|(?:\d\d?[-/.]){2}(\d{4}))(?:[T ]|$)/.exec(period) ?? [];
-  return yearFirst ?? yearLast ?? period;
+  if (/^\d\d?([-/])\d\d?\1\d\d(?:[T ]|$)/.test(period))
+    throw new InputError(
+      `${where} has the date ${quoted(period)}, whose year is unclear`,
+      'Write years with four digits.',
+    );
+  if (/^1\d{9}(\d{3})?$/.test(period)) return String(new Date(Number(period.padEnd(13, '0'))).getUTCFullYear());
+  return DATES.map((date) => date.exec(period)?.[1]).find(Boolean) ?? period;
 }
 
 /** Mentions as `tag` writes them, in code points. */

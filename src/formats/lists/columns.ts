@@ -131,7 +131,8 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
   if (open.length <= 1 && !(open.length === 1 && unknown.length === 1 && !hasId && areCodes(cellsOf(table, open[0]))))
     return open;
   if (known.length === 1 && hasId) return known;
-  if (preferred.length === 1 && open.length === 2) return open;
+  // Several variants lead to one preferred name, whereas several names share a city.
+  if (preferred.length === 1 && open.length === 2 && repeats(table, open[0]) && !repeats(table, open[1])) return open;
   throw ambiguous(
     `is under a header that does not say where the synonyms are: ${header.slice(0, 20).map(quoted).join(', ')}`,
   );

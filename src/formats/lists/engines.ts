@@ -22,8 +22,13 @@ export function ruleId({ from, to }: Rule): string {
   return createHash('sha256').update(JSON.stringify(sides)).digest('hex').slice(0, 16);
 }
 
-const distinct = <Given extends Rule>(rules: Given[]): Given[] =>
-  Array.from(groupBy(rules, ruleId).values(), ([rule]) => rule);
+/** A repeated rule is written once, with all its comments. */
+const distinct = (rules: AnnotatedRule[]): AnnotatedRule[] =>
+  Array.from(groupBy(rules, ruleId).values(), (same) => ({
+    ...same[0],
+    comments: same.flatMap(({ comments = [] }) => comments),
+    closing: same.flatMap(({ closing = [] }) => closing),
+  }));
 const othersOf = ({ to }: Rule, name: string): string[] => to.filter((other) => lower(other) !== lower(name));
 
 /** Most engines go on searching for what was typed, whatever the rule says. */
@@ -94,8 +99,7 @@ export function asQuerqy(
       const synonyms = othersOf(rule, name)
         .filter(fits)
         .map(
-          (other) =>
-            `  SYNONYM(${Number((weights.get(other) ?? weightOf(name, other)).toFixed(2))}): ${written(other)}`,
+          (other) => `  SYNONYM(${weights.get(other) ?? Number(weightOf(name, other).toFixed(2))}): ${written(other)}`,
         );
       return synonyms.length > 0
         ? [`${written(name)} =>\n${synonyms.join('\n')}\n  @_id: "${ruleId({ from: [name, ruleId(rule)], to: [] })}"\n`]

@@ -136,7 +136,11 @@ function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
   if (entries.some(([, value]) => isScores(value)))
     return { rules: asRules(mutualSets(map)), remarks: [`read as ${form}`] };
   if (areIds([...map.keys()])) return { rules: withIds(map), remarks: ['read as a JSON map from ids to names'] };
-  return { rules: asRules(entriesAsSets(map)), remarks: [`read as ${form}`] };
+  const isMutual = ([word, others]: [string, string[]]): boolean =>
+    others.some((other) => other !== word && map.get(other)?.includes(word));
+  const mayBeDirected = form === NAME_MAP && [...map].some(isMutual) && ![...map].every(isMutual);
+  const caution = `every entry is taken as a set; for Meilisearch's one-way entries, write {"synonyms": …, "rankingRules": []}`;
+  return { rules: asRules(entriesAsSets(map)), remarks: [`read as ${form}`, ...(mayBeDirected ? [caution] : [])] };
 }
 
 const MEILISEARCH_KEYS = [

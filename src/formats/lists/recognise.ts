@@ -55,6 +55,7 @@ const MARKED: Look[] = [
   [/^\((noun|verb|adj|adv)\)\|/, 'a MyThes thesaurus without its first line, which names the encoding'],
   [/^[A-Z]\d{6,7}(\|[^|]*){3,}\|$/, 'a UMLS table other than MRCONSO'],
   [/^[^|\t]+\|t\|./, 'a PubTator corpus'],
+  [/^\s*SYNONYM(\([\d.]+\))?: /, "Querqy's rules"],
 ];
 
 /** Unsupported formats that are identified only if most lines match. */

@@ -3,7 +3,7 @@
 import { InputError, quoted } from '../../base/errors.js';
 import { hasTableName } from '../../formats/lists/grid.js';
 import { allLines, filledLines, openList } from '../../formats/lists/list.js';
-import { readerOf } from '../../formats/lists/recognise.js';
+import { otherFormIn, postgresFormIn, readerOf } from '../../formats/lists/recognise.js';
 import { readRules } from '../../formats/lists/synonyms.js';
 import { parseSolr, type Rule, solrLine } from '../../formats/solr.js';
 import type { Line, TextOptions } from '../../formats/text.js';
@@ -54,8 +54,9 @@ function ofSolrLine({ text, number }: Line): RuleLine[] {
 export async function readRuleLines(path: string, options: TextOptions): Promise<RuleLine[]> {
   const source = await openList(path, options);
   const lines = await allLines(source);
-  const isTable =
-    hasTableName(path) || filledLines(lines).filter(({ text }) => text.includes('\t')).length > lines.length / 2;
-  if (source.saysSolr || !(isTable || readerOf(source))) return lines.flatMap(ofSolrLine);
+  const filled = filledLines(lines);
+  const isTable = hasTableName(path) || filled.filter(({ text }) => text.includes('\t')).length > lines.length / 2;
+  const isOther = isTable || readerOf(source) || otherFormIn(filled) || postgresFormIn(filled, path);
+  if (source.saysSolr || !isOther) return lines.flatMap(ofSolrLine);
   return (await readRules(path, options)).map((rule, at) => checked(at + 1, solrLine(rule), rule));
 }
