@@ -2,24 +2,29 @@
 import { groupBy, range, sum } from '../base/collections.js';
 import { addScaled, dot } from '../base/matrix.js';
 
+interface UseVectors {
+  context: Float32Array;
+  term: Float32Array;
+}
+
 /** The uses of one term in one period. */
 export class PeriodTally {
   count = 0;
   readonly ofSenses: number[];
-  /** For each view of a use, the sum of its vectors. */
-  readonly totals: Float32Array[] = [];
+  /** The sums of the uses' vectors. */
+  totals: UseVectors = { context: new Float32Array(0), term: new Float32Array(0) };
 
   constructor(senses: number) {
     this.ofSenses = range(senses).map(() => 0);
   }
 
-  add(sense: number, views: Float32Array[]): void {
-    this.count++;
-    this.ofSenses[sense]++;
-    for (const [view, vector] of views.entries()) {
-      this.totals[view] ??= new Float32Array(vector.length);
-      addScaled(this.totals[view], vector, 1);
+  add(sense: number, { context, term }: UseVectors): void {
+    if (this.count++ === 0) this.totals = { context: context.slice(), term: term.slice() };
+    else {
+      addScaled(this.totals.context, context, 1);
+      addScaled(this.totals.term, term, 1);
     }
+    this.ofSenses[sense]++;
   }
 }
 
@@ -40,20 +45,20 @@ const LEAST_EXPECTED = 3;
 /** A drift is estimated only from this many other terms on. */
 const LEAST_FOR_DRIFT = 8;
 
-function shiftOf(before: PeriodTally, after: PeriodTally, view: number): Float32Array {
-  return after.totals[view].map((total, at) => total / after.count - before.totals[view][at] / before.count);
+function shiftOf(before: PeriodTally, after: PeriodTally): Float32Array {
+  return after.totals.term.map((total, at) => total / after.count - before.totals.term[at] / before.count);
 }
 
 /**
  * The geometric mean of the field's two usual measures (Kutuzov and Giulianelli, 2020): the average cosine distance between the
- * periods' uses, and that between their means. The second leaves out `drift` and the bias of a small sample, so no change gives 0.
+ * periods' contexts, and that between the term's mean vectors. The second leaves out `drift` and the bias of a small sample, so no change gives 0.
  */
-function distanceBetween(before: PeriodTally, after: PeriodTally, view: number, drift?: Float32Array): number {
-  const cosine = dot(before.totals[view], after.totals[view]) / (before.count * after.count);
-  const [first, second] = [before, after].map(({ totals, count }) =>
-    Math.max(1e-6, (dot(totals[view], totals[view]) - count) / (count * (count - 1))),
+function distanceBetween(before: PeriodTally, after: PeriodTally, drift?: Float32Array): number {
+  const cosine = dot(before.totals.context, after.totals.context) / (before.count * after.count);
+  const [first, second] = [before, after].map(({ totals: { term }, count }) =>
+    Math.max(1e-6, (dot(term, term) - count) / (count * (count - 1))),
   );
-  const shift = shiftOf(before, after, view);
+  const shift = shiftOf(before, after);
   if (drift) addScaled(shift, drift, -1);
   const squared = dot(shift, shift) - (1 - first) / before.count - (1 - second) / after.count;
   return Math.sqrt(Math.max(0, 1 - cosine) * Math.min(1, Math.max(0, squared / (first + second))));
@@ -66,20 +71,13 @@ export function changesOf(all: PeriodTally[][], sizes: number[]): Change[] {
     const { between } = changes[terms[0]];
     if (!between) continue;
     const ends = terms.map((term) => between.map((period) => all[term][period]));
-    const ofViews = ends[0][0].totals.map(({ length }, view) => {
-      const [shifts, total] = [ends.map(([before, after]) => shiftOf(before, after, view)), new Float32Array(length)];
-      for (const shift of shifts) addScaled(total, shift, 1);
-      const others = terms.length - 1;
-      return ends.map(([before, after], at) =>
-        distanceBetween(
-          before,
-          after,
-          view,
-          others >= LEAST_FOR_DRIFT ? total.map((sumOfAll, k) => (sumOfAll - shifts[at][k]) / others) : undefined,
-        ),
-      );
-    });
-    for (const [at, term] of terms.entries()) changes[term].change = Math.sqrt(ofViews[0][at] * ofViews[1][at]);
+    const shifts = ends.map(([before, after]) => shiftOf(before, after));
+    const [total, others] = [new Float32Array(shifts[0].length), terms.length - 1];
+    for (const shift of shifts) addScaled(total, shift, 1);
+    for (const [at, [before, after]] of ends.entries()) {
+      const drift = others >= LEAST_FOR_DRIFT ? total.map((ofAll, k) => (ofAll - shifts[at][k]) / others) : undefined;
+      changes[terms[at]].change = distanceBetween(before, after, drift);
+    }
   }
   return changes;
 }

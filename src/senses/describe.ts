@@ -68,7 +68,6 @@ export function describeSenses(
     return {
       share: uses.length / quotes.length,
       neighbours: neighbours.slice(0, k).map(({ term, score }) => ({ term, score })),
-
       examples,
     };
   });

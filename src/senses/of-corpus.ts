@@ -119,11 +119,12 @@ async function sensesOfTerm(
   const senses = new Senses(vectors, seed);
   const [totals, tallies] = [senses.centres.map(() => 0), names.map(() => new PeriodTally(senses.centres.length))];
   const record = async (some: Use[], contexts: Float32Array[]): Promise<void> => {
-    const terms = names.length > 0 ? encoder.ofTerms(some.map(({ quote }) => quote)) : [];
+    // The term is put in as it is listed, so that a shift from "nail" to "nailed" is no change of meaning.
+    const terms = names.length > 0 ? encoder.ofTerms(some.map(({ quote }) => ({ ...quote, term }))) : [];
     for (const [at, use] of some.entries()) {
       use.sense = senses.nearestTo(contexts[at]);
       totals[use.sense]++;
-      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, [terms[at], contexts[at]]);
+      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, { context: contexts[at], term: terms[at] });
     }
     await onDone(some.length);
   };

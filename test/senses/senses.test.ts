@@ -82,3 +82,12 @@ test("a transformer reads every use, and a user's own file is not replaced", asy
     `${join(out, 'uses.tsv')} exists, and is not from SynonymNet`,
   );
 });
+
+test('a term that only changes its inflection has not changed', async () => {
+  const lines = [
+    [1950, 'owl'],
+    [2000, 'owls'],
+  ].flatMap(([year, term]) => TOPICS.animal.map((word) => JSON.stringify({ year, text: `the ${word} ${term}` })));
+  const options = { terms: newFile('owl\n'), out: newFolder(), encoder: tinyEncoder(), period_field: 'year' };
+  expect((await senses([newFile(lines.join('\n'), 'text.jsonl')], options)).terms[0].change).toBe(0);
+});
