@@ -53,12 +53,26 @@ function headedColumns(cells: string[]): number[] {
     : [];
 }
 
+const MOST_TITLE_ROWS = 4;
+const isTitle = ({ cells }: TableRow): boolean => cells.filter((cell) => cell.trim()).length < 2;
+
+/** The rows that had to be read to find the first one, without any title above a header. */
+async function firstRows(rows: AsyncIterator<TableRow>, hasContexts: boolean): Promise<TableRow[]> {
+  const read: TableRow[] = [];
+  for (let next = await rows.next(); !next.done; next = await rows.next()) {
+    read.push(next.value);
+    if (!hasContexts && headedColumns(next.value.cells).length >= 2) return [next.value];
+    if (hasContexts || !isTitle(next.value) || read.length > MOST_TITLE_ROWS) break;
+  }
+  return read;
+}
+
 export async function openPairs(path: string, options: TextOptions): Promise<PairFile> {
   const [name, { head, pieces }] = [displayName(path), await peekText(readText(path, options))];
   const start = head.split(/\r\n|\r|\n/, 6).map(cellsOf);
   const hasContexts = start.some((cells) => isContextRow(cells) || (cells.length >= 3 && cells[2].includes('@@')));
   const all = hasContexts ? contextRows(pieces, name) : readTable(pieces, name, options);
-  const { value: first }: { value?: TableRow } = await all.next();
+  const [first, ...ahead] = await firstRows(all, hasContexts);
   if (!first) throw new InputError(`${name} has no rows`, CURE);
   const { cells, line } = first;
   const headed = headedColumns(cells);
@@ -83,9 +97,13 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
     options.onNotice?.(
       `warning: the contexts in ${name} are not read; for that, its first four columns have to be the two entities and their contexts, separated by tabs`,
     );
+  async function* rest(): AsyncGenerator<TableRow> {
+    yield* ahead;
+    yield* all;
+  }
   async function* rows(): AsyncGenerator<TableRow> {
-    if (!hasHeader) yield first as TableRow;
-    for await (const row of all) {
+    if (!hasHeader) yield first;
+    for await (const row of rest()) {
       if (row.cells.slice(header.length).some(Boolean) || row.cells.length < (hasContexts ? 4 : names[1] + 1))
         throw new InputError(
           `${name}:${row.line} has ${row.cells.length} columns, and the first row ${header.length}`,

@@ -23,7 +23,7 @@ const isNumber = (cell = ''): boolean => cell.trim() !== '' && Number.isFinite(N
 
 async function rowsOf(path: string, options: TextOptions): Promise<TableRow[]> {
   const rows = await readRows(readText(path, options), path, options);
-  return rows.map(({ cells, line }) => ({ cells: cells.map((cell) => cell.trim()), line }));
+  return rows.map(({ cells, line }) => ({ cells: cells.map((cell) => cell.replace(/\s+/g, ' ').trim()), line }));
 }
 
 async function queriesById(path: string, options: TextOptions): Promise<Map<string, string>> {
@@ -73,6 +73,7 @@ export async function readJudgments(
   for (const { cells, line } of rows) {
     const [name, document, gain] = columns.map((column) => cells[column]);
     if (!isNumber(gain)) throw new InputError(`${path}:${line} has ${quoted(gain ?? '')} for a gain`, CURE);
+    if (!document) throw new InputError(`${path}:${line} has no document`, 'Fill it in, or delete the row.');
     const query = mayBeIds ? texts?.get(name) : name;
     if (query && Number(gain) > 0)
       judged.set(name, { query, gains: (judged.get(name)?.gains ?? new Map()).set(document, Number(gain)) });

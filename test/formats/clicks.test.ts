@@ -102,3 +102,11 @@ test('a removal from the cart is no click', async () => {
     'p0',
   ]);
 });
+
+test('judgments have one query whatever its spaces, and a row of totals is refused', async () => {
+  const table = 'query,doc_id,gain\nred\u00a0sofa,p1,2\nred sofa,p2,1\n';
+  expect((await readJudgments(newFile(table, 'a.csv'), undefined, {})).judged).toHaveLength(1);
+  await expect(readJudgments(newFile(`${table}Total,,3\n`, 'a.csv'), undefined, {})).rejects.toThrow(
+    /:4 has no document/,
+  );
+});

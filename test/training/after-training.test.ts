@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { openPairs } from '../../src/dataset/pair-file.js';
 import { evaluate, openRun, serve } from '../../src/index.js';
-import { exampleDataset, newFile, newFolder, read, readJson } from '../support/files.js';
+import { collect, exampleDataset, newFile, newFolder, read, readJson } from '../support/files.js';
 import { expectClose } from '../support/numeric-suite.js';
 import { cli, cliJson } from '../support/process.js';
 import { trained as trainedRun } from '../support/training.js';
@@ -193,4 +193,18 @@ test('the names of pairs come from columns headed as two sides, and are not gues
   await expect(openPairs(newFile('source,term,synonym\nmesh,aspirin,asa\n', 'a.csv'), {})).rejects.toThrow(
     /several columns/,
   );
+});
+
+test.each([
+  ['My pairs,\n,\na,b\nsofa,couch\n', [['sofa', 'couch']]],
+  [
+    'lamp,\nsofa,couch\n',
+    [
+      ['lamp', ''],
+      ['sofa', 'couch'],
+    ],
+  ],
+])('a title above the header of %j is no pair, and a row that lacks a name is one', async (content, expected) => {
+  const { rows } = await openPairs(newFile(content, 'a.csv'), {});
+  expect((await collect(rows)).map(({ cells }) => cells)).toEqual(expected);
 });
