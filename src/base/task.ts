@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { errorCode } from './errors.js';
+
 export interface Progress {
   stage: string;
   done: number;
@@ -41,6 +42,8 @@ export function breakBlockingWorkOnInterrupt(): void {
 export async function blocking<Result>(task: Task, work: () => Result): Promise<Result> {
   await reportAndYield(task);
   if (!breaksOnInterrupt) return work();
+  // A signal that has come already is delivered only by a whole turn of the event loop, and `breakOnSigint` would drop it.
+  await reportAndYield(task);
   try {
     return runInNewContext('work()', { work }, { breakOnSigint: true, displayErrors: false });
   } catch (error) {

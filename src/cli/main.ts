@@ -9,7 +9,7 @@ import { COMMAND_GROUPS, COMMANDS } from './commands.js';
 import { commandHelp, overview } from './help.js';
 import { printable, Terminal, writeOutput } from './terminal.js';
 
-const GRACE_MS = 2000;
+const GRACE_MS = 1500;
 
 /** The first signal asks the work to stop. The process exits on a second one, or if the work is stuck on a pipe. */
 function stopOnSignals({ stopsItself }: Command): AbortSignal {

@@ -1,6 +1,13 @@
 // Excel workbooks and Parquet files as tab-separated text, so that every reader of tables takes them.
 // Their libraries are loaded only when such a file is met.
 
+import { isUtf8 } from 'node:buffer';
+import { accessSync, constants } from 'node:fs';
+import type { ParquetRow, SchemaElement, SchemaTree } from 'hyparquet';
+import { chunks } from '../base/collections.js';
+import { explainFileError, InputError, messageOf, quoted, SynonymNetError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+
 export const isBinaryTable = (name: string): boolean => /\.(xlsx|parquet)$/i.test(name);
 /** Its first line always has the columns' names. */
 export const isParquet = (name: string): boolean => /\.parquet$/i.test(name);
@@ -9,9 +16,10 @@ const ROWS_AT_ONCE = 2048;
 
 function textOf(value: unknown): string {
   if (value instanceof Date) return value.toISOString().replace(/T00:00:00.000Z$/, '');
-  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  if (value instanceof Uint8Array) return Buffer.from(value).toString(isUtf8(value) ? 'utf8' : 'hex');
   if (typeof value !== 'object' || value === null) return String(value ?? '');
-  return JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
+  const filled = Array.isArray(value) ? value.filter((entry) => entry !== null && entry !== undefined) : value;
+  return JSON.stringify(filled, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
 }
 
 /** Any delimiter is quoted, since a table of one column has no tab to show which one is in use. */
@@ -35,20 +43,45 @@ async function* readWorkbook(path: string, task: Task): AsyncGenerator<string> {
   yield* linesOf(first.data);
 }
 
+/** The library rounds a decimal to a double. This has it give a whole number's bytes or bigint, and says whether it will. */
+function keepDigits(element: SchemaElement): boolean {
+  if (element.converted_type !== 'DECIMAL' || element.scale || element.type === 'BYTE_ARRAY') return false;
+  element.converted_type = element.logical_type = undefined;
+  return true;
+}
+
+const integerIn = (value: unknown): unknown =>
+  value instanceof Uint8Array
+    ? BigInt.asIntN(8 * value.length, BigInt(`0x${Buffer.from(value).toString('hex')}`))
+    : value;
+
+/** pandas stores its index as a column. One of row numbers holds no data. */
+const isRowNumber = ({ element }: SchemaTree): boolean =>
+  element.name.startsWith('__index_level_') && !!element.type?.startsWith('INT');
+
 /** A row group at a time. A struct's fields become columns named "struct.field". */
 async function* readParquet(path: string): AsyncGenerator<string> {
   const [parquet, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
   const file = await parquet.asyncBufferFromFile(path);
   const metadata = await parquet.parquetMetadataAsync(file);
-  const leavesOf = ({ element, children, path: keys }: SchemaTree): string[][] =>
-    children.length > 0 && !element.converted_type && !element.logical_type ? children.flatMap(leavesOf) : [keys];
-  const columns = leavesOf(parquet.parquetSchema(metadata)).filter(([name]) => !name.startsWith('__index_level_'));
-  yield* linesOf([columns.map((keys) => keys.join('.'))]);
+  const leavesOf = (node: SchemaTree): SchemaTree[] =>
+    node.children.length > 0 && !node.element.converted_type && !node.element.logical_type
+      ? node.children.flatMap(leavesOf)
+      : [node];
+  const columns = leavesOf(parquet.parquetSchema(metadata)).filter((leaf) => !isRowNumber(leaf));
+  const readers = columns.map(({ element, path: keys }) => {
+    const isWhole = keepDigits(element);
+    return (record: ParquetRow): unknown => {
+      const value = keys.reduce((inner, key) => inner?.[key], record);
+      return isWhole ? integerIn(value) : value;
+    };
+  });
+  yield* linesOf([columns.map(({ path: keys }) => keys.join('.'))]);
   let rowStart = 0;
   for (const { num_rows } of metadata.row_groups) {
     const rowEnd = rowStart + Number(num_rows);
     const records = await parquet.parquetReadObjects({ file, metadata, compressors, rowStart, rowEnd });
-    yield* linesOf(records.map((record) => columns.map((keys) => keys.reduce((value, key) => value?.[key], record))));
+    yield* linesOf(records.map((record) => readers.map((read) => read(record))));
     rowStart = rowEnd;
   }
 }
@@ -69,9 +102,3 @@ export async function* readBinaryTable(path: string, task: Task): AsyncGenerator
     );
   }
 }
-
-import { accessSync, constants } from 'node:fs';
-import type { SchemaTree } from 'hyparquet';
-import { chunks } from '../base/collections.js';
-import { explainFileError, InputError, messageOf, quoted, SynonymNetError } from '../base/errors.js';
-import type { Task } from '../base/task.js';

@@ -30,6 +30,7 @@ import { learnNetwork } from '../discovery/stages/network.js';
 import { identifyText, scanText } from '../discovery/stages/scan.js';
 import { chooseTerms } from '../discovery/stages/terms.js';
 import { learnVectors } from '../discovery/stages/word-vectors.js';
+import { markAsOurs } from '../discovery/written-files.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
@@ -37,7 +38,7 @@ import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
 import { type DiscoveryMetrics, writeOutputs } from './discovery-files.js';
-import { markAsOurs, refuseToReplaceOthers } from './discovery-ownership.js';
+import { refuseToReplaceOthers } from './discovery-ownership.js';
 
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 
@@ -206,7 +207,7 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   const prior = await readScoringWeights(settings.mix, task);
   // A damaged log should show before the long work.
   await readLog(out, {});
-  refuseToReplaceOthers(
+  await refuseToReplaceOthers(
     out,
     [
       settings.terms,

@@ -12,13 +12,14 @@ import { makeRules } from '../discovery/output/rules.js';
 import { sectionedFile } from '../discovery/output/sections.js';
 import { bestPairs, RELATIONS } from '../discovery/pairs.js';
 import type { Evidence } from '../discovery/stages/evidence.js';
+import { replaceOutput } from '../discovery/written-files.js';
 import { DECISIONS_FILE, united } from '../formats/decisions.js';
 import { writeJson, writeLines, writeWhole } from '../formats/files.js';
 import { tsvRow } from '../formats/table.js';
 import { reviewPage } from '../report/review-page.js';
 import { reviewData } from '../review/data.js';
 import { readLog } from '../store/decision-log.js';
-import { OUTPUT_FILES, replaceOutput } from './discovery-ownership.js';
+import { OUTPUT_FILES } from './discovery-ownership.js';
 
 const METRICS_VERSION = 1;
 

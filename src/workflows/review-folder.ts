@@ -11,6 +11,7 @@ import { rulesOf, warnOfMangled } from '../discovery/output/rule-input.js';
 import { makeRules } from '../discovery/output/rules.js';
 import { sectionedFile } from '../discovery/output/sections.js';
 import { EVIDENCE_TENSORS, readEvidence } from '../discovery/stages/evidence.js';
+import { replaceOutput } from '../discovery/written-files.js';
 import { DECISIONS_FILE, type Decision, newAmong, united } from '../formats/decisions.js';
 import { writeWhole } from '../formats/files.js';
 import { asSolr } from '../formats/lists/write.js';
@@ -20,7 +21,7 @@ import type { Versions } from '../review/server.js';
 import { ReviewBase, ReviewState } from '../review/state.js';
 import { appendToLog, readLog } from '../store/decision-log.js';
 import { loadStage } from '../store/stages.js';
-import { OUTPUT_FILES, replaceOutput } from './discovery-ownership.js';
+import { OUTPUT_FILES } from './discovery-ownership.js';
 
 export interface Snapshot {
   results: Results;

@@ -2,6 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writ
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { checkDataset, discover, openRun } from '../../src/index.js';
 import { madeUpCorpus } from '../support/corpus.js';
 import { discovered } from '../support/discovery.js';
@@ -117,4 +118,44 @@ test('the service answers a probe without a Host, and a client that has closed i
   child.kill();
   await ended;
   for (const answer of answers) expect(answer).toMatch(/^HTTP\/1.1 200/);
+});
+
+test('a Ctrl-C that comes just before blocking work is not lost', async () => {
+  const script = `
+    import { readFile } from 'node:fs/promises';
+    import { blocking, breakBlockingWorkOnInterrupt } from ${JSON.stringify(join(PACKAGE_ROOT, 'dist/base/task.js'))};
+    breakBlockingWorkOnInterrupt();
+    const stop = new AbortController();
+    process.on('SIGINT', () => stop.abort());
+    await readFile(${JSON.stringify(names)});
+    process.kill(process.pid, 'SIGINT');
+    console.log(await blocking({ signal: stop.signal }, () => 'ran').catch(() => 'stopped'));`;
+  expect((await startProgram(process.execPath, [newFile(script, 'a.mjs')]).ended).stdout).toBe('stopped\n');
+});
+
+test('discover keeps an edited list of terms, and goes on without its lost results', async () => {
+  const [text, out] = [newFile(madeUpCorpus(10, 8).text), newFolder()];
+  const run = () => discover([text], { out, dim: 8, epochs: 1, network_steps: 0, threads: 1 });
+  await run();
+  newFile('mine', 'found_terms.txt', out);
+  rmSync(join(out, 'discovery.safetensors'));
+  expect(await run()).toMatchObject({ sets: expect.any(Number) });
+  expect(read(out, 'found_terms.txt.edited-1')).toBe('mine');
+});
+
+test("discover does not replace somebody's own discovery.safetensors", async () => {
+  const out = join(newFile('mine', 'discovery.safetensors'), '..');
+  await expect(discover([], { terms: names, out })).rejects.toThrow(
+    /discovery.safetensors exists, and is not from discover/,
+  );
+});
+
+test('a text is read again when its ending changes how it is read', async () => {
+  const [content, out] = [`A start. ${'<i zebra>oak desk and pine desk</i>\n'.repeat(9)}`, newFolder()];
+  const termsOf = (name) =>
+    discover([newFile(content, name)], { out, stage: 'terms', lexicon: 'none' }).then(() =>
+      read(out, 'found_terms.txt'),
+    );
+  expect(await termsOf('a.txt')).toContain('zebra');
+  expect(await termsOf('a.html')).not.toContain('zebra');
 });

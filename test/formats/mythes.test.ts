@@ -50,3 +50,6 @@ test('any sets read back', () => {
     { numRuns: 30 },
   );
 });
+
+test("opposites and broader terms are left out of Debian's Spanish and Hungarian files", async () =>
+  expect(await setsIn('UTF-8\na|1\n-|b|c (Antï¿½nimo)|d (kategória)\n')).toEqual([['a', 'b']]));

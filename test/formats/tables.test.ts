@@ -163,3 +163,58 @@ test.each([
 ])('the log %j has its queries', async (content, options, queries) =>
   expect(Object.fromEntries(await readQueryLog(newFile(content.replace(/^path/, ' path')), options))).toEqual(queries),
 );
+
+describe('in a Parquet file', () => {
+  const entriesOf = (columnData, elements) => {
+    const filename = join(newFolder(), 'a.parquet');
+    parquetWriteFile({
+      filename,
+      columnData,
+      schema: elements && [{ name: 'root', num_children: elements.length }, ...elements],
+    });
+    return readEntries(filename, {});
+  };
+  const name = { name: 'name', data: ['sofa', 'desk'] };
+  const withIds = (data, element) =>
+    entriesOf(
+      [{ name: 'id', data }, name],
+      [
+        { name: 'id', type: 'FIXED_LEN_BYTE_ARRAY', repetition_type: 'REQUIRED', ...element },
+        { name: 'name', type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'REQUIRED' },
+      ],
+    );
+
+  test('long decimal ids keep their digits', async () => {
+    const ids = [12345678901234567891n, 12345678901234567892n];
+    const found = await withIds(ids, { type_length: 16, converted_type: 'DECIMAL', precision: 38, scale: 0 });
+    expect(found.ids).toEqual(ids.map(String));
+  });
+
+  test('binary ids are written in hexadecimal', async () =>
+    expect((await withIds([Uint8Array.of(255, 1), Uint8Array.of(254, 1)], { type_length: 2 })).ids).toEqual([
+      'ff01',
+      'fe01',
+    ]));
+
+  test("pandas' index is read if it holds names, and a list's nulls are not", async () => {
+    const columns = [
+      { name: 'synonyms', data: [['couch', null], ['table']], type: 'JSON' },
+      { ...name, name: '__index_level_0__' },
+    ];
+    expect((await entriesOf(columns)).sets).toEqual([
+      ['sofa', 'couch'],
+      ['desk', 'table'],
+    ]);
+  });
+
+  test('a list of records is refused as names', () =>
+    expect(entriesOf([name, { name: 'synonyms', data: [[{ text: 'couch' }], []], type: 'JSON' }])).rejects.toThrow(
+      /list of records/,
+    ));
+});
+
+test('the rows that merged cells leave without a name get a warning', async () => {
+  const { notices, task } = listening();
+  await entries('name,synonym\nsofa,couch\n,settee\ndesk,table', 'a.csv', task);
+  expect(notices.join()).toMatch(/1 row with a synonym of no name, from line 3/);
+});

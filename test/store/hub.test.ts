@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
@@ -26,7 +26,8 @@ async function localHub({ folder = tinyEncoder(), repo = 'made/up', forWeights =
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => void server.close());
   hub.url = `http://127.0.0.1:${server.address().port}`;
-  const unset = 'HF_HUB_OFFLINE HF_TOKEN HF_HUB_CACHE HTTP_PROXY http_proxy HTTPS_PROXY https_proxy NO_PROXY no_proxy';
+  const unset =
+    'HF_HUB_OFFLINE HF_TOKEN HF_HUB_CACHE HTTP_PROXY http_proxy HTTPS_PROXY https_proxy ALL_PROXY all_proxy NO_PROXY no_proxy';
   for (const name of unset.split(' ')) vi.stubEnv(name, '');
   for (const [name, value] of Object.entries({
     HF_ENDPOINT: hub.url,
@@ -87,10 +88,13 @@ test('a rate limit is waited out, at the given revision and with the stored toke
     expect([url.split('/')[4], authorization]).toEqual(['v2', 'Bearer made-up-token']);
 });
 
-test('requests go through a proxy', async () => {
+test.each([
+  ['HTTP_PROXY', 'http://'],
+  ['all_proxy', ''],
+])('requests go through the proxy in %s', async (name, scheme) => {
   const [hub, proxy] = [await localHub(), await localHub()];
   vi.stubEnv('HF_ENDPOINT', hub.url);
-  for (const name of ['HTTP_PROXY', 'http_proxy']) vi.stubEnv(name, proxy.url);
+  vi.stubEnv(name, proxy.url.replace('http://', scheme));
   await expectWhole('made/up');
   expect([hub.asked, proxy.asked[0].url]).toEqual([[], `${hub.url}/made/up/resolve/main/config.json`]);
 });
@@ -124,4 +128,34 @@ test('an unknown name, and HF_HUB_OFFLINE, each get their cure', async () => {
   vi.stubEnv('HF_HUB_OFFLINE', '1');
   await expect(open('made/up')).rejects.toThrow(/HF_HUB_OFFLINE is set/);
   expect(JSON.stringify(hub.asked)).not.toContain('made/up');
+});
+
+test('a proxy that cannot be used is named', async () => {
+  await localHub();
+  vi.stubEnv('HTTP_PROXY', 'http://');
+  await expect(open('made/up')).rejects.toThrow(/HTTP_PROXY is not the address of an HTTP proxy/);
+});
+
+test('a damaged model is fetched again', async () => {
+  await localHub();
+  const folder = await findEncoder('made/up', {});
+  const weights = readFileSync(join(folder, 'model.safetensors'));
+  newFile(weights.fill(0, weights.length - 400), 'model.safetensors', folder);
+  await expectWhole('made/up');
+  rmSync(join(folder, 'config.json'));
+  await expectWhole('made/up');
+});
+
+test("a model that was copied offline from Python's cache is completed when the hub can be asked", async () => {
+  const folder = newFolder();
+  cpSync(tinyEncoder(), folder, { recursive: true });
+  newFile('{}', 'tokenizer_config.json', folder);
+  const hub = await localHub({ folder });
+  const snapshot = join(hub.home, 'hub/models--made--up/snapshots/abc');
+  newFile('abc', 'hub/models--made--up/refs/main', hub.home);
+  cpSync(folder, snapshot, { recursive: true, filter: (path) => !path.endsWith('tokenizer_config.json') });
+  vi.stubEnv('HF_HUB_OFFLINE', '1');
+  expect(readdirSync(await findEncoder('made/up', {}))).not.toContain('tokenizer_config.json');
+  vi.stubEnv('HF_HUB_OFFLINE', '');
+  expect(readdirSync(await findEncoder('made/up', {}))).toContain('tokenizer_config.json');
 });

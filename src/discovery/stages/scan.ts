@@ -1,6 +1,6 @@
 // The corpus's files, and the scan stage, which tokenises the text with each term as one token.
 
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { pickSettings } from '../../base/settings.js';
 import { mergeScans, type ScanOptions, scanCorpus } from '../../corpus/scan.js';
 import type { TermList } from '../../corpus/term-list.js';
@@ -40,7 +40,9 @@ export async function identifyText(
     scanned ??= scanCorpus(files, join(scratch, 'tokens'), { ...reading, onNotice: undefined });
     return scanned;
   };
-  return { files, reading, identity, words, key: keyOf(identity, settings.lines, READING_VERSION) };
+  // A file's ending may decide how it is read.
+  const endings = files.map(({ path }) => extname(path.replace(/\.(gz|bz2)$/i, '')).toLowerCase());
+  return { files, reading, identity, words, key: keyOf(identity, settings.lines, endings, READING_VERSION) };
 }
 
 export function scanText(

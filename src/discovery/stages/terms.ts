@@ -14,6 +14,7 @@ import type { Job } from '../job.js';
 import type { Knowledge } from '../labels.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
 import { MOST_TERMS, searchesGraphs } from '../settings.js';
+import { replaceOutput } from '../written-files.js';
 import type { Text } from './scan.js';
 
 const LEAST_TERM_COUNT = 5;
@@ -29,9 +30,11 @@ async function foundTerms({ stages, shard, task }: Job, text: Text, lexicon: Lex
   });
   const terms = unpackStrings(tensors.terms).map((term): Term => JSON.parse(term));
   if (!shard)
-    await writeLines(
-      join(stages.folder, '..', FOUND_TERMS_FILE),
-      terms.map(({ name }) => name),
+    await replaceOutput(join(stages.folder, '..'), FOUND_TERMS_FILE, task, (path) =>
+      writeLines(
+        path,
+        terms.map(({ name }) => name),
+      ),
     );
   return terms;
 }

@@ -70,12 +70,32 @@ function secondsAskedBy({ headers }: Response): number | undefined {
   return asked === undefined ? undefined : Math.min(LONGEST_WAIT_SECONDS, Number(asked));
 }
 
+/** As in Python's client, `ALL_PROXY` is the fallback, and an address without a scheme is one of HTTP. */
+function proxyFor(scheme: string): string | undefined {
+  const name = [`${scheme}_proxy`, 'all_proxy']
+    .flatMap((lower) => [lower, lower.toUpperCase()])
+    .find((one) => process.env[one]);
+  if (!name) return undefined;
+  const address = (process.env[name] as string).replace(/^(?!\w+:\/\/)/, 'http://');
+  if (URL.canParse(address) && /^https?:/i.test(address)) return address;
+  throw new InputError(
+    `${name} is not the address of an HTTP proxy`,
+    "Write it as http://HOST:PORT, or give the model's folder.",
+  );
+}
+
 class Missing extends Error {}
 
 /** The file's bytes. After a cut connection it asks for the rest, and skips what it has if the server sends all again. */
 async function* bytesOfFile(model: HubModel, path: string, isFirst: boolean, task: Task): AsyncGenerator<Uint8Array> {
   const { fetch, EnvHttpProxyAgent } = await import('undici');
-  const dispatcher = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: 60000, bodyTimeout: 60000 });
+  const dispatcher = new EnvHttpProxyAgent({
+    httpProxy: proxyFor('http'),
+    httpsProxy: proxyFor('https'),
+    proxyTunnel: false,
+    headersTimeout: 60000,
+    bodyTimeout: 60000,
+  });
   const endpoint = process.env.HF_ENDPOINT?.replace(/\/$/, '') || 'https://huggingface.co';
   const url = `${endpoint}/${model.repo}/resolve/${encodeURIComponent(model.revision)}/${path}`;
   let done = 0;

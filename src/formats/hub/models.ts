@@ -1,12 +1,12 @@
-// Models from the Hugging Face hub. A model's folder appears in the cache whole, and is never asked about again.
+// Models from the Hugging Face hub. A model's folder appears in the cache whole, and is not asked about again while it is intact.
 
 import { existsSync, readFileSync } from 'node:fs';
 import { copyFile, mkdir, realpath, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { explainFileError, InputError } from '../../base/errors.js';
+import { explainFileError, InputError, SynonymNetError } from '../../base/errors.js';
 import { cacheFolder } from '../../base/package.js';
 import type { Task } from '../../base/task.js';
-import { withScratchFolder } from '../files.js';
+import { fingerprint, withScratchFolder, writeJson } from '../files.js';
 import type { HubModel } from './download.js';
 import { download, HubUnreachable, hubHome, UnknownModel } from './download.js';
 
@@ -34,6 +34,28 @@ function snapshotOf({ repo, revision }: HubModel): { folder: string; commit: str
   return existsSync(folder) ? { folder, commit } : undefined;
 }
 
+/** Beside a fetched model's files. A folder from an earlier release has none. */
+const RECEIPT = 'fetched.json';
+
+interface Receipt {
+  checksums: Record<string, string>;
+  /** Whether files that Python's cache lacked could not be asked for. */
+  isPartial: boolean;
+}
+
+async function stateOf(folder: string): Promise<'missing' | 'damaged' | 'partial' | 'whole'> {
+  if (!existsSync(folder)) return 'missing';
+  if (!existsSync(join(folder, RECEIPT))) return 'whole';
+  try {
+    const { checksums, isPartial }: Receipt = JSON.parse(readFileSync(join(folder, RECEIPT), 'utf8'));
+    for (const [path, checksum] of Object.entries(checksums))
+      if ((await fingerprint(join(folder, path))) !== checksum) return 'damaged';
+    return isPartial ? 'partial' : 'whole';
+  } catch {
+    return 'damaged';
+  }
+}
+
 async function fetchInto(folder: string, model: HubModel, choose: ChooseFiles, task: Task): Promise<void> {
   const snapshot = snapshotOf(model);
   let [isFirst, isOnline] = [true, !isOffline()];
@@ -58,7 +80,14 @@ async function fetchInto(folder: string, model: HubModel, choose: ChooseFiles, t
       isFirst = false;
     }
   };
-  await choose(fetchFile, folder);
+  const receipt: Receipt = { checksums: {}, isPartial: false };
+  await choose(async (path) => {
+    const isThere = await fetchFile(path);
+    if (isThere) receipt.checksums[path] = await fingerprint(join(folder, path));
+    else receipt.isPartial ||= !isOnline;
+    return isThere;
+  }, folder);
+  await writeJson(join(folder, RECEIPT), receipt);
 }
 
 /** The folder of the model `name` or `name@revision`. Unless it is cached, `choose` fetches the files that it needs. */
@@ -67,18 +96,20 @@ export async function fetchModel(name: string, choose: ChooseFiles, task: Task):
   if (!repo || revision.includes('..'))
     throw new InputError(`${name} does not exist`, "Give a model's folder, or its name on the hub.");
   const folder = join(modelCache(), folderName(name));
-  if (existsSync(folder)) return folder;
+  const state = await stateOf(folder);
+  if (state === 'whole' || (state === 'partial' && isOffline())) return folder;
+  if (state === 'damaged') task.onNotice?.(`${folder} is damaged`);
   const models = [repo, ...(repo.includes('/') ? [] : [`${USUAL_OWNER}/${repo}`])].map((one) => ({
     repo: one,
     revision,
   }));
   if (isOffline() && !models.some(snapshotOf))
     throw new InputError(
-      `${name} is neither in ${dirname(folder)} nor under ${hubHome()}, and HF_HUB_OFFLINE is set`,
+      `an intact ${name} is neither in ${dirname(folder)} nor under ${hubHome()}, and HF_HUB_OFFLINE is set`,
       "Unset it once, or give the model's folder.",
     );
   task.onNotice?.(`fetching ${name} into ${dirname(folder)}; this happens once`);
-  await withScratchFolder(folder, async (scratch) => {
+  const fetching = withScratchFolder(folder, async (scratch) => {
     const fresh = join(scratch, 'model');
     await mkdir(fresh);
     await fetchInto(fresh, models[0], choose, task).catch((error) => {
@@ -87,7 +118,12 @@ export async function fetchModel(name: string, choose: ChooseFiles, task: Task):
       return fetchInto(fresh, models[1], choose, task);
     });
     // Another job may have been quicker.
+    if (state !== 'missing') await rename(folder, join(scratch, 'replaced')).catch(() => {});
     await rename(fresh, folder).catch((error) => existsSync(folder) || Promise.reject(error));
+  });
+  await fetching.catch((error) => {
+    if (state !== 'partial' || !(error instanceof SynonymNetError)) throw error;
+    task.onNotice?.(`${folder} may lack files, and could not be completed: ${error.message.split('\n')[0]}`);
   });
   return folder;
 }

@@ -1,6 +1,7 @@
 // The names in a table's cell.
 
-import { isExport, type ListCell, type ListTable } from './columns.js';
+import { InputError } from '../../base/errors.js';
+import { isExport, type ListCell, type ListTable, titleOf } from './columns.js';
 import { readHeading } from './headings.js';
 
 /** What databases and spreadsheets write for an empty cell. "NA" is left alone, since it is also sodium. */
@@ -25,6 +26,12 @@ export function isPlural({ header }: ListTable, column: number): boolean {
 
 export function cellReader(table: ListTable, column: number): CellReader {
   if (isExport(table)) return { namesIn: (cell) => [cell ?? []].flat().filter(Boolean) };
+  const nested = table.rows.find(({ cells }) => /^\[\s*\{\s*["']/.test(String(cells[column])));
+  if (nested)
+    throw new InputError(
+      `${table.placeOf(nested.line)} has a list of records in ${titleOf(table, column)}`,
+      'Make it a list of names, or choose another column with --synonym_column.',
+    );
   const texts = table.rows.flatMap(({ cells }) =>
     typeof cells[column] === 'string' && !PYTHON_LIST.test(cells[column]) ? cells[column] : [],
   );

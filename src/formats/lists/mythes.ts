@@ -9,7 +9,7 @@ import { asRules, type ListReader, leftOut } from './list.js';
 const ENTRY = /^(.*)\|\s*(\d+)\s*$/;
 /** The remarks with which the thesauri of several languages mark a broader, narrower, related or opposite word. */
 const OTHER_RELATION =
-  /\([^()]*((generic|similar|related) term|ant[oóô]nim|antonym|антоним|сходный термин|связанный термин|(ober|unter)begriff|gegen(wort|teil)|(nad|pod)rzędne|nadpomenka|protipomenka)[^()]*\)/iu;
+  /\([^()]*((generic|similar|related) term|ant.{1,3}nim|kategória|névnap|antonym|антоним|сходный термин|связанный термин|(ober|unter)begriff|gegen(wort|teil)|(nad|pod)rzędne|nadpomenka|protipomenka)[^()]*\)/iu;
 
 /** The encoding that a thesaurus declares, or undefined if the lines are not the start of one. */
 export function mythesEncoding([first, entry]: Line[]): string | undefined {

@@ -58,6 +58,8 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
   };
   const groups = [...groupBy(rows, ({ row }) => keyOf(row) || row).values()];
   const withoutId = id === undefined ? [] : rows.filter(({ row }) => !keyOf(row));
+  const unnamed =
+    id === undefined && key >= 0 ? rows.filter(({ row, names }) => !row.cells[key] && names.length === 1) : [];
   const sets = groups.flatMap((group) =>
     isExport(table)
       ? splitAtOwnName(
@@ -95,6 +97,8 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
       leftOut(table.rows.length - rows.length, 'row marked as no synonyms', 'rows marked as no synonyms'),
       withoutId.length > 0 &&
         `warning: ${counted(withoutId.length, 'row')} without an id, from line ${withoutId[0].row.line}; each is a set of its own, and its id is empty`,
+      unnamed.length > 0 &&
+        `warning: ${counted(unnamed.length, 'row')} with a synonym of no name, from line ${unnamed[0].row.line}; if those are merged cells, repeat the name in each row`,
       alone > 0 && `kept ${counted(alone, 'name')} without a synonym`,
     ],
   };
