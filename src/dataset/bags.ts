@@ -33,8 +33,7 @@ export class Bags {
   leftOut = 0;
   private readonly members = new IntLists();
   private readonly entities = new IntList();
-  /** By entity, the most contexts that any of its cells has. */
-  private readonly occurrences = new Map<number, number>();
+  private readonly cellSizes = new IntList();
   private readonly knownBags = new Map<string, number>();
   private readonly knownContexts = new Map<string, number>();
 
@@ -56,9 +55,9 @@ export class Bags {
     return this.contexts.lexicon.words[this.entityId(bag)];
   }
 
-  /** How often the entity occurs, as far as the dataset shows it. */
-  occurrencesOf(bag: number): number {
-    return this.occurrences.get(this.entityId(bag)) ?? 0;
+  /** The number of contexts in the bag's cell, with those that were not kept. */
+  cellSizeOf(bag: number): number {
+    return this.cellSizes.at(bag);
   }
 
   contextsOf(bag: number): Int32Array {
@@ -78,7 +77,7 @@ export class Bags {
     }
     if (contexts.length === 0) return undefined;
     this.entities.push(this.contexts.lexicon.add(entity));
-    this.occurrences.set(this.entityId(this.size), Math.max(texts.length, this.occurrencesOf(this.size)));
+    this.cellSizes.push(texts.length);
     this.knownBags.set(key, this.size);
     return this.members.add(contexts);
   }

@@ -5,7 +5,7 @@ import type { Pairs } from '../dataset/rows.js';
 import type { Estimate, Interval } from '../learn/interval.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import { type KnnMetric, type KnnMetrics, metricsOfQueries, type PairMetrics, rankings } from './metrics.js';
-import { conceptKeyOf, SLICES, type Traits, traitsOf } from './slices.js';
+import { conceptKeyOf, SLICES, type Traits, traitFinder } from './slices.js';
 import { type Estimates, pairEstimates, queryEstimates } from './uncertainty.js';
 
 export interface TestData {
@@ -71,8 +71,10 @@ export class QualityMeter {
   ) {
     const { bags, test, knn, trained } = data;
     this.concepts = Array.from(test.left, (bag) => conceptKeyOf(bags.entity(bag)));
+    const tested = [test, ...(knn ? [knn] : [])].flatMap(({ left, right }) => [...new Set(left), ...new Set(right)]);
+    const traitsOf = traitFinder(bags, tested, trained);
     const traitsIn = ({ left, right }: Pairs, likeness: Float32Array, pair: number): Traits =>
-      traitsOf(bags, [left[pair], right[pair]], likeness[pair], trained);
+      traitsOf([left[pair], right[pair]], likeness[pair]);
     this.pairTraits = range(test.labels.length).map((pair) => traitsIn(test, spelling.test, pair));
     this.queryTraits = this.rankingsOf(spelling).map((pairs) =>
       traitsIn(knn as Pairs, spelling.knn as Float32Array, pairs.find((pair) => knn?.labels[pair]) as number),

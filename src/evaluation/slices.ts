@@ -1,4 +1,5 @@
 // Slices of the test data, so that a good mean does not hide the tail.
+import { groupBy } from '../base/collections.js';
 import type { Bags } from '../dataset/bags.js';
 import { conceptOf } from '../text/entity.js';
 
@@ -7,7 +8,7 @@ export const conceptKeyOf = (entity: string): string => conceptOf(entity) ?? ent
 
 /** What decides a synonym pair's slices. */
 export interface Traits {
-  /** The number of contexts that the dataset has for the rarer of the two. */
+  /** The number of contexts that the test and kNN files have for the rarer of the two. */
   contexts: number;
   /** The cosine of their character n-grams. */
   spelling: number;
@@ -26,7 +27,23 @@ export const SLICES: { by: string; slice: string; has(traits: Traits): boolean }
   { by: 'training', slice: 'concept not seen in training', has: ({ isSeen }) => isSeen === false },
 ];
 
-export function traitsOf(bags: Bags, [left, right]: number[], spelling: number, trained?: Set<string>): Traits {
-  const contexts = Math.min(bags.occurrencesOf(left), bags.occurrencesOf(right));
-  return { contexts, spelling, isSeen: trained?.has(conceptKeyOf(bags.entity(left))) };
+/** `tested` are the bags of the test and kNN files. No other bag counts, so that `train` and `evaluate` agree. */
+export function traitFinder(
+  bags: Bags,
+  tested: Iterable<number>,
+  trained?: Set<string>,
+): (pair: number[], spelling: number) => Traits {
+  const counts = new Map<number, number>();
+  for (const [entity, its] of groupBy(new Set(tested), (bag) => bags.entityId(bag))) {
+    const distinct = new Set(its.flatMap((bag) => [...bags.contextsOf(bag)])).size;
+    counts.set(
+      entity,
+      its.reduce((most, bag) => Math.max(most, bags.cellSizeOf(bag)), distinct),
+    );
+  }
+  return (pair, spelling) => ({
+    contexts: Math.min(...pair.map((bag) => counts.get(bags.entityId(bag)) ?? 0)),
+    spelling,
+    isSeen: trained?.has(conceptKeyOf(bags.entity(pair[0]))),
+  });
 }

@@ -74,25 +74,36 @@ export function differenceTable({ run, test, knn }: Difference & { run: string }
   return [['', `minus ${run}`], ...rows(test, (name) => `test ${name.toUpperCase()}`), ...rows(knn ?? {}, knnLabel)];
 }
 
+/** A bootstrap over fewer concepts or queries gives too narrow an interval. */
+const ENOUGH_FOR_INTERVAL = 30;
+
 export const countsSentence = ({ counts: { pairs, concepts, queries } }: Metrics): string =>
-  `Brackets hold 95% bootstrap intervals, over the ${counted(concepts, 'concept')} of ${counted(pairs, 'test pair')}${queries ? ` and over ${counted(queries, 'kNN query', 'kNN queries')}` : ''}.`;
+  `Brackets hold 95% bootstrap intervals, over the ${counted(concepts, 'concept')} of ${counted(pairs, 'test pair')}${queries ? ` and over ${counted(queries, 'kNN query', 'kNN queries')}` : ''}.${Math.min(concepts, queries || concepts) < ENOUGH_FOR_INTERVAL ? ' With so few, they are too narrow.' : ''}`;
 
 /** How the model did against its best baseline, and on how much data. */
 export function verdictOf({ metrics, scores, meter }: Evaluation): string {
   const baselines = scorersOf(metrics).slice(1);
-  const compared = (figureOf: (quality: Quality) => number, gapIn: (difference: Difference) => Estimate): string => {
+  const compared = (
+    units: number,
+    figureOf: (quality: Quality) => number,
+    gapIn: (difference: Difference) => Estimate,
+  ): string => {
     const [name, best] = baselines.reduce((x, y) => (figureOf(y[1]) > figureOf(x[1]) ? y : x));
+    if (units < ENOUGH_FOR_INTERVAL)
+      return `${plain(figureOf(metrics))}, beside the ${plain(figureOf(best))} of its best baseline, ${SCORER_LABELS[name]}: too little data to say which is better`;
     const gap = gapIn(meter.differenceOf(scores.model, scores[name] ?? scores.model));
     const word = gap.interval[0] > 0 ? 'better than' : gap.interval[1] < 0 ? 'worse than' : 'within noise of';
     return `${plain(figureOf(metrics))}, ${word} the ${plain(figureOf(best))} of its best baseline, ${SCORER_LABELS[name]} (${withInterval(gap, signed).replace(' (', '; 95% interval ')}`;
   };
-  const { pairs, queries } = metrics.counts;
+  const { pairs, concepts, queries } = metrics.counts;
   const ofTest = `On ${counted(pairs, 'test pair')}, the model's AUC is ${compared(
+    concepts,
     ({ test }) => test.auc,
     ({ test }) => test.auc,
   )}.`;
   if (!queries) return ofTest;
   return `${ofTest} On ${counted(queries, 'kNN query', 'kNN queries')}, its MRR is ${compared(
+    queries,
     ({ knn }) => knn?.mrr ?? 0,
     ({ knn }) => knn?.mrr as Estimate,
   )}.`;

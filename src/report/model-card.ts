@@ -6,6 +6,7 @@ import { markdownTable } from '../formats/table.js';
 import { bestEpoch } from '../store/checkpoint.js';
 import type { Encoder } from '../store/pretrained/folder.js';
 import type { Recipe } from '../training/recipe.js';
+import { ONLY_FOR } from '../training/settings.js';
 import type { TrainingOutcome } from './run-report.js';
 
 const SHOWN = [
@@ -31,6 +32,9 @@ const SHOWN = [
     'seed',
   ],
 ];
+
+const WHOLE_MODEL =
+  'These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in this folder, so the cosine of two bare names gives other scores. ';
 
 /** It names files by their last part alone, since the card is meant to be published. */
 export function modelCard(
@@ -69,7 +73,11 @@ export function modelCard(
     basename(path),
     fingerprint.slice(0, 24),
   ]);
-  const given = Object.entries(settings).filter(([setting, value]) => SHOWN.includes(setting) && value !== undefined);
+  const shown = [
+    ...SHOWN,
+    ...Object.entries(ONLY_FOR).flatMap(([setting, loss]) => (loss === settings.loss ? [setting] : [])),
+  ];
+  const given = Object.entries(settings).filter(([setting, value]) => shown.includes(setting) && value !== undefined);
   return `---
 ${Object.entries(metadata)
   .map(([key, value]) => `${key}: ${JSON.stringify(value)}`)
@@ -91,8 +99,7 @@ ${verdictOf(evaluation)}
 
 ${markdownTable(metricsTable(evaluation.metrics))}
 
-${countsSentence(evaluation.metrics)} These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in
-this folder, so the cosine of two bare names gives other scores. The licences of the base model and of the data apply.
+${countsSentence(evaluation.metrics)} ${settings.synonyms ? '' : WHOLE_MODEL}The licences of the base model and of the data apply.
 
 ## Data
 

@@ -111,6 +111,11 @@ function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, 
     );
   if (distributed)
     throw new InputError('--distributed trains on a dataset folder, and not on --synonyms', 'Give one of them.');
+  const needsContexts = (['noisy_contexts', 'mask_entity'] as const).find(
+    (name) => (flags as Partial<TrainSettings>)[name],
+  );
+  if (needsContexts)
+    throw new InputError(`--${needsContexts} needs contexts, and --synonyms has only names`, 'Leave it out.');
   const idle = Object.keys(DATASET_SETTINGS).find((name) => name !== 'encoding' && name in flags);
   if (idle)
     throw new InputError(`--${idle} has no effect with --synonyms, which makes its own dataset`, 'Give one of them.');
@@ -186,6 +191,11 @@ export async function resolveTrainSettings(options: object): Promise<TrainSettin
     throw new InputError(
       `--learn_leak has no effect with ${settings.leaky ? '--matching mean' : '--leaky false'}`,
       'Give one of them.',
+    );
+  if (settings.learn_leak && settings.doc_size === 1)
+    throw new InputError(
+      '--learn_leak has nothing to learn from one context for each entity',
+      'Give --doc_size 2 or more.',
     );
   if (settings.resume && settings.overwrite)
     throw new InputError('--resume and --overwrite contradict each other', 'Give one of them.');

@@ -196,4 +196,5 @@ test.each([
   [{ dataset: 'example' }, /--dataset has no effect with --synonyms/],
   [{ loss: 'triplet' }, /contrastive/],
   [{ synonyms: newFile('a, b\n') }, /has 1 set of two names or more, and training needs 10/],
+  [{ mask_entity: 0.5 }, /--mask_entity needs contexts/],
 ])('%j is refused', (changes, message) => expect(train(namesRun(changes)).next()).rejects.toThrow(message));

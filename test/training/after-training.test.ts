@@ -2,7 +2,9 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
+import { Bags } from '../../src/dataset/bags.js';
 import { openPairs } from '../../src/dataset/pair-file.js';
+import { traitFinder } from '../../src/evaluation/slices.js';
 import { evaluate, openRun, serve } from '../../src/index.js';
 import { collect, exampleDataset, newFile, newFolder, read, readJson } from '../support/files.js';
 import { expectClose } from '../support/numeric-suite.js';
@@ -124,6 +126,20 @@ describe('evaluation', async () => {
         metrics.slices.filter((slice) => slice.by === by).reduce((total, { auc }) => total + (auc?.count ?? 0), 0),
       ).toBe(12);
     expect(rowsOf(read(other, 'scores.tsv'))[0].slice(3)).toEqual(['score', 'frozen', 'vectors', 'char_ngrams']);
+  });
+
+  test('says when there is too little data for a verdict, and the card has the temperature', () => {
+    expect(read(run, 'report.html')).toMatch(/On 4 kNN queries, its MRR is [^(]*too little data/);
+    expect(read(other, 'encoder/README.md')).toMatch(/they are too narrow.*matching layer.*temperature/s);
+    return expect(trained({ learn_leak: true, doc_size: 1 })).rejects.toThrow(/--doc_size 2 or more/);
+  });
+
+  test("counts an entity's distinct contexts over the tested rows alone", () => {
+    const bags = new Bags(5);
+    const bagOf = (entity, ...words) => bags.add(entity, words.map((word) => `${word} ${entity}`).join('@@'));
+    const tested = [bagOf('a', 'u', 'v'), bagOf('a', 'v', 'w'), bagOf('b', ...'uvwxy')];
+    bagOf('a', ...'klmnopq');
+    expect(traitFinder(bags, tested)([tested[0], tested[2]], 0).contexts).toBe(3);
   });
 
   test('gives the paired difference from another run, which is none from itself', async () => {

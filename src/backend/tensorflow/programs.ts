@@ -1,7 +1,9 @@
 // Traces a computation once for each shape of its inputs, and then runs it as one call into TensorFlow.
 
+import { join } from 'node:path';
 import { increment } from '../../base/collections.js';
 import { explainMemoryError, messageOf, SynonymNetError } from '../../base/errors.js';
+import { cacheFolder } from '../../base/package.js';
 import type { ProgramKind } from '../kernels.js';
 import { CompilationFailed, type Compiler, type Programs, type Workers } from '../kernels.js';
 import type { Tensor } from '../tf.js';
@@ -88,13 +90,16 @@ export class TensorFlowCompiler implements Compiler {
       .replace(/^Invalid TF_Status.*\nMessage: /, '')
       .split('\n')[0]
       .slice(0, 300);
+    const ofCache = `a damaged file in ${join(cacheFolder(), 'xla')} can cause this, and that folder is safe to delete`;
     if (this.workers)
       return new SynonymNetError(
         `the step could not be compiled: ${reason}`,
-        'Try --compile graph, or train with one worker.',
+        `Try --compile graph, or train with one worker; ${ofCache}.`,
       );
     this.isWorking = false;
-    this.options.onNotice?.(`compilation failed, so the work goes on op by op, in float32, which is slower: ${reason}`);
+    this.options.onNotice?.(
+      `compilation failed, so the work goes on op by op, in float32, which is slower (${ofCache}): ${reason}`,
+    );
     return new CompilationFailed();
   }
 
