@@ -72,7 +72,7 @@ const forests = await withScratchFolder(values.out, async (scratch) => {
     ...grow(
       'withClicks',
       CLICK_FEATURES,
-      all.filter(({ measured }) => measured.clicks.judged > 0),
+      all.filter(({ evidence }) => evidence.clicks.clickedQueries > 0),
     ),
   };
 });

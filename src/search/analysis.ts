@@ -17,14 +17,3 @@ export const analysedName = (name: string): string => analyse(name).join(' ');
 export function stemmerOf({ code, stem }: Language): (word: string) => string {
   return code === 'eng' ? (word) => stem(word.replace(/['’]s$/, '')) : stem;
 }
-
-const SWAMPED = { factor: 4, least: 20 };
-
-/**
- * Whether a search for `word` would mostly find other words with its stem, as "squared" finds "square". `withStem` counts the
- * matches of the stem, and `typed` those of the name that the word is added to.
- */
-export function isSwamped(word: string, withStem: number, countOf: (form: string) => number, typed: number): boolean {
-  const forms = [word, `${word}s`, word.replace(/s$/, ''), word.replace(/es$/, ''), word.replace(/ies$/, 'y')];
-  return withStem >= SWAMPED.least && withStem > SWAMPED.factor * Math.max(typed, ...forms.map(countOf));
-}

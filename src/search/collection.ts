@@ -5,7 +5,8 @@ import { InputError } from '../base/errors.js';
 import { StringTable } from '../base/string-table.js';
 import { detached } from '../base/strings.js';
 import { type Language, languageOf } from '../text/language.js';
-import { analyse, isSwamped, stemmerOf } from './analysis.js';
+import { analyse, stemmerOf } from './analysis.js';
+import { isOverstemmed } from './overstemming.js';
 
 /** Stands between two documents, so that no phrase spans them. */
 const GAP = -1;
@@ -137,7 +138,7 @@ export class Collection {
   /** Whether adding one word to a search for `typed` would mostly find other words with its stem. */
   isWidenedBy(typed: string[], [word, ...more]: string[]): boolean {
     const countOf = (form: string): number => this.countOf(form);
-    return more.length === 0 && isSwamped(word, this.frequencyOf([word]), countOf, this.frequencyOf(typed));
+    return more.length === 0 && isOverstemmed(word, this.frequencyOf([word]), countOf, this.frequencyOf(typed));
   }
 
   /** How often each word stands `offset` places after the start of a phrase. The edge of a document is "". */

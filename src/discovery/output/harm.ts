@@ -2,7 +2,8 @@
 
 import { increment } from '../../base/collections.js';
 import type { TokenFile } from '../../corpus/token-file.js';
-import { analyse, isSwamped, stemmerOf } from '../../search/analysis.js';
+import { analyse, stemmerOf } from '../../search/analysis.js';
+import { isOverstemmed } from '../../search/overstemming.js';
 import type { Language } from '../../text/language.js';
 import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, LEAST_REVIEWED_SCORE, NO_RULE, pairKey } from '../pairs.js';
 import type { Protection } from '../queries/protection.js';
@@ -19,7 +20,12 @@ function widening({ lexicon, counts }: TokenFile, language: Language): (from: st
   const withStem = (word: string): number => ofStem.get(stem(word)) ?? 0;
   return (from, [word, ...more]) => {
     if (!word || more.length > 0) return false;
-    return isSwamped(word, withStem(word), (form) => ofWord.get(form) ?? 0, from.length === 1 ? withStem(from[0]) : 0);
+    return isOverstemmed(
+      word,
+      withStem(word),
+      (form) => ofWord.get(form) ?? 0,
+      from.length === 1 ? withStem(from[0]) : 0,
+    );
   };
 }
 

@@ -9,7 +9,7 @@ import { type Lexicon, RELATED } from '../../text/lexicon.js';
 import type { Relation } from '../pairs.js';
 import { ClickCandidates } from './click-candidates.js';
 import { QueryCorrector } from './corrections.js';
-import { type Measured, Measurer } from './features.js';
+import { EvidenceCollector, type RuleEvidence } from './evidence.js';
 import type { SearchLog, Typed } from './log.js';
 import type { Replayer } from './replay.js';
 
@@ -25,7 +25,7 @@ export interface Candidate {
   fromClicks: boolean;
   /** Whether the typed word is neither in the documents nor in the lexicon. */
   isUnknown: boolean;
-  measured: Measured;
+  evidence: RuleEvidence;
 }
 
 function relationOf(typed: string[], meant: string[]): Relation {
@@ -42,10 +42,10 @@ export async function findCandidates(
 ): Promise<Candidate[]> {
   const { collection } = log;
   const [corrector, clicks] = [new QueryCorrector(collection, lexicon), new ClickCandidates(log)];
-  const measurer = new Measurer(log, clicks, replayer, lexicon);
+  const collector = new EvidenceCollector(log, clicks, replayer, lexicon);
   const { stopWords } = collection.language;
   const areSynonyms = (...names: string[][]): boolean => {
-    const [x, y] = names.map((name) => measurer.entryOf(name.join(' ')));
+    const [x, y] = names.map((name) => collector.entryOf(name.join(' ')));
     return RELATED.same(x, y) + RELATED.near(x, y) > 0;
   };
   const candidates: Candidate[] = [];
@@ -54,10 +54,13 @@ export async function findCandidates(
       await reportAndYield(task, { stage: 'replaying queries', done, total: log.typed.size, unit: 'phrases' });
     const { words } = typed;
     if (!/\p{L}/u.test(words.join('')) || words.every((word) => stopWords.has(word))) continue;
-    const evidence = clicks.evidenceOn(typed);
+    const clickEvidence = clicks.evidenceOn(typed);
     const isRelated = (other: string[]): boolean => relationOf(words, other) !== 'synonym' || areSynonyms(words, other);
     const corrections = corrector.corrections(words);
-    const all = [...corrections, ...(clicks.isName(words) ? clicks.candidatesFor(typed, evidence, isRelated) : [])];
+    const all = [
+      ...corrections,
+      ...(clicks.isName(words) ? clicks.candidatesFor(typed, clickEvidence, isRelated) : []),
+    ];
     const isUnknown = words.length === 1 && !corrector.isRealWord(words[0]);
     // The forms of one word are one candidate to an engine that stems.
     for (const [phrase, [meant]] of groupBy(all, (other) => collection.phraseOf(other))) {
@@ -82,7 +85,7 @@ export async function findCandidates(
         relation,
         fromClicks: !corrections.includes(meant),
         isUnknown,
-        measured: measurer.measure(typed, meant, evidence, relation === 'spelling'),
+        evidence: collector.collect(typed, meant, clickEvidence, relation === 'spelling'),
       });
     }
   }

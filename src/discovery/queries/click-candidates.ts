@@ -16,7 +16,7 @@ const MODEL_1 = { rounds: 6, unexplained: 0.003, smoothing: 2 };
 /** Each count is by a phrase of stems. */
 export interface ClickEvidence {
   /** The queries with clicks, and the sum over those of the share of clicked documents that lack the typed words. */
-  judged: number;
+  clickedQueries: number;
   lacking: number;
   /** The part of `lacking` that has the phrase instead, and the number of queries that it comes from. */
   instead: Map<string, number>;
@@ -121,12 +121,12 @@ export class ClickCandidates {
   evidenceOn({ words }: Typed): ClickEvidence {
     const { collection } = this.log;
     const stems = words.map(collection.stem);
-    const judged = this.log
+    const clickedQueries = this.log
       .allWith(words)
       .filter(({ clicked }) => clicked)
       .slice(0, MOST_ALIGNED);
     const [instead, queries, mismatches] = [new Map<string, number>(), new Map<string, number>(), [] as Mismatch[]];
-    for (const query of judged) {
+    for (const query of clickedQueries) {
       const rest = new Set(query.words.map(collection.stem).filter((stem) => !stems.includes(stem)));
       // The query's other words explain themselves, and a part of the typed phrase is only broader.
       const isOther = (parts: string[]): boolean =>
@@ -145,7 +145,7 @@ export class ClickCandidates {
       weight,
     }));
     return {
-      judged: judged.length,
+      clickedQueries: clickedQueries.length,
       lacking: sum(mismatches.map(({ weight }) => weight)),
       instead,
       queries,

@@ -1,6 +1,6 @@
 // The queries of a log, with their clicks, indexed by the words and short phrases that they have.
 
-import { append, increment, isNew, sum } from '../../base/collections.js';
+import { append, increment, isNew } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
 import type { Click } from '../../formats/clicks.js';
 import { analysedName } from '../../search/analysis.js';
@@ -99,10 +99,6 @@ export class SearchLog {
   /** How well a ranking has the query's clicked documents. */
   qualityOf(top: number[], { clicked }: LoggedQuery): number {
     return clicked ? ndcg(top, clicked) : 0;
-  }
-
-  countWith(words: string[]): number {
-    return sum(this.allWith(words).map(({ count }) => count));
   }
 }
 

@@ -18,7 +18,7 @@ export interface Replay {
   rescued: number;
   flooded: number;
   /** Of the queries with clicks: how many there are, how many get better and worse, and the sum of their changes in nDCG. */
-  judged: number;
+  clickedQueries: number;
   better: number;
   worse: number;
   gain: number;
@@ -35,7 +35,16 @@ export class Replayer {
 
   replay(typed: string[], meant: string[], matching: Matching = 'every_word'): Replay {
     const { log } = this;
-    const found: Replay = { queries: 0, empty: 0, rescued: 0, flooded: 0, judged: 0, better: 0, worse: 0, gain: 0 };
+    const found: Replay = {
+      queries: 0,
+      empty: 0,
+      rescued: 0,
+      flooded: 0,
+      clickedQueries: 0,
+      better: 0,
+      worse: 0,
+      gain: 0,
+    };
     for (const query of log.sampleWith(typed)) {
       const start = log.placeOf(typed, query);
       const name = query.words.slice(start, start + typed.length).join(' ');
@@ -50,7 +59,7 @@ export class Replayer {
       found.empty += Number(before.count === 0);
       found.rescued += Number(before.count === 0 && after.count > 0);
       found.flooded += Number(before.count >= RANKED && after.count > FLOOD * before.count);
-      found.judged += Number(!!query.clicked);
+      found.clickedQueries += Number(!!query.clicked);
       found.better += Number(change > NOTICEABLE);
       found.worse += Number(change < -NOTICEABLE);
       found.gain += change;
@@ -61,7 +70,7 @@ export class Replayer {
   /** By the clicks where there are any. Without them, a rule hurts if it floods most of its queries. */
   hurts(typed: string[], meant: string[]): boolean {
     const every = this.replay(typed, meant);
-    if (every.judged === 0) return every.flooded > every.queries / 2;
+    if (every.clickedQueries === 0) return every.flooded > every.queries / 2;
     const any = this.replay(typed, meant, 'any_word');
     return every.gain + any.gain < -NOTICEABLE && every.worse + any.worse >= every.better + any.better;
   }

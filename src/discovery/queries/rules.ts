@@ -41,26 +41,32 @@ export function featureTable(candidates: Candidate[]): Matrix {
   return matrixOf(
     candidates.length,
     QUERY_COLUMNS.length,
-    (row, column) => Number(CLICK_FEATURES[QUERY_COLUMNS[column]](candidates[row].measured)) || 0,
+    (row, column) => Number(CLICK_FEATURES[QUERY_COLUMNS[column]](candidates[row].evidence)) || 0,
   );
 }
 
 function scoresOf(candidates: Candidate[], { withoutClicks, withClicks }: QueryWeights): number[] {
   const table = featureTable(candidates);
   const logits = [withoutClicks, withClicks].map((forest) => forestScorer(forest, QUERY_COLUMNS)(table));
-  return candidates.map(({ measured }, row) =>
-    Math.min(MOST_SCORE, sigmoid(logits[Number(measured.clicks.judged > 0)][row])),
+  return candidates.map(({ evidence }, row) =>
+    Math.min(MOST_SCORE, sigmoid(logits[Number(evidence.clicks.clickedQueries > 0)][row])),
   );
 }
 
 type Scored = Candidate & { score: number };
 
-/** Several queries with a phrase that no document has lead to the other's documents, little else does, and the rule helps them. */
-function isUnanimous({ measured }: Candidate): boolean {
-  const value = (name: string): number => Number(CLICK_FEATURES[name](measured));
-  const isWhole = measured.typedIn === 0 && value('typedBound') < 0.5;
+/**
+ * Whether the clicks are nearly unanimous for a rule. All of these must hold:
+ * - The typed phrase is in no document, and is not a fragment of a longer phrase in the queries.
+ * - At least three queries with it led to documents that have the meant phrase, and those got most of the clicks.
+ * - Of all queries that led to the meant phrase's documents, a large share have the typed phrase.
+ * - In the replay, the rule improves at least half of the queries that have clicks.
+ */
+function isUnanimous({ evidence }: Candidate): boolean {
+  const value = (name: string): number => Number(CLICK_FEATURES[name](evidence));
+  const isWhole = evidence.typedIn === 0 && value('typedBound') < 0.5;
   return (
-    isWhole && measured.insteadBy >= 3 && value('instead') >= 0.7 && measured.reverse >= 0.4 && value('better') >= 0.5
+    isWhole && evidence.insteadBy >= 3 && value('instead') >= 0.7 && evidence.reverse >= 0.4 && value('better') >= 0.5
   );
 }
 
@@ -123,7 +129,7 @@ export function chooseQueryRules(
       .flatMap(bestOf)
       .filter(({ typed, meant }) => !replayer.hurts(typed.words, meant))
       // A typo finds nothing by itself, so it gains even from a word with a wide stem.
-      .filter(({ typed, meant, measured }) => measured.typedIn === 0 || !collection.isWidenedBy(typed.words, meant))
+      .filter(({ typed, meant, evidence }) => evidence.typedIn === 0 || !collection.isWidenedBy(typed.words, meant))
       .map(({ typed, meant, relation, score, isUnknown }) => ({
         typed: typed.words.join(' '),
         meant: meant.join(' '),

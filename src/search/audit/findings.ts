@@ -7,7 +7,7 @@ import { isMangled, type Rule } from '../../formats/solr.js';
 import { contrasts } from '../../names/identifiers.js';
 import { analysedName } from '../analysis.js';
 import type { Collection } from '../collection.js';
-import { type Company, companyInText, likenessOf } from '../company.js';
+import { type ContextVector, contextCosine, contextVectorsInText } from '../context-vectors.js';
 import { mappingsOf } from '../synonym-map.js';
 import type { RuleLine } from './rule-file.js';
 
@@ -39,13 +39,13 @@ type Mapping = { line: number; targets: string[] };
 
 class Inspector {
   private readonly byTyped = new Map<string, Mapping[]>();
-  private readonly company: (phrase: string) => Company;
+  private readonly contextVector: (phrase: string) => ContextVector;
 
   constructor(
     lines: Loaded[],
     private readonly collection: Collection,
   ) {
-    this.company = companyInText(collection);
+    this.contextVector = contextVectorsInText(collection);
     for (const { line, rule } of lines)
       for (const [typed, targets] of mappingsOf(rule)) append(this.byTyped, typed, { line, targets });
   }
@@ -129,7 +129,7 @@ class Inspector {
       if (
         rarer >= UNLIKE.documents &&
         !/\d/.test(x + y) &&
-        likenessOf(this.company(this.phraseOf(x)), this.company(this.phraseOf(y))) < UNLIKE.likeness
+        contextCosine(this.contextVector(this.phraseOf(x)), this.contextVector(this.phraseOf(y))) < UNLIKE.likeness
       )
         return `the documents have ${names} beside quite different words`;
     }

@@ -4,10 +4,10 @@ import { increment, memoised, sum } from '../base/collections.js';
 import type { Collection } from './collection.js';
 
 /** A unit vector of weights, by side and stem. */
-export type Company = Map<string, number>;
+export type ContextVector = Map<string, number>;
 
 /** `sides` are the counts of the words before and after. A rare neighbour counts for more. */
-export function companyOf(sides: Map<string, number>[], collection: Collection): Company {
+export function contextVectorOf(sides: Map<string, number>[], collection: Collection): ContextVector {
   const counts = new Map<string, number>();
   for (const [side, neighbours] of sides.entries())
     for (const [word, count] of neighbours)
@@ -20,14 +20,14 @@ export function companyOf(sides: Map<string, number>[], collection: Collection):
 }
 
 /** For a phrase of stems. */
-export const companyInText = (collection: Collection): ((phrase: string) => Company) =>
+export const contextVectorsInText = (collection: Collection): ((phrase: string) => ContextVector) =>
   memoised((phrase) =>
-    companyOf(
+    contextVectorOf(
       [-1, phrase.split(' ').length].map((offset) => collection.wordsAt(phrase, offset)),
       collection,
     ),
   );
 
-export function likenessOf(x: Company, y: Company): number {
-  return x.size > y.size ? likenessOf(y, x) : sum(Array.from(x, ([key, weight]) => weight * (y.get(key) ?? 0)));
+export function contextCosine(x: ContextVector, y: ContextVector): number {
+  return x.size > y.size ? contextCosine(y, x) : sum(Array.from(x, ([key, weight]) => weight * (y.get(key) ?? 0)));
 }
