@@ -10,9 +10,9 @@
 struct Lstm {
   static constexpr Index kGates = 4, kRecurrentGradient = 0;
 
-  static INLINE void forward(Index size, const float* x, const float* mixed, float* hidden, float* cell, float* tape) {
+  static INLINE void forward(Index size, const float* x, const float* hiddenProjection, float* hidden, float* cell, float* tape) {
     eachVector(size, LANES(at, n) {
-      auto gate = [&](Index g) { return load(x + g * size + at, n) + load(mixed + g * size + at, n); };
+      auto gate = [&](Index g) { return load(x + g * size + at, n) + load(hiddenProjection + g * size + at, n); };
       Vec i = sigmoid(gate(0)), f = sigmoid(gate(1)), g = tanhOf(gate(2)), o = sigmoid(gate(3));
       Vec c = f * load(cell + at, n) + i * g, h = o * tanhOf(c);
       store(cell + at, c, n);
@@ -45,10 +45,10 @@ struct Lstm {
 struct Gru {
   static constexpr Index kGates = 3, kRecurrentGradient = 3;
 
-  static INLINE void forward(Index size, const float* x, const float* mixed, float* hidden, float*, float* tape) {
+  static INLINE void forward(Index size, const float* x, const float* hiddenProjection, float* hidden, float*, float* tape) {
     eachVector(size, LANES(at, n) {
-      auto gate = [&](Index g) { return load(x + g * size + at, n) + load(mixed + g * size + at, n); };
-      Vec r = sigmoid(gate(0)), z = sigmoid(gate(1)), recalled = load(mixed + 2 * size + at, n);
+      auto gate = [&](Index g) { return load(x + g * size + at, n) + load(hiddenProjection + g * size + at, n); };
+      Vec r = sigmoid(gate(0)), z = sigmoid(gate(1)), recalled = load(hiddenProjection + 2 * size + at, n);
       Vec fresh = tanhOf(load(x + 2 * size + at, n) + r * recalled);
       Vec h = (1.0f - z) * fresh + z * load(hidden + at, n);
       store(hidden + at, h, n);

@@ -104,18 +104,19 @@ void forward(const Recurrence& layer, float* states) {
   eachGroup(layer, [&](const Group& group) {
     const Index stride = padded(size), gateStride = padded(gates);
     float *hidden = stateScratch.zeros(group.size * stride), *cell = carryScratch.zeros(group.size * stride);
-    float* mixed = gateScratch.zeros(kRowsAtOnce * gateStride);  // the first step has no state to mix in
+    // The first step has no hidden state, so its projection stays zero.
+    float* hiddenProjection = gateScratch.zeros(kRowsAtOnce * gateStride);
     float* words = layer.precision == Precision::float32 ? hidden : wordScratch.floats(group.size * stride);
     for (Index step = 0, running = group.size; step < group.length(0); step++) {
       while (group.length(running - 1) <= step) running--;
       for (Index first = 0; first < running; first += kRowsAtOnce) {
         Index end = std::min(running, first + kRowsAtOnce);
-        if (step > 0) weights.multiply(words + first * stride, stride, end - first, mixed, gateStride);
+        if (step > 0) weights.multiply(words + first * stride, stride, end - first, hiddenProjection, gateStride);
         for (Index m = first; m < end; m++) {
           Index token = group.token(m, step);
           if (m + 1 < end) prefetch(projectionOf(group.token(m + 1, step)), gates);
           float* h = hidden + m * stride;
-          Cell::forward(size, projectionOf(token), mixed + (m - first) * gateStride, h, cell + m * stride,
+          Cell::forward(size, projectionOf(token), hiddenProjection + (m - first) * gateStride, h, cell + m * stride,
                         tape ? tape + token * tapeStride : nullptr);
           if (words != hidden) toWords(h, size, words + m * stride, layer.precision);
           for (Index row = outputs.first[token]; row >= 0; row = outputs.next[row]) std::copy_n(h, size, states + row * size);

@@ -8,10 +8,10 @@ export type State = Tensor[];
 
 export interface CellMath {
   stateSize: number;
-  /** `x` and `mixed` are the projections of the input and of the hidden state: [running, gates]. */
-  forward(x: Tensor, mixed: Tensor, state: State): { state: State; kept: Tensor[] };
-  /** The resulting `dState` lacks the part that flows through `mixed`. */
-  backward(dState: State, kept: Tensor[]): { dX: Tensor; dMixed: Tensor; dState: State };
+  /** `x` and `hiddenProjection` are the projections of the input and of the hidden state: [running, gates]. */
+  forward(x: Tensor, hiddenProjection: Tensor, state: State): { state: State; kept: Tensor[] };
+  /** The resulting `dState` lacks the part that flows through `hiddenProjection`. */
+  backward(dState: State, kept: Tensor[]): { dX: Tensor; dHiddenProjection: Tensor; dState: State };
 }
 
 const product = (...factors: Tensor[]): Tensor => factors.reduce((a, b) => tf.mul(a, b));
@@ -20,9 +20,9 @@ const tanhSlope = (y: Tensor): Tensor => tf.sub(1, tf.square(y));
 
 const lstm: CellMath = {
   stateSize: 2,
-  forward(x, mixed, [, before]) {
+  forward(x, hiddenProjection, [, before]) {
     const [i, f, g, o] = tf
-      .split(tf.add(x, mixed), 4, 1)
+      .split(tf.add(x, hiddenProjection), 4, 1)
       .map((gate, k) => (k === 2 ? tf.tanh(gate) : tf.sigmoid(gate)));
     const cell = tf.add(tf.mul(f, before), tf.mul(i, g));
     const squashed = tf.tanh(cell);
@@ -39,14 +39,14 @@ const lstm: CellMath = {
       ],
       1,
     );
-    return { dX: dGates, dMixed: dGates, dState: [tf.zerosLike(dHidden), tf.mul(dc, f)] };
+    return { dX: dGates, dHiddenProjection: dGates, dState: [tf.zerosLike(dHidden), tf.mul(dc, f)] };
   },
 };
 
 const gru: CellMath = {
   stateSize: 1,
-  forward(x, mixed, [before]) {
-    const [[xr, xz, xn], [hr, hz, recalled]] = [tf.split(x, 3, 1), tf.split(mixed, 3, 1)];
+  forward(x, hiddenProjection, [before]) {
+    const [[xr, xz, xn], [hr, hz, recalled]] = [tf.split(x, 3, 1), tf.split(hiddenProjection, 3, 1)];
     const [r, z] = [tf.sigmoid(tf.add(xr, hr)), tf.sigmoid(tf.add(xz, hz))];
     const fresh = tf.tanh(tf.add(xn, tf.mul(r, recalled)));
     const gap = tf.sub(before, fresh);
@@ -56,7 +56,11 @@ const gru: CellMath = {
     const passed = tf.mul(dHidden, z);
     const dn = tf.mul(tf.sub(dHidden, passed), tanhSlope(fresh));
     const [dr, dz] = [product(dn, recalled, sigmoidSlope(r)), product(dHidden, gap, sigmoidSlope(z))];
-    return { dX: tf.concat([dr, dz, dn], 1), dMixed: tf.concat([dr, dz, tf.mul(dn, r)], 1), dState: [passed] };
+    return {
+      dX: tf.concat([dr, dz, dn], 1),
+      dHiddenProjection: tf.concat([dr, dz, tf.mul(dn, r)], 1),
+      dState: [passed],
+    };
   },
 };
 

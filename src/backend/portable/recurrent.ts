@@ -71,10 +71,10 @@ export function unrolledPass(
     const dOutputs = tf.split(tf.unsortedSegmentSum(dStates, indices(wanted), rows.length), heights);
     const transposed = tf.transpose(wh);
     const dXs: Tensor[] = [];
-    const dMixeds: Tensor[] = [];
+    const dHiddenProjections: Tensor[] = [];
     let dState = zeroState(heights[heights.length - 1]);
     for (let t = heights.length - 1; t >= 0; t--) {
-      [dXs[t], dMixeds[t], ...dState] = tf.tidy(() => {
+      [dXs[t], dHiddenProjections[t], ...dState] = tf.tidy(() => {
         const [dHidden, ...dRest] = dState.map((part) => withHeight(part, heights[t]));
         const step = cell.backward(
           [tf.add(dHidden, dOutputs[t]), ...dRest],
@@ -82,8 +82,8 @@ export function unrolledPass(
         );
         return [
           step.dX,
-          step.dMixed,
-          tf.add(step.dState[0], plainProduct(step.dMixed, transposed)),
+          step.dHiddenProjection,
+          tf.add(step.dState[0], plainProduct(step.dHiddenProjection, transposed)),
           ...step.dState.slice(1),
         ];
       });
@@ -94,7 +94,7 @@ export function unrolledPass(
     return [
       plainProduct(dProjected, wx, false, true),
       plainProduct(x, dProjected, true),
-      plainProduct(before, dMixeds[0] === dXs[0] ? dGates : tf.concat(dMixeds), true),
+      plainProduct(before, dHiddenProjections[0] === dXs[0] ? dGates : tf.concat(dHiddenProjections), true),
       tf.sum(dProjected, 0, true),
     ];
   }

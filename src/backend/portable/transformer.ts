@@ -84,8 +84,8 @@ function attendInBlocks(
   const biases =
     distances &&
     tf.reshape(tf.transpose(takeRows(distances, buckets ?? bucketMatrix(length))), [heads, length, length]);
-  const mixed = layerProduct(tf.softmax(tf.add(biases ? tf.add(logits, biases) : logits, mask)), values);
-  return tf.reshape(tf.transpose(mixed, [0, 2, 1, 3]), [count * length, heads * size]);
+  const attended = layerProduct(tf.softmax(tf.add(biases ? tf.add(logits, biases) : logits, mask)), values);
+  return tf.reshape(tf.transpose(attended, [0, 2, 1, 3]), [count * length, heads * size]);
 }
 
 function attend(qkv: Tensor2D, offsets: Int32Array, heads: number, distances?: Tensor2D): Tensor2D {

@@ -4,78 +4,21 @@ import { InputError, messageOf, SynonymNetError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import type { Task } from '../../base/task.js';
 import type { Cluster } from '../cluster.js';
-import type { Compiler, Engine, Kernels, ProgramKind, Table } from '../kernels.js';
-import { copyRows } from '../portable/heap.js';
+import type { Compiler, Engine, Kernels, ProgramKind } from '../kernels.js';
 import { portableTransformer } from '../portable/transformer.js';
 import { portableUpdate } from '../portable/update.js';
 import type { BackendSettings } from '../settings.js';
-import { type Tensor2D, tf } from '../tf.js';
+import { tf } from '../tf.js';
 import type { ProcessOptions } from './binding.js';
-import { deviceHandles, execute, type Installation, installations, loadBinding, rawOp } from './binding.js';
+import { deviceHandles, type Installation, installations, loadBinding } from './binding.js';
 import { Collectives } from './collectives.js';
 import type { NodeBackend } from './handles.js';
 import type { FunctionBinding } from './programs.js';
 import { TensorFlowCompiler } from './programs.js';
 import { tensorflowRecurrent } from './recurrent.js';
 import { setupCommand } from './setup.js';
-import { activeTracer } from './tracer.js';
-import { tryKernels, tryKernelsApart } from './trial.js';
-
-const FLOAT = { dtype: 'float32' };
-let tablesMade = 0;
-
-/** A resource variable, whose rows change in place on the device. */
-class DeviceTable implements Table {
-  readonly name = `table${tablesMade++}`;
-
-  constructor(
-    readonly height: number,
-    readonly width: number,
-    values?: Float32Array,
-  ) {
-    try {
-      tf.tidy(() => this.write(values ? tf.tensor2d(values, [height, width]) : tf.fill([height, width], 0)));
-    } catch (error) {
-      this.dispose();
-      throw error;
-    }
-  }
-
-  /** TensorFlow identifies the variable by its shared name, so any handle to it will do. */
-  private get handle(): number {
-    const attributes = { ...FLOAT, shape: [this.height, this.width], shared_name: this.name };
-    return deviceHandles().lasting(this.name, () => execute('VarHandleOp', [], 1, attributes)[0].id);
-  }
-
-  read(rows?: Int32Array): Tensor2D {
-    const traced = activeTracer()?.readVariable(this, rows);
-    if (traced) return traced;
-    if (!rows) return rawOp('ReadVariableOp', [this.handle], 1, FLOAT)[0] as Tensor2D;
-    return rawOp('ResourceGather', [this.handle, tf.tensor1d(rows, 'int32')], 1, FLOAT)[0] as Tensor2D;
-  }
-
-  write(values: Tensor2D, rows?: Int32Array): void {
-    const tracer = activeTracer();
-    if (tracer) tracer.writeVariable(this, values, rows);
-    else if (!rows) rawOp('AssignVariableOp', [this.handle, values], 0, FLOAT);
-    else rawOp('ResourceScatterUpdate', [this.handle, tf.tensor1d(rows, 'int32'), values], 0, FLOAT);
-  }
-
-  download(): Float32Array {
-    return this.read().dataSync() as Float32Array;
-  }
-
-  dispose(): void {
-    rawOp('DestroyResourceOp', [this.handle], 0);
-    deviceHandles().forget(this.name);
-  }
-}
-
-function upload(values: Float32Array, width: number, rows: Int32Array): Tensor2D {
-  const chosen = new Float32Array(rows.length * width);
-  copyRows(values, width, rows, chosen);
-  return tf.tensor2d(chosen, [rows.length, width]);
-}
+import { DeviceTable, upload } from './tables.js';
+import { tryKernels, tryKernelsInChildProcess } from './trial.js';
 
 const hasDriver = (): boolean => ['/dev/nvidiactl', '/dev/dxg'].some(existsSync);
 
@@ -154,8 +97,10 @@ function memoryOf({ binding }: NodeBackend, cluster?: Cluster): number | undefin
   try {
     return binding.describeDevice?.();
   } catch (error) {
+    if (!cluster) throw error;
+    // A worker's server starts with TensorFlow's context. If it cannot open its port, the binding keeps the error for this call.
     throw new SynonymNetError(
-      `this worker cannot listen at ${cluster?.addresses[cluster.rank]}: ${messageOf(error).split('\n')[0]}`,
+      `this worker cannot listen at ${cluster.addresses[cluster.rank]}: ${messageOf(error).split('\n')[0]}`,
       'Choose a free port with MASTER_PORT.',
     );
   }
@@ -171,7 +116,7 @@ export async function openTensorFlow(options: TensorFlowOptions, task: Task = {}
   const name = gpu ? 'cuda' : 'tensorflow';
   const [installation] = installations(gpu);
   if (!installation) throw new SynonymNetError(`the ${name} backend is not installed`, `Run ${setupCommand(gpu)}.`);
-  if (gpu && hasDriver() && !tf.findBackendFactory('tensorflow')) await tryKernelsApart(gpu);
+  if (gpu && hasDriver() && !tf.findBackendFactory('tensorflow')) await tryKernelsInChildProcess(gpu);
   // Without a GPU the package falls back to the CPU in silence.
   const backend = loadBinding(installation, options);
   const { isUsingGpuDevice } = backend;

@@ -83,9 +83,9 @@ export class TensorFlowCompiler implements Compiler {
   }
 
   /** A function changes variables only at its very end, so after a failure the step can be taken again op by op. */
-  private explained(error: unknown, isFirstCall: boolean): unknown {
+  private explained(error: unknown, needsCompiling: boolean): unknown {
     const known = explainMemoryError(error, this.options.gpu);
-    if (known instanceof SynonymNetError || !isFirstCall) return known;
+    if (known instanceof SynonymNetError || !needsCompiling) return known;
     const reason = messageOf(error)
       .replace(/^Invalid TF_Status.*\nMessage: /, '')
       .split('\n')[0]
@@ -114,16 +114,16 @@ export class TensorFlowCompiler implements Compiler {
       const { inputs, key } = flatten(layout);
       const program = known.get(key) ?? { calls: 0, functions: [] };
       known.set(key, program);
-      const isFirstCall = ++program.calls === 1 || program.calls === firstXlaCall;
+      const needsCompiling = ++program.calls === 1 || program.calls === firstXlaCall;
       const explaining = <Result>(work: () => Result): Result => {
         try {
           return work();
         } catch (error) {
-          throw this.explained(error, isFirstCall);
+          throw this.explained(error, needsCompiling);
         }
       };
       explaining(() => {
-        if (isFirstCall) {
+        if (needsCompiling) {
           const traced = program.traced ?? trace(inputs, bf16, compute);
           this.release(program);
           program.functions = this.define(functionDefsOf(traced, program.calls === firstXlaCall));

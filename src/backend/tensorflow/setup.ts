@@ -137,7 +137,7 @@ async function install(folder: string, flavour: Flavour, task: Task): Promise<vo
   if (flavour === 'cuda') linkCusolver(folder);
 }
 
-/** Returns the folder that holds it all. Of a finished set-up, only a binding from another release is built again. */
+/** Returns the folder that holds it all. A finished set-up is kept, and its binding is rebuilt when functions.cc has changed. */
 export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
   if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
   const folder = setupFolder(writableBuildFolder(), flavour);

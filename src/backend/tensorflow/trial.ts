@@ -7,7 +7,7 @@ import { deviceHandles } from './binding.js';
 import { tensorflowRecurrent } from './recurrent.js';
 
 /** A driver that compiles every kernel anew takes far longer, and would do so in each job. */
-const PATIENCE_SECONDS = 180;
+const TIMEOUT_SECONDS = 180;
 
 function unfit(gpu: boolean, reason: string): SynonymNetError {
   return new SynonymNetError(
@@ -36,14 +36,14 @@ export function tryKernels(gpu: boolean): void {
 }
 
 /** TensorFlow aborts the process when certain kernels fail, so they are tried in a child process first. */
-export function tryKernelsApart(gpu: boolean): Promise<void> {
+export function tryKernelsInChildProcess(gpu: boolean): Promise<void> {
   const args = [builtFile('backend/tensorflow/trial-process.js'), gpu ? 'gpu' : 'cpu'];
   return new Promise((resolve, reject) => {
-    execFile(process.execPath, args, { timeout: 1000 * PATIENCE_SECONDS }, (error, _output, log) => {
+    execFile(process.execPath, args, { timeout: 1000 * TIMEOUT_SECONDS }, (error, _output, log) => {
       if (!error) return resolve();
       const said = log.split('\n').find((line) => /^F\d|: F |error|failed/i.test(line));
       const ending = said ?? `a test ended with ${error.signal ?? `status ${error.code}`}`;
-      reject(unfit(gpu, error.killed ? `a test did not end in ${PATIENCE_SECONDS} s` : ending));
+      reject(unfit(gpu, error.killed ? `a test did not end in ${TIMEOUT_SECONDS} s` : ending));
     });
   });
 }
