@@ -5,7 +5,7 @@ export type { ServeOptions } from './apply/service.js';
 export { createTagger, type Tagger } from './apply/tagger.js';
 export { InputError, SynonymNetError } from './base/errors.js';
 export type { Progress, Task } from './base/task.js';
-export type { Metrics } from './evaluation/test-network.js';
+export type { Metrics } from './evaluation/evaluate-network.js';
 export { readRules, readSynonyms } from './formats/lists/synonyms.js';
 export type { Rule } from './formats/solr.js';
 export type { Dictionary, Link } from './linking/dictionary.js';

@@ -105,15 +105,15 @@ export async function group({ task, encoder, threads, scratch }) {
   show({ ARI: (both - (a * b) / all) / ((a + b) / 2 - (a * b) / all) });
 }
 
-/** A slip that gives another term, or the same one, is drawn again. */
+/** A typo that gives another term, or the same one, is drawn again. */
 export function typos({ task }) {
   const terms = new TermList(rowsOf(task, 'terms.txt').map(([name]) => name));
   const [find, random] = [unseenFinder(terms), new Random(7)];
-  const slipOf = (name) => {
+  const typoOf = (name) => {
     const typed = mistyped(name, random);
-    return typed.trim() && terms.find(typed) === undefined ? typed : slipOf(name);
+    return typed.trim() && terms.find(typed) === undefined ? typed : typoOf(name);
   };
-  const results = terms.names.map((name) => ({ name, first: find(slipOf(name), 1)[0]?.term === name }));
+  const results = terms.names.map((name) => ({ name, first: find(typoOf(name), 1)[0]?.term === name }));
   const long = results.filter(({ name }) => name.length > 4);
   show({ first: share(results, ({ first }) => first), 'of five letters or more': share(long, ({ first }) => first) });
 }

@@ -135,12 +135,12 @@ export async function files({ dataset, scratch }) {
   console.log(`its training file repeated to ${gigabytes(big)}: ${train(join(scratch, 'big'))}`);
   rmSync(big);
 
-  const own = readFileSync(join(dataset, VECTOR_FILES.skipgram));
-  const [count, width] = own.toString('latin1', 0, own.indexOf('\n')).split(' ').map(Number);
+  const original = readFileSync(join(dataset, VECTOR_FILES.skipgram));
+  const [count, width] = original.toString('latin1', 0, original.indexOf('\n')).split(' ').map(Number);
   const [blocks, filler] = [Math.ceil(3e9 / (4000 * width)), Buffer.from(new Float32Array(width).fill(0.5).buffer)];
   function* pieces() {
     yield `${count + 1000 * blocks} ${width}`;
-    yield own.subarray(own.indexOf('\n'));
+    yield original.subarray(original.indexOf('\n'));
     for (const block of range(blocks))
       yield Buffer.concat(range(1000).flatMap((row) => [Buffer.from(`w${block}x${row} `), filler]));
   }

@@ -52,7 +52,7 @@ async function steps({ steps: count, words, ...given }) {
   let flops = 0;
   for (let step = 0; step < count; step++) {
     const entities = batchOf(WARM_UP + step).columns.flat();
-    const ids = [...new Set(entities.flatMap((own) => [...own]))];
+    const ids = [...new Set(entities.flatMap((contexts) => [...contexts]))];
     flops += flopsOf(network.encoder.batch(source, ids, false), settings, width);
   }
   return { rate: (count * settings.batch_size) / seconds, flopsPerRow: flops / (count * settings.batch_size) };

@@ -6,8 +6,8 @@ import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
 import { messageOf, SynonymNetError } from '../base/errors.js';
 import type { Progress, Task } from '../base/task.js';
+import type { Metrics } from '../evaluation/evaluate-network.js';
 import { countsSentence, differenceTable, metricsTable, slicesTable } from '../evaluation/summary.js';
-import type { Metrics } from '../evaluation/test-network.js';
 
 const PLAIN_LINE_EVERY_MS = 15000;
 const BAR_AFTER_MS = 300;

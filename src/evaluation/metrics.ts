@@ -2,23 +2,24 @@ import { groupBy, mapValues, mean, range, sum } from '../base/collections.js';
 
 type Numbers = ArrayLike<number>;
 
-/** The true positives (`hits`) and the false positives (`falseAlarms`) at one threshold. */
-export interface Cut {
-  hits: number;
-  falseAlarms: number;
+/** The counts of accepted pairs at one threshold. */
+export interface OperatingPoint {
+  truePositives: number;
+  falsePositives: number;
 }
 
 /** The pairs from the highest score down. */
 export const rankedOrder = (scores: Numbers): number[] => range(scores.length).sort((a, b) => scores[b] - scores[a]);
 
-/** One cut for each distinct score, from the highest down. The first is an extra one that accepts no pair. */
-export function cuts(labels: Numbers, scores: Numbers): Cut[] {
+/** One point for each distinct score, from the highest down. The first is an extra one that accepts no pair. */
+export function operatingPoints(labels: Numbers, scores: Numbers): OperatingPoint[] {
   const order = rankedOrder(scores);
-  const found = [{ hits: 0, falseAlarms: 0 }];
-  let hits = 0;
+  const found = [{ truePositives: 0, falsePositives: 0 }];
+  let truePositives = 0;
   for (const [rank, pair] of order.entries()) {
-    hits += labels[pair];
-    if (scores[pair] !== scores[order[rank + 1]]) found.push({ hits, falseAlarms: rank + 1 - hits });
+    truePositives += labels[pair];
+    if (scores[pair] !== scores[order[rank + 1]])
+      found.push({ truePositives, falsePositives: rank + 1 - truePositives });
   }
   return found;
 }
@@ -36,19 +37,19 @@ export function pairMetrics(
   weightOf = (_pair: number): number => 1,
   order = rankedOrder(scores),
 ): PairMetrics {
-  let [area, precisions, hits, falseAlarms, tiedHits, tiedFalseAlarms] = [0, 0, 0, 0, 0, 0];
+  let [area, precisions, truePositives, falsePositives, tiedPositives, tiedNegatives] = [0, 0, 0, 0, 0, 0];
   for (let rank = 0; rank < order.length; rank++) {
     const pair = order[rank];
-    if (labels[pair]) tiedHits += weightOf(pair);
-    else tiedFalseAlarms += weightOf(pair);
+    if (labels[pair]) tiedPositives += weightOf(pair);
+    else tiedNegatives += weightOf(pair);
     if (rank + 1 < order.length && scores[pair] === scores[order[rank + 1]]) continue;
-    area += (tiedFalseAlarms * (2 * hits + tiedHits)) / 2;
-    hits += tiedHits;
-    falseAlarms += tiedFalseAlarms;
-    if (tiedHits > 0) precisions += (tiedHits * hits) / (hits + falseAlarms);
-    tiedHits = tiedFalseAlarms = 0;
+    area += (tiedNegatives * (2 * truePositives + tiedPositives)) / 2;
+    truePositives += tiedPositives;
+    falsePositives += tiedNegatives;
+    if (tiedPositives > 0) precisions += (tiedPositives * truePositives) / (truePositives + falsePositives);
+    tiedPositives = tiedNegatives = 0;
   }
-  return { auc: area / (hits * falseAlarms), map: precisions / hits };
+  return { auc: area / (truePositives * falsePositives), map: precisions / truePositives };
 }
 
 export type KnnMetrics = { queries: number; map: number; mrr: number } & Record<

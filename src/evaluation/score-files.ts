@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { Pairs } from '../dataset/rows.js';
 import { writeJson, writeLines } from '../formats/files.js';
 import { RUN_FILES } from '../store/run-folder.js';
+import type { Evaluation } from './evaluate-network.js';
 import type { Scores } from './quality.js';
-import type { Evaluation } from './test-network.js';
 
 /** Nine digits tell all float32 numbers apart. */
 export const writtenScore = (score: number): number => Number(score.toPrecision(9));

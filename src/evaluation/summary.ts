@@ -3,9 +3,9 @@
 import { counted } from '../base/strings.js';
 import type { Estimate } from '../learn/interval.js';
 import { signed, withInterval } from '../learn/interval.js';
+import type { Evaluation, Metrics } from './evaluate-network.js';
 import type { KnnMetric } from './metrics.js';
 import type { Difference, Quality } from './quality.js';
-import type { Evaluation, Metrics } from './test-network.js';
 
 export const SCORER_LABELS = {
   model: 'SynonymNet',

@@ -13,8 +13,8 @@ export interface Linked {
 }
 
 export interface TaggedDocument {
-  expected: Linked[];
-  found: Linked[];
+  gold: Linked[];
+  predicted: Linked[];
   period?: string;
 }
 
@@ -38,17 +38,17 @@ export interface TaggingMetrics extends TaggingScores {
 /** A concept with at most this many mentions is rare. */
 const RARE = 10;
 
-/** Only the mentions of concepts for which `counts` holds are scored. A tagged span goes with its annotation's concept, if it has one. */
-function scoresOf(documents: TaggedDocument[], counts = (_concept: string): boolean => true): TaggingScores {
-  const tallies = documents.map(({ expected, found }) => {
-    const bySpan = new Map(expected.map(({ start, end, concept }) => [`${start} ${end}`, concept]));
-    const tagged = found
+/** Only the mentions of concepts for which `isScored` holds are scored. A tagged span goes with its annotation's concept, if it has one. */
+function scoresOf(documents: TaggedDocument[], isScored = (_concept: string): boolean => true): TaggingScores {
+  const tallies = documents.map(({ gold, predicted }) => {
+    const bySpan = new Map(gold.map(({ start, end, concept }) => [`${start} ${end}`, concept]));
+    const tagged = predicted
       .map(({ start, end, concept }) => ({ concept, right: bySpan.get(`${start} ${end}`) }))
-      .filter(({ concept, right }) => counts(right ?? concept));
+      .filter(({ concept, right }) => isScored(right ?? concept));
     const links = tagged.filter(
       ({ concept, right }) => right !== undefined && idsIn(right).some((id) => idsIn(concept).includes(id)),
     );
-    const annotated = expected.filter(({ concept }) => counts(concept)).length;
+    const annotated = gold.filter(({ concept }) => isScored(concept)).length;
     return {
       annotated,
       tagged: tagged.length,
@@ -84,7 +84,7 @@ export function taggingMetrics(
 ): TaggingMetrics {
   const mentions = new Map<string, number>();
   for (const { id, count } of training ??
-    documents.flatMap(({ expected }) => expected.map(({ concept }) => ({ id: concept, count: 1 }))))
+    documents.flatMap(({ gold }) => gold.map(({ concept }) => ({ id: concept, count: 1 }))))
     for (const one of idsIn(id)) increment(mentions, one, count);
   const bandOf = (concept: string): string => {
     const count = Math.max(0, ...idsIn(concept).map((id) => mentions.get(id) ?? 0));

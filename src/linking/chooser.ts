@@ -44,7 +44,8 @@ export function chooserOf(
   scoreContexts: ContextScorer | undefined,
 ): Chooser {
   const setsWith = setsById(index.ids ?? []);
-  // Wikipedia links a name once in an article, and a corpus marks every mention, so unmarked uses are scaled by the median name's.
+  // Some corpora, such as Wikipedia, annotate only a name's first mention in a document. So a name's unannotated count is
+  // divided by the median ratio of unannotated to annotated uses.
   const ratios = (priors?.rows ?? [])
     .filter(({ id }) => id)
     .map(({ name }) => {
@@ -53,7 +54,7 @@ export function chooserOf(
     });
   const usualUnmarked = Math.max(1, ratios.sort((x, y) => x - y)[ratios.length >> 1] ?? 1);
 
-  function priorOf(written: string, { sets }: Candidate): { odds: number; sets: number[] } {
+  function priorOf(written: string, { sets }: Candidate): { logOdds: number; sets: number[] } {
     const rows = priors?.of(written) ?? [];
     const ofSet = (set: number): number =>
       Math.log(0.3 + sum(rows.map(({ id, count }) => (setsWith(id).includes(set) ? count : 0))));
@@ -68,19 +69,19 @@ export function chooserOf(
           ? 'everyday'
           : 'plain';
     const unseen = priors ? UNSEEN[kind] : Math.max(UNSEEN.everyday, UNSEEN[kind]);
-    const odds =
+    const logOdds =
       rows.length === 0
         ? unseen
         : Math.log((marked + SMOOTHING.marked) / (unmarked / usualUnmarked + SMOOTHING.unmarked));
     // The index has put the likeliest set first.
-    return { odds, sets: sets.map((set, place) => ofSet(set) - 0.01 * place) };
+    return { logOdds, sets: sets.map((set, place) => ofSet(set) - 0.01 * place) };
   }
 
   return (text, candidates) => {
     const heads = candidates.map((candidate) => candidate.definedBy ?? candidate);
     const priorsOf = new Map(heads.map((head) => [head, priorOf(text.slice(head.start, head.end), head)]));
-    const open = [...priorsOf].flatMap(([head, { odds }]) =>
-      head.sets.length > 1 || (head.sets.length === 1 && Math.abs(odds) < SETTLED) ? [head] : [],
+    const open = [...priorsOf].flatMap(([head, { logOdds }]) =>
+      head.sets.length > 1 || (head.sets.length === 1 && Math.abs(logOdds) < SETTLED) ? [head] : [],
     );
     const logits = new Map(
       open.length > 0 ? scoreContexts?.(text, candidates, open).map((one, at) => [open[at], one]) : [],
@@ -90,11 +91,11 @@ export function chooserOf(
       if (head.sets.length === 0) return { set: null, probability: 1 };
       const scores = prior.sets.map((logit, at) => logit + (context?.sets[at] ?? 0));
       const best = scores.indexOf(Math.max(...scores));
-      const odds =
-        prior.odds + (context && Math.abs(prior.odds) < SETTLED ? Math.max(...context.sets) - context.none : 0);
-      if (odds <= 0) return { set: null, probability: Number(sigmoid(-odds).toFixed(4)), isNoMention: true };
+      const logOdds =
+        prior.logOdds + (context && Math.abs(prior.logOdds) < SETTLED ? Math.max(...context.sets) - context.none : 0);
+      if (logOdds <= 0) return { set: null, probability: Number(sigmoid(-logOdds).toFixed(4)), isNoMention: true };
       const share = 1 / sum(scores.map((score) => Math.exp(score - scores[best])));
-      return { set: head.sets[best], probability: Number((share * sigmoid(odds)).toFixed(4)) };
+      return { set: head.sets[best], probability: Number((share * sigmoid(logOdds)).toFixed(4)) };
     });
   };
 }

@@ -62,13 +62,13 @@ export interface IndexOptions {
   otherNames?: [name: string, set: number][];
 }
 
-/** The names of synonym sets, to be found in text. */
-/** The "5 mg" of "1/5 mg", and the "C" of "C#" and "C++". */
+/** Whether a span is only part of a longer name, as "5 mg" is in "1/5 mg", and "C" is in "C#" and "C++". */
 function isPartOfName(text: string, { start, end }: Span): boolean {
   if (text[start - 1] === '/' && /^\d\/\d$/.test(text.slice(start - 2, start + 1))) return true;
   return end - start === 1 && /^\p{L}(#|\+\+)/u.test(text.slice(start, end + 2));
 }
 
+/** The names of synonym sets, to be found in text. */
 export class SetIndex {
   readonly names = new TermList();
   /** For each name, the sets that have it. */

@@ -23,7 +23,7 @@ export interface Searchable {
   /** Absent where there was no text. */
   model?: CorpusNetwork;
   find: Finder;
-  /** Only a training run can, since it has a validation split. */
+  /** Scores pairs of names. Only a training run has this method, since only it has a validation split. */
   predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
   sets: string[][];
   ids?: string[];

@@ -2,10 +2,10 @@
 
 import { isNew, range } from '../base/collections.js';
 import { counted } from '../base/strings.js';
-import { type Cut, cuts } from '../evaluation/metrics.js';
+import type { Evaluation } from '../evaluation/evaluate-network.js';
+import { type OperatingPoint, operatingPoints } from '../evaluation/metrics.js';
 import type { Scores } from '../evaluation/quality.js';
 import { countsSentence, metricsTable, SCORER_LABELS, slicesTable, verdictOf } from '../evaluation/summary.js';
-import type { Evaluation } from '../evaluation/test-network.js';
 import { bestEpoch, type EpochRecord } from '../store/checkpoint.js';
 import { spokenName } from '../text/entity.js';
 import type { TrainSettings } from '../training/settings.js';
@@ -45,17 +45,23 @@ function learningCurves(history: EpochRecord[]): Markup[] {
 }
 
 function testCurves({ data, scores }: Evaluation): Markup[] {
-  const curves = (skip: number, point: (cut: Cut, all: Cut) => [number, number]): Series[] =>
+  const curves = (skip: number, plot: (point: OperatingPoint, all: OperatingPoint) => [number, number]): Series[] =>
     (Object.entries(scores) as [keyof typeof SCORER_LABELS, Scores][]).map(([name, { test }]) => {
-      const found = cuts(data.test.labels, test);
+      const found = operatingPoints(data.test.labels, test);
       return {
         label: SCORER_LABELS[name],
         colour: SCORER_COLOURS[name],
-        points: found.slice(skip).map((cut) => point(cut, found[found.length - 1])),
+        points: found.slice(skip).map((point) => plot(point, found[found.length - 1])),
       };
     });
-  const roc = curves(0, (cut, all) => [cut.falseAlarms / all.falseAlarms, cut.hits / all.hits]);
-  const precision = curves(1, (cut, all) => [cut.hits / all.hits, cut.hits / (cut.hits + cut.falseAlarms)]);
+  const roc = curves(0, (point, all) => [
+    point.falsePositives / all.falsePositives,
+    point.truePositives / all.truePositives,
+  ]);
+  const precision = curves(1, (point, all) => [
+    point.truePositives / all.truePositives,
+    point.truePositives / (point.truePositives + point.falsePositives),
+  ]);
   return [
     lineChart('ROC', ['false positive rate', 'true positive rate'], roc),
     lineChart('Precision and recall', ['recall', 'precision'], precision),

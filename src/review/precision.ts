@@ -61,27 +61,31 @@ export function estimatePrecision(state: ReviewState): PrecisionEstimate {
   if (unchecked.length === 0) return { ...counts, precision: { value: 1, low: 1, high: 1 } };
   if (sample.length < SAMPLE.fewestAnswers) return counts;
 
-  // The sample says nothing of pairs that were accepted unread, so those are taken at their score, with no bounds.
-  const before = state.unreviewedPairs();
-  const [covered, unread] = [true, false].map((wanted) => unchecked.filter((key) => before.has(key) === wanted));
+  // The sampling frame is the pairs that the file would have without any review. The sample says nothing of pairs outside
+  // it, such as those accepted in bulk. They count at their score in the estimate, as wrong in its lower bound, and as
+  // right in its upper bound.
+  const frame = state.unreviewedPairs();
+  const [insideFrame, outsideFrame] = [true, false].map((wanted) =>
+    unchecked.filter((key) => frame.has(key) === wanted),
+  );
   const scoreOf = (key: number): number => state.scoreOf(state.rowOf(key));
   const stratumOf = (key: number): number => STRATA.filter((edge) => scoreOf(key) >= edge).length;
-  const [population, drawn] = [covered, sample].map((keys) => groupBy(keys, stratumOf));
-  const isStratified = [...population.keys()].every((stratum) => drawn.has(stratum)) && covered.length > 0;
+  const [population, drawn] = [insideFrame, sample].map((keys) => groupBy(keys, stratumOf));
+  const isStratified = [...population.keys()].every((stratum) => drawn.has(stratum)) && insideFrame.length > 0;
   const weights = sample.map((key) =>
     isStratified ? (population.get(stratumOf(key))?.length ?? 0) / (drawn.get(stratumOf(key)) as number[]).length : 1,
   );
   const share = sum(sample.map((key, at) => weights[at] * (answerTo(key) as number))) / sum(weights);
   // Kish's effective sample size.
   const [low, high] = wilsonInterval(share, sum(weights) ** 2 / sum(weights.map((weight) => weight ** 2)));
-  const ofFile = (ofCovered: number, rightUnread: number): number =>
-    (counts.confirmed + covered.length * ofCovered + rightUnread) / counts.pairs;
+  const ofFile = (shareInside: number, rightOutside: number): number =>
+    (counts.confirmed + insideFrame.length * shareInside + rightOutside) / counts.pairs;
   return {
     ...counts,
     precision: {
-      value: ofFile(share, sum(unread.map(scoreOf))),
+      value: ofFile(share, sum(outsideFrame.map(scoreOf))),
       low: ofFile(low, 0),
-      high: ofFile(high, unread.length),
+      high: ofFile(high, outsideFrame.length),
     },
   };
 }

@@ -19,6 +19,8 @@ const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
 /** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
 const FITTING = { rounds: 40, rate: 0.08, l2: 4, mostAnswers: 3000 };
+/** The regression's prior weights for its first four features. Those of the other features are 0. */
+const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
 
 /** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
 function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): number {
@@ -62,7 +64,8 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
   const examples = answered
     .slice(-FITTING.mostAnswers)
     .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
-  const prior = examples[0].features.map((_, at) => [1, 0, 0.5, 1.5][at] ?? 0);
+  const leadingWeights = [PRIOR_WEIGHTS.score, PRIOR_WEIGHTS.bias, PRIOR_WEIGHTS.surprise, PRIOR_WEIGHTS.paths];
+  const prior = examples[0].features.map((_, at) => leadingWeights[at] ?? 0);
   const weights = fitPositiveUnlabelled(prior, examples, { ...FITTING, l2: prior.map(() => FITTING.l2) });
   return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
 }
@@ -71,7 +74,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
 export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   const isOpen = (row: ReviewRow): boolean => {
     const verdicts = state.verdictsOn(row);
-    // A model moves a score, which a pair that only a third name brings together does not have.
+    // A language model's answer only adjusts a score. Pairs that are joined transitively have none, so a model skips them.
     return (
       !row.barred &&
       !(model && row.score < LEAST_LINK) &&

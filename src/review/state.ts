@@ -64,13 +64,13 @@ export class ReviewState {
 
   private newPairsOf(rules: SectionedRule[]): Set<number> {
     const { known, userRules } = this.base.data.input;
-    const ownOf = new Map<number, number[][]>();
+    const userSetsByTerm = new Map<number, number[][]>();
     for (const names of [...known, ...userRules.map(({ from, to }) => [...from, ...to])])
-      for (const term of names) append(ownOf, term, names);
+      for (const term of names) append(userSetsByTerm, term, names);
     const pairs = new Set<number>();
     for (const { from, to } of rules.filter(({ isDerived }) => !isDerived))
       for (const [a, b] of pairsOfRule({ from: from && this.numbersOf(from), to: this.numbersOf(to) }))
-        if (!ownOf.get(a)?.some((names) => names.includes(b))) pairs.add(pairKey(a, b));
+        if (!userSetsByTerm.get(a)?.some((names) => names.includes(b))) pairs.add(pairKey(a, b));
     return pairs;
   }
 

@@ -26,7 +26,7 @@ import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { SourceFile } from './data.js';
 import { readRecipe } from './recipe.js';
 import { rowKindOf, type TrainSettings } from './settings.js';
-import { SHARPNESS } from './start.js';
+import { LOGIT_SCALE } from './start.js';
 
 export interface SavedRun {
   path: string;
@@ -56,7 +56,7 @@ function switched(
   };
   if (settings.matching === before.matching) return { ...model, settings };
   const width = model.encoder?.pretrained.config.width ?? 2 * before.layer_size;
-  const fresh = withMatching(settings, model.weights, width, model.encoder ? SHARPNESS : 1);
+  const fresh = withMatching(settings, model.weights, width, model.encoder ? LOGIT_SCALE : 1);
   return {
     ...model,
     settings,

@@ -4,7 +4,7 @@ import { connectedGroups, groupBy, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { Bags } from '../dataset/bags.js';
 import { type Pairs, type Rows, selectPairs, toPairs } from '../dataset/rows.js';
-import { firstContexts } from '../evaluation/test-network.js';
+import { firstContexts } from '../evaluation/evaluate-network.js';
 import type { Batch } from '../model/network.js';
 import { conceptOf, spokenName } from '../text/entity.js';
 import { inRunsOfLookAlikes } from './look-alikes.js';

@@ -26,7 +26,7 @@ export interface Start {
  * The initial scale of W for a transformer. Its context vectors have small norms and share the name's vector, so with W
  * = I the softmax would weigh all contexts about the same.
  */
-export const SHARPNESS = 16;
+export const LOGIT_SCALE = 16;
 
 function overWordVectors(settings: TrainSettings, { bags: { contexts }, pretrained }: TrainingData): Start {
   const { vectors, lexicon } = pretrained as Vocabulary;
@@ -50,7 +50,7 @@ export async function prepareStart(
     ? await loadModel(resumed.file('pretrained'))
     : await readEncoder(await findEncoder(name, task), name);
   const encoder = opened.encoder as Encoder;
-  const weights = withMatching(settings, opened.weights, encoder.pretrained.config.width, SHARPNESS);
+  const weights = withMatching(settings, opened.weights, encoder.pretrained.config.width, LOGIT_SCALE);
   return ({ bags: { contexts } }) => ({
     weights,
     source: { contexts },

@@ -1,8 +1,8 @@
 import { range, sum } from '../base/collections.js';
 import type { Task } from '../base/task.js';
 import { toPairs } from '../dataset/rows.js';
+import { firstContexts } from '../evaluation/evaluate-network.js';
 import { pairMetrics } from '../evaluation/metrics.js';
-import { firstContexts } from '../evaluation/test-network.js';
 import type { PlattScaling } from '../learn/logistic.js';
 import { fitPlattScaling } from '../learn/logistic.js';
 import type { ContextSource } from '../model/encoder.js';

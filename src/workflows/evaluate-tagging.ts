@@ -27,19 +27,19 @@ export async function evaluateTagging(
     for (const { text, annotations = [], period } of some) {
       const { toUnits } = codePointOffsets(text);
       for (const { type } of annotations) if (type) present.add(type);
-      const found = index
+      const predicted = index
         .mentions(text, choose)
         .flatMap(({ start, end, id, name }) =>
           name === null ? [] : [{ start: toUnits(start), end: toUnits(end), concept: id ?? name }],
         );
       documents.push({
-        expected: annotations.filter(({ type = '' }) => types.length === 0 || types.includes(type)),
-        found,
+        gold: annotations.filter(({ type = '' }) => types.length === 0 || types.includes(type)),
+        predicted,
         period,
       });
     }
   }
-  if (documents.every(({ expected }) => expected.length === 0))
+  if (documents.every(({ gold }) => gold.length === 0))
     throw types.length > 0 && present.size > 0
       ? new InputError(
           `${inputs[0]} has no annotation of the type ${quoted(types[0])}`,

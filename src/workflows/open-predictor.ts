@@ -5,7 +5,7 @@ import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
 import { toPairs } from '../dataset/rows.js';
-import { firstContexts } from '../evaluation/test-network.js';
+import { firstContexts } from '../evaluation/evaluate-network.js';
 import { readJsonObject } from '../formats/json.js';
 import { fitPlattScaling, type PlattScaling } from '../learn/logistic.js';
 import { Encodings } from '../model/encodings.js';

@@ -103,10 +103,10 @@ function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, tas
       nameKey(term) === nameKey(candidate) && state.decided.numberOf(term) === state.decided.numberOf(candidate),
   );
   if (idle) task.onNotice?.(`warning: ${namesOf(idle)} are one name to a search, so a verdict on them changes no rule`);
-  const own = inTime(state.log)
+  const earlierTableAnswers = inTime(state.log)
     .filter(isPairEntry)
     .filter(({ by, table }) => table && by === stamp.by);
-  const given = new Map(own.map((entry) => [keyOf(entry), entry]));
+  const given = new Map(earlierTableAnswers.map((entry) => [keyOf(entry), entry]));
   return state.entriesFor(answers, stamp).flatMap((entry) => {
     const [verdicts, before] = [state.decided.current.pairs.get(keyOf(entry)), given.get(keyOf(entry))];
     if (before?.verdict === entry.verdict && (!entry.rule || entry.rule === before.rule)) return [];

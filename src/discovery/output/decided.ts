@@ -41,7 +41,7 @@ export class Decider {
     const { input } = this;
     const termOf = (name: string): number | undefined => this.byName.get(name) ?? this.byKey.get(nameKey(name));
     // Two forms of one term that are decided against each other become names of their own.
-    const ownForms = new Set(
+    const separatedForms = new Set(
       log
         .filter(isPairEntry)
         .flatMap(({ term, candidate }) => (termOf(term) === termOf(candidate) ? [term, candidate].map(nameKey) : [])),
@@ -49,8 +49,8 @@ export class Decider {
     const known = (name: string): number | undefined => {
       const term = termOf(name);
       return term !== undefined &&
-        ownForms.size > 0 &&
-        ownForms.has(nameKey(name)) &&
+        separatedForms.size > 0 &&
+        separatedForms.has(nameKey(name)) &&
         nameKey(name) !== nameKey(input.terms[term])
         ? undefined
         : term;

@@ -24,6 +24,7 @@ export interface ScoreBand {
 export interface HeldOutQuality {
   sets: number;
   terms: number;
+  /** The metrics of the final score, which combines all signals. Runs store them under this key. */
   mix: Ranking & { calibration: ScoreBand[]; set_precision: number | null; set_recall: number };
   signals: Partial<Record<string, Ranking>>;
 }
@@ -117,11 +118,14 @@ export function measureHeldOut(
       [...found.subarray(term * k, (term + 1) * k)].filter((other, at) => other !== term && scores[term * k + at] > 0),
     ),
   );
-  const mix = { ...test.rankingOf(scored, scored.scores), calibration: test.calibration(scored, scored.scores) };
+  const ofFinalScore = {
+    ...test.rankingOf(scored, scored.scores),
+    calibration: test.calibration(scored, scored.scores),
+  };
   return {
     sets: held.length,
     terms: test.queries.length,
-    mix: { ...mix, set_precision: sets.precision, set_recall: sets.recall },
+    mix: { ...ofFinalScore, set_precision: sets.precision, set_recall: sets.recall },
     signals,
   };
 }
