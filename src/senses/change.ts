@@ -1,30 +1,32 @@
 // How far a term's meaning has moved between the first and the last period that have it.
 import { groupBy, range, sum } from '../base/collections.js';
 import { addScaled, dot } from '../base/matrix.js';
-
-interface UseVectors {
-  context: Float32Array;
-  term: Float32Array;
-}
+import { glossDistribution } from './glosses.js';
+import { UnitSum, type UseVectors } from './use-vectors.js';
 
 /** The uses of one term in one period. */
 export class PeriodTally {
   count = 0;
   readonly ofSenses: number[];
-  /** The sums of the uses' vectors. */
-  totals: UseVectors = { context: new Float32Array(0), term: new Float32Array(0) };
+  /** The expected number of uses for each gloss, and for none. */
+  readonly ofGlosses: number[];
+  readonly context = new UnitSum();
+  readonly term = new UnitSum();
 
-  constructor(senses: number) {
+  constructor(
+    senses: number,
+    private readonly glosses: Float32Array[] = [],
+  ) {
     this.ofSenses = range(senses).map(() => 0);
+    this.ofGlosses = range(glosses.length + 1).map(() => 0);
   }
 
   add(sense: number, { context, term }: UseVectors): void {
-    if (this.count++ === 0) this.totals = { context: context.slice(), term: term.slice() };
-    else {
-      addScaled(this.totals.context, context, 1);
-      addScaled(this.totals.term, term, 1);
-    }
+    this.count++;
     this.ofSenses[sense]++;
+    this.context.add(context);
+    this.term.add(term);
+    for (const [gloss, share] of glossDistribution(context, this.glosses).entries()) this.ofGlosses[gloss] += share;
   }
 }
 
@@ -45,23 +47,38 @@ const LEAST_EXPECTED = 3;
 /** A drift is estimated only from this many other terms on. */
 const LEAST_FOR_DRIFT = 8;
 
+/** Keeps the order among terms whose senses have not shifted at all. */
+const LEAST_SENSE_SHIFT = 0.05;
+
 function shiftOf(before: PeriodTally, after: PeriodTally): Float32Array {
-  return after.totals.term.map((total, at) => total / after.count - before.totals.term[at] / before.count);
+  return after.term.total.map((total, at) => total / after.count - before.term.total[at] / before.count);
 }
 
 /**
  * The geometric mean of the field's two usual measures (Kutuzov and Giulianelli, 2020): the average cosine distance between the
  * periods' contexts, and that between the term's mean vectors. The second leaves out `drift` and the bias of a small sample, so no change gives 0.
  */
-function distanceBetween(before: PeriodTally, after: PeriodTally, drift?: Float32Array): number {
-  const cosine = dot(before.totals.context, after.totals.context) / (before.count * after.count);
-  const [first, second] = [before, after].map(({ totals: { term }, count }) =>
-    Math.max(1e-6, (dot(term, term) - count) / (count * (count - 1))),
-  );
+function vectorDistance(before: PeriodTally, after: PeriodTally, drift?: Float32Array): number {
+  const cosine = before.context.meanCosineWith(after.context);
+  const [first, second] = [before.term.coherence, after.term.coherence];
   const shift = shiftOf(before, after);
   if (drift) addScaled(shift, drift, -1);
   const squared = dot(shift, shift) - (1 - first) / before.count - (1 - second) / after.count;
   return Math.sqrt(Math.max(0, 1 - cosine) * Math.min(1, Math.max(0, squared / (first + second))));
+}
+
+/** The Jensen-Shannon distance, from 0 to 1, between the distributions that two lists of counts give. */
+function jensenShannon(countsA: number[], countsB: number[]): number {
+  const [a, b] = [countsA, countsB].map((counts) => counts.map((count) => count / sum(counts)));
+  const fromMean = (shares: number[]): number =>
+    sum(shares.map((share, at) => (share > 0 ? share * Math.log2((2 * share) / (a[at] + b[at])) : 0)));
+  return Math.sqrt(Math.max(0, (fromMean(a) + fromMean(b)) / 2));
+}
+
+/** Vectors also move with a period's topics, so their distance counts only as far as the shares of the senses move too. */
+function distanceBetween(before: PeriodTally, after: PeriodTally, drift?: Float32Array): number {
+  const shift = (jensenShannon(before.ofSenses, after.ofSenses) + jensenShannon(before.ofGlosses, after.ofGlosses)) / 2;
+  return Math.sqrt(vectorDistance(before, after, drift) * Math.max(LEAST_SENSE_SHIFT, shift));
 }
 
 /** For each term, from its tallies by period. A period's style and topics move all terms alike, and that drift is no change of meaning. */

@@ -4,7 +4,7 @@ import { dot } from '../base/matrix.js';
 import type { Quote } from '../corpus/contexts.js';
 import { looseWord } from '../text/loose-tokens.js';
 import type { Senses } from './induction.js';
-import type { UseEncoder } from './use-vectors.js';
+import type { UseEncoder, UseVectors } from './use-vectors.js';
 
 export interface Sense {
   /** The fraction of the term's uses that have this sense. */
@@ -19,7 +19,7 @@ const CANDIDATES = 40;
 
 export interface DescribedUses {
   quotes: Quote[];
-  vectors: Float32Array[];
+  vectors: UseVectors[];
   /** The terms in a text. */
   termsIn(text: string): string[];
   /** Candidates for every sense, such as the term's likely synonyms. */
@@ -37,7 +37,7 @@ export function describeSenses(
   encoder: UseEncoder,
   k: number,
 ): Sense[] {
-  const own = new Set(quotes.map(({ term }) => looseWord(term)));
+  const termForms = new Set(quotes.map(({ term }) => looseWord(term)));
   const beside = senses.centres.map(() => new Map<string, number>());
   for (const [use, { before, after }] of quotes.entries())
     for (const term of new Set(termsIn(`${before} ${after}`))) increment(beside[senses.senseOf[use]], term);
@@ -47,7 +47,7 @@ export function describeSenses(
       .sort((x, y) => y[1] - x[1])
       .slice(0, CANDIDATES)
       .map(([term]) => term);
-    const seen = new Set(own);
+    const seen = new Set(termForms);
     const candidates = [...others, ...commonest].filter((term) => isNew(seen, looseWord(term)));
     const rivals = senses.centres.filter((other) => other !== centre);
     const neighbours = encoder
@@ -61,7 +61,7 @@ export function describeSenses(
       .sort((x, y) => y.score - x.score);
 
     const examples: Quote[] = [];
-    for (const use of uses.toSorted((x, y) => dot(centre, vectors[y]) - dot(centre, vectors[x]))) {
+    for (const use of uses.toSorted((x, y) => dot(centre, vectors[y].context) - dot(centre, vectors[x].context))) {
       if (!examples.some((shown) => overlaps(shown, quotes[use]))) examples.push(quotes[use]);
       if (examples.length === EXAMPLES) break;
     }

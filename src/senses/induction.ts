@@ -1,23 +1,35 @@
-// Word sense induction. Uses that are each other's nearest neighbours form a graph, and a sense is one of its communities.
-// The uses of one sense fall into topics too, so communities that are alike and well connected are then merged.
-import { groupBy, increment, range, sum } from '../base/collections.js';
+// Word sense induction. Uses that are each other's nearest neighbours form a graph, whose communities are topics.
+// One sense spans several topics, so those that most likely share a sense are then merged.
+import { concatenated, groupBy, increment, range, sum } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
+import { linearLogit } from '../learn/logistic.js';
+import { glossDistribution } from './glosses.js';
+import { UnitSum, type UseVectors } from './use-vectors.js';
 
 /** With this many uses, a sense with a share of 5% has 20. */
 export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
-const RESOLUTION = 0.25;
-/** Two groups are one sense from this affinity on: the cosine of their means, plus twice their edges as a share of what chance gives. */
-const SAME_SENSE = 0.77;
+const RESOLUTION = 1;
+/** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. docs/senses.md names their data. */
+const SAME_SENSE = { withGlosses: [-4.1, 5.6, -1.7, 3.7], withoutGlosses: [-1.9, 6.6, -2, 0] };
+/** Most pairs of topics share a sense, so even odds are too little for a merge. */
+const LEAST_LOG_ODDS = 1;
 /** A smaller group is no sense of its own. */
 const LEAST = { uses: 4, share: 0.03 };
 
-export function meanDirection(vectors: Float32Array[]): Float32Array {
-  const total = new Float32Array(vectors[0].length);
-  for (const vector of vectors) addScaled(total, vector, 1);
-  return normalise(total);
+const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
+
+/** Both views side by side, each without its mean. What all uses share, above all the term itself, says nothing of the sense. */
+function centred(uses: UseVectors[]): Float32Array[] {
+  const { context, term } = groupOf(uses);
+  const without = (vector: Float32Array, { total, count }: UnitSum): Float32Array => {
+    const rest = vector.slice();
+    addScaled(rest, total, -1 / count);
+    return normalise(rest);
+  };
+  return uses.map((use) => joined({ context: without(use.context, context), term: without(use.term, term) }));
 }
 
 /** An edge weighs the share of neighbours that its two ends have in common (Jarvis and Patrick, 1973), so stray edges weigh little. */
@@ -42,51 +54,85 @@ function neighbourGraph(vectors: Float32Array[]): WeightedGraph {
   return graph;
 }
 
-/** Merges the two groups with the highest affinity, until all are apart. */
-function merged(groups: number[][], vectors: Float32Array[], graph: WeightedGraph): number[][] {
-  const groupOf = new Map(groups.flatMap((group, at) => group.map((use) => [use, at])));
-  const edges = groups.map(() => groups.map(() => 0));
-  for (const [use, group] of groupOf)
-    for (const [other, weight] of graph[use]) edges[group][groupOf.get(other) as number] += weight;
-  const [degrees, centres] = [edges.map(sum), groups.map((group) => meanDirection(group.map((use) => vectors[use])))];
-  const pairs = groups.flatMap((_, x) =>
-    range(x).map((y) => ({
-      x,
-      y,
-      affinity: dot(centres[x], centres[y]) + (2 * edges[x][y] * sum(degrees)) / (degrees[x] * degrees[y]),
-    })),
-  );
-  const [best] = pairs.sort((p, q) => q.affinity - p.affinity);
-  if (!(best?.affinity >= SAME_SENSE)) return groups;
-  return merged(groups.with(best.y, [...groups[best.y], ...groups[best.x]]).toSpliced(best.x, 1), vectors, graph);
+interface Group {
+  uses: UseVectors[];
+  context: UnitSum;
+  term: UnitSum;
+  /** The direction of the contexts' mean. */
+  centre: Float32Array;
+}
+
+function groupOf(uses: UseVectors[]): Group {
+  const [context, term] = [new UnitSum(), new UnitSum()];
+  for (const use of uses) {
+    context.add(use.context);
+    term.add(use.term);
+  }
+  return { uses, context, term, centre: normalise(context.total.slice()) };
+}
+
+/**
+ * A bias; the cosine of the groups' mean contexts; the log of Fisher's ratio for the term's states, which is the distance
+ * between the groups over the spread within them; and the Bhattacharyya coefficient of their distributions over the glosses.
+ */
+function mergeFeatures(x: Group, y: Group, glosses: Float32Array[]): number[] {
+  const cosine = x.context.meanCosineWith(y.context) / Math.sqrt(x.context.coherence * y.context.coherence);
+  const within = (x.term.coherence + y.term.coherence) / 2;
+  const fisher = Math.max(0, 2 * (within - x.term.meanCosineWith(y.term))) / Math.max(1e-6, 1 - within);
+  const [ofX, ofY] = [x, y].map(({ centre }) => glossDistribution(centre, glosses));
+  return [1, cosine, Math.log(fisher + 0.1), sum(ofX.map((share, gloss) => Math.sqrt(share * ofY[gloss])))];
+}
+
+/**
+ * Average linkage over the topics' log-odds, weighted by their sizes. Comparing merged groups by their means would chain, since a
+ * mixed group resembles every other.
+ */
+function merged(topics: Group[], glosses: Float32Array[]): Group[] {
+  const weights = glosses.length > 0 ? SAME_SENSE.withGlosses : SAME_SENSE.withoutGlosses;
+  const logOdds = topics.map((x) => topics.map((y) => linearLogit(weights, mergeFeatures(x, y, glosses))));
+  const meanOver = (sense: number[], ofTopic: (topic: number) => number): number =>
+    sum(sense.map((topic) => topics[topic].uses.length * ofTopic(topic))) /
+    sum(sense.map((topic) => topics[topic].uses.length));
+  let senses = topics.map((_, topic) => [topic]);
+  for (;;) {
+    const pairs = senses.flatMap((x, at) =>
+      senses.slice(0, at).map((y) => ({ x, y, level: meanOver(x, (p) => meanOver(y, (q) => logOdds[p][q])) })),
+    );
+    const [best] = pairs.sort((p, q) => q.level - p.level);
+    if (!(best?.level >= LEAST_LOG_ODDS)) break;
+    senses = [[...best.y, ...best.x], ...senses.filter((sense) => sense !== best.x && sense !== best.y)];
+  }
+  return senses.map((sense) => groupOf(sense.flatMap((topic) => topics[topic].uses)));
 }
 
 export class Senses {
-  /** The commonest first, each a unit vector. */
+  /** The direction of each sense's contexts, with the commonest sense first. */
   readonly centres: Float32Array[];
   /** For each of the clustered uses. */
   readonly senseOf: number[];
+  private readonly joinedCentres: Float32Array[];
 
-  /** `vectors` have a length of 1. */
-  constructor(vectors: Float32Array[], seed = 1) {
+  constructor(uses: UseVectors[], glosses: Float32Array[], seed = 1) {
     // Repeated sentences would be each other's only neighbours.
-    const distinct = range(vectors.length).filter(
-      (use) => !vectors.some((other, earlier) => earlier < use && dot(other, vectors[use]) > 0.99999),
+    const distinct = uses.filter(
+      ({ context }, use) => !uses.some((other, earlier) => earlier < use && dot(other.context, context) > 0.99999),
     );
-    const nodes = distinct.map((use) => vectors[use]);
-    const graph = neighbourGraph(nodes);
-    const communityOf = communitiesOf(graph, RESOLUTION, new Random(seed));
-    const large = merged([...groupBy(nodes.keys(), (node) => communityOf[node]).values()], nodes, graph)
-      .filter(({ length }) => length >= Math.max(LEAST.uses, LEAST.share * nodes.length))
-      .map((group) => group.map((node) => distinct[node]));
-    const groups = large.length > 0 ? large.sort((x, y) => y.length - x.length) : [distinct];
-    this.centres = groups.map((group) => meanDirection(group.map((use) => vectors[use])));
+    const communityOf = communitiesOf(neighbourGraph(centred(distinct)), RESOLUTION, new Random(seed));
+    const topics = [...groupBy(distinct.keys(), (node) => communityOf[node]).values()];
+    const large = merged(
+      topics.map((nodes) => groupOf(nodes.map((node) => distinct[node]))),
+      glosses,
+    ).filter((group) => group.uses.length >= Math.max(LEAST.uses, LEAST.share * distinct.length));
+    const groups = large.length > 0 ? large.sort((x, y) => y.uses.length - x.uses.length) : [groupOf(distinct)];
+    this.centres = groups.map(({ centre }) => centre);
+    this.joinedCentres = groups.map(({ context, term }) => normalise(concatenated([context.total, term.total])));
     // A stray edge can put a use into the wrong community, so each goes to its nearest mean.
-    this.senseOf = vectors.map((vector) => this.nearestTo(vector));
+    this.senseOf = uses.map((use) => this.nearestTo(use));
   }
 
-  nearestTo(vector: Float32Array): number {
-    const cosines = this.centres.map((centre) => dot(centre, vector));
+  nearestTo(use: UseVectors): number {
+    const vector = joined(use);
+    const cosines = this.joinedCentres.map((centre) => dot(centre, vector));
     return cosines.indexOf(Math.max(...cosines));
   }
 }

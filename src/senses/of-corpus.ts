@@ -15,8 +15,9 @@ import { wordNet } from '../text/wordnet.js';
 import { quoteAround } from '../training/uses.js';
 import { type Change, changesOf, PeriodTally } from './change.js';
 import { describeSenses, type Sense } from './describe.js';
+import { glossesOf } from './glosses.js';
 import { CLUSTERED_USES, Senses } from './induction.js';
-import type { UseEncoder } from './use-vectors.js';
+import type { UseEncoder, UseVectors } from './use-vectors.js';
 
 export interface Use {
   document: number;
@@ -115,23 +116,28 @@ async function sensesOfTerm(
   const uses = inSamplingOrder(all, new Random(seed));
   const sample = uses.slice(0, CLUSTERED_USES);
   const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
-  const vectors = encoder.ofContexts(quotes);
-  const senses = new Senses(vectors, seed);
-  const [totals, tallies] = [senses.centres.map(() => 0), names.map(() => new PeriodTally(senses.centres.length))];
-  const record = async (some: Use[], contexts: Float32Array[]): Promise<void> => {
-    // The term is put in as it is listed, so that a shift from "nail" to "nailed" is no change of meaning.
-    const terms = names.length > 0 ? encoder.ofTerms(some.map(({ quote }) => ({ ...quote, term }))) : [];
+  const { code, stopWords } = languageOf((word) => words.get(word) ?? 0);
+  const [vectors, glosses] = [encoder.ofUses(quotes, term), code === 'eng' ? glossesOf(term, encoder) : []];
+  const senses = new Senses(vectors, glosses, seed);
+  const totals = senses.centres.map(() => 0);
+  const tallies = names.map(() => new PeriodTally(senses.centres.length, glosses));
+  const record = async (some: Use[], encoded: UseVectors[]): Promise<void> => {
     for (const [at, use] of some.entries()) {
-      use.sense = senses.nearestTo(contexts[at]);
+      use.sense = senses.nearestTo(encoded[at]);
       totals[use.sense]++;
-      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, { context: contexts[at], term: terms[at] });
+      tallies[names.indexOf(use.period ?? '')]?.add(use.sense, encoded[at]);
     }
     await onDone(some.length);
   };
   await record(sample, vectors);
   for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE))
-    await record(some, encoder.ofContexts(some.map(({ quote }) => quote)));
-  const { stopWords } = languageOf((word) => words.get(word) ?? 0);
+    await record(
+      some,
+      encoder.ofUses(
+        some.map(({ quote }) => quote),
+        term,
+      ),
+    );
   const termsIn = (text: string): string[] =>
     wordsOf(text).filter((word) => /^\p{L}[\p{L}\p{M}\p{N}]+$/u.test(word) && !stopWords.has(word));
   const described = describeSenses(senses, { quotes, vectors, termsIn }, encoder, NEIGHBOURS);

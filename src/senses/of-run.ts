@@ -2,9 +2,11 @@ import { Random } from '../base/random.js';
 import type { Quote } from '../corpus/contexts.js';
 import type { CorpusNetwork } from '../linking/corpus-network.js';
 import type { Searchable } from '../linking/searchable.js';
+import { languageOf } from '../text/language.js';
 import { Tokens } from '../text/tokenizer.js';
 import { quoteAround } from '../training/uses.js';
 import { describeSenses, type Sense } from './describe.js';
+import { glossesOf } from './glosses.js';
 import { CLUSTERED_USES, Senses } from './induction.js';
 import { byTopics, byTransformer } from './use-vectors.js';
 
@@ -31,13 +33,15 @@ function usesOf({ corpus: { contexts, contextsOf } }: CorpusNetwork, term: numbe
 }
 
 export function sensesOf({ find, encoder: ofRun }: Searchable, model: CorpusNetwork, term: number, k: number): Sense[] {
-  const { terms } = model.corpus;
+  const { terms, contexts, wordCounts } = model.corpus;
   const quotes = usesOf(model, term);
   if (quotes.length === 0) return [];
   const encoder = ofRun ? byTransformer(ofRun) : byTopics(model.topics);
-  const vectors = encoder.ofContexts(quotes);
+  const vectors = encoder.ofUses(quotes, terms.names[term]);
+  const { code } = languageOf((word) => wordCounts[contexts.lexicon.find(word) ?? -1] ?? 0);
+  const senses = new Senses(vectors, code === 'eng' ? glossesOf(terms.names[term], encoder) : []);
   const [finder, tokens] = [terms.finder(), new Tokens()];
   const termsIn = (text: string): string[] => finder(tokens.read(text)).map((match) => terms.names[match.term]);
   const others = find(terms.names[term], SYNONYMS).map((neighbour) => neighbour.term);
-  return describeSenses(new Senses(vectors), { quotes, vectors, termsIn, others }, encoder, k);
+  return describeSenses(senses, { quotes, vectors, termsIn, others }, encoder, k);
 }

@@ -8,13 +8,39 @@ import type { NameEncoder } from '../linking/encoder.js';
 import { wordsOf } from '../text/tokenizer.js';
 import { encodeInPassages, encodePassages, encodeTexts, withoutTerm } from '../training/uses.js';
 
-/** Each gives unit vectors. */
+/** Two views of one use, each a unit vector. */
+export interface UseVectors {
+  /** What stands around the term. */
+  context: Float32Array;
+  /** The term's own states there. */
+  term: Float32Array;
+}
+
+/** A sum of unit vectors, from which the mean cosines within it and with another sum follow. */
+export class UnitSum {
+  total = new Float32Array(0);
+  count = 0;
+
+  add(vector: Float32Array): void {
+    if (this.count++ === 0) this.total = vector.slice();
+    else addScaled(this.total, vector, 1);
+  }
+
+  /** The mean cosine of two different members. Unlike the squared length of their mean, it has no bias in a small sample. */
+  get coherence(): number {
+    const { total, count } = this;
+    return count < 2 ? 1 : Math.max(1e-3, (dot(total, total) - count) / (count * (count - 1)));
+  }
+
+  meanCosineWith(other: UnitSum): number {
+    return dot(this.total, other.total) / (this.count * other.count);
+  }
+}
+
 export interface UseEncoder {
-  /** What stands around the term. Uses are grouped into senses by this. */
-  ofContexts(quotes: Quote[]): Float32Array[];
-  /** The term as it is used there, which is a second view for measuring change. */
-  ofTerms(quotes: Quote[]): Float32Array[];
-  /** Words by themselves, to compare with contexts. */
+  /** `term` is read in place of each use's own form, so that a shift from "nail" to "nailed" is no shift of sense. */
+  ofUses(quotes: Quote[], term: string): UseVectors[];
+  /** Unit vectors of words or phrases by themselves, to compare with contexts. */
   ofWords(words: string[]): Float32Array[];
 }
 
@@ -31,15 +57,24 @@ export function byTransformer(encoder: NameEncoder): UseEncoder {
       return normalise(vector);
     });
   return {
-    ofContexts: (quotes) => rowsOf(encodePassages(network, quotes)),
-    ofTerms: (quotes) => rowsOf(encodeInPassages(network, quotes)),
+    ofUses(quotes, term) {
+      const terms = rowsOf(
+        encodeInPassages(
+          network,
+          quotes.map((quote) => ({ ...quote, term })),
+        ),
+      );
+      return rowsOf(encodePassages(network, quotes)).map((context, use) => ({ context, term: terms[use] }));
+    },
     ofWords: (words) => rowsOf(encodeTexts(network, words)),
   };
 }
 
-/** Without a transformer, a use is the topic of the words around it. */
+/** Without a transformer, both views of a use are the topic of the words around it. */
 export function byTopics(topics: Topics): UseEncoder {
   const ofTexts = (texts: string[]): Float32Array[] => texts.map((text) => topics.ofWords(wordsOf(text)));
-  const ofContexts = (quotes: Quote[]): Float32Array[] => ofTexts(quotes.map(withoutTerm));
-  return { ofContexts, ofTerms: ofContexts, ofWords: ofTexts };
+  return {
+    ofUses: (quotes) => ofTexts(quotes.map(withoutTerm)).map((context) => ({ context, term: context })),
+    ofWords: ofTexts,
+  };
 }

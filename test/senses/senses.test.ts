@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { range } from '../../src/base/collections.js';
+import { range, sum } from '../../src/base/collections.js';
 import { normalise } from '../../src/base/matrix.js';
 import { Random } from '../../src/base/random.js';
+import { glossDistribution } from '../../src/senses/glosses.js';
 import { Senses } from '../../src/senses/induction.js';
 import { senses } from '../../src/workflows/senses.js';
 import { newFile, newFolder, read } from '../support/files.js';
@@ -17,7 +18,8 @@ test.each([[[400]], [[380, 20]], [[200, 120, 80]], [[1]], [[3]]])(
       const centre = drawn();
       return range(size).map(() => normalise(drawn().map((noise, at) => centre[at] + noise)));
     });
-    expect(new Senses(vectors).senseOf).toEqual(sizes.flatMap((size, sense) => range(size).map(() => sense)));
+    const uses = vectors.map((context) => ({ context, term: context }));
+    expect(new Senses(uses, []).senseOf).toEqual(sizes.flatMap((size, sense) => range(size).map(() => sense)));
   },
 );
 
@@ -90,4 +92,25 @@ test('a term that only changes its inflection has not changed', async () => {
   ].flatMap(([year, term]) => TOPICS.animal.map((word) => JSON.stringify({ year, text: `the ${word} ${term}` })));
   const options = { terms: newFile('owl\n'), out: newFolder(), encoder: tinyEncoder(), period_field: 'year' };
   expect((await senses([newFile(lines.join('\n'), 'text.jsonl')], options)).terms[0].change).toBe(0);
+});
+
+test('two topics are one sense where they are nearest to one gloss, and two where each has its own', () => {
+  const random = new Random(1);
+  const drawn = () => normalise(Float32Array.from(range(256), () => random.next() - 0.5));
+  const added = (...vectors) => normalise(vectors[0].map((_, at) => sum(vectors.map((vector) => vector[at]))));
+  const [common, ...topics] = range(3).map(drawn);
+  const uses = topics.flatMap((topic) =>
+    range(60)
+      .map(() => added(common, topic, drawn()))
+      .map((context) => ({ context, term: context })),
+  );
+  expect(new Senses(uses, [common, drawn()]).centres).toHaveLength(1);
+  expect(new Senses(uses, topics).centres).toHaveLength(2);
+});
+
+test('a context that is near no gloss has a sense that WordNet lacks', () => {
+  const [x, y, z] = range(3).map((axis) => Float32Array.from(range(3), (at) => Number(at === axis)));
+  expect(glossDistribution(x, [x, y])[0]).toBeCloseTo(1, 3);
+  expect(glossDistribution(z, [x, y])[2]).toBeGreaterThan(0.9);
+  expect(glossDistribution(z, [])).toEqual([1]);
 });
