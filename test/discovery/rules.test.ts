@@ -227,6 +227,9 @@ test('other parts of speech, look-alikes and longer compounds stay out, even in 
   const wrong = [
     'marinade,marinate',
     'choose,chose',
+    'simple,simpler',
+    'lazy,lazily',
+    'newer version,newest version',
     'crumble,crumple',
     'getuid,geteuid',
     'ausgegeben,aufgegeben',

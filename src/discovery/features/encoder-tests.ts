@@ -24,8 +24,8 @@ export const ENCODER_TEST_COLUMNS = ['match', 'substitution', 'worstSubstitution
 /** A pair that has not been tested has this feature's value in all those columns. It is the nearest cheap estimate. */
 export const STAND_IN_COLUMN = 'encoder.similarity';
 
-/** W is this times the identity. A context's vector has length 2, so a logit is 32 times a cosine. */
-const SHARPNESS = 8;
+/** W is this times the identity. A context's vector has an L2 norm of 2, so a logit is 32 times a cosine. */
+const LOGIT_SCALE = 8;
 /** For each name of a pair. Three are hardly better. */
 const SUBSTITUTED_CONTEXTS = 1;
 const RANDOM_PAIRS = 256;
@@ -41,14 +41,14 @@ async function cosines(network: Network, { terms, evidence }: Given, pairs: numb
   const encode = (texts: TermTexts, contexts: number[][], progress: Task): Promise<Encodings> =>
     Encodings.of(network, { ...texts.source, withoutName: true }, contexts, progress);
   const [texts, most] = [new TermTexts(evidence), budgetFor(terms.size).matchedContexts];
-  const own = new Map(
+  const contextsByTerm = new Map(
     Array.from(new Set(pairs.flat()), (term) => [
       term,
       texts.add(terms.names[term], evidence.contextsOf[term].subarray(0, most)),
     ]),
   );
-  const contextsOf = (term: number): number[] => own.get(term) as number[];
-  const encodings = await encode(texts, [...own.values()], task);
+  const contextsOf = (term: number): number[] => contextsByTerm.get(term) as number[];
+  const encodings = await encode(texts, [...contextsByTerm.values()], task);
   const [left, right] = [0, 1].map((side) => pairs.map((pair) => contextsOf(pair[side])));
   const matches = await encodings.score(left, right, task);
 
@@ -88,7 +88,7 @@ export async function runEncoderTests(given: Given & { job: Job }, pairs: TermPa
   if (pairs.a.length === 0) return zeros(0, ENCODER_TEST_COLUMNS.length);
   const saved = await loadModel(job.stages.path(ENCODER_MODEL));
   const settings = { ...saved.settings, matching: 'paper', leaky: true } as const;
-  const weights = withMatching(settings, saved.weights, saved.weights.embedding.width, SHARPNESS);
+  const weights = withMatching(settings, saved.weights, saved.weights.embedding.width, LOGIT_SCALE);
   const network = restoreNetwork({ ...saved, settings, weights }, job.backend);
 
   const [random, mentioned] = [new Random(1), range(terms.size).filter((term) => evidence.contextsOf[term].length > 0)];

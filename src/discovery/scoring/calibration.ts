@@ -24,13 +24,13 @@ const FITTING = { rounds: 200, rate: 0.03, l2: [100, 100, 100, 5, 5, 5, 5] };
 const MIN_TRAINING_LOGIT = -5;
 const MOST_EXAMPLES = 60000;
 /** The label frequency is estimated as the share of pairs above this probability that the known sets have. */
-const SURE = 0.8;
+export const SURE = 0.8;
 /** Calibration may raise the expected number of new right pairs by at most this factor, plus up to `FEW_PAIRS`. */
 const MOST_GROWTH = 1.5;
 const FEW_PAIRS = 20;
 
 /** The classifier's log-odds, how far the ranker's are above them and below them, and the relation in one-hot form. */
-function calibrationFeatures({ classifier, ranking, relations }: PairLogits, pair: number): number[] {
+export function calibrationFeatures({ classifier, ranking, relations }: PairLogits, pair: number): number[] {
   const gap = ranking[pair] - classifier[pair];
   const features = [classifier[pair], Math.max(0, gap), Math.min(0, gap), 0, 0, 0, 0];
   features[3 + relations[pair]] = 1;

@@ -16,6 +16,7 @@ import { fineTunedOn } from '../stages/encoder/fine-tuning-pairs.js';
 import { calibrate } from './calibration.js';
 import { featuresOf, labelsOf } from './candidates.js';
 import { adaptedRanker, shortlistFeatures } from './ranking-passes.js';
+import { reordered } from './reordering.js';
 import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 import { vetoOf } from './vetoes.js';
@@ -140,17 +141,29 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const features = featuresOf(outputs);
   const inputs = rerankingInputsOf(outputs, features);
   const isVetoed = vetoOf(inputs);
-  // Known sets that have such pairs can still lift them, through the ranker.
-  const classifier = classified.classifier.map((logit, pair) =>
-    logit > 0 && isVetoed(classified.a[pair], classified.b[pair]) ? Math.tanh(logit) * MOST_VETOED_LOGIT : logit,
+  const vetoed = classified.classifier.map((logit, pair) =>
+    Number(logit > 0 && isVetoed(classified.a[pair], classified.b[pair])),
   );
-  const calibrated = (ranking: Float32Array, known: Knowledge): ScoredPairs => ({
-    ...classified,
-    scores: calibrate({ ...classified, classifier, ranking }, new Labels(known), isFineTunedOn).map((score, pair) =>
-      score > LEAST_LINK && conflicts(pair) ? Math.max(LEAST_LINK, CONFLICTING * score) : score,
-    ),
-  });
+  const capped = (logits: Float32Array): Float32Array =>
+    logits.map((logit, pair) => (vetoed[pair] && logit > 0 ? Math.tanh(logit) * MOST_VETOED_LOGIT : logit));
+  const classifier = capped(classified.classifier);
   const reviewable = indicesWhere(classified.a.length, (pair) => classified.isReviewable[pair] === 1);
+  const width = features.columns.length + shortlistFeatures().columns.length;
+  const stored = { height: reviewable.length, width, values: classified.rows };
+  const calibrated = (ranked: Float32Array, known: Knowledge): ScoredPairs => {
+    const labels = new Labels(known);
+    // Where the known sets have such pairs, the ranker may still lift them.
+    const areWanted = vetoed.some((is, pair) => is && labels.shareSet(classified.a[pair], classified.b[pair]));
+    const ranking = areWanted ? ranked : capped(ranked);
+    const logits = { ...classified, classifier, ranking, reviewable, features: stored };
+    const scores = reordered(calibrate(logits, labels, isFineTunedOn), logits, labels, outputs.cpu, isFineTunedOn);
+    return {
+      ...classified,
+      scores: scores.map((score, pair) =>
+        score > LEAST_LINK && conflicts(pair) ? Math.max(LEAST_LINK, CONFLICTING * score) : score,
+      ),
+    };
+  };
   const shortlist = calibrated(decidedRanking(outputs, features.columns, classified, reviewable), knowledge);
   const signalNames = Object.keys(shownSignals(outputs));
   const stated = await statedPairs(outputs, features, shortlist, inputs);

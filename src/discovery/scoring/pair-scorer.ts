@@ -23,7 +23,7 @@ export const classifierTableColumns = (): string[] => [
   ...ENCODER_TEST_COLUMNS,
 ];
 
-export type Forests = Record<'judge' | 'judgeByName', Forest>;
+export type Forests = Record<'inContext' | 'byName', Forest>;
 
 /** A batch of pairs, with the features that only the main thread can compute. */
 export interface ClassifierInput {
@@ -96,8 +96,8 @@ export class PairScorer {
   }
 
   classify(input: ClassifierInput): ClassifierOutput {
-    const { judge, judgeByName } = this.forests as Forests;
-    this.scorers ??= [judge, judgeByName].map((forest) =>
+    const forests = this.forests as Forests;
+    this.scorers ??= [forests.inContext, forests.byName].map((forest) =>
       forestScorer(forest, classifierTableColumns(), this.material.cpu),
     );
     const [inContext, byName] = this.scorers;

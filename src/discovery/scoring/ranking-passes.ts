@@ -20,28 +20,28 @@ import { piecesOf, type WorkerPool } from './worker-pool.js';
 const ADAPTING: MlpFitting = { epochs: 8, rate: 0.002, l2: 20 };
 const MOST_EXAMPLES = 120000;
 /** Easy negatives are most of the data and teach little, so one in this many is sampled, and weighted up to match. */
-const THINNING = 8;
-const PLAIN_SIMILARITY = 0.3;
-const PLAIN_LOGIT = -6;
+const NEGATIVE_SUBSAMPLING = 8;
+const EASY_SIMILARITY = 0.3;
+const EASY_LOGIT = -6;
 
-/** The labelled pairs to fit on. `isPlain` picks the easy negatives, which are subsampled. */
+/** The labelled pairs to fit on. The easy negatives are subsampled. */
 function chooseExamples(
   { a, b }: TermPairs,
   labels: Labels,
-  isPlain: (pair: number) => boolean,
+  isEasyNegative: (pair: number) => boolean,
 ): Pick<Examples, 'labels' | 'weights'> & { chosen: Int32Array } {
   const labelOf = (pair: number): number | undefined => labels.of(a[pair], b[pair]);
-  const thinning = (pair: number): number =>
-    labels.stated(a[pair], b[pair]) === undefined && isPlain(pair) ? THINNING : 1;
+  const subsampling = (pair: number): number =>
+    labels.stated(a[pair], b[pair]) === undefined && isEasyNegative(pair) ? NEGATIVE_SUBSAMPLING : 1;
   const used = indicesWhere(
     a.length,
-    (pair) => labelOf(pair) !== undefined && hashIntegers(a[pair], b[pair]) % thinning(pair) === 0,
+    (pair) => labelOf(pair) !== undefined && hashIntegers(a[pair], b[pair]) % subsampling(pair) === 0,
   );
   const chosen = used.filter((pair) => hashIntegers(b[pair], a[pair]) / 2 ** 32 < MOST_EXAMPLES / used.length);
   return {
     chosen,
     labels: chosen.map((pair) => labelOf(pair) as number),
-    weights: Float32Array.from(chosen, (pair) => thinning(pair) * labels.weight(a[pair], b[pair])),
+    weights: Float32Array.from(chosen, (pair) => subsampling(pair) * labels.weight(a[pair], b[pair])),
   };
 }
 
@@ -78,7 +78,7 @@ export class FirstPass {
     const measures = [spellingSignal, passagesSignal].map((one) => features.similarityBy(one));
     const { a, b } = this.pairs;
     const { chosen, ...examples } = chooseExamples(this.pairs, labels, (pair) =>
-      measures.every((similarity) => similarity(a[pair], b[pair]) < PLAIN_SIMILARITY),
+      measures.every((similarity) => similarity(a[pair], b[pair]) < EASY_SIMILARITY),
     );
     return { ...examples, columns: features.columns, table: await tableOf(this.pool, pairsAt(this.pairs, chosen)) };
   }
@@ -174,7 +174,7 @@ export class SecondPass {
   /** The examples under each of several labellings, which mostly share their pairs. */
   async labelled(...labellings: Labels[]): Promise<Examples[]> {
     const all = labellings.map((labels) =>
-      chooseExamples(this.pairs, labels, (pair) => this.logits[pair] < PLAIN_LOGIT),
+      chooseExamples(this.pairs, labels, (pair) => this.logits[pair] < EASY_LOGIT),
     );
     const needed = Int32Array.from(new Set(all.flatMap(({ chosen }) => [...chosen]))).sort();
     const placeOf = new Map(Array.from(needed, (pair, at) => [pair, at]));

@@ -37,8 +37,9 @@ const SHOWN_SIGNALS = {
 export const shownSignals = ({ encoder }: StageOutputs): Record<string, string> =>
   encoder ? { ...SHOWN_SIGNALS, encoder: 'encoder.similarity' } : SHOWN_SIGNALS;
 
-/** An upper bound on the pair's log-odds after calibration. Pairs below MIN_REVIEW_LOGIT are not reviewable. */
-const maxFinalLogit = (classifier: number, ranking: number): number => Math.max(classifier, (classifier + ranking) / 2);
+/** An optimistic estimate of the pair's log-odds after calibration. Pairs below MIN_REVIEW_LOGIT are not reviewable. */
+const optimisticLogit = (classifier: number, ranking: number): number =>
+  Math.max(classifier, (classifier + ranking) / 2);
 const MIN_REVIEW_LOGIT = -2.75;
 /**
  * A reviewable pair's features are stored, so their number is capped. Each piece of the shortlist gets an equal share.
@@ -136,7 +137,7 @@ async function classifySpan(
       ),
     );
     const { values, width } = tables[0];
-    const bounds = classifier.map((logit, at) => maxFinalLogit(logit, ranking[at]));
+    const bounds = classifier.map((logit, at) => optimisticLogit(logit, ranking[at]));
     const least = Math.max(MIN_REVIEW_LOGIT, bounds.toSorted().at(-1 - quota) ?? MIN_REVIEW_LOGIT);
     const isReviewable = Uint8Array.from(bounds, (bound) => Number(bound > least));
     const reviewable = indicesWhere(a.length, (at) => isReviewable[at] === 1);
@@ -223,8 +224,8 @@ export async function scoreStage(outputs: StageOutputs, weights: ScoringWeights)
   const { first, names, cues, ...others } = weights;
   const inputs = [stageKey(shortlistStageOf(outputs, weights)), outputs.lexicon.key, keyOf(others, [...cues])];
   const classifiers = {
-    judge: (outputs.encoder && weights.judgeWithEncoder) || weights.judge,
-    judgeByName: weights.judgeByName,
+    inContext: (outputs.encoder && weights.judgeWithEncoder) || weights.judge,
+    byName: weights.judgeByName,
   };
   return outputs.job.stages.sharded({ name: 'score', version: 2, inputs }, HOLDS, (shard) =>
     CandidatePairs.with(outputs, classifiers, (candidates) => scoreShard(candidates, weights, shard)),

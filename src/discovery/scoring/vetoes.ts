@@ -1,7 +1,9 @@
-// Kinds of pairs that look like synonyms to every model and seldom are. They stay candidates, below the usual threshold.
+// Kinds of pairs that look like synonyms to every model and often are not. They stay candidates, below the usual threshold,
+// unless the user's known sets show that such pairs count.
 
 import { commonPrefix, differAsSpellings } from '../../text/difference.js';
-import { RELATED } from '../../text/lexicon.js';
+import { comparedBases } from '../../text/forms.js';
+import { type Lexicon, RELATED } from '../../text/lexicon.js';
 import type { NamePair } from '../features/names.js';
 import { Definitions } from '../features/signals/definitions.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
@@ -20,7 +22,25 @@ function hasOddVowel(short: string, long: string): boolean {
   return long.length > short.length && /[aeiou]/.test(long[at]) && !OPTIONAL_VOWEL.test(` ${long} `.slice(at, at + 3));
 }
 
-/** Whether the pair is a look-alike, such as "crumble" and "crumple", or a name and a longer one that starts with it. */
+/** Whether the names differ only in the degree of an English adjective, or in its adverb: "easy" and "easier", or "easily". */
+function differInDegree({ a, b, sameLetters }: NamePair, lexicon: Lexicon): boolean {
+  const adjectivesIn = (word: string): string[] =>
+    [word, ...comparedBases(word), word.replace(/ily$/, 'y'), word.replace(/ly$/, '')].filter(
+      (base) => (lexicon.shareAs(base, 'adjective') ?? 0) > 0.3,
+    );
+  const shareAdjective = (x: string, y: string): boolean =>
+    adjectivesIn(x).some((base) => adjectivesIn(y).includes(base));
+  return (
+    !sameLetters &&
+    a.words.length === b.words.length &&
+    a.words.every((word, at) => word === b.words[at] || shareAdjective(word, b.words[at]))
+  );
+}
+
+/**
+ * Whether the pair is a look-alike, such as "crumble" and "crumple", an adjective in two degrees, or a name and a longer one
+ * that starts with it.
+ */
 export function vetoOf(sources: RerankingInputs): (a: number, b: number) => boolean {
   const { names, evidence, lexicon } = sources;
   const entries = new TermEntries(sources);
@@ -45,6 +65,7 @@ export function vetoOf(sources: RerankingInputs): (a: number, b: number) => bool
     )
       return true;
     if (pair.sameLetters || defined.has(pairKey(a, b))) return false;
+    if (lexicon && differInDegree(pair, lexicon)) return true;
     if (looksAlike(pair)) return isEstablished(a, b) && isEstablished(b, a);
     const isLonger = (pair.subset && !pair.sameHead) || compoundPart(pair, sources) > 0;
     return isLonger && !(lexicon?.curated && RELATED.same(entries.ofTerm(a), entries.ofTerm(b)) > 0);
