@@ -18,6 +18,8 @@ import { largestOf, padded } from './shapes.js';
 const TOKENS_IN_EVALUATION = 2304;
 /** Some backends pad for attention. A sub-batch ends once its padded size exceeds this many times the token budget. */
 const MOST_PADDING = 2;
+/** A graph frees each tensor after its last use, where the tape keeps all. It takes about a third of the memory, so its parts can be larger. */
+const LARGER_IN_GRAPH = 2;
 
 /**
  * Cuts `sequences`, which are sorted by length, into sub-batches of up to `most` tokens. The last is the fullest, since
@@ -110,7 +112,7 @@ function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean): 
   const words = new IntList();
   const rowOf = numbering(words);
   const packings = shards.map((pairs) => new Packing([...new Set(pairs.flat())], rowOf));
-  const budget = shared ? Number.POSITIVE_INFINITY : tokenBudget(config, false);
+  const budget = shared ? Number.POSITIVE_INFINITY : LARGER_IN_GRAPH * tokenBudget(config, false);
   return {
     words: words.view(),
     sizes: largestOf(
