@@ -1,18 +1,30 @@
 // What a dictionary shows about numbers and labels: whether "type 1" and "type 2" are one entry to it, or two.
 
 import { groupBy, memoised } from '../base/collections.js';
-import { singleTypo } from '../names/compare.js';
+import { editsBetween, singleTypo } from '../names/compare.js';
 import type { IdentifierDifference } from '../names/identifiers.js';
-import { compareIdentifiers, differs } from '../names/identifiers.js';
+import { compareIdentifiers, differs, substitutedWords } from '../names/identifiers.js';
 import type { Spelling } from '../names/spelling.js';
 import { skeletonOf, spell } from '../names/spelling.js';
-import { areOpposites, unshared } from '../text/difference.js';
+import { unitOf } from '../names/units.js';
+import { areOpposites, sameStem, unshared } from '../text/difference.js';
+import { wordNet } from '../text/wordnet.js';
 import type { NameIndex } from './name-index.js';
 
-/** The sets that have only opposites of the query among the candidates, such as "north" for "south". */
+/** A difference that looks like a typo is none where both are English words of other meanings: "nitrite" and "nitrate". */
+function areOtherWords(a: Spelling, b: Spelling): boolean {
+  const [x, y] = substitutedWords(a, b) ?? [];
+  if (!x || !y || a.words.length < 2 || Math.min(x.length, y.length) < 5) return false;
+  if (sameStem(x, y) || editsBetween(x, y) > 1) return false;
+  const [ofX, ofY] = [x, y].map((word) => wordNet().meaningsOf(word));
+  return ofX.length > 0 && ofY.length > 0 && !ofX.some(({ sense }) => ofY.some((other) => other.sense === sense));
+}
+
+/** The sets that have only opposites or look-alikes of the query among the candidates, such as "north" for "south". */
 function oppositeSets(index: NameIndex, query: Spelling, candidates: number[]): number[] {
   const isOpposite = (candidate: number): boolean => {
     const name = index.nameAt(candidate);
+    if (areOtherWords(query, name)) return true;
     const [onlyQuery, onlyName] = [unshared(query.words, name.words), unshared(name.words, query.words)];
     // "spirin" is more likely a typo than the opposite of "aspirin", unless the dictionary has that word.
     const isTypo = singleTypo(query.letters, name.letters) && onlyQuery.every((word) => index.countOf(word) === 0);
@@ -71,9 +83,17 @@ export function doubtfulSets(index: NameIndex, text: string, candidates: number[
   return new Set([...otherMembers(index, query, candidates), ...oppositeSets(index, query, candidates)]);
 }
 
+/** Whether two names differ as the versions "3.1" and "3.10" do. With a unit, those are one measure. */
+function areOtherVersions(index: NameIndex, a: number, b: number): boolean {
+  const [x, y] = [a, b].map((name) => /[1-9]\d*\.[1-9]\d*/.exec(index.names[name])?.[0]);
+  const { letters, words } = index.nameAt(a);
+  return !!x && !!y && x !== y && letters === index.nameAt(b).letters && !words.some(unitOf);
+}
+
 /** In a list without sets: whether two names are different members of a series, or one is the heading of the other's series. */
 export function areDistinctMembers(index: NameIndex, a: number, b: number): boolean {
   const [x, y] = [index.nameAt(a), index.nameAt(b)];
+  if (areOtherWords(x, y) || areOtherVersions(index, a, b)) return true;
   const difference = compareIdentifiers(x, y);
   if (!differs(difference) || skeletonOf(x.words) !== skeletonOf(y.words)) return false;
   const longer = difference.onlyA.length > 0 ? x : y;

@@ -1,5 +1,7 @@
 // Whether two names agree in their numbers, units, signs, labels and model codes.
 
+import { editDistance } from '../base/edit-distance.js';
+import { wordsIn } from '../base/strings.js';
 import { areOpposites, unshared } from '../text/difference.js';
 import type { Identifier, Spelling } from './spelling.js';
 import { signOf, spell } from './spelling.js';
@@ -57,7 +59,8 @@ function areNumbersSwapped(a: Spelling, b: Spelling): boolean {
 }
 
 type Qualifier = (word: string, before: string) => string | undefined;
-const unitAfterNumber: Qualifier = (word, before) => (/^\d/.test(before) ? unitOf(word) : undefined);
+/** A unit qualifies a number, or the unit before it, as in "mg/kg". */
+const unitAfterNumber: Qualifier = (word, before) => (/^\d/.test(before) || unitOf(before) ? unitOf(word) : undefined);
 
 /** Whether a word of both names is qualified differently in them: "100 mg" and "100 mcg", or "ER+ PR-" and "ER- PR+". */
 function areQualifiedDifferently(a: Spelling, b: Spelling, qualifierOf: Qualifier): boolean {
@@ -74,7 +77,38 @@ function areQualifiedDifferently(a: Spelling, b: Spelling, qualifierOf: Qualifie
   return ofA.some((x) => lacks(ofB, x) && ofB.some((y) => x[0] === y[0] && lacks(ofA, y)));
 }
 
+/** The one word that each name has in place of the other's, if that is all they differ in. */
+export function substitutedWords(a: Spelling, b: Spelling): [string, string] | undefined {
+  if (a.words.length !== b.words.length) return undefined;
+  const at = a.words.findIndex((word, place) => word !== b.words[place]);
+  const isOnly = at >= 0 && a.words.every((word, place) => place <= at || word === b.words[place]);
+  return isOnly ? [a.words[at], b.words[at]] : undefined;
+}
+
+/** Words that label the members of a series, as numbers do. */
+const SERIES_OF_WORDS = [
+  'january february march april may june july august september october november december',
+  'monday tuesday wednesday thursday friday saturday sunday',
+  'with without',
+].map((series) => new Set(wordsIn(series)));
+
+/** One letter's difference in a short word in capitals makes another label, and is no typo: "size XL" and "size XS". */
+function haveOtherLabels(a: Spelling, b: Spelling): boolean {
+  const [x, y] = substitutedWords(a, b) ?? [];
+  if (!x || !y) return false;
+  if (SERIES_OF_WORDS.some((series) => series.has(x) && series.has(y))) return true;
+  return (
+    (a.capitals.includes(x) || b.capitals.includes(y)) &&
+    Math.max(x.length, y.length) <= 4 &&
+    x !== `${y}s` &&
+    y !== `${x}s` &&
+    !(unitOf(x) && unitOf(x) === unitOf(y)) &&
+    editDistance(x, y) === 1
+  );
+}
+
 export function compareIdentifiers(a: Spelling, b: Spelling): IdentifierDifference {
+  if (haveOtherLabels(a, b)) return { ...NO_DIFFERENCE, conflict: true };
   if (a.identifiers.length + b.identifiers.length === 0) return NO_DIFFERENCE;
   const [onlyA, onlyB] = [unmatched(a, b), unmatched(b, a)];
   // "I", "V" and "X" are read as numbers, so a label also conflicts with those, as in "group X" and "group Y".

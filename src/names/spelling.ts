@@ -1,6 +1,7 @@
 // A name as it is compared: without what spellings of one name differ in, and with the parts that carry its identity.
 
 import { wordsIn } from '../base/strings.js';
+import { GREEK_NAMES, greekNameOf, withPlainLetters } from '../text/letters.js';
 
 /** What tells the members of a series apart: "type 2", "vitamin D", "HER2+", and the "KD" of the model "LC-55KD710". */
 export interface Identifier {
@@ -15,15 +16,10 @@ export interface Spelling {
   /** The words joined, so that spaces and hyphens do not matter. */
   letters: string;
   identifiers: Identifier[];
+  /** Those of the words that are short and written in capitals, such as the "XL" of a size. */
+  capitals: string[];
 }
 
-/** Letters that Unicode does not decompose into a base letter and an accent. */
-const PLAIN_LETTERS: Record<string, string> = Object.fromEntries(
-  wordsIn('ł:l ø:o æ:ae œ:oe đ:d ð:d þ:th ß:ss ı:i ħ:h ŧ:t ŋ:n ə:e ς:σ').map((pair) => pair.split(':')),
-);
-const GREEK_LETTERS = 'αβγδεζηθικλμνξοπρστυφχψω';
-const GREEK_NAMES = wordsIn(`alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho
-  sigma tau upsilon phi chi psi omega`);
 const CARDINALS = wordsIn(`one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
   sixteen seventeen eighteen nineteen twenty`);
 const ORDINALS = wordsIn(`first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth
@@ -40,16 +36,16 @@ const SIGN_WORDS = new Map(Object.entries({ positive: '+', plus: '+', negative: 
 /** Lower case, without accents. It keeps the marks of scripts in which they are vowels. */
 export function foldLetters(text: string): string {
   if (!/[^ -~]/.test(text)) return text.toLowerCase();
-  return text
+  const folded = text
     .replace(/(?<=\d)(?=[¼-¾⅐-⅞])/g, ' ')
     .replace(/[™®©]/g, ' ')
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[\u0300-\u036f]/g, '')
-    .replace(/[łøæœđðþßıħŧŋəς]/g, (letter) => PLAIN_LETTERS[letter])
     .replace(/[\u2010-\u2015\u2212]/g, '-')
     .replaceAll('⁄', '/')
     .replace(/[’ʼ`]/g, "'");
+  return withPlainLetters(folded);
 }
 
 /** Rewrites that bring the ways of writing one identifier together, before the name is cut into words. */
@@ -58,10 +54,16 @@ const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
   [/μ(?=(g|l|m|mol|s)\b)/g, () => 'u'],
   [
     /(?:(?<=[\p{L}\d])-)?(?<![α-ω])([α-ω]{1,2})(?![α-ω])(?:-(?=[\p{L}\d]))?([+-]?)/gu,
-    (_, run, sign) => ` ${[...run].map((letter) => GREEK_NAMES[GREEK_LETTERS.indexOf(letter)]).join(' ')}${sign} `,
+    (_, run, sign) => ` ${[...run].map(greekNameOf).join(' ')}${sign} `,
   ],
   [/'s\b/g, () => 's'],
   [/(?<=[+-])ve\b/g, () => ''],
+  [/(?<=\b[a-g])[ -]sharp\b/g, () => '#'],
+  [/[<>]=/g, (sign) => (sign === '<=' ? '≤' : '≥')],
+  [/(?<![\d.,])[1-9]\d{0,2}(?: 000)+(?![\d.,])/g, (number) => number.replaceAll(' ', '')],
+  // A mark after a number is a unit, unless it closes a quotation or is the prime of "5'-end".
+  [/(?<=^[^"“]*\d)(?:["”]|''|′′)|(?<=\d["”][^"“]*\d)["”]/g, () => ' in '],
+  [/(?<=^[^'‘]*\d)['′](?=$|\)| ?x ?\d)/g, () => ' ft '],
   [/(?<![\p{L}\d])\p{L}(?:[.&-]\p{L}(?![\p{L}\d]))+/gu, (initials) => initials.replace(/[.&-]/g, '')],
   [/ & /g, () => ' and '],
   [/(?<=\d)(st|nd|rd|th)\b/g, () => ''],
@@ -85,6 +87,7 @@ const TOKEN = new RegExp(
     /\p{L}[\p{L}\p{M}]*|\p{N}+/u,
     /(?<=[\p{L}\d+])(?:\+(?![\p{L}\d])|#(?!\d))|(?<=[(\s+])\+(?=\+*(?:\)|$))/u, // the sign of "C++", "C#", "O +" and "(+)"
     /(?<=[\p{L}\d])-(?=$|[/,)]| (?!and |or ))|(?<=[(\s])-(?=\)|$)|(?<=^|[\s(])[+-](?=\.?\d)/u,
+    /[<>≤≥$€£¥₹](?= ?\.?\d)|(?<=\d ?)[$€£¥₹]/u, // a comparison or a currency
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -111,7 +114,8 @@ function byValue(written: string): string[] {
   ];
 }
 
-export const signOf = (word: string): string | undefined => (/^[+#-]$/.test(word) ? word : SIGN_WORDS.get(word));
+export const signOf = (word: string): string | undefined =>
+  /^[+#<>≤≥$€£¥₹-]$/.test(word) ? word : SIGN_WORDS.get(word);
 
 /** `beside` is the text before and after the word. */
 function identifierOf(word: string, [before, after]: string[]): Identifier | undefined {
@@ -128,7 +132,7 @@ function identifierOf(word: string, [before, after]: string[]): Identifier | und
 
 export function spell(name: string): Spelling {
   let text = foldLetters(name).trim();
-  if (/[^a-z ]|\b(type|stage|class|factor|grade|phase|group) /.test(text))
+  if (/[^a-z ]| sharp|\b(type|stage|class|factor|grade|phase|group) /.test(text))
     for (const [pattern, rewrite] of REWRITES) text = text.replace(pattern, rewrite);
   const [words, identifiers]: [string[], Identifier[]] = [[], []];
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
@@ -147,7 +151,8 @@ export function spell(name: string): Spelling {
     }
   }
   if (words.length === 0) words.push(text);
-  return { words, letters: words.join(''), identifiers };
+  const capitals = /\p{Ll}/u.test(name) ? Array.from(name.match(/\b[A-Z]{2,4}\b/g) ?? [], foldLetters) : [];
+  return { words, letters: words.join(''), identifiers, capitals };
 }
 
 /** The name without its identifiers. Names with one skeleton, such as "type 1" and "type 2", are members of a series. */

@@ -1,5 +1,6 @@
 // Tokens that are equal for a word's inflections and small variants, so that a matcher finds those at no extra cost.
 import { hashText } from '../base/random.js';
+import { greekNameOf, withPlainLetters } from './letters.js';
 import { fold, SIGN, Tokens } from './tokenizer.js';
 
 const PLURALS: [RegExp, string][] = [
@@ -17,11 +18,9 @@ const SPELLINGS: [RegExp, string][] = [
   [/(?<=\p{L}{2}[bt])re$/u, 'er'],
 ];
 
-/** One key for a word's singular and plural, its British and American spellings, and its forms with and without accents. */
+/** One key for a word's singular and plural, its British and American spellings, its forms with and without accents, and a Greek letter and its name. */
 export function looseWord(word: string): string {
-  const plain = fold(word)
-    .normalize('NFD')
-    .replace(/(?<=[a-z])\p{M}/gu, '');
+  const plain = withPlainLetters(greekNameOf(fold(word)).normalize('NFD')).replace(/(?<=[a-z])\p{M}/gu, '');
   const [ending, singular] = PLURALS.find(([pattern]) => pattern.test(plain)) ?? [/$/, ''];
   const stem = plain.replace(ending, singular);
   return stem.length < 5 ? stem : SPELLINGS.reduce((text, [pattern, usual]) => text.replace(pattern, usual), stem);

@@ -282,3 +282,6 @@ describe('a period', () => {
   test.each(['2020-04', '1990-2020', '1.2.10'])('%s stays', async (at) => expect(await periodOf(at)).toBe(at));
   test('with a year of two digits is refused', () => expect(periodOf('3/4/20')).rejects.toThrow(/four digits/));
 });
+
+test('smart matching finds letters with a stroke, and Greek letters by their names', () =>
+  expect(foundIn('TNF-α rose in Lodz.', [['TNF-alpha'], ['Łódź']])).toEqual(['TNF-α=0', 'Lodz=1']));

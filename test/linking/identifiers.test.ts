@@ -105,3 +105,42 @@ test('the members of a series are not grouped, and candidates.tsv keeps its cell
   expect(read(out, 'candidates.tsv')).toMatch(/^'=SUM\(1\+1\) total\t/m);
   expect(read(out, 'candidates.tsv')).toMatch(/^"""quoted name"\t/m);
 });
+
+const labelled = linkerOf(
+  `Age <18|Age >18|Age >65|Gift card $100|Cable 6'|Pipe 1/2"|Group A-|Group AB+|Rating BBB-|Shirt size XL|Kelso GLE 350|Dose 5 mg/kg|Vitamin D3 10000 IU|Coffee with sugar|Invoice March 2024|sodium nitrate|C developer|C# developer|light colour|Norvale SUV`,
+);
+
+test.each([
+  ['age > 18', 'Age >18'],
+  ['Cable 6 ft', "Cable 6'"],
+  ['Pipe 0.5 in', 'Pipe 1/2"'],
+  ['Vitamin D3 10 000 IU', 'Vitamin D3 10000 IU'],
+  ['C sharp developer', 'C# developer'],
+  ['sodium nitrat', 'sodium nitrate'],
+  ['light color', 'light colour'],
+  ['Norvale SUVs', 'Norvale SUV'],
+])('%s is linked to %s', (name, matched) =>
+  expect(best(labelled, name)).toMatchObject({ matched, score: expect.toSatisfy((score) => score > 0.5) }),
+);
+
+test.each([
+  'Age <65',
+  'Gift card €100',
+  'Cable 6"',
+  'Group AB-',
+  'Group B+',
+  'Rating BB-',
+  'Shirt size XS',
+  'shirt size xxl',
+  'Kelso GLS 350',
+  'Dose 5 mg/ml',
+  'Coffee without sugar',
+  'Invoice May 2024',
+  'sodium nitrite',
+])('%s has another sign, label or word, and no link', (name) => expect(best(labelled, name).score).toBeLessThan(0.3));
+
+test('versions, labels in capitals, months and words that look alike are not grouped', async () => {
+  const names = `Python 3.1|Python 3.10|Rating AA|Rating AAA|Shirt size XL|Shirt size XS|Invoice March 2024|Invoice May 2024|Bank of Ireland|Bank of Iceland`;
+  const terms = newFile(names.replaceAll('|', '\n'));
+  expect(await discover([], { terms, out: join(newFolder(), 'grouped') })).toMatchObject({ sets: 0 });
+});
