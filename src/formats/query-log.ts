@@ -14,14 +14,15 @@ import { withoutPasteMarks } from './pasted.js';
 import type { TableRow } from './table.js';
 import { type Line, readLines, type TextOptions } from './text.js';
 
-export const COUNT = /^(\d+([,. '\u00a0]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
+export const COUNT = /^(\d+([,. '\u00a0\u202f]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
 /** "hits" and "result_count" are left out: they count the documents found, not how often a query was typed. */
 const COUNT_HEADING =
-  /^((total|search|query|unique|event|num|nb|number of)[ _-]?)*(counts?|freq(uency)?|volume|searches|impressions|total|times|n)$/i;
+  /^((total|search|query|unique|event|num|nb|number of|avg\.?|monthly)[ _-]?)*(counts?|freq(uency)?|volume|searches|impression(s|en)|anzahl|total|times|n)$/i;
 export const QUERY_HEADING =
   /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
 /** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its headings. */
 export const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
+const LEADING_TIME = /^\[?\d{4}-\d\d-\d\d[ T]\d\d:[\d:.+Z-]+\]? +/;
 const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: \w+=\S*)*? status=/;
 const CURE =
   'Put a query on each line, alone or with a tab and its count. In a table, name the columns with --query_column and --count_column.';
@@ -58,7 +59,7 @@ async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Prom
     options.query_column ||
     isBinaryTable(path) ||
     most(/\t/) ||
-    most(/[,;] *"?\d+"?\s*$|^\d+[,;]\D/) ||
+    most(/[,;] *"?\d[\d\u00a0\u202f]*"?\s*$|^\d+[,;]\D/) ||
     ((/\.csv(\.\w+)?$/i.test(path) ||
       lines[0].text.split(/[,;]/).some((cell) => QUERY_HEADING.test(cell.replaceAll('"', '').trim()))) &&
       most(/[,;]/))
@@ -71,6 +72,8 @@ async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Prom
       rows.push({ cells: cells.map((cell) => cell.trim()), line });
     return rows;
   }
+  if (lines.every(({ text }) => LEADING_TIME.test(text)))
+    return lines.map(({ text, number }) => ({ cells: [text.replace(LEADING_TIME, '').trim()], line: number }));
   const hasCounts = options.count_column !== 'none' && isCounted(lines);
   return lines.map(({ text, number }) => ({
     cells: hasCounts ? (/^ *(\d+) ?(.*)$/s.exec(text) as string[]).slice(1) : withCountLast(text.trim()),
@@ -108,12 +111,14 @@ function firstTable(lines: Line[]): Line[] {
   return end < 0 ? body : body.slice(0, end);
 }
 
-/** Without a heading, a column of numbers is no count if it looks like timestamps, row numbers or product ids. */
+/** Without a heading, a column of numbers is no count if it looks like timestamps, years, row numbers or product ids. */
 function looksLikeCounts(cells: string[]): boolean {
   const counts = cells.map(countOf);
   const falls = counts.every((count, at) => at === 0 || count <= counts[at - 1]);
-  const sameLongLength = cells.every((cell) => /^\d{6,}$/.test(cell) && cell.length === cells[0].length);
+  const sameLongLength = cells.every((cell) => /^\d{5,}$/.test(cell) && cell.length === cells[0].length);
   if (
+    (cells.length > 2 && counts.every((count, at) => count === at + Math.min(1, counts[0]))) ||
+    (cells.length > 2 && cells.every((cell) => /^(199|20[0-3])\d$/.test(cell))) ||
     counts.some((count) => count >= 1e9) ||
     cells.some((cell) => /^0\d/.test(cell)) ||
     (sameLongLength && !(falls && counts[0] < 1e7))

@@ -22,12 +22,29 @@ describe('a dictionary', () => {
     'id,company,city\n1,Acme,Paris\n2,Globex,Paris\n3,Initech,Rome',
     'preferred_name,city\nGlobex,Paris\nInitech,Paris\nAcme,London',
     'Land,Spitzname\nusa,america\nusa,united states\nuk,britain',
+    'Company,Headquarters\nGlobex,Paris\nInitech,Paris\nHooli,Berlin',
+    'Drug,Manufacturer\nZolvex,Norvale\nTamrin,Tallis',
+    'Ticker,Company Name,Sector\nGBX,Globex,Energy\nINI,Initech,Software',
+    'company_name,state_code\nGlobex,NY\nInitech,NY\nHooli,CA',
   ])('is refused where a column may or may not hold names: %j', (content) =>
     expect(entries(content)).rejects.toThrow(/--name_column/),
   );
 
   test('has no synonyms in a column that is not headed so', async () =>
     expect((await entries('id,name,city\n1,Acme,Paris\n2,Globex,Paris')).sets).toEqual([['Acme'], ['Globex']]));
+
+  test.each([
+    ['Company,Location\nGlobex,Paris\nInitech,Paris', 'Company'],
+    ['company_name,state_code\nGlobex,NY\nInitech,NY', 'company_name'],
+  ])('is read from the column that --name_column gives: %j', async (content, name_column) =>
+    expect(await entries(content, 'a.csv', { name_column })).toEqual({ sets: [['Globex'], ['Initech']] }),
+  );
+
+  test("has the codes of its own subject as ids, Namibia's among them", async () =>
+    expect(await entries('country_code,country_name\nNA,Namibia\nUS,America\nUS,United States')).toEqual({
+      ids: ['NA', 'US'],
+      sets: [['Namibia'], ['America', 'United States']],
+    }));
 
   test('joins no rows by a missing id', async () => {
     const { notices, task } = listening();
@@ -218,3 +235,13 @@ test('the rows that merged cells leave without a name get a warning', async () =
   await entries('name,synonym\nsofa,couch\n,settee\ndesk,table', 'a.csv', task);
   expect(notices.join()).toMatch(/1 row with a synonym of no name, from line 3/);
 });
+
+test.each([
+  ['1\tcouch\t500\n2\tfridge\t40\n3\tlamp\t7', [500, 40, 7]],
+  ['48213\tcouch\n10377\tfridge\n99120\tlamp', [1, 1, 1]],
+  ['couch\t2021\nfridge\t2023\nlamp\t2022', [1, 1, 1]],
+  ['2024-01-01 10:00:01 couch\n2024-01-01 10:00:09 fridge\n2024-01-02 08:00:00 lamp', [1, 1, 1]],
+  ['Suchanfrage;Anzahl\ncouch;1\u202f200\nfridge;40\nlamp;7', [1200, 40, 7]],
+])('a rank, an id, a year or a time in a log is no count: %j', async (content, [couch, fridge, lamp]) =>
+  expect(Object.fromEntries(await readQueryLog(newFile(content)))).toEqual({ couch, fridge, lamp }),
+);

@@ -3,7 +3,7 @@
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { columnNamed, type Grid } from './grid.js';
-import { areCodes, areIds, areNumbers, EXPORT_HEADER, type Role, readHeading } from './headings.js';
+import { areCodes, areIds, areNumbers, EXPORT_HEADER, isAttributeCode, type Role, readHeading } from './headings.js';
 import type { ListOptions } from './settings.js';
 
 /** A cell from JSON may already be a list. */
@@ -92,7 +92,8 @@ function withoutKinds(table: ListTable, columns: number[], hasId: boolean): numb
   return [first, second, ...kept];
 }
 
-function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
+/** `isNamed` says that a flag has given the column of names. */
+function chooseNames(table: ListTable, roles: (Role | undefined)[], isNamed: boolean): number[] {
   const having = (role?: Role): number[] => range(roles.length).filter((column) => roles[column] === role);
   const { header } = table;
   const [preferred, synonyms, unknown] = [having('preferred'), having('synonym'), having(undefined)];
@@ -133,6 +134,7 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[]): number[] {
   if (known.length === 1 && hasId) return known;
   // Several variants lead to one preferred name, whereas several names share a city.
   if (preferred.length === 1 && open.length === 2 && repeats(table, open[0]) && !repeats(table, open[1])) return open;
+  if (isNamed) return preferred;
   throw ambiguous(
     `is under a header that does not say where the synonyms are: ${header.slice(0, 20).map(quoted).join(', ')}`,
   );
@@ -146,13 +148,23 @@ export function chooseColumns(table: ListTable, { name_column, synonym_column, i
   const synonyms = (isOneHeading ? [synonym_column as string] : synonym_column?.split(','))?.map((given) =>
     columnNamed(table, 'synonym_column', given),
   );
+  for (const column of range(roles.length)) {
+    if (roles[column] !== 'id' || !table.header || !isAttributeCode(table.header, column) || !repeats(table, column))
+      continue;
+    if (id === undefined && name.length === 0 && roles.indexOf('id') === roles.lastIndexOf('id'))
+      throw new InputError(
+        `${table.placeOf(table.rows[0].line)} starts rows that share a code in ${titleOf(table, column)}, which may not make them synonyms`,
+        'If it does, name it with --id_column. If not, name the column of names with --name_column.',
+      );
+    roles[column] = 'other';
+  }
   if (id !== undefined) roles[id] = 'id';
   for (const column of name) roles[column] = table.header ? 'preferred' : undefined;
   for (const column of synonyms ?? []) roles[column] = table.header ? 'synonym' : undefined;
   const isSettled =
     name.length > 0 &&
     (synonyms || (roles.length > 2 && !roles.includes('synonym') && (table.header || roles.includes('id'))));
-  const guessed = isSettled ? [] : chooseNames(table, roles);
+  const guessed = isSettled ? [] : chooseNames(table, roles, name.length > 0);
   const others = synonyms
     ? [...guessed.filter((column) => !synonyms.includes(column)).slice(0, 1), ...synonyms]
     : guessed;

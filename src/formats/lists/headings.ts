@@ -29,6 +29,13 @@ const OTHER =
   oneOf(`type kind categor(y|ies) class source sab tty score weight boost count freq(uency)? rank total language lang locale
   definition description gloss note comment remark date created updated status pos tag parent child broader narrower related antonym
   relation scope candidate similarity confidence probability author reviewer xref tax unnamed`);
+/** What a table says of the things that it lists. Such a heading may be over the names, or over something beside them. */
+const ATTRIBUTES =
+  'zip postal post area city town state province region country location headquarters address currency department sector industry';
+const SUBJECT =
+  oneOf(`${ATTRIBUTES} company organi[sz]ation employer customer supplier vendor manufacturer brand product drug disease diagnosis
+  gene ticker security`);
+const ATTRIBUTE = oneOf(ATTRIBUTES);
 const FILLER = /^(\d+|[a-z]|en|de|fr|es|list|as|also|of|the|skos|rdfs|has|exact)$/;
 
 function wordsOf(heading: string): string[] {
@@ -63,6 +70,12 @@ export function readHeading(heading: string): Heading {
     plural: words.some(isPlural) || /list$|\bset$/i.test(heading),
     bare: words.every((word) => [ID, PREFERRED, SYNONYM, NAME, OTHER].some((pattern) => pattern.test(word))),
   };
+}
+
+/** Whether an id's heading, such as "zip_code", is about something that no other heading is about. Many things may share such a code. */
+export function isAttributeCode(header: string[], column: number): boolean {
+  const others = header.flatMap((heading, at) => (at === column ? [] : wordsOf(heading)));
+  return wordsOf(header[column]).some((word) => ATTRIBUTE.test(word) && !others.includes(word));
 }
 
 const NUMBER = /^[-+]?[\d.,' \u00a0]*\d(e[-+]?\d+)? ?%?$|^\d{1,4}([-/.]\d{1,4}){2}([ T][\d:.]+Z?)?$/i;
@@ -108,6 +121,9 @@ export function isHeader(cells: string[], below: string[][]): boolean {
   const filled = cells.filter(Boolean);
   if (knownHeadings(filled) >= Math.min(2, filled.length)) return true;
   if (filled.some((cell) => UNMISTAKABLE.test(cell) && readHeading(cell).bare)) return true;
+  const lastWords = filled.flatMap((cell) => (/^\p{Lu}\p{L}*( \p{L}+)?$/u.test(cell) ? wordsOf(cell).slice(-1) : []));
+  const headings = lastWords.filter((word) => [SUBJECT, ID, NAME, OTHER].some((pattern) => pattern.test(word)));
+  if (headings.length > Math.max(1, filled.length / 2) && headings.some((word) => SUBJECT.test(word))) return true;
   const columns = cells.map((_, column) => below.map((row) => row[column]).filter(Boolean));
   const headsCodes = (cell: string, column: number): boolean =>
     !/\d(?<!Unnamed: \d)/.test(cell) &&

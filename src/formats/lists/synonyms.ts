@@ -6,7 +6,7 @@ import { text as textOf } from 'node:stream/consumers';
 import { increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { blocking } from '../../base/task.js';
-import { type AnnotatedRule, parseSolr, type Rule, rulesAsSets } from '../solr.js';
+import { type AnnotatedRule, parseSolr, type Rule, rulesAsSets, SOLR_MARK } from '../solr.js';
 import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
 import type { ListSource } from './list.js';
@@ -31,7 +31,7 @@ function refuse(name: string, sign: Sign | undefined): void {
   throw notRead(
     `${name}:${sign.line.number}`,
     `looks like ${sign.what}, which is not read: ${quoted(sign.line.text)}`,
-    'If it does hold Solr rules, give --synonyms_format solr. If not, convert it',
+    `If it does hold Solr rules, start it with the line "${SOLR_MARK}", or give --synonyms_format solr where the command has it. If not, convert it`,
   );
 }
 
@@ -90,7 +90,7 @@ function sharedTail(rules: List['rules']): string | false {
   for (const { to } of sets) if (to[to.length - 1].length <= 12) increment(tails, to[to.length - 1]);
   const [tail, count] = [...tails].reduce((best, entry) => (entry[1] > best[1] ? entry : best), ['', 0]);
   return (
-    count >= Math.max(3, sets.length / 20) &&
+    count >= Math.max(/^(inc|llc|ltd|jr)\.?$/i.test(tail) ? 2 : 3, sets.length / 20) &&
     `warning: ${count} sets end in ${quoted(tail)}; if the comma before it belongs to the name, write it as "\\,", or give a table`
   );
 }

@@ -52,9 +52,13 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
   };
   const rows = table.rows.filter((row) => !isDenied(row)).map((row) => ({ row, names: namesOf(row) }));
   const key = id ?? (grouped && !isPlural(table, names[0]) ? names[0] : -1);
+  // Among the codes of countries, "NA" is Namibia.
+  const hasLetterCodes = id !== undefined && cellsOf(table, id).every((cell) => /^[A-Z]{2}$/.test(cell));
   const keyOf = ({ cells }: Row): string => {
     const cell = String(cells[key] ?? '');
-    return !isExport(table) && (NOTHING.test(cell) || (id !== undefined && NO_ID.test(cell))) ? '' : cell;
+    return !isExport(table) && (NOTHING.test(cell) || (id !== undefined && !hasLetterCodes && NO_ID.test(cell)))
+      ? ''
+      : cell;
   };
   const groups = [...groupBy(rows, ({ row }) => keyOf(row) || row).values()];
   const withoutId = id === undefined ? [] : rows.filter(({ row }) => !keyOf(row));
