@@ -22,7 +22,7 @@ function describe(status: ReviewStatus): string {
     ...models.map((model) => `${describeModel(model)}.`),
     ...(conflicts.length > 0
       ? [
-          `${counted(conflicts.length, 'conflict')}. The later verdict counts until you answer the pair again, here or on the page:`,
+          `${counted(conflicts.length, 'conflict')}. The later verdict counts until somebody answers the pair again on the page. A row that a table has given before does not settle it:`,
         ]
       : []),
     ...listed,

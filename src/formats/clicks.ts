@@ -27,8 +27,9 @@ const HEADINGS = {
   document: [DOCUMENT_HEADING, /^(id|clicked|click)$/i],
   count: [
     /^((total|num|n|number of)[ _-]?)?clicks$|^click[ _-]?count$/i,
-    /^(counts?|freq(uency)?|n|times|total|clicked|click)$/i,
+    /^(counts?|freq(uency)?|n|times|total|((is|was)[ _-]?)?click(ed)?)$/i,
   ],
+  action: [/^(action|event)([ _-]?(name|type))?$/i],
   user: [/^session([ _-]?id)?$/i, /^(user|client|visitor|customer|anon)([ _-]?id)?$/i],
   time: [/^((query|search|event)[ _-]?)?(time(stamp)?|ts|date(time)?)$/i, /^click[ _-]?time$/i],
 };
@@ -37,6 +38,13 @@ const CURE =
 /** The UBI actions that say that a result was wanted. An impression, a hover or a removal from the cart does not. */
 const WANTED =
   /^(?!.*(remov|cancel|delet|abandon|refund|return|sort)).*(click|cart|purchase|order|buy)|^(view|watch|download)$/i;
+
+/** A count may be a flag, in a log of all the results that were shown. */
+function timesIn(count: string, where: string): number {
+  if (/^(true|yes|false|no)$/i.test(count)) return Number(/^[ty]/i.test(count));
+  if (!COUNT.test(count)) throw new InputError(`${where} has ${quoted(count)} for a count`, CURE);
+  return countOf(count);
+}
 
 function timeOf(given: unknown, where: string): number | undefined {
   if (given === undefined || given === null || given === '') return undefined;
@@ -79,6 +87,7 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
     count: columnOf('count'),
     user: columnOf('user'),
     time: columnOf('time'),
+    action: columnOf('action'),
   };
   const hasHeader = named.query !== undefined || named.document !== undefined || isParquet(path);
   const isPlain = headings.length === 2 || (headings.length === 3 && COUNT.test(headings[2]));
@@ -101,8 +110,9 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
     const [query, document, count, user, time] = [at.query, at.document, at.count, at.user, at.time].map((column) =>
       cells[column ?? -1]?.trim(),
     );
-    if (count && !COUNT.test(count)) throw new InputError(`${path}:${line} has ${quoted(count)} for a count`, CURE);
-    const times = countOf(count || '1');
+    const action = cells[at.action ?? -1]?.trim() || 'click';
+    if (!WANTED.test(action) && !/search/i.test(action)) return [];
+    const times = WANTED.test(action) ? timesIn(count || '1', `${path}:${line}`) : 0;
 
     if (!query || (NO_QUERY.test(query) && (!document || query.startsWith('(')))) {
       withoutQuery++;
@@ -150,8 +160,10 @@ function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
   );
   const fieldOf = (event: object, ...keys: string[]): unknown =>
     keys.reduce<unknown>((at, key) => (isRecord(at) ? at[key] : undefined), event);
+  const actionOf = (event: Record<string, unknown>): string | undefined =>
+    text(event.action_name ?? event.event_type ?? event.action);
   const documentOf = (event: Record<string, unknown>): string | undefined =>
-    WANTED.test(text(event.action_name) ?? 'click')
+    WANTED.test(actionOf(event) ?? 'click')
       ? text(
           fieldOf(event, 'event_attributes', 'object', 'object_id') ??
             Object.entries(event).find(([key]) => DOCUMENT_HEADING.test(key))?.[1],
@@ -165,17 +177,16 @@ function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
     const [query, document] = [queryOf(event), documentOf(event)];
     if (document && !query) orphans++;
     const isSearch =
-      /search|^$/i.test(text(event.action_name) ?? '') &&
-      !(text(event.query_id) && clickedIds.has(text(event.query_id)));
+      /search|^$/i.test(actionOf(event) ?? '') && !(text(event.query_id) && clickedIds.has(text(event.query_id)));
     if (!query || !(document || isSearch)) return [];
-    const count = text(event.count ?? event.clicks) ?? '1';
-    if (!COUNT.test(count)) throw new InputError(`${where} has ${quoted(count)} for a count`, CURE);
+    const flag = event.clicked ?? event.is_clicked;
+    const times = flag === false || flag === 0 ? 0 : timesIn(text(event.count ?? event.clicks) ?? '1', where);
     const user = text(event.client_id ?? event.session_id ?? event.user_id ?? event.user);
     return [
       {
         query,
-        document: countOf(count) > 0 ? document : undefined,
-        count: countOf(count) || 1,
+        document: times > 0 ? document : undefined,
+        count: times || 1,
         user,
         time: timeOf(event.timestamp ?? event.time, where),
       },

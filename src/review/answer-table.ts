@@ -4,7 +4,7 @@ import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import type { Task } from '../base/task.js';
 import { displayName } from '../formats/bytes.js';
-import { type Answer, VERDICTS, type Verdict } from '../formats/decisions.js';
+import { type Answer, RULE_FORMS, VERDICTS, type Verdict } from '../formats/decisions.js';
 import { readTable, tsvRow, withoutFormulaGuard } from '../formats/table.js';
 import { readText } from '../formats/text.js';
 import { QUESTION_COLUMNS, type Question } from './question.js';
@@ -40,10 +40,10 @@ export async function readAnswers(path: string, options: Task & { encoding?: str
           `${name}:${line} needs one column with the heading ${unclear}`,
           `Keep the header that --next wrote, and add a column verdict with ${VERDICTS.join(', ')}.`,
         );
-      columns = wanted.map((column) => headings.indexOf(column));
+      columns = [...wanted, 'rule'].map((column) => headings.indexOf(column));
       continue;
     }
-    const [term = '', candidate = '', word] = columns.map((column) => tidy[column]);
+    const [term = '', candidate = '', word, form] = columns.map((column) => tidy[column]);
     if (word === undefined && tidy.length < columns[2])
       throw new InputError(`${name}:${line} has too few cells`, 'Keep every column of a row, also the empty ones.');
     if (!word) {
@@ -59,12 +59,18 @@ export async function readAnswers(path: string, options: Task & { encoding?: str
       );
     if (!term || !candidate || term === candidate)
       throw new InputError(`${name}:${line} does not have two names`, 'Give a term and a candidate.');
+    const rule = RULE_FORMS.find((one) => one === form?.toLowerCase());
+    if (form && !rule)
+      throw new InputError(
+        `${name}:${line} has the rule ${quoted(form)}`,
+        `Write one of ${RULE_FORMS.join(', ')}, or nothing.`,
+      );
     const key = [term, candidate].sort().join('\t');
     const earlier = answers.get(key);
     if (earlier && verdict === 'unsure') continue;
     if (earlier && earlier.verdict !== 'unsure' && (earlier.verdict === 'same') !== (verdict === 'same'))
       throw new InputError(`${name}:${line} contradicts line ${earlier.line}`, 'Keep one verdict for a pair.');
-    answers.set(key, { term, candidate, verdict, line });
+    answers.set(key, { term, candidate, verdict, ...(verdict === 'same' && rule && { rule }), line });
   }
   if (columns.length === 0)
     throw new InputError(`${name} is empty`, 'Give the table from --next, with a column verdict.');

@@ -64,6 +64,7 @@ export function otherNumberOf(word: string, lexicon: WordList): string | undefin
   const isNoun = (form: string): boolean => (lexicon.shareAs(form, 'noun') ?? 0) >= 0.3;
   const singular = word.endsWith('s') ? plainForms(word, PLURALS).find(isNoun) : undefined;
   if (singular || !isNoun(word) || !/^[a-z]{2,}$/.test(word)) return singular;
+  if (/(shelf|leaf|knife|half|wolf|loaf|calf|scarf|thief|wife|^life)$/.test(word)) return word.replace(/fe?$/, 'ves');
   return /[^aeiou]y$/.test(word) ? `${word.slice(0, -1)}ies` : /([sxz]|[cs]h)$/.test(word) ? `${word}es` : `${word}s`;
 }
 

@@ -13,7 +13,8 @@ import { sectionedFile } from '../discovery/output/sections.js';
 import { pairKey } from '../discovery/pairs.js';
 import { SECTION_NAMES, type SectionName } from '../discovery/section-names.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
-import { DECISIONS_FILE } from '../formats/decisions.js';
+import { currentDecisions, verdictIn } from '../discovery/verdicts.js';
+import { DECISIONS_FILE, type Decision } from '../formats/decisions.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
 import { writeWhole } from '../formats/files.js';
 import {
@@ -31,6 +32,7 @@ import type { AnnotatedRule, Rule } from '../formats/solr.js';
 import { readLog } from '../store/decision-log.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
+import { nameKey } from '../text/tokenizer.js';
 import { saveVectors } from '../vectors/vocabulary.js';
 
 type ExportSettings = SettingsOf<typeof EXPORT_SETTINGS>;
@@ -38,8 +40,12 @@ export type ExportOptions = Partial<ExportSettings> & Task;
 
 const LEAST_WEIGHT = 0.5;
 
-function scorerOf(rules: Rule[], results?: Results): (x: string, y: string) => number {
+const keyOfNames = (...names: string[]): string => names.map(nameKey).sort().join('\t');
+
+/** A pair that a person has accepted scores 1. */
+function scorerOf(rules: Rule[], results?: Results, log: Decision[] = []): (x: string, y: string) => number {
   if (!results) return () => 1;
+  const decided = currentDecisions(log, ({ term, candidate }) => keyOfNames(term, candidate)).pairs;
   const { a, b, scores } = results;
   const terms = termsOf(results);
   const members = new Set(rules.flatMap(({ from = [], to }) => [...from, ...to]).map((name) => terms.find(name)));
@@ -48,6 +54,7 @@ function scorerOf(rules: Rule[], results?: Results): (x: string, y: string) => n
     if (members.has(a[pair]) && members.has(b[pair])) probabilities.set(pairKey(a[pair], b[pair]), score);
   const known = new Set(results.about.knowledge.sets.flat());
   return (...names) => {
+    if (verdictIn(decided.get(keyOfNames(...names)))?.verdict === 'same') return 1;
     const [x, y] = names.map((name) => terms.find(name) as number);
     return Number((probabilities.get(pairKey(x, y)) ?? Number(x === y || (known.has(x) && known.has(y)))).toFixed(4));
   };
@@ -64,7 +71,13 @@ type RuleFormat = Exclude<ExportSettings['format'], 'word2vec'>;
 const FOR_LUCENE: RuleFormat[] = ['solr', 'elasticsearch', 'opensearch', 'mapping'];
 
 /** Without `results`, the rules are those of a file. */
-function formatRules(rules: AnnotatedRule[], format: RuleFormat, task: Task, results?: Results): string {
+function formatRules(
+  rules: AnnotatedRule[],
+  format: RuleFormat,
+  task: Task,
+  results?: Results,
+  log?: Decision[],
+): string {
   const notify = (message: string): void => task.onNotice?.(message);
   const weighted = rules.filter(({ weights }) => weights).length;
   if (weighted > 0 && format !== 'solr' && format !== 'querqy')
@@ -90,7 +103,7 @@ function formatRules(rules: AnnotatedRule[], format: RuleFormat, task: Task, res
     elasticsearch: () => asElasticsearch(rules, !results?.about.unsorted),
     opensearch: asOpenSearch,
     querqy: () => {
-      const scoreOf = scorerOf(rules, results);
+      const scoreOf = scorerOf(rules, results, log);
       // Two names that only a third has joined, and the names of a derived rule, have no score.
       return asQuerqy(rules, (name, other) => Math.max(LEAST_WEIGHT, scoreOf(name, other) || 1), notify);
     },
@@ -100,7 +113,7 @@ function formatRules(rules: AnnotatedRule[], format: RuleFormat, task: Task, res
     postgresql: () => asPostgres(rules, notify),
     mapping: asMapping,
     csv: asCsv,
-    syn: () => asSyn(rules, scorerOf(rules, results)),
+    syn: () => asSyn(rules, scorerOf(rules, results, log)),
   };
   return writers[format](rules);
 }
@@ -157,13 +170,15 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   }
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
     task.onNotice?.(`${folder} has no comparison with the general language, so all its synonyms count as the field's`);
-  const rules = rulesOf(results, await readLog(folder, task), threshold, given.forms === undefined ? undefined : forms);
+  const log = await readLog(folder, task);
+  const rules = rulesOf(results, log, threshold, given.forms === undefined ? undefined : forms);
   return written(
     formatRules(
       rules.filter(({ section }) => sections.includes(section)),
       format,
       task,
       results,
+      log,
     ),
     out,
   );

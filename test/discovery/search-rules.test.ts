@@ -1,9 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { compoundRules } from '../../src/discovery/queries/compounds.js';
+import { measureRules } from '../../src/discovery/queries/measures.js';
 import { listCorpus } from '../../src/formats/corpus/read.js';
 import { exportSynonyms } from '../../src/index.js';
 import { readCollection } from '../../src/search/read-collection.js';
+import { otherNumberOf } from '../../src/text/forms.js';
+import { wordNet } from '../../src/text/wordnet.js';
 import { newFile, read } from '../support/files.js';
 import { clicksOf, discoveredShop } from '../support/shop.js';
 
@@ -86,3 +89,16 @@ test('a word is a compound only if the documents connect it with its parts', asy
   );
   expect(compoundRules(collection)).toEqual([{ from: ['dish washer'], to: ['dish washer', 'dishwasher'] }]);
 });
+
+test('a measure is found without the comma of its thousands', async () => {
+  const [rule] = measureRules(await readCollection(listCorpus([newFile('12,000 BTU air conditioner\n')], {}), {}));
+  expect(rule.from).toEqual(expect.arrayContaining(['12000 btu', '12000btu']));
+  expect(rule.to).toContain('12,000 btu');
+});
+
+test('a plural in "-ves" is written so', () =>
+  expect(['bookshelf', 'knife', 'roof'].map((word) => otherNumberOf(word, wordNet()))).toEqual([
+    'bookshelves',
+    'knives',
+    'roofs',
+  ]));

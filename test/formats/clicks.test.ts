@@ -110,3 +110,16 @@ test('judgments have one query whatever its spaces, and a row of totals is refus
     /:4 has no document/,
   );
 });
+
+test.each([
+  ['query,doc_id,action_name\nsofa,p1,click\nsofa,p2,impression', 'a.csv'],
+  ['query,doc_id,is_clicked\nsofa,p1,1\nsofa,p2,0', 'a.csv'],
+  ['query,doc_id,clicked\nsofa,p1,true\nsofa,p2,false', 'a.csv'],
+  [jsonLines([true, false].map((clicked, at) => ({ query: 'sofa', doc_id: `p${at + 1}`, clicked }))), 'a.jsonl'],
+  [
+    jsonLines(['click', 'impression'].map((event_type, at) => ({ query: 'sofa', doc_id: `p${at + 1}`, event_type }))),
+    'a.jsonl',
+  ],
+])('a result that was only shown is no click: %j', async (content, name) =>
+  expect((await clicksIn(content, name)).filter(([, document]) => document)).toEqual([['sofa', 'p1', 1]]),
+);

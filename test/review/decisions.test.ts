@@ -2,8 +2,10 @@ import { appendFileSync, cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { derivedRules } from '../../src/discovery/output/derived.js';
 import { DECISIONS_HEADER, decisionLines, parseDecisions, VERDICTS } from '../../src/formats/decisions.js';
 import { discover, exportSynonyms, openReview, openRun } from '../../src/index.js';
+import { readAnswers } from '../../src/review/answer-table.js';
 import { CORPUS, discovered, sentence, sets } from '../support/discovery.js';
 import { fixture, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson } from '../support/process.js';
@@ -206,4 +208,20 @@ test('export does not write over the decisions', async () => {
   await (await openReview(folder)).answer(saying('same', ENV[0]));
   await expect(exportSynonyms(folder, { out: join(folder, 'decisions.jsonl') })).rejects.toThrow(/would replace/);
   expect(await exported(folder)).toEqual(['environment, env']);
+});
+
+test("a table's rule column gives a direction, and an accepted pair has the full weight in an export", async () => {
+  const folder = await folderOf([['torch', 'flashlight', 0.3]]);
+  const answers = await readAnswers(newFile('term,candidate,verdict,rule\ntorch,flashlight,same,adds\n', 'a.csv'), {});
+  await (await openReview(folder)).answer(answers);
+  expect(await exported(folder)).toEqual(['torch => torch, flashlight']);
+  expect(await exportSynonyms(folder, { format: 'querqy' })).toMatch(/SYNONYM(\(1(\.0)?\))?: flashlight/);
+  await expect(readAnswers(newFile('term,candidate,verdict,rule\na,b,same,up\n', 'a.csv'), {})).rejects.toThrow(
+    /a.csv:2 has the rule "up"/,
+  );
+});
+
+test('a rejected pair leaves a rule for a measure, wherever it stands there', () => {
+  const derived = { rules: [{ to: ['5 g', '5g', '5 gram'], section: 'measures' }], plurals: {} };
+  expect(derivedRules([], derived, [['5 gram', '5G']]).map(({ to }) => to)).toEqual([['5 g', '5g']]);
 });

@@ -20,6 +20,7 @@ test.each([
   ['tub, bathtub\nbathtub, tub', 'duplicate'],
   ['tub => bathtub\ntub => bed', 'conflict'],
   ['doug => dog', 'contradicted'],
+  ['tub => bathtub|0.5', 'altered'],
   ['nuts, bolts', 'contradicted'],
 ])('%j is reported as %s', async (rules, problem) =>
   expect(new Set((await audited(`fridge, refrigerator\n${rules}\n`)).findings.map((one) => one.problem))).toEqual(

@@ -28,12 +28,20 @@ function pluralRules(rules: SectionedRule[], { plurals }: Derived, isTaken: Set<
   }));
 }
 
-/** `isRefused` says that the user has rejected a pair of names. The other rules come first where they have the same name. */
-export function derivedRules(
-  rules: SectionedRule[],
-  derived: Derived,
-  isRefused: (a: string, b: string) => boolean,
-): SectionedRule[] {
+/** Of two names that the user has rejected as a pair, the later one leaves the rule. */
+function withoutRejected(rule: SectionedRule, rejectedWith: Map<string, string[]>): SectionedRule[] {
+  const typed = leftOf(rule).map(lower);
+  return withoutNames(rule, (name) => {
+    const earlier = (): string[] => (typed.includes(lower(name)) ? typed.slice(0, typed.indexOf(lower(name))) : typed);
+    return !!rejectedWith.get(lower(name))?.some((other) => earlier().includes(other));
+  });
+}
+
+/** `rejected` are pairs of names. The other rules come first where they have the same name. */
+export function derivedRules(rules: SectionedRule[], derived: Derived, rejected: string[][]): SectionedRule[] {
+  const rejectedWith = new Map<string, string[]>();
+  for (const pair of rejected)
+    for (const [name, other] of [pair, pair.toReversed()]) append(rejectedWith, lower(name), lower(other));
   const isTaken = new Set(rules.flatMap(leftOf).map(lower));
   const isOwn = new Set(rules.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
   const fixed = derived.rules
@@ -41,6 +49,6 @@ export function derivedRules(
     .flatMap((rule) => withoutNames(rule, (name) => isOwn.has(name) && leftOf(rule).includes(name)));
   for (const name of fixed.flatMap(leftOf)) isTaken.add(name);
   return [...fixed, ...pluralRules(rules, derived, isTaken)]
-    .flatMap((rule) => withoutNames(rule, (name) => isRefused(leftOf(rule)[0], name)))
+    .flatMap((rule) => withoutRejected(rule, rejectedWith))
     .map((rule) => ({ ...rule, isDerived: true }));
 }

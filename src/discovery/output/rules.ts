@@ -151,13 +151,6 @@ export function makeRules(input: RuleInput, threshold: number): SectionedRule[] 
     ...oneWay.map(({ from, to, section }) => ({ from: named(from), to: named(to), section })),
   ];
   if (input.unsorted) return rules;
-  const rejected = new Set(
-    input.rejected.flatMap(([a, b]) =>
-      [`${terms[a]}\t${terms[b]}`, `${terms[b]}\t${terms[a]}`].map((key) => key.toLowerCase()),
-    ),
-  );
-  const derived = input.derived
-    ? derivedRules(rules, input.derived, (a, b) => rejected.has(`${a}\t${b}`.toLowerCase()))
-    : [];
+  const derived = input.derived ? derivedRules(rules, input.derived, input.rejected.map(plain)) : [];
   return sortedRules([...(input.annotated ? withAnnotations(rules, input.annotated) : rules), ...derived]);
 }

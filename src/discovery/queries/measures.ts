@@ -48,9 +48,11 @@ function* measuresIn(
   for (const [written, number, , spelling] of text.matchAll(MEASURE)) {
     if (isBrand(written)) continue;
     const unit = UNIT_OF.get(spelling) as string[];
+    // People seldom type the comma of "12,000".
+    const digits = number.replace(/(?<=^[1-9]\d{0,2}),(?=\d{3}$)/, '');
     const typed = (): string[] =>
-      unit.flatMap((one) => [`${number} ${one}`, ...(one.includes(' ') ? [] : [number + one])]);
-    yield [`${number} ${unit[0]}`, written, typed];
+      unit.flatMap((one) => [`${digits} ${one}`, ...(one.includes(' ') ? [] : [digits + one])]);
+    yield [`${digits} ${unit[0]}`, written, typed];
   }
   for (const pattern of DIMENSIONS)
     for (const [, written, ...parts] of text.matchAll(pattern)) {

@@ -136,7 +136,9 @@ class Inspector {
     return undefined;
   }
 
-  altered({ rule }: Loaded): string | undefined {
+  altered({ rule, weighted }: Loaded): string | undefined {
+    if (weighted)
+      return `the weight of ${quoted(weighted)} becomes a word of the name, unless the engine has the whitespace tokenizer and DelimitedBoostTokenFilter`;
     const mangled = [...(rule.from ?? []), ...rule.to].find(isMangled);
     if (mangled) return `${quoted(mangled)} becomes ${quoted(analysedName(mangled))}`;
     for (const [typed, word] of this.pairsOf(rule).filter(([, other]) => !other.includes(' '))) {

@@ -14,6 +14,8 @@ export interface RuleLine {
   line: number;
   text: string;
   rule?: Rule;
+  /** A name that has a weight, which the standard tokenizer reads as a word of the name. */
+  weighted?: string;
   /** Why Lucene refuses it, and with it the whole file. */
   refusal?: string;
 }
@@ -40,11 +42,11 @@ function ofSolrLine({ text, number }: Line): RuleLine[] {
     ];
   try {
     // Only a "#" in the first column starts a comment, and an arrow with nothing at all on one side is ignored.
-    const [{ from, to } = { to: [] }] = parseSolr(
+    const [{ from, to, weights } = { to: [] }] = parseSolr(
       [{ text: text.replace(/^\s+#/, '\\#').replace(/^=>|(?<!\\)=>$/, ''), number }],
       '',
     ).rules;
-    return [checked(number, text, { from, to })];
+    return [{ ...checked(number, text, { from, to }), weighted: weights?.[0]?.[0] }];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return [{ line: number, text, refusal: 'it has more than one "=>", or no name on one side' }];
