@@ -100,7 +100,7 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
     ? named
     : { query: 0, document: 1, count: headings.length === 3 ? 2 : undefined };
 
-  let withoutQuery = 0;
+  let [withoutQuery, otherActions] = [0, 0];
   const clicks = (hasHeader ? rest : [first, ...rest]).flatMap(({ cells, line }): Click[] => {
     if (cells.slice(headings.length).some((cell) => cell.trim()))
       throw new InputError(
@@ -111,7 +111,10 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
       cells[column ?? -1]?.trim(),
     );
     const action = cells[at.action ?? -1]?.trim() || 'click';
-    if (!WANTED.test(action) && !/search/i.test(action)) return [];
+    if (!WANTED.test(action) && !/search/i.test(action)) {
+      otherActions++;
+      return [];
+    }
     const times = WANTED.test(action) ? timesIn(count || '1', `${path}:${line}`) : 0;
 
     if (!query || (NO_QUERY.test(query) && (!document || query.startsWith('(')))) {
@@ -133,7 +136,8 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
   );
 
   const left = withoutQuery > 0 ? `; left out ${counted(withoutQuery, 'row')} with a total or without a query` : '';
-  return { clicks, how: columns.join(', ') + left };
+  const others = otherActions > 0 ? `; left out ${counted(otherActions, 'row')} whose action is no click` : '';
+  return { clicks, how: columns.join(', ') + left + others };
 }
 
 interface Located {

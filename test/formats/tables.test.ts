@@ -40,11 +40,14 @@ describe('a dictionary', () => {
     expect(await entries(content, 'a.csv', { name_column })).toEqual({ sets: [['Globex'], ['Initech']] }),
   );
 
-  test("has the codes of its own subject as ids, Namibia's among them", async () =>
-    expect(await entries('country_code,country_name\nNA,Namibia\nUS,America\nUS,United States')).toEqual({
-      ids: ['NA', 'US'],
-      sets: [['Namibia'], ['America', 'United States']],
-    }));
+  test.each(['country_code,country_name', 'Country Code,Country Name'])(
+    "has its own subject's codes as ids, Namibia's among them: %s",
+    async (header) =>
+      expect(await entries(`${header}\nNA,Namibia\nUS,America\nUS,United States`)).toEqual({
+        ids: ['NA', 'US'],
+        sets: [['Namibia'], ['America', 'United States']],
+      }),
+  );
 
   test('joins no rows by a missing id', async () => {
     const { notices, task } = listening();

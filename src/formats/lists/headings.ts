@@ -121,6 +121,8 @@ export function isHeader(cells: string[], below: string[][]): boolean {
   const filled = cells.filter(Boolean);
   if (knownHeadings(filled) >= Math.min(2, filled.length)) return true;
   if (filled.some((cell) => UNMISTAKABLE.test(cell) && readHeading(cell).bare)) return true;
+  const hasEnding = (ending: RegExp): boolean => filled.some((cell) => ending.test(cell));
+  if (hasEnding(/^(\p{L}+ )?(id|code)$/iu) && hasEnding(/^(\p{L}+ )?name$/iu)) return true;
   const lastWords = filled.flatMap((cell) => (/^\p{Lu}\p{L}*( \p{L}+)?$/u.test(cell) ? wordsOf(cell).slice(-1) : []));
   const headings = lastWords.filter((word) => [SUBJECT, ID, NAME, OTHER].some((pattern) => pattern.test(word)));
   if (headings.length > Math.max(1, filled.length / 2) && headings.some((word) => SUBJECT.test(word))) return true;
