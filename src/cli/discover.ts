@@ -8,7 +8,7 @@ import { command } from './command.js';
 import { aligned } from './terminal.js';
 
 const WHAT_AN_ENCODER_ADDS =
-  '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in up to twice the time; docs/discovery.md names one for other languages';
+  '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in about twice the time; docs/discovery.md names one for other languages';
 
 function describe(
   { terms, known_sets, sets, one_way_rules, derived_rules, held_out }: DiscoveryMetrics,
