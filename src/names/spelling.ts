@@ -62,8 +62,8 @@ const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
   [/[<>]=/g, (sign) => (sign === '<=' ? '≤' : '≥')],
   [/(?<![\d.,])[1-9]\d{0,2}(?: 000)+(?![\d.,])/g, (number) => number.replaceAll(' ', '')],
   // A mark after a number is a unit, unless it closes a quotation or is the prime of "5'-end".
-  [/(?<=^[^"“]*\d)(?:["”]|''|′′)|(?<=\d["”][^"“]*\d)["”]/g, () => ' in '],
-  [/(?<=^[^'‘]*\d)['′](?=$|\)| ?x ?\d)/g, () => ' ft '],
+  [/(?=["”'′])(?:(?<=^[^"“]*\d)(?:["”]|''|′′)|(?<=\d["”][^"“]*\d)["”])/g, () => ' in '],
+  [/['′](?=$|\)| ?x ?\d)(?<=^[^'‘]*\d.)/g, () => ' ft '],
   [/(?<![\p{L}\d])\p{L}(?:[.&-]\p{L}(?![\p{L}\d]))+/gu, (initials) => initials.replace(/[.&-]/g, '')],
   [/ & /g, () => ' and '],
   [/(?<=\d)(st|nd|rd|th)\b/g, () => ''],
