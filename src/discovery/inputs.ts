@@ -12,7 +12,7 @@ import { readQueryLog } from '../formats/query-log.js';
 import type { AnnotatedRule, Rule } from '../formats/solr.js';
 import { SOLR_MARK } from '../formats/solr.js';
 import { readDecisions } from '../store/decision-log.js';
-import { nameKey } from '../text/tokenizer.js';
+import { keyOfNames } from '../text/tokenizer.js';
 import { chooseLexicon, type LexiconChoice } from './lexicon-choice.js';
 import { SECTIONS } from './section-names.js';
 import type { DiscoverSettings } from './settings.js';
@@ -34,9 +34,7 @@ export interface Lists {
 }
 
 function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepted' | 'rejected'> {
-  const { pairs } = currentDecisions(decisions, ({ term, candidate }) =>
-    [term, candidate].map(nameKey).sort().join('\t'),
-  );
+  const { pairs } = currentDecisions(decisions, ({ term, candidate }) => keyOfNames([term, candidate]));
   const entries = [...pairs.values()].flatMap((pair) => verdictIn(pair) ?? []).filter(({ bulk }) => !bulk);
   const those = (areSame: boolean): string[][] =>
     entries.flatMap(({ term, candidate, verdict }) => ((verdict === 'same') === areSame ? [[term, candidate]] : []));

@@ -6,7 +6,6 @@ import { UnitSum, type UseVectors } from './use-vectors.js';
 
 /** The uses of one term in one period. */
 export class PeriodTally {
-  count = 0;
   readonly ofSenses: number[];
   /** The expected number of uses for each gloss, and for none. */
   readonly ofGlosses: number[];
@@ -21,8 +20,11 @@ export class PeriodTally {
     this.ofGlosses = range(glosses.length + 1).map(() => 0);
   }
 
+  get count(): number {
+    return this.context.count;
+  }
+
   add(sense: number, { context, term }: UseVectors): void {
-    this.count++;
     this.ofSenses[sense]++;
     this.context.add(context);
     this.term.add(term);

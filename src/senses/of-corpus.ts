@@ -9,7 +9,7 @@ import type { Quote } from '../corpus/contexts.js';
 import { codePointOffsets, type Document } from '../formats/corpus/document.js';
 import { hasCapitals, SmartIndex } from '../linking/smart-index.js';
 import { verbFormsOf } from '../text/forms.js';
-import { languageOf } from '../text/language.js';
+import { type Language, languageOf } from '../text/language.js';
 import { wordsOf } from '../text/tokenizer.js';
 import { wordNet } from '../text/wordnet.js';
 import { quoteAround } from '../training/uses.js';
@@ -34,8 +34,8 @@ export interface FoundUses {
   ofTerms: Use[][];
   /** In order, each with its number of characters. */
   periods: Map<string, number>;
-  /** How often each word stands in the uses. */
-  words: Map<string, number>;
+  /** That of the words around the uses. */
+  language: Language;
 }
 
 export interface TermSenses extends Partial<Change> {
@@ -88,7 +88,7 @@ export async function findUses(terms: string[], documents: AsyncIterable<Documen
   }
   return {
     ofTerms,
-    words,
+    language: languageOf((word) => words.get(word) ?? 0),
     periods: new Map(inNaturalOrder([...sizes.keys()]).map((period) => [period, sizes.get(period) as number])),
   };
 }
@@ -106,7 +106,7 @@ function inSamplingOrder(uses: Use[], random: Random): Use[] {
 async function sensesOfTerm(
   term: string,
   all: Use[],
-  { periods, words }: FoundUses,
+  { periods, language: { code, stopWords } }: FoundUses,
   encoder: UseEncoder,
   seed: number,
   onDone: (uses: number) => Promise<void>,
@@ -116,7 +116,6 @@ async function sensesOfTerm(
   const uses = inSamplingOrder(all, new Random(seed));
   const sample = uses.slice(0, CLUSTERED_USES);
   const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
-  const { code, stopWords } = languageOf((word) => words.get(word) ?? 0);
   const [vectors, glosses] = [encoder.ofUses(quotes, term), code === 'eng' ? glossesOf(term, encoder) : []];
   const senses = new Senses(vectors, glosses, seed);
   const totals = senses.centres.map(() => 0);

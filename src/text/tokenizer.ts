@@ -234,6 +234,9 @@ export function nameKey(name: string): string {
   return (/[^ -~]/.test(name) ? fold(name) : name.toLowerCase()).replace(/\s+/g, ' ').trim();
 }
 
+/** Equal for the same names in any order, by `nameKey`. */
+export const keyOfNames = (names: string[]): string => names.map(nameKey).sort().join('\t');
+
 export function nameWords(name: string): string[] {
   const all = wordsOf(name);
   const words = all.filter((word) => /^[\p{L}\p{N}+#]/u.test(word));

@@ -32,7 +32,7 @@ import type { AnnotatedRule, Rule } from '../formats/solr.js';
 import { readLog } from '../store/decision-log.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
-import { nameKey } from '../text/tokenizer.js';
+import { keyOfNames } from '../text/tokenizer.js';
 import { saveVectors } from '../vectors/vocabulary.js';
 
 type ExportSettings = SettingsOf<typeof EXPORT_SETTINGS>;
@@ -40,12 +40,10 @@ export type ExportOptions = Partial<ExportSettings> & Task;
 
 const LEAST_WEIGHT = 0.5;
 
-const keyOfNames = (...names: string[]): string => names.map(nameKey).sort().join('\t');
-
 /** A pair that a person has accepted scores 1. */
 function scorerOf(rules: Rule[], results?: Results, log: Decision[] = []): (x: string, y: string) => number {
   if (!results) return () => 1;
-  const decided = currentDecisions(log, ({ term, candidate }) => keyOfNames(term, candidate)).pairs;
+  const decided = currentDecisions(log, ({ term, candidate }) => keyOfNames([term, candidate])).pairs;
   const { a, b, scores } = results;
   const terms = termsOf(results);
   const members = new Set(rules.flatMap(({ from = [], to }) => [...from, ...to]).map((name) => terms.find(name)));
@@ -54,7 +52,7 @@ function scorerOf(rules: Rule[], results?: Results, log: Decision[] = []): (x: s
     if (members.has(a[pair]) && members.has(b[pair])) probabilities.set(pairKey(a[pair], b[pair]), score);
   const known = new Set(results.about.knowledge.sets.flat());
   return (...names) => {
-    if (verdictIn(decided.get(keyOfNames(...names)))?.verdict === 'same') return 1;
+    if (verdictIn(decided.get(keyOfNames(names)))?.verdict === 'same') return 1;
     const [x, y] = names.map((name) => terms.find(name) as number);
     return Number((probabilities.get(pairKey(x, y)) ?? Number(x === y || (known.has(x) && known.has(y)))).toFixed(4));
   };

@@ -7,7 +7,7 @@ import type { Rule } from '../../formats/solr.js';
 import { withoutNames } from '../../formats/solr.js';
 import { collectionOfClicks } from '../../search/clicks.js';
 import { readCollection } from '../../search/read-collection.js';
-import { nameKey } from '../../text/tokenizer.js';
+import { keyOfNames } from '../../text/tokenizer.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
 import type { Text } from '../stages/scan.js';
@@ -114,7 +114,6 @@ export async function findRulesOfLog(
     measures: stored.measures.flatMap((rule) => withoutNames(rule, (name) => protection.has(name))),
     compounds: stored.compounds.filter(({ to }) => !protection.overlaps(to[0])),
   };
-  const keyOfNames = (names: string[]): string => names.map(nameKey).sort().join('\t');
   const placeOf = new Map(found.rules.map(({ typed, meant }, place) => [keyOfNames([typed, meant]), place]));
   const decisions = new Map<number, number>();
   const others = (pairs: string[][], decision: number): string[][] =>
