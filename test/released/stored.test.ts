@@ -1,8 +1,6 @@
 // What a release stored opens in this one. test/fixtures/make-released.js made the fixtures with that release.
 
 import assert from 'node:assert';
-import { cpSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { mapValues } from '../../src/base/collections.js';
 import { rankerColumns, readScoringWeights } from '../../src/discovery/scoring/weights.js';
@@ -12,6 +10,7 @@ import {
   discover,
   evaluate,
   exportSynonyms,
+  openReview,
   openRun,
   readRules,
   readSynonyms,
@@ -21,13 +20,9 @@ import { candidatesOf } from '../support/discovery.js';
 import { exampleDataset, fixture, newFile, newFolder, read, readJson } from '../support/files.js';
 import { scorerOf } from '../support/mlp.js';
 import { expectClose } from '../support/numeric-suite.js';
+import { cli } from '../support/process.js';
+import { copyOfRelease, like } from '../support/released.js';
 import { trained } from '../support/training.js';
-
-function copyOfRelease(release) {
-  const folder = newFolder();
-  cpSync(fixture(`released/${release}`), folder, { recursive: true });
-  return (name) => join(folder, name);
-}
 
 const scoresIn = (...path) =>
   read(...path)
@@ -36,7 +31,7 @@ const scoresIn = (...path) =>
     .slice(1)
     .map((row) => Number(row.split('\t')[3]));
 
-describe.each(['8184b2b', 'b4725b9'])('release %s', (release) => {
+describe.each(['8184b2b', 'b4725b9', 'f672987'])('release %s', (release) => {
   test('a run gives the scores that it gave, and finds neighbours', async () => {
     const [released, out, dataset] = [copyOfRelease(release), newFolder(), exampleDataset()];
     await evaluate({ run: released('run'), dataset, out });
@@ -90,7 +85,8 @@ describe.each(['8184b2b', 'b4725b9'])('release %s', (release) => {
     const [stored, mixes] = [readJson(path), await readScoringWeights(path)];
     const columns = [...rankerColumns().second];
     const row = Float32Array.from(columns, (_, at) => Math.sin(at));
-    for (const name of ['names', 'first', 'second'])
+    // The third release ships no ranker for bare names.
+    for (const name of [...(release === 'f672987' ? [] : ['names']), 'first', 'second'])
       expect(scorerOf(mixes[name], columns)(row)).toBeCloseTo(scorerOf(stored[name], columns)(row), 5);
   });
 
@@ -105,11 +101,11 @@ describe.each(['8184b2b', 'b4725b9'])('release %s', (release) => {
   });
 });
 
-describe('what came with release b4725b9', () => {
-  const recorded = readJson(fixture('released/b4725b9/folders.json'));
+describe.each(['b4725b9', 'f672987'])('transformers, dictionaries and logs of release %s', (release) => {
+  const recorded = readJson(fixture(`released/${release}/folders.json`));
 
   test("a transformer's run gives the scores that it gave, and resumes to where the release would have come", async () => {
-    const [released, out, dataset] = [copyOfRelease('b4725b9'), newFolder(), exampleDataset()];
+    const [released, out, dataset] = [copyOfRelease(release), newFolder(), exampleDataset()];
     const [run, config] = ['transformer', 'transformer/config.json'].map(released);
     await evaluate({ run, dataset, out });
     expectClose(scoresIn(out, 'scores.tsv'), scoresIn(run, 'scores.tsv'));
@@ -118,7 +114,7 @@ describe('what came with release b4725b9', () => {
   });
 
   test('a run that was trained on names links to its dictionary, also through POST /names', async () => {
-    const service = await serve(await openRun(copyOfRelease('b4725b9')('names')), { port: 0 });
+    const service = await serve(await openRun(copyOfRelease(release)('names')), { port: 0 });
     const { body, answer } = recorded.names;
     const response = await fetch(`${service.url}/names`, { method: 'POST', body: JSON.stringify(body) });
     expect(await response.json()).toMatchObject(answer);
@@ -126,7 +122,7 @@ describe('what came with release b4725b9', () => {
   });
 
   test.each(['with-queries', 'from-list'])('the discover folder %s exports and finds what it did', async (name) => {
-    const [folder, { exports, similar }] = [copyOfRelease('b4725b9')(name), recorded[name]];
+    const [folder, { exports, similar }] = [copyOfRelease(release)(name), recorded[name]];
     for (const [format, text] of Object.entries(exports)) expect(await exportSynonyms(folder, { format })).toBe(text);
     const run = await openRun(folder);
     expect(run.similar(similar.term, 3)).toMatchObject(similar);
@@ -134,9 +130,10 @@ describe('what came with release b4725b9', () => {
   });
 
   test("its weights keep every tree of the classifier, and every pattern's weight", async () => {
-    const path = fixture('released/b4725b9/mix.json');
+    const path = fixture(`released/${release}/mix.json`);
     const [stored, weights] = [readJson(path), await readScoringWeights(path)];
-    expect([weights.judge, weights.judgeByName]).toEqual([stored.judge, stored.judgeByName]);
+    for (const forest of Object.keys(stored).filter((key) => key.startsWith('judge')))
+      expect(weights[forest]).toEqual(stored[forest]);
     expect(Object.fromEntries(weights.cues)).toEqual(stored.cues);
   });
 
@@ -148,5 +145,74 @@ describe('what came with release b4725b9', () => {
       ['mobile', 'phone'],
     ]);
     for (const synonyms of [sets, rules]) expect(createTagger(synonyms).replace('iphone, phone')).toBe('phone, mobile');
+  });
+});
+
+describe('reviews, clicks and priors of release f672987', () => {
+  const recorded = readJson(fixture('released/f672987/reviewed.json'));
+
+  async function expectAnswers(service, routes) {
+    for (const { path, body, status, answer } of routes) {
+      const post = body && {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(body),
+      };
+      const response = await fetch(service.url + path, post);
+      // The versions are the files' times of change.
+      const { versions: _, ...expected } = answer;
+      expect([path, response.status, await response.json()]).toMatchObject([path, status, like(expected)]);
+    }
+    await service.close();
+  }
+
+  test.each(['shop', 'clicks-alone'])('the discover folder %s exports what it did, in every format', async (name) => {
+    const folder = copyOfRelease('f672987')(name);
+    for (const [format, text] of Object.entries(recorded.exports[name]))
+      expect([format, await exportSynonyms(folder, { format })]).toEqual([format, text]);
+  });
+
+  test('a review goes on where it was, and its server answers as it did', async () => {
+    const released = copyOfRelease('f672987');
+    const review = await openReview(released('shop'));
+    expect(await review.status()).toMatchObject(recorded.status);
+    expect(read(released('shop/synonyms.txt'))).toBe(recorded.exports.shop.solr);
+    await expectAnswers(await review.serve({ port: 0 }), recorded.reviewRoutes);
+    const { answer } = recorded.reviewRoutes.at(-1);
+    expect(answer.decisions).toHaveLength(10);
+  });
+
+  test('discover runs again into a reviewed folder, with its clicks, and keeps the decisions', async () => {
+    const released = copyOfRelease('f672987');
+    const files = mapValues({ clicks: 'clicks.tsv', synonyms: 'own.txt', mix: 'mix.json', out: 'shop' }, released);
+    const settings = { text_field: 'title', dim: 8, epochs: 20, network_steps: 2, threads: 1 };
+    await discover([released('products.tsv')], { ...files, ...settings });
+    const lines = read(files.out, 'synonyms.txt').split('\n');
+    expect(lines).toEqual(expect.arrayContaining(['rug, mat', 'telly => television', 'matress => mattress']));
+    expect(lines.filter((line) => line.includes('book shelf'))).toEqual([]);
+  });
+
+  test('a run predicts with its stored calibration, and tags with its priors', async () => {
+    const released = copyOfRelease('f672987');
+    const [run, dataset] = ['tagger', 'prepared'].map(released);
+    await expectAnswers(await serve(await openRun(run, { dataset }), { port: 0 }), recorded.runRoutes);
+    const lines = (text) => text.trim().split('\n').map(JSON.parse);
+    const { stdout } = await cli(['tag', released('mentions.txt'), '--run', run, '--dataset', dataset]);
+    expect(lines(stdout)).toMatchObject(like(lines(recorded.tags)));
+  });
+
+  test('audit.json and tagging.json are written with every key and value that they had', async () => {
+    const released = copyOfRelease('f672987');
+    const cwd = released('.');
+    newFile(read(exampleDataset(), 'shop/queries.tsv'), 'queries.tsv', cwd);
+    const lines = {
+      'audit/audit.json':
+        'audit shop/synonyms.txt products.tsv --text_field title --clicks clicks.tsv --queries queries.tsv',
+      'tagging/tagging.json': 'evaluate --run tagger --dataset prepared --annotated annotated.pubtator',
+    };
+    for (const [file, line] of Object.entries(lines)) {
+      await cli([...line.split(' '), '--out', 'again'], { cwd });
+      expect(readJson(released(file.replace(/\w+/, 'again')))).toMatchObject(like(readJson(released(file))));
+    }
   });
 });

@@ -3,26 +3,16 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ROUTES } from '../../src/apply/routes.js';
-import { mapValues } from '../../src/base/collections.js';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { findCommand, parseArguments } from '../../src/cli/arguments.js';
 import { COMMANDS } from '../../src/cli/commands.js';
 import * as api from '../../src/index.js';
 import { fixture, newFile, newFolder, read, readJson } from '../support/files.js';
 import { mustRun } from '../support/process.js';
+import { like } from '../support/released.js';
 
 /** Each release's commit, and how many types it exported. */
-const RELEASES = { '8184b2b': 16, b4725b9: 19 };
-
-/** Numbers may differ in their last digits, a quote by the spaces at its edges, and an error by its words. */
-function like(value, key) {
-  if (typeof value === 'number') return expect.closeTo(value, 3);
-  if (key === 'error' || key === 'version') return expect.any(String);
-  if (key === 'before' || key === 'after') return expect.toSatisfy((text) => text.trim() === value.trim());
-  if (key === 'text') return expect.toSatisfy((text) => text.replaceAll(' ', '') === value.replaceAll(' ', ''));
-  if (Array.isArray(value)) return value.map((item) => like(item));
-  return value && typeof value === 'object' ? mapValues(value, like) : value;
-}
+const RELEASES = { '8184b2b': 16, b4725b9: 19, f672987: 22 };
 
 describe.each(Object.entries(RELEASES))('release %s', (release, typeCount) => {
   const surface = readJson(fixture(`released/${release}/surface.json`));
@@ -54,7 +44,7 @@ describe.each(Object.entries(RELEASES))('release %s', (release, typeCount) => {
       const command = findCommand(COMMANDS, name);
       if (operands) expect(parseArguments(command, ['x']).operands).toEqual(['x']);
       for (const { name: flag, kind, choices, fallback } of flags) {
-        const example = { boolean: false, number: 1, text: 'x' }[kind];
+        const example = flag === 'as_of' ? '2020-12-31' : { boolean: false, number: 1, text: 'x' }[kind];
         for (const value of choices ?? [fallback ?? example])
           for (const args of [[`--${flag}=${value}`], [`--${flag.replaceAll('_', '-')}`, String(value)]])
             expect(parseArguments(command, args).given).toEqual({ [flag]: value });
