@@ -8,9 +8,9 @@ import { TermList } from '../../dist/corpus/term-list.js';
 import { discover, readSynonyms } from '../../dist/index.js';
 import { linearLogits } from '../../dist/learn/conditional-logit.js';
 import { mistyped } from '../../dist/linking/synthetic-queries.js';
-import { unseenFinder } from '../../dist/linking/unseen-names.js';
+import { loadDictionary } from '../../dist/runs/open-dictionary.js';
+import { unseenFinder } from '../../dist/runs/unseen-names.js';
 import { findEncoder } from '../../dist/store/pretrained/folder.js';
-import { loadDictionary } from '../../dist/workflows/open-dictionary.js';
 import { command, python, report } from './measure.js';
 
 const TOP = 100;

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { indicesWhere, range, sum } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { VECTOR_FILES } from '../../dist/dataset/settings.js';
-import { loadResults } from '../../dist/discovery/output/results.js';
+import { loadResults } from '../../dist/discovery/results/stored.js';
 import { writeJson, writeLines, writeWhole } from '../../dist/formats/files.js';
 import { command, here, inTurns, report, stopwatch } from './measure.js';
 

@@ -2,8 +2,7 @@
 
 import { basename } from 'node:path';
 import { concatenated, indicesWhere, memoised, range, rowsAt } from '../../src/base/collections.js';
-import type { Matrix } from '../../src/base/matrix.js';
-import { rowOf } from '../../src/base/matrix.js';
+import { type Matrix, rowOf } from '../../src/base/matrix.js';
 import { Random } from '../../src/base/random.js';
 import type { TermList } from '../../src/corpus/term-list.js';
 import { runEncoderTests } from '../../src/discovery/features/encoder-tests.js';
@@ -19,19 +18,16 @@ import { encoderSignal } from '../../src/discovery/features/signals/encoder.js';
 import { spellingSignal } from '../../src/discovery/features/signals/spelling.js';
 import { Labels } from '../../src/discovery/labels.js';
 import { eachPair, pairKey, pairsAt } from '../../src/discovery/pairs.js';
-import type { CandidatePairs } from '../../src/discovery/scoring/candidates.js';
-import { labelsOf } from '../../src/discovery/scoring/candidates.js';
+import { type CandidatePairs, labelsOf } from '../../src/discovery/scoring/candidates.js';
 import { classifierTableColumns, PairScorer } from '../../src/discovery/scoring/pair-scorer.js';
 import { classifierColumns } from '../../src/discovery/scoring/weights.js';
 import { featureGroup } from '../../src/learn/features.js';
 import { englishBases } from '../../src/text/forms.js';
 import { Entry, Lexicon, RELATED } from '../../src/text/lexicon.js';
 import { wordNet } from '../../src/text/wordnet.js';
-import type { OpenCorpus } from './corpora.js';
-import { labelledPairs } from './corpora.js';
+import { labelledPairs, type OpenCorpus } from './corpora.js';
 import { growForests } from './forests.js';
-import type { LabelledCorpus, LabelledRow } from './patterns.js';
-import { fitDefaultPatterns } from './patterns.js';
+import { fitDefaultPatterns, type LabelledCorpus, type LabelledRow } from './patterns.js';
 
 const NOTHING_KNOWN = { sets: [], accepted: [], rejected: [] };
 /** Of the proposed pairs, fewer than one in a hundred is right, so a sample of them serves as negatives. */

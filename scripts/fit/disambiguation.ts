@@ -11,11 +11,10 @@ import { documentsOf, openCorpusFile } from '../../src/formats/corpus/read.js';
 import { writeLines } from '../../src/formats/files.js';
 import { discover } from '../../src/index.js';
 import { fitConditionalLogit, linearLogits } from '../../src/learn/conditional-logit.js';
-import type { CorpusNetwork } from '../../src/linking/corpus-network.js';
-import type { MentionFeatures } from '../../src/linking/disambiguation.js';
-import { choiceOf, Disambiguator, FEATURE_WEIGHTS } from '../../src/linking/disambiguation.js';
-import { SetIndex } from '../../src/linking/mention-index.js';
-import { loadSearchable } from '../../src/workflows/open-run.js';
+import { loadSearchable } from '../../src/runs/open-run.js';
+import { choiceOf, Disambiguator, FEATURE_WEIGHTS, type MentionFeatures } from '../../src/tagging/disambiguation.js';
+import { SetIndex } from '../../src/tagging/mention-index.js';
+import type { CorpusNetwork } from '../../src/training/corpus-network.js';
 
 const RARE = 10;
 const WRONGLY_UNLINKED = 0.03;

@@ -6,8 +6,7 @@ import { parseArgs } from 'node:util';
 import type { Rankers } from '../../src/discovery/scoring/weights.js';
 import { writeWhole } from '../../src/formats/files.js';
 import { SCORING_WEIGHTS } from '../../src/store/migrations.js';
-import type { Study } from './classifier.js';
-import { fitClassifier, studyCorpus } from './classifier.js';
+import { fitClassifier, type Study, studyCorpus } from './classifier.js';
 import { isTask, withCorpora } from './corpora.js';
 import { fitRankers } from './rankers.js';
 

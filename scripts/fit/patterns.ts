@@ -1,8 +1,7 @@
 // Fits the default weights of the Hearst patterns on labelled pairs. Most naming phrases are too rare to be learned
 // from those alone, so the fit starts from two lists of seed phrases.
 
-import type { PatternWeights } from '../../src/discovery/features/patterns/weights.js';
-import { fitPatternWeights } from '../../src/discovery/features/patterns/weights.js';
+import { fitPatternWeights, type PatternWeights } from '../../src/discovery/features/patterns/weights.js';
 import { pairKey } from '../../src/discovery/pairs.js';
 
 const NAMING =

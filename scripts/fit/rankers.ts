@@ -2,12 +2,9 @@
 
 import { concatenated, sum } from '../../src/base/collections.js';
 import type { Labels } from '../../src/discovery/labels.js';
-import type { CandidatePairs } from '../../src/discovery/scoring/candidates.js';
-import { labelsOf } from '../../src/discovery/scoring/candidates.js';
-import type { Rankers } from '../../src/discovery/scoring/weights.js';
-import { rankerColumns } from '../../src/discovery/scoring/weights.js';
-import type { Examples, Mlp } from '../../src/learn/mlp.js';
-import { fitMlp, untrainedMlp } from '../../src/learn/mlp.js';
+import { type CandidatePairs, labelsOf } from '../../src/discovery/scoring/candidates.js';
+import { type Rankers, rankerColumns } from '../../src/discovery/scoring/weights.js';
+import { type Examples, fitMlp, type Mlp, untrainedMlp } from '../../src/learn/mlp.js';
 import type { OpenCorpus } from './corpora.js';
 
 const HIDDEN_UNITS = { first: 6, second: 24 };

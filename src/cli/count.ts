@@ -1,5 +1,5 @@
-import type { ConceptCount } from '../apply/count.js';
-import { COUNT_SETTINGS } from '../apply/settings.js';
+import type { ConceptCount } from '../tagging/count.js';
+import { COUNT_SETTINGS } from '../tagging/settings.js';
 import { command } from './command.js';
 import { aligned, percent } from './terminal.js';
 
@@ -30,8 +30,8 @@ export const countCommand = command({
   examples: ['synonymnet count corpus/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
   async run({ given, operands, terminal }) {
     const [{ openTagging }, { countInFiles }] = await Promise.all([
-      import('../workflows/open-tagging.js'),
-      import('../apply/count.js'),
+      import('../runs/open-tagging.js'),
+      import('../tagging/count.js'),
     ]);
     const tagging = await openTagging(given, terminal.task);
     const all = await countInFiles(operands.length > 0 ? operands : ['-'], tagging, { ...given, ...terminal.task });

@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { required } from '../base/settings.js';
 import { counted } from '../base/strings.js';
+import type { DiscoveryMetrics } from '../discovery/results/files.js';
 import { DISCOVER_SETTINGS } from '../discovery/settings.js';
-import type { DiscoveryMetrics } from '../workflows/discovery-files.js';
 import { command } from './command.js';
 import { aligned } from './terminal.js';
 

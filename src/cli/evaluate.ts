@@ -1,7 +1,7 @@
-import { ANNOTATED_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { required } from '../base/settings.js';
 import { counted } from '../base/strings.js';
+import { ANNOTATED_SETTINGS } from '../tagging/settings.js';
 import { EVALUATE_SETTINGS } from '../training/settings.js';
 import { command } from './command.js';
 import { aligned, metricsText } from './terminal.js';

@@ -43,7 +43,7 @@ export const linkCommand = command({
         'Give a file with a name on each line, a table, or - for standard input.',
       );
     const [{ openDictionary }, { readNameRows }, { tsvRow }] = await Promise.all([
-      import('../workflows/open-dictionary.js'),
+      import('../runs/open-dictionary.js'),
       import('../formats/lists/name-rows.js'),
       import('../formats/table.js'),
     ]);

@@ -1,5 +1,5 @@
-import { PREDICT_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
+import { PREDICT_SETTINGS } from '../runs/settings.js';
 import type { PredictedRow } from '../workflows/predict.js';
 import { command } from './command.js';
 import { distinctHeadings } from './terminal.js';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { InputError } from '../base/errors.js';
 import { counted } from '../base/strings.js';
-import { describeModel } from '../discovery/output/model-evidence.js';
-import { describePrecision } from '../review/precision.js';
+import { describePrecision } from '../review/core/precision.js';
 import { REVIEW_SETTINGS } from '../review/settings.js';
+import { describeModel } from '../rules/model-evidence.js';
 import type { ReviewStatus } from '../workflows/review.js';
 import { command } from './command.js';
 

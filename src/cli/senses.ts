@@ -1,5 +1,5 @@
-import { SENSES_SETTINGS } from '../apply/settings.js';
 import type { TermSenses } from '../senses/of-corpus.js';
+import { SENSES_SETTINGS } from '../senses/settings.js';
 import { command } from './command.js';
 import { aligned } from './terminal.js';
 

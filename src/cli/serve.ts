@@ -1,10 +1,10 @@
 import { once } from 'node:events';
-import type { Run } from '../apply/run.js';
-import { SERVE_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { required, type SettingsOf } from '../base/settings.js';
 import type { Task } from '../base/task.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
+import type { Run } from '../runs/run.js';
+import { SERVE_SETTINGS } from '../service/settings.js';
 import { command } from './command.js';
 
 async function openServed(
@@ -16,15 +16,15 @@ async function openServed(
   if (synonyms && (encoder || !folder)) {
     if (dataset) throw new InputError('--dataset has no effect without --run', 'Leave it out.');
     const [{ loadDictionary }, { runOf }] = await Promise.all([
-      import('../workflows/open-dictionary.js'),
-      import('../apply/run.js'),
+      import('../runs/open-dictionary.js'),
+      import('../runs/run.js'),
     ]);
     return { run: runOf(await loadDictionary({ ...given, ...task })) };
   }
   if (encoder) throw new InputError('--encoder goes with --synonyms', 'Give a dictionary, or --run alone.');
   const path = required(folder, 'run', 'a folder from discover, or a training run; or else --synonyms alone');
   const [{ openRun }, { readEntries }] = await Promise.all([
-    import('../workflows/open-run.js'),
+    import('../runs/open-run.js'),
     import('../formats/lists/synonyms.js'),
   ]);
   const entries = synonyms ? await readEntries(synonyms, { ...given, ...task }) : undefined;

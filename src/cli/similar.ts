@@ -1,8 +1,8 @@
-import type { Similar } from '../apply/run.js';
-import { SIMILAR_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import type { Quote } from '../corpus/contexts.js';
+import type { Similar } from '../runs/run.js';
+import { SIMILAR_SETTINGS } from '../runs/settings.js';
 import type { Sense } from '../senses/describe.js';
 import { command } from './command.js';
 import { percent } from './terminal.js';
@@ -59,7 +59,7 @@ export const similarCommand = command({
     const { run: folder, top, evidence, senses } = resolveSettings(SIMILAR_SETTINGS, given);
     if (operands.length === 0)
       throw new InputError('no term is named', 'Give one or more, in quotes if they have spaces.');
-    const { openRun } = await import('../workflows/open-run.js');
+    const { openRun } = await import('../runs/open-run.js');
     const { dataset, backend, threads } = given;
     const run = await openRun(required(folder, 'run', 'a folder from discover, or a training run'), {
       dataset,

@@ -1,5 +1,5 @@
-import { TAG_SETTINGS } from '../apply/settings.js';
 import { InputError } from '../base/errors.js';
+import { TAG_SETTINGS } from '../tagging/settings.js';
 import { command } from './command.js';
 
 export const tagCommand = command({
@@ -14,8 +14,8 @@ export const tagCommand = command({
   async run({ given, operands, terminal }) {
     if (given.replace && terminal.json) throw new InputError('--replace writes text, not JSON', 'Leave out --json.');
     const [{ openTagging }, { replaceInFiles, tagFiles }] = await Promise.all([
-      import('../workflows/open-tagging.js'),
-      import('../apply/tag-files.js'),
+      import('../runs/open-tagging.js'),
+      import('../tagging/tag-files.js'),
     ]);
     const tagging = await openTagging(given, terminal.task);
     const inputs = operands.length > 0 ? operands : ['-'];

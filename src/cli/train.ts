@@ -3,8 +3,7 @@ import type { EpochEvent } from '../training/epochs.js';
 import { type LossName, ONLY_FOR, trainSchema } from '../training/settings.js';
 import type { DoneEvent, TrainOptions } from '../workflows/train.js';
 import { type Command, command } from './command.js';
-import type { Terminal } from './terminal.js';
-import { metricsText } from './terminal.js';
+import { metricsText, type Terminal } from './terminal.js';
 
 const EPOCH_HEADER = 'epoch  train loss  valid loss  valid AUC   rows/s';
 

@@ -1,6 +1,7 @@
 // From a corpus in any form to a token file, in which each term or annotated mention is one token.
 import { createReadStream, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { addAbortSignal } from 'node:stream';
 import { defaultThreads } from '../backend/settings.js';
 import { isNew } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
@@ -40,8 +41,6 @@ export async function rereadable(
   }
   return files;
 }
-
-import { addAbortSignal } from 'node:stream';
 
 const INLINE_ENTITY = /(?<!\S)([^\s|]+)\|\|([^\s|]+)\|\|(?!\S)/g;
 

@@ -2,21 +2,19 @@
 
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import type { Click } from '../formats/clicks.js';
-import { readClicks } from '../formats/clicks.js';
+import { type Click, readClicks } from '../formats/clicks.js';
 import type { Decision } from '../formats/decisions.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readAnnotatedRules } from '../formats/lists/synonyms.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { readQueryLog } from '../formats/query-log.js';
-import type { AnnotatedRule, Rule } from '../formats/solr.js';
-import { SOLR_MARK } from '../formats/solr.js';
+import { type AnnotatedRule, type Rule, SOLR_MARK } from '../formats/solr.js';
+import { SECTIONS } from '../rules/section-names.js';
+import { currentDecisions, verdictIn } from '../rules/verdicts.js';
 import { readDecisions } from '../store/decision-log.js';
 import { keyOfNames } from '../text/tokenizer.js';
 import { chooseLexicon, type LexiconChoice } from './lexicon-choice.js';
-import { SECTIONS } from './section-names.js';
 import type { DiscoverSettings } from './settings.js';
-import { currentDecisions, verdictIn } from './verdicts.js';
 
 export interface Lists {
   terms?: string[];

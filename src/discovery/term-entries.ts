@@ -1,7 +1,6 @@
 import { append, memoised } from '../base/collections.js';
 import type { TermList } from '../corpus/term-list.js';
-import type { Lexicon, LexiconSense, Meaning } from '../text/lexicon.js';
-import { Entry } from '../text/lexicon.js';
+import { Entry, type Lexicon, type LexiconSense, type Meaning } from '../text/lexicon.js';
 import { lowerCase } from '../text/tokenizer.js';
 
 // The lexicon's entry for each term.

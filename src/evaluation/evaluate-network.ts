@@ -6,8 +6,7 @@ import type { ContextSource } from '../model/encoder.js';
 import { Encodings } from '../model/encodings.js';
 import type { Network } from '../model/network.js';
 import { type Baseline, spellingBaseline, vectorBaseline } from './baselines.js';
-import type { Counts, Difference, Quality, Scores, TestData } from './quality.js';
-import { QualityMeter } from './quality.js';
+import { type Counts, type Difference, type Quality, QualityMeter, type Scores, type TestData } from './quality.js';
 
 export interface Metrics extends Quality {
   format_version: number;

@@ -1,8 +1,7 @@
 // Metrics as rows of text, for the terminal, the report and the model card.
 
 import { counted } from '../base/strings.js';
-import type { Estimate } from '../learn/interval.js';
-import { signed, withInterval } from '../learn/interval.js';
+import { type Estimate, signed, withInterval } from '../learn/interval.js';
 import type { Evaluation, Metrics } from './evaluate-network.js';
 import type { KnnMetric } from './metrics.js';
 import type { Difference, Quality } from './quality.js';

@@ -4,8 +4,7 @@ import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { DOCUMENT_HEADING } from './clicks.js';
 import { COUNT, QUERY_HEADING } from './query-log.js';
-import type { TableRow } from './table.js';
-import { readRows } from './table.js';
+import { readRows, type TableRow } from './table.js';
 import { readText, type TextOptions } from './text.js';
 
 export interface JudgedQuery {

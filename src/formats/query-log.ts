@@ -3,8 +3,7 @@
 import { Readable } from 'node:stream';
 import { increment, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import type { SettingsOf } from '../base/settings.js';
-import { text } from '../base/settings.js';
+import { type SettingsOf, text } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { isBinaryTable, isParquet } from './binary-tables.js';
 import { unquote } from './context-tsv.js';

@@ -2,12 +2,9 @@
 
 import { wordsIn } from '../base/strings.js';
 import type { Features } from '../learn/features.js';
-import type { Typo } from '../names/compare.js';
-import { abbreviates, alignWords, initialsOf, MOST_TYPOS, singleTypo, typoCost } from '../names/compare.js';
-import type { IdentifierDifference } from '../names/identifiers.js';
-import { compareIdentifiers } from '../names/identifiers.js';
-import type { Spelling } from '../names/spelling.js';
-import { spell } from '../names/spelling.js';
+import { abbreviates, alignWords, initialsOf, MOST_TYPOS, singleTypo, type Typo, typoCost } from '../names/compare.js';
+import { compareIdentifiers, type IdentifierDifference } from '../names/identifiers.js';
+import { type Spelling, spell } from '../names/spelling.js';
 
 /** A name with what the features need more than once. */
 export interface LinkedName extends Spelling {

@@ -7,11 +7,9 @@ import { dot, type Matrix, rowOf } from '../base/matrix.js';
 import { StringTable } from '../base/string-table.js';
 import { deletionsOf, initialsOf } from '../names/compare.js';
 import { GramIndex } from '../names/gram-index.js';
-import type { Spelling } from '../names/spelling.js';
-import { skeletonOf, spell } from '../names/spelling.js';
+import { type Spelling, skeletonOf, spell } from '../names/spelling.js';
 import { nameKey } from '../text/tokenizer.js';
-import type { LinkedName, WordCounts } from './features.js';
-import { likeness, linkedName, SPELLING_FEATURES } from './features.js';
+import { type LinkedName, likeness, linkedName, SPELLING_FEATURES, type WordCounts } from './features.js';
 
 /** Candidates from each source. */
 const NEAREST = 16;

@@ -2,10 +2,8 @@
 
 import { groupBy, memoised } from '../base/collections.js';
 import { editsBetween, singleTypo } from '../names/compare.js';
-import type { IdentifierDifference } from '../names/identifiers.js';
-import { compareIdentifiers, differs, substitutedWords } from '../names/identifiers.js';
-import type { Spelling } from '../names/spelling.js';
-import { skeletonOf, spell } from '../names/spelling.js';
+import { compareIdentifiers, differs, type IdentifierDifference, substitutedWords } from '../names/identifiers.js';
+import { type Spelling, skeletonOf, spell } from '../names/spelling.js';
 import { unitOf } from '../names/units.js';
 import { areOpposites, sameStem, unshared } from '../text/difference.js';
 import { wordNet } from '../text/wordnet.js';

@@ -2,8 +2,7 @@
 
 import { activeKernels } from '../backend/backend.js';
 import type { Affine } from '../backend/kernels.js';
-import type { Bins } from '../backend/portable/transformer.js';
-import { attendInBins } from '../backend/portable/transformer.js';
+import { attendInBins, type Bins } from '../backend/portable/transformer.js';
 import { takeRows } from '../backend/rows.js';
 import { type Tensor2D, tf } from '../backend/tf.js';
 import type { Weights } from './encoder.js';

@@ -1,13 +1,11 @@
 import type { Backend } from '../backend/backend.js';
-import type { ProgramKind, Programs, Table } from '../backend/kernels.js';
-import { ifCompiled } from '../backend/kernels.js';
+import { ifCompiled, type ProgramKind, type Programs, type Table } from '../backend/kernels.js';
 import { type Scalar, type Tensor2D, tf } from '../backend/tf.js';
 import { mapValues } from '../base/collections.js';
 import { type Matrix, matrixOf, zeros } from '../base/matrix.js';
 import type { Random } from '../base/random.js';
 import type { ContextBatch, ContextEncoder, ContextSource, Part, Weights } from './encoder.js';
-import type { StepLayout } from './layouts.js';
-import { padContexts } from './layouts.js';
+import { padContexts, type StepLayout } from './layouts.js';
 import { LOSSES, type LossSettings } from './losses.js';
 import { recurrentEncoder, recurrentWeights } from './recurrent.js';
 import type { Pretrained } from './sequences.js';

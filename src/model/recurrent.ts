@@ -9,8 +9,7 @@ import { type Matrix, matrixOf } from '../base/matrix.js';
 import type { Random } from '../base/random.js';
 import type { ContextBatch, ContextEncoder, ContextPlan, ContextSource, Weights } from './encoder.js';
 import type { ModelSettings } from './settings.js';
-import type { Shape, Sizes } from './shapes.js';
-import { largestOf, padded, powerOfTwoFrom } from './shapes.js';
+import { largestOf, padded, powerOfTwoFrom, type Shape, type Sizes } from './shapes.js';
 
 const DIRECTIONS = ['forward', 'backward'] as const;
 type Direction = (typeof DIRECTIONS)[number];

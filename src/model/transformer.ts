@@ -9,8 +9,7 @@ import { groupBy, IntList, isNew, memoised, range } from '../base/collections.js
 import { type BertConfig, bert, type PackedTokens, positionsOf } from './bert.js';
 import type { ContextBatch, ContextEncoder, ContextPlan, ContextSource, Part } from './encoder.js';
 import { Packing } from './packing.js';
-import type { Pretrained, Sequence, SequencePair } from './sequences.js';
-import { sequencesOf } from './sequences.js';
+import { type Pretrained, type Sequence, type SequencePair, sequencesOf } from './sequences.js';
 import type { ModelSettings } from './settings.js';
 import { largestOf, padded } from './shapes.js';
 

@@ -3,8 +3,7 @@
 import { editDistance } from '../base/edit-distance.js';
 import { wordsIn } from '../base/strings.js';
 import { areOpposites, unshared } from '../text/difference.js';
-import type { Identifier, Spelling } from './spelling.js';
-import { signOf, spell } from './spelling.js';
+import { type Identifier, type Spelling, signOf, spell } from './spelling.js';
 import { unitOf } from './units.js';
 
 export interface IdentifierDifference {

@@ -1,6 +1,6 @@
-import type { ConceptCount } from '../apply/count.js';
 import { sum } from '../base/collections.js';
 import { counted } from '../base/strings.js';
+import type { ConceptCount } from '../tagging/count.js';
 import { COLOURS, html, legend, type Markup, page } from './html.js';
 import { lineChart } from './line-chart.js';
 

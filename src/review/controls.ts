@@ -4,13 +4,13 @@
 import { indicesWhere } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { Quote } from '../corpus/contexts.js';
-import { type Results, signalsOf } from '../discovery/output/results.js';
 import { pairKey, RELATIONS } from '../discovery/pairs.js';
-import { verdictIn } from '../discovery/verdicts.js';
+import { type Results, signalsOf } from '../discovery/results/stored.js';
 import type { Verdict } from '../formats/decisions.js';
+import { verdictIn } from '../rules/verdicts.js';
+import type { ReviewState } from './core/state.js';
 import { rowMaker, type StoredContexts } from './data.js';
 import { type Question, questionOf } from './question.js';
-import type { ReviewState } from './state.js';
 
 const SURE = 0.9;
 /** Pairs that score this low are all but always wrong. Those whose contexts or meanings are most alike are taken. */

@@ -2,13 +2,13 @@
 
 import { indicesWhere, memoised } from '../base/collections.js';
 import type { Quote } from '../corpus/contexts.js';
-import { type Results, signalsOf, type Withheld } from '../discovery/output/results.js';
-import { ruleInputOf } from '../discovery/output/rule-input.js';
-import type { RuleInput } from '../discovery/output/rules.js';
 import { BOTH_WAYS, LEAST_REVIEWED_SCORE, NO_RULE, pairKey, RELATIONS, type Relation } from '../discovery/pairs.js';
+import { ruleInputOf } from '../discovery/results/rule-input.js';
+import { type Results, signalsOf, type Withheld } from '../discovery/results/stored.js';
 import type { Evidence } from '../discovery/stages/evidence.js';
 import type { Decision } from '../formats/decisions.js';
 import { isMangled } from '../formats/solr.js';
+import type { RuleInput } from '../rules/rules.js';
 import { keyOf } from '../store/stages.js';
 
 /** Those with the highest scores. */

@@ -6,11 +6,11 @@ import type { AddressInfo } from 'node:net';
 import { createAdaptorServer } from '@hono/node-server';
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
-import { accessOf, refusalOf } from '../apply/access.js';
-import type { Service } from '../apply/service.js';
 import { errorCode, messageOf, SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { type Decision, isDecision } from '../formats/decisions.js';
+import { accessOf, refusalOf } from '../service/access.js';
+import type { Service } from '../service/service.js';
 import type { ReviewData } from './data.js';
 
 /** Enough for a decision on every pair at once. */

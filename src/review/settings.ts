@@ -1,6 +1,6 @@
-import { ADDRESS_SETTINGS } from '../apply/settings.js';
 import { integer, text, withDefaults } from '../base/settings.js';
 import { ENCODING_SETTING } from '../formats/encoding.js';
+import { ADDRESS_SETTINGS } from '../service/settings.js';
 
 export const PAGE_SETTINGS = withDefaults(
   { port: ADDRESS_SETTINGS.port, allowed_hosts: ADDRESS_SETTINGS.allowed_hosts },

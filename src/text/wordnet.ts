@@ -4,8 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { append, memoised } from '../base/collections.js';
-import type { PartOfSpeech } from './lexicon.js';
-import { Lexicon, type LexiconSense, lexiconKey, type Senses, type Use } from './lexicon.js';
+import { Lexicon, type LexiconSense, lexiconKey, type PartOfSpeech, type Senses, type Use } from './lexicon.js';
 
 /** Each part of speech's name and data file, by its letter. The letter `s` marks a satellite adjective. */
 const PARTS: Record<string, [PartOfSpeech, string]> = {

@@ -1,8 +1,7 @@
 // One vector for each of many entities. All encoding, here and elsewhere, goes through `Encodings`.
 
 import { chunks, IntList, IntLists } from '../base/collections.js';
-import type { Matrix } from '../base/matrix.js';
-import { rowOf, zeros } from '../base/matrix.js';
+import { type Matrix, rowOf, zeros } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
 import { Encodings } from '../model/encodings.js';

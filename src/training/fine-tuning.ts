@@ -5,8 +5,7 @@ import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
 import type { Batch, ContextIds, Network } from '../model/network.js';
 import { readEncoder } from '../store/pretrained/folder.js';
-import type { Reads } from '../store/saved-model.js';
-import { restoreNetwork } from '../store/saved-model.js';
+import { type Reads, restoreNetwork } from '../store/saved-model.js';
 import { trainBriefly } from './steps.js';
 import type { StepSettings } from './trainer.js';
 

@@ -1,12 +1,10 @@
 // The one loop of optimiser steps. `epochs.ts` adds validation and checkpoints to it, and `trainBriefly` adds nothing.
 
 import { SynonymNetError } from '../base/errors.js';
-import type { Task } from '../base/task.js';
-import { reportAndYield } from '../base/task.js';
+import { reportAndYield, type Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
 import type { Batch, Network } from '../model/network.js';
-import type { PreparedStep, StepSettings } from './trainer.js';
-import { Trainer } from './trainer.js';
+import { type PreparedStep, type StepSettings, Trainer } from './trainer.js';
 
 export interface Step {
   /** Summed over the batch. */

@@ -1,13 +1,19 @@
 // One step: a batch's loss, its gradients, and the optimiser's update.
 
-import type { Programs, Table, Update, UpdateRule, UpdateStep, Workers } from '../backend/kernels.js';
-import { ifCompiled } from '../backend/kernels.js';
+import {
+  ifCompiled,
+  type Programs,
+  type Table,
+  type Update,
+  type UpdateRule,
+  type UpdateStep,
+  type Workers,
+} from '../backend/kernels.js';
 import { portableUpdate } from '../backend/portable/update.js';
 import { type Scalar, type Tensor2D, tf } from '../backend/tf.js';
 import { mapValues } from '../base/collections.js';
 import type { ContextSource, Weights } from '../model/encoder.js';
-import type { StepLayout } from '../model/layouts.js';
-import { layOut, layOutPadded } from '../model/layouts.js';
+import { layOut, layOutPadded, type StepLayout } from '../model/layouts.js';
 import type { LossSettings } from '../model/losses.js';
 import { type Batch, downloadTable, MATCHING_WEIGHTS, type Network } from '../model/network.js';
 import { Shapes } from '../model/shapes.js';

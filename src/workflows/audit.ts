@@ -11,16 +11,16 @@ import { writeJson, writeWhole } from '../formats/files.js';
 import { type JudgedQuery, readJudgments } from '../formats/judgments.js';
 import { readQueryLog } from '../formats/query-log.js';
 import { auditPage } from '../report/audit-page.js';
-import { analysedName } from '../search/analysis.js';
 import { type AuditedQuery, EffectMeter } from '../search/audit/effects.js';
 import { findProblems } from '../search/audit/findings.js';
 import { type Audit, regressionsIn } from '../search/audit/report.js';
 import { readRuleLines } from '../search/audit/rule-file.js';
 import { AUDIT_SETTINGS } from '../search/audit/settings.js';
-import { type ClickedDocuments, clickedDocuments, queriesOfClicks } from '../search/clicks.js';
-import type { Collection } from '../search/collection.js';
-import { readCollection } from '../search/read-collection.js';
-import { Searcher } from '../search/searcher.js';
+import { analysedName } from '../search/index/analysis.js';
+import { type ClickedDocuments, clickedDocuments, queriesOfClicks } from '../search/index/clicks.js';
+import type { Collection } from '../search/index/collection.js';
+import { readCollection } from '../search/index/read-collection.js';
+import { Searcher } from '../search/index/searcher.js';
 
 const AUDIT_VERSION = 1;
 

@@ -11,10 +11,11 @@ import { buildSignals, vectorsBySignal } from '../discovery/features/signals/all
 import { withFolder } from '../discovery/folder.js';
 import { type Lists, readLists } from '../discovery/inputs.js';
 import { type Job, openJob } from '../discovery/job.js';
-import { groupNames } from '../discovery/list/group.js';
-import { buildResults, resultsOfClicks } from '../discovery/output/build-results.js';
-import { measureHeldOut } from '../discovery/output/held-out-quality.js';
-import { findRulesOfLog } from '../discovery/queries/stage.js';
+import { buildResults, resultsOfClicks } from '../discovery/results/build.js';
+import { type DiscoveryMetrics, writeOutputs } from '../discovery/results/files.js';
+import { measureHeldOut } from '../discovery/results/held-out-quality.js';
+import { groupNames } from '../discovery/results/of-list.js';
+import { refuseToReplaceOthers } from '../discovery/results/ownership.js';
 import { finalScores } from '../discovery/scoring/final-scores.js';
 import { retestStage } from '../discovery/scoring/retest-stage.js';
 import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
@@ -27,6 +28,7 @@ import { learnEncoder } from '../discovery/stages/encoder/stage.js';
 import { gatherEvidence } from '../discovery/stages/evidence.js';
 import { buildGraphs, findNeighbours } from '../discovery/stages/neighbours.js';
 import { learnNetwork } from '../discovery/stages/network.js';
+import { findRulesOfLog } from '../discovery/stages/queries.js';
 import { identifyText, scanText } from '../discovery/stages/scan.js';
 import { chooseTerms } from '../discovery/stages/terms.js';
 import { learnVectors } from '../discovery/stages/word-vectors.js';
@@ -37,8 +39,6 @@ import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
-import { type DiscoveryMetrics, writeOutputs } from './discovery-files.js';
-import { refuseToReplaceOthers } from './discovery-ownership.js';
 
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 

@@ -1,6 +1,4 @@
 import { join } from 'node:path';
-import type { ANNOTATED_SETTINGS } from '../apply/settings.js';
-import { documentsIn } from '../apply/tag-files.js';
 import { InputError, quoted } from '../base/errors.js';
 import type { SettingsOf } from '../base/settings.js';
 import type { Task } from '../base/task.js';
@@ -8,7 +6,9 @@ import { type TaggedDocument, type TaggingMetrics, taggingMetrics } from '../eva
 import { codePointOffsets } from '../formats/corpus/document.js';
 import { listCorpus } from '../formats/corpus/read.js';
 import { writeJson } from '../formats/files.js';
-import { openTagging } from './open-tagging.js';
+import { openTagging } from '../runs/open-tagging.js';
+import type { ANNOTATED_SETTINGS } from '../tagging/settings.js';
+import { documentsIn } from '../tagging/tag-files.js';
 
 /** Tags the text of annotated documents, and scores that against their annotations. */
 export async function evaluateTagging(

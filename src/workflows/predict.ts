@@ -1,7 +1,6 @@
 // From a file of pairs to their scores, a few hundred at a time.
 
 import { statSync } from 'node:fs';
-import type { PREDICT_SETTINGS } from '../apply/settings.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required, type SettingsOf } from '../base/settings.js';
 import { counted, detached } from '../base/strings.js';
@@ -11,13 +10,14 @@ import { Bags } from '../dataset/bags.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
+import { openPredictor } from '../runs/open-predictor.js';
+import type { PREDICT_SETTINGS } from '../runs/settings.js';
 import { entityToken, spokenName } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
 import type { Prediction, Side } from '../training/predictor.js';
 import { loadAllSplits, openSavedRun, type SavedRun } from '../training/saved-run.js';
 import { bareSide, type SideFinder, sidesInCorpus, sidesInDataset } from '../training/sides.js';
-import { openPredictor } from './open-predictor.js';
 
 type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
 

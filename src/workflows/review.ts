@@ -1,27 +1,35 @@
 import { userInfo } from 'node:os';
-import type { Service } from '../apply/service.js';
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
-import type { ModelRecord } from '../discovery/output/model-evidence.js';
-import { inTime, isConflict } from '../discovery/verdicts.js';
-import type { Decision, PairEntry, Stamp } from '../formats/decisions.js';
-import { type Answer, isDecision, isPairEntry, newStamp, VERDICTS } from '../formats/decisions.js';
-import { reviewPage } from '../report/review-page.js';
+import {
+  type Answer,
+  type Decision,
+  isDecision,
+  isPairEntry,
+  newStamp,
+  type PairEntry,
+  type Stamp,
+  VERDICTS,
+} from '../formats/decisions.js';
 import { ChatClient } from '../review/chat.js';
 import { controlsFor } from '../review/controls.js';
+import { estimatePrecision, type PrecisionEstimate } from '../review/core/precision.js';
+import { questionsOf } from '../review/core/queue.js';
+import type { ReviewState } from '../review/core/state.js';
+import { reviewPage } from '../review/document.js';
+import { ReviewFolder, stateOf } from '../review/folder.js';
 import { askModel, planBatches } from '../review/model-review.js';
-import { estimatePrecision, type PrecisionEstimate } from '../review/precision.js';
 import { type Question, questionOf } from '../review/question.js';
-import { questionsOf } from '../review/queue.js';
 import { serveReview } from '../review/server.js';
 import { MODEL_REVIEW_SETTINGS, PAGE_SETTINGS, REVIEW_SETTINGS } from '../review/settings.js';
-import type { ReviewState } from '../review/state.js';
+import type { ModelRecord } from '../rules/model-evidence.js';
+import { inTime, isConflict } from '../rules/verdicts.js';
+import type { Service } from '../service/service.js';
 import { readDecisions } from '../store/decision-log.js';
 import { nameKey } from '../text/tokenizer.js';
-import { ReviewFolder, stateOf } from './review-folder.js';
 
 export interface ReviewOptions extends Task {
   /** Who or what decides, for the record. It is the user's name unless given. */

@@ -2,8 +2,6 @@
 
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { SENSES_SETTINGS } from '../apply/settings.js';
-import { documentsIn } from '../apply/tag-files.js';
 import { openCpu } from '../backend/cpu.js';
 import { sum } from '../base/collections.js';
 import { explainFileError, InputError, quoted } from '../base/errors.js';
@@ -21,9 +19,11 @@ import { withScratchFolder, writeLines, writeWhole } from '../formats/files.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { tsvRow } from '../formats/table.js';
 import { sensesPage } from '../report/senses-page.js';
+import { openEncoder } from '../runs/open-encoder.js';
 import { type FoundUses, findUses, sensesOfTerms, type TermSenses, writtenChange } from '../senses/of-corpus.js';
+import { SENSES_SETTINGS } from '../senses/settings.js';
 import { byTopics, byTransformer, type UseEncoder } from '../senses/use-vectors.js';
-import { openEncoder } from './open-encoder.js';
+import { documentsIn } from '../tagging/tag-files.js';
 
 type Settings = SettingsOf<typeof SENSES_SETTINGS>;
 

@@ -17,15 +17,14 @@ import { bestEpoch, type EpochRecord, loadCheckpoint } from '../store/checkpoint
 import { ENCODER_FOLDER, writeEncoder } from '../store/pretrained/folder.js';
 import type { RunFolder } from '../store/run-folder.js';
 import { loadModel, restoreNetwork, saveModel } from '../store/saved-model.js';
-import type { DataFiles } from '../training/data.js';
-import { evalDocSize, findSources, loadTrainingData, type TrainingData } from '../training/data.js';
+import { type DataFiles, evalDocSize, findSources, loadTrainingData, type TrainingData } from '../training/data.js';
 import { type EpochEvent, type StepEvent, TrainingLoop } from '../training/epochs.js';
+import { recipeFromNames } from '../training/names-dataset.js';
 import { checkResumable, claimFolder, type Recipe } from '../training/recipe.js';
 import { frozenNetwork } from '../training/saved-run.js';
 import { resolveTrainSettings, type TrainSettings } from '../training/settings.js';
 import { prepareStart } from '../training/start.js';
 import { assist, meetWorkers } from '../training/workers.js';
-import { recipeFromNames } from './names-dataset.js';
 
 export type TrainOptions = Partial<TrainSettings> & Task;
 

@@ -1,6 +1,6 @@
 // Runs the commands of the README and the guides, in order, in an empty folder that has the package's example inputs.
 // A `console` block shows each command's standard output. An `sh` block that calls the tool only has to succeed.
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
@@ -9,8 +9,6 @@ import { mustRun } from '../support/process.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
 
 const PRELUDE = `set -eo pipefail; npx() { "${process.execPath}" "${PACKAGE_ROOT}/bin/$1.js" "\${@:2}"; }`;
-
-import { existsSync, readdirSync } from 'node:fs';
 
 function commandsIn(page) {
   return [...page.matchAll(/^```(console|sh|js)\n(.*?)^```/gms)].flatMap(([, kind, block]) => {

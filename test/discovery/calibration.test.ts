@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
 import { Labels } from '../../src/discovery/labels.js';
-import { HeldOutTest } from '../../src/discovery/output/held-out-quality.js';
+import { HeldOutTest } from '../../src/discovery/results/held-out-quality.js';
 import { calibrate } from '../../src/discovery/scoring/calibration.js';
 import { forestScorer } from '../../src/learn/boosted-trees.js';
 import { oneRow } from '../support/mlp.js';

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { range } from '../../src/base/collections.js';
-import { compoundRules } from '../../src/discovery/queries/compounds.js';
-import { measureRules } from '../../src/discovery/queries/measures.js';
 import { listCorpus } from '../../src/formats/corpus/read.js';
 import { exportSynonyms } from '../../src/index.js';
-import { readCollection } from '../../src/search/read-collection.js';
+import { readCollection } from '../../src/search/index/read-collection.js';
+import { compoundRules } from '../../src/search/mining/compounds.js';
+import { measureRules } from '../../src/search/mining/measures.js';
 import { otherNumberOf } from '../../src/text/forms.js';
 import { wordNet } from '../../src/text/wordnet.js';
 import { newFile, read } from '../support/files.js';

@@ -2,11 +2,11 @@
 
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ROUTES } from '../../src/apply/routes.js';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { findCommand, parseArguments } from '../../src/cli/arguments.js';
 import { COMMANDS } from '../../src/cli/commands.js';
 import * as api from '../../src/index.js';
+import { ROUTES } from '../../src/service/routes.js';
 import { fixture, newFile, newFolder, read, readJson } from '../support/files.js';
 import { mustRun } from '../support/process.js';
 import { like } from '../support/released.js';

@@ -1,6 +1,6 @@
 import { range } from '../../src/base/collections.js';
-import { saveResults } from '../../src/discovery/output/results.js';
 import { RELATIONS } from '../../src/discovery/pairs.js';
+import { saveResults } from '../../src/discovery/results/stored.js';
 import { exportSynonyms } from '../../src/index.js';
 import { newFolder } from './files.js';
 

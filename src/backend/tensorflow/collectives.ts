@@ -2,8 +2,7 @@
 
 import { messageOf, SynonymNetError } from '../../base/errors.js';
 import { field, integerField, type Message, message } from '../../base/protobuf.js';
-import type { Task } from '../../base/task.js';
-import { reportAndYield } from '../../base/task.js';
+import { reportAndYield, type Task } from '../../base/task.js';
 import type { Cluster } from '../cluster.js';
 import { WorkerLost, type Workers } from '../kernels.js';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';

@@ -3,10 +3,8 @@
 import { increment } from '../../base/collections.js';
 import { addScaled, dot, dotOfRows, type Matrix, normalise, rowOf, sharedMatrix, zeros } from '../../base/matrix.js';
 import { abbreviates, editsBetween } from '../../names/compare.js';
-import type { IdentifierDifference } from '../../names/identifiers.js';
-import { compareIdentifiers, differs } from '../../names/identifiers.js';
-import type { Spelling } from '../../names/spelling.js';
-import { foldLetters, spell } from '../../names/spelling.js';
+import { compareIdentifiers, differs, type IdentifierDifference } from '../../names/identifiers.js';
+import { foldLetters, type Spelling, spell } from '../../names/spelling.js';
 import { commonPrefix, sameStem, unshared } from '../../text/difference.js';
 import { plainToken } from '../../text/entity.js';
 import { nameWords } from '../../text/tokenizer.js';

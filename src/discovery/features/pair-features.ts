@@ -2,8 +2,7 @@
 
 import type { CpuKernels } from '../../backend/cpu.js';
 import { type Matrix, zeros } from '../../base/matrix.js';
-import type { FeatureGroup } from '../../learn/features.js';
-import { featureGroup, joinGroups } from '../../learn/features.js';
+import { type FeatureGroup, featureGroup, joinGroups } from '../../learn/features.js';
 import { rowDots } from '../../vectors/dense.js';
 import type { TermPairs } from '../pairs.js';
 import type { NeighbourLists, TermVectors } from '../stages/neighbours.js';

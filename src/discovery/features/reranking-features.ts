@@ -1,7 +1,6 @@
 // The reranking signals of one run, and the features that they give the pair classifier.
 
-import type { FeatureGroup } from '../../learn/features.js';
-import { featureGroup, joinGroups } from '../../learn/features.js';
+import { type FeatureGroup, featureGroup, joinGroups } from '../../learn/features.js';
 import { languageOf } from '../../text/language.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
 import type { NeighbourLists } from '../stages/neighbours.js';

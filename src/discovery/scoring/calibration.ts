@@ -2,8 +2,7 @@
 // It is fitted to the user's known sets and decisions, as positive-unlabelled data.
 
 import { indicesWhere } from '../../base/collections.js';
-import type { PositiveUnlabelledExample } from '../../learn/logistic.js';
-import { fitPositiveUnlabelled, linearLogit, sigmoid } from '../../learn/logistic.js';
+import { fitPositiveUnlabelled, linearLogit, type PositiveUnlabelledExample, sigmoid } from '../../learn/logistic.js';
 import type { Labels } from '../labels.js';
 import type { TermPairs } from '../pairs.js';
 

@@ -4,8 +4,7 @@ import { type Matrix, rowOf } from '../../base/matrix.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
 import { ENCODER_TEST_COLUMNS, STAND_IN_COLUMN } from '../features/encoder-tests.js';
-import type { PairFeatures } from '../features/pair-features.js';
-import { signalFeatures } from '../features/pair-features.js';
+import { type PairFeatures, signalFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
 import {
   RerankingSignals,

@@ -1,11 +1,9 @@
 import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
 import type { Mlp } from '../../learn/mlp.js';
 import type { Stage } from '../../store/stages.js';
-import type { Knowledge } from '../labels.js';
-import { holdOut } from '../labels.js';
+import { holdOut, type Knowledge } from '../labels.js';
 import { CandidatePairs, labelsOf } from './candidates.js';
-import type { FirstPassRankers } from './ranking-passes.js';
-import { adaptedRanker } from './ranking-passes.js';
+import { adaptedRanker, type FirstPassRankers } from './ranking-passes.js';
 import type { StageOutputs } from './stage-outputs.js';
 import type { ScoringWeights } from './weights.js';
 import { spanOf } from './worker-pool.js';

@@ -4,9 +4,9 @@ import type { AnnotatedRule } from '../../formats/solr.js';
 import type { BuiltSignal } from '../features/signals/all.js';
 import type { StagedSignalInputs } from '../features/signals/signal.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
-import type { QueryRules } from '../queries/stage.js';
 import type { EncodedTerms } from '../stages/encoder/stage.js';
 import type { NeighbourLists } from '../stages/neighbours.js';
+import type { QueryRules } from '../stages/queries.js';
 import type { Text } from '../stages/scan.js';
 import type { ChosenTerms } from '../stages/terms.js';
 

@@ -2,8 +2,7 @@
 
 import type { SparseVector } from '../../backend/portable/sparse.js';
 import { shared } from '../../base/collections.js';
-import type { Matrix } from '../../base/matrix.js';
-import { rowsBetween } from '../../base/matrix.js';
+import { type Matrix, rowsBetween } from '../../base/matrix.js';
 import type { Shard } from '../../base/shard.js';
 import type { Task } from '../../base/task.js';
 import { packArray, type Tensors } from '../../formats/safetensors.js';

@@ -1,8 +1,14 @@
 // The mentions that PubTator and BioC list beside their text.
 
 import { counted } from '../../base/strings.js';
-import type { CorpusOptions } from './document.js';
-import { type Annotation, codePointOffsets, NO_CONCEPT, type Source, withoutOverlaps } from './document.js';
+import {
+  type Annotation,
+  type CorpusOptions,
+  codePointOffsets,
+  NO_CONCEPT,
+  type Source,
+  withoutOverlaps,
+} from './document.js';
 
 export interface ListedMention {
   /** In code points. */

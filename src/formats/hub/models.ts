@@ -7,8 +7,7 @@ import { explainFileError, InputError, SynonymNetError } from '../../base/errors
 import { cacheFolder } from '../../base/package.js';
 import type { Task } from '../../base/task.js';
 import { fingerprint, withScratchFolder, writeJson } from '../files.js';
-import type { HubModel } from './download.js';
-import { download, HubUnreachable, hubHome, UnknownModel } from './download.js';
+import { download, type HubModel, HubUnreachable, hubHome, UnknownModel } from './download.js';
 
 const MODEL_NAME = /^((?:\w[\w.-]*\/)?\w[\w.-]*)(?:@(\w[\w./-]*))?$/;
 /** As in sentence-transformers, a name without an owner may be one of its models. */

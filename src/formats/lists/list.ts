@@ -1,18 +1,16 @@
 // What the readers of lists share.
 
 import { Readable } from 'node:stream';
+import { getHeapStatistics } from 'node:v8';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
-import type { Rule } from '../solr.js';
-import { type AnnotatedRule, SOLR_MARK } from '../solr.js';
+import { type AnnotatedRule, type Rule, SOLR_MARK } from '../solr.js';
 import { type Line, peekText, readText, splitLines, wholeText } from '../text.js';
 import type { ListOptions } from './settings.js';
 
 export const MAX_NAME_LENGTH = 1000;
-
-import { getHeapStatistics } from 'node:v8';
 
 const BYTES_PER_NAME = 1000;
 const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;

@@ -9,13 +9,13 @@ import { blocking } from '../../base/task.js';
 import { type AnnotatedRule, parseSolr, type Rule, rulesAsSets, SOLR_MARK } from '../solr.js';
 import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
-import type { ListSource } from './list.js';
 import {
   allLines,
   announce,
   filledLines,
   type List,
   type ListReader,
+  type ListSource,
   MAX_NAME_LENGTH,
   notRead,
   openList,

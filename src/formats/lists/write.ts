@@ -5,7 +5,6 @@ import { append, groupBy, isNew } from '../../base/collections.js';
 import { type AnnotatedRule, annotatedLines, type Rule, rulesAsSets, SOLR_MARK, solrName, solrRule } from '../solr.js';
 import { csvRow } from '../table.js';
 import { EXPORT_HEADER } from './headings.js';
-
 import { looksLikeSolr } from './recognise.js';
 
 const lines = (list: string[]): string => list.map((line) => `${line}\n`).join('');

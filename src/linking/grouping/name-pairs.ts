@@ -1,8 +1,7 @@
 // Pairs of synonyms within a list of names, with no text to go by.
 
 import { range } from '../../base/collections.js';
-import type { ChoiceExample } from '../../learn/conditional-logit.js';
-import { linearLogits } from '../../learn/conditional-logit.js';
+import { type ChoiceExample, linearLogits } from '../../learn/conditional-logit.js';
 import { MIRRORED_FEATURES } from '../features.js';
 import { COLUMN, COLUMNS, type NameIndex } from '../name-index.js';
 import { areDistinctMembers } from '../series.js';

@@ -2,10 +2,9 @@
 
 import { append, mapValues, mean, memoised, sum } from '../../base/collections.js';
 import { reportAndYield, type Task } from '../../base/task.js';
-import type { Estimate } from '../../learn/interval.js';
-import { intervalOfMean } from '../../learn/interval.js';
-import { type Hits, type Matching, ndcg, type Searcher } from '../searcher.js';
-import { mappingsOf, SynonymMap } from '../synonym-map.js';
+import { type Estimate, intervalOfMean } from '../../learn/interval.js';
+import { type Hits, type Matching, ndcg, type Searcher } from '../index/searcher.js';
+import { mappingsOf, SynonymMap } from '../index/synonym-map.js';
 import type { RuleLine } from './rule-file.js';
 
 const LISTED = 20;

@@ -5,10 +5,10 @@ import { quoted } from '../../base/errors.js';
 import { counted, wordsIn } from '../../base/strings.js';
 import { isMangled, type Rule } from '../../formats/solr.js';
 import { contrasts } from '../../names/identifiers.js';
-import { analysedName } from '../analysis.js';
-import type { Collection } from '../collection.js';
-import { type ContextVector, contextCosine, contextVectorsInText } from '../context-vectors.js';
-import { mappingsOf } from '../synonym-map.js';
+import { analysedName } from '../index/analysis.js';
+import type { Collection } from '../index/collection.js';
+import { type ContextVector, contextCosine, contextVectorsInText } from '../index/context-vectors.js';
+import { mappingsOf } from '../index/synonym-map.js';
 import type { RuleLine } from './rule-file.js';
 
 export const PROBLEMS = {

@@ -1,8 +1,7 @@
 // An audit's result, and what it says in words and in one table. The terminal and the page both show these.
 
 import { counted } from '../../base/strings.js';
-import type { Estimate } from '../../learn/interval.js';
-import { signed, withInterval } from '../../learn/interval.js';
+import { type Estimate, signed, withInterval } from '../../learn/interval.js';
 import type { Effects, Figures, Mode, ModeReport } from './effects.js';
 import { type Finding, PROBLEMS, type Problem } from './findings.js';
 

@@ -7,7 +7,7 @@ import { otherFormIn, postgresFormIn, readerOf } from '../../formats/lists/recog
 import { readRules } from '../../formats/lists/synonyms.js';
 import { parseSolr, type Rule, solrLine } from '../../formats/solr.js';
 import type { Line, TextOptions } from '../../formats/text.js';
-import { analyse } from '../analysis.js';
+import { analyse } from '../index/analysis.js';
 
 export interface RuleLine {
   /** The line's number, or in another format than Solr's the rule's. */

@@ -4,8 +4,7 @@
 import { groupBy, range, sum } from '../../../base/collections.js';
 import { type Matrix, zeros } from '../../../base/matrix.js';
 import { hashIntegers } from '../../../base/random.js';
-import type { Features } from '../../../learn/features.js';
-import { featureGroup } from '../../../learn/features.js';
+import { type Features, featureGroup } from '../../../learn/features.js';
 import { type Entry, type LexiconSense, RELATED } from '../../../text/lexicon.js';
 import { LARGE_LIST } from '../../budget.js';
 import type { Knowledge } from '../../labels.js';

@@ -1,7 +1,6 @@
 // With --encoder: a pretrained encoder on the terms, and on their names with abbreviations written out.
 
-import type { Matrix } from '../../../base/matrix.js';
-import { centreInPlace, dotOfRows } from '../../../base/matrix.js';
+import { centreInPlace, dotOfRows, type Matrix } from '../../../base/matrix.js';
 import { signal } from './signal.js';
 
 /** Unrelated names have a cosine of 0.1 under one model and 0.8 under another. Centring brings it to 0 for all. */

@@ -3,8 +3,7 @@
 import { memoised, sum } from '../../../base/collections.js';
 import { dot } from '../../../base/matrix.js';
 import { Topics } from '../../../corpus/topics.js';
-import type { PartOfSpeech } from '../../../text/lexicon.js';
-import { type Entry, type LexiconSense, type Meaning, RELATED } from '../../../text/lexicon.js';
+import { type Entry, type LexiconSense, type Meaning, type PartOfSpeech, RELATED } from '../../../text/lexicon.js';
 import { wordsOf } from '../../../text/tokenizer.js';
 import { TermEntries } from '../../term-entries.js';
 import { keynessOf } from '../keyness.js';

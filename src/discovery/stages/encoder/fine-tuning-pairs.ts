@@ -1,7 +1,6 @@
 // The pairs that the encoder is fine-tuned on. It memorises them, so the rankers must not be fitted on them.
 
-import type { Matrix } from '../../../base/matrix.js';
-import { dotOfRows } from '../../../base/matrix.js';
+import { dotOfRows, type Matrix } from '../../../base/matrix.js';
 import type { TermList } from '../../../corpus/term-list.js';
 import { type Entry, type Lexicon, type LexiconSense, RELATED } from '../../../text/lexicon.js';
 import { foldOfSet, type Knowledge, ruledPairs } from '../../labels.js';

@@ -2,8 +2,7 @@
 
 import type { Network } from '../../../model/network.js';
 import { saveModel } from '../../../store/saved-model.js';
-import type { FineTuning } from '../../../training/fine-tuning.js';
-import { fineTune, openPretrained } from '../../../training/fine-tuning.js';
+import { type FineTuning, fineTune, openPretrained } from '../../../training/fine-tuning.js';
 import type { Job } from '../../job.js';
 
 /** The fine-tuned model's file, among the stages. */

@@ -1,0 +1,183 @@
+// The scored pairs and the rules from the query log, put together as results.
+
+import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
+import type { Quote } from '../../corpus/contexts.js';
+import { TermList } from '../../corpus/term-list.js';
+import type { Derived } from '../../rules/derived.js';
+import type { SearchLog } from '../../search/mining/log.js';
+import { Replayer } from '../../search/mining/replay.js';
+import { keyOf } from '../../store/stages.js';
+import { wordNet } from '../../text/wordnet.js';
+import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
+import type { RerankingInputs } from '../features/signals/signal.js';
+import type { Lists } from '../inputs.js';
+import type { Knowledge } from '../labels.js';
+import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS, pairKey, RELATIONS } from '../pairs.js';
+import type { FinalScores } from '../scoring/final-scores.js';
+import type { StageOutputs } from '../scoring/stage-outputs.js';
+import type { QueryRules } from '../stages/queries.js';
+import { addKnowledge } from '../stages/terms.js';
+import { TermEntries } from '../term-entries.js';
+import { directionsOf } from './directions.js';
+import { withholdHarmful } from './harm.js';
+import { pluralsOf } from './plurals.js';
+import { type DirectedPairs, type Results, SERVED_STAGES } from './stored.js';
+
+/** The query log's rules as pairs, with the user's decisions on them. Adds their names to `terms`. */
+function addQueryRules(
+  terms: TermList,
+  { rules, decisions }: QueryRules,
+  width: number,
+): DirectedPairs & Pick<Knowledge, 'accepted' | 'rejected'> {
+  const [a, b] = [
+    Int32Array.from(rules, ({ typed }) => terms.add(typed)),
+    Int32Array.from(rules, ({ meant }) => terms.add(meant)),
+  ];
+  const decided = (wanted: number): number[][] =>
+    [...decisions].flatMap(([place, decision]) => (decision === wanted ? [[a[place], b[place]]] : []));
+  return {
+    a,
+    b,
+    scores: Float32Array.from(rules, ({ score }, place) => decisions.get(place) ?? score),
+    relations: Uint8Array.from(rules, ({ relation }) => RELATIONS.indexOf(relation)),
+    directions: Uint8Array.from(rules, ({ keeps }) => (keeps ? A_ADDS_B : A_BECOMES_B)),
+    signals: new Float32Array(rules.length * width),
+    contexts: new Int32Array(2 * rules.length).fill(-1),
+    accepted: decided(1),
+    rejected: decided(0),
+  };
+}
+
+/** In English, WordNet's counts serve whatever the lexicon is. */
+function keynessOfAll(terms: TermList, { evidence, language, lexicon }: RerankingInputs): Float32Array {
+  const isEnglish = language.code === 'eng';
+  const { ofTerm } = new TermEntries({ terms, lexicon: isEnglish ? wordNet() : lexicon });
+  const keyness = (isEnglish ? keynessOf : keynessByThesaurus)(evidence, ofTerm);
+  return Float32Array.from(keyness ? terms.names : [], (_, term) => keyness?.(term) as number);
+}
+
+/** Gives each scored pair its rule's direction, and adds the query log's rules. */
+export function buildResults(
+  outputs: StageOutputs,
+  { pairs: scored, contexts, signalNames, inputs }: FinalScores,
+  patternQuotes: Map<number, Quote>,
+  log?: SearchLog,
+): Results {
+  const directions = directionsOf(scored, scored.scores, scored.relations, inputs, outputs.found);
+  const pairs: DirectedPairs = { ...scored, directions, contexts };
+  const { terms: scanned, found, knowledge, evidence, queries, text, job } = outputs;
+  const { threshold, forms: writesForms } = job.settings;
+  const terms = new TermList(scanned.entries());
+  const { protection, isForSearch } = queries;
+  const { language } = inputs;
+  const withheld = withholdHarmful(pairs, {
+    names: terms.names,
+    counts: evidence.counts,
+    corpus: outputs.corpus,
+    language,
+    protection,
+    replayer: log && new Replayer(log),
+  });
+  const typed = addQueryRules(terms, queries, signalNames.length);
+  const isLeftAlone = (name: string): boolean => protection.has(name);
+  const derived: Derived = {
+    rules: [
+      ...queries.measures.map((rule) => ({ ...rule, section: 'measures' as const })),
+      ...queries.compounds.map((rule) => ({ ...rule, section: 'spellings' as const })),
+    ],
+    plurals: { ...pluralsOf(terms, pairs, language, isLeftAlone), ...pluralsOf(terms, typed, language, isLeftAlone) },
+  };
+  const keyAt = (place: number): number => pairKey(typed.a[place], typed.b[place]);
+  // Where the text and the log both give a pair, the text's two-way rule covers the log's, if it is made.
+  const placeOf = new Map(Array.from(typed.a, (_, place) => [keyAt(place), place]));
+  const dropped = new Set(
+    range(typed.a.length)
+      .filter((place) => typed.scores[place] === 0)
+      .map((place) => pairs.a.length + place),
+  );
+  for (let pair = 0; pair < pairs.a.length && placeOf.size > 0; pair++) {
+    const place = placeOf.get(pairKey(pairs.a[pair], pairs.b[pair]));
+    if (place === undefined) continue;
+    const textWins =
+      pairs.directions[pair] === BOTH_WAYS &&
+      pairs.scores[pair] >= Math.min(threshold, typed.scores[place]) &&
+      typed.scores[place] > 0;
+    dropped.add(textWins ? pairs.a.length + place : pair);
+  }
+  const kept = indicesWhere(pairs.a.length + typed.a.length, (pair) => !dropped.has(pair));
+  const joined = <Name extends keyof DirectedPairs>(name: Name, width = 1): DirectedPairs[Name] =>
+    rowsAt(concatenated([pairs[name], typed[name]]), kept, width);
+  return {
+    terms: terms.names,
+    counts: Int32Array.from(terms.names, (_, term) => evidence.counts[term] ?? 0),
+    keyness: keynessOfAll(terms, inputs),
+    a: joined('a'),
+    b: joined('b'),
+    scores: joined('scores'),
+    relations: joined('relations'),
+    directions: joined('directions'),
+    signals: joined('signals', signalNames.length),
+    contexts: joined('contexts', 2),
+    about: {
+      signalNames,
+      knowledge: {
+        ...knowledge,
+        accepted: [...knowledge.accepted, ...typed.accepted],
+        rejected: [...knowledge.rejected, ...typed.rejected],
+      },
+      decisions: outputs.decisions,
+      patterns: Object.fromEntries(patternQuotes),
+      threshold,
+      stages: {
+        text: text.identity,
+        ...Object.fromEntries(
+          [...SERVED_STAGES, ...(outputs.encoder ? ['encoder'] : [])].map((name) => [name, job.stages.storedKey(name)]),
+        ),
+      },
+      found,
+      scanned: scanned.size,
+      forms: Object.fromEntries(scanned.forms),
+      exact: [...new Set(scanned.exact.values())],
+      writesForms,
+      withheld,
+      derived,
+      isForSearch,
+      annotated: outputs.annotated,
+      queries: Object.fromEntries(queries.rules.map(({ query, count }, place) => [keyAt(place), [query, count]])),
+    },
+  };
+}
+
+/** The results of a click log without the documents' text. */
+export function resultsOfClicks(queries: QueryRules, lists: Lists, threshold: number): Results {
+  const terms = new TermList();
+  const { accepted, rejected, ...pairs } = addQueryRules(terms, queries, 0);
+  const knowledge = addKnowledge(terms, lists);
+  return {
+    ...pairs,
+    terms: terms.names,
+    counts: new Int32Array(terms.size),
+    keyness: new Float32Array(0),
+    about: {
+      signalNames: [],
+      knowledge: {
+        ...knowledge,
+        accepted: [...knowledge.accepted, ...accepted],
+        rejected: [...knowledge.rejected, ...rejected],
+      },
+      decisions: lists.decisions,
+      threshold,
+      stages: { text: keyOf(lists.clicks) },
+      found: 0,
+      scanned: terms.size,
+      forms: {},
+      exact: [],
+      writesForms: false,
+      annotated: lists.annotated,
+      queries: Object.fromEntries(
+        queries.rules.map(({ query, count }, at) => [pairKey(pairs.a[at], pairs.b[at]), [query, count]]),
+      ),
+      withoutText: true,
+    },
+  };
+}

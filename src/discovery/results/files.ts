@@ -1,0 +1,88 @@
+// The files that discover writes for people.
+
+import { join } from 'node:path';
+import { counted } from '../../base/strings.js';
+import { blocking } from '../../base/task.js';
+import { DECISIONS_FILE, united } from '../../formats/decisions.js';
+import { writeJson, writeLines, writeWhole } from '../../formats/files.js';
+import { tsvRow } from '../../formats/table.js';
+import { reviewData } from '../../review/data.js';
+import { reviewPage } from '../../review/document.js';
+import { Decider } from '../../rules/decided.js';
+import { makeRules } from '../../rules/rules.js';
+import { sectionedFile } from '../../rules/sections.js';
+import { readLog } from '../../store/decision-log.js';
+import type { Job } from '../job.js';
+import { bestPairs, RELATIONS } from '../pairs.js';
+import type { Evidence } from '../stages/evidence.js';
+import { replaceOutput } from '../written-files.js';
+import type { HeldOutQuality } from './held-out-quality.js';
+import { OUTPUT_FILES } from './ownership.js';
+import { warnOfMangled } from './rule-input.js';
+import { decisionsOf, type Results, saveResults, signalsOf } from './stored.js';
+
+const METRICS_VERSION = 1;
+
+export interface DiscoveryMetrics {
+  format_version: number;
+  terms: number;
+  known_sets: number;
+  sets: number;
+  one_way_rules: number;
+  /** The rules for measures, compounds and plurals, which the two counts above leave out. Absent if there are none. */
+  derived_rules?: number;
+  /** Absent with fewer than 20 known sets. */
+  held_out?: HeldOutQuality;
+}
+
+function* candidateLines(results: Results, top: number): Generator<string> {
+  const { a, b, scores, about } = results;
+  const terms = results.terms.map((name) => tsvRow([name]));
+  yield ['term', 'candidate', 'score', ...about.signalNames, 'relation'].join('\t');
+
+  for (const [term, pairs] of bestPairs(results, scores, terms.length, top).entries()) {
+    for (const pair of pairs) {
+      const [names, score] = [
+        `${terms[term]}\t${terms[a[pair] + b[pair] - term]}`,
+        Number(scores[pair].toPrecision(4)),
+      ];
+      yield `${names}\t${score}\t${signalsOf(results, pair).join('\t')}\t${RELATIONS[results.relations[pair]]}`;
+    }
+  }
+}
+
+export async function writeOutputs(
+  out: string,
+  { results, quality }: { results: Results; quality?: HeldOutQuality },
+  { evidence, job }: { evidence: Pick<Evidence, 'contexts' | 'contextsOf'>; job: Job },
+): Promise<DiscoveryMetrics> {
+  const { about } = results;
+  const log = await readLog(out, job.task);
+  if (log.length > 0)
+    job.task.onNotice?.(`the rules follow the ${counted(log.length, 'decision')} in ${join(out, DECISIONS_FILE)}`);
+  const data = await blocking(job.task, () => reviewData(results, evidence, united(decisionsOf(results), log)));
+  const { input, current } = new Decider(data.input).apply(data.decisions);
+  if (current.threshold !== undefined && current.threshold !== about.threshold)
+    job.task.onNotice?.(
+      `the review has set the threshold to ${current.threshold}; change it on the page, or give export --threshold`,
+    );
+  const rules = await blocking(job.task, () => makeRules(input, current.threshold ?? about.threshold));
+  warnOfMangled(rules, job.task);
+  await saveResults(out, results);
+  const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>
+    replaceOutput(out, OUTPUT_FILES[file], job.task, write);
+  await replace('candidates', (path) => writeLines(path, candidateLines(results, job.settings.top)));
+  await replace('synonyms', (path) => writeWhole(path, sectionedFile(rules)));
+  await replace('review', (path) => writeWhole(path, reviewPage(data)));
+  const metrics = {
+    format_version: METRICS_VERSION,
+    terms: about.withoutText ? results.terms.length : about.scanned,
+    known_sets: about.knowledge.sets.length,
+    sets: rules.filter(({ from, isDerived }) => !from && !isDerived).length,
+    one_way_rules: rules.filter(({ from, isDerived }) => from && !isDerived).length,
+    derived_rules: rules.filter(({ isDerived }) => isDerived).length || undefined,
+    held_out: quality,
+  };
+  await replace('metrics', (path) => writeJson(path, metrics));
+  return metrics;
+}

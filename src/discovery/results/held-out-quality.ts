@@ -1,0 +1,131 @@
+// How well known sets are found when they are held out.
+
+import { append, mapValues, mean, range } from '../../base/collections.js';
+import { groupIntoSets } from '../../rules/sets.js';
+import { holdOut, type Knowledge, Labels } from '../labels.js';
+import { bestPairs, type TermPairs } from '../pairs.js';
+import type { StageOutputs } from '../scoring/stage-outputs.js';
+import { setInputOf } from './rule-input.js';
+
+const RANKS = 20;
+
+export interface Ranking {
+  mrr: number;
+  'precision@1': number;
+  'recall@10': number;
+}
+
+export interface ScoreBand {
+  from: number;
+  candidates: number;
+  right: number | null;
+}
+
+export interface HeldOutQuality {
+  sets: number;
+  terms: number;
+  /** The metrics of the final score, which combines all signals. Runs store them under this key. */
+  mix: Ranking & { calibration: ScoreBand[]; set_precision: number | null; set_recall: number };
+  signals: Partial<Record<string, Ranking>>;
+}
+
+export class HeldOutTest {
+  readonly queries: number[];
+  private readonly truth: Labels;
+  private readonly partners = new Map<number, number[]>();
+
+  constructor(
+    held: number[][],
+    all: Knowledge,
+    private readonly terms: number,
+  ) {
+    this.truth = new Labels(all);
+    for (const set of held)
+      for (const term of set) for (const other of set) if (other !== term) append(this.partners, term, other);
+    this.queries = [...this.partners.keys()];
+  }
+
+  /** The pairs that have a held-out term. */
+  relevant({ a, b }: TermPairs): Int32Array {
+    return a.map((_, pair) => pair).filter((pair) => this.partners.has(a[pair]) || this.partners.has(b[pair]));
+  }
+
+  /** `candidates` gives a term's candidates, best first. */
+  ranking(candidates: (term: number) => number[]): Ranking {
+    const hits = this.queries.map((term) =>
+      candidates(term)
+        .slice(0, RANKS)
+        .map((other) => this.truth.stated(term, other) === 1),
+    );
+    return {
+      mrr: mean(hits.map((list) => (list.includes(true) ? 1 / (list.indexOf(true) + 1) : 0))),
+      'precision@1': mean(hits.map((list) => Number(list[0] === true))),
+      'recall@10': mean(
+        hits.map((list, at) =>
+          Math.min(
+            1,
+            list.slice(0, 10).filter(Boolean).length / (this.partners.get(this.queries[at]) as number[]).length,
+          ),
+        ),
+      ),
+    };
+  }
+
+  rankingOf(pairs: TermPairs, scores: Float32Array): Ranking {
+    const best = bestPairs(pairs, scores, this.terms, RANKS);
+    return this.ranking((term) => Array.from(best[term], (pair) => pairs.a[pair] + pairs.b[pair] - term));
+  }
+
+  /** A reliability table with five bins of probability: how many candidates fall in each, and what share is right. */
+  calibration(pairs: TermPairs, scores: Float32Array): ScoreBand[] {
+    const bins: number[][] = range(5).map(() => []);
+    for (const pair of this.relevant(pairs)) {
+      const [a, b] = [pairs.a[pair], pairs.b[pair]];
+      for (const term of [a, b])
+        if (this.partners.has(term)) bins[Math.min(4, Math.floor(scores[pair] * 5))].push(this.truth.stated(a, b) ?? 0);
+    }
+    return bins.map((labels, bin) => ({
+      from: bin / 5,
+      candidates: labels.length,
+      right: labels.length > 0 ? mean(labels) : null,
+    }));
+  }
+
+  sets(found: number[][]): { precision: number | null; recall: number } {
+    const claimed = found.flatMap((set) =>
+      set
+        .filter((term) => this.partners.has(term))
+        .flatMap((term) => set.filter((other) => other !== term).map((other) => [term, other])),
+    );
+    const right = claimed.filter(([a, b]) => this.truth.stated(a, b) === 1).length;
+    return {
+      precision: claimed.length > 0 ? right / claimed.length : null,
+      recall: Math.min(1, right / [...this.partners.values()].flat().length),
+    };
+  }
+}
+
+/** `scored` has to be scored without the sets that `holdOut` holds out. */
+export function measureHeldOut(
+  { terms, knowledge, neighbours, job: { settings } }: StageOutputs,
+  scored: TermPairs & { scores: Float32Array },
+): HeldOutQuality {
+  const { training, held } = holdOut(knowledge);
+  const test = new HeldOutTest(held, knowledge, terms.size);
+  const sets = test.sets(groupIntoSets(setInputOf({ ...scored, terms: terms.names }, training), settings.threshold));
+  const signals = mapValues(neighbours, ({ k, found, scores }) =>
+    test.ranking((term) =>
+      [...found.subarray(term * k, (term + 1) * k)].filter((other, at) => other !== term && scores[term * k + at] > 0),
+    ),
+  );
+  const ofFinalScore = {
+    ...test.rankingOf(scored, scored.scores),
+    calibration: test.calibration(scored, scored.scores),
+  };
+  return {
+    sets: held.length,
+    terms: test.queries.length,
+    mix: { ...ofFinalScore, set_precision: sets.precision, set_recall: sets.recall },
+    signals,
+  };
+}

@@ -1,0 +1,155 @@
+// Discovery in a list of names, with no text.
+
+import { memoised } from '../../base/collections.js';
+import { counted } from '../../base/strings.js';
+import { blocking, reportAndYield } from '../../base/task.js';
+import { TermList } from '../../corpus/term-list.js';
+import { averageLinkage, MISSING_LOGIT } from '../../learn/linkage.js';
+import { sigmoid } from '../../learn/logistic.js';
+import { type NamePairs, namePairs, PAIR_COLUMNS, pairLogitsOf, pairRow } from '../../linking/grouping/name-pairs.js';
+import { fitOnSyntheticLists, splitKnown } from '../../linking/grouping/synthetic-lists.js';
+import { COLUMN, NameIndex } from '../../linking/name-index.js';
+import { defaultWeights } from '../../linking/weights.js';
+import { compareIdentifiers } from '../../names/identifiers.js';
+import { spell } from '../../names/spelling.js';
+import { keyOf } from '../../store/stages.js';
+import type { Lists } from '../inputs.js';
+import type { Job } from '../job.js';
+import { type Knowledge, ruledPairs } from '../labels.js';
+import { eachPair, pairKey, pairOf, RELATIONS, type Relation, type ScoredPairs } from '../pairs.js';
+import { applyKnowledge } from '../scoring/final-scores.js';
+import { encodeLists } from '../stages/encoder/for-list.js';
+import { addKnowledge } from '../stages/terms.js';
+import type { Results } from './stored.js';
+
+const AT_THE_CUT = 0.5;
+/** The highest log-odds of two names whose numbers, signs or labels conflict. */
+const CONFLICT_LOGIT = -1.5;
+const NO_FEATURES = new Float32Array(PAIR_COLUMNS.length);
+
+function relationOf(row: Float32Array): Relation {
+  if (row[COLUMN.sameLetters] || row[COLUMN.sameBag]) return 'spelling';
+  if (row[COLUMN.ofQuery] > 0.84) return 'form';
+  if (row[COLUMN.typosForLength] > 0.5) return 'spelling';
+  return row[COLUMN.initials] || row[COLUMN.abbreviation] > 0.5 ? 'abbreviation' : 'synonym';
+}
+
+/**
+ * When two groups merge at most `below` under the cut and have at most `mostPairs` pairs between them, all those pairs
+ * get a score, even the ones that were never candidates.
+ */
+const FILLED = { below: 1.5, mostPairs: 2500 };
+/** Breaks the ties within a merge. */
+const TIE_BREAK = 0.01;
+
+/** By `pairKey`, the log-odds at which a pair's groups merge, minus `cut`. A threshold on these cuts the dendrogram. */
+function levelsOf(size: number, pairs: NamePairs, logits: Float64Array, cut: number): Map<number, number> {
+  const pairLogits = new Map(Array.from(eachPair(pairs), ([a, b], pair) => [pairKey(a, b), logits[pair]]));
+  const levels = new Map(Array.from(pairLogits, ([key, logit]) => [key, MISSING_LOGIT - cut + TIE_BREAK * logit]));
+  for (const { left, right, level } of averageLinkage(size, pairs, logits)) {
+    const isFilled = level > cut - FILLED.below && left.length * right.length <= FILLED.mostPairs;
+    for (const a of left)
+      for (const b of right) {
+        const logit = pairLogits.get(pairKey(a, b));
+        if (isFilled || logit !== undefined)
+          levels.set(pairKey(a, b), level - cut + TIE_BREAK * ((logit ?? level) - level));
+      }
+  }
+  return levels;
+}
+
+/** A known name that is not in the list inherits the scores of the listed names of its set. */
+function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed: number): void {
+  const outside = new Map<number, number[]>();
+  for (const set of [...knowledge.sets, ...knowledge.accepted, ...ruledPairs(knowledge)])
+    for (const a of set.filter((term) => term < listed))
+      for (const b of set) if (a !== b) levels.set(pairKey(a, b), levels.get(pairKey(a, b)) ?? MISSING_LOGIT);
+  for (const set of knowledge.sets)
+    for (const a of set.filter((term) => term < listed))
+      outside.set(a, [...(outside.get(a) ?? []), ...set.filter((term) => term >= listed)]);
+  for (const [key, level] of [...levels].filter(([, one]) => one > -FILLED.below))
+    for (const [a, b] of [pairOf(key), pairOf(key).reverse()])
+      for (const other of outside.get(a) ?? [])
+        if (other !== b) levels.set(pairKey(other, b), Math.max(level, levels.get(pairKey(other, b)) ?? level));
+}
+
+function scoredPairs(levels: Map<number, number>, found: NamePairs, shown: number[]): ScoredPairs {
+  const rowOf = new Map(Array.from(eachPair(found), ([a, b], pair) => [pairKey(a, b), pairRow(found, pair)]));
+  const keys = [...levels.keys()];
+  const rows = keys.map((key) => rowOf.get(key) ?? NO_FEATURES);
+  return {
+    a: Int32Array.from(keys, (key) => pairOf(key)[0]),
+    b: Int32Array.from(keys, (key) => pairOf(key)[1]),
+    scores: Float32Array.from(levels.values(), sigmoid),
+    relations: Uint8Array.from(rows, (row) => RELATIONS.indexOf(relationOf(row))),
+    signals: Float32Array.from(rows.flatMap((row) => shown.map((column) => row[column]))),
+  };
+}
+
+/** Groups a list of names into sets. Unless `keepsThreshold` is set, the known sets choose the threshold. */
+export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean): Promise<Results> {
+  const { settings, stages, task } = job;
+  const terms = new TermList(lists.terms);
+  const names = [...terms.names];
+  const knowledge = addKnowledge(terms, lists);
+  const known = lists.rules.flatMap(({ from, to }) => (from ? [] : [to]));
+  const { lists: synthetic, rest } = splitKnown(known, names.length, !!settings.encoder, settings.seed);
+  const all = [names, ...synthetic.map((list) => list.names)];
+  const nameVectors = settings.encoder ? await encodeLists(job, all, rest) : [];
+  const pairs: NamePairs[] = [];
+  for (const [at, listNames] of all.entries()) {
+    await reportAndYield(task, { stage: 'comparing names', done: at, total: all.length, unit: 'lists' });
+    pairs.push(await blocking(task, () => namePairs(new NameIndex(listNames, nameVectors[at]))));
+  }
+
+  const start = defaultWeights('group', !!settings.encoder, PAIR_COLUMNS);
+  const withPairs = synthetic.map((list, at) => ({ ...list, pairs: pairs[at + 1] }));
+  const fitted =
+    synthetic.length > 0
+      ? await blocking(task, () => fitOnSyntheticLists(start, withPairs, pairs[0], names.length))
+      : undefined;
+  const threshold = fitted && !keepsThreshold ? AT_THE_CUT : settings.threshold;
+  if (fitted)
+    task.onNotice?.(
+      `on ${counted(synthetic.length, 'list')} made of known sets, the F1 over pairs is ${fitted.f1.toFixed(2)}`,
+    );
+  const logits = pairLogitsOf(fitted?.weights ?? start, pairs[0]);
+  const levels = await blocking(task, () => levelsOf(names.length, pairs[0], logits, fitted?.cut ?? 0));
+  // Pairs that only a chain of merges brings together have not been compared yet.
+  const spellingOf = memoised((name: number) => spell(names[name]));
+  for (const [key, level] of levels) {
+    const [a, b] = pairOf(key);
+    if (compareIdentifiers(spellingOf(a), spellingOf(b)).conflict) levels.set(key, Math.min(level, CONFLICT_LOGIT));
+  }
+  addKnownNames(levels, knowledge, names.length);
+  const shown = {
+    spelling: COLUMN.grams,
+    abbreviation: COLUMN.abbreviation,
+    ...(settings.encoder && { encoder: COLUMN.meaning }),
+  };
+  const signalNames = Object.keys(shown);
+  const scored = applyKnowledge(knowledge, [scoredPairs(levels, pairs[0], Object.values(shown))], signalNames.length);
+  return {
+    ...scored,
+    terms: terms.names,
+    counts: new Int32Array(terms.size),
+    keyness: new Float32Array(0),
+    directions: new Uint8Array(scored.a.length),
+    contexts: new Int32Array(2 * scored.a.length).fill(-1),
+    about: {
+      signalNames,
+      knowledge,
+      decisions: lists.decisions,
+      annotated: lists.annotated,
+      threshold,
+      stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },
+      found: 0,
+      scanned: names.length,
+      forms: {},
+      exact: [],
+      writesForms: false,
+      queries: {},
+      withoutText: true,
+    },
+  };
+}

@@ -1,0 +1,111 @@
+// The order of the questions. A question is worth the probability that its answer changes the file, times the value of the
+// pair. That probability starts as the score, and a logistic regression fits it to the answers as they come.
+
+import { append, sum } from '../../base/collections.js';
+import { LEAST_LINK, pairKey, RELATIONS } from '../../discovery/pairs.js';
+import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../../learn/logistic.js';
+import { verdictIn } from '../../rules/verdicts.js';
+import type { ReviewRow } from '../data.js';
+import { sampleOf } from './precision.js';
+import { keyOfRow, type ReviewState } from './state.js';
+
+/** A wrong rule does this many times the harm of a missing one. */
+const COST_OF_WRONG = 1.5;
+const VALUE_OF_GENERAL_WORDS = 0.2;
+/** More mentions of the rarer name add no value. */
+const COMMON = 50;
+/** A search engine's stemmer and fuzzy matching already bring names that are spelled alike together, so adding them is worth less. */
+const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
+/** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
+const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
+const FITTING = { rounds: 40, rate: 0.08, l2: 4, mostAnswers: 3000 };
+/** The regression's prior weights for its first four features. Those of the other features are 0. */
+const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
+
+/** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
+function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): number {
+  const { keyness } = base.data.input;
+  return (relation === 'synonym' && sigmoid(1.5 * (1 - (keyness[a] + keyness[b]) / 2))) || 0;
+}
+
+/** Each pair's probability, given the answers to the others. */
+function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
+  const answered = [...state.decided.current.pairs].flatMap(([key, verdicts]) => {
+    const entry = verdictIn(verdicts);
+    return entry && !entry.bulk ? [{ row: state.rowOf(key), label: Number(entry.verdict === 'same') }] : [];
+  });
+  if (answered.length === 0) return (row) => state.scoreOf(row);
+  const labels = new Map(answered.map(({ row, label }) => [keyOfRow(row), label]));
+  const byTerm = new Map<number, typeof answered>();
+  for (const answer of answered) for (const term of [answer.row.a, answer.row.b]) append(byTerm, term, answer);
+
+  const featuresOf = (row: ReviewRow): number[] => {
+    const others = [row.a, row.b].map(
+      (term) => byTerm.get(term)?.filter((answer) => keyOfRow(answer.row) !== keyOfRow(row)) ?? [],
+    );
+    // A name whose other pairs were wrong is often a fragment, or ambiguous.
+    const surprise = others.flat().map((answer) => answer.label - state.scoreOf(answer.row));
+    // A third name that is the same as both speaks for the pair, and one that is the same as only one against it.
+    const paths = others[0].map(({ row: { a, b }, label }) => {
+      const onward = labels.get(pairKey(a + b - row.a, row.b));
+      return onward === undefined ? 0 : label && onward ? 1 : -(label + onward);
+    });
+    return [
+      Math.max(-4, Math.min(4, logOdds(state.scoreOf(row)))),
+      1,
+      (2 * sum(surprise)) / (surprise.length + 1),
+      Math.sign(sum(paths)),
+      generality(row, state),
+      Math.log1p(Math.min(...row.mentions)) / 2 - 1,
+      ...RELATIONS.map((relation) => Number(row.relation === relation)),
+      ...state.base.data.signalNames.map((_, at) => row.signals[at] ?? 0),
+    ];
+  };
+  const examples = answered
+    .slice(-FITTING.mostAnswers)
+    .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
+  const leadingWeights = [PRIOR_WEIGHTS.score, PRIOR_WEIGHTS.bias, PRIOR_WEIGHTS.surprise, PRIOR_WEIGHTS.paths];
+  const prior = examples[0].features.map((_, at) => leadingWeights[at] ?? 0);
+  const weights = fitPositiveUnlabelled(prior, examples, { ...FITTING, l2: prior.map(() => FITTING.l2) });
+  return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
+}
+
+/** The open questions, the best first. With `model`, they are those that this model has not answered, and no sample is needed. */
+export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
+  const isOpen = (row: ReviewRow): boolean => {
+    const verdicts = state.verdictsOn(row);
+    // A language model's answer only adjusts a score. Pairs that are joined transitively have none, so a model skips them.
+    return (
+      !row.barred &&
+      !(model && row.score < LEAST_LINK) &&
+      !verdicts?.people.length &&
+      !verdicts?.models.some(({ by }) => by === model)
+    );
+  };
+  const sample = model ? [] : sampleOf(state);
+  const [isSampled, probabilityOf] = [new Set(sample), learnedProbability(state)];
+  const spelling = state.base.data.signalNames.indexOf('spelling');
+  const worthOf = (row: ReviewRow): number => {
+    const probability = probabilityOf(row);
+    const value =
+      Math.log(2 + Math.min(COMMON, ...row.mentions)) * (1 - (1 - VALUE_OF_GENERAL_WORDS) * generality(row, state));
+    if (state.newPairs.has(keyOfRow(row))) return value * COST_OF_WRONG * (1 - probability);
+    return value * probability * (1 - DISCOUNT_FOR_LIKE_SPELLING * (row.signals[spelling] ?? 0));
+  };
+  const ranked = state
+    .allRows()
+    .filter((row) => isOpen(row) && !isSampled.has(keyOfRow(row)))
+    .map((row) => ({ row, worth: worthOf(row) }))
+    .sort((x, y) => y.worth - x.worth);
+
+  const random = sample.map((key) => state.rowOf(key)).filter(isOpen);
+  const asked = sum(Array.from(state.decided.current.pairs.values(), ({ people }) => Math.sign(people.length)));
+  const questions: ReviewRow[] = [];
+  for (let [next, drawn] = [0, 0]; next < ranked.length || drawn < random.length; ) {
+    const every =
+      sample.length - random.length + drawn < SAMPLE_EVERY.firstAnswers ? SAMPLE_EVERY.first : SAMPLE_EVERY.later;
+    const isRandom = next === ranked.length || (drawn < random.length && (asked + questions.length + 1) % every === 0);
+    questions.push(isRandom ? random[drawn++] : ranked[next++].row);
+  }
+  return questions;
+}

@@ -1,0 +1,95 @@
+// What `similar`, `tag`, `link` and the service need of a run or of a dictionary.
+
+import { openCpuBeside } from '../backend/cpu.js';
+import { zeros } from '../base/matrix.js';
+import { blocking, type Task } from '../base/task.js';
+import type { Quote } from '../corpus/contexts.js';
+import { TermList } from '../corpus/term-list.js';
+import type { Entries } from '../formats/lists/synonyms.js';
+import type { Sets } from '../formats/solr.js';
+import { cachedLinker, type OpenEncoder } from '../linking/cache.js';
+import { SetLinker } from '../linking/dictionary.js';
+import type { NameEncoder } from '../linking/encoder.js';
+import { nameKey } from '../text/tokenizer.js';
+import type { CorpusNetwork } from '../training/corpus-network.js';
+import type { Prediction } from '../training/predictor.js';
+import { linkerOf } from './unseen-names.js';
+
+export interface Neighbour {
+  term: string;
+  /** A probability, except for a training run's own terms, where it is the network's cosine. */
+  score: number;
+  signals: Record<string, number>;
+  /** The two contexts that matched best, where there are any. */
+  evidence: Quote[];
+}
+
+/** `term` is the corpus's own spelling, where it has the term. */
+export type Finder = (term: string, k: number) => Neighbour[];
+
+export interface Searchable {
+  terms: TermList;
+  /** Absent where there was no text. */
+  model?: CorpusNetwork;
+  find: Finder;
+  /** Scores pairs of names. Only a training run has this method, since only it has a validation split. */
+  predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
+  sets: string[][];
+  ids?: string[];
+  /** A training run's sets have these ids in its dataset. `link` gives their indices instead. */
+  conceptIds?: string[];
+  /** The table of priors of a run that was trained on annotated text. */
+  priorsFile?: string;
+  /** The run's transformer. */
+  encoder?: NameEncoder;
+  linkerOf(sets: Sets): SetLinker;
+  close(): void;
+}
+
+/** The sets, and then each term that is in none. */
+export function withLoneTerms({ terms, sets }: Searchable): string[][] {
+  const inSets = new Set(sets.flat().map((name) => terms.find(name)));
+  const alone = terms.names.flatMap((_, term) => (inSets.has(term) ? [] : [terms.spellingsOf(term)]));
+  return alone.length > 0 ? [...sets, ...alone] : sets;
+}
+
+/** A name's neighbours are the names of its likeliest sets. */
+export async function searchableDictionary(
+  { sets, ids }: Entries,
+  opened: OpenEncoder | undefined,
+  settings: Parameters<typeof openCpuBeside>[1],
+  task: Task,
+): Promise<Searchable> {
+  const { network } = opened?.encoder ?? {};
+  const cpu = network && (await openCpuBeside(network.backend, settings, task));
+  const linker =
+    opened && cpu
+      ? await cachedLinker(sets, opened, cpu, task)
+      : await blocking(task, () => new SetLinker(sets).adapt());
+  const forOthers = opened && cpu && { ...opened, cpu, vectors: zeros(0, opened.encoder.network.encoder.width) };
+  const find: Finder = (name, k) =>
+    linker
+      .rank([name], k + 1)[0]
+      .flatMap(({ set, matched, score, signals }) =>
+        [...new Set([matched, ...sets[set]])].map((term) => ({
+          term,
+          score,
+          signals: term === matched ? signals : {},
+          evidence: [],
+        })),
+      )
+      .filter(({ term }) => nameKey(term) !== nameKey(name))
+      .slice(0, k);
+  let terms: TermList | undefined;
+  return {
+    get terms() {
+      terms ??= new TermList(sets.flat());
+      return terms;
+    },
+    find,
+    sets,
+    ids,
+    linkerOf: (given) => (given === sets ? linker : linkerOf(given, new TermList(), forOthers)),
+    close: () => network?.dispose(),
+  };
+}

@@ -1,0 +1,67 @@
+// Scores a mention's context against what a dictionary says of each set, so that no training mention is needed.
+import { memoised } from '../base/collections.js';
+import { dot, rowOf } from '../base/matrix.js';
+import type { NameEncoder } from '../linking/encoder.js';
+import { wordNet } from '../text/wordnet.js';
+import { encodePassages, encodeTexts, quoteAround } from '../training/uses.js';
+import type { ContextScorer } from './chooser.js';
+import type { SetIndex } from './mention-index.js';
+
+/** From a cosine, above that of unrelated texts, to a logit. */
+const SHARPNESS = 15;
+/** A context that is no nearer to a set than this says that the span is something else. */
+const LEAST_FIT = 0.12;
+/** A general sense of the word has to fit this much better than the set. */
+const GENERAL_MARGIN = 0.1;
+/** A sense whose gloss is this near to the set is the set. */
+const SAME_SENSE = 0.45;
+/** For a set that the document also has by an unambiguous name. */
+const NAMED = 2;
+const [MOST_NAMES, MOST_SENSES, MOST_CACHED] = [6, 5, 50_000];
+
+export function descriptionScorer(
+  encoder: NameEncoder,
+  index: SetIndex,
+  descriptions?: readonly string[],
+): ContextScorer {
+  // e5's cosines lie between 0.7 and 1, and MiniLM's between 0 and 1.
+  const floor = Math.max(0, (encoder.floor() - 0.25) / 0.75);
+  const fit = (x: Float32Array, y: Float32Array): number => (dot(x, y) - floor) / (1 - floor);
+  const known = new Map<string, Float32Array>();
+  const encodeNew = (texts: string[]): void => {
+    if (known.size > MOST_CACHED) known.clear();
+    const fresh = [...new Set(texts)].filter((text) => !known.has(text));
+    const vectors = encodeTexts(encoder.network, fresh);
+    for (const [row, text] of fresh.entries()) known.set(text, rowOf(vectors, row));
+  };
+  const vectorOf = (text: string): Float32Array => known.get(text) as Float32Array;
+  const profileOf = (set: number): string =>
+    [index.sets[set].slice(0, MOST_NAMES).join(', '), descriptions?.[set]].filter(Boolean).join(': ');
+  const glossesOf = memoised((word: string): string[] =>
+    wordNet()
+      .meaningsInAnyForm(word)
+      .slice(0, MOST_SENSES)
+      .map(({ sense }) => `${sense.names.join(', ')}: ${sense.gloss}`),
+  );
+
+  return (text, candidates, open) => {
+    const named = new Map(candidates.flatMap(({ sets, term }) => (sets.length === 1 ? [[sets[0], term]] : [])));
+    const quotes = open.map((candidate) => quoteAround(text, candidate));
+    const passages = encodePassages(encoder.network, quotes);
+    const glosses = quotes.map(({ term }) => glossesOf(term.toLowerCase()));
+    encodeNew([...open.flatMap(({ sets }) => sets.map(profileOf)), ...glosses.flat()]);
+    return open.map(({ sets, term }, at) => {
+      const [passage, profiles] = [rowOf(passages, at), sets.map((set) => vectorOf(profileOf(set)))];
+      const others = glosses[at]
+        .map(vectorOf)
+        .filter((gloss) => profiles.every((profile) => fit(gloss, profile) < SAME_SENSE));
+      const isNamed = (set: number): boolean => named.has(set) && named.get(set) !== term;
+      return {
+        sets: profiles.map(
+          (profile, place) => SHARPNESS * fit(passage, profile) + NAMED * Number(isNamed(sets[place])),
+        ),
+        none: SHARPNESS * Math.max(LEAST_FIT, ...others.map((gloss) => fit(passage, gloss) - GENERAL_MARGIN)),
+      };
+    });
+  };
+}

@@ -1,0 +1,30 @@
+import { outsideAddresses } from '../formats/corpus/addresses.js';
+import { applyEdits } from '../formats/corpus/view.js';
+import { asSets, type Synonyms } from '../formats/solr.js';
+import { type Chooser, type Mention, SetIndex, type Span, type UnseenLinker } from './mention-index.js';
+import { SmartIndex } from './smart-index.js';
+
+export interface Tagger {
+  /** The mentions in one document. Given `spans` (in code points), it links those and detects no others. */
+  tag(text: string, spans?: Span[]): Mention[];
+  /** The document with each mention replaced by its set's first name. */
+  replace(text: string): string;
+}
+
+export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenLinker): Tagger {
+  return {
+    tag: (text, spans) => index.mentions(text, choose, spans, linkUnseen),
+    replace: (text) => applyEdits(text, outsideAddresses(text, index.edits(text, false, choose))),
+  };
+}
+
+/**
+ * Needs no model. A name in several sets is linked to the first; a run's tagger disambiguates it by context. `match` is
+ * that of the tag command, and `ids` has one for each set.
+ */
+export function createTagger(
+  synonyms: Synonyms,
+  { match, ids }: { match?: 'exact' | 'smart'; ids?: readonly string[] } = {},
+): Tagger {
+  return taggerOf(new (match === 'smart' ? SmartIndex : SetIndex)(asSets(synonyms), { ids }));
+}
