@@ -17,11 +17,12 @@ import type { PatternExample } from '../../src/discovery/features/patterns/weigh
 import { encoderSignal } from '../../src/discovery/features/signals/encoder.js';
 import { spellingSignal } from '../../src/discovery/features/signals/spelling.js';
 import { Labels } from '../../src/discovery/labels.js';
-import { eachPair, pairKey, pairsAt } from '../../src/discovery/pairs.js';
+import { eachPair, pairsAt } from '../../src/discovery/pairs.js';
 import { type CandidatePairs, labelsOf } from '../../src/discovery/scoring/candidates.js';
 import { classifierTableColumns, PairScorer } from '../../src/discovery/scoring/pair-scorer.js';
 import { classifierColumns } from '../../src/discovery/scoring/weights.js';
 import { featureGroup } from '../../src/learn/features.js';
+import { pairKey } from '../../src/rules/pairs.js';
 import { englishBases } from '../../src/text/forms.js';
 import { Entry, Lexicon, RELATED } from '../../src/text/lexicon.js';
 import { wordNet } from '../../src/text/wordnet.js';

@@ -2,7 +2,7 @@
 // from those alone, so the fit starts from two lists of seed phrases.
 
 import { fitPatternWeights, type PatternWeights } from '../../src/discovery/features/patterns/weights.js';
-import { pairKey } from '../../src/discovery/pairs.js';
+import { pairKey } from '../../src/rules/pairs.js';
 
 const NAMING =
   `aka, k ., known as, called, referred to, termed, short for, stands for, stand for, abbreviated, abbreviation,

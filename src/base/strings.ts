@@ -23,3 +23,21 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 /** Sorted with numbers by their value, so that "9" comes before "10". */
 export const inNaturalOrder = (texts: string[]): string[] =>
   texts.toSorted(new Intl.Collator('en', { numeric: true }).compare);
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A passage that is split around a term. The three strings concatenate to the original text. */
+export interface Quote {
+  before: string;
+  term: string;
+  after: string;
+}
+
+export interface Line {
+  text: string;
+  /** Counted from 1. */
+  number: number;
+}

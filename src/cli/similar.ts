@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import type { Similar } from '../runs/run.js';
 import { SIMILAR_SETTINGS } from '../runs/settings.js';
 import type { Sense } from '../senses/describe.js';

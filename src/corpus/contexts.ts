@@ -1,15 +1,9 @@
 import { IntList, IntLists } from '../base/collections.js';
 import { StringTable } from '../base/string-table.js';
+import type { Quote } from '../base/strings.js';
 import { spokenName } from '../text/entity.js';
 import { spacedWords } from '../text/sentences.js';
 import { withoutGap } from '../text/tokenizer.js';
-/** A passage that is split around a term. The three strings concatenate to the original text. */
-export interface Quote {
-  before: string;
-  term: string;
-  after: string;
-}
-
 /** Tokens as they were written, each with the spaces or the hyphen before it. */
 export interface Written {
   spellings: StringTable;

@@ -9,7 +9,7 @@ import { readAnnotatedRules } from '../formats/lists/synonyms.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { readQueryLog } from '../formats/query-log.js';
 import { type AnnotatedRule, type Rule, SOLR_MARK } from '../formats/solr.js';
-import { SECTIONS } from '../rules/section-names.js';
+import { SECTIONS } from '../rules/sections.js';
 import { currentDecisions, verdictIn } from '../rules/verdicts.js';
 import { readDecisions } from '../store/decision-log.js';
 import { keyOfNames } from '../text/tokenizer.js';

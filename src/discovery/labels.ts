@@ -1,6 +1,6 @@
 import { append, groupBy } from '../base/collections.js';
 import { hashIntegers } from '../base/random.js';
-import { pairKey } from './pairs.js';
+import { pairKey } from '../rules/pairs.js';
 
 /** What the user knows, as term numbers. */
 export interface Knowledge {
@@ -79,11 +79,6 @@ export class Labels {
   groupOf(a: number, b: number): number {
     return (this.setsOf.get(a) ?? this.setsOf.get(b))?.[0] ?? a;
   }
-}
-
-/** Each name on the left of a one-way rule, with each on its right. */
-export function ruledPairs({ oneWay = [] }: Pick<Knowledge, 'oneWay'>): number[][] {
-  return oneWay.flatMap(({ from, to }) => from.flatMap((a) => to.flatMap((b) => (a === b ? [] : [[a, b]]))));
 }
 
 const FOLDS = 4;

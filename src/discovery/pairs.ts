@@ -1,17 +1,14 @@
-// Pairs of terms, by their numbers.
+// Long lists of pairs of terms, in typed arrays.
+
 import { keepBest } from '../backend/portable/nearest.js';
 import { IntList, range, rowsAt } from '../base/collections.js';
+import { pairKey, pairOf } from '../rules/pairs.js';
 
 /** Each pair once, the lower term first. */
 export interface TermPairs {
   a: Int32Array;
   b: Int32Array;
 }
-
-const TERM_LIMIT = 2 ** 26;
-
-export const pairKey = (a: number, b: number): number => Math.min(a, b) * TERM_LIMIT + Math.max(a, b);
-export const pairOf = (key: number): [number, number] => [Math.floor(key / TERM_LIMIT), key % TERM_LIMIT];
 
 /** For each term, the `k` pairs of it with the highest scores, best first. */
 export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms: number, k: number): Int32Array[] {
@@ -32,10 +29,8 @@ export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms:
   });
 }
 
-export const RELATIONS = ['synonym', 'form', 'spelling', 'abbreviation'] as const;
-export type Relation = (typeof RELATIONS)[number];
-
-// The rule that a pair makes. Results store these numbers.
+// The directions in which a pair's rule may lead. Results store these numbers, and results/rule-input.ts turns them
+// into constraints.
 export const BOTH_WAYS = 0;
 /** A search for one also looks for the other, and not the reverse. */
 export const A_ADDS_B = 1;
@@ -43,11 +38,6 @@ export const B_ADDS_A = 2;
 /** The text never has `a`, so a search for it looks for `b` alone. */
 export const A_BECOMES_B = 3;
 export const NO_RULE = 4;
-
-/** Weaker links change no rule at any useful threshold. */
-export const LEAST_LINK = 0.02;
-/** Pairs with a lower score are not worth reviewing. */
-export const LEAST_REVIEWED_SCORE = 0.1;
 
 /** Each pair once, the lower term first. */
 export function distinctPairs(...sources: Iterable<ArrayLike<number>>[]): TermPairs {
@@ -65,10 +55,7 @@ export function distinctPairs(...sources: Iterable<ArrayLike<number>>[]): TermPa
   let distinct = 0;
   for (let at = 0; at < keys.length; at++) if (at === 0 || keys[at] !== keys[distinct - 1]) keys[distinct++] = keys[at];
   const [a, b] = [new Int32Array(distinct), new Int32Array(distinct)];
-  for (let at = 0; at < distinct; at++) {
-    a[at] = Math.floor(keys[at] / TERM_LIMIT);
-    b[at] = keys[at] - a[at] * TERM_LIMIT;
-  }
+  for (let at = 0; at < distinct; at++) [a[at], b[at]] = pairOf(keys[at]);
   return { a, b };
 }
 

@@ -6,7 +6,7 @@ import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
 import { CORPUS_SETTINGS, ID_FIELD_SETTING } from '../formats/corpus/document.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
-import { SECTION_NAMES } from '../rules/section-names.js';
+import { SECTION_NAMES } from '../rules/sections.js';
 
 /** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;

@@ -4,14 +4,14 @@ import { Readable } from 'node:stream';
 import { increment, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { type SettingsOf, text } from '../base/settings.js';
-import { counted } from '../base/strings.js';
+import { counted, type Line } from '../base/strings.js';
 import { isBinaryTable, isParquet } from './binary-tables.js';
 import { unquote } from './context-tsv.js';
 import { columnNamed } from './lists/grid.js';
 import { holdsForMost } from './lists/list.js';
 import { withoutPasteMarks } from './pasted.js';
 import type { TableRow } from './table.js';
-import { type Line, readLines, type TextOptions } from './text.js';
+import { readLines, type TextOptions } from './text.js';
 
 export const COUNT = /^(\d+([,. '\u00a0\u202f]\d{3})*(\.0+)?|\d(\.\d+)?E\+\d+)$/i;
 /** "hits" and "result_count" are left out: they count the documents found, not how often a query was typed. */

@@ -1,8 +1,8 @@
 // Solr's synonym format, as Lucene's SolrSynonymParser reads it.
 
 import { groupBy } from '../base/collections.js';
-import { InputError } from '../base/errors.js';
-import type { Line } from './text.js';
+import { InputError, quoted } from '../base/errors.js';
+import { counted, type Line } from '../base/strings.js';
 
 /** A "|" is escaped only where it would be read as the start of a weight. */
 const NEEDS_ESCAPE = /[\\,]|=(?=>)|^#|\|(?=\.?\d)/g;
@@ -69,6 +69,18 @@ export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: An
 export interface Rule<Name = string> {
   from?: Name[];
   to: Name[];
+}
+
+export const namesOf = <Name>({ from = [], to }: Rule<Name>): Name[] => [...new Set([...from, ...to])];
+
+/** The names that make an engine apply the rule. */
+export const leftOf = <Name>({ from, to }: Rule<Name>): Name[] => from ?? to;
+
+/** The pairs of names that a rule joins. A one-way rule says nothing of two names on the same side. */
+export function pairsOfRule<Name>({ from, to }: Rule<Name>): [Name, Name][] {
+  const partnersOf = (name: Name, at: number): Name[] =>
+    from ? to.filter((other) => other !== name) : to.slice(at + 1);
+  return (from ?? to).flatMap((name, at) => partnersOf(name, at).map((other): [Name, Name] => [name, other]));
 }
 
 /** A rule with what its file says beside its names. */
@@ -149,6 +161,16 @@ export function isMangled(name: string): boolean {
   return (
     !/[\p{L}\p{Nd}\p{Emoji_Presentation}]/u.test(name) ||
     /[#%$€£*<>=@°~^±²³]|\+(?! )|(?<! )\+|(^| )[.-][\p{L}\p{N}]|\p{L}-( |$)/u.test(name)
+  );
+}
+
+/** Warns of names in the user's rules or decisions that a search engine's analyzer would drop or change. */
+export function warnOfMangled(rules: Rule[], onNotice?: (message: string) => void): void {
+  const names = [...new Set(rules.flatMap(namesOf))].filter(isMangled);
+  if (names.length === 0) return;
+  const examples = names.slice(0, 5).map(quoted).join(', ');
+  onNotice?.(
+    `warning: the standard tokenizer of Lucene, Solr and Elasticsearch drops the signs of ${counted(names.length, 'name')} in these rules (${examples}). A name of signs alone fails the whole file, and "C++" becomes "c"; take them out, or see "Loading the file" in docs/search.md`,
   );
 }
 

@@ -1,6 +1,7 @@
 // Reads a file as text. Every reader of users' text goes through this module.
 
 import { InputError } from '../base/errors.js';
+import type { Line } from '../base/strings.js';
 import { isBinaryTable, readBinaryTable } from './binary-tables.js';
 import { type ByteOptions, displayName, openBytes } from './bytes.js';
 import { countLineBreaks, Decoder, type DecodingOptions } from './decoder.js';
@@ -70,12 +71,6 @@ export async function* inWholeLines(pieces: AsyncIterable<string>, name: string)
 
 /** Matches any character outside the Latin, Greek and common symbol ranges that NFC normalisation leaves alone. */
 const MAY_COMPOSE = /[^\0-\u02ff\u0391-\u03c9\u2010-\u2122\u2190-\u22ff]/;
-
-export interface Line {
-  text: string;
-  /** Counted from 1. */
-  number: number;
-}
 
 /** Splits text into numbered lines. Each piece is a string, or an array of consecutive strings. */
 export async function* splitLines(

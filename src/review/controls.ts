@@ -3,10 +3,10 @@
 
 import { indicesWhere } from '../base/collections.js';
 import { Random } from '../base/random.js';
-import type { Quote } from '../corpus/contexts.js';
-import { pairKey, RELATIONS } from '../discovery/pairs.js';
+import type { Quote } from '../base/strings.js';
 import { type Results, signalsOf } from '../discovery/results/stored.js';
 import type { Verdict } from '../formats/decisions.js';
+import { pairKey, RELATIONS } from '../rules/pairs.js';
 import { verdictIn } from '../rules/verdicts.js';
 import type { ReviewState } from './core/state.js';
 import { rowMaker, type StoredContexts } from './data.js';

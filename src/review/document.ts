@@ -1,5 +1,5 @@
 import { html, page, script } from '../report/html.js';
-import type { ReviewData } from './data.js';
+import type { ReviewData } from './core/types.js';
 
 const STYLE = `
 body { padding-top: 0; padding-bottom: 60px; }

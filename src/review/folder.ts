@@ -7,21 +7,21 @@ import { SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { OUTPUT_FILES } from '../discovery/results/ownership.js';
-import { rulesOf, warnOfMangled } from '../discovery/results/rule-input.js';
+import { rulesOf } from '../discovery/results/rule-input.js';
 import { decisionsOf, loadResults, openStages, RESULTS_FILE, type Results } from '../discovery/results/stored.js';
 import { EVIDENCE_TENSORS, readEvidence } from '../discovery/stages/evidence.js';
 import { replaceOutput } from '../discovery/written-files.js';
 import { DECISIONS_FILE, type Decision, newAmong, united } from '../formats/decisions.js';
 import { writeWhole } from '../formats/files.js';
-import { asSolr } from '../formats/lists/write.js';
-import { makeRules } from '../rules/rules.js';
-import { sectionedFile } from '../rules/sections.js';
+import { warnOfMangled } from '../formats/solr.js';
+import { LAYOUTS } from '../rules/file.js';
+import { makeRules } from '../rules/make-rules.js';
 import { appendToLog, readLog } from '../store/decision-log.js';
 import { loadStage } from '../store/stages.js';
 import { ReviewBase, ReviewState } from './core/state.js';
-import { type ReviewData, reviewData, type StoredContexts } from './data.js';
+import type { ReviewData, Versions } from './core/types.js';
+import { reviewData, type StoredContexts } from './data.js';
 import { reviewPage } from './document.js';
-import type { Versions } from './server.js';
 
 export interface Snapshot {
   results: Results;
@@ -113,13 +113,12 @@ export class ReviewFolder {
     if (!versions.log) return;
     const { input, current } = base.decider.apply(data.decisions);
     const rules = makeRules(input, current.threshold ?? data.threshold);
-    const textOf = results.about.unsorted ? asSolr : sectionedFile;
+    const textOf = LAYOUTS[input.style.layout].text;
     const [path, text] = [join(this.folder, OUTPUT_FILES.synonyms), textOf(rules)];
     if (existsSync(path) && readFileSync(path, 'utf8') === text) return;
-    warnOfMangled(rules, this.task);
+    warnOfMangled(rules, this.task.onNotice);
     // The first two releases kept no checksum of the file, so it is compared with what they wrote.
-    const isEdited = (): boolean =>
-      !!results.about.unsorted && readFileSync(path, 'utf8') !== textOf(rulesOf(results, []));
+    const isEdited = (): boolean => readFileSync(path, 'utf8') !== textOf(rulesOf(results, []));
     await replaceOutput(this.folder, OUTPUT_FILES.synonyms, this.task, () => writeWhole(path, text), isEdited);
   }
 

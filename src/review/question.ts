@@ -1,5 +1,5 @@
-import type { Quote } from '../corpus/contexts.js';
-import type { ReviewRow } from './data.js';
+import type { Quote } from '../base/strings.js';
+import type { ReviewRow } from './core/types.js';
 
 /** A pair for a reader outside the page. It has no score, which would sway the answer. */
 export interface Question {

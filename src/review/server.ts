@@ -11,16 +11,10 @@ import type { Task } from '../base/task.js';
 import { type Decision, isDecision } from '../formats/decisions.js';
 import { accessOf, refusalOf } from '../service/access.js';
 import type { Service } from '../service/service.js';
-import type { ReviewData } from './data.js';
+import type { ReviewData, Versions } from './core/types.js';
 
 /** Enough for a decision on every pair at once. */
 const MOST_BODY_BYTES = 2 ** 25;
-
-/** Each part changes whenever its file does. */
-export interface Versions {
-  results: string;
-  log: string;
-}
 
 export interface ReviewSource {
   by: string;

@@ -1,8 +1,8 @@
-// The rules that come from no pair: measures, compounds and plurals. The review page runs this too.
+// The rules that come from no scored pair: measures, compounds and plurals.
 
 import { append } from '../base/collections.js';
-import { withoutNames } from '../formats/solr.js';
-import type { SectionedRule } from './sections.js';
+import { leftOf, pairsOfRule, withoutNames } from '../formats/solr.js';
+import type { SectionedRule, SectionName } from './sections.js';
 
 export interface Derived {
   /** The rules for measures and compounds. */
@@ -11,16 +11,15 @@ export interface Derived {
   plurals: Record<string, string[]>;
 }
 
-const leftOf = ({ from, to }: SectionedRule): string[] => from ?? to;
 const lower = (name: string): string => name.toLowerCase();
 
 /** Synonyms are looked up before stemming, so "bathtubs" needs a rule of its own to get what "bathtub" gets. */
-function pluralRules(rules: SectionedRule[], { plurals }: Derived, isTaken: Set<string>): SectionedRule[] {
+function pluralRules(rules: SectionedRule[], plurals: Derived['plurals']): SectionedRule[] {
   const targets = new Map<string, string[]>();
   for (const rule of rules)
     for (const name of leftOf(rule))
       for (const plural of Object.hasOwn(plurals, name) ? plurals[name] : [])
-        for (const other of isTaken.has(plural) ? [] : rule.to) if (other !== name) append(targets, plural, other);
+        for (const other of rule.to) if (other !== name) append(targets, plural, other);
   return Array.from(targets, ([plural, others]) => ({
     from: [plural],
     to: [plural, ...new Set(others)],
@@ -28,27 +27,37 @@ function pluralRules(rules: SectionedRule[], { plurals }: Derived, isTaken: Set<
   }));
 }
 
-/** Of two names that the user has rejected as a pair, the later one leaves the rule. */
-function withoutRejected(rule: SectionedRule, rejectedWith: Map<string, string[]>): SectionedRule[] {
-  const typed = leftOf(rule).map(lower);
-  return withoutNames(rule, (name) => {
-    const earlier = (): string[] => (typed.includes(lower(name)) ? typed.slice(0, typed.indexOf(lower(name))) : typed);
-    return !!rejectedWith.get(lower(name))?.some((other) => earlier().includes(other));
+/** Drops the targets that one of `rules` already gives the one name on a rule's left. */
+function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): SectionedRule[] {
+  const byName = new Map<string, SectionedRule[]>();
+  for (const rule of rules) for (const name of leftOf(rule)) append(byName, lower(name), rule);
+  return derived.flatMap((rule) => {
+    const [typed, ...more] = leftOf(rule);
+    const reached = more.length > 0 ? [] : (byName.get(typed) ?? []).flatMap(({ to }) => to.map(lower));
+    const to = rule.to.filter((name) => name === typed || !reached.includes(lower(name)));
+    return to.length === rule.to.length || pairsOfRule({ ...rule, to }).length > 0 ? [{ ...rule, to }] : [];
   });
 }
 
-/** `rejected` are pairs of names. The other rules come first where they have the same name. */
-export function derivedRules(rules: SectionedRule[], derived: Derived, rejected: string[][]): SectionedRule[] {
-  const rejectedWith = new Map<string, string[]>();
-  for (const pair of rejected)
-    for (const [name, other] of [pair, pair.toReversed()]) append(rejectedWith, lower(name), lower(other));
-  const isTaken = new Set(rules.flatMap(leftOf).map(lower));
-  const isOwn = new Set(rules.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
-  const fixed = derived.rules
-    .filter((rule) => leftOf(rule).length > 1 || !isTaken.has(leftOf(rule)[0]))
-    .flatMap((rule) => withoutNames(rule, (name) => isOwn.has(name) && leftOf(rule).includes(name)));
-  for (const name of fixed.flatMap(leftOf)) isTaken.add(name);
-  return [...fixed, ...pluralRules(rules, derived, isTaken)]
-    .flatMap((rule) => withoutRejected(rule, rejectedWith))
-    .map((rule) => ({ ...rule, isDerived: true }));
+/**
+ * A name that has one of the `unaccepted` rules, which are `rules` as they would be without a review's "same", gets no derived
+ * rule of its own. Plurals follow only the rules of `sections`, unless they are asked for alone.
+ */
+export function derivedRules(
+  derived: Derived,
+  rules: SectionedRule[],
+  unaccepted: SectionedRule[],
+  sections: SectionName[],
+): SectionedRule[] {
+  const taken = new Set(unaccepted.flatMap(leftOf).map(lower));
+  const own = new Set(unaccepted.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
+  const isFree = (rule: SectionedRule): boolean => leftOf(rule).length > 1 || !taken.has(leftOf(rule)[0]);
+  const measuresAndCompounds = derived.rules
+    .filter(isFree)
+    .flatMap((rule) => withoutNames(rule, (name) => own.has(name) && leftOf(rule).includes(name)));
+  for (const name of measuresAndCompounds.flatMap(leftOf)) taken.add(name);
+  const isAlone = sections.every((section) => section === 'plurals');
+  const followed = rules.filter(({ section }) => isAlone || sections.includes(section));
+  const plurals = pluralRules(followed, derived.plurals).filter(isFree);
+  return withoutRepeats([...measuresAndCompounds, ...plurals], rules).map((rule) => ({ ...rule, isDerived: true }));
 }

@@ -5,19 +5,9 @@ import { type Backend, openBackend } from '../backend/backend.js';
 import { openCpuBeside } from '../backend/cpu.js';
 import { rowsBetween } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
-import type { Contexts } from '../corpus/contexts.js';
 import type { TermList } from '../corpus/term-list.js';
-import { budgetFor } from '../discovery/budget.js';
-import { bestPairs } from '../discovery/pairs.js';
 import { rulesOf } from '../discovery/results/rule-input.js';
-import {
-  loadResults,
-  openStages,
-  type Results,
-  SERVED_STAGES,
-  signalsOf,
-  termsOf,
-} from '../discovery/results/stored.js';
+import { loadResults, openStages, type Results, SERVED_STAGES, termsOf } from '../discovery/results/stored.js';
 import { ENCODER_MODEL } from '../discovery/stages/encoder/tuned-encoder.js';
 import { EVIDENCE_TENSORS, readEvidence } from '../discovery/stages/evidence.js';
 import { masksTerms } from '../discovery/stages/network.js';
@@ -27,25 +17,9 @@ import { readLog } from '../store/decision-log.js';
 import { loadModel, MODEL_FILE, restoreNetwork, toMatrix } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
 import { CorpusNetwork } from '../training/corpus-network.js';
-import type { Finder, Searchable } from './searchable.js';
+import type { Searchable } from './searchable.js';
+import { discoveryFinder } from './similar.js';
 import { linkerOf, type RunEncoder, unseenFinder } from './unseen-names.js';
-
-function finderOf(results: Results, list: TermList, unseen: Finder, contexts?: Contexts): Finder {
-  const { terms, a, b, scores, about } = results;
-  const best = bestPairs(results, scores, terms.length, budgetFor(terms.length).servedNeighbours);
-  return (name, k) => {
-    const term = list.find(name);
-    if (term === undefined) return unseen(name, k);
-    return Array.from(best[term].subarray(0, k), (pair) => ({
-      term: terms[a[pair] + b[pair] - term],
-      score: scores[pair],
-      signals: Object.fromEntries(signalsOf(results, pair).map((value, at) => [about.signalNames[at], value])),
-      evidence: (a[pair] === term ? [0, 1] : [1, 0]).flatMap(
-        (side) => contexts?.quote(results.contexts[2 * pair + side]) ?? [],
-      ),
-    }));
-  };
-}
 
 type Settings = Parameters<typeof openBackend>[0] & { forms?: boolean };
 
@@ -95,9 +69,9 @@ export async function loadDiscovery(folder: string, settings: Settings, task: Ta
     terms,
     model,
     encoder: runEncoder?.encoder,
-    find: finderOf(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
+    find: discoveryFinder(results, termsOf(results), unseenFinder(terms, runEncoder), model?.corpus.contexts),
     sets: rulesAsSets(
-      rulesOf(results, await readLog(folder, task), undefined, settings.forms).filter(({ isDerived }) => !isDerived),
+      rulesOf(results, await readLog(folder, task), { forms: settings.forms }).filter(({ isDerived }) => !isDerived),
     ),
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close() {

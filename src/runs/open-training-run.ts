@@ -1,13 +1,12 @@
-// A training run with its dataset. Its inference is the paper's: neighbours by vector, reranked by the network.
+// Opens a training run with its dataset.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { openCpuBeside } from '../backend/cpu.js';
 import { groupBy, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { dot, rowOf, unitRows } from '../base/matrix.js';
+import { unitRows } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
-import type { Quote } from '../corpus/contexts.js';
 import { PRIORS_FILE } from '../corpus/priors.js';
 import { TermList } from '../corpus/term-list.js';
 import { Bags } from '../dataset/bags.js';
@@ -22,10 +21,9 @@ import { bareSide, sideInTexts, sideOf, sidesInDataset, tokenFinder } from '../t
 import { nameVectors, pieceVocabulary } from './name-vectors.js';
 import { lazyPredictor } from './open-predictor.js';
 import type { NameInUse } from './run.js';
-import type { Finder, Searchable } from './searchable.js';
+import type { Searchable } from './searchable.js';
+import { networkFinder } from './similar.js';
 import { linkerOf, unseenFinder } from './unseen-names.js';
-
-const RERANKED = 50;
 
 /** Entities that share a name are one term, with all their contexts. */
 function corpusOf(bags: Bags): Corpus {
@@ -56,7 +54,7 @@ export async function loadTrainingRun(
   const bags = await loadAllSplits(saved, new Bags(Math.max(saved.settings.context_length, 20)));
   const { network, vocabulary, pretrained = vocabulary } = await networkFor(bags, saved, task);
   const corpus = corpusOf(bags);
-  const { terms, contexts, contextsOf } = corpus;
+  const { terms, contexts } = corpus;
   const { encoder, weights } = saved.model;
   const words = encoder ? pieceVocabulary(contexts.lexicon.words, encoder.pretrained, weights.embedding) : vocabulary;
   const model = new CorpusNetwork(corpus, network, words, false);
@@ -71,37 +69,7 @@ export async function loadTrainingRun(
     vectors,
     cpu: await openCpuBeside(network.backend, saved.settings, task),
   };
-  const unseen = unseenFinder(terms, runEncoder);
-  const nearest = (scores: number[], k: number, but?: number): number[] =>
-    range(terms.size)
-      .filter((term) => term !== but)
-      .sort((a, b) => scores[b] - scores[a])
-      .slice(0, k);
-
-  const find: Finder = (name, k) => {
-    const query = terms.find(name);
-    if (query === undefined) return unseen(name, k);
-    const closeness = range(terms.size).map((term) => dot(rowOf(vectors, query), rowOf(vectors, term)));
-    const candidates = nearest(closeness, Math.max(RERANKED, k), query);
-    const used = [query, ...candidates].map((term) => contextsOf[term].subarray(0, evalDocSize(saved.settings)));
-    const all = model.encode(used.flatMap((ids) => Array.from(ids, (id) => model.stored(id))));
-    const [ofQuery, ...others] = used.map((ids) => all.splice(0, ids.length));
-    const heaviest = (ids: Int32Array, weights: number[]): Quote =>
-      contexts.quote(ids[weights.indexOf(Math.max(...weights))]) as Quote;
-    return model
-      .match(
-        others.map(() => ofQuery),
-        others,
-      )
-      .map(({ score, leftWeights, rightWeights }, at) => ({
-        term: terms.names[candidates[at]],
-        score,
-        signals: { vectors: closeness[candidates[at]], contexts: score },
-        evidence: [heaviest(used[0], leftWeights), heaviest(used[at + 1], rightWeights)],
-      }))
-      .sort((a, b) => b.score - a.score)
-      .slice(0, k);
-  };
+  const find = networkFinder(model, vectors, evalDocSize(saved.settings), unseenFinder(terms, runEncoder));
   const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
   const tokenOf = tokenFinder(saved.model);
   const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {

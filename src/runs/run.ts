@@ -1,7 +1,7 @@
 // The query API of a finished run, whether it came from discover or from training.
 
 import { InputError, quoted } from '../base/errors.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import { asSets, type Sets, type Synonyms } from '../formats/solr.js';
 import type { Dictionary, SetLinker } from '../linking/dictionary.js';
 import type { Sense } from '../senses/describe.js';
@@ -12,8 +12,9 @@ import { TermMatcher } from '../text/matcher.js';
 import type { Sentence } from '../text/sentences.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
 import type { Prediction } from '../training/predictor.js';
-import { type Neighbour, type Searchable, withLoneTerms } from './searchable.js';
+import { type Searchable, withLoneTerms } from './searchable.js';
 import { sensesOf } from './senses.js';
+import type { Neighbour } from './similar.js';
 
 export interface Similar {
   term: string;

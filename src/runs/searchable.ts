@@ -3,7 +3,6 @@
 import { openCpuBeside } from '../backend/cpu.js';
 import { zeros } from '../base/matrix.js';
 import { blocking, type Task } from '../base/task.js';
-import type { Quote } from '../corpus/contexts.js';
 import { TermList } from '../corpus/term-list.js';
 import type { Entries } from '../formats/lists/synonyms.js';
 import type { Sets } from '../formats/solr.js';
@@ -13,19 +12,8 @@ import type { NameEncoder } from '../linking/encoder.js';
 import { nameKey } from '../text/tokenizer.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
 import type { Prediction } from '../training/predictor.js';
+import type { Finder } from './similar.js';
 import { linkerOf } from './unseen-names.js';
-
-export interface Neighbour {
-  term: string;
-  /** A probability, except for a training run's own terms, where it is the network's cosine. */
-  score: number;
-  signals: Record<string, number>;
-  /** The two contexts that matched best, where there are any. */
-  evidence: Quote[];
-}
-
-/** `term` is the corpus's own spelling, where it has the term. */
-export type Finder = (term: string, k: number) => Neighbour[];
 
 export interface Searchable {
   terms: TermList;

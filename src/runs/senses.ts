@@ -1,5 +1,5 @@
 import { Random } from '../base/random.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import { describeSenses, type Sense } from '../senses/describe.js';
 import { glossesOf } from '../senses/glosses.js';
 import { CLUSTERED_USES, Senses } from '../senses/induction.js';

@@ -7,7 +7,7 @@ import type { TermList } from '../corpus/term-list.js';
 import type { Sets } from '../formats/solr.js';
 import { SetLinker } from '../linking/dictionary.js';
 import type { NameEncoder } from '../linking/encoder.js';
-import type { Finder } from './searchable.js';
+import type { Finder } from './similar.js';
 
 /** A run's transformer, with the vectors of its first terms' names. */
 export interface RunEncoder {

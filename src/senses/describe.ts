@@ -1,7 +1,7 @@
 // What a reader is shown of each sense: its share, typical uses and nearest terms.
 import { increment, isNew, range } from '../base/collections.js';
 import { dot } from '../base/matrix.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import { looseWord } from '../text/loose-tokens.js';
 import type { Senses } from './induction.js';
 import type { UseEncoder, UseVectors } from './use-vectors.js';

@@ -2,9 +2,8 @@
 
 import { chunks, groupBy, increment, mapValues, sum } from '../base/collections.js';
 import { Random } from '../base/random.js';
-import { detached, inNaturalOrder } from '../base/strings.js';
+import { detached, inNaturalOrder, type Quote } from '../base/strings.js';
 import { reportAndYield, type Task } from '../base/task.js';
-import type { Quote } from '../corpus/contexts.js';
 import { codePointOffsets, type Document } from '../formats/corpus/document.js';
 import { hasCapitals, SmartIndex } from '../tagging/smart-index.js';
 import { verbFormsOf } from '../text/forms.js';

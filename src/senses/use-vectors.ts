@@ -2,7 +2,7 @@
 
 import { range } from '../base/collections.js';
 import { addScaled, dot, type Matrix, normalise, rowOf } from '../base/matrix.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import type { Topics } from '../corpus/topics.js';
 import type { NameEncoder } from '../linking/encoder.js';
 import { wordsOf } from '../text/tokenizer.js';

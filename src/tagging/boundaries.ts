@@ -1,10 +1,10 @@
 // Widens mentions by the words that annotated text has inside its mentions:
 // "hereditary" and "deficiency" nearly always are, and "patients" never is.
 import { increment } from '../base/collections.js';
+import type { Span } from '../base/strings.js';
 import type { Priors } from '../corpus/priors.js';
 import { looseWord } from '../text/loose-tokens.js';
 import { nameWords, SIGN, Tokens } from '../text/tokenizer.js';
-import type { Span } from './mention-index.js';
 
 /** The share of a word's uses that have to be in such a place within a mention. */
 const INSIDE = { before: 0.35, after: 0.5 };

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import type { Span } from '../base/strings.js';
 import { TermList } from '../corpus/term-list.js';
 import { codePointOffsets, withoutOverlaps } from '../formats/corpus/document.js';
 import { type Edit, View } from '../formats/corpus/view.js';
@@ -23,12 +24,6 @@ export interface Mention {
   probability?: number;
 }
 
-export interface Span {
-  start: number;
-  end: number;
-}
-
-/** A stretch of text in UTF-16 units, and the sets that have it as a name. */
 export interface Candidate extends Span {
   sets: number[];
   /** Its index among the names; absent for a short form that only its document defines. */

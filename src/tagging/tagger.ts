@@ -1,7 +1,8 @@
+import type { Span } from '../base/strings.js';
 import { outsideAddresses } from '../formats/corpus/addresses.js';
 import { applyEdits } from '../formats/corpus/view.js';
 import { asSets, type Synonyms } from '../formats/solr.js';
-import { type Chooser, type Mention, SetIndex, type Span, type UnseenLinker } from './mention-index.js';
+import { type Chooser, type Mention, SetIndex, type UnseenLinker } from './mention-index.js';
 import { SmartIndex } from './smart-index.js';
 
 export interface Tagger {

@@ -1,9 +1,12 @@
 // Groups the inflected forms of a word.
 
 import { commonPrefix, commonSuffix } from './difference.js';
-import type { Language } from './language.js';
 
-/** What this file needs of a `Lexicon`. */
+/** What this file needs of a `Language` and of a `Lexicon`. The review page runs it, and cannot load those. */
+interface Stemmer {
+  code: string;
+  stem(word: string): string;
+}
 interface WordList {
   hasWord(word: string): boolean;
   shareAs(word: string, ...parts: ('noun' | 'verb' | 'adjective')[]): number | undefined;
@@ -86,7 +89,7 @@ export const englishBases = (word: string): string[] => [
  * and separate "virus" from "viruses", so in English the ending must be an inflection of a word that `exists`.
  */
 export function formKeys(
-  { code, stem }: Language,
+  { code, stem }: Stemmer,
   exists: (word: string) => boolean,
   lexicon?: WordList,
 ): (word: string) => string {
@@ -107,7 +110,7 @@ export function formKeys(
 }
 
 /** Whether two names differ only in their words' endings. It is laxer than `formKeys`: "delete" goes with "deletion". */
-export function areForms({ code, stem }: Language, a: string[], b: string[]): boolean {
+export function areForms({ code, stem }: Stemmer, a: string[], b: string[]): boolean {
   const inflected = (x: string, y: string): boolean => englishBases(x).includes(y);
   // Inflections share a prefix, so most pairs skip the stemmer. "ageing" and "aging" also share a suffix, so they
   // are spelling variants.

@@ -1,12 +1,12 @@
 // A trained network with its corpus's terms and contexts. It encodes and matches those contexts, and new text.
 
+import type { Span } from '../base/strings.js';
 import { Contexts } from '../corpus/contexts.js';
 import type { TermList } from '../corpus/term-list.js';
 import { Topics } from '../corpus/topics.js';
 import { Encodings } from '../model/encodings.js';
 import { type Matched, matchVectors } from '../model/match-vectors.js';
 import type { Network } from '../model/network.js';
-import type { Span } from '../tagging/mention-index.js';
 import { plainToken } from '../text/entity.js';
 import type { TermMatch } from '../text/matcher.js';
 import { type Sentence, sentencesOf } from '../text/sentences.js';

@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import { chunks, isNew } from '../base/collections.js';
 import { cosine } from '../base/matrix.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import { Bags } from '../dataset/bags.js';
 import { type PlattScaling, sigmoid } from '../learn/logistic.js';
 import { Encodings } from '../model/encodings.js';

@@ -1,7 +1,7 @@
 // Encodes uses of a name with a transformer: the name's own states in its passage, and the passage without the name.
 import { IntList, IntLists, range } from '../base/collections.js';
 import { type Matrix, zeros } from '../base/matrix.js';
-import type { Quote } from '../corpus/contexts.js';
+import type { Quote } from '../base/strings.js';
 import type { Network } from '../model/network.js';
 import { bareNames, meanEncodings } from './encode.js';
 

@@ -16,6 +16,7 @@ import { type DiscoveryMetrics, writeOutputs } from '../discovery/results/files.
 import { measureHeldOut } from '../discovery/results/held-out-quality.js';
 import { groupNames } from '../discovery/results/of-list.js';
 import { refuseToReplaceOthers } from '../discovery/results/ownership.js';
+import type { Results } from '../discovery/results/stored.js';
 import { finalScores } from '../discovery/scoring/final-scores.js';
 import { retestStage } from '../discovery/scoring/retest-stage.js';
 import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
@@ -34,8 +35,12 @@ import { chooseTerms } from '../discovery/stages/terms.js';
 import { learnVectors } from '../discovery/stages/word-vectors.js';
 import { markAsOurs } from '../discovery/written-files.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
+import type { Decision } from '../formats/decisions.js';
 import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js';
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
+import { reviewData, type StoredContexts } from '../review/data.js';
+import { reviewPage } from '../review/document.js';
+import type { RuleInput } from '../rules/input.js';
 import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
@@ -102,6 +107,11 @@ async function runStages(
       };
 }
 
+const offlinePage =
+  (results: Results, contexts: StoredContexts) =>
+  (decisions: Decision[], input: RuleInput): string =>
+    reviewPage(reviewData(results, contexts, decisions, input));
+
 /** The second half: candidate pairs are scored, and the scores become sets, rules and files. */
 async function scoreAndWrite(
   outputs: StageOutputs,
@@ -121,7 +131,7 @@ async function scoreAndWrite(
   const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
   const log = await outputs.queries.openLog?.();
   const results = await blocking(outputs.job.task, () => buildResults(outputs, scores, classified.patternQuotes, log));
-  return writeOutputs(out, { results, quality }, outputs);
+  return writeOutputs(out, { results, quality }, outputs.job, offlinePage(results, outputs.evidence));
 }
 
 /**
@@ -188,8 +198,7 @@ async function discoverWithoutText(
     const results = ofClicks
       ? resultsOfClicks(ofClicks.queries, ofClicks.lists, settings.threshold)
       : await groupNames({ ...job, settings }, lists, keepsThreshold);
-    const evidence = { contexts: new Contexts(), contextsOf: [] };
-    return writeOutputs(out, { results }, { job, evidence });
+    return writeOutputs(out, { results }, job, offlinePage(results, { contexts: new Contexts(), contextsOf: [] }));
   });
 }
 

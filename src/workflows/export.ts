@@ -6,8 +6,7 @@ import { rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
-import { pairKey } from '../discovery/pairs.js';
-import { rulesOf, warnOfMangled } from '../discovery/results/rule-input.js';
+import { layoutOf, rulesOf } from '../discovery/results/rule-input.js';
 import { loadResults, openStages, RESULTS_FILE, type Results, termsOf } from '../discovery/results/stored.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { DECISIONS_FILE, type Decision } from '../formats/decisions.js';
@@ -24,9 +23,10 @@ import {
 } from '../formats/lists/engines.js';
 import { readAnnotatedRules } from '../formats/lists/synonyms.js';
 import { asCsv, asMapping, asSolr, asSyn } from '../formats/lists/write.js';
-import type { AnnotatedRule, Rule } from '../formats/solr.js';
-import { SECTION_NAMES, type SectionName } from '../rules/section-names.js';
-import { type SectionedRule, sectionedFile } from '../rules/sections.js';
+import { type AnnotatedRule, type Rule, warnOfMangled } from '../formats/solr.js';
+import { LAYOUTS } from '../rules/file.js';
+import { pairKey } from '../rules/pairs.js';
+import { SECTION_NAMES, type SectionedRule, type SectionName } from '../rules/sections.js';
 import { currentDecisions, verdictIn } from '../rules/verdicts.js';
 import { readLog } from '../store/decision-log.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
@@ -80,7 +80,7 @@ function formatRules(
   if (weighted > 0 && format !== 'solr' && format !== 'querqy')
     notify(`--format ${format} has no weights, so those of ${counted(weighted, 'rule')} are left out`);
   const oneWay = rules.filter(({ from }) => from).length;
-  if (FOR_LUCENE.includes(format)) warnOfMangled(rules, task);
+  if (FOR_LUCENE.includes(format)) warnOfMangled(rules, task.onNotice);
   else if (oneWay > 0 && (format === 'csv' || format === 'syn'))
     task.onNotice?.(
       `--format ${format} has no mark of direction, so ${counted(oneWay, 'one-way rule')} will read back as sets; --format solr keeps it`,
@@ -95,9 +95,10 @@ function formatRules(
   const rewritten = rules.find(({ from, to }) => !from && to.length > 1 && variants.has(to[0]));
   if (format === 'mapping' && rewritten)
     notify(`warning: ${quoted(rewritten.to[0])} is the first name of one set, and is mapped to that of another`);
+  const layout = results && LAYOUTS[layoutOf(results)];
   const writers: Record<typeof format, (rules: Rule[]) => string> = {
-    solr: () => (results && !results.about.unsorted ? sectionedFile(rules as SectionedRule[]) : asSolr(rules)),
-    elasticsearch: () => asElasticsearch(rules, !results?.about.unsorted),
+    solr: () => (layout ? layout.text(rules as SectionedRule[]) : asSolr(rules)),
+    elasticsearch: () => asElasticsearch(rules, layout?.hasIds ?? true),
     opensearch: asOpenSearch,
     querqy: () => {
       const scoreOf = scorerOf(rules, results, log);
@@ -168,15 +169,15 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))
     task.onNotice?.(`${folder} has no comparison with the general language, so all its synonyms count as the field's`);
   const log = await readLog(folder, task);
-  const rules = rulesOf(results, log, threshold, given.forms === undefined ? undefined : forms);
-  return written(
-    formatRules(
-      rules.filter(({ section }) => sections.includes(section)),
-      format,
-      task,
-      results,
-      log,
-    ),
-    out,
-  );
+  const withPlurals = rulesOf(results, log, {
+    threshold,
+    forms: given.forms === undefined ? undefined : forms,
+    sections: [...sections, 'plurals'],
+  });
+  const rules = withPlurals.filter(({ section }) => sections.includes(section));
+  if (rules.length < withPlurals.length)
+    task.onNotice?.(
+      `--only leaves out ${counted(withPlurals.length - rules.length, 'rule')} for the plurals of these names, such as ${quoted(withPlurals[rules.length].to[0])}; add plurals to it to keep them`,
+    );
+  return written(formatRules(rules, format, task, results, log), out);
 }

@@ -14,6 +14,7 @@ import {
   type Stamp,
   VERDICTS,
 } from '../formats/decisions.js';
+import { namesOf } from '../formats/solr.js';
 import { ChatClient } from '../review/chat.js';
 import { controlsFor } from '../review/controls.js';
 import { estimatePrecision, type PrecisionEstimate } from '../review/core/precision.js';
@@ -83,12 +84,13 @@ function statusOf(state: ReviewState): ReviewStatus {
   };
 }
 
-const namesOf = ({ term, candidate }: Answer): string => `${quoted(term)} and ${quoted(candidate)}`;
+const pairText = ({ term, candidate }: Answer): string => `${quoted(term)} and ${quoted(candidate)}`;
 
 /** A table can be given again as it fills, so a row that `by` has given before is not taken twice. */
 function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, task: Task): PairEntry[] {
+  const written = new Set(state.rules.flatMap(namesOf).map(nameKey));
   const unknown = [...new Set(answers.flatMap(({ term, candidate }) => [term, candidate]))].filter(
-    (name) => state.decided.numberOf(name) === undefined,
+    (name) => state.decided.numberOf(name) === undefined && !written.has(nameKey(name)),
   );
   if (unknown.length > 0)
     task.onNotice?.(
@@ -102,7 +104,7 @@ function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, tas
     );
     if (same && other)
       throw new InputError(
-        `the answers say same of ${namesOf(same)}, and ${other.verdict} of ${namesOf(other)}`,
+        `the answers say same of ${pairText(same)}, and ${other.verdict} of ${pairText(other)}`,
         'Keep one verdict for a pair.',
       );
   }
@@ -110,7 +112,8 @@ function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, tas
     ({ term, candidate }) =>
       nameKey(term) === nameKey(candidate) && state.decided.numberOf(term) === state.decided.numberOf(candidate),
   );
-  if (idle) task.onNotice?.(`warning: ${namesOf(idle)} are one name to a search, so a verdict on them changes no rule`);
+  if (idle)
+    task.onNotice?.(`warning: ${pairText(idle)} are one name to a search, so a verdict on them changes no rule`);
   const earlierTableAnswers = inTime(state.log)
     .filter(isPairEntry)
     .filter(({ by, table }) => table && by === stamp.by);

@@ -6,8 +6,8 @@ import { TermList } from '../../src/corpus/term-list.js';
 import { Cooccurrences } from '../../src/discovery/features/patterns/cooccurrences.js';
 import { PatternScorer } from '../../src/discovery/features/patterns/scorer.js';
 import { patternScore } from '../../src/discovery/features/patterns/weights.js';
-import { pairKey } from '../../src/discovery/pairs.js';
 import { readScoringWeights } from '../../src/discovery/scoring/weights.js';
+import { pairKey } from '../../src/rules/pairs.js';
 import { newFile, newFolder } from '../support/files.js';
 
 test('patterns are learned from labelled pairs, in words that no default knows', async () => {

@@ -9,7 +9,8 @@ import { keynessByThesaurus, keynessOf } from '../../src/discovery/features/keyn
 import { TermEntries } from '../../src/discovery/term-entries.js';
 import { isMangled } from '../../src/formats/solr.js';
 import { discover, exportSynonyms, openRun } from '../../src/index.js';
-import { makeSets } from '../../src/rules/rules.js';
+import { discountEveryday } from '../../src/rules/everyday.js';
+import { makeSets } from '../../src/rules/make-rules.js';
 import { sectionFinder } from '../../src/rules/sections.js';
 import { Lexicon } from '../../src/text/lexicon.js';
 import { wordNet } from '../../src/text/wordnet.js';
@@ -184,7 +185,7 @@ test('words that are no commoner here than in general English are general', () =
     terms: new TermList(['huge', 'enormous', 'adipocyte', 'fat cell']),
     lexicon: wordNet(),
   });
-  const sectionOf = sectionFinder({ links: [], keyness: range(4).map(keynessOf(evidence, ofTerm)) });
+  const sectionOf = sectionFinder([], range(4).map(keynessOf(evidence, ofTerm)));
   expect([sectionOf([0, 1]), sectionOf([2, 3])]).toEqual(['general', 'field']);
 });
 
@@ -202,22 +203,8 @@ test('in another language, only a thesaurus that has the common words tells whic
 });
 
 test('everyday words need a higher score than those of the field', () => {
-  const nothing = {
-    known: [],
-    accepted: [],
-    rejected: [],
-    contrasts: [],
-    apart: [],
-    oneWay: [],
-    userRules: [],
-    counts: [],
-  };
-  const links = [
-    [0, 1, 0.8, 0],
-    [2, 3, 0.85, 0],
-    [4, 5, 0.65, 0],
-  ];
-  expect(makeSets({ ...nothing, links, keyness: [0, 0, 0, 0, 3, 3], support: 0.15 }, 0.6).sort()).toEqual([
+  const links = [0.8, 0.85, 0.65].map((score, at) => ({ a: 2 * at, b: 2 * at + 1, score, relation: 'synonym' }));
+  expect(makeSets(discountEveryday(links, [0, 0, 0, 0, 3, 3]), [], 0.6).sort()).toEqual([
     [2, 3],
     [4, 5],
   ]);

@@ -5,7 +5,6 @@ import { expect, test } from 'vitest';
 import { DECISIONS_HEADER, decisionLines, parseDecisions, VERDICTS } from '../../src/formats/decisions.js';
 import { discover, exportSynonyms, openReview, openRun } from '../../src/index.js';
 import { readAnswers } from '../../src/review/answer-table.js';
-import { derivedRules } from '../../src/rules/derived.js';
 import { CORPUS, discovered, sentence, sets } from '../support/discovery.js';
 import { fixture, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson } from '../support/process.js';
@@ -93,7 +92,7 @@ test('a file of version 1 loads, and never overrides a newer decision', async ()
   expect(await exported(folder)).toEqual(['environment variable, env']);
 });
 
-test.each(['8184b2b', 'b4725b9'])(
+test.each(['8184b2b', 'b4725b9', 'f672987'])(
   "a folder of release %s can be reviewed, and the user's edits are kept",
   async (release) => {
     const [plain, edited] = [newFolder(), newFolder()];
@@ -149,7 +148,7 @@ test('any log reads back, and cut anywhere it gives its whole lines', () => {
 });
 
 test('whatever is decided, an accepted pair is in the file, a rejected one is not, and no set has an unsupported pair', async () => {
-  const name = fc.constantFrom(...'abcdefg');
+  const name = fc.constantFrom('ash', 'birch', 'cedar', 'elm', 'fir', 'hazel', 'larch');
   const pairsWith = (value) =>
     fc.uniqueArray(
       fc.tuple(name, name, value).filter(([a, b]) => a !== b),
@@ -219,9 +218,4 @@ test("a table's rule column gives a direction, and an accepted pair has the full
   await expect(readAnswers(newFile('term,candidate,verdict,rule\na,b,same,up\n', 'a.csv'), {})).rejects.toThrow(
     /a.csv:2 has the rule "up"/,
   );
-});
-
-test('a rejected pair leaves a rule for a measure, wherever it stands there', () => {
-  const derived = { rules: [{ to: ['5 g', '5g', '5 gram'], section: 'measures' }], plurals: {} };
-  expect(derivedRules([], derived, [['5 gram', '5G']]).map(({ to }) => to)).toEqual([['5 g', '5g']]);
 });

@@ -1,12 +1,24 @@
 import { expect, test } from 'vitest';
-import { setInputOf } from '../../src/discovery/results/rule-input.js';
 import { contrasts } from '../../src/names/identifiers.js';
-import { groupIntoSets } from '../../src/rules/sets.js';
+import { makeSets } from '../../src/rules/make-rules.js';
+import { contrastConstraints } from '../../src/rules/sources.js';
 
-const group = (input, threshold = 0.4) =>
-  groupIntoSets({ links: [], known: [], accepted: [], rejected: [], contrasts: [], support: 0.15, ...input }, threshold)
+const CONSTRAINTS = {
+  known: { kind: 'join', source: 'user' },
+  accepted: { kind: 'join', source: 'review' },
+  rejected: { kind: 'apart', source: 'review' },
+  contrasts: { kind: 'apart', source: 'contrast' },
+};
+const asLinks = (rows) => rows.map(([a, b, score]) => ({ a, b, score, relation: 'synonym' }));
+
+function group({ links: rows = [], ...lists }) {
+  const constraints = Object.entries(lists).flatMap(([name, all]) =>
+    all.map((terms) => ({ ...CONSTRAINTS[name], terms })),
+  );
+  return makeSets(asLinks(rows), constraints, 0.4)
     .map((set) => set.toSorted().join(''))
     .sort();
+}
 const links = (text) => text.split(' ').map((pair, at) => [Number(pair[0]), Number(pair[1]), 0.99 - at / 100]);
 
 test.each([
@@ -46,6 +58,29 @@ test.each([
     ['123', '34'],
   ],
   ['an accepted pair takes no other pair out', { links: links('12'), accepted: [[1, 3]] }, ['12', '13']],
+  [
+    'accepting a pair of a set leaves the set whole',
+    {
+      links: [
+        [1, 2, 0.9],
+        [1, 3, 0.9],
+        [2, 3, 0.2],
+      ],
+      accepted: [[1, 3]],
+    },
+    ['123'],
+  ],
+  [
+    'two rejections in a known set leave all its other pairs',
+    {
+      known: [[1, 2, 3, 4]],
+      rejected: [
+        [1, 2],
+        [3, 4],
+      ],
+    },
+    ['13', '14', '23', '24'],
+  ],
   ['an accepted pair needs no score', { accepted: [[1, 2]], contrasts: [[1, 2]] }, ['12']],
   [
     'accepting and rejecting are both obeyed',
@@ -79,11 +114,8 @@ test.each([
 );
 
 test('look-alikes that are no candidates of each other still stay apart', () => {
-  const pairs = {
-    terms: ['type 1 diabetes', 'diabetes', 'dm', 'type 2 diabetes'],
-    a: [1, 2],
-    b: [3, 3],
-    scores: [0.9, 0.9],
-  };
-  expect(group(setInputOf(pairs, { sets: [[0, 1, 2]], accepted: [], rejected: [] }))).toEqual(['012']);
+  const names = ['type 1 diabetes', 'diabetes', 'dm', 'type 2 diabetes'];
+  const given = { links: links('13 23'), known: [[0, 1, 2]] };
+  const found = contrastConstraints(names, asLinks(given.links), given.known).map(({ terms }) => terms);
+  expect([group(given), group({ ...given, contrasts: found })]).toEqual([['0123'], ['012']]);
 });

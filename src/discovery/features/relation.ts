@@ -1,8 +1,8 @@
 // What kind of synonyms a pair are.
 
+import type { Relation } from '../../rules/pairs.js';
 import { abbreviationFit, longFormLength } from '../../text/abbreviations.js';
 import { areForms } from '../../text/forms.js';
-import type { Relation } from '../pairs.js';
 import type { NamePair } from './names.js';
 import type { RerankingInputs } from './signals/signal.js';
 

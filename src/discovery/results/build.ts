@@ -1,9 +1,10 @@
 // The scored pairs and the rules from the query log, put together as results.
 
 import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
-import type { Quote } from '../../corpus/contexts.js';
+import type { Quote } from '../../base/strings.js';
 import { TermList } from '../../corpus/term-list.js';
 import type { Derived } from '../../rules/derived.js';
+import { pairKey, RELATIONS } from '../../rules/pairs.js';
 import type { SearchLog } from '../../search/mining/log.js';
 import { Replayer } from '../../search/mining/replay.js';
 import { keyOf } from '../../store/stages.js';
@@ -12,7 +13,7 @@ import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import type { Lists } from '../inputs.js';
 import type { Knowledge } from '../labels.js';
-import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS, pairKey, RELATIONS } from '../pairs.js';
+import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS } from '../pairs.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
 import type { QueryRules } from '../stages/queries.js';
@@ -59,7 +60,7 @@ function keynessOfAll(terms: TermList, { evidence, language, lexicon }: Rerankin
 /** Gives each scored pair its rule's direction, and adds the query log's rules. */
 export function buildResults(
   outputs: StageOutputs,
-  { pairs: scored, contexts, signalNames, inputs }: FinalScores,
+  { pairs: scored, contexts, signalNames, modelScores, inputs }: FinalScores,
   patternQuotes: Map<number, Quote>,
   log?: SearchLog,
 ): Results {
@@ -126,6 +127,7 @@ export function buildResults(
         rejected: [...knowledge.rejected, ...typed.rejected],
       },
       decisions: outputs.decisions,
+      modelScores,
       patterns: Object.fromEntries(patternQuotes),
       threshold,
       stages: {

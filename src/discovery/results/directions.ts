@@ -1,10 +1,11 @@
 // The direction of the rule that each pair makes: both ways, one way, or no rule.
 
 import { groupBy, range } from '../../base/collections.js';
+import { MIN_LINK_SCORE, RELATIONS } from '../../rules/pairs.js';
 import { lowerCase } from '../../text/tokenizer.js';
 import { areAlike, Definitions } from '../features/signals/definitions.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
-import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, LEAST_LINK, NO_RULE, RELATIONS, type TermPairs } from '../pairs.js';
+import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE, type TermPairs } from '../pairs.js';
 
 /** Another long form with this share of a short form's definitions makes it ambiguous. */
 const RIVAL_SHARE = 0.2;
@@ -55,7 +56,7 @@ export function directionsOf(
     );
   };
   return relations.map((_, pair) => {
-    if (scores[pair] < LEAST_LINK) return BOTH_WAYS;
+    if (scores[pair] < MIN_LINK_SCORE) return BOTH_WAYS;
     const [short, long] = ends(pair);
     // An analyzer makes one token of "TANG" and "tang", and of "mr." and "mr".
     const areOneToken = names.all[short].text === names.all[long].text && Math.max(short, long) < found;

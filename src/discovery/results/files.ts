@@ -3,22 +3,22 @@
 import { join } from 'node:path';
 import { counted } from '../../base/strings.js';
 import { blocking } from '../../base/task.js';
-import { DECISIONS_FILE, united } from '../../formats/decisions.js';
+import { DECISIONS_FILE, type Decision, united } from '../../formats/decisions.js';
 import { writeJson, writeLines, writeWhole } from '../../formats/files.js';
+import { warnOfMangled } from '../../formats/solr.js';
 import { tsvRow } from '../../formats/table.js';
-import { reviewData } from '../../review/data.js';
-import { reviewPage } from '../../review/document.js';
-import { Decider } from '../../rules/decided.js';
-import { makeRules } from '../../rules/rules.js';
-import { sectionedFile } from '../../rules/sections.js';
+import { Decider } from '../../rules/decider.js';
+import { LAYOUTS } from '../../rules/file.js';
+import type { RuleInput } from '../../rules/input.js';
+import { makeRules } from '../../rules/make-rules.js';
+import { RELATIONS } from '../../rules/pairs.js';
 import { readLog } from '../../store/decision-log.js';
 import type { Job } from '../job.js';
-import { bestPairs, RELATIONS } from '../pairs.js';
-import type { Evidence } from '../stages/evidence.js';
+import { bestPairs } from '../pairs.js';
 import { replaceOutput } from '../written-files.js';
 import type { HeldOutQuality } from './held-out-quality.js';
 import { OUTPUT_FILES } from './ownership.js';
-import { warnOfMangled } from './rule-input.js';
+import { ruleInputOf } from './rule-input.js';
 import { decisionsOf, type Results, saveResults, signalsOf } from './stored.js';
 
 const METRICS_VERSION = 1;
@@ -51,29 +51,33 @@ function* candidateLines(results: Results, top: number): Generator<string> {
   }
 }
 
+/** Stores the results, and writes the files for people. `pageOf` gives the text of review.html. */
 export async function writeOutputs(
   out: string,
   { results, quality }: { results: Results; quality?: HeldOutQuality },
-  { evidence, job }: { evidence: Pick<Evidence, 'contexts' | 'contextsOf'>; job: Job },
+  job: Job,
+  pageOf: (decisions: Decision[], input: RuleInput) => string,
 ): Promise<DiscoveryMetrics> {
   const { about } = results;
   const log = await readLog(out, job.task);
   if (log.length > 0)
     job.task.onNotice?.(`the rules follow the ${counted(log.length, 'decision')} in ${join(out, DECISIONS_FILE)}`);
-  const data = await blocking(job.task, () => reviewData(results, evidence, united(decisionsOf(results), log)));
-  const { input, current } = new Decider(data.input).apply(data.decisions);
+  const decisions = united(decisionsOf(results), log);
+  const unreviewed = await blocking(job.task, () => ruleInputOf(results));
+  const { input, current } = new Decider(unreviewed).apply(decisions);
   if (current.threshold !== undefined && current.threshold !== about.threshold)
     job.task.onNotice?.(
       `the review has set the threshold to ${current.threshold}; change it on the page, or give export --threshold`,
     );
   const rules = await blocking(job.task, () => makeRules(input, current.threshold ?? about.threshold));
-  warnOfMangled(rules, job.task);
+  warnOfMangled(rules, job.task.onNotice);
+  const page = await blocking(job.task, () => pageOf(decisions, unreviewed));
   await saveResults(out, results);
   const replace = (file: keyof typeof OUTPUT_FILES, write: (path: string) => Promise<void>): Promise<void> =>
     replaceOutput(out, OUTPUT_FILES[file], job.task, write);
   await replace('candidates', (path) => writeLines(path, candidateLines(results, job.settings.top)));
-  await replace('synonyms', (path) => writeWhole(path, sectionedFile(rules)));
-  await replace('review', (path) => writeWhole(path, reviewPage(data)));
+  await replace('synonyms', (path) => writeWhole(path, LAYOUTS.sections.text(rules)));
+  await replace('review', (path) => writeWhole(path, page));
   const metrics = {
     format_version: METRICS_VERSION,
     terms: about.withoutText ? results.terms.length : about.scanned,

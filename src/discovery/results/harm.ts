@@ -2,13 +2,14 @@
 
 import { increment } from '../../base/collections.js';
 import type { TokenFile } from '../../corpus/token-file.js';
+import { MIN_REVIEWED_SCORE, pairKey, type Withheld } from '../../rules/pairs.js';
 import { analyse, stemmerOf } from '../../search/index/analysis.js';
 import { isOverstemmed } from '../../search/index/overstemming.js';
 import type { Protection } from '../../search/mining/protection.js';
 import type { Replayer } from '../../search/mining/replay.js';
 import type { Language } from '../../text/language.js';
-import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, LEAST_REVIEWED_SCORE, NO_RULE, pairKey } from '../pairs.js';
-import type { DirectedPairs, Withheld } from './stored.js';
+import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE } from '../pairs.js';
+import type { DirectedPairs } from './stored.js';
 
 /** Whether a search that adds `to` to `from` would mostly find other words with the stem of `to`, as "lighted" finds "light". */
 function widening({ lexicon, counts }: TokenFile, language: Language): (from: string[], to: string[]) => boolean {
@@ -57,7 +58,7 @@ export function withholdHarmful({ a, b, scores, directions }: DirectedPairs, che
     // The user's own pairs have a score of 1.
     if (direction === NO_RULE || scores[pair] === 1) continue;
     const isProtected = protection.has(names[a[pair]]) || protection.has(names[b[pair]]);
-    if (!isProtected && scores[pair] < 2 * LEAST_REVIEWED_SCORE) continue;
+    if (!isProtected && scores[pair] < 2 * MIN_REVIEWED_SCORE) continue;
     const forward = !isProtected && direction !== B_ADDS_A && !harms(a[pair], b[pair]);
     const backward = !isProtected && direction !== A_ADDS_B && !harms(b[pair], a[pair]);
     directions[pair] = forward ? (backward ? BOTH_WAYS : A_ADDS_B) : backward ? B_ADDS_A : NO_RULE;

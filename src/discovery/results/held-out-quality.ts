@@ -1,11 +1,13 @@
 // How well known sets are found when they are held out.
 
-import { append, mapValues, mean, range } from '../../base/collections.js';
-import { groupIntoSets } from '../../rules/sets.js';
+import { append, indicesWhere, mapValues, mean, range } from '../../base/collections.js';
+import { makeSets } from '../../rules/make-rules.js';
+import { MIN_LINK_SCORE } from '../../rules/pairs.js';
+import { contrastConstraints, ownRuleConstraints } from '../../rules/sources.js';
 import { holdOut, type Knowledge, Labels } from '../labels.js';
-import { bestPairs, type TermPairs } from '../pairs.js';
+import { bestPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
-import { setInputOf } from './rule-input.js';
+import { decisionConstraints, linkAt } from './rule-input.js';
 
 const RANKS = 20;
 
@@ -108,11 +110,20 @@ export class HeldOutTest {
 /** `scored` has to be scored without the sets that `holdOut` holds out. */
 export function measureHeldOut(
   { terms, knowledge, neighbours, job: { settings } }: StageOutputs,
-  scored: TermPairs & { scores: Float32Array },
+  scored: ScoredPairs,
 ): HeldOutQuality {
   const { training, held } = holdOut(knowledge);
   const test = new HeldOutTest(held, knowledge, terms.size);
-  const sets = test.sets(groupIntoSets(setInputOf({ ...scored, terms: terms.names }, training), settings.threshold));
+  const links = Array.from(
+    indicesWhere(scored.a.length, (pair) => scored.scores[pair] >= MIN_LINK_SCORE),
+    (pair) => linkAt(scored, pair),
+  );
+  const constraints = [
+    ...ownRuleConstraints(training.sets.map((to) => ({ to }))),
+    ...contrastConstraints(terms.names, links, [...training.sets, ...training.accepted]),
+    ...decisionConstraints(training),
+  ];
+  const sets = test.sets(makeSets(links, constraints, settings.threshold));
   const signals = mapValues(neighbours, ({ k, found, scores }) =>
     test.ranking((term) =>
       [...found.subarray(term * k, (term + 1) * k)].filter((other, at) => other !== term && scores[term * k + at] > 0),

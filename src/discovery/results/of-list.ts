@@ -1,67 +1,34 @@
-// Discovery in a list of names, with no text.
+// The results of `discover` for a list of names with no text. linking/grouping/ has the method.
 
-import { memoised } from '../../base/collections.js';
 import { counted } from '../../base/strings.js';
 import { blocking, reportAndYield } from '../../base/task.js';
 import { TermList } from '../../corpus/term-list.js';
-import { averageLinkage, MISSING_LOGIT } from '../../learn/linkage.js';
+import { pairsOfRule } from '../../formats/solr.js';
+import { MISSING_LOGIT } from '../../learn/linkage.js';
 import { sigmoid } from '../../learn/logistic.js';
+import { FILLED, levelsOf, relationByFeatures } from '../../linking/grouping/levels.js';
 import { type NamePairs, namePairs, PAIR_COLUMNS, pairLogitsOf, pairRow } from '../../linking/grouping/name-pairs.js';
 import { fitOnSyntheticLists, splitKnown } from '../../linking/grouping/synthetic-lists.js';
 import { COLUMN, NameIndex } from '../../linking/name-index.js';
 import { defaultWeights } from '../../linking/weights.js';
-import { compareIdentifiers } from '../../names/identifiers.js';
-import { spell } from '../../names/spelling.js';
+import { pairKey, pairOf, RELATIONS } from '../../rules/pairs.js';
 import { keyOf } from '../../store/stages.js';
 import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
-import { type Knowledge, ruledPairs } from '../labels.js';
-import { eachPair, pairKey, pairOf, RELATIONS, type Relation, type ScoredPairs } from '../pairs.js';
-import { applyKnowledge } from '../scoring/final-scores.js';
+import type { Knowledge } from '../labels.js';
+import { eachPair, type ScoredPairs } from '../pairs.js';
+import { applyKnowledge, modelScoresOf } from '../scoring/final-scores.js';
 import { encodeLists } from '../stages/encoder/for-list.js';
 import { addKnowledge } from '../stages/terms.js';
 import type { Results } from './stored.js';
 
 const AT_THE_CUT = 0.5;
-/** The highest log-odds of two names whose numbers, signs or labels conflict. */
-const CONFLICT_LOGIT = -1.5;
 const NO_FEATURES = new Float32Array(PAIR_COLUMNS.length);
-
-function relationOf(row: Float32Array): Relation {
-  if (row[COLUMN.sameLetters] || row[COLUMN.sameBag]) return 'spelling';
-  if (row[COLUMN.ofQuery] > 0.84) return 'form';
-  if (row[COLUMN.typosForLength] > 0.5) return 'spelling';
-  return row[COLUMN.initials] || row[COLUMN.abbreviation] > 0.5 ? 'abbreviation' : 'synonym';
-}
-
-/**
- * When two groups merge at most `below` under the cut and have at most `mostPairs` pairs between them, all those pairs
- * get a score, even the ones that were never candidates.
- */
-const FILLED = { below: 1.5, mostPairs: 2500 };
-/** Breaks the ties within a merge. */
-const TIE_BREAK = 0.01;
-
-/** By `pairKey`, the log-odds at which a pair's groups merge, minus `cut`. A threshold on these cuts the dendrogram. */
-function levelsOf(size: number, pairs: NamePairs, logits: Float64Array, cut: number): Map<number, number> {
-  const pairLogits = new Map(Array.from(eachPair(pairs), ([a, b], pair) => [pairKey(a, b), logits[pair]]));
-  const levels = new Map(Array.from(pairLogits, ([key, logit]) => [key, MISSING_LOGIT - cut + TIE_BREAK * logit]));
-  for (const { left, right, level } of averageLinkage(size, pairs, logits)) {
-    const isFilled = level > cut - FILLED.below && left.length * right.length <= FILLED.mostPairs;
-    for (const a of left)
-      for (const b of right) {
-        const logit = pairLogits.get(pairKey(a, b));
-        if (isFilled || logit !== undefined)
-          levels.set(pairKey(a, b), level - cut + TIE_BREAK * ((logit ?? level) - level));
-      }
-  }
-  return levels;
-}
 
 /** A known name that is not in the list inherits the scores of the listed names of its set. */
 function addKnownNames(levels: Map<number, number>, knowledge: Knowledge, listed: number): void {
   const outside = new Map<number, number[]>();
-  for (const set of [...knowledge.sets, ...knowledge.accepted, ...ruledPairs(knowledge)])
+  for (const set of [...knowledge.sets, ...knowledge.accepted, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)])
     for (const a of set.filter((term) => term < listed))
       for (const b of set) if (a !== b) levels.set(pairKey(a, b), levels.get(pairKey(a, b)) ?? MISSING_LOGIT);
   for (const set of knowledge.sets)
@@ -81,7 +48,7 @@ function scoredPairs(levels: Map<number, number>, found: NamePairs, shown: numbe
     a: Int32Array.from(keys, (key) => pairOf(key)[0]),
     b: Int32Array.from(keys, (key) => pairOf(key)[1]),
     scores: Float32Array.from(levels.values(), sigmoid),
-    relations: Uint8Array.from(rows, (row) => RELATIONS.indexOf(relationOf(row))),
+    relations: Uint8Array.from(rows, (row) => RELATIONS.indexOf(relationByFeatures(row))),
     signals: Float32Array.from(rows.flatMap((row) => shown.map((column) => row[column]))),
   };
 }
@@ -114,13 +81,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
       `on ${counted(synthetic.length, 'list')} made of known sets, the F1 over pairs is ${fitted.f1.toFixed(2)}`,
     );
   const logits = pairLogitsOf(fitted?.weights ?? start, pairs[0]);
-  const levels = await blocking(task, () => levelsOf(names.length, pairs[0], logits, fitted?.cut ?? 0));
-  // Pairs that only a chain of merges brings together have not been compared yet.
-  const spellingOf = memoised((name: number) => spell(names[name]));
-  for (const [key, level] of levels) {
-    const [a, b] = pairOf(key);
-    if (compareIdentifiers(spellingOf(a), spellingOf(b)).conflict) levels.set(key, Math.min(level, CONFLICT_LOGIT));
-  }
+  const levels = await blocking(task, () => levelsOf(names, pairs[0], logits, fitted?.cut ?? 0));
   addKnownNames(levels, knowledge, names.length);
   const shown = {
     spelling: COLUMN.grams,
@@ -128,7 +89,8 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
     ...(settings.encoder && { encoder: COLUMN.meaning }),
   };
   const signalNames = Object.keys(shown);
-  const scored = applyKnowledge(knowledge, [scoredPairs(levels, pairs[0], Object.values(shown))], signalNames.length);
+  const byModel = scoredPairs(levels, pairs[0], Object.values(shown));
+  const scored = applyKnowledge(knowledge, [byModel], signalNames.length);
   return {
     ...scored,
     terms: terms.names,
@@ -140,6 +102,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
       signalNames,
       knowledge,
       decisions: lists.decisions,
+      modelScores: modelScoresOf(knowledge, byModel),
       annotated: lists.annotated,
       threshold,
       stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },

@@ -1,10 +1,11 @@
 // The other number of each name that may get into a rule.
 
 import type { TermList } from '../../corpus/term-list.js';
+import { MIN_REVIEWED_SCORE } from '../../rules/pairs.js';
 import { otherNumberOf } from '../../text/forms.js';
 import type { Language } from '../../text/language.js';
 import { wordNet } from '../../text/wordnet.js';
-import { LEAST_REVIEWED_SCORE, type ScoredPairs } from '../pairs.js';
+import type { ScoredPairs } from '../pairs.js';
 
 /** In English a noun's plural need not be in the text. In other languages, the forms that the text has stand in. */
 export function pluralsOf(
@@ -14,7 +15,7 @@ export function pluralsOf(
   isLeftAlone: (name: string) => boolean,
 ): Record<string, string[]> {
   const linked = new Set<number>();
-  for (const [pair, score] of scores.entries()) if (score >= LEAST_REVIEWED_SCORE) linked.add(a[pair]).add(b[pair]);
+  for (const [pair, score] of scores.entries()) if (score >= MIN_REVIEWED_SCORE) linked.add(a[pair]).add(b[pair]);
   const formsOf = (term: number): string[] => {
     const [name, ...forms] = terms.spellingsOf(term).map((spelling) => spelling.toLowerCase());
     if (language.code !== 'eng') return forms;

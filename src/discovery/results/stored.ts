@@ -3,13 +3,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
-import type { Quote } from '../../corpus/contexts.js';
+import type { Quote } from '../../base/strings.js';
 import { TermList } from '../../corpus/term-list.js';
 import { type Decision, fromVersion1 } from '../../formats/decisions.js';
 import { packArray, packStrings, unpackStrings } from '../../formats/safetensors.js';
 import type { AnnotatedRule } from '../../formats/solr.js';
 import { readStoredTensors, writeStoredTensors } from '../../formats/versions.js';
 import type { Derived } from '../../rules/derived.js';
+import type { Withheld } from '../../rules/pairs.js';
 import { DISCOVERY_RESULTS } from '../../store/migrations.js';
 import { Stages } from '../../store/stages.js';
 import type { Knowledge } from '../labels.js';
@@ -26,8 +27,6 @@ export interface DirectedPairs extends ScoredPairs {
   contexts: Int32Array;
 }
 
-export type Withheld = 'protected' | 'harmful';
-
 export interface Results extends DirectedPairs {
   terms: string[];
   counts: Int32Array;
@@ -39,6 +38,8 @@ export interface Results extends DirectedPairs {
     threshold: number;
     /** Those of --decisions. Results of versions 1 and 2 have them only in `knowledge`. */
     decisions?: Decision[];
+    /** By `pairKey`, the model's score of each pair that --decisions accepted, since `scores` has 1 for those. */
+    modelScores?: Record<number, number>;
     /** By `pairKey`: the sentence that has both names, with the strongest Hearst pattern between them. */
     patterns?: Record<number, Quote>;
     /** The keys of the stages that these results belong with. */

@@ -1,16 +1,18 @@
 // From the score stage's log-odds and the user's decisions to a probability for each pair. Nothing here is cached.
 
 import { concatenated, indicesWhere, rowsAt } from '../../base/collections.js';
+import { pairsOfRule } from '../../formats/solr.js';
 import { columnIndices } from '../../learn/features.js';
 import { mlpLogits } from '../../learn/mlp.js';
 import { compareIdentifiers } from '../../names/identifiers.js';
+import { MAX_MODEL_SCORE, MIN_LINK_SCORE, pairKey, RELATIONS } from '../../rules/pairs.js';
 import { ContextMatch } from '../features/context-match.js';
 import type { PairFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
 import { rerankingInputsOf } from '../features/reranking-features.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
-import { holdOut, type Knowledge, Labels, ruledPairs } from '../labels.js';
-import { distinctPairs, LEAST_LINK, pairKey, RELATIONS, type ScoredPairs, type TermPairs } from '../pairs.js';
+import { holdOut, type Knowledge, Labels } from '../labels.js';
+import { distinctPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import { fineTunedOn } from '../stages/encoder/fine-tuning-pairs.js';
 import { calibrate } from './calibration.js';
 import { featuresOf, labelsOf } from './candidates.js';
@@ -20,8 +22,6 @@ import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 import { vetoOf } from './vetoes.js';
 
-/** Predicted scores are capped here, so that only a pair that the user has stated scores 1. */
-const MOST_SCORE = 0.9999;
 /** A pair whose numbers, signs or labels conflict keeps this much of its score, whatever the models say. */
 const CONFLICTING = 0.25;
 const MOST_VETOED_LOGIT = 0.1;
@@ -64,7 +64,7 @@ async function statedPairs(
 ): Promise<ScoredPairs> {
   const { knowledge, job } = outputs;
   const stated = new Map<number, number[]>();
-  for (const set of [...knowledge.sets, ...knowledge.accepted, ...ruledPairs(knowledge)])
+  for (const set of [...knowledge.sets, ...knowledge.accepted, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)])
     for (const [at, x] of set.entries())
       for (const y of set.slice(at + 1, at + 1 + job.settings.top)) stated.set(pairKey(x, y), [x, y]);
   for (let pair = 0; pair < a.length && stated.size > 0; pair++) stated.delete(pairKey(a[pair], b[pair]));
@@ -84,7 +84,11 @@ async function statedPairs(
 
 /** What the user has joined scores 1, and what they have rejected is left out. */
 export function applyKnowledge(knowledge: Knowledge, parts: ScoredPairs[], width: number): ScoredPairs {
-  const labels = new Labels({ ...knowledge, oneWay: [], accepted: [...knowledge.accepted, ...ruledPairs(knowledge)] });
+  const labels = new Labels({
+    ...knowledge,
+    oneWay: [],
+    accepted: [...knowledge.accepted, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)],
+  });
   const all = <Name extends keyof ScoredPairs>(name: Name): ScoredPairs[Name] =>
     concatenated(parts.map((part) => part[name]));
   const [a, b] = [all('a'), all('b')];
@@ -94,12 +98,22 @@ export function applyKnowledge(knowledge: Knowledge, parts: ScoredPairs[], width
     a: rowsAt(a, kept),
     b: rowsAt(b, kept),
     scores: rowsAt(
-      all('scores').map((score, pair) => stated[pair] || Math.min(score, MOST_SCORE)),
+      all('scores').map((score, pair) => stated[pair] || Math.min(score, MAX_MODEL_SCORE)),
       kept,
     ),
     relations: rowsAt(all('relations'), kept),
     signals: rowsAt(all('signals'), kept, width),
   };
+}
+
+/** By `pairKey`, the score that each accepted pair has before `applyKnowledge` raises it to 1; 0 if it was no candidate. */
+export function modelScoresOf({ accepted }: Knowledge, { a, b, scores }: ScoredPairs): Record<number, number> {
+  const found: Record<number, number> = Object.fromEntries(accepted.map(([x, y]) => [pairKey(x, y), 0]));
+  for (let pair = 0; pair < a.length && accepted.length > 0; pair++) {
+    const key = pairKey(a[pair], b[pair]);
+    if (key in found) found[key] = Number(Math.min(scores[pair], MAX_MODEL_SCORE).toFixed(4));
+  }
+  return found;
 }
 
 /** For each pair: the two contexts that match best if it is reviewable, and else each term's first; -1 for none. */
@@ -125,6 +139,7 @@ export interface FinalScores {
   /** [pairs, 2]: the context of each term to show as evidence. */
   contexts: Int32Array;
   signalNames: string[];
+  modelScores: Record<number, number>;
   /** The shortlist, scored without the held-out sets. Absent where none is held out. */
   heldOut?: ScoredPairs;
   inputs: RerankingInputs;
@@ -159,7 +174,7 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
     return {
       ...classified,
       scores: scores.map((score, pair) =>
-        score > LEAST_LINK && conflicts(pair) ? Math.max(LEAST_LINK, CONFLICTING * score) : score,
+        score > MIN_LINK_SCORE && conflicts(pair) ? Math.max(MIN_LINK_SCORE, CONFLICTING * score) : score,
       ),
     };
   };
@@ -167,6 +182,14 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const signalNames = Object.keys(shownSignals(outputs));
   const stated = await statedPairs(outputs, features, shortlist, inputs);
   const pairs = applyKnowledge(knowledge, [shortlist, stated], signalNames.length);
+  const modelScores = modelScoresOf(knowledge, shortlist);
   const heldOut = held.length > 0 ? calibrated(classified.heldOutRanking, training) : undefined;
-  return { pairs, contexts: contextsOf(outputs, classified, reviewable, pairs), signalNames, heldOut, inputs };
+  return {
+    pairs,
+    contexts: contextsOf(outputs, classified, reviewable, pairs),
+    signalNames,
+    modelScores,
+    heldOut,
+    inputs,
+  };
 }

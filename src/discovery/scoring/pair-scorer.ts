@@ -3,6 +3,7 @@
 import { type Matrix, rowOf } from '../../base/matrix.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
+import { RELATIONS } from '../../rules/pairs.js';
 import { ENCODER_TEST_COLUMNS, STAND_IN_COLUMN } from '../features/encoder-tests.js';
 import { type PairFeatures, signalFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
@@ -12,7 +13,7 @@ import {
   rerankingInputsOf,
   type ScorerInputs,
 } from '../features/reranking-features.js';
-import { RELATIONS, type TermPairs } from '../pairs.js';
+import type { TermPairs } from '../pairs.js';
 
 /** The columns of the table that the classifiers read. */
 export const classifierTableColumns = (): string[] => [

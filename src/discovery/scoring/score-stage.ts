@@ -4,16 +4,16 @@
 import { concatenated, indices, indicesWhere, mapValues, rowsAt } from '../../base/collections.js';
 import type { Matrix } from '../../base/matrix.js';
 import type { Shard } from '../../base/shard.js';
-import type { Quote } from '../../corpus/contexts.js';
+import type { Quote } from '../../base/strings.js';
 import { packArray, packStrings, type Tensors, unpackStrings } from '../../formats/safetensors.js';
 import { columnIndices } from '../../learn/features.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
+import { pairKey } from '../../rules/pairs.js';
 import { type Keyed, keyOf, stageKey } from '../../store/stages.js';
 import { ContextMatch } from '../features/context-match.js';
 import { Cooccurrences } from '../features/patterns/cooccurrences.js';
 import { labelsInText, PatternScorer, patternExamples } from '../features/patterns/scorer.js';
 import { holdOut } from '../labels.js';
-import { pairKey } from '../pairs.js';
 import type { PairLogits } from './calibration.js';
 import { CandidatePairs, labelsOf } from './candidates.js';
 import type { ClassifierInput } from './pair-scorer.js';

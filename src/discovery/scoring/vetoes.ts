@@ -1,6 +1,7 @@
 // Kinds of pairs that look like synonyms to every model and often are not. They stay candidates, below the usual threshold,
 // unless the user's known sets show that such pairs count.
 
+import { pairKey } from '../../rules/pairs.js';
 import { commonPrefix, differAsSpellings } from '../../text/difference.js';
 import { comparedBases } from '../../text/forms.js';
 import { type Lexicon, RELATED } from '../../text/lexicon.js';
@@ -8,7 +9,6 @@ import type { NamePair } from '../features/names.js';
 import { Definitions } from '../features/signals/definitions.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import { compoundPart } from '../features/signals/variants.js';
-import { pairKey } from '../pairs.js';
 import { TermEntries } from '../term-entries.js';
 
 /** A word with this many mentions, and this share of the other's, is no typo. */

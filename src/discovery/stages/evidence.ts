@@ -18,10 +18,10 @@ import {
   unpackLists,
   unpackStrings,
 } from '../../formats/safetensors.js';
+import { pairKey, pairOf } from '../../rules/pairs.js';
 import type { Keyed } from '../../store/stages.js';
 import { budgetFor } from '../budget.js';
 import type { Job } from '../job.js';
-import { pairKey, pairOf } from '../pairs.js';
 
 export interface Evidence {
   counts: Int32Array;

@@ -10,6 +10,7 @@ import type { TermList } from '../../corpus/term-list.js';
 import { fingerprint } from '../../formats/files.js';
 import type { ContextSource } from '../../model/encoder.js';
 import { type Batch, initialWeights, Network } from '../../model/network.js';
+import { pairOf } from '../../rules/pairs.js';
 import { loadModel, MODEL_FILE, restoreNetwork, saveModel, toMatrix, toStored } from '../../store/saved-model.js';
 import type { Keyed } from '../../store/stages.js';
 import { abbreviationFit } from '../../text/abbreviations.js';
@@ -21,7 +22,6 @@ import type { StepSettings } from '../../training/trainer.js';
 import { Vocabulary } from '../../vectors/vocabulary.js';
 import { budgetFor } from '../budget.js';
 import type { Job } from '../job.js';
-import { pairOf } from '../pairs.js';
 import { averagedContexts, type Evidence } from './evidence.js';
 import type { LearnedVectors } from './word-vectors.js';
 

@@ -1,6 +1,6 @@
 // URLs, mail addresses and host names, in which a word is not to be replaced.
 
-import type { ViewSpan } from './view.js';
+import type { Span } from '../../base/strings.js';
 
 const URL_SIGNS = String.raw`[^\s<>"'“”。，、）]`;
 const ADDRESS = new RegExp(
@@ -16,9 +16,9 @@ const ADDRESS = new RegExp(
 const isSpace = (text: string, at: number): boolean => !(text.charCodeAt(at) > 32);
 
 /** Keeps the spans that overlap no address, or that cover a whole one. `spans` must be in order. */
-export function outsideAddresses<Found extends ViewSpan>(text: string, spans: Found[]): Found[] {
+export function outsideAddresses<Found extends Span>(text: string, spans: Found[]): Found[] {
   // Addresses are looked for only around the spans, and in each stretch without spaces only once.
-  const addresses: ViewSpan[] = [];
+  const addresses: Span[] = [];
   let [searched, next] = [0, 0];
   return spans.filter(({ start, end }) => {
     if (end > searched) {

@@ -1,9 +1,9 @@
 // Extracts the visible text of HTML, from a file or from a field of a record.
 
-import { wordsIn } from '../../base/strings.js';
+import { type Span, wordsIn } from '../../base/strings.js';
 import { decodeEntity, ENTITY, Page } from './page.js';
 import { checkDepth, type PlaceOf, readTags } from './tags.js';
-import { View, type ViewSpan } from './view.js';
+import { View } from './view.js';
 
 const UNSEEN = new Set(wordsIn('script style template noscript svg pre'));
 export const INLINE = new Set(
@@ -22,12 +22,12 @@ const BLOCKS = new Set(
 export interface HtmlView {
   view: View;
   /** The stretches of the markup that are inline code. */
-  code: ViewSpan[];
+  code: Span[];
 }
 
 /** In a field, only known HTML tags count as tags, since it may be text about `List<String>`. */
 export function viewOfHtml(raw: string, placeOf: PlaceOf, isField = false): HtmlView {
-  const [page, code] = [new Page(raw, isField), [] as ViewSpan[]];
+  const [page, code] = [new Page(raw, isField), [] as Span[]];
   let [hidden, open] = [0, 0];
   readTags(raw, false, {
     tag(name, depth, start, end) {

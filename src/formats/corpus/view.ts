@@ -1,11 +1,8 @@
 // The visible text of some markup, with a mapping from each character back to its offset in the source.
 
-export interface ViewSpan {
-  start: number;
-  end: number;
-}
+import type { Span } from '../../base/strings.js';
 
-export interface Edit extends ViewSpan {
+export interface Edit extends Span {
   text: string;
 }
 
@@ -59,8 +56,8 @@ export class View {
   }
 
   /** The spans of `raw` that this span of the visible text comes from. Markup lies between them. */
-  stretchesOf({ start, end }: ViewSpan): ViewSpan[] {
-    const stretches: ViewSpan[] = [];
+  stretchesOf({ start, end }: Span): Span[] {
+    const stretches: Span[] = [];
     for (let piece = this.pieceAt(start); this.shownAt[piece] < end; piece++) {
       const [from, to] = [this.shownAt[piece], this.shownAt[piece + 1] ?? this.text.length];
       const isLiteral = to - from === this.ends[piece] - this.starts[piece];
@@ -75,7 +72,7 @@ export class View {
     return stretches;
   }
 
-  rawSpan(span: ViewSpan): ViewSpan {
+  rawSpan(span: Span): Span {
     const stretches = this.stretchesOf(span);
     return { start: stretches[0].start, end: stretches[stretches.length - 1].end };
   }

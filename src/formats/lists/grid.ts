@@ -3,9 +3,9 @@
 import { Readable } from 'node:stream';
 import { chunks } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import type { Line } from '../../base/strings.js';
 import { isBinaryTable, isParquet } from '../binary-tables.js';
 import type { TableRow } from '../table.js';
-import type { Line } from '../text.js';
 import { isHeader, knownHeadings } from './headings.js';
 import type { ListSource } from './list.js';
 

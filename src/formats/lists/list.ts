@@ -3,11 +3,11 @@
 import { Readable } from 'node:stream';
 import { getHeapStatistics } from 'node:v8';
 import { InputError } from '../../base/errors.js';
-import { counted } from '../../base/strings.js';
+import { counted, type Line } from '../../base/strings.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
 import { type AnnotatedRule, type Rule, SOLR_MARK } from '../solr.js';
-import { type Line, peekText, readText, splitLines, wholeText } from '../text.js';
+import { peekText, readText, splitLines, wholeText } from '../text.js';
 import type { ListOptions } from './settings.js';
 
 export const MAX_NAME_LENGTH = 1000;

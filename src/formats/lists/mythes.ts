@@ -2,8 +2,8 @@
 // is "word|N", followed by N meanings of the form "(part of speech)|synonym|synonym (remark)".
 
 import { InputError } from '../../base/errors.js';
-import { detached } from '../../base/strings.js';
-import { type Line, splitLines } from '../text.js';
+import { detached, type Line } from '../../base/strings.js';
+import { splitLines } from '../text.js';
 import { asRules, type ListReader, leftOut } from './list.js';
 
 const ENTRY = /^(.*)\|\s*(\d+)\s*$/;

@@ -3,10 +3,11 @@
 import { Readable } from 'node:stream';
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import type { Line } from '../../base/strings.js';
 import { isParquet } from '../binary-tables.js';
 import { unquote } from '../context-tsv.js';
 import { readTable, type TableRow } from '../table.js';
-import { type Line, splitLines } from '../text.js';
+import { splitLines } from '../text.js';
 import { titleOf, widthOf } from './columns.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
 import { knownHeadings } from './headings.js';

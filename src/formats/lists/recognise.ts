@@ -1,6 +1,6 @@
 // Detects a list's format from its first lines. Any line would parse as a Solr rule, so that format is tried last.
 
-import type { Line } from '../text.js';
+import type { Line } from '../../base/strings.js';
 import {
   MRCONSO_ROW,
   PROLOG_FACT,

@@ -5,9 +5,9 @@ import { stat } from 'node:fs/promises';
 import { text as textOf } from 'node:stream/consumers';
 import { increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import type { Line } from '../../base/strings.js';
 import { blocking } from '../../base/task.js';
 import { type AnnotatedRule, parseSolr, type Rule, rulesAsSets, SOLR_MARK } from '../solr.js';
-import type { Line } from '../text.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
 import {
   allLines,

@@ -2,8 +2,8 @@
 
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
+import type { Line } from '../../base/strings.js';
 import { isParquet } from '../binary-tables.js';
-import type { Line } from '../text.js';
 import { cellReader } from './cells.js';
 import { cellsOf, rolesOf, titleOf } from './columns.js';
 import { columnNamed, type Grid, hasTableName, readGrid } from './grid.js';

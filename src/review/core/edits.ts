@@ -1,13 +1,10 @@
 // Edits of whole rules, as the answers about pairs that bring them about.
 
 import type { Answer, RuleForm, Verdict } from '../../formats/decisions.js';
-import type { Rule } from '../../formats/solr.js';
-import { pairsOfRule } from './state.js';
+import { namesOf, pairsOfRule, type Rule } from '../../formats/solr.js';
 
 const answers = (pairs: [string, string][], verdict: Verdict, rule?: RuleForm): Answer[] =>
   pairs.map(([term, candidate]) => ({ term, candidate, verdict, rule }));
-
-export const namesOf = ({ from = [], to }: Rule): string[] => [...new Set([...from, ...to])];
 
 /** All the names stand for each other. */
 export const asOneSet = (names: string[]): Answer[] =>

@@ -4,9 +4,9 @@
 import { groupBy, sum } from '../../base/collections.js';
 import { hashText } from '../../base/random.js';
 import { counted } from '../../base/strings.js';
-import { pairOf } from '../../discovery/pairs.js';
 import { wilsonInterval } from '../../learn/interval.js';
-import { keysOf } from '../../rules/sets.js';
+import { acceptedPairs } from '../../rules/constraints.js';
+import { pairKey, pairOf } from '../../rules/pairs.js';
 import { verdictIn } from '../../rules/verdicts.js';
 import type { ReviewState } from './state.js';
 
@@ -37,7 +37,7 @@ export function sampleOf(state: ReviewState): number[] {
     ) /
     2 ** 32;
   // `discover --decisions` keeps the accepted pairs and drops the rejected ones, so those that are left are no sample.
-  const kept = keysOf(state.base.data.input.accepted);
+  const kept = new Set(acceptedPairs(state.base.data.input.constraints).map(([a, b]) => pairKey(a, b)));
   return Array.from(pairs, (key) => [key, drawOf(key)])
     .filter(([key, draw]) => draw < share && !kept.has(key))
     .sort((x, y) => x[1] - y[1])

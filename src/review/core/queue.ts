@@ -2,12 +2,12 @@
 // pair. That probability starts as the score, and a logistic regression fits it to the answers as they come.
 
 import { append, sum } from '../../base/collections.js';
-import { LEAST_LINK, pairKey, RELATIONS } from '../../discovery/pairs.js';
 import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../../learn/logistic.js';
+import { MIN_LINK_SCORE, pairKey, RELATIONS } from '../../rules/pairs.js';
 import { verdictIn } from '../../rules/verdicts.js';
-import type { ReviewRow } from '../data.js';
 import { sampleOf } from './precision.js';
 import { keyOfRow, type ReviewState } from './state.js';
+import type { ReviewRow } from './types.js';
 
 /** A wrong rule does this many times the harm of a missing one. */
 const COST_OF_WRONG = 1.5;
@@ -24,7 +24,7 @@ const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
 
 /** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
 function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): number {
-  const { keyness } = base.data.input;
+  const { keyness } = base.data.input.terms;
   return (relation === 'synonym' && sigmoid(1.5 * (1 - (keyness[a] + keyness[b]) / 2))) || 0;
 }
 
@@ -77,7 +77,7 @@ export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
     // A language model's answer only adjusts a score. Pairs that are joined transitively have none, so a model skips them.
     return (
       !row.barred &&
-      !(model && row.score < LEAST_LINK) &&
+      !(model && row.score < MIN_LINK_SCORE) &&
       !verdicts?.people.length &&
       !verdicts?.models.some(({ by }) => by === model)
     );

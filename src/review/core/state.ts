@@ -1,23 +1,17 @@
 // A review at one moment: the discovery's pairs, and the rules that the decisions so far make of them.
 
 import { append, groupBy } from '../../base/collections.js';
-import { pairKey, pairOf } from '../../discovery/pairs.js';
 import { type Answer, type Decision, isPairEntry, type PairEntry, type Stamp } from '../../formats/decisions.js';
-import { type Decided, Decider } from '../../rules/decided.js';
-import { makeRules } from '../../rules/rules.js';
+import { namesOf, pairsOfRule } from '../../formats/solr.js';
+import { isFromReview } from '../../rules/constraints.js';
+import { type Decided, Decider } from '../../rules/decider.js';
+import { makeRules } from '../../rules/make-rules.js';
+import { linksByPair, pairKey, pairOf } from '../../rules/pairs.js';
 import type { SectionedRule } from '../../rules/sections.js';
-import { linksByPair } from '../../rules/sets.js';
 import { isConflict, type PairVerdicts, verdictIn } from '../../rules/verdicts.js';
-import type { ReviewData, ReviewRow } from '../data.js';
+import type { ReviewData, ReviewRow } from './types.js';
 
 export const keyOfRow = ({ a, b }: ReviewRow): number => pairKey(a, b);
-
-/** The pairs of names that a rule joins. A one-way rule says nothing of two names on the same side. */
-export function pairsOfRule<Name>({ from, to }: { from?: Name[]; to: Name[] }): [Name, Name][] {
-  const partnersOf = (name: Name, at: number): Name[] =>
-    from ? to.filter((other) => other !== name) : to.slice(at + 1);
-  return (from ?? to).flatMap((name, at) => partnersOf(name, at).map((other): [Name, Name] => [name, other]));
-}
 
 /** What stays the same through a review. */
 export class ReviewBase {
@@ -50,11 +44,11 @@ export class ReviewState {
     readonly log: Decision[],
   ) {
     this.decided = base.decider.apply(log);
-    this.terms = this.decided.input.terms;
+    this.terms = this.decided.input.terms.names;
     this.threshold = this.decided.current.threshold ?? base.data.threshold;
     this.rules = makeRules(this.decided.input, this.threshold);
     for (const rule of this.rules.filter(({ isDerived }) => !isDerived))
-      for (const term of this.numbersOf([...(rule.from ?? []), ...rule.to])) append(this.rulesByTerm, term, rule);
+      for (const term of this.numbersOf(namesOf(rule))) append(this.rulesByTerm, term, rule);
     this.newPairs = this.newPairsOf(this.rules);
   }
 
@@ -63,9 +57,8 @@ export class ReviewState {
   }
 
   private newPairsOf(rules: SectionedRule[]): Set<number> {
-    const { known, userRules } = this.base.data.input;
     const userSetsByTerm = new Map<number, number[][]>();
-    for (const names of [...known, ...userRules.map(({ from, to }) => [...from, ...to])])
+    for (const names of this.base.data.input.ownRules.map(namesOf))
       for (const term of names) append(userSetsByTerm, term, names);
     const pairs = new Set<number>();
     for (const { from, to } of rules.filter(({ isDerived }) => !isDerived))
@@ -79,7 +72,8 @@ export class ReviewState {
     const { base, threshold } = this;
     const { input } = this.decided;
     if (base.unreviewed?.links !== input.links || base.unreviewed.threshold !== threshold) {
-      const rules = makeRules({ ...input, accepted: [], rejected: [], directed: [] }, threshold);
+      const constraints = input.constraints.filter((constraint) => !isFromReview(constraint));
+      const rules = makeRules({ ...input, constraints }, threshold);
       base.unreviewed = { links: input.links, threshold, pairs: this.newPairsOf(rules) };
     }
     return base.unreviewed.pairs;
@@ -101,9 +95,9 @@ export class ReviewState {
       rowsByKey.get(key) ?? {
         a,
         b,
-        score: linksByPair(data.input.links).get(key)?.[2] ?? 0,
+        score: linksByPair(data.input.links).get(key)?.score ?? 0,
         relation: 'synonym',
-        mentions: [a, b].map((term) => data.input.counts[term] ?? 0),
+        mentions: [a, b].map((term) => data.input.terms.counts[term] ?? 0),
         signals: [],
         contexts: [a, b].map((term) => contextOf.get(term) ?? -1),
       }

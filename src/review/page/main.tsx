@@ -5,11 +5,11 @@ import { useState } from 'preact/hooks';
 import { messageOf } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { DECISIONS_FILE, DECISIONS_HEADER, decisionLines, newAmong, parseDecisions } from '../../formats/decisions.js';
-import { plainFile, sectionedFile } from '../../rules/sections.js';
+import { LAYOUTS } from '../../rules/file.js';
 import { verdictIn } from '../../rules/verdicts.js';
 import { byId, pageData } from '../../service/page/dom.js';
 import { describePrecision } from '../core/precision.js';
-import type { ReviewData } from '../data.js';
+import type { ReviewData } from '../core/types.js';
 import { Confirmation, type Proposal } from './confirmation.js';
 import { Help } from './help.js';
 import { History } from './history.js';
@@ -51,7 +51,7 @@ function Files({ session, propose }: { session: Session; propose(proposal: Propo
     }
     input.value = '';
   };
-  const fileOf = store.data.input.unsorted ? plainFile : sectionedFile;
+  const fileOf = LAYOUTS[store.data.input.style.layout].text;
   return (
     <>
       {store instanceof BrowserStore && (

@@ -1,13 +1,13 @@
 // One pair, with its evidence and its place in the file.
 
 import type { JSX } from 'preact';
-import type { Quote } from '../../corpus/contexts.js';
+import type { Quote } from '../../base/strings.js';
 import type { Verdict } from '../../formats/decisions.js';
 import { solrLine } from '../../formats/solr.js';
-import { everydayThreshold, isEveryday } from '../../rules/rules.js';
+import { everydayThreshold, isEveryday } from '../../rules/everyday.js';
 import { isConflict } from '../../rules/verdicts.js';
 import { dissentIn, type ReviewState } from '../core/state.js';
-import type { ReviewRow } from '../data.js';
+import type { ReviewRow } from '../core/types.js';
 import { SIGNAL_MEANINGS } from './help.js';
 import type { Session } from './session.js';
 
@@ -29,9 +29,9 @@ function whyNotInFile(row: ReviewRow, state: ReviewState, verdict?: Verdict): st
   if (row.barred) return BARRED[row.barred];
   if (state.scoreOf(row) < state.threshold) return `its score is below the threshold of ${state.threshold.toFixed(2)}`;
   const needed = everydayThreshold(state.threshold);
-  if (isEveryday(state.decided.input, row.a, row.b, row.relation) && state.scoreOf(row) < needed)
+  if (isEveryday(row, state.decided.input.terms.keyness) && state.scoreOf(row) < needed)
     return `everyday words need a score of ${needed.toFixed(2)}`;
-  return state.decided.input.overlapping
+  return state.decided.input.style.overlapping
     ? 'your own rules already say where these names belong'
     : 'each name is in another set';
 }
@@ -64,7 +64,7 @@ export function PairCard({ session, row, isCurrent, select, decide }: Props): JS
     state.scoreOf(row),
   ];
   const names = [state.terms[row.a], state.terms[row.b]];
-  const proposed = input.oneWay.find(
+  const proposed = input.oneWayLinks.find(
     ({ from, to }) => from + to === row.a + row.b && (from === row.a || from === row.b),
   );
   const source = rule ? rule.from?.find((name) => names.includes(name)) : proposed && state.terms[proposed.from];

@@ -12,7 +12,7 @@ import {
 import { estimatePrecision, type PrecisionEstimate } from '../core/precision.js';
 import { questionsOf } from '../core/queue.js';
 import { keyOfRow, ReviewBase, ReviewState } from '../core/state.js';
-import type { ReviewRow } from '../data.js';
+import type { ReviewRow } from '../core/types.js';
 import type { Store } from './store.js';
 
 /** Where making the rules takes longer than this, it waits for a pause between keystrokes. */

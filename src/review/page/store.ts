@@ -3,8 +3,7 @@
 import { messageOf } from '../../base/errors.js';
 import { type Decision, fromVersion1, isDecision, newAmong, united } from '../../formats/decisions.js';
 import { ask } from '../../service/page/request.js';
-import type { ReviewData } from '../data.js';
-import type { Versions } from '../server.js';
+import type { ReviewData, Versions } from '../core/types.js';
 
 const POLL_MS = 1500;
 const NAME_KEY = 'synonymnet-reviewer';

@@ -1,12 +1,13 @@
 // Reads a rule file as strictly as Lucene does, and goes on past a line that Lucene would refuse.
 
 import { InputError, quoted } from '../../base/errors.js';
+import type { Line } from '../../base/strings.js';
 import { hasTableName } from '../../formats/lists/grid.js';
 import { allLines, filledLines, openList } from '../../formats/lists/list.js';
 import { otherFormIn, postgresFormIn, readerOf } from '../../formats/lists/recognise.js';
 import { readRules } from '../../formats/lists/synonyms.js';
 import { parseSolr, type Rule, solrLine } from '../../formats/solr.js';
-import type { Line, TextOptions } from '../../formats/text.js';
+import type { TextOptions } from '../../formats/text.js';
 import { analyse } from '../index/analysis.js';
 
 export interface RuleLine {

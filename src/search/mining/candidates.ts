@@ -2,10 +2,10 @@
 
 import { groupBy } from '../../base/collections.js';
 import { reportAndYield, type Task } from '../../base/task.js';
-import type { Relation } from '../../discovery/pairs.js';
 import { abbreviates, typoCost } from '../../names/compare.js';
 import { compareIdentifiers } from '../../names/identifiers.js';
 import { spell } from '../../names/spelling.js';
+import type { Relation } from '../../rules/pairs.js';
 import { type Lexicon, RELATED } from '../../text/lexicon.js';
 import { ClickCandidates } from './click-candidates.js';
 import { QueryCorrector } from './corrections.js';

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { groupBy } from '../../base/collections.js';
 import { type Matrix, matrixOf } from '../../base/matrix.js';
 import { PACKAGE_ROOT } from '../../base/package.js';
-import { LEAST_REVIEWED_SCORE, type Relation } from '../../discovery/pairs.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { sigmoid } from '../../learn/logistic.js';
+import { MIN_REVIEWED_SCORE, type Relation } from '../../rules/pairs.js';
 import type { Candidate } from './candidates.js';
 import { CLICK_FEATURES } from './features.js';
 import type { SearchLog } from './log.js';
@@ -96,7 +96,7 @@ export function chooseQueryRules(
   const scores = scoresOf(candidates, weights);
   const all = candidates.map((candidate, at) => ({ ...candidate, score: scores[at] }));
   for (const rivals of groupBy(all, ({ typed }) => typed).values()) raiseUnanimous(rivals);
-  const scored = all.filter(({ score }) => score >= 2 * LEAST_REVIEWED_SCORE);
+  const scored = all.filter(({ score }) => score >= 2 * MIN_REVIEWED_SCORE);
   const byTyped = groupBy(scored, ({ typed }) => collection.phraseOf(typed.words));
   /** "bathroom vanity" needs no rule for "bath vanity" where "bathroom" has one for "bath". */
   const isCovered = ({ typed: { words }, meant, score }: Scored): boolean =>

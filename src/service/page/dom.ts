@@ -1,4 +1,4 @@
-import type { Quote } from '../../corpus/contexts.js';
+import type { Quote } from '../../base/strings.js';
 export const byId = <E extends HTMLElement>(id: string): E => document.getElementById(id) as E;
 
 export const pageData = <Data>(): Data => JSON.parse(byId('data').textContent as string);

@@ -1,12 +1,13 @@
 // Finds Hearst patterns, which are the tokens between two mentions: "X, also called Y", "X rather than Y".
 
 import { append, firstPlace } from '../../../base/collections.js';
+import type { Quote } from '../../../base/strings.js';
 import type { Task } from '../../../base/task.js';
-import { type Quote, quoteOf } from '../../../corpus/contexts.js';
+import { quoteOf } from '../../../corpus/contexts.js';
 import type { TermList } from '../../../corpus/term-list.js';
 import { ID_BITS, type TokenFile } from '../../../corpus/token-file.js';
+import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { lowerCase, withoutGap } from '../../../text/tokenizer.js';
-import { pairKey, pairOf } from '../../pairs.js';
 
 /** In tokens. Longer gaps do not generalise from one pair to another. */
 const LONGEST_GAP = 5;

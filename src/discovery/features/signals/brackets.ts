@@ -1,6 +1,6 @@
 // How often one term follows the other in brackets.
 
-import { pairKey, pairOf } from '../../pairs.js';
+import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { oncePerPair, signal } from './signal.js';
 
 export const bracketsSignal = signal({

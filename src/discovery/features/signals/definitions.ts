@@ -3,8 +3,8 @@
 import { append, groupBy } from '../../../base/collections.js';
 import type { Definition } from '../../../corpus/definitions.js';
 import { isSound } from '../../../corpus/terms/find.js';
+import { pairKey } from '../../../rules/pairs.js';
 import { sparseDot } from '../../../vectors/sparse.js';
-import { pairKey } from '../../pairs.js';
 import type { Name } from '../names.js';
 import { oncePerPair, type Pair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 

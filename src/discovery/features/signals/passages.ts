@@ -1,7 +1,7 @@
 // Occurring within about ten sentences, in one sentence, or in a list.
 import { memoised } from '../../../base/collections.js';
+import { pairKey } from '../../../rules/pairs.js';
 import { type SparseVector, sparseDot } from '../../../vectors/sparse.js';
-import { pairKey } from '../../pairs.js';
 import { oncePerPair, signal } from './signal.js';
 
 export const passagesSignal = signal({

@@ -2,8 +2,8 @@
 
 import { groupBy, memoised, range, sum } from '../../../base/collections.js';
 import { normalise } from '../../../base/matrix.js';
+import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { type SparseVector, sparseDot } from '../../../vectors/sparse.js';
-import { pairKey, pairOf } from '../../pairs.js';
 import type { Evidence } from '../../stages/evidence.js';
 import { encoderExpandedSignal, encoderSignal } from './encoder.js';
 import { networkSignal } from './network.js';

@@ -2,9 +2,11 @@
 
 import { dotOfRows, type Matrix } from '../../../base/matrix.js';
 import type { TermList } from '../../../corpus/term-list.js';
+import { pairsOfRule } from '../../../formats/solr.js';
+import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { type Entry, type Lexicon, type LexiconSense, RELATED } from '../../../text/lexicon.js';
-import { foldOfSet, type Knowledge, ruledPairs } from '../../labels.js';
-import { distinctPairs, eachPair, pairKey, pairOf } from '../../pairs.js';
+import { foldOfSet, type Knowledge } from '../../labels.js';
+import { distinctPairs, eachPair } from '../../pairs.js';
 import { TermEntries } from '../../term-entries.js';
 import type { Evidence } from '../evidence.js';
 import { surePartners } from '../network.js';
@@ -63,7 +65,7 @@ function rivalsOf(groups: number[][], { terms, evidence }: Given, entries: TermE
 export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexicon?: Lexicon): FineTuningPairs {
   const isOffered = (_: number[], index: number): boolean => TUNED_FOLDS.includes(foldOfSet(index));
   const others = knowledge.sets.filter((set, index) => !isOffered(set, index));
-  const reserved = new Set([...others, ...ruledPairs(knowledge)].flat());
+  const reserved = new Set([...others, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)].flat());
   const known = new Set([...reserved, ...knowledge.sets.flat()]);
   const sure = [...surePartners(given.terms, given.evidence)].flatMap(([a, partners]) => partners.map((b) => [a, b]));
   const entries = new TermEntries({ terms: given.terms, lexicon });

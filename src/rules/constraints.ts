@@ -1,0 +1,116 @@
+// Constraints on the rules: the one way in which anything forces, forbids or directs a rule, whatever the scores say.
+// They extend the must-link and cannot-link constraints of constrained clustering (Wagstaff and Cardie, 2000) by a direction.
+
+import { append } from '../base/collections.js';
+import { type Pair, pairKey } from './pairs.js';
+
+/**
+ * Where a constraint comes from. People state the first two, and the others are inferred.
+ *
+ * - `review`: a person's verdict on the pair.
+ * - `user`: a rule of `--synonyms`.
+ * - `form`: a verdict on other forms of the two names, such as their singulars.
+ * - `discovery`: a check of `discover`, which found a name ambiguous or protected or a direction harmful, or the query log.
+ * - `contrast`: the names look alike and seldom mean the same. It lapses where the pair's own score reaches the threshold.
+ */
+export type Source = 'review' | 'user' | 'form' | 'discovery' | 'contrast';
+
+/** The terms must be in one two-way rule. */
+export interface Join {
+  kind: 'join';
+  terms: number[];
+  source: Source;
+}
+
+/** No rule may lead from either term to the other. */
+export interface Apart {
+  kind: 'apart';
+  terms: Pair;
+  source: Source;
+}
+
+/** A rule may lead only from the first term to the second. Where a person has stated this, that rule must be written. */
+export interface Direction {
+  kind: 'direction';
+  terms: Pair;
+  /** Whether a search goes on looking for the first term as well. */
+  keeps: boolean;
+  source: Source;
+}
+
+export type Constraint = Join | Apart | Direction;
+
+/** Whether it comes from a person's verdict in a review, directly or through the forms of its names. */
+export const isFromReview = ({ source }: Constraint): boolean => source === 'review' || source === 'form';
+
+const joinsOf = (constraints: Constraint[], wanted: Source): number[][] =>
+  constraints.filter(({ kind, source }) => kind === 'join' && source === wanted).map(({ terms }) => terms);
+
+export const acceptedPairs = (constraints: Constraint[]): number[][] => joinsOf(constraints, 'review');
+export const ownSets = (constraints: Constraint[]): number[][] => joinsOf(constraints, 'user');
+
+const isStated = ({ source }: Constraint): boolean => source === 'review' || source === 'user';
+
+/** An index of constraints, which settles their precedence: a review, then the user's rules, then all that is inferred. */
+export class Constraints {
+  private readonly byPair = new Map<number, Constraint[]>();
+  /** Joins of more than two terms are indexed by term, since a large set has too many pairs to list. */
+  private readonly largeJoins = new Map<number, Join[]>();
+  /** By term, the terms that some constraint keeps it apart from, or gives it a direction with. */
+  private readonly limited = new Map<number, number[]>();
+
+  constructor(readonly all: Constraint[]) {
+    for (const constraint of all) {
+      const [a, b] = constraint.terms;
+      if (constraint.kind === 'join' && constraint.terms.length > 2)
+        for (const term of constraint.terms) append(this.largeJoins, term, constraint);
+      else append(this.byPair, pairKey(a, b), constraint);
+      if (constraint.kind !== 'join') append(this.limited, a, b);
+    }
+  }
+
+  /** Every constraint on a pair, including those that another overrides. */
+  given(a: number, b: number): Constraint[] {
+    const ofPair = this.byPair.get(pairKey(a, b)) ?? [];
+    const [ofA, ofB] = [this.largeJoins.get(a), this.largeJoins.get(b)];
+    return ofA && ofB ? [...ofPair, ...ofA.filter((join) => ofB.includes(join))] : ofPair;
+  }
+
+  /** The constraint of a person's verdict on the pair. */
+  verdictOn(a: number, b: number): Constraint | undefined {
+    return this.byPair.get(pairKey(a, b))?.find(({ source }) => source === 'review');
+  }
+
+  /** Whether a review or one of the user's rules says what becomes of the pair. */
+  isStated(a: number, b: number): boolean {
+    return this.given(a, b).some(isStated);
+  }
+
+  /** Whether one of the user's sets, or of their one-way rules, has the pair, even if a verdict overrides it. */
+  isInOwnRule(kind: 'join' | 'direction', a: number, b: number): boolean {
+    return this.given(a, b).some((constraint) => constraint.kind === kind && constraint.source === 'user');
+  }
+
+  /** One of the user's rules is enough to permit something. Without any, every inferred constraint has to permit it. */
+  private permit(a: number, b: number, permits: (constraint: Constraint) => boolean): boolean {
+    const given = this.given(a, b);
+    if (given.length === 0) return true;
+    const [verdict, stated] = [this.verdictOn(a, b), given.filter(isStated)];
+    if (verdict) return permits(verdict);
+    return stated.length > 0 ? stated.some(permits) : given.every(permits);
+  }
+
+  /** Whether a rule may lead from one term to the other. */
+  allows(from: number, to: number): boolean {
+    return this.permit(from, to, ({ kind, terms }) => kind === 'join' || (kind === 'direction' && terms[0] === from));
+  }
+
+  mayShareSet(a: number, b: number): boolean {
+    return this.permit(a, b, ({ kind }) => kind === 'join');
+  }
+
+  /** Whether any constraint could forbid a direction among these terms. It is linear in their number. */
+  limitsAny(terms: Set<number>): boolean {
+    return [...terms].some((term) => this.limited.get(term)?.some((other) => terms.has(other)));
+  }
+}

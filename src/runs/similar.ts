@@ -1,0 +1,79 @@
+// A name's nearest terms in a run, for `similar` and the service.
+
+import { range } from '../base/collections.js';
+import { dot, type Matrix, rowOf } from '../base/matrix.js';
+import type { Quote } from '../base/strings.js';
+import type { Contexts } from '../corpus/contexts.js';
+import type { TermList } from '../corpus/term-list.js';
+import { budgetFor } from '../discovery/budget.js';
+import { bestPairs } from '../discovery/pairs.js';
+import { type Results, signalsOf } from '../discovery/results/stored.js';
+import type { CorpusNetwork } from '../training/corpus-network.js';
+
+export interface Neighbour {
+  term: string;
+  /** A probability, except for a training run's own terms, where it is the network's cosine. */
+  score: number;
+  signals: Record<string, number>;
+  /** The two contexts that matched best, where there are any. */
+  evidence: Quote[];
+}
+
+/** `term` is the corpus's own spelling, where it has the term. */
+export type Finder = (term: string, k: number) => Neighbour[];
+
+/** A discovery has scored its pairs already, so they are only looked up. */
+export function discoveryFinder(results: Results, list: TermList, unseen: Finder, contexts?: Contexts): Finder {
+  const { terms, a, b, scores, about } = results;
+  const best = bestPairs(results, scores, terms.length, budgetFor(terms.length).servedNeighbours);
+  return (name, k) => {
+    const term = list.find(name);
+    if (term === undefined) return unseen(name, k);
+    return Array.from(best[term].subarray(0, k), (pair) => ({
+      term: terms[a[pair] + b[pair] - term],
+      score: scores[pair],
+      signals: Object.fromEntries(signalsOf(results, pair).map((value, at) => [about.signalNames[at], value])),
+      evidence: (a[pair] === term ? [0, 1] : [1, 0]).flatMap(
+        (side) => contexts?.quote(results.contexts[2 * pair + side]) ?? [],
+      ),
+    }));
+  };
+}
+
+/** How many of the nearest names by vector the network reranks. */
+const RERANKED = 50;
+
+/** The paper's inference: candidates by the names' `vectors`, reranked by bilateral matching of `docSize` contexts each. */
+export function networkFinder(model: CorpusNetwork, vectors: Matrix, docSize: number, unseen: Finder): Finder {
+  const { terms, contexts, contextsOf } = model.corpus;
+  const nearest = (scores: number[], k: number, but?: number): number[] =>
+    range(terms.size)
+      .filter((term) => term !== but)
+      .sort((a, b) => scores[b] - scores[a])
+      .slice(0, k);
+
+  return (name, k) => {
+    const query = terms.find(name);
+    if (query === undefined) return unseen(name, k);
+    const closeness = range(terms.size).map((term) => dot(rowOf(vectors, query), rowOf(vectors, term)));
+    const candidates = nearest(closeness, Math.max(RERANKED, k), query);
+    const used = [query, ...candidates].map((term) => contextsOf[term].subarray(0, docSize));
+    const all = model.encode(used.flatMap((ids) => Array.from(ids, (id) => model.stored(id))));
+    const [ofQuery, ...others] = used.map((ids) => all.splice(0, ids.length));
+    const heaviest = (ids: Int32Array, weights: number[]): Quote =>
+      contexts.quote(ids[weights.indexOf(Math.max(...weights))]) as Quote;
+    return model
+      .match(
+        others.map(() => ofQuery),
+        others,
+      )
+      .map(({ score, leftWeights, rightWeights }, at) => ({
+        term: terms.names[candidates[at]],
+        score,
+        signals: { vectors: closeness[candidates[at]], contexts: score },
+        evidence: [heaviest(used[0], leftWeights), heaviest(used[at + 1], rightWeights)],
+      }))
+      .sort((a, b) => b.score - a.score)
+      .slice(0, k);
+  };
+}
