@@ -35,7 +35,7 @@ export function withAcceptedPairs(clustering: Clustering, leftOver: number[][], 
   }
   const sets = [...clustering.groups].flatMap((group) => [group.members, ...(bridges.get(group) ?? [])]);
   const [written, added] = [new SetIndex(), new SetIndex()];
-  for (const set of [...sets, ...leftOver]) written.add(set);
+  for (const set of sets) written.add(set);
 
   // A pair's set then takes in the accepted partners that are joined to all its terms already, which saves lines.
   const isJoined = (a: number, b: number): boolean => isAccepted(a, b) || written.holding([a, b]).length > 0;

@@ -10,7 +10,7 @@ import { type Pair, pairKey } from './pairs.js';
  * - `review`: a person's verdict on the pair.
  * - `user`: a rule of `--synonyms`.
  * - `form`: a verdict on other forms of the two names, such as their singulars.
- * - `discovery`: a check of `discover`, which found a name ambiguous or protected or a direction harmful, or the query log.
+ * - `discovery`: a check of `discover`, which found a name ambiguous or protected, or a direction harmful.
  * - `contrast`: the names look alike and seldom mean the same. It lapses where the pair's own score reaches the threshold.
  */
 export type Source = 'review' | 'user' | 'form' | 'discovery' | 'contrast';
@@ -35,6 +35,8 @@ export interface Direction {
   terms: Pair;
   /** Whether a search goes on looking for the first term as well. */
   keeps: boolean;
+  /** A plain "same" asks for the rule that was proposed, and leaves the reverse direction to the other constraints. */
+  isSilentOnReverse?: true;
   source: Source;
 }
 
@@ -51,7 +53,19 @@ export const ownSets = (constraints: Constraint[]): number[][] => joinsOf(constr
 
 const isStated = ({ source }: Constraint): boolean => source === 'review' || source === 'user';
 
-/** An index of constraints, which settles their precedence: a review, then the user's rules, then all that is inferred. */
+/**
+ * The precedence among the constraints on one pair. A review's verdict decides alone. Without one, any of the user's rules can
+ * permit something. Without those, every inferred constraint has to permit it.
+ */
+function permitted(given: Constraint[], permits: (constraint: Constraint) => boolean): boolean {
+  for (const wanted of ['review', 'user']) {
+    const stated = given.filter(({ source }) => source === wanted);
+    if (stated.length > 0) return stated.some(permits);
+  }
+  return given.every(permits);
+}
+
+/** An index of constraints, by pair. */
 export class Constraints {
   private readonly byPair = new Map<number, Constraint[]>();
   /** Joins of more than two terms are indexed by term, since a large set has too many pairs to list. */
@@ -91,22 +105,15 @@ export class Constraints {
     return this.given(a, b).some((constraint) => constraint.kind === kind && constraint.source === 'user');
   }
 
-  /** One of the user's rules is enough to permit something. Without any, every inferred constraint has to permit it. */
-  private permit(a: number, b: number, permits: (constraint: Constraint) => boolean): boolean {
-    const given = this.given(a, b);
-    if (given.length === 0) return true;
-    const [verdict, stated] = [this.verdictOn(a, b), given.filter(isStated)];
-    if (verdict) return permits(verdict);
-    return stated.length > 0 ? stated.some(permits) : given.every(permits);
-  }
-
   /** Whether a rule may lead from one term to the other. */
   allows(from: number, to: number): boolean {
-    return this.permit(from, to, ({ kind, terms }) => kind === 'join' || (kind === 'direction' && terms[0] === from));
+    const isForward = ({ terms }: Constraint): boolean => terms[0] === from;
+    const relevant = this.given(from, to).filter((one) => !('isSilentOnReverse' in one) || isForward(one));
+    return permitted(relevant, (one) => one.kind === 'join' || (one.kind === 'direction' && isForward(one)));
   }
 
   mayShareSet(a: number, b: number): boolean {
-    return this.permit(a, b, ({ kind }) => kind === 'join');
+    return permitted(this.given(a, b), ({ kind }) => kind === 'join');
   }
 
   /** Whether any constraint could forbid a direction among these terms. It is linear in their number. */

@@ -7,7 +7,7 @@ import { acceptedPairs, type Constraint, Constraints, isFromReview } from './con
 import { formPairFinder } from './forms.js';
 import { type RuleInput, termFinder } from './input.js';
 import { type ModelRecord, modelRecords, shiftBy } from './model-evidence.js';
-import { type Link, linksByPair, MAX_MODEL_SCORE, type Pair, pairKey, pairOf } from './pairs.js';
+import { type Link, linksByPair, MAX_MODEL_SCORE, type OneWayLink, type Pair, pairKey, pairOf } from './pairs.js';
 import { type CurrentDecisions, currentDecisions, inTime, verdictIn } from './verdicts.js';
 
 export interface Decided {
@@ -25,7 +25,7 @@ export class Decider {
   private readonly termOf: (name: string) => number | undefined;
   /** The constraints that hold without any review. */
   private readonly unreviewed: Constraints;
-  private readonly oneWayScores: Map<number, number>;
+  private readonly oneWayLinks: Map<number, OneWayLink>;
   private findFormPairs?: ReturnType<typeof formPairFinder>;
   /** The links are kept while no score moves, since the tables that are made from them are cached. */
   private last?: { moved: string; links: Link[] };
@@ -33,7 +33,7 @@ export class Decider {
   constructor(private readonly input: RuleInput) {
     this.termOf = termFinder(input.terms);
     this.unreviewed = new Constraints(input.constraints.filter((constraint) => !isFromReview(constraint)));
-    this.oneWayScores = new Map(input.oneWayLinks.map(({ from, to, score }) => [pairKey(from, to), score]));
+    this.oneWayLinks = new Map(input.oneWayLinks.map((link) => [pairKey(link.from, link.to), link]));
   }
 
   /** Numbers the names of a log. Those that are no term are added to a copy of the terms' names. */
@@ -68,8 +68,17 @@ export class Decider {
   private accepting([a, b]: Pair): Constraint[] {
     const { unreviewed } = this;
     if (unreviewed.isInOwnRule('direction', a, b)) return [];
-    const direction = unreviewed.given(a, b).find(({ kind }) => kind === 'direction');
-    if (direction && !unreviewed.isInOwnRule('join', a, b)) return [{ ...direction, source: 'review' }];
+    const link = this.oneWayLinks.get(pairKey(a, b));
+    if (link && !unreviewed.isInOwnRule('join', a, b))
+      return [
+        {
+          kind: 'direction',
+          terms: [link.from, link.to],
+          keeps: link.keeps,
+          isSilentOnReverse: true,
+          source: 'review',
+        },
+      ];
     return [{ kind: 'join', terms: [a, b], source: 'review' }];
   }
 
@@ -103,7 +112,7 @@ export class Decider {
     });
     const [models, movedScores] = [modelRecords(current.pairs.values()), new Map<number, number>()];
     const scoreOf = (key: number): number | undefined =>
-      linksByPair(input.links).get(key)?.score ?? this.oneWayScores.get(key);
+      (linksByPair(input.links).get(key) ?? this.oneWayLinks.get(key))?.score;
     const constraints = [...this.unreviewed.all];
     for (const [key, verdicts] of [...current.pairs].sort(([x], [y]) => x - y)) {
       const [shift, score = 1] = [shiftBy(verdicts.models, models), scoreOf(key)];

@@ -1,7 +1,7 @@
 // The rules that come from no scored pair: measures, compounds and plurals.
 
 import { append } from '../base/collections.js';
-import { leftOf, pairsOfRule, withoutNames } from '../formats/solr.js';
+import { leftOf, withoutNames } from '../formats/solr.js';
 import type { SectionedRule, SectionName } from './sections.js';
 
 export interface Derived {
@@ -27,15 +27,16 @@ function pluralRules(rules: SectionedRule[], plurals: Derived['plurals']): Secti
   }));
 }
 
-/** Drops the targets that one of `rules` already gives the one name on a rule's left. */
+/** From a derived rule with one name on its left, drops the targets that `rules` already give that name. */
 function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): SectionedRule[] {
   const byName = new Map<string, SectionedRule[]>();
   for (const rule of rules) for (const name of leftOf(rule)) append(byName, lower(name), rule);
   return derived.flatMap((rule) => {
     const [typed, ...more] = leftOf(rule);
-    const reached = more.length > 0 ? [] : (byName.get(typed) ?? []).flatMap(({ to }) => to.map(lower));
+    if (more.length > 0) return [rule];
+    const reached = (byName.get(typed) ?? []).flatMap(({ to }) => to.map(lower));
     const to = rule.to.filter((name) => name === typed || !reached.includes(lower(name)));
-    return to.length === rule.to.length || pairsOfRule({ ...rule, to }).length > 0 ? [{ ...rule, to }] : [];
+    return to.some((name) => name !== typed) ? [{ ...rule, to }] : [];
   });
 }
 

@@ -176,7 +176,7 @@ test('no rule of any section leads along a blocked direction, and every accepted
       expect([verdict, rule === 'both' ? forward && backward : forward || (!rule && backward)]).toEqual(['same', true]);
     }
   });
-  fc.assert(property, { numRuns: 1500, seed: 1 });
+  fc.assert(property, { numRuns: 1500 });
 });
 
 test('answering "same" takes no pair out of the file', () => {
@@ -191,5 +191,5 @@ test('answering "same" takes no pair out of the file', () => {
       expect([...before].filter((one) => !after.has(one) && !givenUp.includes(one))).toEqual([]);
     }
   });
-  fc.assert(property, { numRuns: 1000, seed: 1 });
+  fc.assert(property, { numRuns: 1000 });
 });

@@ -60,14 +60,15 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     const [from, to] = direction === B_ADDS_A ? [link.b, link.a] : [link.a, link.b];
     const [key, keeps] = [pairKey(from, to), direction !== A_BECOMES_B];
     if (direction === NO_RULE) ofChecks.push({ kind: 'apart', terms: [from, to], source: 'discovery' });
-    else if (direction !== BOTH_WAYS)
+    // A rule from the log has one direction because only that one has evidence. Nothing speaks against the other.
+    else if (direction !== BOTH_WAYS && !(key in about.queries))
       ofChecks.push({ kind: 'direction', terms: [from, to], keeps, source: 'discovery' });
     if (scores[pair] < MIN_LINK_SCORE || exclusionOf(pair)) continue;
     const score = link.score === 1 ? (modelScores[key] ?? 1) : link.score;
     if (direction === BOTH_WAYS) links.push({ ...link, score });
     else oneWayLinks.push({ from, to, score, keeps, relation: key in about.queries ? undefined : link.relation });
   }
-  // A pair with a direction is in no set already, and its one-way rule depends on its own score.
+  // A one-way rule depends on its pair's own score, so a contrast adds nothing to it.
   const isOneWay = new Set(oneWayLinks.map(({ from, to }) => pairKey(from, to)));
   const ofContrasts = contrastConstraints(names, links, [...knowledge.sets, ...knowledge.accepted]).filter(
     ({ terms: [a, b] }) => !isOneWay.has(pairKey(a, b)),
