@@ -71,14 +71,16 @@ export function unitRows(vectors: (Float32Array | undefined)[], width: number): 
   return matrix;
 }
 
-/** Normalises the rows, subtracts their mean, and normalises them again, in place. Zero rows stay zero. */
-export function centreInPlace(matrix: Matrix): Matrix {
+/**
+ * Normalises the rows, subtracts their mean, and normalises them again, in place. Zero rows stay zero. With fewer than
+ * `minRows`, the mean is a poor estimate of the rows' common direction, and is not subtracted.
+ */
+export function centreInPlace(matrix: Matrix, minRows = 20): Matrix {
   const rows = Array.from({ length: matrix.height }, (_, row) => normalise(rowOf(matrix, row))).filter((row) =>
     row.some(Boolean),
   );
   const centre = new Float32Array(matrix.width);
-  // With only a few rows, the mean is a poor estimate of their common direction.
-  if (rows.length >= 20) for (const row of rows) addScaled(centre, row, 1 / rows.length);
+  if (rows.length >= minRows) for (const row of rows) addScaled(centre, row, 1 / rows.length);
   for (const row of rows) {
     addScaled(row, centre, -1);
     normalise(row);

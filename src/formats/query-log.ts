@@ -39,12 +39,15 @@ type LogOptions = TextOptions &
 export const countOf = (cell: string): number =>
   Number(/e/i.test(cell) ? cell : cell.replace(/\.0{1,2}$/, '').replace(/\D/g, ''));
 
+const isDescending = (counts: number[]): boolean => counts.every((count, at) => at === 0 || count <= counts[at - 1]);
+
 /** `uniq -c` pads its counts. Without padding, they have to be on every line. */
 function isCounted(lines: Line[]): boolean {
   if (!lines.every(({ text }) => /^ *\d+( |$)/.test(text))) return false;
   const counts = lines.map(({ text }) => Number.parseInt(text, 10));
-  const falls = counts.every((count, at) => at === 0 || count <= counts[at - 1]);
-  return lines.some(({ text }) => text.startsWith(' ')) || (lines.length > 2 && (falls || lines.length > 20));
+  return (
+    lines.some(({ text }) => text.startsWith(' ')) || (lines.length > 2 && (isDescending(counts) || lines.length > 20))
+  );
 }
 
 function withCountLast(line: string): string[] {
@@ -113,17 +116,15 @@ function firstTable(lines: Line[]): Line[] {
 /** Without a heading, a column of numbers is no count if it looks like timestamps, years, row numbers or product ids. */
 function looksLikeCounts(cells: string[]): boolean {
   const counts = cells.map(countOf);
-  const falls = counts.every((count, at) => at === 0 || count <= counts[at - 1]);
-  const sameLongLength = cells.every((cell) => /^\d{5,}$/.test(cell) && cell.length === cells[0].length);
-  if (
-    (cells.length > 2 && counts.every((count, at) => count === at + Math.min(1, counts[0]))) ||
-    (cells.length > 2 && cells.every((cell) => /^(199|20[0-3])\d$/.test(cell))) ||
-    counts.some((count) => count >= 1e9) ||
-    cells.some((cell) => /^0\d/.test(cell)) ||
-    (sameLongLength && !(falls && counts[0] < 1e7))
-  )
-    return false;
-  return falls || cells.length <= 50 || new Set(cells).size < cells.length;
+  const isSorted = isDescending(counts);
+  const areRowNumbers = cells.length > 2 && counts.every((count, at) => count === at + Math.min(1, counts[0]));
+  const areYears = cells.length > 2 && cells.every((cell) => /^(199|20[0-3])\d$/.test(cell));
+  const areTimestamps = counts.some((count) => count >= 1e9);
+  const areOfOneWidth = cells.every((cell) => /^\d{5,}$/.test(cell) && cell.length === cells[0].length);
+  const areIds = cells.some((cell) => /^0\d/.test(cell)) || (areOfOneWidth && !(isSorted && counts[0] < 1e7));
+  // In a long log, counts are sorted or repeat.
+  const areAllDistinct = cells.length > 50 && !isSorted && new Set(cells).size === cells.length;
+  return !(areRowNumbers || areYears || areTimestamps || areIds || areAllDistinct);
 }
 
 interface LogTable {

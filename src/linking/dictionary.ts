@@ -4,6 +4,7 @@ import { append, chunks, sum } from '../base/collections.js';
 import { resolveSettings } from '../base/settings.js';
 import type { Sets } from '../formats/solr.js';
 import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../learn/conditional-logit.js';
+import { spell } from '../names/spelling.js';
 import { nameKey } from '../text/tokenizer.js';
 import { COLUMN, COLUMNS, NameIndex, type NameVectors } from './name-index.js';
 import { doubtfulSets, otherVersions } from './series.js';
@@ -83,8 +84,8 @@ export class SetLinker {
   /** A set's probability is the sum of its names' probabilities. */
   private best(text: string, names: number[], rows: Float32Array, top: number): Ranked[] {
     const { index, setOf } = this;
-    const logits = linearLogits(this.weights, rows);
-    for (const name of otherVersions(index, text, names)) logits[names.indexOf(name)] = Number.NEGATIVE_INFINITY;
+    const [query, logits] = [spell(text), linearLogits(this.weights, rows)];
+    for (const name of otherVersions(index, query, names)) logits[names.indexOf(name)] = Number.NEGATIVE_INFINITY;
     const probabilities = softmaxWithNone(logits);
     const exact = index.exactly(text);
     const placesOf = new Map<number, number[]>();
@@ -95,7 +96,7 @@ export class SetLinker {
       return { set, place, isExact: same !== undefined, score: sum(places.map((one) => probabilities[one])) };
     });
     const ofExact = sum(sets.map(({ isExact, score }) => (isExact ? score : 0)));
-    const doubtful = doubtfulSets(index, text, names);
+    const doubtful = doubtfulSets(index, query, names);
     for (const one of sets) {
       if (exact.length > 0) one.score *= one.isExact ? 1 / ofExact : BESIDE_EXACT;
       else one.score = Math.min(MOST_INEXACT, one.score) * (doubtful.has(one.set) ? DOUBTFUL : 1);

@@ -3,7 +3,7 @@
 import { groupBy, memoised } from '../base/collections.js';
 import { editsBetween, singleTypo } from '../names/compare.js';
 import { compareIdentifiers, differs, type IdentifierDifference, substitutedWords } from '../names/identifiers.js';
-import { type Spelling, skeletonOf, spell } from '../names/spelling.js';
+import { type Spelling, skeletonOf } from '../names/spelling.js';
 import { unitOf } from '../names/units.js';
 import { areOpposites, sameStem, unshared } from '../text/difference.js';
 import { wordNet } from '../text/wordnet.js';
@@ -66,32 +66,31 @@ function otherMembers(index: NameIndex, query: Spelling, candidates: number[]): 
  * "3.1" and "3.10" are one number and two versions. Where the dictionary has both, the digits as typed decide, and this
  * gives the candidates that lose.
  */
-export function otherVersions(index: NameIndex, text: string, candidates: number[]): number[] {
-  const decimalsIn = (name: string): string | undefined => name.match(/\d+\.\d+/g)?.join();
-  const typed = decimalsIn(text);
-  const asTyped = typed ? candidates.filter((name) => decimalsIn(index.names[name]) === typed) : [];
+export function otherVersions(index: NameIndex, query: Spelling, candidates: number[]): number[] {
+  const typed = query.decimals.join();
+  const asTyped = typed ? candidates.filter((name) => index.nameAt(name).decimals.join() === typed) : [];
   const isTwin = (x: number, y: number): boolean =>
     index.setOf[x] !== index.setOf[y] && index.nameAt(x).letters === index.nameAt(y).letters;
   return candidates.filter((name) => !asTyped.includes(name) && asTyped.some((other) => isTwin(name, other)));
 }
 
 /** The sets among the candidates that look like the query and most likely are something else. */
-export function doubtfulSets(index: NameIndex, text: string, candidates: number[]): Set<number> {
-  const query = spell(text);
+export function doubtfulSets(index: NameIndex, query: Spelling, candidates: number[]): Set<number> {
   return new Set([...otherMembers(index, query, candidates), ...oppositeSets(index, query, candidates)]);
 }
 
 /** Whether two names differ as the versions "3.1" and "3.10" do. With a unit, those are one measure. */
-function areOtherVersions(index: NameIndex, a: number, b: number): boolean {
-  const [x, y] = [a, b].map((name) => /[1-9]\d*\.[1-9]\d*/.exec(index.names[name])?.[0]);
-  const { letters, words } = index.nameAt(a);
-  return !!x && !!y && x !== y && letters === index.nameAt(b).letters && !words.some(unitOf);
+function areOtherVersions(a: Spelling, b: Spelling): boolean {
+  // A part of a version has no leading zero, so "0.50" and "3.05" are values.
+  const isVersion = (decimal: string): boolean => !decimal.split('.').some((part) => part.startsWith('0'));
+  const [x, y] = [a, b].map(({ decimals }) => decimals.find(isVersion));
+  return !!x && !!y && x !== y && a.letters === b.letters && !a.words.some(unitOf);
 }
 
 /** In a list without sets: whether two names are different members of a series, or one is the heading of the other's series. */
 export function areDistinctMembers(index: NameIndex, a: number, b: number): boolean {
   const [x, y] = [index.nameAt(a), index.nameAt(b)];
-  if (areOtherWords(x, y) || areOtherVersions(index, a, b)) return true;
+  if (areOtherWords(x, y) || areOtherVersions(x, y)) return true;
   const difference = compareIdentifiers(x, y);
   if (!differs(difference) || skeletonOf(x.words) !== skeletonOf(y.words)) return false;
   const longer = difference.onlyA.length > 0 ? x : y;

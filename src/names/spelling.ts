@@ -18,6 +18,8 @@ export interface Spelling {
   identifiers: Identifier[];
   /** Those of the words that are short and written in capitals, such as the "XL" of a size. */
   capitals: string[];
+  /** Its decimal numbers as they are written, since "3.1" and "3.10" have one value and may be two versions. */
+  decimals: string[];
 }
 
 const CARDINALS = wordsIn(`one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
@@ -152,7 +154,7 @@ export function spell(name: string): Spelling {
   }
   if (words.length === 0) words.push(text);
   const capitals = /\p{Ll}/u.test(name) ? Array.from(name.match(/\b[A-Z]{2,4}\b/g) ?? [], foldLetters) : [];
-  return { words, letters: words.join(''), identifiers, capitals };
+  return { words, letters: words.join(''), identifiers, capitals, decimals: name.match(/\d+\.\d+/g) ?? [] };
 }
 
 /** The name without its identifiers. Names with one skeleton, such as "type 1" and "type 2", are members of a series. */

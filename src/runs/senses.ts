@@ -4,7 +4,7 @@ import { describeSenses, type Sense } from '../senses/describe.js';
 import { glossesOf } from '../senses/glosses.js';
 import { CLUSTERED_USES, Senses } from '../senses/induction.js';
 import { byTopics, byTransformer } from '../senses/use-vectors.js';
-import { languageOf } from '../text/language.js';
+import { languageOfCounts } from '../text/language.js';
 import { Tokens } from '../text/tokenizer.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
 import { quoteAround } from '../training/uses.js';
@@ -38,7 +38,7 @@ export function sensesOf({ find, encoder: ofRun }: Searchable, model: CorpusNetw
   if (quotes.length === 0) return [];
   const encoder = ofRun ? byTransformer(ofRun) : byTopics(model.topics);
   const vectors = encoder.ofUses(quotes, terms.names[term]);
-  const { code } = languageOf((word) => wordCounts[contexts.lexicon.find(word) ?? -1] ?? 0);
+  const { code } = languageOfCounts(contexts.lexicon, wordCounts);
   const senses = new Senses(vectors, code === 'eng' ? glossesOf(terms.names[term], encoder) : []);
   const [finder, tokens] = [terms.finder(), new Tokens()];
   const termsIn = (text: string): string[] => finder(tokens.read(text)).map((match) => terms.names[match.term]);

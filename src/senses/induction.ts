@@ -1,7 +1,7 @@
 // Word sense induction. Uses that are each other's nearest neighbours form a graph, whose communities are topics.
 // One sense spans several topics, so those that most likely share a sense are then merged.
 import { concatenated, groupBy, increment, range, sum } from '../base/collections.js';
-import { addScaled, dot, normalise } from '../base/matrix.js';
+import { centreInPlace, dot, normalise, rowOf, unitRows } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
 import { linearLogit } from '../learn/logistic.js';
@@ -23,13 +23,16 @@ const joined = ({ context, term }: UseVectors): Float32Array => concatenated([co
 
 /** Both views side by side, each without its mean. What all uses share, above all the term itself, says nothing of the sense. */
 function centred(uses: UseVectors[]): Float32Array[] {
-  const { context, term } = groupOf(uses);
-  const without = (vector: Float32Array, { total, count }: UnitSum): Float32Array => {
-    const rest = vector.slice();
-    addScaled(rest, total, -1 / count);
-    return normalise(rest);
-  };
-  return uses.map((use) => joined({ context: without(use.context, context), term: without(use.term, term) }));
+  const [context, term] = (['context', 'term'] as const).map((view) =>
+    centreInPlace(
+      unitRows(
+        uses.map((use) => use[view]),
+        uses[0][view].length,
+      ),
+      1,
+    ),
+  );
+  return uses.map((_, use) => joined({ context: rowOf(context, use), term: rowOf(term, use) }));
 }
 
 /** An edge weighs the share of neighbours that its two ends have in common (Jarvis and Patrick, 1973), so stray edges weigh little. */

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { sum } from '../base/collections.js';
+import type { StringTable } from '../base/string-table.js';
 
 // The English list of the stopword package is short, so these function words are added to it.
 const MORE_ENGLISH = `'s 're 've 'll 'd 'm above according across again against al almost along already although always
@@ -82,3 +83,7 @@ export function languageOf(countOf: (word: string) => number): Language {
   const code = main.gain > 0 ? main.code : '';
   return { code, stopWords, stem: STEMMERS[code] ? load(`@orama/stemmers/${STEMMERS[code]}`).stemmer : (word) => word };
 }
+
+/** The language of a text whose tokens are in `table`, with their `counts` by id. */
+export const languageOfCounts = (table: StringTable, counts: ArrayLike<number>): Language =>
+  languageOf((word) => counts[table.find(word) ?? -1] ?? 0);

@@ -62,17 +62,32 @@ class Synset implements LexiconSense {
 /** Synsets are parsed lazily, since a corpus needs only about a tenth of them. */
 class WordNet implements Senses {
   private readonly index = readPart('index.sense');
-  /** By `lexiconKey`, where its lines of the index start. */
-  private readonly starts = new Map<string, number[]>();
   private readonly data = memoised((letter: string) => readPart(PARTS[letter][1]));
   private readonly synsets = new Map<string, Synset>();
 
-  constructor() {
+  /** By `lexiconKey`, where the index has the lemmas of several words. It is built on first use, which `link` never makes. */
+  private phrases?: Map<string, number[]>;
+
+  /** Where a lemma's lines of the index start. The index is sorted, so a single word is found by binary search. */
+  private startsOf(key: string): number[] {
     const { index } = this;
-    for (let start = 0; start < index.length; start = index.indexOf('\n', start) + 1 || index.length) {
-      const lemma = index.slice(start, index.indexOf('%', start));
-      append(this.starts, /[_-]/.test(lemma) ? lexiconKey(lemma) : lemma, start);
+    if (key.includes(' ')) {
+      if (!this.phrases) {
+        this.phrases = new Map();
+        for (const line of index.matchAll(/^[^%\n]*[_-][^%\n]*/gm))
+          append(this.phrases, lexiconKey(line[0]), line.index);
+      }
+      return this.phrases.get(key) ?? [];
     }
+    const [prefix, starts] = [`${key}%`, [] as number[]];
+    let [low, high] = [0, index.length];
+    while (low < high) {
+      const start = index.lastIndexOf('\n', ((low + high) >>> 1) - 1) + 1;
+      if (index.slice(start, start + prefix.length) < prefix) low = index.indexOf('\n', start) + 1;
+      else high = start;
+    }
+    for (; index.startsWith(prefix, low); low = index.indexOf('\n', low) + 1) starts.push(low);
+    return starts;
   }
 
   /** `offset` is a byte offset into the data file of that part of speech. */
@@ -93,7 +108,7 @@ class WordNet implements Senses {
   }
 
   usesOf(key: string): Use[] {
-    return (this.starts.get(key) ?? []).flatMap((start) => {
+    return this.startsOf(key).flatMap((start) => {
       const [senseKey, offset, rank, seen] = lineAt(this.index, start).split(' ');
       const [lemma, kind] = senseKey.split('%');
       const sense = this.synset(PART_LETTERS[Number(kind[0])], offset);

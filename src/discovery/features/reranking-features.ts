@@ -1,7 +1,7 @@
 // The reranking signals of one run, and the features that they give the pair classifier.
 
 import { type FeatureGroup, featureGroup, joinGroups } from '../../learn/features.js';
-import { languageOf } from '../../text/language.js';
+import { languageOfCounts } from '../../text/language.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
 import type { NeighbourLists } from '../stages/neighbours.js';
 import type { PairFeatures } from './pair-features.js';
@@ -30,7 +30,7 @@ export const RERANKING_CONTEXT_FREE_COLUMNS = RERANKING_SIGNALS.flatMap(({ name,
 
 export function rerankingInputsOf(material: ScorerInputs, features: PairFeatures): RerankingInputs {
   const { contexts, wordCounts } = material.evidence;
-  const language = languageOf((word) => wordCounts[contexts.lexicon.find(word) ?? -1] ?? 0);
+  const language = languageOfCounts(contexts.lexicon, wordCounts);
   const [byTopic, bySkipgram] = [topicSignal, skipgramSignal].map((one) => features.similarityBy(one));
   return {
     ...material,

@@ -116,38 +116,47 @@ export function knownHeadings(cells: string[]): number {
   }).length;
 }
 
-/** Whether a row has common headings, or does not look like the rows below it. */
-export function isHeader(cells: string[], below: string[][]): boolean {
-  const filled = cells.filter(Boolean);
-  if (knownHeadings(filled) >= Math.min(2, filled.length)) return true;
-  if (filled.some((cell) => UNMISTAKABLE.test(cell) && readHeading(cell).bare)) return true;
-  const hasEnding = (ending: RegExp): boolean => filled.some((cell) => ending.test(cell));
-  if (hasEnding(/^(\p{L}+ )?(id|code)$/iu) && hasEnding(/^(\p{L}+ )?name$/iu)) return true;
-  const lastWords = filled.flatMap((cell) => (/^\p{Lu}\p{L}*( \p{L}+)?$/u.test(cell) ? wordsOf(cell).slice(-1) : []));
+/** Whether a row reads as headings by its words alone. */
+function hasHeadingWords(cells: string[]): boolean {
+  const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell));
+  // Such as "Company, Headquarters": most cells end in a heading's word, and one says what the table lists.
+  const lastWords = cells.flatMap((cell) => (/^\p{Lu}\p{L}*( \p{L}+)?$/u.test(cell) ? wordsOf(cell).slice(-1) : []));
   const headings = lastWords.filter((word) => [SUBJECT, ID, NAME, OTHER].some((pattern) => pattern.test(word)));
-  if (headings.length > Math.max(1, filled.length / 2) && headings.some((word) => SUBJECT.test(word))) return true;
-  const columns = cells.map((_, column) => below.map((row) => row[column]).filter(Boolean));
-  const headsCodes = (cell: string, column: number): boolean =>
-    !/\d(?<!Unnamed: \d)/.test(cell) &&
-    (columns[column].length > 1 || readHeading(cell).role !== undefined) &&
-    (areNumbers(columns[column]) || areIds(columns[column]));
-  if (cells.some((cell, column) => (cell || column === 0) && headsCodes(cell, column))) return true;
-  // Lower-case words over codes, or over capitalised names, are headings.
-  const isCapitalised = (column: string[]): boolean =>
-    column.length > 1 && column.every((cell) => /^[\p{Lu}\d]/u.test(cell));
-  if (
-    filled.every((cell) => /^\p{Ll}[\p{Ll}\d_]+$/u.test(cell)) &&
-    columns.some((column) => column.length > 1 && areCodes(column))
-  )
-    return true;
-  if (filled.length > 1 && filled.every((cell) => /^\p{Ll}+$/u.test(cell)) && columns.every(isCapitalised)) return true;
-  if (
-    cells.some((cell, column) => readHeading(cell).role === 'id' && readHeading(cell).bare && areCodes(columns[column]))
-  )
-    return true;
-  const standsOut = (style: RegExp, sign: RegExp, least: number): boolean =>
-    below.length >= least &&
-    filled.every((cell) => style.test(cell)) &&
-    !columns.flat().some((cell) => sign.test(cell));
-  return standsOut(PROGRAMMERS, PROGRAMMERS, 1) || standsOut(CAPITALISED, /^\p{Lu}\p{Ll}/u, 2);
+  return (
+    knownHeadings(cells) >= Math.min(2, cells.length) ||
+    cells.some((cell) => UNMISTAKABLE.test(cell) && readHeading(cell).bare) ||
+    (has(/^(\p{L}+ )?(id|code)$/iu) && has(/^(\p{L}+ )?name$/iu)) ||
+    (headings.length > Math.max(1, cells.length / 2) && headings.some((word) => SUBJECT.test(word)))
+  );
+}
+
+/** Whether a cell is a word above a column of numbers or ids, or an id's heading above codes. */
+function headsValues(cell: string, column: string[]): boolean {
+  const { role, bare } = readHeading(cell);
+  const isWord = !/\d(?<!Unnamed: \d)/.test(cell) && (column.length > 1 || role !== undefined);
+  return (isWord && (areNumbers(column) || areIds(column))) || (role === 'id' && bare && areCodes(column));
+}
+
+/** Whether all of a row is written in one style, which the rows below it are not. */
+function standsOut(cells: string[], columns: string[][], rows: number): boolean {
+  const allAre = (style: RegExp): boolean => cells.every((cell) => style.test(cell));
+  const noneBelow = (style: RegExp): boolean => !columns.flat().some((cell) => style.test(cell));
+  const isCapitalised = (column: string[]): boolean => column.every((cell) => /^[\p{Lu}\d]/u.test(cell));
+  const long = columns.filter(({ length }) => length > 1);
+  return (
+    (allAre(/^\p{Ll}[\p{Ll}\d_]+$/u) && long.some(areCodes)) ||
+    (allAre(/^\p{Ll}+$/u) && cells.length > 1 && long.filter(isCapitalised).length === columns.length) ||
+    (allAre(PROGRAMMERS) && rows >= 1 && noneBelow(PROGRAMMERS)) ||
+    (allAre(CAPITALISED) && rows >= 2 && noneBelow(/^\p{Lu}\p{Ll}/u))
+  );
+}
+
+export function isHeader(cells: string[], below: string[][]): boolean {
+  const [filled, columns] = [cells.filter(Boolean), cells.map((_, at) => below.map((row) => row[at]).filter(Boolean))];
+  return (
+    hasHeadingWords(filled) ||
+    // pandas leaves the heading of its index column empty.
+    cells.some((cell, at) => (cell || at === 0) && headsValues(cell, columns[at])) ||
+    standsOut(filled, columns, below.length)
+  );
 }
