@@ -98,12 +98,12 @@ export async function scan({ input, scratch, threads, against }) {
     // The release has it in another folder.
     const { scanCorpus } = await load('corpus/scan.js').catch(() => load('dataset/corpus/scan.js'));
     const elapsed = stopwatch();
-    const { lexicon, counts } = await scanCorpus(listCorpus([input], {}), join(scratch, 'tokens'), {
+    const { tokenTable, counts } = await scanCorpus(listCorpus([input], {}), join(scratch, 'tokens'), {
       threads,
       keepWritten: true,
     });
     const seconds = elapsed();
-    const words = sum(counts.filter((_, id) => /^[\p{L}\p{N}]/u.test(lexicon.words[id])));
+    const words = sum(counts.filter((_, id) => /^[\p{L}\p{N}]/u.test(tokenTable.words[id])));
     console.log(`${root}: ${words} words in ${seconds.toFixed(1)} s, ${Math.round(words / seconds)} a second`);
     return seconds;
   }

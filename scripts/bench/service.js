@@ -9,7 +9,7 @@ import { increment, range } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { here, stopwatch } from './measure.js';
 
-const [CLIENTS, SECONDS, MOST_REQUESTS] = [50, 60, 1e6];
+const [CLIENTS, SECONDS, MAX_REQUESTS] = [50, 60, 1e6];
 
 async function startService(args, checkout = here('../..')) {
   const server = spawn(
@@ -107,7 +107,7 @@ export async function serve({ run, task }) {
     9900,
   );
   async function client() {
-    for (let sent = 0; sent < MOST_REQUESTS / CLIENTS && performance.now() < end; sent++)
+    for (let sent = 0; sent < MAX_REQUESTS / CLIENTS && performance.now() < end; sent++)
       increment(statuses, await random.pick(random.next() < 0.1 ? bad : good)());
   }
   await Promise.all(range(CLIENTS).map(client));

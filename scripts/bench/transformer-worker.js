@@ -27,7 +27,7 @@ const { contexts } = data.bags;
 const work = training
   ? range(WARM_UP + steps).map(scheduleOf(settings, data.bags, data.train)(1).batch)
   : [...chunks(range(contexts.entityAt.length), CONTEXTS_AT_ONCE)].slice(0, WARM_UP + steps);
-const spoken = (words) => words.map((word) => contexts.spoken(contexts.lexicon.find(word))).join(' ');
+const spoken = (words) => words.map((word) => contexts.spoken(contexts.tokenTable.find(word))).join(' ');
 const textsOf = (ids) => ids.map((id) => contexts.words(id).map((words) => spoken([words].flat())));
 writeFileSync(file, JSON.stringify(work.map((one) => textsOf(training ? one.columns.flat(2) : one))));
 

@@ -33,7 +33,7 @@ async function steps({ steps: count, words, ...given }) {
     embedding.values.set(values.subarray(row * width, (row + 1) * width), row * stride * width);
   const source = {
     contexts: bags.contexts,
-    rowOf: pretrained.rowsOf(bags.contexts.lexicon.words).map((row) => row * stride),
+    rowOf: pretrained.rowsOf(bags.contexts.tokenTable.words).map((row) => row * stride),
   };
   const network = new Network(
     settings,

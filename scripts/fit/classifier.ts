@@ -5,7 +5,7 @@ import { concatenated, indicesWhere, memoised, range, rowsAt } from '../../src/b
 import { type Matrix, rowOf } from '../../src/base/matrix.js';
 import { Random } from '../../src/base/random.js';
 import type { TermList } from '../../src/corpus/term-list.js';
-import { runEncoderTests } from '../../src/discovery/features/encoder-tests.js';
+import { encoderPairFeatures } from '../../src/discovery/features/encoder-pairs.js';
 import { Cooccurrences } from '../../src/discovery/features/patterns/cooccurrences.js';
 import {
   labelsInText,
@@ -68,9 +68,9 @@ function chooseRows(folder: string, { outputs, first, pool }: CandidatePairs): L
   // Known sets give one concept to "cancer" and "cancer patients" alike, which no search engine should.
   for (const [a, b] of touching) if (known.of(a, b) && !features.pair(a, b).names.subset) add('known', a, b, 1);
   // The hard negatives of a known term are the names that are spelled or encoded like it, or have its initials.
-  const [spelling, meaning] = [spellingSignal, encoderSignal].map((one) => features.similarityBy(one));
+  const [spelling, cosine] = [spellingSignal, encoderSignal].map((one) => features.similarityBy(one));
   const hard = touching.filter(
-    ([a, b]) => !known.of(a, b) && (spelling(a, b) > 0.4 || features.pair(a, b).names.fit > 0.7 || meaning(a, b) > 0.5),
+    ([a, b]) => !known.of(a, b) && (spelling(a, b) > 0.4 || features.pair(a, b).names.fit > 0.7 || cosine(a, b) > 0.5),
   );
   for (const [a, b] of random.sample(hard, FROM_KNOWN_SETS)) add('known', a, b, 0);
 
@@ -103,11 +103,11 @@ export async function studyCorpus(folder: string, { candidates, match }: OpenCor
   const input = { pairs, matches: await match.scores(pairs), patternFeatures };
   const cooccurrences = await Cooccurrences.of(outputs.corpus, outputs.terms, {});
   const { counts } = outputs.evidence;
-  const tested = indicesWhere(
+  const inContext = indicesWhere(
     rows.length,
     (at) => rows[at].kind !== 'background' && counts[rows[at].a] * counts[rows[at].b] > 0,
   );
-  const tests = await runEncoderTests(outputs, pairsAt(pairs, tested));
+  const ofEncoder = await encoderPairFeatures(outputs, pairsAt(pairs, inContext));
   const { lexicon, language } = pool.scorer.reranking.sources;
   const lexicons = { own: () => lexicon, none: () => undefined, file: () => madeUpLexicon(rows, outputs.terms) };
   const patterns = await cooccurrences.patterns(rows.map(({ a, b }) => pairKey(a, b)));
@@ -116,7 +116,8 @@ export async function studyCorpus(folder: string, { candidates, match }: OpenCor
     const scorer = new PairScorer({ ...outputs, lexicon: { open: lexicons[kind] } }, pool.scorer.features);
     const examples = await patternExamples(cooccurrences, labelsInText(scorer.reranking.sources, NOTHING_KNOWN));
     const { table } = scorer.classifierTable(input);
-    for (const [at, row] of tested.entries()) rowOf(table, row).set(rowOf(tests, at), table.width - tests.width);
+    for (const [at, row] of inContext.entries())
+      rowOf(table, row).set(rowOf(ofEncoder, at), table.width - ofEncoder.width);
     study.views.push({ kind, table, examples });
   }
   return study;

@@ -36,36 +36,36 @@ function withoutRepeats(sets: string[][]): string[][] {
 }
 const all = await Promise.all(files.map((file) => readSynonyms(file).then(withoutRepeats)));
 
-function indexOf(sets: string[][], withMeaning: boolean, setOf?: number[]): NameIndex {
-  const meaning = withMeaning ? encoder.over(encoder.encode(sets.flat()), cpu) : undefined;
-  return new NameIndex(sets.flat(), meaning, setOf && Int32Array.from(setOf));
+function indexOf(sets: string[][], withEncoder: boolean, setOf?: number[]): NameIndex {
+  const encoded = withEncoder ? encoder.over(encoder.encode(sets.flat()), cpu) : undefined;
+  return new NameIndex(sets.flat(), encoded, setOf && Int32Array.from(setOf));
 }
 
 const setsOfNames = (sets: string[][]): number[] => sets.flatMap((set, number) => set.map(() => number));
 
 /** Many dictionaries have one name for each entry, and some are small, so the sets also stand in for those. */
-function linkExamples(sets: string[][], withMeaning: boolean): ChoiceExample[] {
+function linkExamples(sets: string[][], withEncoder: boolean): ChoiceExample[] {
   const alone = sets.map((set) => [set.reduce((longest, name) => (name.length > longest.length ? name : longest))]);
   const small = [...chunks(new Random(2).sample(alone, 600), 30)];
-  return [sets, alone, ...small].flatMap((one) => syntheticQueries(indexOf(one, withMeaning, setsOfNames(one))));
+  return [sets, alone, ...small].flatMap((one) => syntheticQueries(indexOf(one, withEncoder, setsOfNames(one))));
 }
 
-function groupExamples(sets: string[][], withMeaning: boolean): ChoiceExample[] {
+function groupExamples(sets: string[][], withEncoder: boolean): ChoiceExample[] {
   // In a list that nobody has described, many names have no synonym.
   const list = new Random(1).sample(sets, SETS_IN_LIST).map((set, at) => (at % 2 ? set : set.slice(0, 1)));
-  return pairExamples(namePairs(indexOf(list, withMeaning)), setsOfNames(list));
+  return pairExamples(namePairs(indexOf(list, withEncoder)), setsOfNames(list));
 }
 
 function fitted(columns: string[], examplesOf: typeof groupExamples): object {
-  const weightsFor = (withMeaning: boolean): Record<string, number> => {
+  const weightsFor = (withEncoder: boolean): Record<string, number> => {
     const weights = fitConditionalLogit(
       columns.map(() => 0),
-      all.flatMap((sets) => examplesOf(sets, withMeaning)),
+      all.flatMap((sets) => examplesOf(sets, withEncoder)),
       FITTING,
     );
     return Object.fromEntries(columns.map((column, at) => [column, weights[at]]));
   };
-  return { spelling: weightsFor(false), meaning: weightsFor(true) };
+  return { spelling: weightsFor(false), encoder: weightsFor(true) };
 }
 
 await writeJson(DEFAULT_WEIGHTS_FILE, {

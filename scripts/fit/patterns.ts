@@ -14,7 +14,7 @@ const CONTRASTING =
   );
 const SEED_WEIGHT = 1.3;
 const L2_TO_SEEDS = 8;
-const LEAST_WEIGHT = 0.04;
+const MIN_WEIGHT = 0.04;
 
 const SEEDS: PatternWeights = new Map([
   ...NAMING.map((part) => [part, SEED_WEIGHT] as const),
@@ -46,6 +46,6 @@ export function fitDefaultPatterns(studies: LabelledCorpus[]): PatternWeights {
       .map(({ a, b, label }) => ({ patterns: patterns.get(pairKey(a, b)) as string[], label })),
   );
   return new Map(
-    [...fitPatternWeights(SEEDS, examples, L2_TO_SEEDS)].filter(([, weight]) => Math.abs(weight) >= LEAST_WEIGHT),
+    [...fitPatternWeights(SEEDS, examples, L2_TO_SEEDS)].filter(([, weight]) => Math.abs(weight) >= MIN_WEIGHT),
   );
 }

@@ -22,7 +22,7 @@ export function quoteOf(spellings: string[], first: number, last = first): Quote
 /** Contexts as word ids. */
 export class Contexts {
   constructor(
-    readonly lexicon = new StringTable(),
+    readonly tokenTable = new StringTable(),
     readonly tokens = new IntLists(),
     readonly entityAt = new IntList(),
     readonly written?: Written,
@@ -35,12 +35,12 @@ export class Contexts {
 
   /** A word as plain text. Its concept id is removed, since that would leak the label. */
   spoken(word: number): string {
-    return spokenName(this.lexicon.words[word]);
+    return spokenName(this.tokenTable.words[word]);
   }
 
   /** The words before the entity, the entity, and the words after it. */
   words(context: number): [string[], string, string[]] {
-    const words = Array.from(this.tokens.get(context), (id) => this.lexicon.words[id]);
+    const words = Array.from(this.tokens.get(context), (id) => this.tokenTable.words[id]);
     const at = this.entityAt.at(context);
     return [words.slice(0, at), words[at], words.slice(at + 1)];
   }

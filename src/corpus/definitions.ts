@@ -25,7 +25,7 @@ export function eachBracket(
   visit: (before: Int32Array, inside: Int32Array, spellings: Int32Array[]) => void,
   written?: TokenFile,
 ): Promise<void> {
-  const idsOf = (signs: string): number[] => [...signs].map((sign) => corpus.lexicon.find(sign) ?? -1);
+  const idsOf = (signs: string): number[] => [...signs].map((sign) => corpus.tokenTable.find(sign) ?? -1);
   const [opening, closing] = [new Set(idsOf('([（')), new Set(idsOf(')]）;,'))];
   return corpus.eachSentence(
     task,
@@ -50,7 +50,7 @@ export function eachBracket(
 
 /** Some tokens as they were written. */
 export function asWritten(written: TokenFile, spellings: ArrayLike<number>): string {
-  return withoutGap(Array.from(spellings, (id) => written.lexicon.words[id]).join('')).replace(/\s+/g, ' ');
+  return withoutGap(Array.from(spellings, (id) => written.tokenTable.words[id]).join('')).replace(/\s+/g, ' ');
 }
 
 /** Returns the definitions in lower case. `corpus` has to be scanned with `keepWritten`. */

@@ -15,8 +15,8 @@ export const PRIORS_FILE = 'priors.tsv';
 const HEADER = 'name\tid\tcount';
 /** A dictionary may have any phrase, so all runs of up to this many words outside the mentions are counted. */
 const LONGEST_UNMARKED = 3;
-const MOST_CHARACTERS = 20_000_000;
-const MOST_UNMARKED = 1_000_000;
+const MAX_CHARACTERS = 20_000_000;
+const MAX_UNMARKED = 1_000_000;
 
 /** An acronym keeps its capitals, so that "AS" is counted apart from "as". */
 const isAcronym = (name: string): boolean => /^\S*\p{Lu}\S*\p{Lu}\S*$/u.test(name);
@@ -47,11 +47,11 @@ export async function countPriors(documents: AsyncIterable<Document[]>, task: Ta
         }
       characters += text.length;
     }
-    for (let least = 1; unmarked.size > MOST_UNMARKED; least++)
+    for (let least = 1; unmarked.size > MAX_UNMARKED; least++)
       for (const [name, times] of unmarked) if (times <= least) unmarked.delete(name);
     await reportAndYield(task, { stage: 'counting priors', done: characters, unit: 'characters' });
-    if (characters < MOST_CHARACTERS) continue;
-    task.onNotice?.(`${PRIORS_FILE} counts the first ${MOST_CHARACTERS.toLocaleString('en')} characters`);
+    if (characters < MAX_CHARACTERS) continue;
+    task.onNotice?.(`${PRIORS_FILE} counts the first ${MAX_CHARACTERS.toLocaleString('en')} characters`);
     break;
   }
   // One unmarked use of a phrase says little, and most phrases have only one.

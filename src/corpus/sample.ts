@@ -28,7 +28,7 @@ export async function sampleContexts(
   { most, reach, seed }: SampleSettings,
   task: Task,
 ): Promise<Sample> {
-  const entityOf = new Int32Array(corpus.lexicon.size).fill(-1);
+  const entityOf = new Int32Array(corpus.tokenTable.size).fill(-1);
   const starts = new Int32Array(entities.length + 1);
   for (let entity = 0; entity < entities.length; entity++) {
     if (entities[entity] >= 0) entityOf[entities[entity]] = entity;
@@ -68,8 +68,8 @@ export async function sampleContexts(
 
   const asWritten = await corpus.openWritten();
   const written = asWritten && { spellings: new StringTable(), ids: new IntList() };
-  const contexts = new Contexts(corpus.lexicon, undefined, undefined, written);
-  const keptAs = new Int32Array(asWritten?.lexicon.size ?? 0).fill(-1);
+  const contexts = new Contexts(corpus.tokenTable, undefined, undefined, written);
+  const keptAs = new Int32Array(asWritten?.tokenTable.size ?? 0).fill(-1);
   const chosen = new Int32Array(lowest.length).fill(-1);
   await eachMention(
     'collecting contexts',
@@ -84,7 +84,7 @@ export async function sampleContexts(
       if (!written || !spellings) return;
       for (let place = first; place < Math.min(spellings.length, at + reach); place++) {
         const id = spellings[place];
-        if (keptAs[id] < 0) keptAs[id] = written.spellings.add(asWritten.lexicon.words[id]);
+        if (keptAs[id] < 0) keptAs[id] = written.spellings.add(asWritten.tokenTable.words[id]);
         written.ids.push(keptAs[id]);
       }
     },

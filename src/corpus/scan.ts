@@ -88,7 +88,7 @@ const byFile = (files: number, shards: number): boolean => files >= 2 * shards;
 
 /** A shorter text is done before a worker thread could start. More workers would only wait for the file reader. */
 const BATCHES_ALONE = 6;
-const MOST_WORKERS = 15;
+const MAX_WORKERS = 15;
 
 /** Yields this shard's documents, in batches of at most one stretch. */
 async function* batchesOf(files: CorpusFile[], options: ScanOptions): AsyncGenerator<DocumentBatch> {
@@ -135,7 +135,7 @@ export async function scanCorpus(files: CorpusFile[], path: string, options: Sca
       let batches = 0;
       for await (const scanned of workers.answers(batchesOf(files, options))) {
         if (++batches === BATCHES_ALONE && threads > 1)
-          workers.start(Math.min(threads - 1, MOST_WORKERS), 'corpus/scan-worker.js', packMarking(options));
+          workers.start(Math.min(threads - 1, MAX_WORKERS), 'corpus/scan-worker.js', packMarking(options));
         await writer.append(scanned.tokens);
         await written?.append(scanned.written);
         options.onProgress?.({ stage: 'reading the text', done: writer.size, unit: 'tokens' });
@@ -165,7 +165,7 @@ async function mergeFiles(parts: string[], path: string, options: CorpusOptions)
     shard,
     blocks: shard.blocks(options),
     rest: new Int32Array(0) as Int32Array,
-    ids: new Int32Array(shard.lexicon.size).fill(-1),
+    ids: new Int32Array(shard.tokenTable.size).fill(-1),
   }));
   return TokenWriter.write(path, async (writer) => {
     for (let stretch = 0; ; ) {
@@ -178,7 +178,7 @@ async function mergeFiles(parts: string[], path: string, options: CorpusOptions)
       const end = reader.rest.indexOf(STRETCH_END);
       for (const token of end < 0 ? reader.rest : reader.rest.subarray(0, end)) {
         const id = token & ID_BITS;
-        if (token >= 0 && reader.ids[id] < 0) reader.ids[id] = writer.lexicon.add(reader.shard.lexicon.words[id]);
+        if (token >= 0 && reader.ids[id] < 0) reader.ids[id] = writer.tokenTable.add(reader.shard.tokenTable.words[id]);
         if (token >= 0) writer.add(reader.ids[id], token & ~ID_BITS);
         else writer.mark(token);
       }

@@ -35,7 +35,7 @@ export interface TokenBatch {
 export class TokenFile {
   constructor(
     readonly path: string,
-    readonly lexicon: StringTable,
+    readonly tokenTable: StringTable,
     readonly counts: Int32Array,
     readonly size: number,
   ) {}
@@ -51,7 +51,7 @@ export class TokenFile {
   }
 
   countOf(word: string): number {
-    return this.counts[this.lexicon.find(word) ?? -1] ?? 0;
+    return this.counts[this.tokenTable.find(word) ?? -1] ?? 0;
   }
 
   /** Whole sentences, a few MB at a time. The caller may change a block, but must not keep it. */
@@ -108,7 +108,7 @@ export class TokenFile {
 }
 
 export class TokenWriter {
-  readonly lexicon = new StringTable();
+  readonly tokenTable = new StringTable();
   size = 0;
   private readonly counts = new IntList();
   private readonly pending = new IntList();
@@ -136,7 +136,7 @@ export class TokenWriter {
   }
 
   append({ ids, words }: TokenBatch): Promise<void> {
-    const ourIds = Int32Array.from(words, (word) => this.lexicon.add(word));
+    const ourIds = Int32Array.from(words, (word) => this.tokenTable.add(word));
     for (let at = 0; at < ids.length; at++) {
       if (ids[at] < 0) this.mark(ids[at]);
       else this.add(ourIds[ids[at] & ID_BITS], ids[at] & ~ID_BITS);
@@ -159,9 +159,9 @@ export class TokenWriter {
     await this.file.commit();
     const counts = this.counts.view();
     await writeTensors(`${this.path}.words`, {
-      tensors: { words: packStrings(this.lexicon.words), counts: packArray(counts) },
+      tensors: { words: packStrings(this.tokenTable.words), counts: packArray(counts) },
       metadata: { format_version: String(TOKENS.version), size: String(this.size) },
     });
-    return new TokenFile(this.path, this.lexicon, counts, this.size);
+    return new TokenFile(this.path, this.tokenTable, counts, this.size);
   }
 }

@@ -21,7 +21,7 @@ export class Topics {
     private readonly cpu = PORTABLE_CPU,
   ) {
     const total = sum(wordCounts);
-    this.rows = Int32Array.from(contexts.lexicon.words, (word) => vocabulary.find(word) ?? -1);
+    this.rows = Int32Array.from(contexts.tokenTable.words, (word) => vocabulary.find(word) ?? -1);
     this.weights = Float32Array.from(wordCounts, (count) => RARE_SHARE / (RARE_SHARE + count / total));
     this.common = this.of(range(this.rows.length), wordCounts);
   }
@@ -46,7 +46,7 @@ export class Topics {
    * The topic of some words, minus its projection on the corpus's mean, so that unrelated texts have a cosine near 0.
    */
   ofWords(words: string[]): Float32Array {
-    return this.apart(this.of(words.map((word) => this.contexts.lexicon.find(word) ?? -1)));
+    return this.apart(this.of(words.map((word) => this.contexts.tokenTable.find(word) ?? -1)));
   }
 
   /** Removes the projection on the corpus's mean from a topic, in place, and normalises it again. */

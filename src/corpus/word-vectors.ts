@@ -71,17 +71,17 @@ export async function trainWordVectors(
   const { always = new Set<string>(), dim, kind } = job;
   const wordOf = (token: string): string => (always.has(token) ? token : modelWord(token));
   const counts = new Map<string, number>();
-  for (const [id, token] of corpus.lexicon.words.entries()) increment(counts, wordOf(token), corpus.counts[id]);
+  for (const [id, token] of corpus.tokenTable.words.entries()) increment(counts, wordOf(token), corpus.counts[id]);
   const kept = [...counts]
     .filter(([word, count]) => count >= job.min_count || always.has(word) || conceptOf(word))
     .sort((a, b) => b[1] - a[1]);
   if (kept.length < 2)
     throw new InputError(`fewer than two words occur ${job.min_count} times`, 'Add text, or lower --min_count.');
-  const lexicon = new StringTable([...kept.map(([word]) => word), ...always]);
-  const indexOf = Int32Array.from(corpus.lexicon.words, (token) => lexicon.find(wordOf(token)) ?? -1);
+  const tokenTable = new StringTable([...kept.map(([word]) => word), ...always]);
+  const indexOf = Int32Array.from(corpus.tokenTable.words, (token) => tokenTable.find(wordOf(token)) ?? -1);
 
   const width = Math.ceil(dim / 16) * 16;
-  const { parts, rows } = partsOf(lexicon.words, kept.length, kind);
+  const { parts, rows } = partsOf(tokenTable.words, kept.length, kind);
   const inputs = cpu.floats(rows * width);
   const random = new Random(job.seed);
   for (let row = 0; row < rows; row++)
@@ -115,13 +115,13 @@ export async function trainWordVectors(
     }
   }
 
-  const vectors = zeros(lexicon.size, dim);
-  for (let word = 0; word < lexicon.size; word++) {
+  const vectors = zeros(tokenTable.size, dim);
+  for (let word = 0; word < tokenTable.size; word++) {
     const subwordRows = parts.get(word);
     for (const row of subwordRows)
       addScaled(rowOf(vectors, word), inputs.subarray(row * width, row * width + dim), 1 / subwordRows.length);
   }
   if (!vectors.values.every(Number.isFinite))
     throw new SynonymNetError('the word vectors diverged', 'Lower --window or --negative.');
-  return new Vocabulary(lexicon, vectors);
+  return new Vocabulary(tokenTable, vectors);
 }

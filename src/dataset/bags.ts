@@ -52,7 +52,7 @@ export class Bags {
   }
 
   entity(bag: number): string {
-    return this.contexts.lexicon.words[this.entityId(bag)];
+    return this.contexts.tokenTable.words[this.entityId(bag)];
   }
 
   /** The number of contexts in the bag's cell, with those that were not kept. */
@@ -76,7 +76,7 @@ export class Bags {
       if (context !== ABSENT) contexts.push(context);
     }
     if (contexts.length === 0) return undefined;
-    this.entities.push(this.contexts.lexicon.add(entity));
+    this.entities.push(this.contexts.tokenTable.add(entity));
     this.cellSizes.push(texts.length);
     this.knownBags.set(key, this.size);
     return this.members.add(contexts);
@@ -90,7 +90,7 @@ export class Bags {
   }
 
   private parseContext(entity: string, text: string): number {
-    const { lexicon } = this.contexts;
+    const { tokenTable } = this.contexts;
     const [starts, ends] = tokenBounds(text);
     const exact = starts.findIndex((start, at) => ends[at] - start === entity.length && text.startsWith(entity, start));
     const span = exact >= 0 ? [exact, exact + 1] : locateEntity(entity, text.split(/\s+/));
@@ -100,9 +100,9 @@ export class Bags {
     }
     const [first, end] = [Math.max(0, span[0] - this.reach + 1), Math.min(starts.length, span[1] + this.reach - 1)];
     const ids: number[] = [];
-    for (let at = first; at < span[0]; at++) ids.push(lexicon.add(text, starts[at], ends[at]));
-    ids.push(lexicon.add(entity));
-    for (let at = span[1]; at < end; at++) ids.push(lexicon.add(text, starts[at], ends[at]));
+    for (let at = first; at < span[0]; at++) ids.push(tokenTable.add(text, starts[at], ends[at]));
+    ids.push(tokenTable.add(entity));
+    for (let at = span[1]; at < end; at++) ids.push(tokenTable.add(text, starts[at], ends[at]));
     return this.contexts.add(ids, span[0] - first);
   }
 }

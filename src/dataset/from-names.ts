@@ -19,7 +19,7 @@ export const NAMES_FOLDER = 'dataset';
 const HELD_OUT_FILE = 'held_out.txt';
 const DICTIONARY_FILE = 'dictionary.json';
 const STORED_DICTIONARY = storedFormat<Json>();
-const FEWEST_SETS = 10;
+const MIN_SETS = 10;
 /** For each of the validation and the test split. */
 const HELD_OUT = { share: 0.1, most: 250 };
 /** The size of the pool of names in which the held-out names are ranked. */
@@ -56,9 +56,9 @@ export async function writeNamesDataset(
   const distinct = entries.sets.map((set) => [...new Map(set.map((name) => [nameKey(name), name])).values()]);
   const sets = random.shuffle(distinct).sort((a, b) => Number(b.length > 1) - Number(a.length > 1));
   const usable = sets.filter(({ length }) => length > 1).length;
-  if (usable < FEWEST_SETS)
+  if (usable < MIN_SETS)
     throw new InputError(
-      `${file} has ${counted(usable, 'set')} of two names or more, and training needs ${FEWEST_SETS}`,
+      `${file} has ${counted(usable, 'set')} of two names or more, and training needs ${MIN_SETS}`,
       'Give a larger dictionary, or use the encoder as it is: link --encoder NAME.',
     );
   const held = Math.min(HELD_OUT.most, Math.max(2, Math.round(HELD_OUT.share * usable)));

@@ -53,7 +53,7 @@ function headedColumns(cells: string[]): number[] {
     : [];
 }
 
-const MOST_TITLE_ROWS = 4;
+const MAX_TITLE_ROWS = 4;
 const isTitle = ({ cells }: TableRow): boolean => cells.filter((cell) => cell.trim()).length < 2;
 
 /** The rows that had to be read to find the first one, without any title above a header. */
@@ -62,7 +62,7 @@ async function firstRows(rows: AsyncIterator<TableRow>, hasContexts: boolean): P
   for (let next = await rows.next(); !next.done; next = await rows.next()) {
     read.push(next.value);
     if (!hasContexts && headedColumns(next.value.cells).length >= 2) return [next.value];
-    if (hasContexts || !isTitle(next.value) || read.length > MOST_TITLE_ROWS) break;
+    if (hasContexts || !isTitle(next.value) || read.length > MAX_TITLE_ROWS) break;
   }
   return read;
 }

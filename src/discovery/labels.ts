@@ -15,7 +15,7 @@ export interface Knowledge {
  * Accepted and rejected pairs are weighted so that neither kind outweighs the other by more than this factor. Accepted
  * pairs alone would raise every score.
  */
-const MOST_IMBALANCE = 3;
+const MAX_IMBALANCE = 3;
 
 /** Labels for fitting. A known term's other candidates count as negatives: few of them are missing synonyms. */
 export class Labels {
@@ -37,7 +37,7 @@ export class Labels {
     for (const [a, b] of accepted) this.decided.set(pairKey(a, b), 1);
     for (const [a, b] of rejected) this.decided.set(pairKey(a, b), 0);
     const share = (these: unknown[], other: unknown[]): number =>
-      Math.min(1, (MOST_IMBALANCE * other.length) / (these.length || 1));
+      Math.min(1, (MAX_IMBALANCE * other.length) / (these.length || 1));
     this.decisionWeights = [share(rejected, accepted), share(accepted, rejected)];
   }
 
@@ -83,14 +83,14 @@ export class Labels {
 
 const FOLDS = 4;
 
-const FEWEST_SETS = 20;
+const MIN_SETS = 20;
 
 export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
 
 /** Holds out a quarter of the sets, and gives what is known without them. With only a few sets, none is held out. */
 export function holdOut(knowledge: Knowledge, fold = 0): { training: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
-  const isHeld = (index: number): boolean => sets.length >= FEWEST_SETS && foldOfSet(index) === fold;
+  const isHeld = (index: number): boolean => sets.length >= MIN_SETS && foldOfSet(index) === fold;
   const held = sets.filter((_, index) => isHeld(index));
   const hidden = new Set(held.flat());
   const visible = (lists: number[][]): number[][] => lists.filter((list) => !list.some((term) => hidden.has(term)));

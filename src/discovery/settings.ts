@@ -11,7 +11,7 @@ import { SECTION_NAMES } from '../rules/sections.js';
 /** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;
 /** The encodings of more terms would not fit one typed array. */
-export const MOST_TERMS = 2_500_000;
+export const MAX_TERMS = 2_500_000;
 
 const STAGES = ['all', 'terms', 'scan', 'vectors', 'train', 'rank', 'shortlist', 'score'] as const;
 export const SHARDED_STAGES = ['scan', 'rank', 'shortlist', 'score'];

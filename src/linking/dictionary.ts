@@ -37,14 +37,14 @@ export interface Ranked {
 
 const NAMES_AT_ONCE = 2048;
 /** With fewer names, the default weights stay. */
-const FEWEST_EXAMPLES = 100;
+const MIN_EXAMPLES = 100;
 const ADAPTING = { rounds: 150, l2: 0.5 };
 /** When a set has the exact name, the other sets' probabilities are multiplied by this, which keeps their order. */
 const BESIDE_EXACT = 1e-4;
 /** A set whose numbers, signs or labels do not fit keeps this much of its probability, whatever the model says. */
 const DOUBTFUL = 0.25;
 /** Only a name that the dictionary has scores 1. */
-const MOST_INEXACT = 0.999;
+const MAX_INEXACT = 0.999;
 
 /** The names on the left of a one-way rule join the set that has its target, and do not compete with it. */
 function homesOf(sets: Sets): number[] {
@@ -76,8 +76,8 @@ export class SetLinker {
 
   /** Fits the weights to this dictionary and encoder, on synthetic queries made from the `asked` names. */
   adapt(asked?: number[]): this {
-    const examples = this.index.names.length < FEWEST_EXAMPLES ? [] : syntheticQueries(this.index, asked);
-    if (examples.length >= FEWEST_EXAMPLES) this.weights = fitConditionalLogit(this.weights, examples, ADAPTING);
+    const examples = this.index.names.length < MIN_EXAMPLES ? [] : syntheticQueries(this.index, asked);
+    if (examples.length >= MIN_EXAMPLES) this.weights = fitConditionalLogit(this.weights, examples, ADAPTING);
     return this;
   }
 
@@ -99,7 +99,7 @@ export class SetLinker {
     const doubtful = doubtfulSets(index, query, names);
     for (const one of sets) {
       if (exact.length > 0) one.score *= one.isExact ? 1 / ofExact : BESIDE_EXACT;
-      else one.score = Math.min(MOST_INEXACT, one.score) * (doubtful.has(one.set) ? DOUBTFUL : 1);
+      else one.score = Math.min(MAX_INEXACT, one.score) * (doubtful.has(one.set) ? DOUBTFUL : 1);
     }
     return sets
       .sort((a, b) => +b.isExact - +a.isExact || b.score - a.score || a.set - b.set)
@@ -109,7 +109,7 @@ export class SetLinker {
         const signals = {
           spelling: feature('grams'),
           abbreviation: Math.sqrt(feature('abbreviation')),
-          ...(index.meaning && { encoder: feature('meaning') }),
+          ...(index.encoded && { encoder: feature('encoder') }),
         };
         return { set, matched: index.names[names[place]], score, signals };
       });

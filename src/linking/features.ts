@@ -2,7 +2,7 @@
 
 import { wordsIn } from '../base/strings.js';
 import type { Features } from '../learn/features.js';
-import { abbreviates, alignWords, initialsOf, MOST_TYPOS, singleTypo, type Typo, typoCost } from '../names/compare.js';
+import { abbreviates, alignWords, initialsOf, MAX_TYPOS, singleTypo, type Typo, typoCost } from '../names/compare.js';
 import { compareIdentifiers, type IdentifierDifference } from '../names/identifiers.js';
 import { type Spelling, spell } from '../names/spelling.js';
 
@@ -46,7 +46,7 @@ interface Coverage {
   /** The weight that it has, in units of a word that is in one name only. */
   information: number;
   /** The fewest names that have any one of the shared words. */
-  fewestNames: number;
+  minNames: number;
   /** The greatest weight of a word that it lacks, in the same units, and the number of those that are not generic. */
   lost: number;
   lostWords: number;
@@ -59,7 +59,7 @@ function coverage({ words, emphasis }: LinkedName, matches: number[], { names, c
   const found = {
     share: 0,
     information: 0,
-    fewestNames: Number.POSITIVE_INFINITY,
+    minNames: Number.POSITIVE_INFINITY,
     lost: 0,
     lostWords: 0,
     lostKnown: false,
@@ -72,7 +72,7 @@ function coverage({ words, emphasis }: LinkedName, matches: number[], { names, c
     found.information += matches[at] * weight;
     if (matches[at] === 0) found.lost = Math.max(found.lost, weight);
     if (emphasis[at] === GENERIC) continue;
-    if (matches[at] > 0.6) found.fewestNames = Math.min(found.fewestNames, Math.max(1, count));
+    if (matches[at] > 0.6) found.minNames = Math.min(found.minNames, Math.max(1, count));
     if (matches[at] === 0) found.lostWords++;
     found.lostKnown ||= matches[at] === 0 && count > 0;
   }
@@ -131,7 +131,7 @@ export const SPELLING_FEATURES: Features<[Likeness]> = {
   sameLetters: ({ query, name }) => query.letters === name.letters,
   sameBag: ({ query, name }) => query.bag === name.bag,
   sameCore: ({ query, name }) => query.core === name.core,
-  fewTypos: ({ typos }) => Math.max(0, 1 - typos / MOST_TYPOS),
+  fewTypos: ({ typos }) => Math.max(0, 1 - typos / MAX_TYPOS),
   dropped: ({ typo }) => typo === 'dropped',
   added: ({ typo }) => typo === 'added',
   replaced: ({ typo }) => typo === 'replaced',
@@ -149,7 +149,7 @@ export const SPELLING_FEATURES: Features<[Likeness]> = {
   lostOfName: ({ ofName }) => ofName.lost,
   lostKnownWord: ({ ofQuery }) => ofQuery.lostKnown,
   information: ({ ofName }) => Math.min(2, ofName.information),
-  specific: ({ ofName }) => ofName.fewestNames ** -0.5,
+  specific: ({ ofName }) => ofName.minNames ** -0.5,
   firstWords: ({ ofQuery, ofName }) => ofQuery.hasFirst && ofName.hasFirst,
   sameHead: ({ sameHead }) => sameHead,
   abbreviation: ({ fit }) => fit * fit,

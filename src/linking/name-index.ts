@@ -28,13 +28,13 @@ export interface NameVectors {
 
 const FORMULAS = Object.values(SPELLING_FEATURES);
 /**
- * The `meaning` features are the encoder's cosine, and are 0 without one. "Behind" is the gap to the best candidate.
+ * The `encoder` features are the encoder's cosine, and are 0 without one. "Behind" is the gap to the best candidate.
  */
 export const COLUMNS = [
   ...Object.keys(SPELLING_FEATURES),
-  'meaning',
-  'meaningSquared',
-  'meaningBehind',
+  'encoder',
+  'encoderSquared',
+  'encoderBehind',
   'gramsBehind',
   // How many other sets have as much of the query. Where several do, what they share does not identify one.
   'rivals',
@@ -54,14 +54,14 @@ export interface NameCandidates {
 
 export interface Query {
   text: string;
-  /** Its row of `meaning.vectors`, where it is one of the list. */
+  /** Its row of `encoded.vectors`, where it is one of the list. */
   row?: number;
   /** Names to leave out of the candidates. */
   hidden?: Set<number>;
 }
 
 /** So many names are held in their parsed form. A large dictionary's would not fit. */
-const MOST_PARSED = 20000;
+const MAX_PARSED = 20000;
 const LONGEST_SERIES = 64;
 
 export class NameIndex {
@@ -78,7 +78,7 @@ export class NameIndex {
   /** `setOf` gives each name's set, whose names are adjacent. Without it, each name is a set. */
   constructor(
     readonly names: string[],
-    readonly meaning?: NameVectors,
+    readonly encoded?: NameVectors,
     readonly setOf: Int32Array = indices(names.length),
   ) {
     const texts = names.map((name) => {
@@ -112,7 +112,7 @@ export class NameIndex {
   }
 
   nameAt(name: number): LinkedName {
-    if (this.parsed.size >= MOST_PARSED) this.parsed.clear();
+    if (this.parsed.size >= MAX_PARSED) this.parsed.clear();
     if (!this.parsed.has(name)) this.parsed.set(name, linkedName(this.names[name]));
     return this.parsed.get(name) as LinkedName;
   }
@@ -166,7 +166,7 @@ export class NameIndex {
   private rowsOf(query: LinkedName, names: number[], counts: WordCounts, vector?: Float32Array): Float32Array {
     const { setOf } = this;
     const rows = new Float32Array(names.length * COLUMNS.length);
-    const best = { meaning: 0, grams: 0 };
+    const best = { cosine: 0, grams: 0 };
     const pairs = names.map((name) => likeness(query, this.nameAt(name), this.byGrams.cosine(name), counts));
     const coverages = new Map<number, number>();
     for (const [at, name] of names.entries())
@@ -177,13 +177,13 @@ export class NameIndex {
       let rivals = 0;
       for (const [set, share] of coverages) if (set !== setOf[name] && share > pair.ofQuery.share - 0.02) rivals++;
       rows[start + COLUMN.rivals] = Math.log1p(rivals) * pair.ofQuery.share * (1 - pair.ofName.share);
-      const { vectors, floor = 0 } = this.meaning ?? {};
-      const meaning = vector ? Math.max(0, dot(vector, rowOf(vectors as Matrix, name)) - floor) / (1 - floor) : 0;
-      rows[start + COLUMN.meaning] = meaning;
-      rows[start + COLUMN.meaningSquared] = meaning * meaning;
+      const { vectors, floor = 0 } = this.encoded ?? {};
+      const cosine = vector ? Math.max(0, dot(vector, rowOf(vectors as Matrix, name)) - floor) / (1 - floor) : 0;
+      rows[start + COLUMN.encoder] = cosine;
+      rows[start + COLUMN.encoderSquared] = cosine * cosine;
       rows[start + COLUMN.preferred] = +(setOf[name - 1] !== setOf[name] && setOf[name + 1] === setOf[name]);
       rows[start + COLUMN.bias] = 1;
-      best.meaning = Math.max(best.meaning, meaning);
+      best.cosine = Math.max(best.cosine, cosine);
       best.grams = Math.max(best.grams, pair.grams);
     }
     const first = pairs.findIndex(({ grams }) => grams === best.grams);
@@ -191,16 +191,16 @@ export class NameIndex {
     const lead = (best.grams - second) / (1.1 - second);
     for (let start = 0; start < rows.length; start += COLUMNS.length) {
       rows[start + COLUMN.lead] = lead;
-      rows[start + COLUMN.meaningBehind] = best.meaning - rows[start + COLUMN.meaning];
+      rows[start + COLUMN.encoderBehind] = best.cosine - rows[start + COLUMN.encoder];
       rows[start + COLUMN.gramsBehind] = best.grams - rows[start + COLUMN.grams];
     }
     return rows;
   }
 
   /** Each query's vector, and its nearest names by that. */
-  private byMeaning(queries: Query[], most: number): { vector: Float32Array; nearest: number[] }[] {
-    if (!this.meaning || queries.length === 0) return [];
-    const { vectors, encode, cpu } = this.meaning;
+  private byEncoder(queries: Query[], most: number): { vector: Float32Array; nearest: number[] }[] {
+    if (!this.encoded || queries.length === 0) return [];
+    const { vectors, encode, cpu } = this.encoded;
     const { width, height } = vectors;
     const fresh = encode?.(queries.flatMap(({ text, row }) => (row === undefined ? [text] : [])));
     const values = new Float32Array(queries.length * width);
@@ -228,10 +228,10 @@ export class NameIndex {
   /** `least` asks each source for more candidates than usual. */
   *candidates(queries: Query[], least = 0): Generator<NameCandidates> {
     const most = Math.max(NEAREST, least);
-    const meanings = this.byMeaning(queries, most);
+    const encodedQueries = this.byEncoder(queries, most);
     for (const [at, one] of queries.entries()) {
       const query = linkedName(one.text);
-      const { vector, nearest = [] } = meanings[at] ?? {};
+      const { vector, nearest = [] } = encodedQueries[at] ?? {};
       const names = [...new Set([...this.bySpelling(query, one, most), ...nearest])];
       yield { names, rows: this.rowsOf(query, names, this.countsWithout(one.hidden), vector) };
     }

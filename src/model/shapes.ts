@@ -6,7 +6,7 @@ export type Sizes = Record<string, { size: number; cost: number }>;
 export type Shape = Record<string, number>;
 
 /** A shape serves a batch that fits into it, unless it takes this many times the work. */
-const MOST_WASTE = 1.6;
+const MAX_WASTE = 1.6;
 /** Below this much work, padding costs less than another compilation ever could. */
 const FREE_WORK = 256;
 const STEPS_IN_OCTAVE = 32;
@@ -40,10 +40,10 @@ export class Shapes {
   fit(sizes: Sizes): Shape {
     for (const [name, { cost }] of Object.entries(sizes)) this.costs[name] = cost;
     const fresh = mapValues(sizes, withHeadroom);
-    const near = this.known.filter((shape) => this.workOf(shape) <= MOST_WASTE * this.workOf(fresh));
+    const near = this.known.filter((shape) => this.workOf(shape) <= MAX_WASTE * this.workOf(fresh));
     const fitting = near.find((shape) => Object.entries(sizes).every(([name, { size }]) => size <= (shape[name] ?? 0)));
     if (fitting) return fitting;
-    for (const shape of near.filter((one) => MOST_WASTE * this.workOf(one) >= this.workOf(fresh)))
+    for (const shape of near.filter((one) => MAX_WASTE * this.workOf(one) >= this.workOf(fresh)))
       for (const [name, size] of Object.entries(shape))
         fresh[name] = size >= (sizes[name]?.size ?? 0) ? size : Math.max(size, fresh[name]);
     this.known.push(fresh);

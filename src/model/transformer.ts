@@ -16,7 +16,7 @@ import { largestOf, padded } from './shapes.js';
 /** Where there is no gradient, sub-batches of this many tokens keep their activations mostly in a CPU's cache. */
 const TOKENS_IN_EVALUATION = 2304;
 /** Some backends pad for attention. A sub-batch ends once its padded size exceeds this many times the token budget. */
-const MOST_PADDING = 2;
+const MAX_PADDING = 2;
 /** A graph frees each tensor after its last use, where the tape keeps all. It takes about a third of the memory, so its parts can be larger. */
 const LARGER_IN_GRAPH = 2;
 
@@ -29,7 +29,7 @@ function cutIntoParts(sequences: Sequence[], most: number): Sequence[][] {
   let [tokens, padded] = [Number.POSITIVE_INFINITY, 0];
   for (const sequence of sequences.toReversed()) {
     const { length } = sequence.pieces;
-    if (tokens + length > most || padded > MOST_PADDING * most) {
+    if (tokens + length > most || padded > MAX_PADDING * most) {
       parts.push([]);
       [tokens, padded] = [0, 0];
     }

@@ -7,11 +7,11 @@ import { commonPrefix, remainders, sameStem } from '../text/difference.js';
 
 /** Longer differences are not compared letter by letter. */
 const LONGEST_COMPARED = 60;
-export const MOST_TYPOS = 3;
+export const MAX_TYPOS = 3;
 const TWO_SMALL_TYPOS = 1.5;
 
 /** The cost of the typos that turn one string into the other, by `typingDistance`. It is infinite past `most` edits. */
-export function typoCost(a: string, b: string, most = MOST_TYPOS): number {
+export function typoCost(a: string, b: string, most = MAX_TYPOS): number {
   if (Math.abs(a.length - b.length) > most) return Number.POSITIVE_INFINITY;
   const [x, y] = remainders(a, b);
   if (x.length > LONGEST_COMPARED || editDistance(x, y) > most) return Number.POSITIVE_INFINITY;

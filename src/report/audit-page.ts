@@ -5,7 +5,7 @@ import { PROBLEMS, type Problem } from '../search/audit/findings.js';
 import { type Audit, figureRows, MODE_NAMES, verdictOf } from '../search/audit/report.js';
 import { html, type Markup, page, table } from './html.js';
 
-const MOST_ROWS = 300;
+const MAX_ROWS = 300;
 const STYLE = `
 .figures { width: 100%; margin: 8px 0; } .figures td, .figures th { text-align: left; padding-left: 16px; vertical-align: top; }
 .figures td:first-child, .figures th { overflow-wrap: normal; } .wide { overflow-x: auto; } .wide table { min-width: 640px; }
@@ -14,11 +14,10 @@ summary { cursor: pointer; font-weight: 600; margin: 8px 0; } .bad { color: var(
 const number = (value: number): string => value.toLocaleString('en');
 
 function section(title: string, [header, ...rows]: string[][], isOpen = false): Markup | false {
-  const cut =
-    rows.length > MOST_ROWS && html`<p class="soft">The first ${MOST_ROWS} are shown; audit.json has all.</p>`;
+  const cut = rows.length > MAX_ROWS && html`<p class="soft">The first ${MAX_ROWS} are shown; audit.json has all.</p>`;
   return (
     rows.length > 0 &&
-    html`<details ${isOpen && 'open'}><summary>${title}</summary><div class="wide">${table([header, ...rows.slice(0, MOST_ROWS)])}</div>${cut}</details>`
+    html`<details ${isOpen && 'open'}><summary>${title}</summary><div class="wide">${table([header, ...rows.slice(0, MAX_ROWS)])}</div>${cut}</details>`
   );
 }
 

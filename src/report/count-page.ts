@@ -4,8 +4,8 @@ import type { ConceptCount } from '../tagging/count.js';
 import { COLOURS, html, legend, type Markup, page } from './html.js';
 import { lineChart } from './line-chart.js';
 
-const MOST_BARS = 500;
-const MOST_CHARTS = 40;
+const MAX_BARS = 500;
+const MAX_CHARTS = 40;
 const STYLE = `
 .concept { display: grid; grid-template-columns: minmax(120px, 1fr) 70px 4fr; gap: 12px; margin: 10px 0; }
 .concept > b { text-align: right; font-variant-numeric: tabular-nums; }
@@ -45,12 +45,12 @@ function sharesOverTime({ name, names, periods = [] }: ConceptCount): Markup {
 }
 
 /** A stacked bar for each of the `top` concepts. They come most frequent first. */
-export function countPage(concepts: ConceptCount[], top = MOST_BARS): string {
-  const drawn = concepts.slice(0, Math.min(top, MOST_BARS));
+export function countPage(concepts: ConceptCount[], top = MAX_BARS): string {
+  const drawn = concepts.slice(0, Math.min(top, MAX_BARS));
   const cut = concepts.length > drawn.length ? `; the first ${drawn.length} are drawn` : '';
   const changing = drawn
     .filter(({ names, periods = [] }) => names.length > 1 && periods.length > 1)
-    .slice(0, MOST_CHARTS);
+    .slice(0, MAX_CHARTS);
   const body = html`<h1>Concepts by frequency</h1>
 <p class="soft">${counted(sum(concepts.map(({ count }) => count)), 'mention')} of ${counted(concepts.length, 'concept')}${cut}.</p>
 ${drawn.map((concept) => bar(concept, concepts[0].count))}

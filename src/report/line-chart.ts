@@ -31,9 +31,9 @@ const BOTTOM = 246;
 const MAX_POINTS = 600;
 
 /** Round ticks that cover the values, between two pixel positions. */
-function axis(values: number[], from: number, to: number, leastStep = 1e-4): Axis {
+function axis(values: number[], from: number, to: number, minStep = 1e-4): Axis {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const rough = Math.max((high - low) / 5, leastStep);
+  const rough = Math.max((high - low) / 5, minStep);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough * 0.999) ?? 10);
   const first = Math.floor(low / step + 1e-9);

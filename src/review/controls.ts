@@ -15,7 +15,7 @@ import { type Question, questionOf } from './question.js';
 const SURE = 0.9;
 /** Pairs that score this low are all but always wrong. Those whose contexts or meanings are most alike are taken. */
 const UNLIKELY = 0.03;
-const MOST_OF_A_KIND = 300;
+const MAX_OF_A_KIND = 300;
 
 export interface Control extends Question {
   expected: Verdict;
@@ -43,7 +43,7 @@ export function controlsFor(model: string, state: ReviewState, results: Results,
           (pair) => [pair, hardness(pair)],
         )
           .sort((x, y) => y[1] - x[1])
-          .slice(0, MOST_OF_A_KIND),
+          .slice(0, MAX_OF_A_KIND),
       )
       .map(([pair]) => questionOf(rowOf(pair), results.terms, quotes));
   const decided = (areSame: boolean): Question[] =>

@@ -12,7 +12,7 @@ import { keyOf } from '../store/stages.js';
 import type { ReviewData, ReviewRow } from './core/types.js';
 
 /** Those with the highest scores. */
-const MOST_REVIEWED = 50000;
+const MAX_REVIEWED = 50000;
 
 export type StoredContexts = Pick<Evidence, 'contexts' | 'contextsOf'>;
 
@@ -58,7 +58,7 @@ export function reviewData(
     scores[pair] >= MIN_REVIEWED_SCORE && (scores[pair] < 1 || isAccepted.has(pairKey(a[pair], b[pair])));
   const chosen = indicesWhere(a.length, isOpen)
     .sort((x, y) => scores[y] - scores[x] || x - y)
-    .subarray(0, MOST_REVIEWED);
+    .subarray(0, MAX_REVIEWED);
   const quotes: Quote[] = [];
   const rows = Array.from(chosen, rowMaker(results, contexts, quotes));
   const { signalNames, threshold } = about;

@@ -13,7 +13,7 @@ import type { Question } from './question.js';
 const BATCH = 10;
 /** Control pairs in a batch: many until the model has been checked on `enough`, and then few. */
 const CONTROLS = { first: 4, later: 1, enough: 160 };
-const MOST_MALFORMED_IN_A_ROW = 5;
+const MAX_MALFORMED_IN_A_ROW = 5;
 
 type Asked = Question & { expected?: Verdict };
 
@@ -64,7 +64,7 @@ export async function askModel(
     } else lost += batch.length;
     done += batch.length;
     task.onProgress?.({ stage: `asking ${client.model}`, done, total: all.length, unit: 'pairs' });
-    if (malformed === Math.min(MOST_MALFORMED_IN_A_ROW, batches.length))
+    if (malformed === Math.min(MAX_MALFORMED_IN_A_ROW, batches.length))
       throw new SynonymNetError(
         `${client.model} gave ${counted(malformed, 'malformed reply', 'malformed replies')} in a row, and none of those was used`,
         'Choose a model and a server that can reply in JSON, with a context of at least 4,096 tokens.',

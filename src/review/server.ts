@@ -14,7 +14,7 @@ import type { Service } from '../service/service.js';
 import type { ReviewData, Versions } from './core/types.js';
 
 /** Enough for a decision on every pair at once. */
-const MOST_BODY_BYTES = 2 ** 25;
+const MAX_BODY_BYTES = 2 ** 25;
 
 export interface ReviewSource {
   by: string;
@@ -46,7 +46,7 @@ export async function serveReview(
     })
     .post(
       '/decisions',
-      bodyLimit({ maxSize: MOST_BODY_BYTES, onError: (c) => c.json({ error: 'the body is too large' }, 413) }),
+      bodyLimit({ maxSize: MAX_BODY_BYTES, onError: (c) => c.json({ error: 'the body is too large' }, 413) }),
       async (c) => {
         // Another site's form cannot send this type.
         if (!c.req.header('content-type')?.startsWith('application/json'))

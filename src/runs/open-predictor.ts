@@ -38,7 +38,7 @@ export async function calibrationOnValidation(
     const sides = [left, right].map((column) => firstContexts(bags, column, docSize));
     const encodings = Encodings.now(
       network,
-      { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words) },
+      { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words) },
       sides.flat(),
     );
     const [h, g] = sides.map((side) => side.map((ids) => Array.from(ids, (id) => encodings.vector(id))));

@@ -32,7 +32,7 @@ function corpusOf(bags: Bags): Corpus {
   const contextsOf = bagsOf.map((termBags) =>
     Int32Array.from(new Set(termBags.flatMap((bag) => [...bags.contextsOf(bag)]))),
   );
-  const wordCounts = new Int32Array(bags.contexts.lexicon.size);
+  const wordCounts = new Int32Array(bags.contexts.tokenTable.size);
   for (const word of bags.contexts.tokens.values.view()) wordCounts[word]++;
   const counts = Int32Array.from(contextsOf, ({ length }) => length);
   return {
@@ -56,7 +56,9 @@ export async function loadTrainingRun(
   const corpus = corpusOf(bags);
   const { terms, contexts } = corpus;
   const { encoder, weights } = saved.model;
-  const words = encoder ? pieceVocabulary(contexts.lexicon.words, encoder.pretrained, weights.embedding) : vocabulary;
+  const words = encoder
+    ? pieceVocabulary(contexts.tokenTable.words, encoder.pretrained, weights.embedding)
+    : vocabulary;
   const model = new CorpusNetwork(corpus, network, words, false);
   const vectors = encoder
     ? await nameVectors(path, model, task)

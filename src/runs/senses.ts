@@ -38,7 +38,7 @@ export function sensesOf({ find, encoder: ofRun }: Searchable, model: CorpusNetw
   if (quotes.length === 0) return [];
   const encoder = ofRun ? byTransformer(ofRun) : byTopics(model.topics);
   const vectors = encoder.ofUses(quotes, terms.names[term]);
-  const { code } = languageOfCounts(contexts.lexicon, wordCounts);
+  const { code } = languageOfCounts(contexts.tokenTable, wordCounts);
   const senses = new Senses(vectors, code === 'eng' ? glossesOf(terms.names[term], encoder) : []);
   const [finder, tokens] = [terms.finder(), new Tokens()];
   const termsIn = (text: string): string[] => finder(tokens.read(text)).map((match) => terms.names[match.term]);

@@ -42,15 +42,15 @@ export interface Change {
   vanishedSenses: number[];
 }
 
-const LEAST_USES = 2;
+const MIN_USES = 2;
 /** An absence counts only where this many uses would have been expected. Then chance gives it once in twenty times. */
-const LEAST_EXPECTED = 3;
+const MIN_EXPECTED = 3;
 
 /** A drift is estimated only from this many other terms on. */
-const LEAST_FOR_DRIFT = 8;
+const MIN_FOR_DRIFT = 8;
 
 /** Keeps the order among terms whose senses have not shifted at all. */
-const LEAST_SENSE_SHIFT = 0.05;
+const MIN_SENSE_SHIFT = 0.05;
 
 function shiftOf(before: PeriodTally, after: PeriodTally): Float32Array {
   return after.term.total.map((total, at) => total / after.count - before.term.total[at] / before.count);
@@ -80,7 +80,7 @@ function jensenShannon(countsA: number[], countsB: number[]): number {
 /** Vectors also move with a period's topics, so their distance counts only as far as the shares of the senses move too. */
 function distanceBetween(before: PeriodTally, after: PeriodTally, drift?: Float32Array): number {
   const shift = (jensenShannon(before.ofSenses, after.ofSenses) + jensenShannon(before.ofGlosses, after.ofGlosses)) / 2;
-  return Math.sqrt(vectorDistance(before, after, drift) * Math.max(LEAST_SENSE_SHIFT, shift));
+  return Math.sqrt(vectorDistance(before, after, drift) * Math.max(MIN_SENSE_SHIFT, shift));
 }
 
 /** For each term, from its tallies by period. A period's style and topics move all terms alike, and that drift is no change of meaning. */
@@ -94,7 +94,7 @@ export function changesOf(all: PeriodTally[][], sizes: number[]): Change[] {
     const [total, others] = [new Float32Array(shifts[0].length), terms.length - 1];
     for (const shift of shifts) addScaled(total, shift, 1);
     for (const [at, [before, after]] of ends.entries()) {
-      const drift = others >= LEAST_FOR_DRIFT ? total.map((ofAll, k) => (ofAll - shifts[at][k]) / others) : undefined;
+      const drift = others >= MIN_FOR_DRIFT ? total.map((ofAll, k) => (ofAll - shifts[at][k]) / others) : undefined;
       changes[terms[at]].change = distanceBetween(before, after, drift);
     }
   }
@@ -106,10 +106,10 @@ function statusOf(tallies: PeriodTally[], sizes: number[]): Change {
   const [first, last] = [0, tallies.length - 1];
   const isMissed = (period: number): boolean => {
     const rate = sum(tallies.map(({ count }) => count)) / (sum(sizes) - sizes[period]);
-    return tallies[period].count === 0 && rate * sizes[period] >= LEAST_EXPECTED;
+    return tallies[period].count === 0 && rate * sizes[period] >= MIN_EXPECTED;
   };
   const status = isMissed(first) === isMissed(last) ? undefined : isMissed(first) ? 'new' : 'vanished';
-  const usable = range(tallies.length).filter((period) => tallies[period].count >= LEAST_USES);
+  const usable = range(tallies.length).filter((period) => tallies[period].count >= MIN_USES);
   if (usable.length < 2) return { status, newSenses: [], vanishedSenses: [] };
   const between: Change['between'] = [usable[0], usable[usable.length - 1]];
   const [before, after] = between.map((period) => tallies[period]);
@@ -117,7 +117,7 @@ function statusOf(tallies: PeriodTally[], sizes: number[]): Change {
   const onlyIn = (has: PeriodTally, lacks: PeriodTally): number[] =>
     range(has.ofSenses.length).filter((sense) => {
       const expected = (has.ofSenses[sense] / has.count) * lacks.count;
-      return expected >= LEAST_EXPECTED && lacks.ofSenses[sense] <= 0.1 * expected;
+      return expected >= MIN_EXPECTED && lacks.ofSenses[sense] <= 0.1 * expected;
     });
   return {
     between,

@@ -15,9 +15,9 @@ const RESOLUTION = 1;
 /** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. docs/senses.md names their data. */
 const SAME_SENSE = { withGlosses: [-4.1, 5.6, -1.7, 3.7], withoutGlosses: [-1.9, 6.6, -2, 0] };
 /** Most pairs of topics share a sense, so even odds are too little for a merge. */
-const LEAST_LOG_ODDS = 1;
+const MIN_LOG_ODDS = 1;
 /** A smaller group is no sense of its own. */
-const LEAST = { uses: 4, share: 0.03 };
+const MIN_SENSE = { uses: 4, share: 0.03 };
 
 const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
 
@@ -102,7 +102,7 @@ function merged(topics: Group[], glosses: Float32Array[]): Group[] {
       senses.slice(0, at).map((y) => ({ x, y, level: meanOver(x, (p) => meanOver(y, (q) => logOdds[p][q])) })),
     );
     const [best] = pairs.sort((p, q) => q.level - p.level);
-    if (!(best?.level >= LEAST_LOG_ODDS)) break;
+    if (!(best?.level >= MIN_LOG_ODDS)) break;
     senses = [[...best.y, ...best.x], ...senses.filter((sense) => sense !== best.x && sense !== best.y)];
   }
   return senses.map((sense) => groupOf(sense.flatMap((topic) => topics[topic].uses)));
@@ -125,7 +125,7 @@ export class Senses {
     const large = merged(
       topics.map((nodes) => groupOf(nodes.map((node) => distinct[node]))),
       glosses,
-    ).filter((group) => group.uses.length >= Math.max(LEAST.uses, LEAST.share * distinct.length));
+    ).filter((group) => group.uses.length >= Math.max(MIN_SENSE.uses, MIN_SENSE.share * distinct.length));
     const groups = large.length > 0 ? large.sort((x, y) => y.uses.length - x.uses.length) : [groupOf(distinct)];
     this.centres = groups.map(({ centre }) => centre);
     this.joinedCentres = groups.map(({ context, term }) => normalise(concatenated([context.total, term.total])));

@@ -35,8 +35,8 @@ export function toMatrix({ shape: [height, width], values }: StoredTensor): Matr
 
 export const VOCABULARY_TENSORS = ['vocabulary', 'embedding'];
 
-export function storeVocabulary({ lexicon, vectors }: Vocabulary): Record<string, StoredTensor> {
-  return { vocabulary: packStrings(lexicon.words), embedding: toStored(vectors) };
+export function storeVocabulary({ tokenTable, vectors }: Vocabulary): Record<string, StoredTensor> {
+  return { vocabulary: packStrings(tokenTable.words), embedding: toStored(vectors) };
 }
 
 export function restoreVocabulary({ vocabulary, embedding }: Record<string, StoredTensor>): Vocabulary {

@@ -8,7 +8,7 @@ import { nameWords, SIGN, Tokens } from '../text/tokenizer.js';
 
 /** The share of a word's uses that have to be in such a place within a mention. */
 const INSIDE = { before: 0.35, after: 0.5 };
-const MOST_ADDED = 4;
+const MAX_ADDED = 4;
 
 export class Boundaries {
   /** By word: its uses inside a longer mention, at the end of one, and outside all. */
@@ -45,9 +45,9 @@ export class Boundaries {
     const widen = (first: number, last: number): Span => {
       const [from, to] = [first, last];
       const modifies = (at: number): boolean => this.shareIn(this.inside, words[at]) >= INSIDE.before;
-      while (from - first < MOST_ADDED && isFree(first - 1) && isJoined(first) && modifies(first - 1)) first--;
+      while (from - first < MAX_ADDED && isFree(first - 1) && isJoined(first) && modifies(first - 1)) first--;
       while (
-        last - to < MOST_ADDED &&
+        last - to < MAX_ADDED &&
         isFree(last + 1) &&
         isJoined(last + 1) &&
         this.shareIn(this.last, words[last + 1]) >= INSIDE.after

@@ -10,14 +10,14 @@ import type { SetIndex } from './mention-index.js';
 /** From a cosine, above that of unrelated texts, to a logit. */
 const SHARPNESS = 15;
 /** A context that is no nearer to a set than this says that the span is something else. */
-const LEAST_FIT = 0.12;
+const MIN_FIT = 0.12;
 /** A general sense of the word has to fit this much better than the set. */
 const GENERAL_MARGIN = 0.1;
 /** A sense whose gloss is this near to the set is the set. */
 const SAME_SENSE = 0.45;
 /** For a set that the document also has by an unambiguous name. */
 const NAMED = 2;
-const [MOST_NAMES, MOST_SENSES, MOST_CACHED] = [6, 5, 50_000];
+const [MAX_NAMES, MAX_SENSES, MAX_CACHED] = [6, 5, 50_000];
 
 export function descriptionScorer(
   encoder: NameEncoder,
@@ -29,18 +29,18 @@ export function descriptionScorer(
   const fit = (x: Float32Array, y: Float32Array): number => (dot(x, y) - floor) / (1 - floor);
   const known = new Map<string, Float32Array>();
   const encodeNew = (texts: string[]): void => {
-    if (known.size > MOST_CACHED) known.clear();
+    if (known.size > MAX_CACHED) known.clear();
     const fresh = [...new Set(texts)].filter((text) => !known.has(text));
     const vectors = encodeTexts(encoder.network, fresh);
     for (const [row, text] of fresh.entries()) known.set(text, rowOf(vectors, row));
   };
   const vectorOf = (text: string): Float32Array => known.get(text) as Float32Array;
   const profileOf = (set: number): string =>
-    [index.sets[set].slice(0, MOST_NAMES).join(', '), descriptions?.[set]].filter(Boolean).join(': ');
+    [index.sets[set].slice(0, MAX_NAMES).join(', '), descriptions?.[set]].filter(Boolean).join(': ');
   const glossesOf = memoised((word: string): string[] =>
     wordNet()
       .meaningsInAnyForm(word)
-      .slice(0, MOST_SENSES)
+      .slice(0, MAX_SENSES)
       .map(({ sense }) => `${sense.names.join(', ')}: ${sense.gloss}`),
   );
 
@@ -60,7 +60,7 @@ export function descriptionScorer(
         sets: profiles.map(
           (profile, place) => SHARPNESS * fit(passage, profile) + NAMED * Number(isNamed(sets[place])),
         ),
-        none: SHARPNESS * Math.max(LEAST_FIT, ...others.map((gloss) => fit(passage, gloss) - GENERAL_MARGIN)),
+        none: SHARPNESS * Math.max(MIN_FIT, ...others.map((gloss) => fit(passage, gloss) - GENERAL_MARGIN)),
       };
     });
   };

@@ -40,7 +40,7 @@ const NO_SET = 0.4;
 const NO_MENTION = 0.8;
 
 const CONTEXTS_PER_SET = 16;
-const MOST_PROFILES = 5000;
+const MAX_PROFILES = 5000;
 const MENTIONS_AT_ONCE = 2048;
 
 interface Profile {
@@ -127,7 +127,7 @@ export class Disambiguator {
       topic: normalise(topic),
       frequency: Math.log1p(sum(members.map(({ count }) => count))),
     };
-    if (this.profiles.size >= MOST_PROFILES) this.profiles.clear();
+    if (this.profiles.size >= MAX_PROFILES) this.profiles.clear();
     this.profiles.set(set, profile);
     return profile;
   }

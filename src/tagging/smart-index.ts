@@ -9,7 +9,7 @@ import { isLetterAt, nameWords } from '../text/tokenizer.js';
 import { type Candidate, type IndexOptions, SetIndex } from './mention-index.js';
 
 const LONGEST_ACRONYM = 6;
-const LEAST_FIT = 0.6;
+const MIN_FIT = 0.6;
 /** A word that ends this many of a list's names is the name of its category. */
 const CATEGORY = { names: 200, share: 0.02 };
 /** The text of a bracket that may define a short form, or be its long form. */
@@ -39,7 +39,7 @@ export function isAcronym(name: string, set: readonly string[], listHasCase: boo
     return (
       words.length > 1 &&
       !words.some((word) => looseWord(word) === looseWord(letters)) &&
-      abbreviationFit(letters, words) >= LEAST_FIT
+      abbreviationFit(letters, words) >= MIN_FIT
     );
   });
 }

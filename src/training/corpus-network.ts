@@ -75,12 +75,12 @@ export class CorpusNetwork {
     const ids = sentences.map(({ words, at }) => {
       const start = Math.max(0, at - reach);
       return contexts.add(
-        words.slice(start, at + reach).map((word) => contexts.lexicon.add(word)),
+        words.slice(start, at + reach).map((word) => contexts.tokenTable.add(word)),
         at - start,
       );
     });
-    const rowOf = vocabulary.rowsOf(contexts.lexicon.words);
-    const entityRow = this.masked ? vocabulary.lexicon.find('_PAD') : undefined;
+    const rowOf = vocabulary.rowsOf(contexts.tokenTable.words);
+    const entityRow = this.masked ? vocabulary.tokenTable.find('_PAD') : undefined;
     const encodings = Encodings.now(network, { contexts, rowOf, entityRow }, [ids]);
     return ids.map((id) => encodings.vector(id));
   }

@@ -84,14 +84,14 @@ export async function loadTrainingData(
   );
   if (!vectorFile) return { bags, train, valid, test, knn, trained };
   if (settings.encoder || !writesWordList) {
-    const pretrained = await loadVocabulary(vectorFile, bags.contexts.lexicon.words, { ...task, encoding });
+    const pretrained = await loadVocabulary(vectorFile, bags.contexts.tokenTable.words, { ...task, encoding });
     return { bags, train, valid, test, knn, trained, pretrained };
   }
   const pretrained = await writingWordList(
     vocab_path ?? join(folder.path, 'in_vocab'),
     vocab_path !== undefined,
     task,
-    (onWords) => loadVocabulary(vectorFile, bags.contexts.lexicon.words, { ...task, encoding, onWords }),
+    (onWords) => loadVocabulary(vectorFile, bags.contexts.tokenTable.words, { ...task, encoding, onWords }),
   );
   const { width } = pretrained.vectors;
   if (embed_dim !== undefined && embed_dim !== width) {

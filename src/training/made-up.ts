@@ -16,8 +16,8 @@ export interface MadeUpSize {
   width: number;
   layers: number;
   rows: number;
-  mostContexts: number;
-  mostWords: number;
+  maxContexts: number;
+  maxWords: number;
 }
 
 const WORDS = 50;
@@ -70,15 +70,15 @@ export function madeUpTraining(
     ...given,
   });
   const [random, contexts] = [new Random(1), new Contexts()];
-  for (const word of range(WORDS)) contexts.lexicon.add(String(word));
+  for (const word of range(WORDS)) contexts.tokenTable.add(String(word));
   const context = (): number => {
-    const length = 1 + random.below(size.mostWords);
+    const length = 1 + random.below(size.maxWords);
     return contexts.add(
       range(length).map(() => random.below(WORDS)),
       random.below(length),
     );
   };
-  const column = (): number[][] => range(size.rows).map(() => range(1 + random.below(size.mostContexts)).map(context));
+  const column = (): number[][] => range(size.rows).map(() => range(1 + random.below(size.maxContexts)).map(context));
   const labels =
     settings.loss === 'siamese'
       ? Float32Array.from(range(size.rows), (row) => row % 2)

@@ -31,7 +31,7 @@ interface EncodedSide {
 }
 
 /** The encodings of recent entities are kept, up to this many numbers. */
-const MOST_CACHED = 2 ** 22;
+const MAX_CACHED = 2 ** 22;
 const SIDES_AT_ONCE = 256;
 
 export class Predictor {
@@ -54,7 +54,7 @@ export class Predictor {
     const { contexts } = bags;
     const encodings = Encodings.now(
       network,
-      { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words) },
+      { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words) },
       ids.map((some) => some ?? []),
     );
     return ids.map(
@@ -70,7 +70,7 @@ export class Predictor {
   predict(pairs: Side[][], explain = false): (Prediction | undefined)[] {
     const { cache, calibration } = this;
     const keys = pairs.map((pair) => pair.map(({ entity, cell }) => hash('sha1', `${entity}\t${cell}`, 'base64')));
-    if (this.cached > MOST_CACHED) cache.clear();
+    if (this.cached > MAX_CACHED) cache.clear();
     if (cache.size === 0) this.cached = 0;
     const asked = new Set<string>();
     const missing = pairs.flatMap((pair, at) =>

@@ -152,7 +152,7 @@ export async function networkForWords(
       vocabulary = vocabulary.extendedBy(
         known && resolve(known.file) === resolve(file)
           ? known.vectors
-          : await loadVocabulary(file, [...words, vocabulary.lexicon.words[0]], {
+          : await loadVocabulary(file, [...words, vocabulary.tokenTable.words[0]], {
               ...task,
               encoding: settings.encoding,
             }),
@@ -168,7 +168,7 @@ export async function networkForWords(
 
 export async function networkFor(bags: Bags, run: SavedRun, task: Task): Promise<ReadyNetwork> {
   const [{ contexts }, file] = [bags, run.dataset.findVectorFile()];
-  const { words } = contexts.lexicon;
+  const { words } = contexts.tokenTable;
   const known = file
     ? { file, vectors: await loadVocabulary(file, words, { ...task, encoding: run.settings.encoding }) }
     : undefined;

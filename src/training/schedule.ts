@@ -20,7 +20,7 @@ export type Schedule = (epoch: number) => Epoch;
 type ScheduleSettings = Pick<TrainSettings, 'loss' | 'seed' | 'batch_size' | 'doc_size' | 'synonyms'>;
 
 /** The most pairs in an epoch on a dictionary. More add little, and a large dictionary would take hours. */
-const MOST_IN_EPOCH = 10240;
+const MAX_IN_EPOCH = 10240;
 
 function inBatches(order: Int32Array, size: number, batchOf: (rows: Int32Array, step: number) => Batch): Epoch {
   return {
@@ -71,7 +71,7 @@ function sampledSynonyms(settings: ScheduleSettings, bags: Bags, rows: Rows): Sc
     const shuffled = random.shuffle(chosen);
     const order = settings.synonyms
       ? Int32Array.from(
-          inRunsOfLookAlikes([...shuffled.subarray(0, MOST_IN_EPOCH)], (pair) =>
+          inRunsOfLookAlikes([...shuffled.subarray(0, MAX_IN_EPOCH)], (pair) =>
             spokenName(bags.entity(synonyms.left[pair])),
           ),
         )

@@ -6,7 +6,7 @@ import { type MadeUpSize, madeUpTraining } from './made-up.js';
 import type { TrainSettings } from './settings.js';
 
 // The batch is small, so that even the portable kernels finish quickly.
-const SMALL: MadeUpSize = { width: 20, layers: 1, rows: 6, mostContexts: 3, mostWords: 12 };
+const SMALL: MadeUpSize = { width: 20, layers: 1, rows: 6, maxContexts: 3, maxWords: 12 };
 const CASES: Partial<TrainSettings>[] = [
   { loss: 'siamese', num_rnn: 2 },
   { loss: 'triplet', model_type: 'gru' },
@@ -47,9 +47,9 @@ export async function differenceFromPortable(backend: Backend): Promise<number> 
 const TIMED: Record<'transformer' | 'lstm', [Partial<TrainSettings>, MadeUpSize]> = {
   transformer: [
     { loss: 'contrastive', model_type: 'transformer', learning_rate: 0.0001 },
-    { width: 384, layers: 6, rows: 64, mostContexts: 1, mostWords: 24 },
+    { width: 384, layers: 6, rows: 64, maxContexts: 1, maxWords: 24 },
   ],
-  lstm: [{ loss: 'siamese' }, { width: 200, layers: 1, rows: 16, mostContexts: 9, mostWords: 50 }],
+  lstm: [{ loss: 'siamese' }, { width: 200, layers: 1, rows: 16, maxContexts: 9, maxWords: 50 }],
 };
 const TIMED_MS = 3000;
 

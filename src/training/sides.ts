@@ -36,7 +36,7 @@ export function sidesInDataset(bags: Bags): SideFinder {
 
 /** A recurrent model keeps a trained name's vector under the name's token in its dataset, which may carry an id. */
 export function tokenFinder(model?: SavedModel): (name: string) => string {
-  const byName = groupBy((model?.vocabulary.lexicon.words ?? []).filter(conceptOf), nameOf);
+  const byName = groupBy((model?.vocabulary.tokenTable.words ?? []).filter(conceptOf), nameOf);
   return (name) => {
     const token = mentionToken(name.toLowerCase());
     return byName.get(token)?.[0] ?? token;

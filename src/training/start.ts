@@ -29,12 +29,12 @@ export interface Start {
 export const LOGIT_SCALE = 16;
 
 function overWordVectors(settings: TrainSettings, { bags: { contexts }, pretrained }: TrainingData): Start {
-  const { vectors, lexicon } = pretrained as Vocabulary;
+  const { vectors, tokenTable } = pretrained as Vocabulary;
   return {
     weights: initialWeights(settings, { ...vectors, values: vectors.values.slice() }, new Random(settings.seed)),
-    source: { contexts, rowOf: pretrained?.rowsOf(contexts.lexicon.words) },
-    reads: lexicon.words,
-    summary: counted(lexicon.size, 'word'),
+    source: { contexts, rowOf: pretrained?.rowsOf(contexts.tokenTable.words) },
+    reads: tokenTable.words,
+    summary: counted(tokenTable.size, 'word'),
   };
 }
 

@@ -29,7 +29,7 @@ const BREADTHS = [32, 48, 64, 96, 128, 192, 256, 384, 512];
 const RESCORED = 3;
 const SAMPLE = 2000;
 /** The sample's recall has to be this high for that of all rows to be 0.95. */
-const LEAST_RECALL = 0.96;
+const MIN_RECALL = 0.96;
 
 function newIndex(dimensions: number): Index {
   try {
@@ -144,7 +144,7 @@ export class Graph {
     const exact = await nearestRows(cpu, sample, rows, k, { signal });
     for (const breadth of BREADTHS) {
       const recall = recallOf(await this.nearest(sample, k, breadth, { signal }), exact);
-      if (recall >= LEAST_RECALL) return { breadth, recall };
+      if (recall >= MIN_RECALL) return { breadth, recall };
     }
     return undefined;
   }

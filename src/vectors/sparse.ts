@@ -28,7 +28,7 @@ export class TfIdf {
   readonly vectors: SparseVector[];
   /** Each feature's document frequency: the number of names that have it. */
   readonly spread: Int32Array;
-  private readonly lexicon = new StringTable();
+  private readonly gramTable = new StringTable();
   private readonly size: number;
 
   constructor(
@@ -36,9 +36,9 @@ export class TfIdf {
     private readonly featuresOf: (name: string) => string[] = characterGrams,
   ) {
     const lists = new IntLists();
-    for (const name of names) lists.add(featuresOf(name).map((feature) => this.lexicon.add(feature)));
+    for (const name of names) lists.add(featuresOf(name).map((feature) => this.gramTable.add(feature)));
     this.size = names.length;
-    this.spread = new Int32Array(this.lexicon.size);
+    this.spread = new Int32Array(this.gramTable.size);
     for (let name = 0; name < lists.size; name++) {
       const sorted = lists.get(name).sort();
       for (let at = 0; at < sorted.length; at++)
@@ -53,7 +53,7 @@ export class TfIdf {
     return this.weigh(
       Int32Array.from(
         this.featuresOf(name),
-        (feature) => this.lexicon.find(feature) ?? this.lexicon.size + unseen.add(feature),
+        (feature) => this.gramTable.find(feature) ?? this.gramTable.size + unseen.add(feature),
       ).sort(),
     );
   }

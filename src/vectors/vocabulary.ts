@@ -12,22 +12,22 @@ export function modelWord(token: string): string {
 /** Words and their vectors. A model's vocabulary has only the words that its data uses, then _PAD and _UNK. */
 export class Vocabulary {
   constructor(
-    readonly lexicon: StringTable,
+    readonly tokenTable: StringTable,
     readonly vectors: Matrix,
   ) {}
 
   static of(vectors: Map<string, Float32Array>, width: number): Vocabulary {
-    const lexicon = new StringTable([...vectors.keys(), ...SPECIAL_WORDS]);
-    const values = new Float32Array(lexicon.size * width);
+    const tokenTable = new StringTable([...vectors.keys(), ...SPECIAL_WORDS]);
+    const values = new Float32Array(tokenTable.size * width);
     for (const [row, vector] of [...vectors.values()].entries()) values.set(vector, row * width);
-    return new Vocabulary(lexicon, { height: lexicon.size, width, values });
+    return new Vocabulary(tokenTable, { height: tokenTable.size, width, values });
   }
 
   find(token: string): number | undefined {
-    const exact = this.lexicon.find(token);
+    const exact = this.tokenTable.find(token);
     if (exact !== undefined) return exact;
     for (const key of vectorKeys(modelWord(token))) {
-      const row = this.lexicon.find(key);
+      const row = this.tokenTable.find(key);
       if (row !== undefined) return row;
     }
     return undefined;
@@ -41,20 +41,20 @@ export class Vocabulary {
 
   /** The row of each token; that of _UNK for one without a vector. */
   rowsOf(tokens: string[]): Int32Array {
-    const unknown = this.lexicon.find('_UNK') as number;
+    const unknown = this.tokenTable.find('_UNK') as number;
     return Int32Array.from(tokens, (token) => this.find(token) ?? unknown);
   }
 
   /** With the words of `other` that this one lacks. */
   extendedBy(other: Vocabulary): Vocabulary {
     const { width, values: existing } = this.vectors;
-    const added = other.lexicon.words.filter((word) => this.lexicon.find(word) === undefined);
+    const added = other.tokenTable.words.filter((word) => this.tokenTable.find(word) === undefined);
     if (added.length === 0) return this;
     const values = new Float32Array(existing.length + added.length * width);
     values.set(existing);
     for (const [index, word] of added.entries())
       values.set(other.vector(word) as Float32Array, existing.length + index * width);
-    return new Vocabulary(new StringTable([...this.lexicon.words, ...added]), {
+    return new Vocabulary(new StringTable([...this.tokenTable.words, ...added]), {
       height: values.length / width,
       width,
       values,
@@ -64,7 +64,7 @@ export class Vocabulary {
 
 export function saveVectors(
   path: string,
-  { lexicon, vectors }: Pick<Vocabulary, 'vectors'> & { lexicon: { words: string[] } },
+  { tokenTable, vectors }: Pick<Vocabulary, 'vectors'> & { tokenTable: { words: string[] } },
 ): Promise<void> {
-  return writeWord2vec(path, lexicon.words, vectors.values, vectors.width, !/\.(txt|vec)$/i.test(path));
+  return writeWord2vec(path, tokenTable.words, vectors.values, vectors.width, !/\.(txt|vec)$/i.test(path));
 }

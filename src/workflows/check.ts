@@ -116,14 +116,14 @@ class Checker {
   }
 
   async checkVectors(path: string): Promise<void> {
-    const { lexicon, tokens } = this.bags.contexts;
+    const { tokenTable, tokens } = this.bags.contexts;
     const onNotice = (message: string): unknown => this.report.warnings.push(message);
-    const vocabulary = await loadVocabulary(path, lexicon.words, {
+    const vocabulary = await loadVocabulary(path, tokenTable.words, {
       ...this.task,
       onNotice,
       encoding: this.settings.encoding,
     });
-    const known = lexicon.words.map((word) => Number(vocabulary.find(word) !== undefined));
+    const known = tokenTable.words.map((word) => Number(vocabulary.find(word) !== undefined));
     const entities = entityCoverage(this.bags, vocabulary);
     const covered = tokens.values.view().reduce((total, word) => total + known[word], 0) / tokens.values.length;
     this.report.vectors.push({

@@ -53,7 +53,7 @@ export async function embed(inputs: string[], options: EmbedOptions): Promise<Em
   const cpu = await openCpu(settings, task);
   return withScratchFolder(out, async (scratch) => {
     const corpus = await scanCorpus(files, join(scratch, 'tokens'), { ...reading, terms, annotations: true });
-    const mentions = settings.entities ? corpus.lexicon.words.filter(conceptOf) : [];
+    const mentions = settings.entities ? corpus.tokenTable.words.filter(conceptOf) : [];
     if (settings.entities && mentions.length === 0)
       throw new InputError(
         'the corpus has no annotations, so --entities has nothing to write',
@@ -64,6 +64,6 @@ export async function embed(inputs: string[], options: EmbedOptions): Promise<Em
     const words = await trainWordVectors(corpus, { ...settings, epochs, always }, cpu, task);
     const vocabulary = settings.entities ? withEntities(words, mentions, corpus) : words;
     await saveVectors(out, vocabulary);
-    return { out, words: vocabulary.lexicon.size, dimension: settings.dim, tokens: corpus.size, epochs };
+    return { out, words: vocabulary.tokenTable.size, dimension: settings.dim, tokens: corpus.size, epochs };
   });
 }

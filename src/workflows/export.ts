@@ -37,7 +37,7 @@ import { saveVectors } from '../vectors/vocabulary.js';
 type ExportSettings = SettingsOf<typeof EXPORT_SETTINGS>;
 export type ExportOptions = Partial<ExportSettings> & Task;
 
-const LEAST_WEIGHT = 0.5;
+const MIN_WEIGHT = 0.5;
 
 /** A pair that a person has accepted scores 1. */
 function scorerOf(rules: Rule[], results?: Results, log: Decision[] = []): (x: string, y: string) => number {
@@ -103,7 +103,7 @@ function formatRules(
     querqy: () => {
       const scoreOf = scorerOf(rules, results, log);
       // Two names that only a third has joined, and the names of a derived rule, have no score.
-      return asQuerqy(rules, (name, other) => Math.max(LEAST_WEIGHT, scoreOf(name, other) || 1), notify);
+      return asQuerqy(rules, (name, other) => Math.max(MIN_WEIGHT, scoreOf(name, other) || 1), notify);
     },
     typesense: () => asTypesense(rules, notify),
     meilisearch: () => asMeilisearch(rules, notify),
@@ -125,7 +125,7 @@ async function writeTermVectors(folder: string, results: Results, path: string, 
   for (const [row, word] of words.entries()) rowOf(vectors, row).set(vocabulary.vector(word) ?? []);
   await (eightBit
     ? writeEightBit(path, words, vectors.values, vectors.width)
-    : saveVectors(path, { lexicon: { words }, vectors }));
+    : saveVectors(path, { tokenTable: { words }, vectors }));
 }
 
 function refuseToReplaceInput(source: string, out: string): void {

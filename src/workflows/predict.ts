@@ -29,7 +29,7 @@ export interface PredictedRow {
 
 const ROWS_AT_ONCE = 512;
 /** The most words that are looked up in the run's file of vectors. */
-const MOST_NEW_WORDS = 500_000;
+const MAX_NEW_WORDS = 500_000;
 
 async function namesIn({ rows, names }: PairFile): Promise<string[]> {
   const terms = new TermList();
@@ -43,7 +43,7 @@ async function newWordsIn(cells: AsyncIterable<string> | Iterable<string>, { mod
   const words = new Set<string>();
   for await (const cell of model.encoder ? [] : cells)
     for (const word of cell.split(/\s+|@@/))
-      if (words.size < MOST_NEW_WORDS && !words.has(word) && model.vocabulary.find(word) === undefined)
+      if (words.size < MAX_NEW_WORDS && !words.has(word) && model.vocabulary.find(word) === undefined)
         words.add(detached(word));
   return [...words];
 }
@@ -89,7 +89,7 @@ async function contextSource(
     };
   }
   const bags = await loadAllSplits(run, new Bags(run.settings.context_length, evalDocSize(run.settings)));
-  return { find: sidesInDataset(bags), words: bags.contexts.lexicon.words };
+  return { find: sidesInDataset(bags), words: bags.contexts.tokenTable.words };
 }
 
 export async function predictFile(

@@ -77,7 +77,7 @@ async function build(
   const files = await rereadable(inputs, scratch, task, out);
   const cpu = await openCpu(settings, task);
   const { corpus, entities: found, foundTerms } = await scanEntities(files, scratch, settings, task);
-  const ids = found.map(({ token }) => corpus.lexicon.find(token) as number);
+  const ids = found.map(({ token }) => corpus.tokenTable.find(token) as number);
   const sample = await sampleContexts(
     corpus,
     ids,

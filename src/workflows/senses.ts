@@ -58,7 +58,7 @@ async function byWordVectors(
     kind: 'skipgram',
   } as const;
   const vocabulary = await trainWordVectors(corpus, job, await openCpu({ threads: settings.threads }, task), task);
-  return byTopics(new Topics(new Contexts(corpus.lexicon), corpus.counts, vocabulary));
+  return byTopics(new Topics(new Contexts(corpus.tokenTable), corpus.counts, vocabulary));
 }
 
 function* useLines(terms: string[], { ofTerms, periods }: FoundUses): Generator<string> {

@@ -8,12 +8,12 @@ test('numbers strings as a Set orders them', () => {
     fc.property(
       fc.array(fc.string({ unit: fc.constantFrom('a', 'é', '😀'), maxLength: 5 }), { size: 'large' }),
       (words) => {
-        const [lexicon, distinct] = [new StringTable(words), [...new Set(words)]];
-        expect([lexicon.words, words.map((word) => lexicon.find(word))]).toEqual([
+        const [table, distinct] = [new StringTable(words), [...new Set(words)]];
+        expect([table.words, words.map((word) => table.find(word))]).toEqual([
           distinct,
           words.map((word) => distinct.indexOf(word)),
         ]);
-        expect(lexicon.find('absent')).toBeUndefined();
+        expect(table.find('absent')).toBeUndefined();
       },
     ),
   );

@@ -11,7 +11,7 @@ async function quotesOf(text, name) {
   const corpus = await scanCorpus([{ path: newFile(text) }], join(newFolder(), 'tokens'), options);
   const { contexts, of } = await sampleContexts(
     corpus,
-    [corpus.lexicon.find('TERM')],
+    [corpus.tokenTable.find('TERM')],
     { most: 9, reach: 99, seed: 1 },
     {},
   );
@@ -38,5 +38,5 @@ test('any sentence comes back whole', () => {
 
 test('the spellings that are held follow the vocabulary, not the text', async () => {
   const { corpus } = await quotesOf('The cat saw the Cat.\n'.repeat(500), 'cat');
-  expect((await corpus.openWritten()).lexicon.words).toEqual(['The', ' cat', ' saw', ' the', ' Cat', '.']);
+  expect((await corpus.openWritten()).tokenTable.words).toEqual(['The', ' cat', ' saw', ' the', ' Cat', '.']);
 });

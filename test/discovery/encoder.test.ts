@@ -3,7 +3,7 @@ import { mean, range } from '../../src/base/collections.js';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { resolveSettings } from '../../src/base/settings.js';
 import { TermList } from '../../src/corpus/term-list.js';
-import { runEncoderTests } from '../../src/discovery/features/encoder-tests.js';
+import { encoderPairFeatures } from '../../src/discovery/features/encoder-pairs.js';
 import { holdOut, Labels } from '../../src/discovery/labels.js';
 import { calibrate } from '../../src/discovery/scoring/calibration.js';
 import { labelsOf } from '../../src/discovery/scoring/candidates.js';
@@ -80,7 +80,7 @@ test("the encoder's tests are 1 for a name and itself, and 0 on average for rand
     {},
     async (outputs) => {
       const b = Int32Array.from(range(100), (term) => (term * 37) % 100);
-      const { values, width } = await runEncoderTests(outputs, { a: Int32Array.from(range(100)), b });
+      const { values, width } = await encoderPairFeatures(outputs, { a: Int32Array.from(range(100)), b });
       for (const column of range(width)) {
         expect(values[column]).toBeCloseTo(1, 3);
         expect(Math.abs(mean(range(99).map((row) => values[(row + 1) * width + column])))).toBeLessThan(0.3);

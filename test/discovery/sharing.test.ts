@@ -54,7 +54,7 @@ test.each([1, 7])('a scan of %i large files merges to the same tokens', async (c
   expect(Math.max(...parts.map(({ size }) => size))).toBeLessThan(whole.size * 0.6);
   expect(read(merged.path) === read(whole.path)).toBe(true);
   expect(read(writtenPath(merged.path)) === read(writtenPath(whole.path))).toBe(true);
-  expect(merged.lexicon.words).toEqual(whole.lexicon.words);
+  expect(merged.tokenTable.words).toEqual(whole.tokenTable.words);
 });
 
 test('worker threads scan to the same tokens', async () => {

@@ -31,7 +31,7 @@ export async function tinyTransformer(backend, changes = {}) {
     ...{ optimizer: 'adam', learning_rate, temperature, margin: 1, ...changes },
   };
   const contexts = new Contexts();
-  const idsOf = (text) => (text ? text.split(' ').map((word) => contexts.lexicon.add(word)) : []);
+  const idsOf = (text) => (text ? text.split(' ').map((word) => contexts.tokenTable.add(word)) : []);
   const entities = tuning.entities.map((own, entity) =>
     own.map(([before, name, after]) => {
       const labelled = `${name.replace(' ', '_')}||${entity >> 1}||`;

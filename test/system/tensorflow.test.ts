@@ -94,7 +94,7 @@ function callsOf(work) {
   return calls;
 }
 
-const SMALL = { width: 20, layers: 1, rows: 6, mostContexts: 3, mostWords: 12 };
+const SMALL = { width: 20, layers: 1, rows: 6, maxContexts: 3, maxWords: 12 };
 const ENCODERS = ['confluence', 'bilstm', 'gru', 'transformer'];
 
 test.each(ENCODERS)('a compiled step of %s is one call and one read', (model_type) => {

@@ -94,7 +94,7 @@ test('contexts are drawn from the whole corpus, without duplicates', async () =>
   );
   const { contexts, of } = await sampleContexts(
     corpus,
-    ['x', 'y'].map((word) => corpus.lexicon.find(word)),
+    ['x', 'y'].map((word) => corpus.tokenTable.find(word)),
     { most: 100, reach: 5, seed: 1 },
     {},
   );

@@ -46,7 +46,7 @@ const SHARE_FOR_ACTIVATIONS = 0.6;
 /** Without a gradient, one activation of a layer's input costs this many bytes while the layer runs. */
 const BYTES_IN_ENCODING = 120;
 /** More tokens than this in one call make encoding no faster. */
-const MOST_STATES_IN_ENCODING = 2 ** 16 * 768;
+const MAX_STATES_IN_ENCODING = 2 ** 16 * 768;
 
 /** On a CPU, encoding keeps to parts that suit the cache, unless the user gives a size. */
 export function budgetsOf(
@@ -58,7 +58,7 @@ export function budgetsOf(
     ? SHARE_FOR_ACTIVATIONS * (deviceBytes ?? 1e10)
     : Math.min(3e9, (process.constrainedMemory() || Number.POSITIVE_INFINITY) / 4, totalmem() / 4);
   const bytes = megabytes ? 1e6 * megabytes : ofDevice;
-  const inEncoding = gpu || megabytes ? Math.min(MOST_STATES_IN_ENCODING, bytes / BYTES_IN_ENCODING) : undefined;
+  const inEncoding = gpu || megabytes ? Math.min(MAX_STATES_IN_ENCODING, bytes / BYTES_IN_ENCODING) : undefined;
   return { transformer: portableTransformer(bytes, inEncoding), contextsPerCall: gpu && bytes > 8e9 ? 8192 : 1024 };
 }
 

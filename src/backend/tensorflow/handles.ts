@@ -37,7 +37,7 @@ export interface NodeBackend {
   disposeData(dataId: object, force?: boolean): boolean;
 }
 
-const MOST_CACHED = 4096;
+const MAX_CACHED = 4096;
 /** A larger array is copied for its tensor alone, and freed with it. */
 const LARGEST_SHARED = 1 << 18;
 /** Handle ids are 32 bits wide and wrap around. A handle that lived that long would be mistaken for a new tensor's. */
@@ -89,7 +89,7 @@ export class Handles {
     for (const id of this.made) this.backend.binding.deleteTensor(id);
     this.made = [];
     this.copies.clear();
-    const isDue = this.cached.size > MOST_CACHED || (this.newestId - this.cachedSince) >>> 0 > LONGEST_LIFE_IN_IDS;
+    const isDue = this.cached.size > MAX_CACHED || (this.newestId - this.cachedSince) >>> 0 > LONGEST_LIFE_IN_IDS;
     if (isDue) this.cachedSince = this.newestId;
     for (const [key, { onlyIn }] of this.cached)
       if (isDue || (typeof key === 'number' && onlyIn === this.run - 1)) this.forget(key);

@@ -11,13 +11,13 @@ const NAMING =
   /\b(called|aka|a \. k \. a( \.)?|known as|referred to as|termed|short for|stands for|\( or)( (the|an?|simply|just))?( ["“'‘])?$/;
 const LAST_OF_NAMING = new Set(`called aka . a as termed for or the an simply just " “ ' ‘ (`.split(' '));
 const LONGEST_NAMED = 4;
-const LEAST_HYPHENATED = 4;
-const LEAST_VARIANT_LETTERS = 6;
+const MIN_HYPHENATED = 4;
+const MIN_VARIANT_LETTERS = 6;
 
 /** The runs of content words that are given as a name, or that fill a bracket. */
 export async function namedInText(words: Words, task: Task): Promise<number[][]> {
   const found = new Map<string, number[]>();
-  const mayLead = Uint8Array.from(words.corpus.lexicon.words, (word) => Number(LAST_OF_NAMING.has(word)));
+  const mayLead = Uint8Array.from(words.corpus.tokenTable.words, (word) => Number(LAST_OF_NAMING.has(word)));
   await words.corpus.eachSentence(task, 'finding named things', (sentence) => {
     const id = (at: number): number => sentence[at] & ID_BITS;
     for (let start = 2; start < sentence.length; start++) {
@@ -50,14 +50,14 @@ export async function hyphenatedNames(words: Words, task: Task): Promise<number[
         increment(counts, leads.join(' '));
     }
   });
-  return [...counts].flatMap(([key, count]) => (count >= LEAST_HYPHENATED ? [key.split(' ').map(Number)] : []));
+  return [...counts].flatMap(([key, count]) => (count >= MIN_HYPHENATED ? [key.split(' ').map(Number)] : []));
 }
 
 /** Names that end in a sign, as "C++", "F#" and "Na+" do. A sum such as "a+b" has none. */
 export async function signedNames(words: Words, written: TokenFile, task: Task): Promise<number[][]> {
   const counts = new Map<string, number>();
   const spelledAs = (pattern: RegExp): Uint8Array =>
-    Uint8Array.from(written.lexicon.words, (spelling) => Number(pattern.test(spelling)));
+    Uint8Array.from(written.tokenTable.words, (spelling) => Number(pattern.test(spelling)));
   const [isSign, isAttached, isName] = [/^[+#]$/, /^[\p{L}\p{N}(]/u, /^\s*\p{Lu}[\p{L}\p{N}]*$/u].map(spelledAs);
   const visit = (sentence: Int32Array, _: boolean, spellings: Int32Array = sentence): void => {
     for (let start = 0, end = 1; start < sentence.length; start = end++) {
@@ -81,9 +81,9 @@ export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
   const joined = new Set(frequent.map((leads) => leads.map((id) => words.plain(id)).join('')));
   const shortened = (word: string): string[] =>
     range(word.length - 2).map((at) => word.slice(0, at + 1) + word.slice(at + 2));
-  const near = new Set([...joined].filter((word) => word.length > LEAST_VARIANT_LETTERS).flatMap(shortened));
+  const near = new Set([...joined].filter((word) => word.length > MIN_VARIANT_LETTERS).flatMap(shortened));
   return range(words.counts.length)
-    .filter((id) => words.counts[id] >= 2 && words.isContent(id) && words.text(id).length >= LEAST_VARIANT_LETTERS)
+    .filter((id) => words.counts[id] >= 2 && words.isContent(id) && words.text(id).length >= MIN_VARIANT_LETTERS)
     .filter(
       (id) =>
         [words.plain(id), ...shortened(words.plain(id))].some((word) => joined.has(word)) || near.has(words.plain(id)),

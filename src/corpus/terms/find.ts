@@ -14,7 +14,7 @@ import { frequentNames } from './phrases.js';
 import { type TermSearch, Words } from './words.js';
 
 /** A name of the lexicon is a term if the text has it this often, and also has another name of the same sense. */
-const LEAST_LEXICON_COUNT = 2;
+const MIN_LEXICON_COUNT = 2;
 
 interface Name {
   /** By its word ids: the spelling first seen, and the count. */
@@ -104,7 +104,7 @@ export async function findTerms(corpus: TokenFile, search: TermSearch, task: Tas
   for (const name of mentioned) if (name.count >= 2) chosen.add(name);
   for (const name of listedPhrases) if (name.count >= search.least) chosen.add(name);
   for (const names of listed) {
-    const present = new Set(names.filter(({ count }) => count >= LEAST_LEXICON_COUNT));
+    const present = new Set(names.filter(({ count }) => count >= MIN_LEXICON_COUNT));
     if (present.size > 1) for (const name of present) chosen.add(name);
   }
   const terms = [...chosen]

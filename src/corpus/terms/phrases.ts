@@ -7,7 +7,7 @@ import type { Words } from './words.js';
 
 const LONGEST_PHRASE = 4;
 /** The least normalised pointwise mutual information (NPMI), taken at the phrase's weakest split into two. */
-const LEAST_ASSOCIATION = 0.4;
+const MIN_ASSOCIATION = 0.4;
 /** Phrases of common words, such as "version control", never reach that; a high count makes up for it. */
 const COMMON_PHRASE = { count: 12, association: 0.3 };
 /**
@@ -27,11 +27,11 @@ const MODIFIER_ASSOCIATION = 0.5;
 /** In Chinese, a phrase has to be a word that the segmenter cut in two. Longer or looser ones are clauses. */
 const UNSPACED_WORD = { characters: 4, association: 0.5 };
 /** A rarer single character is mostly a piece of a word. */
-const LEAST_CHARACTER_COUNT = 40;
+const MIN_CHARACTER_COUNT = 40;
 /** A negated word, "good" or "bad" says something about the word before it. */
 const PREDICATE = /^[不没]|^[好差]$/;
 const HAN = /\p{sc=Han}/u;
-const MOST_COUNTED = 4_000_000;
+const MAX_COUNTED = 4_000_000;
 const LINKING_WORDS = new Set(['of', "'s", 'de', 'du', 'di', 'von', 'van']);
 
 /** An n-gram. Those of each length are numbered from 0, and a unigram's number is its word id. */
@@ -80,7 +80,7 @@ class Grams {
         const key = prefix * size + leads[last];
         tallies.set(key, (tallies.get(key) ?? Number((sentence[last] & HYPHENATED) !== 0)) + 2);
       }
-      for (let floor = 1; tallies.size > MOST_COUNTED || (floor > 1 && tallies.size > MOST_COUNTED / 2); floor++) {
+      for (let floor = 1; tallies.size > MAX_COUNTED || (floor > 1 && tallies.size > MAX_COUNTED / 2); floor++) {
         for (const [key, tally] of tallies) if (tally >> 1 <= floor) tallies.delete(key);
       }
     });
@@ -98,8 +98,8 @@ class Grams {
   async countStandingAlone(task: Task): Promise<void> {
     const { corpus, leadOf } = this.words;
     const isContent = Uint8Array.from(leadOf, (_, id) => Number(this.words.isContent(id)));
-    const ofId = corpus.lexicon.find('of');
-    const articles = new Set(['the', 'a', 'an'].map((word) => corpus.lexicon.find(word)));
+    const ofId = corpus.tokenTable.find('of');
+    const articles = new Set(['the', 'a', 'an'].map((word) => corpus.tokenTable.find(word)));
     await corpus.eachSentence(task, 'counting whole phrases', (sentence) => {
       const leads = sentence.map((token) => leadOf[token & ID_BITS]);
 
@@ -181,7 +181,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
   const runs = grams.levels.slice(1).flat();
   const bound = runs.filter(
     (gram) =>
-      grams.association(gram) >= (gram.count >= COMMON_PHRASE.count ? COMMON_PHRASE.association : LEAST_ASSOCIATION),
+      grams.association(gram) >= (gram.count >= COMMON_PHRASE.count ? COMMON_PHRASE.association : MIN_ASSOCIATION),
   );
   for (const gram of bound) {
     const { leads, count } = gram;
@@ -198,7 +198,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
     ({ count }, id) =>
       starts[id] &&
       !isInitial(words.text(id)) &&
-      !(count < LEAST_CHARACTER_COUNT && /^\p{sc=Han}$/u.test(words.text(id))) &&
+      !(count < MIN_CHARACTER_COUNT && /^\p{sc=Han}$/u.test(words.text(id))) &&
       !/^\d+(st|nd|rd|th)$/.test(words.text(id)),
   );
   const standsAlone = (gram: Gram): boolean =>

@@ -36,13 +36,13 @@ export class Words {
     written: TokenFile,
     readonly search: TermSearch,
   ) {
-    const { lexicon, counts } = corpus;
+    const { tokenTable, counts } = corpus;
     const { language } = search;
-    this.inCapitals = new Int32Array(lexicon.size);
+    this.inCapitals = new Int32Array(tokenTable.size);
     const acronymPlurals = new Set<string>();
-    for (const [id, spelling] of written.lexicon.words.entries()) {
+    for (const [id, spelling] of written.tokenTable.words.entries()) {
       const word = withoutGap(spelling);
-      if (/^\p{Lu}{2,}$/u.test(word)) this.inCapitals[lexicon.find(lowerCase(word)) ?? -1] += written.counts[id];
+      if (/^\p{Lu}{2,}$/u.test(word)) this.inCapitals[tokenTable.find(lowerCase(word)) ?? -1] += written.counts[id];
       if (/^\p{Lu}{2,}s$/u.test(word) && 2 * written.counts[id] > corpus.countOf(lowerCase(word)))
         acronymPlurals.add(lowerCase(word));
     }
@@ -56,10 +56,10 @@ export class Words {
       if (acronymPlurals.has(word)) return word.slice(0, -1);
       return this.capitalShare(word) > 0.5 ? word : formKey(word);
     };
-    this.leadOf = new Int32Array(lexicon.size);
-    this.counts = new Int32Array(lexicon.size);
-    for (const id of range(lexicon.size).sort((a, b) => counts[b] - counts[a])) {
-      const key = this.keyOf(lexicon.words[id]);
+    this.leadOf = new Int32Array(tokenTable.size);
+    this.counts = new Int32Array(tokenTable.size);
+    for (const id of range(tokenTable.size).sort((a, b) => counts[b] - counts[a])) {
+      const key = this.keyOf(tokenTable.words[id]);
       if (!this.leads.has(key)) this.leads.set(key, id);
       this.leadOf[id] = this.leads.get(key) as number;
       this.counts[this.leadOf[id]] += counts[id];
@@ -67,13 +67,13 @@ export class Words {
   }
 
   text(id: number): string {
-    return this.corpus.lexicon.words[id];
+    return this.corpus.tokenTable.words[id];
   }
 
   /** A name as the leads of its words; undefined if the text has one of them in no form. */
   leadsOf(name: string): number[] | undefined {
     const leads = wordsOf(name).map(
-      (word) => this.leadOf[this.corpus.lexicon.find(plainToken(word)) ?? -1] ?? this.leads.get(this.keyOf(word)),
+      (word) => this.leadOf[this.corpus.tokenTable.find(plainToken(word)) ?? -1] ?? this.leads.get(this.keyOf(word)),
     );
     return leads.length === 0 || leads.includes(undefined as never) ? undefined : leads;
   }
@@ -95,7 +95,7 @@ export class Words {
   }
 
   capitalShare(word: string): number {
-    const id = this.corpus.lexicon.find(word);
+    const id = this.corpus.tokenTable.find(word);
     return id === undefined ? 0 : this.inCapitals[id] / this.corpus.counts[id];
   }
 

@@ -60,7 +60,7 @@ export async function scanEntities(
     const list = new TermList(given);
     const terms = given && { list, tokens: list.tokens() };
     const corpus = await scanCorpus(files, path, { ...reading, terms, annotations: true });
-    const annotated = corpus.lexicon.words.filter(conceptOf);
+    const annotated = corpus.tokenTable.words.filter(conceptOf);
     if (annotated.length === 0) {
       throw new InputError(
         'the corpus has no annotations, so nothing says which names are synonyms',

@@ -24,7 +24,7 @@ export interface Name {
   rows: number[];
   rarities: number[];
   /** The weighted mean of its words' vectors. */
-  meaning: Float32Array;
+  vector: Float32Array;
 }
 
 /** Equal for a name and its abbreviation, also in the plural. */
@@ -38,7 +38,7 @@ const raritiesOf = (name: Name, words: string[]): number[] =>
 export class Names {
   readonly all: Name[];
   /** Each name's `meaning`. */
-  readonly meanings: Matrix;
+  readonly nameVectors: Matrix;
   private readonly grams: TfIdf;
   private readonly spread = new Map<string, number>();
 
@@ -46,33 +46,33 @@ export class Names {
   constructor(
     names: string[],
     private readonly vectors: Vocabulary,
-    meanings?: Matrix,
+    nameVectors?: Matrix,
   ) {
     const words = names.map(nameWords);
     for (const word of words.flat()) increment(this.spread, word);
     this.grams = new TfIdf(words.map((nameTokens) => nameTokens.join(' ')));
-    this.meanings = meanings ?? sharedMatrix(zeros(names.length, vectors.vectors.width));
+    this.nameVectors = nameVectors ?? sharedMatrix(zeros(names.length, vectors.vectors.width));
     this.all = words.map((nameTokens, term) =>
-      this.build(names[term], nameTokens, this.grams.vectors[term], rowOf(this.meanings, term)),
+      this.build(names[term], nameTokens, this.grams.vectors[term], rowOf(this.nameVectors, term)),
     );
-    if (!meanings) for (const name of this.all) this.fillMeaning(name);
+    if (!nameVectors) for (const name of this.all) this.fillVector(name);
   }
 
   describe(name: string): Name {
     const words = nameWords(name);
-    return this.fillMeaning(
-      this.build(name, words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.meanings.width)),
+    return this.fillVector(
+      this.build(name, words, this.grams.vectorOf(words.join(' ')), new Float32Array(this.nameVectors.width)),
     );
   }
 
-  private fillMeaning(name: Name): Name {
+  private fillVector(name: Name): Name {
     for (const [at, row] of name.rows.entries())
-      if (row >= 0) addScaled(name.meaning, rowOf(this.vectors.vectors, row), name.rarities[at]);
-    normalise(name.meaning);
+      if (row >= 0) addScaled(name.vector, rowOf(this.vectors.vectors, row), name.rarities[at]);
+    normalise(name.vector);
     return name;
   }
 
-  private build(name: string, words: string[], grams: SparseVector, meaning: Float32Array): Name {
+  private build(name: string, words: string[], grams: SparseVector, vector: Float32Array): Name {
     const letters = foldLetters(words.join('')) || name;
     const acronym = words.length > 1 ? foldLetters(words.map((word) => word[0]).join('')) : letters;
     const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
@@ -87,7 +87,7 @@ export class Names {
       grams,
       rows,
       rarities,
-      meaning,
+      vector,
     };
   }
 
@@ -125,7 +125,7 @@ export class NamePair {
   readonly fit: number;
   /** The cosines of their n-grams, and of their words' meanings. */
   readonly grams: number;
-  readonly meanings: number;
+  readonly wordCosine: number;
 
   constructor(
     readonly a: Name,
@@ -149,7 +149,7 @@ export class NamePair {
     this.singular = a.letters.length > 2 && a.letters.endsWith('s') ? a.letters.slice(0, -1) : a.letters;
     this.fit = abbreviates(a.letters, b.words);
     this.grams = sparseDot(a.grams, b.grams);
-    this.meanings = dot(a.meaning, b.meaning);
+    this.wordCosine = dot(a.vector, b.vector);
   }
 
   /** The cosine between a word of `a` and a word of `b`. */

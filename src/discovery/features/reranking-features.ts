@@ -30,7 +30,7 @@ export const RERANKING_CONTEXT_FREE_COLUMNS = RERANKING_SIGNALS.flatMap(({ name,
 
 export function rerankingInputsOf(material: ScorerInputs, features: PairFeatures): RerankingInputs {
   const { contexts, wordCounts } = material.evidence;
-  const language = languageOfCounts(contexts.lexicon, wordCounts);
+  const language = languageOfCounts(contexts.tokenTable, wordCounts);
   const [byTopic, bySkipgram] = [topicSignal, skipgramSignal].map((one) => features.similarityBy(one));
   return {
     ...material,

@@ -12,10 +12,10 @@ import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE } from '../pairs.js';
 import type { DirectedPairs } from './stored.js';
 
 /** Whether a search that adds `to` to `from` would mostly find other words with the stem of `to`, as "lighted" finds "light". */
-function widening({ lexicon, counts }: TokenFile, language: Language): (from: string[], to: string[]) => boolean {
+function widening({ tokenTable, counts }: TokenFile, language: Language): (from: string[], to: string[]) => boolean {
   const stem = stemmerOf(language);
   const [ofWord, ofStem] = [new Map<string, number>(), new Map<string, number>()];
-  for (const [id, token] of lexicon.words.entries())
+  for (const [id, token] of tokenTable.words.entries())
     for (const word of analyse(token.replaceAll('_', ' '))) increment(ofWord, word, counts[id]);
   for (const [word, count] of ofWord) increment(ofStem, stem(word), count);
   const withStem = (word: string): number => ofStem.get(stem(word)) ?? 0;
@@ -31,7 +31,7 @@ function widening({ lexicon, counts }: TokenFile, language: Language): (from: st
 }
 
 /** BM25 scores a phrase as the sum of its words, so a far rarer name outweighs the rest of a query that it is added to. */
-const MUCH_RARER = { factor: 4, leastCount: 20 };
+const MUCH_RARER = { factor: 4, minCount: 20 };
 
 interface Checks {
   names: string[];
@@ -51,7 +51,7 @@ export function withholdHarmful({ a, b, scores, directions }: DirectedPairs, che
     const [typed, meant] = [from, to].map((term) => analyse(names[term]));
     const outweighs =
       Math.max(typed.length, meant.length) > 1 &&
-      counts[from] > Math.max(MUCH_RARER.leastCount, MUCH_RARER.factor * counts[to]);
+      counts[from] > Math.max(MUCH_RARER.minCount, MUCH_RARER.factor * counts[to]);
     return typed.length > 0 && (outweighs || widens(typed, meant) || !!replayer?.hurts(typed, meant));
   };
   for (const [pair, direction] of directions.entries()) {

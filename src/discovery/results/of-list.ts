@@ -86,7 +86,7 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
   const shown = {
     spelling: COLUMN.grams,
     abbreviation: COLUMN.abbreviation,
-    ...(settings.encoder && { encoder: COLUMN.meaning }),
+    ...(settings.encoder && { encoder: COLUMN.encoder }),
   };
   const signalNames = Object.keys(shown);
   const byModel = scoredPairs(levels, pairs[0], Object.values(shown));

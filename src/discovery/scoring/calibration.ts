@@ -21,11 +21,11 @@ const DEFAULT_WEIGHTS = [1, 0.1, 0, 0, 0, 0, 0];
 const FITTING = { rounds: 200, rate: 0.03, l2: [100, 100, 100, 5, 5, 5, 5] };
 /** Pairs that both models put below this log-odds are left out of the fit. */
 const MIN_TRAINING_LOGIT = -5;
-const MOST_EXAMPLES = 60000;
+const MAX_EXAMPLES = 60000;
 /** The label frequency is estimated as the share of pairs above this probability that the known sets have. */
 export const SURE = 0.8;
 /** Calibration may raise the expected number of new right pairs by at most this factor, plus up to `FEW_PAIRS`. */
-const MOST_GROWTH = 1.5;
+const MAX_GROWTH = 1.5;
 const FEW_PAIRS = 20;
 
 /** The classifier's log-odds, how far the ranker's are above them and below them, and the relation in one-hot form. */
@@ -63,7 +63,7 @@ export function calibrate(
   // Known sets may all be of a kind that the classifier is never sure of.
   const roughFrequency = known < FEW_PAIRS ? 0 : known / (known + expected(plausible.filter((pair) => !isKnown(pair))));
   const labelFrequency = Math.min(0.95, knownSure > 0 ? knownSure / (expected(sure) + 1) : roughFrequency);
-  const every = Math.ceil(plausible.length / MOST_EXAMPLES);
+  const every = Math.ceil(plausible.length / MAX_EXAMPLES);
   const isSampled = (pair: number): boolean => pair % every === 0 || labels.stated(a[pair], b[pair]) !== undefined;
   const examples = Array.from(plausible.filter(isSampled)).flatMap((pair): PositiveUnlabelledExample[] => {
     const features = calibrationFeatures(pairLogits, pair);
@@ -85,7 +85,7 @@ export function calibrate(
   // caps how many are expected to be right.
   const free = plausible.filter((pair) => !touches(pair));
   const logits = classifier.map((_, pair) => logitOf(weights, given, pair));
-  const allowed = MOST_GROWTH * expected(free) + Math.min(FEW_PAIRS, known / 4);
+  const allowed = MAX_GROWTH * expected(free) + Math.min(FEW_PAIRS, known / 4);
   let shift = 0;
   while (free.reduce((total, pair) => total + sigmoid(logits[pair] + shift), 0) > allowed) shift -= 0.05;
   // If the known sets already hold nearly all confident partners of their names, a new partner is probably wrong.

@@ -24,7 +24,7 @@ import { vetoOf } from './vetoes.js';
 
 /** A pair whose numbers, signs or labels conflict keeps this much of its score, whatever the models say. */
 const CONFLICTING = 0.25;
-const MOST_VETOED_LOGIT = 0.1;
+const MAX_VETOED_LOGIT = 0.1;
 
 /** The second-pass ranker's log-odds, after it has been fitted to the user's decisions. */
 function decidedRanking(
@@ -159,7 +159,7 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
     Number(logit > 0 && isVetoed(classified.a[pair], classified.b[pair])),
   );
   const capped = (logits: Float32Array): Float32Array =>
-    logits.map((logit, pair) => (vetoed[pair] && logit > 0 ? Math.tanh(logit) * MOST_VETOED_LOGIT : logit));
+    logits.map((logit, pair) => (vetoed[pair] && logit > 0 ? Math.tanh(logit) * MAX_VETOED_LOGIT : logit));
   const classifier = capped(classified.classifier);
   const reviewable = indicesWhere(classified.a.length, (pair) => classified.isReviewable[pair] === 1);
   const width = features.columns.length + shortlistFeatures().columns.length;

@@ -4,7 +4,7 @@ import { type Matrix, rowOf } from '../../base/matrix.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { type Mlp, mlpLogits } from '../../learn/mlp.js';
 import { RELATIONS } from '../../rules/pairs.js';
-import { ENCODER_TEST_COLUMNS, STAND_IN_COLUMN } from '../features/encoder-tests.js';
+import { ENCODER_PAIR_COLUMNS, STAND_IN_COLUMN } from '../features/encoder-pairs.js';
 import { type PairFeatures, signalFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
 import {
@@ -20,7 +20,7 @@ export const classifierTableColumns = (): string[] => [
   ...signalFeatures().columns,
   'network.match',
   ...rerankingFeatures().columns,
-  ...ENCODER_TEST_COLUMNS,
+  ...ENCODER_PAIR_COLUMNS,
 ];
 
 export type Forests = Record<'inContext' | 'byName', Forest>;
@@ -81,15 +81,15 @@ export class PairScorer {
     const { features: reranking, sources } = this.reranking;
     // The offsets count from the end of the signals' features. Then come the network's match, the reranking features, of
     // which the patterns' are the last, and the encoder's tests.
-    const testsAt = 1 + reranking.columns.length;
-    const [patternsAt, end] = [testsAt - patternFeatures.width, testsAt + ENCODER_TEST_COLUMNS.length];
+    const encoderAt = 1 + reranking.columns.length;
+    const [patternsAt, end] = [encoderAt - patternFeatures.width, encoderAt + ENCODER_PAIR_COLUMNS.length];
     const standInAt = this.features.columns.indexOf(STAND_IN_COLUMN) - this.features.columns.length;
     const relations = new Uint8Array(pairs.a.length);
     const table = this.features.table(pairs, end, (pair, values, start, at) => {
       values[start] = matches[at];
       reranking.write(pair, values, start + 1);
       values.set(rowOf(patternFeatures, at), start + patternsAt);
-      values.fill(values[start + standInAt], start + testsAt, start + end);
+      values.fill(values[start + standInAt], start + encoderAt, start + end);
       relations[at] = RELATIONS.indexOf(relationOf(pair.names, sources));
     });
     return { table, relations };

@@ -17,7 +17,7 @@ import { piecesOf, type WorkerPool } from './worker-pool.js';
 
 /** How the default weights are fine-tuned on this corpus's known sets. */
 const ADAPTING: MlpFitting = { epochs: 8, rate: 0.002, l2: 20 };
-const MOST_EXAMPLES = 120000;
+const MAX_EXAMPLES = 120000;
 /** Easy negatives are most of the data and teach little, so one in this many is sampled, and weighted up to match. */
 const NEGATIVE_SUBSAMPLING = 8;
 const EASY_SIMILARITY = 0.3;
@@ -36,7 +36,7 @@ function chooseExamples(
     a.length,
     (pair) => labelOf(pair) !== undefined && hashIntegers(a[pair], b[pair]) % subsampling(pair) === 0,
   );
-  const chosen = used.filter((pair) => hashIntegers(b[pair], a[pair]) / 2 ** 32 < MOST_EXAMPLES / used.length);
+  const chosen = used.filter((pair) => hashIntegers(b[pair], a[pair]) / 2 ** 32 < MAX_EXAMPLES / used.length);
   return {
     chosen,
     labels: chosen.map((pair) => labelOf(pair) as number),

@@ -11,8 +11,8 @@ import { calibrationFeatures, type PairLogits, SURE } from './calibration.js';
 
 const FITTING: MlpFitting = { epochs: 10, rate: 0.01, l2: 30, fromScratch: true };
 /** Known sets with a smaller share of the classifier's sure pairs may be of one kind only, and would push the other kinds down. */
-const LEAST_COVERAGE = 0.3;
-const FEWEST_POSITIVES = 200;
+const MIN_COVERAGE = 0.3;
+const MIN_POSITIVES = 200;
 
 export interface Reorderable extends PairLogits {
   /** The pairs whose features are stored, and a row of those for each. */
@@ -46,10 +46,10 @@ export function reordered(
     indicesWhere(reviewable.length, (row) => holds(a[reviewable[row]], b[reviewable[row]]));
   const isKnown = (pair: number): boolean => labels.shareSet(a[pair], b[pair]);
   const sure = indicesWhere(a.length, (pair) => classifier[pair] > logOdds(SURE));
-  if (!(sure.filter(isKnown).length > LEAST_COVERAGE * sure.length)) return scores;
+  if (!(sure.filter(isKnown).length > MIN_COVERAGE * sure.length)) return scores;
   const training = rowsWhere((x, y) => !isFineTunedOn?.(x, y));
   const targets = training.map((row) => Number(isKnown(reviewable[row])));
-  if (targets.filter(Boolean).length < FEWEST_POSITIVES) return scores;
+  if (targets.filter(Boolean).length < MIN_POSITIVES) return scores;
 
   const table = tableOf(pairs, training);
   const columns = Array.from(indices(table.width), String);

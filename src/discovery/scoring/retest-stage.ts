@@ -5,7 +5,7 @@ import { indices, indicesWhere, rowsAt } from '../../base/collections.js';
 import { rowOf } from '../../base/matrix.js';
 import { packArray } from '../../formats/safetensors.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
-import { runEncoderTests } from '../features/encoder-tests.js';
+import { encoderPairFeatures } from '../features/encoder-pairs.js';
 import { pairsAt } from '../pairs.js';
 import { ENCODER_MODEL } from '../stages/encoder/tuned-encoder.js';
 import { classifierTableColumns } from './pair-scorer.js';
@@ -13,7 +13,7 @@ import type { ClassifiedShortlist } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 
 /** Those whose probability is nearest to a half are chosen. */
-const MOST_RETESTED = 10000;
+const MAX_RETESTED = 10000;
 
 /** The classifier's log-odds for the whole shortlist. `key` is that of the score stage. */
 export async function retestStage(
@@ -30,15 +30,15 @@ export async function retestStage(
     const doubtful = indicesWhere(logits.length, (pair) => shortlist.isDoubtful[pair] === 1);
     const chosen = indices(doubtful.length)
       .sort((x, y) => Math.abs(logits[doubtful[x]]) - Math.abs(logits[doubtful[y]]))
-      .subarray(0, MOST_RETESTED);
+      .subarray(0, MAX_RETESTED);
     const [columns, places] = [classifierTableColumns(), rowsAt(doubtful, chosen)];
     const table = {
       height: chosen.length,
       width: columns.length,
       values: rowsAt(shortlist.doubtfulRows, chosen, columns.length),
     };
-    const tests = await runEncoderTests(outputs, pairsAt(shortlist, places));
-    for (const row of chosen.keys()) rowOf(table, row).set(rowOf(tests, row), table.width - tests.width);
+    const features = await encoderPairFeatures(outputs, pairsAt(shortlist, places));
+    for (const row of chosen.keys()) rowOf(table, row).set(rowOf(features, row), table.width - features.width);
     for (const [row, logit] of forestScorer(forest, columns, job.cpu)(table).entries()) logits[places[row]] = logit;
     return { logits: packArray(logits) };
   });

@@ -43,10 +43,10 @@ const MIN_REVIEW_LOGIT = -2.75;
 /**
  * A reviewable pair's features are stored, so their number is capped. Each piece of the shortlist gets an equal share.
  */
-const MOST_REVIEWABLE = 300_000;
+const MAX_REVIEWABLE = 300_000;
 
 /** With an encoder, the pairs between these log-odds are in doubt, and their features are stored for the retest stage. */
-const DOUBT = { least: MIN_REVIEW_LOGIT, most: 3, mostPairs: 100_000 };
+const DOUBT = { least: MIN_REVIEW_LOGIT, most: 3, maxPairs: 100_000 };
 
 /** The shortlist. `rows` and `contexts` are for the reviewable pairs alone. */
 interface ShortlistArrays extends PairLogits {
@@ -124,7 +124,7 @@ async function classifySpan(
       };
   }
   const shown = columnIndices(Object.values(shownSignals(outputs)), second.columns);
-  const quota = Math.ceil((PAIRS_IN_PIECE * MOST_REVIEWABLE) / second.logits.length);
+  const quota = Math.ceil((PAIRS_IN_PIECE * MAX_REVIEWABLE) / second.logits.length);
   const [parts, pieces] = [[noArrays()], piecesOf(second.pairs, span)];
   for await (const { table, classifierLogits: classifier, relations } of pool.ask('classify', inputs())) {
     const { a, b, start } = pieces.next().value;
@@ -152,7 +152,7 @@ async function classifySpan(
       evidence.counts[b[at]] > 0;
     const doubtful = indicesWhere(outputs.encoder ? a.length : 0, isInDoubt)
       .sort((x, y) => Math.abs(classifier[x]) - Math.abs(classifier[y]))
-      .subarray(0, Math.ceil((PAIRS_IN_PIECE * DOUBT.mostPairs) / second.logits.length))
+      .subarray(0, Math.ceil((PAIRS_IN_PIECE * DOUBT.maxPairs) / second.logits.length))
       .sort();
     const [isDoubtful, doubtfulRows] = [new Uint8Array(a.length), rowsAt(table.values, doubtful, table.width)];
     for (const at of doubtful) isDoubtful[at] = 1;

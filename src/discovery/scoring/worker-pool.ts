@@ -25,9 +25,9 @@ import type { StageOutputs } from './stage-outputs.js';
 
 export const PAIRS_IN_PIECE = 4096;
 /** With fewer terms, scoring finishes before a worker thread has started. */
-const FEWEST_TERMS = 1000;
+const MIN_TERMS = 1000;
 /** More workers would only wait for the main thread, which does part of the work on every piece. */
-const MOST_WORKERS = 7;
+const MAX_WORKERS = 7;
 /** A worker's memory. It shares the vectors and the contexts, but has its own names and lexicon. */
 const WORKER_BYTES = { fixed: 400e6, perTerm: 4000 };
 
@@ -40,7 +40,7 @@ export interface WorkerSetUp {
   wordVectors: Matrix;
   ofTerms: Record<VectorKind, Matrix>;
   means: Matrix;
-  meanings: Matrix;
+  nameVectors: Matrix;
   matrices: Record<string, Matrix>;
   neighbours: NeighbourLists;
   lexicon: LexiconChoice['source'];
@@ -75,17 +75,17 @@ export class WorkerPool {
   ): void {
     const room = Math.min(freemem(), (process.constrainedMemory() || Infinity) - process.memoryUsage.rss());
     const affordable = Math.floor(room / 2 / (WORKER_BYTES.fixed + WORKER_BYTES.perTerm * terms.size));
-    const count = Math.min(job.threads - 1, MOST_WORKERS, affordable);
-    if (count < 1 || terms.size < FEWEST_TERMS) return;
+    const count = Math.min(job.threads - 1, MAX_WORKERS, affordable);
+    if (count < 1 || terms.size < MIN_TERMS) return;
     const setUp: WorkerSetUp = {
       isPortable: job.cpu === PORTABLE_CPU,
       terms: terms.entries(),
       evidence: evidence.tensors,
-      words: vectors.fasttext.lexicon.words,
+      words: vectors.fasttext.tokenTable.words,
       wordVectors: vectors.fasttext.vectors,
       ofTerms: vectors.ofTerms,
       means: network.means,
-      meanings: names.meanings,
+      nameVectors: names.nameVectors,
       matrices: matricesOf(signals),
       neighbours,
       lexicon: lexicon.source,

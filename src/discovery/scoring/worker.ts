@@ -18,7 +18,7 @@ await serveRequests(async ({ neighbours, forests, ...given }: WorkerSetUp) => {
   const material = {
     cpu: await openCpu({ backend: given.isPortable ? 'wasm' : 'native', threads: 1 }, {}),
     terms,
-    names: new Names(terms.names, vectors.fasttext, given.meanings),
+    names: new Names(terms.names, vectors.fasttext, given.nameVectors),
     evidence: readEvidence(given.evidence),
     vectors,
     network: { means: given.means },

@@ -81,11 +81,11 @@ const packPairs = (counts: Map<number, number>) =>
 
 /** `tokens` are the terms' tokens. The result is what `readEvidence` reads. */
 async function collect(corpus: TokenFile, tokens: string[], seed: number, task: Task): Promise<Tensors> {
-  const ids = Int32Array.from(tokens, (token) => corpus.lexicon.find(token) ?? -1);
-  const termOf = new Int32Array(corpus.lexicon.size).fill(-1);
+  const ids = Int32Array.from(tokens, (token) => corpus.tokenTable.find(token) ?? -1);
+  const termOf = new Int32Array(corpus.tokenTable.size).fill(-1);
   for (const [term, id] of ids.entries()) if (id >= 0) termOf[id] = term;
   const joiners = new Set(
-    [',', '/', '、', 'and', 'or', 'versus', 'vs', 'than', 'nor'].map((word) => corpus.lexicon.find(word)),
+    [',', '/', '、', 'and', 'or', 'versus', 'vs', 'than', 'nor'].map((word) => corpus.tokenTable.find(word)),
   );
 
   const capitals = new Int32Array(tokens.length);
@@ -125,7 +125,7 @@ async function collect(corpus: TokenFile, tokens: string[], seed: number, task: 
   return {
     counts: packArray(ids.map((id) => corpus.counts[id] ?? 0)),
     capitals: packArray(capitals),
-    words: packStrings(corpus.lexicon.words),
+    words: packStrings(corpus.tokenTable.words),
     wordCounts: packArray(corpus.counts),
     contextTokens: packArray(contexts.tokens.values.view()),
     contextOffsets: packArray(contexts.tokens.offsets.view()),
@@ -148,12 +148,12 @@ export function readEvidence(tensors: Tensors): Evidence {
   const integers = (name: string): Int32Array => tensors[name].values as Int32Array;
   const pairs = (name: string): Map<number, number> =>
     new Map(unpackLists(tensors[name]).map(([a, b, count]) => [pairKey(a, b), count]));
-  const lexicon = new StringTable(unpackStrings(tensors.words));
+  const tokenTable = new StringTable(unpackStrings(tensors.words));
   return {
     counts: integers('counts'),
     capitals: integers('capitals'),
     contexts: new Contexts(
-      lexicon,
+      tokenTable,
       new IntLists(integers('contextTokens'), integers('contextOffsets')),
       new IntList(integers('entityAt')),
       // The stages of 0.1.0 stored no spellings.

@@ -51,7 +51,7 @@ const SCHEDULE = {
 };
 
 /** In percent. A run that knows fewer of the text's tokens reads little of it. */
-const LEAST_COVERAGE = 70;
+const MIN_COVERAGE = 70;
 
 const recipeFor = (terms: number): StepSettings => ({
   ...RECIPE,
@@ -60,11 +60,11 @@ const recipeFor = (terms: number): StepSettings => ({
 
 /** Among the vocabulary of a stage's model, it marks a training run's network, which has learned with the term in view. */
 const SEES_TERMS = '_SEES_TERMS';
-export const masksTerms = (vocabulary: Vocabulary): boolean => vocabulary.lexicon.find(SEES_TERMS) === undefined;
+export const masksTerms = (vocabulary: Vocabulary): boolean => vocabulary.tokenTable.find(SEES_TERMS) === undefined;
 
 function sourceFor(vocabulary: Vocabulary, { contexts }: Evidence): ContextSource {
-  const entityRow = masksTerms(vocabulary) ? vocabulary.lexicon.find('_PAD') : undefined;
-  return { contexts, rowOf: vocabulary.rowsOf(contexts.lexicon.words), entityRow };
+  const entityRow = masksTerms(vocabulary) ? vocabulary.tokenTable.find('_PAD') : undefined;
+  return { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words), entityRow };
 }
 
 /** A run's recurrent network in place of a new one. A term that it has no vector for gets the mean of its words' vectors. */
@@ -79,7 +79,7 @@ async function adoptNetwork(
   const { width } = vocabulary.vectors;
   const added = new Map<string, Float32Array>([[SEES_TERMS, new Float32Array(width)]]);
   // A dataset's entities are words with an id, which the text's terms do not have.
-  const entities = groupBy(vocabulary.lexicon.words, (word) => nameKey(spokenName(word)));
+  const entities = groupBy(vocabulary.tokenTable.words, (word) => nameKey(spokenName(word)));
   for (const [term, token] of terms.tokens().entries()) {
     const wordsFor = (name: string): string[] | undefined => entities.get(nameKey(name));
     const words =
@@ -92,16 +92,16 @@ async function adoptNetwork(
   }
   const extended = vocabulary.extendedBy(Vocabulary.of(added, width));
   const covered = sum(
-    contexts.lexicon.words.map((word, id) => (extended.find(word) === undefined ? 0 : wordCounts[id])),
+    contexts.tokenTable.words.map((word, id) => (extended.find(word) === undefined ? 0 : wordCounts[id])),
   );
   const share = Math.round((100 * covered) / sum(wordCounts));
   task.onNotice?.(
-    `${share < LEAST_COVERAGE ? 'warning: ' : ''}${from} is the network, and has vectors for ${share}% of the text's tokens`,
+    `${share < MIN_COVERAGE ? 'warning: ' : ''}${from} is the network, and has vectors for ${share}% of the text's tokens`,
   );
   await saveModel(
     path,
     { settings, download: () => ({ ...weights, embedding: extended.vectors }) },
-    extended.lexicon.words,
+    extended.tokenTable.words,
   );
 }
 
@@ -131,7 +131,7 @@ async function trainNetwork(
   backend: Backend,
   task: Task,
 ): Promise<void> {
-  const { words } = pretrained.lexicon;
+  const { words } = pretrained.tokenTable;
   const vocabulary = Vocabulary.of(
     new Map(words.map((word, row) => [word, rowOf(pretrained.vectors, row)])),
     pretrained.vectors.width,
@@ -160,7 +160,7 @@ async function trainNetwork(
   const [settings, source] = [recipeFor(contextsOf.length), sourceFor(vocabulary, evidence)];
   try {
     await trainBriefly(network, { settings, source, steps, batchOf, stage: 'training the network' }, task);
-    await saveModel(path, network, vocabulary.lexicon.words);
+    await saveModel(path, network, vocabulary.tokenTable.words);
   } finally {
     network.dispose();
   }

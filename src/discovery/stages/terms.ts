@@ -13,11 +13,11 @@ import type { Lists } from '../inputs.js';
 import type { Job } from '../job.js';
 import type { Knowledge } from '../labels.js';
 import type { LexiconChoice } from '../lexicon-choice.js';
-import { MOST_TERMS, searchesGraphs } from '../settings.js';
+import { MAX_TERMS, searchesGraphs } from '../settings.js';
 import { replaceOutput } from '../written-files.js';
 import type { Text } from './scan.js';
 
-const LEAST_TERM_COUNT = 5;
+const MIN_TERM_COUNT = 5;
 export const FOUND_TERMS_FILE = 'found_terms.txt';
 
 async function foundTerms({ stages, shard, task }: Job, text: Text, lexicon: LexiconChoice): Promise<Term[]> {
@@ -25,7 +25,7 @@ async function foundTerms({ stages, shard, task }: Job, text: Text, lexicon: Lex
   const { tensors } = await stages.tensors(stage, ['terms'], async () => {
     const corpus = await text.words();
     const language = languageOf((word) => corpus.countOf(word));
-    const terms = await findTerms(corpus, { least: LEAST_TERM_COUNT, language, lexicon: lexicon.open(language) }, task);
+    const terms = await findTerms(corpus, { least: MIN_TERM_COUNT, language, lexicon: lexicon.open(language) }, task);
     return { terms: packStrings(terms.map((term) => JSON.stringify(term))) };
   });
   const terms = unpackStrings(tensors.terms).map((term): Term => JSON.parse(term));
@@ -43,11 +43,11 @@ function checkSize({ size }: TermList): void {
   if (size < 2)
     throw new InputError(
       'there are fewer than two terms to compare',
-      `Give --terms, or more text: a term is found once it occurs ${LEAST_TERM_COUNT} times.`,
+      `Give --terms, or more text: a term is found once it occurs ${MIN_TERM_COUNT} times.`,
     );
-  if (size > MOST_TERMS)
+  if (size > MAX_TERMS)
     throw new InputError(
-      `there are ${counted(size, 'term')}, and the limit is ${MOST_TERMS.toLocaleString('en')}`,
+      `there are ${counted(size, 'term')}, and the limit is ${MAX_TERMS.toLocaleString('en')}`,
       'Give --terms a shorter list, such as the most frequent ones.',
     );
 }

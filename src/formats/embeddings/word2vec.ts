@@ -11,7 +11,7 @@ export const NUMBER = /^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)$/i
 const SPACE = 0x20;
 const NEWLINE = 0x0a;
 
-const MOST_SPACES = 8;
+const MAX_SPACES = 8;
 
 /** Text or misaligned bytes, read as floats, have magnitudes that trained vectors never have. */
 function looksLikeVector(buffer: Buffer, start: number, size: number): boolean {
@@ -32,7 +32,7 @@ function endOfWord({ buffer, at }: ByteReader, size: number, ending?: number): n
   const fits = (space: number): boolean =>
     looksLikeVector(buffer, space + 1, size) &&
     (buffer[space + 1 + size] ?? ending) === (ending ?? buffer[space + 1 + size]);
-  for (let [end, spaces] = [first + 1, 0]; first >= 0 && buffer[end] >= SPACE && spaces < MOST_SPACES; end++) {
+  for (let [end, spaces] = [first + 1, 0]; first >= 0 && buffer[end] >= SPACE && spaces < MAX_SPACES; end++) {
     if (buffer[end] !== SPACE) continue;
     if (spaces++ === 0 && fits(first)) break;
     if (fits(end)) return end;

@@ -21,7 +21,7 @@ const isScores = (value: unknown): value is JsonObject =>
 /** Keys under which services put the list itself. */
 const WRAPPERS = ['synonyms_set', 'synonymMappings', 'synonyms', 'hits', 'items', 'data', 'results', 'sets', 'rules'];
 const NAME_MAP = 'a JSON map from each name to its synonyms';
-const MOST_COLUMNS = 200;
+const MAX_COLUMNS = 200;
 
 function fromStrings(texts: string[], { name }: ListSource, form: string): List {
   const { rules, remarks } = parseSolr(
@@ -62,7 +62,7 @@ function namesWithin(value: unknown): string[] | undefined {
 
 function fromRecords(records: JsonObject[], source: ListSource): List {
   const header = [...new Set(records.flatMap(Object.keys))];
-  if (header.length > MOST_COLUMNS)
+  if (header.length > MAX_COLUMNS)
     throw notRead(source.name, 'is a JSON list of objects that do not share their fields');
   const rows = records.map((record, at) => ({
     line: at + 1,

@@ -12,10 +12,10 @@ import type { NamePairs } from './name-pairs.js';
 const CONFLICT_LOGIT = -1.5;
 
 /**
- * When two groups merge at most `below` under the cut and have at most `mostPairs` pairs between them, all those pairs
+ * When two groups merge at most `below` under the cut and have at most `maxPairs` pairs between them, all those pairs
  * get a score, even the ones that were never candidates.
  */
-export const FILLED = { below: 1.5, mostPairs: 2500 };
+export const FILLED = { below: 1.5, maxPairs: 2500 };
 /** Breaks the ties within a merge. */
 const TIE_BREAK = 0.01;
 
@@ -24,7 +24,7 @@ export function levelsOf(names: string[], pairs: NamePairs, logits: Float64Array
   const pairLogits = new Map(Array.from(logits, (logit, pair) => [pairKey(pairs.a[pair], pairs.b[pair]), logit]));
   const levels = new Map(Array.from(pairLogits, ([key, logit]) => [key, MISSING_LOGIT - cut + TIE_BREAK * logit]));
   for (const { left, right, level } of averageLinkage(names.length, pairs, logits)) {
-    const isFilled = level > cut - FILLED.below && left.length * right.length <= FILLED.mostPairs;
+    const isFilled = level > cut - FILLED.below && left.length * right.length <= FILLED.maxPairs;
     for (const a of left)
       for (const b of right) {
         const logit = pairLogits.get(pairKey(a, b));

@@ -16,7 +16,7 @@ export const PAIR_COLUMNS = [
   ...COLUMNS,
   'leastCovered',
   'leastBehind',
-  'meaningCrowd',
+  'encoderCrowd',
   'gramsCrowd',
   'sharedNeighbours',
   'mutual',
@@ -45,8 +45,8 @@ function* surroundings(index: NameIndex): Generator<Surroundings> {
   for (let first = 0; first < queries.length; first += NAMES_AT_ONCE)
     for (const { names, rows } of index.candidates(queries.slice(first, first + NAMES_AT_ONCE))) {
       const column = (name: string): number[] => names.map((_, at) => rows[at * COLUMNS.length + COLUMN[name]]);
-      const [meaning, grams, initials] = ['meaning', 'grams', 'initials'].map(column);
-      const closeness = (at: number): number => meaning[at] + 0.3 * (grams[at] + initials[at]);
+      const [cosines, grams, initials] = ['encoder', 'grams', 'initials'].map(column);
+      const closeness = (at: number): number => cosines[at] + 0.3 * (grams[at] + initials[at]);
       const nearest = range(names.length)
         .sort((x, y) => closeness(y) - closeness(x))
         .map((at) => names[at]);
@@ -55,7 +55,7 @@ function* surroundings(index: NameIndex): Generator<Surroundings> {
           .toSorted((x, y) => y - x)
           .slice(0, CROWD)
           .reduce((x, y) => x + y, 0) / CROWD;
-      yield { names, rows, nearest, crowds: [meaning, grams].map(crowdOf) };
+      yield { names, rows, nearest, crowds: [cosines, grams].map(crowdOf) };
     }
 }
 
@@ -81,7 +81,7 @@ export function namePairs(index: NameIndex): NamePairs {
       means[x] = means[y] = (there[x] + there[y]) / 2;
     const added = [
       Math.min(there[COLUMN.ofQuery], there[COLUMN.ofName]),
-      Math.min(there[COLUMN.meaningBehind], back?.[COLUMN.meaningBehind] ?? 1),
+      Math.min(there[COLUMN.encoderBehind], back?.[COLUMN.encoderBehind] ?? 1),
       ...[0, 1].map((kind) => (all[a].crowds[kind] + all[b].crowds[kind]) / 2),
       around(a).filter((name) => around(b).includes(name)).length / NEIGHBOURHOOD,
       Number(back !== undefined),

@@ -10,11 +10,11 @@ import { nameKey } from '../../text/tokenizer.js';
 import { type NamePairs, pairExamples, pairLogitsOf } from './name-pairs.js';
 
 /** In names, over all lists. */
-const MOST_SYNTHETIC_NAMES = 6000;
+const MAX_SYNTHETIC_NAMES = 6000;
 /** This share of the known names is held out from the encoder's fine-tuning, for the synthetic lists. */
 const SYNTHETIC_SHARE = 0.4;
 /** With fewer, the default weights stay, and the encoder is not tuned. */
-const FEWEST_SETS = 20;
+const MIN_SETS = 20;
 const ADAPTING = { rounds: 120, l2: 0.3 };
 /** In log-odds. */
 const CUTS = range(25).map((step) => step / 4 - 4.5);
@@ -37,8 +37,8 @@ export function splitKnown(
   forTuning: boolean,
   seed: number,
 ): { lists: SyntheticList[]; rest: string[][] } {
-  if (known.filter(({ length }) => length > 1).length < FEWEST_SETS) return { lists: [], rest: [] };
-  const wanted = Math.min(MOST_SYNTHETIC_NAMES, (forTuning ? SYNTHETIC_SHARE : 1) * known.flat().length);
+  if (known.filter(({ length }) => length > 1).length < MIN_SETS) return { lists: [], rest: [] };
+  const wanted = Math.min(MAX_SYNTHETIC_NAMES, (forTuning ? SYNTHETIC_SHARE : 1) * known.flat().length);
   const each = Math.min(size, wanted);
   const lists: SyntheticList[] = range(Math.floor(wanted / each)).map(() => ({ names: [], setOf: [] }));
   const [rest, taken] = [[] as string[][], new Set<string>()];

@@ -10,7 +10,7 @@ import { pairKey, pairOf } from '../../rules/pairs.js';
 import { verdictIn } from '../../rules/verdicts.js';
 import type { ReviewState } from './state.js';
 
-const SAMPLE = { pairs: 250, mostShare: 0.5, fewestAnswers: 10 };
+const SAMPLE = { pairs: 250, maxShare: 0.5, minAnswers: 10 };
 /** The sample is post-stratified at these scores, since a review takes the weakest pairs out of the unchecked ones. */
 const STRATA = [0.75, 0.9];
 
@@ -27,7 +27,7 @@ export interface PrecisionEstimate {
 /** The `pairKey`s of the sample, in the order in which they are asked. It follows the names, and so outlives a rerun. */
 export function sampleOf(state: ReviewState): number[] {
   const pairs = state.unreviewedPairs();
-  const share = Math.min(SAMPLE.mostShare, SAMPLE.pairs / pairs.size);
+  const share = Math.min(SAMPLE.maxShare, SAMPLE.pairs / pairs.size);
   const drawOf = (key: number): number =>
     hashText(
       pairOf(key)
@@ -59,7 +59,7 @@ export function estimatePrecision(state: ReviewState): PrecisionEstimate {
   };
   if (counts.pairs === 0) return counts;
   if (unchecked.length === 0) return { ...counts, precision: { value: 1, low: 1, high: 1 } };
-  if (sample.length < SAMPLE.fewestAnswers) return counts;
+  if (sample.length < SAMPLE.minAnswers) return counts;
 
   // The sampling frame is the pairs that the file would have without any review. The sample says nothing of pairs outside
   // it, such as those accepted in bulk. They count at their score in the estimate, as wrong in its lower bound, and as
@@ -95,5 +95,5 @@ export function describePrecision({ pairs, confirmed, sampled, precision }: Prec
   const counts = `${counted(pairs, 'new pair')}, ${confirmed.toLocaleString('en')} confirmed`;
   return precision
     ? `${counts}; about ${percent(precision.value)} are right (95% interval ${percent(precision.low)} to ${percent(precision.high)}, from ${counted(sampled, 'random answer')})`
-    : `${counts}; the precision is estimated once ${SAMPLE.fewestAnswers} random questions are answered (${sampled} so far)`;
+    : `${counts}; the precision is estimated once ${SAMPLE.minAnswers} random questions are answered (${sampled} so far)`;
 }

@@ -18,7 +18,7 @@ const COMMON = 50;
 const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
 /** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
-const FITTING = { rounds: 40, rate: 0.08, l2: 4, mostAnswers: 3000 };
+const FITTING = { rounds: 40, rate: 0.08, l2: 4, maxAnswers: 3000 };
 /** The regression's prior weights for its first four features. Those of the other features are 0. */
 const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
 
@@ -62,7 +62,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
     ];
   };
   const examples = answered
-    .slice(-FITTING.mostAnswers)
+    .slice(-FITTING.maxAnswers)
     .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
   const leadingWeights = [PRIOR_WEIGHTS.score, PRIOR_WEIGHTS.bias, PRIOR_WEIGHTS.surprise, PRIOR_WEIGHTS.paths];
   const prior = examples[0].features.map((_, at) => leadingWeights[at] ?? 0);

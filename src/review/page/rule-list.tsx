@@ -14,7 +14,7 @@ import type { Session } from './session.js';
 
 const PAGE = 100;
 /** An edit of more pairs is obeyed, and is not taken as a verdict on each of them. */
-const MOST_READ = 3;
+const MAX_READ = 3;
 
 type Edit = (title: string, answers: Answer[]) => void;
 
@@ -112,7 +112,7 @@ export function RuleList({
     [rules, section, query],
   );
   const edit: Edit = (title, answers) =>
-    propose({ title, entries: session.entriesFor(answers, answers.length > MOST_READ || undefined) });
+    propose({ title, entries: session.entriesFor(answers, answers.length > MAX_READ || undefined) });
   const merge = (): void => {
     edit(`Merge ${counted(marked.length, 'rule')} into one set?`, asOneSet(marked.flatMap(namesOf)));
     setMarked([]);

@@ -9,7 +9,7 @@ import type { Clause, SynonymMap } from './synonym-map.js';
 
 const [K1, B] = [1.2, 0.75];
 export const RANKED = 10;
-const MOST_FUZZY_TERMS = 50;
+const MAX_FUZZY_TERMS = 50;
 const LAST = 2 ** 30;
 
 /** Whether a document needs every word of the query, as in most shops, or any. */
@@ -134,7 +134,7 @@ export class Searcher {
           : [{ other, boost: Math.max(1e-9, 1 - distance / Math.min(stem.length, other.length)) }];
       })
       .sort((x, y) => y.boost - x.boost || (x.other < y.other ? -1 : 1))
-      .slice(0, MOST_FUZZY_TERMS);
+      .slice(0, MAX_FUZZY_TERMS);
     const idf = this.idf(Math.max(0, ...near.map(({ other }) => this.frequencyOf(other))));
     return union(near.map(({ other, boost }) => this.scored(this.collection.postings(other), boost * idf)));
   });

@@ -15,7 +15,7 @@ import type { Replayer } from './replay.js';
 
 /** Above this typing distance for each letter, two phrases are different words. */
 const TYPOS_PER_LETTER = 0.3;
-const LEAST_ABBREVIATION = 0.6;
+const MIN_ABBREVIATION = 0.6;
 
 export interface Candidate {
   typed: Typed;
@@ -31,7 +31,7 @@ export interface Candidate {
 function relationOf(typed: string[], meant: string[]): Relation {
   const [x, y] = [typed.join(''), meant.join('')];
   if (typoCost(x, y, 4) <= TYPOS_PER_LETTER * Math.max(4, x.length)) return 'spelling';
-  return Math.max(abbreviates(x, meant), abbreviates(y, typed)) >= LEAST_ABBREVIATION ? 'abbreviation' : 'synonym';
+  return Math.max(abbreviates(x, meant), abbreviates(y, typed)) >= MIN_ABBREVIATION ? 'abbreviation' : 'synonym';
 }
 
 export async function findCandidates(

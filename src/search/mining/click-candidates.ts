@@ -7,9 +7,9 @@ import { LONGEST_TYPED, type LoggedQuery, phrasesIn, type SearchLog, type Typed 
 
 /** Only the start of a long document is read. */
 const READ_WORDS = 60;
-const MOST_CLICKED = 30;
-const MOST_ALIGNED = 300;
-const MOST_CANDIDATES = 4;
+const MAX_CLICKED = 30;
+const MAX_ALIGNED = 300;
+const MAX_CANDIDATES = 4;
 /** Expectation-maximisation: its rounds, the probability of a typed phrase given no name, and the clicks added to each name. */
 const MODEL_1 = { rounds: 6, unexplained: 0.003, smoothing: 2 };
 
@@ -33,7 +33,7 @@ interface Mismatch {
 }
 
 function sharesOfClicks({ clicked }: LoggedQuery): [document: number, share: number][] {
-  const documents = [...(clicked ?? [])].sort((x, y) => y[1] - x[1]).slice(0, MOST_CLICKED);
+  const documents = [...(clicked ?? [])].sort((x, y) => y[1] - x[1]).slice(0, MAX_CLICKED);
   const total = sum(documents.map(([, gain]) => gain));
   return documents.map(([document, gain]) => [document, gain / total]);
 }
@@ -52,8 +52,8 @@ export class ClickCandidates {
         for (const name of this.namesIn(document)) increment(this.exposure, name, weight);
     const seen = new Set<string>();
     for (const all of log.withClickOn.values())
-      for (const x of all.slice(0, MOST_CLICKED))
-        for (const y of all.slice(0, MOST_CLICKED))
+      for (const x of all.slice(0, MAX_CLICKED))
+        for (const y of all.slice(0, MAX_CLICKED))
           if (x !== y && isNew(seen, `${x.text}\t${y.text}`)) this.addDifference(this.coClicked, x.words, y.words);
     for (const [first, next] of log.reformulations)
       this.addDifference(this.reformulated, first.split(' '), next.split(' '));
@@ -124,7 +124,7 @@ export class ClickCandidates {
     const clickedQueries = this.log
       .allWith(words)
       .filter(({ clicked }) => clicked)
-      .slice(0, MOST_ALIGNED);
+      .slice(0, MAX_ALIGNED);
     const [instead, queries, mismatches] = [new Map<string, number>(), new Map<string, number>(), [] as Mismatch[]];
     for (const query of clickedQueries) {
       const rest = new Set(query.words.map(collection.stem).filter((stem) => !stems.includes(stem)));
@@ -170,7 +170,7 @@ export class ClickCandidates {
         weight: support * support * rarity(name) * (this.log.withPhrase.has(name) ? 2 : 1),
       }))
       .sort((x, y) => y.weight - x.weight)
-      .slice(0, MOST_CANDIDATES)
+      .slice(0, MAX_CANDIDATES)
       .map(({ name }) => name);
     const aligned = [...explained].filter(([, count]) => count >= Math.max(0.5, lacking / 12)).map(([name]) => name);
     const related = common.map(([name]) => name).filter((name) => isRelated(this.spellings.get(name) as string[]));
@@ -181,7 +181,7 @@ export class ClickCandidates {
             instead.has(name) || (counts === this.reformulated && collection.postings(name).documents.length > 0),
         )
         .sort((x, y) => y[1] - x[1])
-        .slice(0, MOST_CANDIDATES)
+        .slice(0, MAX_CANDIDATES)
         .map(([name]) => name),
     );
     return [...new Set([...ofText, ...aligned, ...related, ...ofQueries])].flatMap((name) => {

@@ -5,12 +5,12 @@ import type { Rule } from '../../formats/solr.js';
 import type { Lexicon } from '../../text/lexicon.js';
 import type { Collection } from '../index/collection.js';
 
-const LEAST_COUNT = 3;
+const MIN_COUNT = 3;
 const SHORTEST_PART = 3;
 
 export function compoundRules(collection: Collection, lexicon?: Lexicon): Rule[] {
   const isPart = (word: string): boolean =>
-    collection.countOf(word) >= LEAST_COUNT && (lexicon?.curated ? lexicon.meaningsInAnyForm(word).length > 0 : true);
+    collection.countOf(word) >= MIN_COUNT && (lexicon?.curated ? lexicon.meaningsInAnyForm(word).length > 0 : true);
   /** "connect" and "ion" are words, but no document writes them side by side, or has "ion" with "connection". */
   const isMadeOf = (word: string, parts: string[]): boolean => {
     const [together, apart] = [collection.frequencyOf([word]), collection.frequencyOf(parts)];
@@ -20,7 +20,7 @@ export function compoundRules(collection: Collection, lexicon?: Lexicon): Rule[]
     return shared.length / together > (2 * head.size) / collection.size;
   };
   return collection.words
-    .filter((word) => /^\p{L}{6,30}$/u.test(word) && collection.countOf(word) >= LEAST_COUNT)
+    .filter((word) => /^\p{L}{6,30}$/u.test(word) && collection.countOf(word) >= MIN_COUNT)
     .flatMap((word) =>
       range(word.length - 2 * SHORTEST_PART + 1)
         .map((at) => [word.slice(0, SHORTEST_PART + at), word.slice(SHORTEST_PART + at)])

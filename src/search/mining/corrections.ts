@@ -8,15 +8,15 @@ import type { Lexicon } from '../../text/lexicon.js';
 import { analyse } from '../index/analysis.js';
 import type { Collection } from '../index/collection.js';
 
-const MOST_EDITS = 4;
+const MAX_EDITS = 4;
 const ACCENT_COST = 0.2;
 const NEAREST_SPELLINGS = 60;
-const MOST_RESPELLINGS = 5;
+const MAX_RESPELLINGS = 5;
 const LONGEST_WORD = 30;
 /** A correction has to be this many times as common in the documents as what was typed. */
 const LACKING = 3;
 /** A sense that makes up less of a word's uses is not what was meant. */
-const LEAST_SHARE = 0.15;
+const MIN_SHARE = 0.15;
 
 /** The largest typing distance from a word to its correction. In a short word, one typo already gives many others. */
 const reachOf = ({ length }: string): number => (length < 4 ? 0.4 : length < 6 ? 1.3 : length < 8 ? 1.9 : 2.6);
@@ -64,11 +64,11 @@ export class QueryCorrector {
     return [...new Set(near)]
       .map((other) => ({
         other,
-        distance: foldLetters(word) === foldLetters(other) ? ACCENT_COST : typoCost(word, other, MOST_EDITS),
+        distance: foldLetters(word) === foldLetters(other) ? ACCENT_COST : typoCost(word, other, MAX_EDITS),
       }))
       .filter(({ distance }) => distance <= reachOf(word))
       .sort((x, y) => x.distance - y.distance || this.collection.countOf(y.other) - this.collection.countOf(x.other))
-      .slice(0, MOST_RESPELLINGS)
+      .slice(0, MAX_RESPELLINGS)
       .map(({ other }) => [other]);
   }
 
@@ -76,7 +76,7 @@ export class QueryCorrector {
     const stems = typed.map(this.collection.stem);
     return (
       (typed.every(({ length }) => length > 1) ? (this.lexicon?.meaningsInAnyForm(typed.join(' ')) ?? []) : [])
-        .filter(({ share, sense }) => share >= LEAST_SHARE && sense.part !== 'verb' && sense.part !== 'adverb')
+        .filter(({ share, sense }) => share >= MIN_SHARE && sense.part !== 'verb' && sense.part !== 'adverb')
         .flatMap(({ sense }) => sense.names.map(analyse))
         // The lexicon has "park" for "parking lot", but a search for that finds it already.
         .filter((words) => !words.every((word) => stems.includes(this.collection.stem(word))))

@@ -10,7 +10,7 @@ import type { ClickCandidates, ClickEvidence } from './click-candidates.js';
 import type { SearchLog, Typed } from './log.js';
 import type { Replay, Replayer } from './replay.js';
 
-export const MOST_COMPARED = 200;
+export const MAX_COMPARED = 200;
 
 export interface RuleEvidence {
   isSpelling: boolean;
@@ -132,7 +132,7 @@ export class EvidenceCollector {
     const [few, many] = [x, y]
       .map((phrase) => this.log.collection.postings(phrase).documents)
       .sort((a, b) => a.length - b.length);
-    const step = Math.ceil(few.length / MOST_COMPARED);
+    const step = Math.ceil(few.length / MAX_COMPARED);
     return step * few.filter((document, at) => at % step === 0 && placeIn(many, document) >= 0).length || 0;
   }
 
@@ -160,7 +160,7 @@ export class EvidenceCollector {
         .around(words, query)
         .map((side) => collection.phraseOf(side))
         .join('\t');
-    const contexts = new Set(withMeant.slice(0, MOST_COMPARED).map((query) => contextOf(meant, query)));
+    const contexts = new Set(withMeant.slice(0, MAX_COMPARED).map((query) => contextOf(meant, query)));
     const [{ leading, ...inText }, typedInQueries] = [this.ofText(y), this.ofQueries(typedName)];
     const classOf = (name: string, part: 'noun' | 'adjective'): number =>
       this.lexicon?.shareAs(name.split(' ').at(-1) as string, part) ?? 0.5;
@@ -176,7 +176,7 @@ export class EvidenceCollector {
       meant,
       typedIn,
       meantIn: collection.postings(y).documents.length,
-      bothIn: (this.overlap(x, y) * Math.min(MOST_COMPARED, typedIn)) / (typedIn || 1),
+      bothIn: (this.overlap(x, y) * Math.min(MAX_COMPARED, typedIn)) / (typedIn || 1),
       size: collection.size,
       typedBy: withTyped.length,
       meantBy: withMeant.length,

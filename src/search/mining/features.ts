@@ -2,7 +2,7 @@
 
 import type { Features } from '../../learn/features.js';
 import { abbreviates } from '../../names/compare.js';
-import { letters, MOST_COMPARED, type RuleEvidence, share } from './evidence.js';
+import { letters, MAX_COMPARED, type RuleEvidence, share } from './evidence.js';
 
 export const TEXT_FEATURES: Features<[RuleEvidence]> = {
   isSpelling: ({ isSpelling }) => isSpelling,
@@ -10,7 +10,7 @@ export const TEXT_FEATURES: Features<[RuleEvidence]> = {
   absent: ({ typedIn }) => typedIn === 0,
   meantIn: ({ meantIn }) => Math.min(5, Math.log1p(meantIn)) / 4,
   meantIsCommon: ({ meantIn, size }) => Math.max(0, Math.log(meantIn / (30 + size / 100))),
-  bothIn: ({ bothIn, typedIn }) => share(bothIn, Math.min(MOST_COMPARED, typedIn)),
+  bothIn: ({ bothIn, typedIn }) => share(bothIn, Math.min(MAX_COMPARED, typedIn)),
   typedBy: ({ typedBy }) => Math.log(typedBy) / 2,
   meantBy: ({ meantBy }) => Math.log1p(meantBy) / 2,
   meantIsTyped: ({ meantBy }) => meantBy > 0,

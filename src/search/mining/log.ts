@@ -10,7 +10,7 @@ import { ndcg, Searcher } from '../index/searcher.js';
 
 export const LONGEST_TYPED = 3;
 /** Of the queries that have a phrase, this many are replayed: those with clicks first, and then the most frequent. */
-const MOST_REPLAYED = 60;
+const MAX_REPLAYED = 60;
 
 export interface LoggedQuery {
   text: string;
@@ -80,7 +80,7 @@ export class SearchLog {
   }
 
   sampleWith(words: string[]): LoggedQuery[] {
-    return this.allWith(words).slice(0, MOST_REPLAYED);
+    return this.allWith(words).slice(0, MAX_REPLAYED);
   }
 
   placeOf(words: string[], query: LoggedQuery): number {

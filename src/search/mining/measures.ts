@@ -6,9 +6,9 @@ import { CATALOGUE_UNITS } from '../../names/units.js';
 import { analyse } from '../index/analysis.js';
 import type { Collection } from '../index/collection.js';
 
-export const MOST_MEASURES = 2500;
-const MOST_WRITTEN_FORMS = 6;
-const LEAST_UNIT_COUNT = 10;
+export const MAX_MEASURES = 2500;
+const MAX_WRITTEN_FORMS = 6;
+const MIN_UNIT_COUNT = 10;
 /** In a catalogue, at least this share of the words are units after a number. Running text has far fewer. */
 const CATALOGUE_SHARE = 0.01;
 
@@ -71,13 +71,11 @@ function unitRules(spellings: Map<string, number>): Rule[] {
     const [usual, ...others] = unit.toSorted((x, y) => (spellings.get(y) ?? 0) - (spellings.get(x) ?? 0));
     // A short spelling, such as "in" or "w", is often something else where it has no number.
     const typed = others.filter((one) => (one.length > 3 || one === 'ft') && one !== `${usual}s`);
-    return (spellings.get(usual) ?? 0) >= LEAST_UNIT_COUNT
-      ? typed.map((one) => ({ from: [one], to: [one, usual] }))
-      : [];
+    return (spellings.get(usual) ?? 0) >= MIN_UNIT_COUNT ? typed.map((one) => ({ from: [one], to: [one, usual] })) : [];
   });
 }
 
-/** The measures that most documents have, up to `MOST_MEASURES`. */
+/** The measures that most documents have, up to `MAX_MEASURES`. */
 export function measureRules(collection: Collection): Rule[] {
   const measures = new Map<string, Measure>();
   // "3M" opens its titles, and no other number with an "M" does.
@@ -107,9 +105,9 @@ export function measureRules(collection: Collection): Rule[] {
   const ofUnits = unitRules(spellings);
   const ofNumbers = [...measures]
     .sort(([x, ofX], [y, ofY]) => ofY.documents - ofX.documents || x.length - y.length || (x < y ? -1 : 1))
-    .slice(0, MOST_MEASURES - ofUnits.length)
+    .slice(0, MAX_MEASURES - ofUnits.length)
     .map(([, { typed, written }]) => {
-      const commonest = [...written].sort((x, y) => y[1] - x[1]).slice(0, MOST_WRITTEN_FORMS);
+      const commonest = [...written].sort((x, y) => y[1] - x[1]).slice(0, MAX_WRITTEN_FORMS);
       const others = commonest.map(([form]) => form).filter((form) => !typed.includes(form));
       // "2 in x 4 in" and "2 ft x 4 ft" are both "2x4", and are not each other.
       return others.length > 0 ? { from: typed, to: [...typed, ...others.sort()] } : { to: typed };

@@ -32,8 +32,8 @@ export interface QueryRule {
 
 /** Only an unknown word whose correction is this likely is surely a typo. */
 const SURE = 0.97;
-const MOST_SCORE = 0.99;
-const MOST_MEANINGS = 3;
+const MAX_SCORE = 0.99;
+const MAX_MEANINGS = 3;
 
 export const QUERY_COLUMNS = Object.keys(CLICK_FEATURES);
 
@@ -49,7 +49,7 @@ function scoresOf(candidates: Candidate[], { withoutClicks, withClicks }: QueryW
   const table = featureTable(candidates);
   const logits = [withoutClicks, withClicks].map((forest) => forestScorer(forest, QUERY_COLUMNS)(table));
   return candidates.map(({ evidence }, row) =>
-    Math.min(MOST_SCORE, sigmoid(logits[Number(evidence.clicks.clickedQueries > 0)][row])),
+    Math.min(MAX_SCORE, sigmoid(logits[Number(evidence.clicks.clickedQueries > 0)][row])),
   );
 }
 
@@ -83,7 +83,7 @@ function raiseUnanimous(rivals: Scored[]): void {
 function bestOf(rivals: Scored[]): Scored[] {
   const sorted = rivals.sort((x, y) => y.score - x.score);
   const spelling = sorted.find(({ relation }) => relation === 'spelling');
-  return sorted.filter((one) => one.relation !== 'spelling' || one === spelling).slice(0, MOST_MEANINGS);
+  return sorted.filter((one) => one.relation !== 'spelling' || one === spelling).slice(0, MAX_MEANINGS);
 }
 
 /** Best first. */

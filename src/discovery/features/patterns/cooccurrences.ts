@@ -12,8 +12,8 @@ import { lowerCase, withoutGap } from '../../../text/tokenizer.js';
 /** In tokens. Longer gaps do not generalise from one pair to another. */
 const LONGEST_GAP = 5;
 /** A gap with more terms in it is a clause rather than a pattern. */
-const MOST_TERMS_IN_GAP = 2;
-const MOST_PATTERNS = 32;
+const MAX_TERMS_IN_GAP = 2;
+const MAX_PATTERNS = 32;
 /** Tokens that are quoted on each side of the two mentions. */
 const QUOTED_REACH = 12;
 
@@ -52,7 +52,7 @@ export class Cooccurrences {
     private readonly termOf: Int32Array,
     private readonly task: Task,
   ) {
-    this.words = written.lexicon.words.map((spelling) =>
+    this.words = written.tokenTable.words.map((spelling) =>
       lowerCase(withoutGap(spelling))
         .replace(/^["“”„«»'‘’`]$/, '')
         .replace(/^[\d.,]*\d$/, '0')
@@ -61,8 +61,8 @@ export class Cooccurrences {
   }
 
   static async of(corpus: TokenFile, terms: TermList, task: Task): Promise<Cooccurrences> {
-    const termOf = new Int32Array(corpus.lexicon.size).fill(-1);
-    for (const [term, token] of terms.tokens().entries()) termOf[corpus.lexicon.find(token) ?? -1] = term;
+    const termOf = new Int32Array(corpus.tokenTable.size).fill(-1);
+    for (const [term, token] of terms.tokens().entries()) termOf[corpus.tokenTable.find(token) ?? -1] = term;
     return new Cooccurrences(corpus, (await corpus.openWritten()) as TokenFile, termOf, task);
   }
 
@@ -81,7 +81,7 @@ export class Cooccurrences {
         const end = terms[first] < 0 ? 0 : Math.min(length, first + LONGEST_GAP + 2);
         for (
           let last = first + 1, passed = 0;
-          last < end && passed <= MOST_TERMS_IN_GAP && terms[last] !== terms[first];
+          last < end && passed <= MAX_TERMS_IN_GAP && terms[last] !== terms[first];
           last++
         ) {
           if (terms[last] < 0) continue;
@@ -112,7 +112,7 @@ export class Cooccurrences {
     const isWanted = (key: number): boolean => wanted[firstPlace(wanted, key)] === key;
     const found = new Map<number, string[]>();
     await this.each((cooccurrence) => {
-      if (!isWanted(cooccurrence.key) || found.get(cooccurrence.key)?.length === MOST_PATTERNS) return;
+      if (!isWanted(cooccurrence.key) || found.get(cooccurrence.key)?.length === MAX_PATTERNS) return;
       const pattern = this.patternOf(cooccurrence);
       if (!found.get(cooccurrence.key)?.includes(pattern)) append(found, cooccurrence.key, pattern);
     }, wanted);
@@ -128,7 +128,7 @@ export class Cooccurrences {
       const start = Math.max(0, first - QUOTED_REACH);
       const shown = Array.from(
         spellings.subarray(start, last + 1 + QUOTED_REACH),
-        (id) => this.written.lexicon.words[id],
+        (id) => this.written.tokenTable.words[id],
       );
       found.set(key, quoteOf(shown, first - start, last - start));
     }, patterns.keys());

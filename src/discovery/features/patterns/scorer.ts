@@ -26,7 +26,7 @@ const L2_TO_DEFAULTS = 25;
 /** A pattern is strong evidence, for or against a pair, when its score is this far from 0. */
 const STRONG_PATTERN = 0.8;
 const NEAREST_AS_NEGATIVES = 5;
-const MOST_PROPOSED = 20000;
+const MAX_PROPOSED = 20000;
 /** In a known set larger than this, each name is paired only with the next names, up to this many. */
 const LARGEST_SET = 50;
 
@@ -135,11 +135,11 @@ export class PatternScorer {
       for (let at = first + 1; at < last; at++) rough += weights[fold][spellings[at]];
       const score =
         rough < STRONG_PATTERN / 8 ? 0 : patternScore(this.byFold[fold], cooccurrences.patternOf(cooccurrence));
-      if (score > Math.max(STRONG_PATTERN, best.get(key) ?? 0) && best.size < 100 * MOST_PROPOSED) best.set(key, score);
+      if (score > Math.max(STRONG_PATTERN, best.get(key) ?? 0) && best.size < 100 * MAX_PROPOSED) best.set(key, score);
     });
     return [...best]
       .sort((x, y) => y[1] - x[1])
-      .slice(0, MOST_PROPOSED)
+      .slice(0, MAX_PROPOSED)
       .map(([key]) => pairOf(key));
   }
 }

@@ -16,9 +16,9 @@ export interface PatternExample {
 const EPOCHS = 6;
 const RATE = 0.15;
 /** Positives are scarce, so negatives are down-weighted to balance the classes, by at most this factor. */
-const MOST_LIFT = 8;
+const MAX_LIFT = 8;
 /** A feature that fewer pairs have is not trained, since it would only memorise their labels. */
-const LEAST_PAIRS = 6;
+const MIN_PAIRS = 6;
 
 export function partsOfPattern(pattern: string): string[] {
   const [gap, after] = pattern.split('|');
@@ -44,7 +44,7 @@ export const patternScore = (weights: PatternWeights, pattern: string): number =
 export function fitPatternWeights(prior: PatternWeights, examples: PatternExample[], l2: number): PatternWeights {
   const positives = sum(examples.map(({ label }) => label));
   if (positives === 0 || positives === examples.length) return prior;
-  const lift = Math.max(1, Math.min(MOST_LIFT, (examples.length - positives) / positives));
+  const lift = Math.max(1, Math.min(MAX_LIFT, (examples.length - positives) / positives));
   const parts = new StringTable();
   const rows = examples.flatMap(({ patterns, label }) =>
     patterns.map((pattern) => ({
@@ -61,7 +61,7 @@ export function fitPatternWeights(prior: PatternWeights, examples: PatternExampl
       rows.slice(first, first + examples[example].patterns.length).flatMap(({ features }) => features),
     ))
       pairsWith[id]++;
-  const isTrained = (part: number): boolean => pairsWith[part] >= LEAST_PAIRS;
+  const isTrained = (part: number): boolean => pairsWith[part] >= MIN_PAIRS;
   const weights = fitSparseLogistic(start, rows, { epochs: EPOCHS, rate: RATE, l2, isTrained });
   return new Map([
     ...prior,

@@ -11,8 +11,8 @@ import type { Name } from '../names.js';
 import { oncePerPair, type Pair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 import { capitalisedShares } from './usage.js';
 
-const LEAST_SHARE = 0.1;
-const LEAST_CLOSENESS = 0.2;
+const MIN_SHARE = 0.1;
+const MIN_CLOSENESS = 0.2;
 /** A gloss names a synonym, if it does, within its first words. */
 const GLOSS_START = 7;
 const PARTS: PartOfSpeech[] = ['noun', 'verb', 'adjective', 'adverb'];
@@ -127,9 +127,9 @@ export const lexiconSignal = rerankingSignal({
     for (let a = 0; a < terms; a++) {
       const around = entries
         .ofTerm(a)
-        .meanings.flatMap(({ sense, share }) => (share > LEAST_SHARE ? [...sense.near, ...sense.broader] : []));
+        .meanings.flatMap(({ sense, share }) => (share > MIN_SHARE ? [...sense.near, ...sense.broader] : []));
       for (const b of around.flatMap((sense) => termsOf.get(sense) ?? []))
-        if (closeness(a, b) > LEAST_CLOSENESS) yield [a, b];
+        if (closeness(a, b) > MIN_CLOSENESS) yield [a, b];
     }
   },
   contextFree: {

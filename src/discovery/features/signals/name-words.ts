@@ -5,11 +5,11 @@ import { signal } from './signal.js';
 export const nameWordsSignal = signal({
   name: 'name_words',
   version: 1,
-  build: ({ names }) => names.meanings,
-  vectors: (meanings) => meanings,
-  similarity: ({ names }) => names.meanings,
+  build: ({ names }) => names.nameVectors,
+  vectors: (vectors) => vectors,
+  similarity: ({ names }) => names.wordCosine,
   ofNames: {
-    mean: ({ meanings }) => meanings,
+    mean: ({ wordCosine }) => wordCosine,
     swapped: (pair) =>
       pair.swapped && Math.max(...pair.onlyA.flatMap((x) => pair.onlyB.map((y) => pair.wordSimilarity(x, y)))),
     heads: (pair) => pair.wordSimilarity(pair.headA, pair.headB),

@@ -33,7 +33,7 @@ function sidesOf(
   step: number,
 ): (term: number) => Side {
   const total = sum(wordCounts);
-  const termWords = new Set(terms.tokens().map((token) => contexts.lexicon.find(token)));
+  const termWords = new Set(terms.tokens().map((token) => contexts.tokenTable.find(token)));
   return memoised((term) => {
     const found = Array.from(contextsOf[term], (id) => contexts.tokens.get(id)[contexts.entityAt.at(id) + step] ?? -1);
     const tallies = [...groupBy(found, (word) => word)].sort(([x], [y]) => x - y);
@@ -41,7 +41,7 @@ function sidesOf(
       tallies,
       ([word, { length }]) => Math.sqrt(length) * (word < 0 ? 1 : Math.log(total / wordCounts[word])),
     );
-    const isStopWord = (word: number): boolean => language.stopWords.has(contexts.lexicon.words[word]);
+    const isStopWord = (word: number): boolean => language.stopWords.has(contexts.tokenTable.words[word]);
     const classes = [...groupBy(found, (word) => (isStopWord(word) ? word : -1))].sort(([x], [y]) => x - y);
     return {
       grammar: {

@@ -15,8 +15,8 @@ import { surePartners } from '../network.js';
 const TUNED_FOLDS = [1, 2];
 const USUAL_SENSE = 0.5;
 const ALIKE_CONTEXTS = 0.2;
-const LEAST_COORDINATED = 2;
-const MOST_RIVALS = 12;
+const MIN_COORDINATED = 2;
+const MAX_RIVALS = 12;
 
 export interface FineTuningPairs {
   /** About half of the known sets. */
@@ -47,13 +47,13 @@ function rivalsOf(groups: number[][], { terms, evidence }: Given, entries: TermE
   for (const group of groups) for (const term of group) partners.set(term, [...(partners.get(term) ?? []), ...group]);
   const around = ({ meanings }: Entry): LexiconSense[] =>
     meanings.flatMap(({ sense, share }) => (share > USUAL_SENSE ? [sense, ...sense.broader, ...sense.opposites] : []));
-  const listed = [...evidence.coordinated].flatMap(([key, count]) => (count >= LEAST_COORDINATED ? [pairOf(key)] : []));
+  const listed = [...evidence.coordinated].flatMap(([key, count]) => (count >= MIN_COORDINATED ? [pairOf(key)] : []));
   const rivals: FineTuningPairs['rivals'] = {};
   for (const source of [listed, entries.pairsBy(terms.size, around)]) {
     for (const pair of source) {
       for (const [term, rival] of [pair, pair.toReversed()]) {
         const found = rivals[term] ?? [];
-        if (found.length === MOST_RIVALS || (partners.get(term)?.includes(rival) ?? true)) continue;
+        if (found.length === MAX_RIVALS || (partners.get(term)?.includes(rival) ?? true)) continue;
         if (RELATED.same(entries.ofTerm(term), entries.ofTerm(rival)) === 0) rivals[term] = [...found, rival];
       }
     }

@@ -15,14 +15,14 @@ export class TermTexts {
 
   constructor(private readonly evidence: Evidence) {
     const { contexts } = evidence;
-    const spoken = (word: number): string => this.names.words[word - contexts.lexicon.size] ?? contexts.spoken(word);
+    const spoken = (word: number): string => this.names.words[word - contexts.tokenTable.size] ?? contexts.spoken(word);
     this.source = { contexts: { tokens: new IntLists(), entityAt: new IntList(), spoken } };
   }
 
   /** `name` in place of the entity of each of the evidence's `contexts`, or alone where there are none. */
   add(name: string, contexts: ArrayLike<number> = []): number[] {
     const [stored, made] = [this.evidence.contexts, this.source.contexts];
-    const word = stored.lexicon.size + this.names.add(name);
+    const word = stored.tokenTable.size + this.names.add(name);
     const add = (words: ArrayLike<number>, at: number): number => {
       made.entityAt.push(at);
       return made.tokens.add(words);

@@ -18,7 +18,7 @@ import { ENCODER_MODEL } from '../stages/encoder/tuned-encoder.js';
 import type { Evidence } from '../stages/evidence.js';
 
 /** Each is 1 for names that the encoder cannot tell apart, and 0 for two random terms. */
-export const ENCODER_TEST_COLUMNS = ['match', 'substitution', 'worstSubstitution'].map(
+export const ENCODER_PAIR_COLUMNS = ['match', 'substitution', 'worstSubstitution'].map(
   (name) => `encoder_tests.${name}`,
 );
 /** A pair that has not been tested has this feature's value in all those columns. It is the nearest cheap estimate. */
@@ -52,7 +52,7 @@ async function cosines(network: Network, { terms, evidence }: Given, pairs: numb
   const [left, right] = [0, 1].map((side) => pairs.map((pair) => contextsOf(pair[side])));
   const matches = await encodings.score(left, right, task);
 
-  const table = zeros(pairs.length, ENCODER_TEST_COLUMNS.length);
+  const table = zeros(pairs.length, ENCODER_PAIR_COLUMNS.length);
   for (const rows of chunks(range(pairs.length), PAIRS_AT_ONCE)) {
     const swapped = new TermTexts(evidence);
     const trials = rows.map((row) =>
@@ -83,9 +83,9 @@ async function cosines(network: Network, { terms, evidence }: Given, pairs: numb
 }
 
 /** [pairs, ENCODER_TEST_COLUMNS], by the encoder stage's model. Every term of the pairs needs a context. */
-export async function runEncoderTests(given: Given & { job: Job }, pairs: TermPairs): Promise<Matrix> {
+export async function encoderPairFeatures(given: Given & { job: Job }, pairs: TermPairs): Promise<Matrix> {
   const { job, terms, evidence } = given;
-  if (pairs.a.length === 0) return zeros(0, ENCODER_TEST_COLUMNS.length);
+  if (pairs.a.length === 0) return zeros(0, ENCODER_PAIR_COLUMNS.length);
   const saved = await loadModel(job.stages.path(ENCODER_MODEL));
   const settings = { ...saved.settings, matching: 'paper', leaky: true } as const;
   const weights = withMatching(settings, saved.weights, saved.weights.embedding.width, LOGIT_SCALE);
