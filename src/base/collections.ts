@@ -167,7 +167,7 @@ export function rowsAt<Values extends Int32Array | Float32Array | Uint8Array>(
   return chosen;
 }
 
-/** Those of 0, 1, ... count - 1 that pass. */
+/** The indices below `count` for which `passes` is true, in ascending order. */
 export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
   const found = new IntList();
   for (let index = 0; index < count; index++) if (passes(index)) found.push(index);

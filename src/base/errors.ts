@@ -47,7 +47,7 @@ export function explainFileError(error: unknown, path = (error as NodeJS.ErrnoEx
 }
 
 const NO_MEMORY = /allocation failed|bad_alloc|typed array length/i;
-/** Status 8 is RESOURCE_EXHAUSTED. Failed copies to the device and CUDA's libraries report it in other ways. */
+/** TensorFlow's status 8 is RESOURCE_EXHAUSTED. The other patterns match failed device copies and CUDA errors. */
 const NO_MEMORY_IN_TENSORFLOW = /TF_Status: (8\b|.*(Dst tensor is not initialized|out.of.memory|ALLOC_FAILED))/is;
 
 /** Turns an out-of-memory error into a readable one. Any other error is returned unchanged. */
@@ -60,7 +60,7 @@ export function explainMemoryError(error: unknown, onGpu = false): unknown {
     : new SynonymNetError('out of memory', `${lower}, or use a larger machine.`);
 }
 
-/** A user's text, short and quoted, for a message. */
+/** Quotes a user's text for a message, truncated to 60 characters. */
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }

@@ -1,11 +1,11 @@
-// Items by string keys, in eight bytes for each key. A Map of arrays takes over a hundred.
+// A multimap from string keys to item numbers, in eight bytes per key. A Map of arrays takes over a hundred.
 
 import { firstPlace, IntList } from './collections.js';
 import { hashText } from './random.js';
 
 /** Only a hash of each key is stored, so `find` may give an item of another key. The caller checks where that matters. */
 export class HashIndex {
-  /** Rising: a key's hash in the high bits, and its item in the low ones. */
+  /** Sorted in ascending order. Each entry packs a key's hash into the high bits and its item into the low bits. */
   private readonly entries: Float64Array;
   private readonly room: number;
 
@@ -23,12 +23,12 @@ export class HashIndex {
       .sort();
   }
 
-  /** A double holds 53 bits, so the hash is cut where the items need more than 21. */
+  /** The lowest possible entry for a hash. A double has 53 bits, so the hash is truncated if items need over 21. */
   private startOf(hash: number): number {
     return Math.floor(hash / (this.room / 2 ** 21)) * this.room;
   }
 
-  /** In rising order. */
+  /** Returns up to `most` items whose key has the same hash as `key`, in ascending order. */
   find(key: string, most = Number.POSITIVE_INFINITY): number[] {
     const [start, found] = [this.startOf(hashText(key)), [] as number[]];
     for (let at = firstPlace(this.entries, start); this.entries[at] < start + this.room && found.length < most; at++)

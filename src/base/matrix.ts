@@ -22,7 +22,7 @@ export function rowsBetween({ values, width }: Matrix, first: number, end: numbe
 }
 
 function dotAt(a: Float32Array, startA: number, b: Float32Array, startB: number, length: number): number {
-  // Two sums, so that each addition need not wait for the last.
+  // Two accumulators shorten the dependency chain, so that the CPU can overlap the additions.
   let even = 0;
   let odd = 0;
   let k = 0;
@@ -41,7 +41,7 @@ export function dotOfRows({ values, width }: Matrix, a: number, b: number): numb
   return dotAt(values, a * width, values, b * width, width);
 }
 
-/** 0 where either vector is missing or zero. */
+/** Cosine similarity, or 0 if either vector is missing or zero. */
 export function cosine(a: Float32Array | undefined, b: Float32Array | undefined): number {
   return (a && b && dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b))) || 0;
 }

@@ -12,8 +12,8 @@ export function buildFolders(): string[] {
   return [join(PACKAGE_ROOT, 'build'), join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'synonymnet')];
 }
 
-/** The folder for downloaded models and compiled steps. */
+/** The cache folder for downloaded models, encoded dictionaries and XLA's compiled programs. */
 export const cacheFolder = (): string => resolve(process.env.SYNONYMNET_CACHE_DIR || (buildFolders().at(-1) as string));
 
-/** A compiled module, for another thread or process to run. */
+/** The path of a compiled module in dist/, for another thread or process to run. */
 export const builtFile = (path: string): string => join(PACKAGE_ROOT, 'dist', path);

@@ -1,4 +1,4 @@
-// Writes messages in the wire format of Protocol Buffers. Each function gives one field, and a message is its fields joined.
+// Encodes the Protocol Buffers wire format. Each function encodes one field, and `message` concatenates fields.
 
 export type Message = Buffer;
 

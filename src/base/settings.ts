@@ -66,7 +66,7 @@ export function text<Default extends string | undefined>(
   >;
 }
 
-/** One name, or a list of them where the flag is repeated. */
+/** A text setting whose flag may be repeated. Its value is a string, or a list if several distinct ones are given. */
 export function texts(help: string): Setting<string | string[] | undefined> {
   const parse = (given: unknown): string | string[] | undefined => {
     const all = [...new Set([given].flat())];
@@ -108,7 +108,7 @@ export function nearestName(typed: string, known: string[]): string | undefined 
   return nearest && distanceTo(nearest) <= Math.max(2, typed.length / 3) ? nearest : undefined;
 }
 
-/** The settings that were given, checked and under their snake_case names. */
+/** Validates the given settings, and returns them under their snake_case names, without defaults. */
 export function checkSettings<S extends Schema>(schema: S, given: object, source?: string): Partial<SettingsOf<S>> {
   const where = source ? `${source}: ` : '';
   const checked: Record<string, unknown> = {};

@@ -4,7 +4,7 @@ import { codeAt, detached } from './strings.js';
 /** Interns strings as consecutive ids. A Map is slow with slices of a larger text, and holds only 16 million. */
 export class StringTable {
   readonly words: string[] = [];
-  /** Open addressing: a hash, then 1 + the word's number; 0 where the slot is free. */
+  /** An open-addressing hash table. Each slot is two integers: the hash, and the word's id + 1 (0 if empty). */
   private slots = new Int32Array(32);
 
   constructor(words: Iterable<string> = []) {

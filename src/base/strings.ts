@@ -12,10 +12,10 @@ export function detached(text: string): string {
   return text.length < 13 ? text : ` ${text}`.slice(1);
 }
 
-/** For lists of words that are written out in the source. */
+/** Splits a word list that is written in the source code at its white space. */
 export const wordsIn = (list: string): string[] => list.trim().split(/\s+/);
 
-/** "1 row", "1,200 rows". */
+/** Formats a count with its noun: "1 row", "1,200 rows". */
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }

@@ -10,10 +10,10 @@ export interface Progress {
   unit: string;
 }
 
-/** How a caller follows and stops long work. */
+/** The signal and callbacks with which a caller cancels and monitors a long operation. */
 export interface Task {
   signal?: AbortSignal;
-  /** What the user should know: a guessed encoding, rows left out, the backend in use. */
+  /** Receives messages for the user, such as a guessed encoding, skipped rows or the backend in use. */
   onNotice?: (message: string) => void;
   onProgress?: (progress: Progress) => void;
 }
@@ -33,16 +33,16 @@ export function splitTask<Options extends Task>(options: Options): [Task, Omit<O
 
 let breaksOnInterrupt = false;
 
-/** For the command line only. A program that embeds the library has its own idea of what SIGINT means. */
+/** Lets Ctrl-C interrupt `blocking`. Only the CLI calls this, since a host program handles SIGINT itself. */
 export function breakBlockingWorkOnInterrupt(): void {
   breaksOnInterrupt = true;
 }
 
-/** Runs long synchronous work, during which no signal handler could run. On the command line, Ctrl-C breaks it off. */
+/** Runs long synchronous work, during which no signal handler can run. In the CLI, Ctrl-C still interrupts it. */
 export async function blocking<Result>(task: Task, work: () => Result): Promise<Result> {
   await reportAndYield(task);
   if (!breaksOnInterrupt) return work();
-  // A signal that has come already is delivered only by a whole turn of the event loop, and `breakOnSigint` would drop it.
+  // A pending signal needs one full turn of the event loop to be delivered, or `breakOnSigint` would drop it.
   await reportAndYield(task);
   try {
     return runInNewContext('work()', { work }, { breakOnSigint: true, displayErrors: false });

@@ -1,4 +1,4 @@
-// Worker threads that share this thread's work. The results and their order do not depend on which thread runs what.
+// A worker pool in which the calling thread also works. Results and their order do not depend on the scheduling.
 import { on } from 'node:events';
 import { type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import { errorCode, InputError, SynonymNetError } from './errors.js';

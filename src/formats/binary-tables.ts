@@ -1,5 +1,5 @@
-// Excel workbooks and Parquet files as tab-separated text, so that every reader of tables takes them.
-// Their libraries are loaded only when such a file is met.
+// Converts Excel workbooks and Parquet files to tab-separated text, so that every table reader can read them.
+// The libraries for these formats are imported on first use.
 
 import { isUtf8 } from 'node:buffer';
 import { accessSync, constants } from 'node:fs';
@@ -9,7 +9,7 @@ import { explainFileError, InputError, messageOf, quoted, SynonymNetError } from
 import type { Task } from '../base/task.js';
 
 export const isBinaryTable = (name: string): boolean => /\.(xlsx|parquet)$/i.test(name);
-/** Its first line always has the columns' names. */
+/** The text that is made from a Parquet file always starts with a header row. */
 export const isParquet = (name: string): boolean => /\.parquet$/i.test(name);
 
 const ROWS_AT_ONCE = 2048;
@@ -22,7 +22,7 @@ function textOf(value: unknown): string {
   return JSON.stringify(filled, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
 }
 
-/** Any delimiter is quoted, since a table of one column has no tab to show which one is in use. */
+/** Formats rows as TSV. A cell with any possible delimiter is quoted, since a one-column table has no tab to detect. */
 function* linesOf(rows: unknown[][]): Generator<string> {
   const cellOf = (text: string): string => (/[\t\r\n",;|]|^#/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
   for (const some of chunks(rows, ROWS_AT_ONCE))
@@ -31,7 +31,7 @@ function* linesOf(rows: unknown[][]): Generator<string> {
 
 async function* readWorkbook(path: string, task: Task): AsyncGenerator<string> {
   const { default: readSheets } = await import('read-excel-file/node');
-  // A long id keeps its digits. A decimal is cut to the 15 that Excel shows.
+  // A long integer id keeps all its digits. Other numbers are rounded to the 15 significant digits that Excel shows.
   const parseNumber = (text: string): string =>
     /^\d+$/.test(text) ? text : String(Number(Number(text).toPrecision(15)));
   const [first, ...others] = (await readSheets(path, { parseNumber })).filter(({ data }) => data.length > 0);
@@ -43,7 +43,7 @@ async function* readWorkbook(path: string, task: Task): AsyncGenerator<string> {
   yield* linesOf(first.data);
 }
 
-/** The library rounds a decimal to a double. This has it give a whole number's bytes or bigint, and says whether it will. */
+/** hyparquet rounds DECIMAL to a double. For an integer column, this removes that type and returns true. */
 function keepDigits(element: SchemaElement): boolean {
   if (element.converted_type !== 'DECIMAL' || element.scale || element.type === 'BYTE_ARRAY') return false;
   element.converted_type = element.logical_type = undefined;
@@ -55,11 +55,11 @@ const integerIn = (value: unknown): unknown =>
     ? BigInt.asIntN(8 * value.length, BigInt(`0x${Buffer.from(value).toString('hex')}`))
     : value;
 
-/** pandas stores its index as a column. One of row numbers holds no data. */
+/** Detects the integer index that pandas stores as a column, which is taken to hold only row numbers. */
 const isRowNumber = ({ element }: SchemaTree): boolean =>
   element.name.startsWith('__index_level_') && !!element.type?.startsWith('INT');
 
-/** A row group at a time. A struct's fields become columns named "struct.field". */
+/** Reads one row group at a time. A struct's fields become columns named "struct.field". */
 async function* readParquet(path: string): AsyncGenerator<string> {
   const [parquet, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
   const file = await parquet.asyncBufferFromFile(path);

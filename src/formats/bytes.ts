@@ -11,7 +11,7 @@ export function displayName(path: string): string {
   return path === STANDARD_INPUT ? 'standard input' : path;
 }
 
-/** The path itself, or a compressed file beside it. */
+/** Returns the first that exists of `path`, `path.gz` and `path.bz2`. */
 export function findFile(path: string): string | undefined {
   return [path, `${path}.gz`, `${path}.bz2`].find(existsSync);
 }

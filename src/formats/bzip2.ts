@@ -51,7 +51,7 @@ export async function* bunzip(packed: AsyncIterable<Buffer>): AsyncGenerator<Buf
     yield* child.stdout;
     const [[status], failure] = await Promise.all([closed, feeding]);
     if (failure instanceof SynonymNetError) throw failure;
-    // Bytes after the last stream get only a warning, and would be dropped.
+    // bzip2 only warns about trailing bytes and then drops them, so any message on stderr is treated as an error.
     if (complaint.trim())
       throw new Error(
         complaint

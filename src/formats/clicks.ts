@@ -21,7 +21,7 @@ export interface Click {
 
 export const DOCUMENT_HEADING =
   /^(clicked[ _-]?)?((doc(ument)?|product|item|object|page|article|corpus)([ _-]?(u?id|no))?|skus?|asin|url)$/i;
-/** For each column, its headings from the surest down. */
+/** The heading patterns for each column, in order of preference. */
 const HEADINGS = {
   query: [QUERY_HEADING],
   document: [DOCUMENT_HEADING, /^(id|clicked|click)$/i],
@@ -35,11 +35,11 @@ const HEADINGS = {
 };
 const CURE =
   'Give a table with the headings query and doc_id, and optionally count, user and time, or UBI events as JSON.';
-/** The UBI actions that say that a result was wanted. An impression, a hover or a removal from the cart does not. */
+/** The UBI actions that count as a click. Impressions, hovers and removals from the cart do not. */
 const WANTED =
   /^(?!.*(remov|cancel|delet|abandon|refund|return|sort)).*(click|cart|purchase|order|buy)|^(view|watch|download)$/i;
 
-/** A count may be a flag, in a log of all the results that were shown. */
+/** Parses a click count. A log of all impressions may have a boolean instead, which counts as 1 or 0. */
 function timesIn(count: string, where: string): number {
   if (/^(true|yes|false|no)$/i.test(count)) return Number(/^[ty]/i.test(count));
   if (!COUNT.test(count)) throw new InputError(`${where} has ${quoted(count)} for a count`, CURE);
@@ -49,7 +49,7 @@ function timesIn(count: string, where: string): number {
 function timeOf(given: unknown, where: string): number | undefined {
   if (given === undefined || given === null || given === '') return undefined;
   const number = Number(given);
-  // Seconds, milliseconds or microseconds since 1970.
+  // A number is a Unix time, and its magnitude shows whether it is in seconds, milliseconds or microseconds.
   const time = Number.isNaN(number)
     ? Date.parse(String(given))
     : number < 1e11

@@ -13,7 +13,7 @@ export interface ContextRow {
   entities: string[];
   /** One cell for each entity. */
   contexts: string[];
-  /** 1 in a triplet row. */
+  /** 1 for synonyms and 0 otherwise. It is always 1 in a triplet row. */
   label: number;
 }
 

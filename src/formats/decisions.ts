@@ -1,5 +1,5 @@
-// Review decisions. Version 2 is a log in JSON Lines that only grows, so two copies merge by their union. Version 1 is one
-// JSON object with lists of accepted and rejected pairs. The review page runs this too.
+// Review decisions. Version 2 is an append-only log in JSON Lines, so two copies are merged by their union. Version 1
+// is one JSON object with lists of accepted and rejected pairs. This module also runs in the browser's review page.
 
 import { isNew } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
@@ -11,7 +11,7 @@ export const DECISIONS_HEADER = '{"format_version":2}\n';
 /** "broader" and "narrower" say what the candidate is to the term. Only "same" makes a rule. */
 export const VERDICTS = ['same', 'different', 'broader', 'narrower', 'unsure'] as const;
 export type Verdict = (typeof VERDICTS)[number];
-/** `term, candidate`, or `term => term, candidate`, or `term => candidate`. */
+/** In Solr syntax, these are `term, candidate`, `term => term, candidate` and `term => candidate`. */
 export const RULE_FORMS = ['both', 'adds', 'becomes'] as const;
 export type RuleForm = (typeof RULE_FORMS)[number];
 
@@ -19,7 +19,7 @@ export interface Answer {
   term: string;
   candidate: string;
   verdict: Verdict;
-  /** With "same". Without it, the rule has the direction that `discover` chose. */
+  /** The form of the rule for a "same" verdict. If absent, the rule has the direction that `discover` chose. */
   rule?: RuleForm;
 }
 
@@ -32,13 +32,13 @@ export interface Stamp {
 }
 
 export interface PairEntry extends Stamp, Answer {
-  /** The earlier actions on this pair that were in view. Two verdicts conflict if neither replaces the other. */
+  /** The ids of earlier actions on this pair that the reviewer saw. Verdicts conflict if neither replaces the other. */
   replaces?: string[];
-  /** It was decided with many others, and not read. */
+  /** True if the pair was decided in bulk, without being read individually. */
   bulk?: boolean;
-  /** It came from a table of answers, whose writer did not see other people's verdicts. */
+  /** True if the verdict was imported from a table of answers, whose author did not see other people's verdicts. */
   table?: boolean;
-  /** `by` is a language model. For a control pair, `expected` is the known answer. */
+  /** `model` is true if `by` names a language model. For a control pair, `expected` is the known answer. */
   model?: boolean;
   expected?: Verdict;
 }
@@ -54,7 +54,7 @@ export function newStamp(by: string): Stamp {
 const identityOf = (entry: Decision): string =>
   isPairEntry(entry) ? `${entry.action}\t${entry.term}\t${entry.candidate}` : entry.action;
 
-/** Those of `others` that `entries` lack. */
+/** The entries of `others` that are not in `entries`, without duplicates. */
 export function newAmong(entries: Decision[], others: Decision[]): Decision[] {
   const seen = new Set(entries.map(identityOf));
   return others.filter((entry) => isNew(seen, identityOf(entry)));
@@ -88,7 +88,7 @@ export function isDecision(given: unknown): given is Decision {
   );
 }
 
-/** Each pair becomes an action whose id follows from its content, so that loading a file twice adds nothing. */
+/** Converts version 1 lists. An action's id is a hash of its pair, so that loading a file twice adds nothing. */
 export function fromVersion1(lists: { accepted?: unknown; rejected?: unknown }, by: string): PairEntry[] {
   return (['accepted', 'rejected'] as const).flatMap((name) => {
     const list = lists[name] ?? [];
@@ -116,7 +116,7 @@ function parsed(text: string): Record<string, unknown> | undefined {
 
 const ENTRY_START = '{"action":"';
 
-/** A line that a killed process left unfinished was never confirmed. It is left out, with a notice. */
+/** Parses a decisions file of either version. A line truncated by a killed process is skipped with a notice. */
 export function parseDecisions(text: string, path: string, onNotice?: (message: string) => void): Decision[] {
   const lines = text.replace(/^\ufeff/, '').split(/\r?\n/);
   const header = parsed(lines[0]) ?? parsed(lines.join('\n'));

@@ -1,4 +1,4 @@
-// From a stream of bytes to text, in whichever encoding they turn out to be.
+// Decodes a stream of bytes to text, detecting its encoding on the way.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { InputError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
@@ -14,7 +14,7 @@ import {
 
 export interface DecodingOptions extends Task {
   encoding?: string;
-  /** `encoding` is shared with other files, so it applies only if this one is not UTF-8. */
+  /** Applies `encoding` only if the file is not valid UTF-8. Use it when one setting covers several files. */
   unlessUtf8?: boolean;
   /** Keeps the byte-order mark, decomposed accents and stray zero bytes, for readers that copy the text. */
   verbatim?: boolean;
@@ -55,11 +55,11 @@ function decodeUtf8(bytes: Buffer): string[] {
   return runs;
 }
 
-/** Whether most stretches outside ASCII are UTF-8. Single characters of other encodings often pass for it. */
+/** Whether at least half of the non-ASCII runs are valid UTF-8. In other encodings, a few are valid by chance. */
 function isMostlyUtf8(bytes: Buffer): boolean {
   const runs = bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
   const valid = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length;
-  // A long run with a single error is UTF-8 text without spaces that was truncated.
+  // Text without spaces has long runs, so it also passes with 8 valid non-ASCII characters per decoding error.
   const text = bytes.toString();
   const isNearlyWhole = (text.match(/[\x80-\ufffc]/g) ?? []).length >= 8 * (text.split('\ufffd').length - 1);
   return 2 * valid >= runs.length || isNearlyWhole;

@@ -9,7 +9,7 @@ export const ENCODING_SETTING = {
   encoding: text(undefined, 'Character encoding of the text files; detected unless given'),
 };
 
-// Most files are UTF-8 and need neither library.
+// Both libraries are loaded lazily, since most files are UTF-8 and need neither.
 export const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite');
 const chardet = (): typeof Chardet => createRequire(import.meta.url)('chardet');
 

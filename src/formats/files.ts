@@ -50,7 +50,7 @@ export class AtomicFile {
     }
   }
 
-  /** Does nothing after a commit. */
+  /** Closes and deletes the temporary file. It does nothing after a commit. */
   async discard(): Promise<void> {
     await this.handle.close().catch(() => {});
     await rm(this.temporary, { force: true });
@@ -87,7 +87,7 @@ export function writeJson(path: string, value: unknown): Promise<void> {
   return writeWhole(path, `${JSON.stringify(value, null, 2)}\n`);
 }
 
-/** Removes what a killed process was writing. Only for files that no other process may be writing. */
+/** Removes the temporary files that a killed process left. No running process may be writing any that match. */
 export async function removeUnfinished(
   folder: string,
   { isOurs = () => true, recursive = false }: { isOurs?: (name: string) => boolean; recursive?: boolean } = {},

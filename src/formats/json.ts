@@ -5,7 +5,7 @@ import { readLines, type TextOptions } from './text.js';
 
 const QUOTED_BEFORE = 10;
 
-/** V8 gives a position, or quotes the text around the fault, or says that the text ends early. */
+/** Finds a JSON.parse error's offset from V8's message, which gives a position, an excerpt or an unexpected end. */
 function placeOfFault(text: string, message: string): number {
   const [, token, cut, around] = /^Unexpected token '(.)', (\.\.\.)?"(.*)"/s.exec(message) ?? [];
   if (around) return text.indexOf(around) + (cut ? QUOTED_BEFORE : around.indexOf(token));
@@ -22,7 +22,7 @@ function endOfJsonString(text: string, start: number): number {
   return text.length;
 }
 
-/** The strings, brackets, long integers and non-finite numbers of JSON, each with the next character that is not white space. */
+/** Yields the strings, brackets, long integers and non-finite numbers, each with the next non-space character. */
 export function* jsonTokens(text: string): Generator<{ token: string; index: number; next: string }> {
   const [start, following] = [/["{}[\]]|NaN|-?Infinity|(?<![\w.+-])-?\d{16,}(?![\w.])/g, /\S/g];
   for (let match = start.exec(text); match; match = start.exec(text)) {
@@ -46,7 +46,7 @@ export function replaceInJson(text: string, change: (token: string, next: string
 }
 
 function checkNesting(text: string, name: string, line: number): void {
-  // Nearly every record has too few brackets to need the walk.
+  // Fast path: a text with at most MAX_NESTING opening brackets cannot be nested too deeply.
   if (text.length <= MAX_NESTING || text.split(/[[{]/, MAX_NESTING + 2).length <= MAX_NESTING + 1) return;
   let depth = 0;
   for (const { token, index } of jsonTokens(text)) {
@@ -68,7 +68,7 @@ export function parseJson(text: string, name: string, line = 1): unknown {
   }
 }
 
-/** Also takes the NaN and Infinity that Python writes, as null. An integer that would be rounded, such as a SNOMED id, becomes a string. */
+/** Like `parseJson`, but Python's NaN and Infinity become null, and unsafe integers (long ids) become strings. */
 export function parseData(text: string, name: string, line = 1): unknown {
   const mended = (token: string): string => {
     if (/^-?\d/.test(token)) return Number.isSafeInteger(Number(token)) ? token : `"${token}"`;

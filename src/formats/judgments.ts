@@ -35,7 +35,7 @@ async function queriesById(path: string, options: TextOptions): Promise<Map<stri
   return new Map(rows.flatMap(({ cells }) => (id !== text && cells[text] ? [[cells[id], cells[text]]] : [])));
 }
 
-/** `queriesPath` is a table of ids and queries, for judgments that name their queries by id. It is then given back as `byId`. */
+/** If the judgments refer to queries by id, `queriesPath` maps the ids to text, and that map is returned as `byId`. */
 export async function readJudgments(
   path: string,
   queriesPath: string | undefined,

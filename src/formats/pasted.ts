@@ -9,7 +9,7 @@ const COLOUR_CODE = '\u001b[';
 export const looksPasted = (start: string): boolean =>
   start.search(FENCE) >= 0 || COMMENTS_ABOVE_JSON.test(start) || start.includes(COLOUR_CODE);
 
-/** Lines keep their numbers. */
+/** Removes code fences, leading `//` comments above JSON and ANSI codes, without changing any line's number. */
 export const withoutPasteMarks = (text: string): string =>
   stripVTControlCharacters(text)
     .replace(FENCE, '')

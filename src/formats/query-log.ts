@@ -19,7 +19,7 @@ const COUNT_HEADING =
   /^((total|search|query|unique|event|num|nb|number of|avg\.?|monthly)[ _-]?)*(counts?|freq(uency)?|volume|searches|impression(s|en)|anzahl|total|times|n)$/i;
 export const QUERY_HEADING =
   /^((top|site|search|user)[ _-]?)*(quer(y|ies)|terms?|keywords?|text|phrase|search|q)([ _-]?(text|string))?$/i;
-/** The rows of sums and remainders in analytics exports. Matomo's "Others" is one only under its headings. */
+/** Matches the total and remainder rows of analytics exports. Matomo's "Others" row is handled in `readQueryLog`. */
 export const NO_QUERY = /^(\((not set|not provided|other)\)|(grand )?total:?)$/i;
 const LEADING_TIME = /^\[?\d{4}-\d\d-\d\d[ T]\d\d:[\d:.+Z-]+\]? +/;
 const SOLR_REQUEST = / path=(\S+) params=\{(.*)\}(?: \w+=\S*)*? status=/;
@@ -41,7 +41,7 @@ export const countOf = (cell: string): number =>
 
 const isDescending = (counts: number[]): boolean => counts.every((count, at) => at === 0 || count <= counts[at - 1]);
 
-/** `uniq -c` pads its counts. Without padding, they have to be on every line. */
+/** Detects a count before each query, as from `uniq -c`. Unpadded counts must descend, or fill over 20 lines. */
 function isCounted(lines: Line[]): boolean {
   if (!lines.every(({ text }) => /^ *\d+( |$)/.test(text))) return false;
   const counts = lines.map(({ text }) => Number.parseInt(text, 10));
@@ -83,7 +83,7 @@ async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Prom
   }));
 }
 
-/** The `q` parameters of the requests that users made. Solr's own requests to its shards repeat them. */
+/** Counts the `q` parameters in a Solr request log. Solr's requests to its shards are duplicates, and are skipped. */
 function queriesOfSolrLog(lines: Line[]): Map<string, number> {
   const queries = new Map<string, number>();
   for (const { text } of lines) {

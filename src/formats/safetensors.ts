@@ -115,7 +115,7 @@ export async function readTensors(path: string, cure = 'Copy it again, or make i
   }
 }
 
-/** Any list of strings as a tensor: a JSON string on each line, so that no one string has to hold them all. */
+/** Packs strings into a byte tensor as JSON Lines, in blocks, so that V8's limit on string length does not apply. */
 export function packStrings(strings: readonly string[]): StoredTensor {
   const blocks: Buffer[] = [];
   for (let at = 0; at < strings.length; at += 4096) {

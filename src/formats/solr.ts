@@ -21,7 +21,7 @@ export function solrRule(names: string[]): string {
   return names.map(solrName).join(', ');
 }
 
-/** An escaped character, an arrow, a comma, a word's weight as in "couch|0.9", or other text. */
+/** Tokenises a rule into escaped characters, arrows, commas, weights (as in "couch|0.9") and other text. */
 const PIECE = /\\(.)|(=>)|(,)|(\|\d*\.?\d+(?=\s|,|=>|$))|[^\\=,|]+|./gsu;
 
 /** `joint` separates the file name from the line number in error messages. */
@@ -65,7 +65,7 @@ export function parseSolr(lines: Line[], path: string, joint = ':'): { rules: An
   return { rules, remarks: misplacedWeight ? [remark] : [] };
 }
 
-/** Without `from`, all names of `to` stand for each other. With it, each of `from` is replaced by all of `to`. */
+/** Without `from`, the names of `to` are all equivalent. With it, each name of `from` is replaced by all of `to`. */
 export interface Rule<Name = string> {
   from?: Name[];
   to: Name[];
@@ -76,19 +76,19 @@ export const namesOf = <Name>({ from = [], to }: Rule<Name>): Name[] => [...new 
 /** The names that make an engine apply the rule. */
 export const leftOf = <Name>({ from, to }: Rule<Name>): Name[] => from ?? to;
 
-/** The pairs of names that a rule joins. A one-way rule says nothing of two names on the same side. */
+/** The pairs of names that a rule links. In a one-way rule, names on the same side are not paired. */
 export function pairsOfRule<Name>({ from, to }: Rule<Name>): [Name, Name][] {
   const partnersOf = (name: Name, at: number): Name[] =>
     from ? to.filter((other) => other !== name) : to.slice(at + 1);
   return (from ?? to).flatMap((name, at) => partnersOf(name, at).map((other): [Name, Name] => [name, other]));
 }
 
-/** A rule with what its file says beside its names. */
+/** A rule with the comments and weights that it has in its file. */
 export interface AnnotatedRule extends Rule {
-  /** The comment lines above it, and those that end the file after it. */
+  /** `comments` are the comment lines above the rule. The file's last rule has those below it in `closing`. */
   comments?: string[];
   closing?: string[];
-  /** As in "couch|0.9". */
+  /** The weights of names in `to`, written as in "couch|0.9". */
   weights?: [name: string, weight: number][];
 }
 
@@ -128,19 +128,19 @@ export function asSets(synonyms: Synonyms): Sets {
   return rulesAsSets(synonyms.map((entry) => ('to' in entry ? entry : { to: [...entry] })));
 }
 
-/** A rule's targets are not synonyms of each other, so each starts its own set, unless they are also on the left. */
+/** Converts a one-way rule to one set per target, since targets are not synonyms unless they are also on the left. */
 function setsOfOneWay(from: string[], to: string[]): string[][] {
   const left = new Set(from.map((name) => name.toLowerCase()));
   const mutual = to.filter((target) => left.has(target.toLowerCase()));
   return to.flatMap((target) => {
     if (to.length === 1 && mutual.length === 1) return splitAtOwnName(target, from);
     if (left.has(target.toLowerCase())) return target === mutual[0] ? [[...new Set([...mutual, ...from])]] : [];
-    // Not enumerable, since released programs compare these sets with plain arrays.
+    // `oneWay` is not enumerable, so that the set is still deep-equal to a plain array for API users.
     return [Object.defineProperty([...new Set([target, ...from])], 'oneWay', { value: true })];
   });
 }
 
-/** Each set has its preferred name first. Rules with the same targets count as one. */
+/** Converts rules to sets with the preferred name first. One-way rules with the same targets are merged. */
 export function rulesAsSets(rules: Rule[]): string[][] {
   const byTarget = groupBy(rules, (rule) => (rule.from ? rule.to.join('\n').toLowerCase() : rule));
   return [...byTarget.values()].flatMap((same) =>
@@ -174,7 +174,7 @@ export function warnOfMangled(rules: Rule[], onNotice?: (message: string) => voi
   );
 }
 
-/** The rule without some names, or nothing if too few are left. */
+/** Removes the names for which `leaves` is true. Returns an empty list if the rule then links no two names. */
 export function withoutNames<Given extends Rule>(rule: Given, leaves: (name: string) => boolean): Given[] {
   const [from, to] = [rule.from, rule.to].map((names) => names?.filter((name) => !leaves(name)));
   const saysSomething = to && (from ?? to).some((name) => to.some((other) => other !== name));

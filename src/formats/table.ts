@@ -39,7 +39,7 @@ const OPENING_QUOTE = /(^|\t)"/m;
 
 const WRAPPED_CELL = /"[^"]*(?:""[^"]*)*"(?= *([\t;,|\r\n]|$))/g;
 
-/** Whether each line of a tab-separated stretch has the columns of a whole row. */
+/** Whether the text has several lines that each have `width` tab-separated cells, and so look like separate rows. */
 function areRows(stretch: string, width: number): boolean {
   const lines = stretch.split(/[\r\n]+/).filter(Boolean);
   return width > 1 && lines.length > 1 && lines.every((line) => line.split('\t').length === width);
@@ -56,21 +56,21 @@ function swallowsRows(head: string): boolean {
   );
 }
 
-/** In tab-separated text, quotes are literal unless a spreadsheet has wrapped whole cells in them. */
+/** Whether TSV text uses CSV-style quoting. Quotes are literal unless they wrap whole cells, as spreadsheets do. */
 function isQuotedTsv(head: string): boolean {
   const unwrapped = head.replace(new RegExp(`(?<=^|\t)${WRAPPED_CELL.source}`, 'gm'), '');
-  // The last quote of a long head may close further on.
+  // If the head was truncated, one unmatched quote is allowed, since it may close later in the file.
   const stray = unwrapped.split(OPENING_QUOTE).length > (head.length >= HEAD_LENGTH ? 3 : 1);
   return !stray && !swallowsRows(head);
 }
 
-/** Where the first line starts that has a cell with an opening quote, or -1. Up to there, quoting makes no difference. */
+/** The offset of the first line with a cell that starts with a quote, or -1. Earlier lines need no quote handling. */
 export function firstQuotedLine(text: string): number {
   const at = text.search(OPENING_QUOTE);
   return at < 0 ? at : Math.max(text.lastIndexOf('\n', at), text.lastIndexOf('\r', at)) + 1;
 }
 
-/** Whole lines. A piece does not end within what may be a quoted cell, unless that runs on for very long. */
+/** Yields whole lines, and avoids ending a piece inside a quoted cell unless it spans over HEAD_LENGTH characters. */
 export async function* inWholeCells(pieces: AsyncIterable<string>, name: string): AsyncGenerator<string> {
   let pending = '';
   for await (const piece of inWholeLines(pieces, name)) {
@@ -84,7 +84,7 @@ export async function* inWholeCells(pieces: AsyncIterable<string>, name: string)
   if (pending) yield pending;
 }
 
-/** Whether a tab-separated file quotes its cells, judged from its first such line on. `head` shows the table's width. */
+/** Whether a TSV file uses quoting. `rest` starts at its first quoted line, and `head` gives the column count. */
 export function isQuotedFrom(rest: string, head: string): boolean {
   const width = head
     .trimStart()
@@ -97,13 +97,13 @@ export function unclosedQuote(where: string): InputError {
   return new InputError(`${where} has a quote that never closes`, 'Close it, and double each quote within a cell.');
 }
 
-/** A table's text from some line on. */
+/** The part of a table's text that remains to be parsed, and how to parse it. */
 interface TableText {
   pieces: AsyncIterable<string>;
   head: string;
   delimiter: string;
   quoting: boolean;
-  /** The number of lines before it. */
+  /** The number of lines in the file before `pieces` starts. */
   before: number;
 }
 
@@ -149,7 +149,7 @@ async function* parsedRows(
   }
 }
 
-/** Lines are split at their tabs until one has an opening quote. The text from there on decides what a quote means. */
+/** Splits lines at tabs until a cell starts with a quote. It then detects the quoting and hands over to csv-parse. */
 async function* tabSeparatedRows(
   text: AsyncIterable<string>,
   head: string,
@@ -173,7 +173,7 @@ async function* tabSeparatedRows(
   }
 }
 
-/** Yields the rows, and the empty ones only with `keepEmpty`. A file whose first line is just `column` is read as a single column. */
+/** Yields rows, and empty ones only with `keepEmpty`. `column` is an expected heading that helps find the delimiter. */
 export async function* readTable(
   source: AsyncIterable<string>,
   name: string,
@@ -188,7 +188,7 @@ export async function* readTable(
   for await (const row of rows) if (keepEmpty || row.cells.some((cell) => cell.trim())) yield row;
 }
 
-/** All the rows of a table that has to have some. */
+/** Reads all the rows of a table, and throws if there are none. */
 export async function readRows(pieces: AsyncIterable<string>, path: string, task: Task): Promise<TableRow[]> {
   const rows: TableRow[] = [];
   for await (const row of readTable(pieces, path, task)) rows.push(row);

@@ -15,11 +15,11 @@ function maskedChecksum(bytes: Buffer): Buffer {
   return Buffer.from(Uint32Array.of(((crc >>> 15) | (crc << 17)) + 0xa282ead8).buffer);
 }
 
-/** One process's events. The file is made with the first scalar. */
+/** Writes one process's TensorBoard event file, which is created on the first call to `add`. */
 export class EventFile {
   private path?: string;
 
-  /** TensorBoard drops what earlier files of the folder have from `firstStep` on, so a resumed run shows one curve. */
+  /** TensorBoard discards earlier files' events from `firstStep` on, so that a resumed run shows one curve. */
   constructor(
     private readonly folder: string,
     private readonly firstStep: number,
@@ -37,7 +37,7 @@ export class EventFile {
         mkdirSync(this.folder, { recursive: true });
         this.path = join(this.folder, `events.out.tfevents.${Date.now()}.synonymnet`);
         this.write(this.path, field(3, 'brain.Event:2'));
-        // A session's start is what makes TensorBoard drop the steps after a checkpoint.
+        // A SessionLog.START event makes TensorBoard discard the steps that were logged after the checkpoint.
         this.write(this.path, integerField(2, this.firstStep), field(7, integerField(1, 1)));
       }
       const values = Object.entries(scalars).map(([tag, value]) => field(1, field(1, tag), floatField(2, value)));

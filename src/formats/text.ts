@@ -37,13 +37,13 @@ export async function* readText(path: string, options: TextOptions = {}): AsyncG
 }
 
 class LineJoiner {
-  /** The line that has begun and not ended. */
+  /** The text after the last line break so far. */
   pending = '';
   private line = 1;
 
   constructor(private readonly name: string) {}
 
-  /** The lines that `piece` ends, if any. */
+  /** Adds a piece of text, and returns the lines that it completes as one string, which may be empty. */
   add(piece: string): string {
     // A final CR may be the first half of a CRLF.
     const feed = piece.lastIndexOf('\n');
@@ -95,12 +95,12 @@ export async function* splitLines(
   if (joiner.pending) yield linesOf(joiner.pending);
 }
 
-/** Every line, blank ones too, a few hundred kB at a time. */
+/** Streams all lines, including blank ones, in blocks of a few hundred kB. */
 export function readLineBlocks(path: string, options: TextOptions = {}): AsyncGenerator<Line[]> {
   return splitLines(readParts(path, options), displayName(path), options.verbatim);
 }
 
-/** For files that are small by nature. */
+/** Reads all lines into memory, so use it only for small files. */
 export async function readLines(path: string, options: TextOptions = {}): Promise<Line[]> {
   const blocks: Line[][] = [];
   for await (const block of readLineBlocks(path, options)) blocks.push(block);
@@ -129,7 +129,7 @@ export async function peekText(
   return { head: head.slice(0, 1 << 16), pieces: pieces() };
 }
 
-/** For formats that must be parsed as a whole. */
+/** Joins the pieces into one string, for formats that cannot be streamed. Throws if it exceeds a size limit. */
 export async function wholeText(pieces: AsyncIterable<string>, name: string): Promise<string> {
   let text = '';
   for await (const piece of pieces) {

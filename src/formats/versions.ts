@@ -8,7 +8,7 @@ import { checksumOf, readTensors, type TensorFile, type Tensors, writeTensors } 
 export interface StoredFormat<Content> {
   /** The version that is written. */
   version: number;
-  /** The first takes version 1 to 2, the second 2 to 3, and so on. */
+  /** The first migration converts version 1 to 2, the second converts 2 to 3, and so on. */
   migrations: ((older: Content) => Content)[];
 }
 

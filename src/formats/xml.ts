@@ -1,4 +1,4 @@
-// XML as a stream of events, within the limit on nesting.
+// A streaming (SAX-style) XML parser that enforces MAX_NESTING.
 
 import { Parser } from 'htmlparser2';
 import { InputError } from '../base/errors.js';

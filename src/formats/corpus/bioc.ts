@@ -13,7 +13,7 @@ type Part = Record<string, unknown>;
 const partsOf = (value: unknown): Part[] => (Array.isArray(value) ? value.filter(isRecord) : []);
 const textOf = (value: unknown): string =>
   typeof value === 'string' || typeof value === 'number' ? String(value) : '';
-/** Each corpus has its own key for a concept's id. */
+/** Patterns for the infon key that holds a concept's id, in order of preference. The key varies between corpora. */
 const ID_KEYS = [
   /^identifier$/i,
   /^(concept|normali[sz]ed|db)[ _]?id$|^cui$/i,
@@ -40,7 +40,7 @@ function toDocument(document: Part, placer: MentionPlacer): Document {
   let [text, points, previous] = ['', 0, ''];
   const shifts = new Map<Part, { offset: number; shift: number }>();
   for (const unit of units.filter((one) => textOf(one.text))) {
-    // A heading has no full stop to end it.
+    // A passage without final punctuation is taken as a heading, and is followed by a paragraph break.
     const gap = !previous ? '' : /[.!?]\s*$/.test(previous.slice(-9)) ? ' ' : '\n\n';
     const offset = Number(textOf(unit.offset));
     previous = textOf(unit.text);

@@ -41,7 +41,7 @@ export const ID_FIELD_SETTING = {
 };
 export type CorpusFormat = (typeof CORPUS_SETTINGS.input_format)['default'];
 
-/** A place where the corpus itself says which concept is meant. Offsets are in UTF-16 units. */
+/** A mention that the corpus itself links to a concept. Offsets are in UTF-16 code units. */
 export interface Annotation {
   start: number;
   end: number;
@@ -72,9 +72,9 @@ export interface CorpusOptions extends TextOptions {
   id_field?: string;
   period_field?: string;
   as_of?: string;
-  /** Keeps the mentions that have several ids or none, and reads those that a JSON record lists as `tag` writes them. */
+  /** Keeps mentions with several ids or none, and reads the `mentions` field that `tag` writes in JSON records. */
   everyMention?: boolean;
-  /** The caller has no use for annotations, so a reader may spare the work that only they need. */
+  /** The caller does not use annotations, so a reader may skip work such as resolving MediaWiki redirects. */
   textOnly?: boolean;
   /** The caller parses the wikitext itself. That is most of the work on a dump, and can run in parallel. */
   leavesWikitext?: boolean;
@@ -90,7 +90,7 @@ export interface Source {
   options: CorpusOptions;
 }
 
-/** Gives a few documents at a time. */
+/** Streams a source's documents in batches. */
 export type DocumentReader = (source: Source) => AsyncGenerator<Document[]>;
 
 /** Sorts the spans and drops overlaps. The leftmost span wins, and then the longest. */

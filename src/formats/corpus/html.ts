@@ -10,7 +10,7 @@ export const INLINE = new Set(
   wordsIn(`a abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q s samp small span
   strike strong sub sup time tt u var wbr`),
 );
-/** These need no closing tag, so they cannot be counted as open. */
+/** Elements whose closing tag is optional or absent. They do not count towards the nesting depth. */
 const NEVER_DEEP = new Set(
   wordsIn('p li dd dt tr td th option thead tbody tfoot hr meta link input col area base source track embed param'),
 );
@@ -21,7 +21,7 @@ const BLOCKS = new Set(
 
 export interface HtmlView {
   view: View;
-  /** The stretches of the markup that are inline code. */
+  /** The spans of the raw markup that are <code> elements. */
   code: Span[];
 }
 
@@ -56,7 +56,7 @@ const SURE_ESCAPED_TAG = new RegExp(sureTag('&lt;', '&gt;'), 'i');
 const ESCAPED_TAG = new RegExp(`&lt;/?(${KNOWN})(?: .{0,500}?|/)?&gt;`, 'gi');
 const ENTITIES = new RegExp(ENTITY, 'g');
 
-/** HTML that was escaped once more on its way out of a database. */
+/** Extracts the visible text of HTML whose tags are themselves escaped, as in "&lt;p&gt;". */
 function viewOfEscapedHtml(raw: string): View {
   const page = new Page(raw, true);
   let done = 0;
@@ -70,7 +70,7 @@ function viewOfEscapedHtml(raw: string): View {
   return page.view;
 }
 
-/** Undefined for a field that is plain text. */
+/** Extracts the visible text of a record's field if it has HTML tags or entities. Plain text gives undefined. */
 export function viewOfField(raw: string, where: string): HtmlView | undefined {
   if (raw.includes('<') && SURE_TAG.test(raw)) return viewOfHtml(raw, () => where, true);
   if (!raw.includes('&') || !ENTITY.test(raw)) return undefined;

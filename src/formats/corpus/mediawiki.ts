@@ -20,7 +20,7 @@ interface Page {
 
 const MAX_REDIRECTS = 5;
 
-/** A redirect's target. Only the wikitext gives its #section, and the keyword there is in the wiki's language. A past revision has no redirect tag, so there any one word may be the keyword. */
+/** A redirect's target, with any #section. Past revisions have no <redirect> tag, so any "#word [[target]]" counts. */
 function redirectOf({ redirect, text }: Page, isPast: boolean): string | undefined {
   const [, keyword, target] = /^\s*#([^\n[]{1,40})\[\[([^\]|]+)/.exec(text) ?? [];
   const isKeyword =
@@ -29,7 +29,7 @@ function redirectOf({ redirect, text }: Page, isPast: boolean): string | undefin
   return target?.includes('#') ? target : redirect || target || '';
 }
 
-/** Each page has its latest revision, or the latest up to the day `asOf`. A page that had none by then is left out. */
+/** Yields articles at their latest revision, or the latest up to the day `asOf`. Pages created later are skipped. */
 async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: string): AsyncGenerator<Page[]> {
   const ready: Page[] = [];
   let page: Page = { title: '', text: '', revisions: 0 };
@@ -50,7 +50,7 @@ async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: s
           { title: '', text: '', revisions: 0 },
           { title: '', ns: '', text: '', timestamp: '' },
         ];
-      // The tag is about the latest revision.
+      // The <redirect> tag describes only the latest revision, so it is ignored with `asOf`.
       if (tag === 'redirect' && !asOf) page.redirect = attributes.title ?? '';
       field = Object.hasOwn(read, tag) ? (tag as keyof typeof read) : undefined;
       if (field) read[field] = '';

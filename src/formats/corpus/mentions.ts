@@ -11,7 +11,7 @@ import {
 } from './document.js';
 
 export interface ListedMention {
-  /** In code points. */
+  /** The mention's offset in the text, in code points. */
   start: number;
   written: string;
   type: string;
@@ -20,7 +20,7 @@ export interface ListedMention {
 
 const SEARCH_RADIUS = 200;
 
-/** Undefined where there is no id, or several: "breast and ovarian cancer" is a synonym of neither. */
+/** Normalises a concept id. Undefined if there is none, or several, as in the composite "breast and ovarian cancer". */
 function conceptOf(type: string, cell: string): string | undefined {
   const id = cell.trim().replace(/^MESH:/i, '');
   if (NO_CONCEPT.test(id)) return undefined;

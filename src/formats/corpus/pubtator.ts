@@ -36,7 +36,7 @@ export const readPubTator: DocumentReader = async function* (source) {
           'Mend the line, or give --input_format.',
         );
       } else if (/^\d+$/.test(cells[1]) && /^\d+$/.test(cells[2])) {
-        // The other lines are relations.
+        // A line with two offsets is a mention. Any other line is a relation, and is ignored.
         const [, start, , written = '', type = '', concept = ''] = cells;
         draft.mentions.push({ start: Number(start), written, type, id: concept });
       }

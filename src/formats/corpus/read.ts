@@ -32,7 +32,7 @@ const BY_EXTENSION: Record<string, Format> = {
   tei: 'xml',
   bioc: 'bioc',
 };
-/** Files that only a folder from `discover`, or a training run, has. */
+/** Files that identify a folder as the output of `discover` or of a training run. */
 const RESULT_MARKS = ['discovery.safetensors', 'stages/discover.json', 'stages/scan.key', 'checkpoint.safetensors'];
 const PLAIN_EXTENSIONS = ['', 'txt', 'text', 'rst', 'xml'];
 
@@ -45,7 +45,7 @@ export interface CorpusFile {
   inFolder: boolean;
 }
 
-/** The files that the inputs stand for, in a fixed order. `excluded` is the command's own output. */
+/** Expands files and folders to a list of files in a fixed order. `excluded` is the command's own output folder. */
 export function listCorpus(inputs: string[], task: Task, excluded?: string): CorpusFile[] {
   if (!Array.isArray(inputs)) throw new InputError('the inputs are not a list', 'Put a single path in brackets.');
   if (inputs.length === 0) throw new InputError('no input is named', 'Give files or folders, or - for standard input.');

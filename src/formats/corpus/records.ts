@@ -25,14 +25,14 @@ function ofField(raw: string, where: string): Document {
   return view ? { text: view.text, view } : { text: raw };
 }
 
-/** The fields of one document are paragraphs of its text. */
+/** Makes one document from a record's text fields, each of which becomes a paragraph. */
 function ofFields(raws: string[], where: string, id?: string): Document {
   const parts = raws.map((raw) => ofField(raw, where));
   const document = parts.length === 1 ? parts[0] : { text: parts.map(({ text }) => text).join('\n\n') };
   return id ? { ...document, id } : document;
 }
 
-/** Each captures a date's year. */
+/** Date formats, each of which captures the year. */
 const DATES = [
   /^(\d{4})(?:[-/.]\d\d?){2}(?:[T ]|$)/,
   /^(?:\d\d?[-/.]){2}(\d{4})(?:[T ]|$)/,
@@ -40,7 +40,7 @@ const DATES = [
   /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.*?(?<![\d+:])([12]\d{3})\b/i,
 ];
 
-/** Of a date or a Unix time, the year. */
+/** A document's period: the year if the value is a date or a Unix time, and otherwise the value itself. */
 function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOptions): string {
   const period = ['string', 'number'].includes(typeof value) ? String(value).trim() : '';
   if (!period)
@@ -57,7 +57,7 @@ function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOp
   return DATES.map((date) => date.exec(period)?.[1]).find(Boolean) ?? period;
 }
 
-/** Mentions as `tag` writes them, in code points. */
+/** Converts mentions in the output format of `tag`, whose offsets are in code points, to annotations. */
 function listedMentions(mentions: unknown[], { text, view }: Document, where: string): Annotation[] {
   if (view) throw new InputError(`${where} has mentions in a text with HTML`, 'Give plain text.');
   const { toUnits } = codePointOffsets(text);
@@ -84,7 +84,7 @@ interface Columns {
   width: number;
 }
 
-/** The columns if this row is the header. */
+/** Finds the requested columns by their headings. Returns undefined if this row lacks one, and so is not the header. */
 function headedColumns(cells: string[], options: CorpusOptions): Columns | undefined {
   const columnOf = (field: string): number =>
     cells.findIndex((cell) => cell.trim().toLowerCase() === field.toLowerCase());

@@ -175,7 +175,7 @@ async function* rewriteTable({ pieces, name, options }: OpenCorpusFile, editor: 
   if (pending) throw unclosedQuote(name);
 }
 
-/** The file's whole text, with the edits made. It has to be opened `verbatim`. */
+/** Yields the file's whole text with the edits applied. The file must be opened with the `verbatim` option. */
 export async function* rewrite(file: OpenCorpusFile, editor: Editor): AsyncGenerator<string> {
   const { format, pieces, name } = file;
   if (isBinaryTable(name))

@@ -1,4 +1,4 @@
-// HTML and XML as a flat run of tags and text, in linear time however they nest.
+// Tokenises HTML and XML into a flat sequence of tags and text, in linear time at any nesting depth.
 
 import { Tokenizer } from 'htmlparser2';
 import { countLineBreaks } from '../decoder.js';

@@ -8,7 +8,7 @@ const MAX_DIMENSION = 16384;
 export const MAX_WORD_BYTES = 1 << 16;
 
 export interface VectorOptions extends TextOptions {
-  /** The words to keep; all of them without this. */
+  /** The words to keep. If this is absent, all words are kept. */
   wanted?: ReadonlySet<string>;
   /** Maps a word to the string that its character n-grams are taken from. */
   spelling?: (word: string) => string;

@@ -1,4 +1,4 @@
-// fastText's own binary. A word's vector is the mean of its row and of the rows of its subwords.
+// Reads fastText's .bin format. A word's vector is the mean of its own row and the rows of its subwords.
 
 import { append } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';

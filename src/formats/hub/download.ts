@@ -1,4 +1,4 @@
-// Downloads one file of a model as Python's huggingface_hub does: through any proxy, with the user's token, and with retries.
+// Downloads one model file as Python's huggingface_hub does, with proxy support, the user's token and retries.
 
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -21,7 +21,7 @@ const LONGEST_WAIT_SECONDS = 300;
 export const hubHome = (): string =>
   process.env.HF_HOME || join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'huggingface');
 
-/** From the environment, or else the one that `hf auth login` stored. */
+/** The hub access token, from the environment or else from the file that `hf auth login` writes. */
 function token(): string | undefined {
   const { HF_TOKEN, HUGGING_FACE_HUB_TOKEN, HF_TOKEN_PATH } = process.env;
   const file = HF_TOKEN_PATH || join(hubHome(), 'token');
@@ -43,7 +43,7 @@ export class UnknownModel extends InputError {
 /** The hub could not be reached, or kept failing. */
 export class HubUnreachable extends SynonymNetError {}
 
-/** The error for an answer that another try would not change. */
+/** Builds the error for an HTTP response that is not worth retrying. */
 function refusalOf({ status, headers }: Response, { repo, revision }: HubModel, path: string, isFirst: boolean): Error {
   const code = headers.get('x-error-code');
   if (code === 'GatedRepo')
@@ -63,14 +63,14 @@ function refusalOf({ status, headers }: Response, { repo, revision }: HubModel, 
   );
 }
 
-/** The wait that a rate limit asks for. */
+/** The delay in seconds from the RateLimit or Retry-After header, capped at LONGEST_WAIT_SECONDS. */
 function secondsAskedBy({ headers }: Response): number | undefined {
   const asked =
     /\bt=(\d+)/.exec(headers.get('ratelimit') ?? '')?.[1] ?? /^\d+$/.exec(headers.get('retry-after') ?? '')?.[0];
   return asked === undefined ? undefined : Math.min(LONGEST_WAIT_SECONDS, Number(asked));
 }
 
-/** As in Python's client, `ALL_PROXY` is the fallback, and an address without a scheme is one of HTTP. */
+/** As in Python's client, `ALL_PROXY` is the fallback, and an address without a scheme defaults to http://. */
 function proxyFor(scheme: string): string | undefined {
   const name = [`${scheme}_proxy`, 'all_proxy']
     .flatMap((lower) => [lower, lower.toUpperCase()])
@@ -86,7 +86,7 @@ function proxyFor(scheme: string): string | undefined {
 
 class Missing extends Error {}
 
-/** The file's bytes. After a cut connection it asks for the rest, and skips what it has if the server sends all again. */
+/** Streams a file, resuming with a Range request after a failure. If Range is ignored, repeated bytes are skipped. */
 async function* bytesOfFile(model: HubModel, path: string, isFirst: boolean, task: Task): AsyncGenerator<Uint8Array> {
   const { fetch, EnvHttpProxyAgent } = await import('undici');
   const dispatcher = new EnvHttpProxyAgent({
@@ -133,7 +133,7 @@ async function* bytesOfFile(model: HubModel, path: string, isFirst: boolean, tas
         task.signal?.throwIfAborted();
         if (error instanceof SynonymNetError || error instanceof Missing) throw error;
         const reason = messageOf((error as Error).cause ?? error).split('\n')[0];
-        // A long download may be cut many times, as long as it gets further.
+        // An attempt that made progress resets the retry count, so a long download survives many interruptions.
         if (done > before) tries = 1;
         if (tries === TRIES)
           throw new HubUnreachable(
@@ -149,7 +149,7 @@ async function* bytesOfFile(model: HubModel, path: string, isFirst: boolean, tas
   }
 }
 
-/** Writes the file into `folder`, and says whether the model has it. `isFirst` is for the first file that is asked for. */
+/** Saves a file in `folder`, or gives false if the model lacks it. With `isFirst`, a 401 means an unknown model. */
 export function download(
   model: HubModel,
   path: string,

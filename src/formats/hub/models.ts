@@ -1,4 +1,4 @@
-// Models from the Hugging Face hub. A model's folder appears in the cache whole, and is not asked about again while it is intact.
+// Caches models from the Hugging Face hub. A model's folder is created atomically, and is reused while it is intact.
 
 import { existsSync, readFileSync } from 'node:fs';
 import { copyFile, mkdir, realpath, rename } from 'node:fs/promises';
@@ -10,7 +10,7 @@ import { fingerprint, withScratchFolder, writeJson } from '../files.js';
 import { download, type HubModel, HubUnreachable, hubHome, UnknownModel } from './download.js';
 
 const MODEL_NAME = /^((?:\w[\w.-]*\/)?\w[\w.-]*)(?:@(\w[\w./-]*))?$/;
-/** As in sentence-transformers, a name without an owner may be one of its models. */
+/** As in sentence-transformers, a model name without an owner is also looked up under this owner. */
 const USUAL_OWNER = 'sentence-transformers';
 
 export const modelCache = (): string => join(cacheFolder(), 'encoders');
@@ -33,12 +33,12 @@ function snapshotOf({ repo, revision }: HubModel): { folder: string; commit: str
   return existsSync(folder) ? { folder, commit } : undefined;
 }
 
-/** Beside a fetched model's files. A folder from an earlier release has none. */
+/** The manifest of checksums in a cached model's folder. A folder without one is assumed to be complete. */
 const RECEIPT = 'fetched.json';
 
 interface Receipt {
   checksums: Record<string, string>;
-  /** Whether files that Python's cache lacked could not be asked for. */
+  /** True if a file was missing from Python's cache while the hub was unavailable, so the model may be incomplete. */
   isPartial: boolean;
 }
 
@@ -116,7 +116,7 @@ export async function fetchModel(name: string, choose: ChooseFiles, task: Task):
       task.onNotice?.(`the hub has no ${repo}; trying ${models[1].repo}`);
       return fetchInto(fresh, models[1], choose, task);
     });
-    // Another job may have been quicker.
+    // Another process may have cached the model in the meantime, so either rename is allowed to fail.
     if (state !== 'missing') await rename(folder, join(scratch, 'replaced')).catch(() => {});
     await rename(fresh, folder).catch((error) => existsSync(folder) || Promise.reject(error));
   });

@@ -1,4 +1,4 @@
-// The names in a table's cell.
+// Splits a table's cell into the names that it holds.
 
 import { InputError } from '../../base/errors.js';
 import { isExport, type ListCell, type ListTable, titleOf } from './columns.js';

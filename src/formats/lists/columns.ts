@@ -1,4 +1,4 @@
-// Which columns of a table are a set's id, its preferred name and its other names.
+// Decides which columns of a table hold a set's id, its preferred name and its other names.
 
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
@@ -12,7 +12,7 @@ export type ListTable = Omit<Grid, 'rows'> & { rows: { cells: ListCell[]; line: 
 
 export interface Columns {
   id?: number;
-  /** With the preferred name first. */
+  /** The columns that hold names, with the preferred name's column first. */
   names: number[];
   /** Whether rows with the same first name are one set. */
   grouped: boolean;
@@ -92,7 +92,7 @@ function withoutKinds(table: ListTable, columns: number[], hasId: boolean): numb
   return [first, second, ...kept];
 }
 
-/** `isNamed` says that a flag has given the column of names. */
+/** Chooses the columns of names, with the preferred one first. `isNamed` is true if --name_column was given. */
 function chooseNames(table: ListTable, roles: (Role | undefined)[], isNamed: boolean): number[] {
   const having = (role?: Role): number[] => range(roles.length).filter((column) => roles[column] === role);
   const { header } = table;
@@ -102,7 +102,7 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[], isNamed: boo
     new InputError(`${table.placeOf(table.rows[0]?.line ?? 1)} ${problem}`, FLAGS);
   if (!header) {
     const columns = withoutKinds(table, unknown, hasId);
-    // Beside an id, a column that repeats across ids says where or what a thing is.
+    // If the ids are unique, a column with repeated values may hold a place or a category rather than names.
     const [id] = having('id');
     if (hasId && columns.length > 1 && !repeats(table, id) && columns.some((column) => repeats(table, column)))
       throw ambiguous(
@@ -128,11 +128,11 @@ function chooseNames(table: ListTable, roles: (Role | undefined)[], isNamed: boo
   const open = [...preferred, ...all, ...unknown];
   const described = having('other').filter((column) => /descr/i.test(header[column]));
   if (open.length === 0 && hasId && described.length === 1) return described;
-  // A column whose heading says nothing may hold cities, brands or codes. It is read only where it can be nothing but names.
+  // A column with an unknown heading may hold cities, brands or codes, so it is read only as the sole candidate.
   if (open.length <= 1 && !(open.length === 1 && unknown.length === 1 && !hasId && areCodes(cellsOf(table, open[0]))))
     return open;
   if (known.length === 1 && hasId) return known;
-  // Several variants lead to one preferred name, whereas several names share a city.
+  // If only the preferred name repeats, the other column holds its variants. An attribute (a city) would repeat.
   if (preferred.length === 1 && open.length === 2 && repeats(table, open[0]) && !repeats(table, open[1])) return open;
   if (isNamed) return preferred;
   throw ambiguous(

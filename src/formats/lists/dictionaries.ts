@@ -34,7 +34,7 @@ async function setsById(
   return [...sets];
 }
 
-/** BioSyn's dictionaries. */
+/** Reads BioSyn's dictionary format, which has "id||name" on each line. */
 export const readIdNames: ListReader = async (source) => {
   const sets = await setsById(source, 'id||name', (line, add) => {
     const at = line.indexOf('||');
@@ -81,7 +81,7 @@ export const readMrconso: ListReader = async (source) => {
   };
 };
 
-/** `c0 {'new_york||m.01', 'nyc||m.01'}` */
+/** Reads SynSetMine's format, which has a set on each line: `c0 {'new_york||m.01', 'nyc||m.01'}`. */
 export const readSynSetMine: ListReader = async (source) => {
   const sets = await setsById(source, "one of SynSetMine's sets", (line, add) => {
     if (!SYNSETMINE_ROW.test(line)) return false;

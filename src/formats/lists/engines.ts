@@ -9,7 +9,7 @@ import { type AnnotatedRule, type Rule, solrLine } from '../solr.js';
 const ELASTICSEARCH_RULES = 10000;
 const MEILISEARCH_WORDS = 3;
 
-/** Says what a format cannot hold. */
+/** Tells the user about rules or names that an engine's format cannot express. */
 type Notify = (message: string) => void;
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
@@ -31,7 +31,7 @@ const distinct = (rules: AnnotatedRule[]): AnnotatedRule[] =>
   }));
 const othersOf = ({ to }: Rule, name: string): string[] => to.filter((other) => lower(other) !== lower(name));
 
-/** Most engines go on searching for what was typed, whatever the rule says. */
+/** Warns of rules that replace a word, for engines that always keep the original query term and only expand it. */
 function noticeReplacements(rules: Rule[], engine: string, notify: Notify): void {
   const count = rules.filter((rule) =>
     rule.from?.some((name) => othersOf(rule, name).length === rule.to.length),
@@ -47,7 +47,7 @@ function noticeLeftOut(names: string[], reason: string, notify: Notify): void {
     notify(`left out ${counted(new Set(names).size, 'name')}, such as ${quoted(names[0])}: ${reason}`);
 }
 
-/** By each name that is searched for, in lower case, the other names that it finds. */
+/** Maps each query-side name to the other names that it expands to, all in lower case. */
 function expansionsOf(rules: Rule[]): Map<string, string[]> {
   const found = new Map<string, string[]>();
   for (const rule of rules)
@@ -83,14 +83,14 @@ export function asOpenSearch(rules: Rule[]): string {
   });
 }
 
-/** The rules of Querqy's common rules rewriter. `weightOf` gives a weight up to 1 for what a name finds. */
+/** Writes rules for Querqy's common rules rewriter. `weightOf` gives the weight of an expansion, at most 1. */
 export function asQuerqy(
   rules: AnnotatedRule[],
   weightOf: (name: string, other: string) => number,
   notify: Notify,
 ): string {
   const unfit: string[] = [];
-  // A colon names a field there, and a star and a quotation mark are operators.
+  // In Querqy's syntax, a colon names a field, and a star and a quotation mark are operators.
   const fits = (name: string): boolean => !/[:*"\\]|=>|^@/.test(name) || unfit.push(name) < 0;
   const written = (name: string): string => lower(name).replaceAll('#', '\\#');
   const blocks = distinct(rules).flatMap((rule) => {
@@ -113,7 +113,7 @@ export function asQuerqy(
   return blocks.map((block) => `${block}\n`).join('');
 }
 
-/** A set, or a one-way rule from each name on a rule's left. */
+/** Converts rules to Typesense's and Algolia's entries. A one-way rule gives one entry for each name on its left. */
 function entriesOf(rules: Rule[]): { id: string; input?: string; synonyms: string[] }[] {
   const single = rules.flatMap(
     (rule): Rule[] => rule.from?.map((name) => ({ from: [name], to: othersOf(rule, name) })) ?? [rule],
@@ -168,7 +168,7 @@ export function asPostgres(rules: Rule[], notify: Notify): string {
   const unfit: string[] = [];
   const wordsOf = (name: string): string[] => name.split(/[ -]+/).filter(Boolean);
   const content = (name: string): string[] => wordsOf(name).filter((word) => !POSTGRES_STOP_WORDS.has(word));
-  // "36 in" would be 36 before any stop word.
+  // A name needs a content word with a letter. "36 in" would become "36 ?", which matches 36 before any stop word.
   const fits = (name: string): boolean =>
     (/^[\p{L}\p{M}\p{N} -]+$/u.test(name.replace(/(?<=\d)\.(?=\d)/g, '')) &&
       content(name).some((word) => /\p{L}/u.test(word))) ||

@@ -17,7 +17,7 @@ export interface Grid {
   placeOf(line: number): string;
 }
 
-/** A title may stand above the header. */
+/** The header is looked for in this many rows, since a title may come before it. */
 const HEADER_WITHIN_ROWS = 6;
 const COMPARED_ROWS = 200;
 
@@ -75,7 +75,7 @@ function hasTitle(rows: TableRow[], firstWide: number): boolean {
   return !/,|=>/.test(text) && (rows[firstWide].line > rows[firstWide - 1].line + 1 || /(\S+ ){3}|:$/.test(text));
 }
 
-/** `named` are the headings that flags give. */
+/** Parses lines as a table, and detects its title and header. `named` holds the values of the column flags. */
 export async function readGrid(lines: Line[], { name, options }: ListSource, named: string[]): Promise<Grid> {
   const { readTable, withoutFormulaGuard } = await import('../table.js');
 

@@ -9,7 +9,7 @@ export interface Heading {
   bare: boolean;
 }
 
-/** What `export --format csv` writes. Under it, every cell is a name. */
+/** The header that `export --format csv` writes. In such a table, every cell is read literally as one name. */
 export const EXPORT_HEADER = ['name', 'synonym'];
 
 const oneOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().replace(/\s+/g, '|')})(?:e?s)?$`, 'u');
@@ -29,7 +29,7 @@ const OTHER =
   oneOf(`type kind categor(y|ies) class source sab tty score weight boost count freq(uency)? rank total language lang locale
   definition description gloss note comment remark date created updated status pos tag parent child broader narrower related antonym
   relation scope candidate similarity confidence probability author reviewer xref tax unnamed`);
-/** What a table says of the things that it lists. Such a heading may be over the names, or over something beside them. */
+/** Headings for attributes of the listed things. Such a column may hold the names, or only data about them. */
 const ATTRIBUTES =
   'zip postal post area city town state province region country location headquarters address currency department sector industry';
 const SUBJECT =
@@ -72,7 +72,7 @@ export function readHeading(heading: string): Heading {
   };
 }
 
-/** Whether an id's heading, such as "zip_code", is about something that no other heading is about. Many things may share such a code. */
+/** Whether an id's heading names an attribute that no other heading does ("zip_code"), which unrelated rows share. */
 export function isAttributeCode(header: string[], column: number): boolean {
   const others = header.flatMap((heading, at) => (at === column ? [] : wordsOf(heading)));
   return wordsOf(header[column]).some((word) => ATTRIBUTE.test(word) && !others.includes(word));
@@ -85,10 +85,10 @@ const PLAIN_ID =
 const nearlyAll = (cells: string[], pattern: RegExp): boolean =>
   cells.length > 0 && cells.filter((cell) => cell.length < 300 && pattern.test(cell)).length >= 0.9 * cells.length;
 
-/** Dates count as numbers too. */
+/** Whether at least 90% of the cells are numbers or dates. */
 export const areNumbers = (cells: string[]): boolean => nearlyAll(cells, NUMBER);
 
-/** "B12" and "E300" are names, so short codes are ids only if they have one prefix, and repeat or count up. */
+/** Whether cells are ids. Short codes may be names ("B12"), so they need one prefix, and to repeat or count up. */
 export function areIds(cells: string[]): boolean {
   if (nearlyAll(cells, PLAIN_ID)) return true;
   const prefix = /^([A-Za-z]+[_-]?)\d+$/.exec(cells[0] ?? '')?.[1];
@@ -101,7 +101,7 @@ export function areIds(cells: string[]): boolean {
   );
 }
 
-/** Such as "AB-100", "J11.1" and "US". They may be ids or abbreviations, which only a heading can tell apart. */
+/** Whether cells are codes like "AB-100", "J11.1" or "US". Only a heading shows if they are ids or abbreviations. */
 export const areCodes = (cells: string[]): boolean => nearlyAll(cells, /^(?=.*[A-Z\d])[A-Z\d][A-Z\d._/-]{0,19}$/);
 
 const UNMISTAKABLE = /s[iy]n[oóô]n[iy]|alias|variant|canonical|preferred|abbreviation|acronym|синоним|同义词|同義語/i;
@@ -119,7 +119,7 @@ export function knownHeadings(cells: string[]): number {
 /** Whether a row reads as headings by its words alone. */
 function hasHeadingWords(cells: string[]): boolean {
   const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell));
-  // Such as "Company, Headquarters": most cells end in a heading's word, and one says what the table lists.
+  // Matches a header like "Company, Headquarters": most cells end in a known heading word, and one is a SUBJECT.
   const lastWords = cells.flatMap((cell) => (/^\p{Lu}\p{L}*( \p{L}+)?$/u.test(cell) ? wordsOf(cell).slice(-1) : []));
   const headings = lastWords.filter((word) => [SUBJECT, ID, NAME, OTHER].some((pattern) => pattern.test(word)));
   return (
@@ -137,7 +137,7 @@ function headsValues(cell: string, column: string[]): boolean {
   return (isWord && (areNumbers(column) || areIds(column))) || (role === 'id' && bare && areCodes(column));
 }
 
-/** Whether all of a row is written in one style, which the rows below it are not. */
+/** Whether a row's letter case or naming style, such as snake_case, sets it apart from the rows below it. */
 function standsOut(cells: string[], columns: string[][], rows: number): boolean {
   const allAre = (style: RegExp): boolean => cells.every((cell) => style.test(cell));
   const noneBelow = (style: RegExp): boolean => !columns.flat().some((cell) => style.test(cell));

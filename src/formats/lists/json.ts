@@ -50,7 +50,7 @@ function fromServiceRecords(records: JsonObject[]): List | undefined {
   };
 }
 
-/** A list of objects that each have a name, as scraped dictionaries give their synonyms. */
+/** Extracts names from an array of strings, or of objects with a name field, as scraped dictionaries have. */
 function namesWithin(value: unknown): string[] | undefined {
   const nameIn = (item: unknown): unknown =>
     isRecord(item)

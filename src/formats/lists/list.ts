@@ -1,4 +1,4 @@
-// What the readers of lists share.
+// Types and helpers shared by the readers of synonym and term lists.
 
 import { Readable } from 'node:stream';
 import { getHeapStatistics } from 'node:v8';
@@ -33,7 +33,7 @@ export interface List {
   rules: (AnnotatedRule & { id?: string; description?: string })[];
   remarks: Remarks;
   hasColumns?: boolean;
-  /** Nothing showed the file's form, so it was taken as Solr rules. */
+  /** True if no other format was detected, so that the file was read as Solr rules by default. */
   isSolr?: boolean;
 }
 

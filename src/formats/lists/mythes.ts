@@ -48,7 +48,7 @@ export const readMythes: ListReader = async ({ pieces, name }) => {
         : cells.filter((cell) => !OTHER_RELATION.test(cell));
       others += cells.length - synonyms.length;
       const names = synonyms.map(withoutRemarks).filter(Boolean);
-      // Entries are in lower case, and a meaning often has the word again, as it is written.
+      // Headwords are in lower case, so use the capitalisation from the meaning's list if it repeats the word.
       const written = names.find((one) => one.toLowerCase() === word.toLowerCase()) ?? word;
       const set = [...new Set([written, ...names])].filter(Boolean);
       const key = set.toSorted().join('|');

@@ -41,7 +41,7 @@ function checked(name: string, where: string): string {
 type NameOptions = ListOptions & { header?: 'auto' | 'yes' | 'no' };
 type Source = ListSource & { options: NameOptions };
 
-/** As `uniq -c` writes it. */
+/** Matches a count followed by a name, as `uniq -c` writes them. */
 const COUNTED = /^ *(\d+) (.*)$/s;
 
 const emptyRows = (count: number, others: number): NameRow[] =>
@@ -126,7 +126,7 @@ async function tableRows(first: Line[], blocks: AsyncIterable<Line[]>, source: S
     let empty = 0;
     for await (const { cells, line } of readTable(text(), source.name, { ...source.options, keepEmpty: true })) {
       if (line <= grid.after) continue;
-      // An empty row keeps its place, so that the results line up with the table. Those at the end are no rows.
+      // An empty row is kept, so that the results line up with the input. Trailing empty rows are dropped.
       if (cells.every((cell) => !cell.trim())) {
         empty++;
         continue;

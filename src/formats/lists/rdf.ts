@@ -13,7 +13,7 @@ const SKOS = 'http://www.w3.org/2004/02/skos/core#';
 const SKOS_XL = 'http://www.w3.org/2008/05/skos-xl#';
 const BASE = 'file:///list';
 
-/** The lower the rank, the earlier in its set. */
+/** The order of label properties within a set. The label with the lowest rank becomes the preferred name. */
 const RANKS = new Map([
   [`${SKOS}prefLabel`, 0],
   [`${SKOS_XL}prefLabel`, 0],

@@ -69,7 +69,7 @@ const COMMON: Look[] = [
   [/^\S+([ \t]-?\d*\.\d+(e-?\d+)?){3}/, 'word vectors'],
 ];
 
-/** A line that shows what a file is. */
+/** A detected unsupported format (`what`), with the line that serves as evidence in the error message. */
 export interface Sign {
   line: Line;
   what: string;

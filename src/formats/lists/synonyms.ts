@@ -35,7 +35,7 @@ function refuse(name: string, sign: Sign | undefined): void {
   );
 }
 
-/** Solr's rules as a spreadsheet saves them: each in one cell, or cut at its commas. */
+/** Recovers Solr rules that a spreadsheet saved as a table, with each rule in one cell or split at its commas. */
 function rulesIn({ header, rows }: Grid): Line[] | undefined {
   const filled = rows.map(({ cells }) => cells.filter(Boolean));
   const isSingle = filled.every((cells) => cells.length === 1);
@@ -83,7 +83,7 @@ function tidyRules(rules: List['rules'], file: string): List['rules'] {
     .filter(({ from, to }) => to.length > 0 && from?.length !== 0);
 }
 
-/** "Acme, Inc." is one name, which Solr's format cuts in two. Many sets then end in the same short name. */
+/** Warns if many sets end in the same short name, which suggests that names like "Acme, Inc." were split at commas. */
 function sharedTail(rules: List['rules']): string | false {
   const sets = rules.filter(({ from, to }) => !from && to.length > 1);
   const tails = new Map<string, number>();
@@ -107,7 +107,7 @@ async function openInDeclaredEncoding(path: string, options: ListOptions): Promi
   return openList(path, { ...options, encoding: options.encoding ?? mythesEncoding(lines) });
 }
 
-/** For a dictionary, a notice also says that plain lines were read as Solr rules. Only rules that are written again keep their weights. */
+/** Reads a list in any format, and reports how it was read. `use` affects only which remarks the notice includes. */
 async function readList(
   path: string,
   options: ListOptions,

@@ -12,7 +12,7 @@ import type { ListOptions } from './settings.js';
 type Row = ListTable['rows'][number];
 
 const VERDICT = /^([01](\.0)?|-1|true|false|yes|no)$/i;
-/** Beside those of `NOTHING`: these can be names, but no ids. */
+/** Placeholders, in addition to `NOTHING`, that are never ids, although they may be real names. */
 const NO_ID = /^(n\.?\/?a\.?|null|none|nil|nan|unknown|tbd|\?+|[-–—]+|#\w+[!?])$/i;
 const DENIAL = /^(0(\.0)?|-1|false|no)$/i;
 const DESCRIBING = /^((entity|semantic)[ _]?)?(description|definition|gloss|type|category)s?$/i;
@@ -52,7 +52,7 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
   };
   const rows = table.rows.filter((row) => !isDenied(row)).map((row) => ({ row, names: namesOf(row) }));
   const key = id ?? (grouped && !isPlural(table, names[0]) ? names[0] : -1);
-  // Among the codes of countries, "NA" is Namibia.
+  // In a column of two-letter codes, "NA" is a real id (Namibia) and not a placeholder.
   const hasLetterCodes = id !== undefined && cellsOf(table, id).every((cell) => /^[A-Z]{2}$/.test(cell));
   const keyOf = ({ cells }: Row): string => {
     const cell = String(cells[key] ?? '');

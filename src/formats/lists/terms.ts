@@ -30,7 +30,7 @@ interface Terms {
 
 const CURE = 'Put one term on each line, or name the column with --term_column.';
 
-/** Commas belong to names, unless a header, a column of numbers or ids, or quoted cells show a table. */
+/** Detects a table by its tabs, header, numeric column or file name. Commas alone do not count, as names have them. */
 export function isTable(lines: Line[], name: string): boolean {
   const texts = lines.slice(0, 1000).map(({ text }) => text.trim());
   const cells = (text: string): string[] => text.split(/[,;|]/, 100).map((cell) => cell.replaceAll('"', '').trim());

@@ -1,10 +1,10 @@
-// Maps from each word to its synonyms, in which every member of a set lists the others.
+// Converts a map from each word to its synonyms into synonym sets.
 
 import { append, groupBy } from '../../base/collections.js';
 
 export type WordMap = Map<string, string[]>;
 
-/** Each entry is a set, and entries with the same names are one. */
+/** Makes a set from each entry, and drops duplicate sets. */
 export function entriesAsSets(map: WordMap): string[][] {
   const sets = [...map].map(([word, synonyms]) => [...new Set([word, ...synonyms])]);
   return [...groupBy(sets, (set) => JSON.stringify(set.toSorted())).values()].map(([first]) => first);

@@ -17,8 +17,8 @@ function solrFile(rules: string[]): string {
 export const asSolr = (rules: AnnotatedRule[]): string => solrFile(rules.flatMap(annotatedLines));
 
 /**
- * Pairs of a name and a variant. Sets with the same first name would run together, and a pair could pass for the header
- * again, so such a set opens with its name twice.
+ * Flattens sets to [name, variant] rows. A set starts with a [name, name] row if it has only one name, if another set
+ * has the same first name and would merge with it, or if one of its rows could be mistaken for the header.
  */
 function pairsOf(sets: string[][]): string[][] {
   const byName = groupBy(sets, ([name]) => name.toLowerCase());
@@ -49,7 +49,7 @@ export function asSyn(rules: Rule[], scoreOf: (a: string, b: string) => number):
       for (const other of to) if (other !== name) append(entries, name, other);
       if (!from) append(firstNames, name, to[0]);
     }
-  // A reader takes a set's earliest entry as its preferred name. An object would move numbers to the front.
+  // Readers take a set's first entry as its preferred name. An object would reorder numeric keys, so none is used.
   const [seen, written] = [new Set<string>(), [] as string[]];
   const write = (name: string): void => {
     if (!isNew(seen, name)) return;
