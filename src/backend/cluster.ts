@@ -15,7 +15,7 @@ const USUAL_PORT = 29500;
 const CURE =
   'Start it with srun, as an Indexed Job, with TF_CONFIG, or with RANK, WORLD_SIZE and MASTER_ADDR; docs/gpu.md has examples.';
 
-/** Slurm writes "gpu[01-03,07],big" for five hosts. */
+/** Expands a Slurm host list: "gpu[01-03,07],big" stands for five hosts. */
 export function hostsIn(list: string): string[] {
   const expand = (name: string): string[] => {
     const [, before, ranges, after] = /^(.*?)\[(.*?)\](.*)$/.exec(name) ?? [];
@@ -43,18 +43,18 @@ function ofSlurm(env: Environment): Cluster {
     return range(times).map(() => tasks);
   });
   const hosts = nodes.flatMap((node, at) => range(counts[at] ?? 0).map(() => node));
-  // Jobs that share a node get different ports, below the range that Linux hands out itself.
+  // The port depends on the job and step ids, so that jobs on one node rarely clash. It is below the ephemeral range.
   const port = Number(
     env.MASTER_PORT ?? 20000 + 16 * ((7 * Number(env.SLURM_JOB_ID) + Number(env.SLURM_STEP_ID ?? 0)) % 750),
   );
-  // The rank follows from the node, so that it holds under any --distribution.
+  // The rank is computed from the node and the local id, so that it is correct under any srun --distribution.
   return {
     addresses: withPorts(hosts, port),
     rank: hosts.indexOf(nodes[Number(env.SLURM_NODEID)]) + Number(env.SLURM_LOCALID),
   };
 }
 
-/** The pods of an Indexed Job differ in the number that ends their host names. Otherwise all workers are on the first one's host. */
+/** An Indexed Job's pods have host names that end in their rank. Otherwise all workers run on MASTER_ADDR. */
 function ofIndex(env: Environment): Cluster {
   const first = env.MASTER_ADDR ?? '';
   const isJob = env.JOB_COMPLETION_INDEX !== undefined;

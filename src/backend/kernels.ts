@@ -6,7 +6,7 @@ import type { Tensor, Tensor2D } from './tf.js';
 
 export type Cell = 'lstm' | 'gru';
 
-/** Packed sequences of any lengths: concatenated, with no padding. None is empty. */
+/** Packed sequences of varying length: concatenated, with no padding. None is empty. */
 export interface Sequences {
   /** For each token, the row of the inputs that it reads. */
   rows: Int32Array;
@@ -16,7 +16,7 @@ export interface Sequences {
 
 export interface Recurrence extends Sequences {
   cell: Cell;
-  /** Whether to give the state after every token, or after each sequence's last. */
+  /** Whether to return the state after every token, or only each sequence's final state. */
   everyState: boolean;
 }
 
@@ -25,9 +25,9 @@ export interface TimeMajor {
   cell: Cell;
   /** How many sequences each step computes. */
   heights: number[];
-  /** For the steps' places, laid end to end: the row of the inputs that each reads. Padding reads row 0. */
+  /** The input row that each (step, sequence) position reads, in time-major order. Padding reads row 0. */
   rows: Int32Array;
-  /** The places whose states are wanted. */
+  /** The positions in `rows` whose hidden states are returned. */
   wanted: Int32Array;
 }
 
@@ -55,11 +55,11 @@ export type Affine = [Tensor2D, Tensor2D];
 /** The transformer's differentiable ops. Each row of a tensor is one token. */
 export interface TransformerOps {
   dense(x: Tensor2D, layer: Affine, activation?: 'gelu'): Tensor2D;
-  /** The same with int8 products and no gradient, where the backend was opened for that. */
+  /** `dense` with int8 products and no gradient. It is present only under `--precision int8`. */
   quantisedDense?: TransformerOps['dense'];
   /** Layer normalisation of a + b. */
   addAndNormalise(a: Tensor2D, b: Tensor2D, layer: Affine, epsilon: number): Tensor2D;
-  /** From [tokens, 3 * width] to [tokens, width]. The sequences lie end to end, and start at `offsets`. MPNet has `distances`, its [buckets, heads] of biases. */
+  /** Self-attention over packed tokens, [tokens, 3 * width] to [tokens, width]. `distances` is MPNet's bias table. */
   attend(qkv: Tensor2D, offsets: Int32Array, heads: number, distances?: Tensor2D): Tensor2D;
   /** How many activations (tokens × width × layers) one gradient tape may hold. */
   statesOnTape: number;
@@ -67,7 +67,7 @@ export interface TransformerOps {
   statesInEncoding?: number;
 }
 
-/** A matrix that stays on the device and changes in place. Without `rows`, a method means all of them. */
+/** A matrix that stays on the device and changes in place. Without `rows`, `read` and `write` cover all rows. */
 export interface Table {
   readonly height: number;
   readonly width: number;
@@ -84,7 +84,7 @@ export type UpdateRule = (typeof UPDATE_RULES)[number];
 export interface Update {
   weights: Table;
   squares: Table;
-  /** For adam and adadelta. */
+  /** Adam's first moment, or Adadelta's running mean of squared updates. The other rules have none. */
   momentum?: Table;
   gradient: Tensor2D;
   /** The distinct rows that the gradient is for. */
@@ -109,14 +109,14 @@ export type ProgramKind = 'transformer' | 'recurrent';
 /** The compiled versions of one computation, one for each shape of its inputs. */
 export interface Programs {
   /**
-   * Starts the computation, and returns a function that waits for its result. `compute` is called only for a new shape, to
-   * be traced, so whatever differs from call to call has to be in `layout`. Its typed arrays are the inputs.
+   * Starts the computation, and returns a function that waits for its result. `compute` is traced only once per
+   * shape, so all that varies between calls has to be in `layout`, whose typed arrays become the graph's inputs.
    */
   start(layout: object, compute: () => Tensor): () => Float32Array;
   dispose(): void;
 }
 
-/** Thrown by `Programs` once the user has been told. Nothing has changed, and the caller does the work op by op. */
+/** Thrown by `Programs` after it has warned the user. No weight has changed, so the caller can retry op by op. */
 export class CompilationFailed extends Error {}
 
 /** The result of `work`, or undefined if a compilation failed in it. */
@@ -135,11 +135,11 @@ export class WorkerLost extends SynonymNetError {}
 export interface Workers {
   rank: number;
   size: number;
-  /** Sums some whole numbers below 2^24 over the workers, once all have come. It can be aborted. */
+  /** A barrier that also sums integers below 2^24 (exact in float32) over the workers. It can be aborted. */
   meet(numbers: number[], task: Task): Promise<number[]>;
-  /** While tracing: all workers' rows, by rank. Every worker has to compute the same loss from them. */
+  /** Concatenates all workers' rows by rank, during tracing. Every worker must compute the same loss from them. */
   allGather(rows: Tensor2D): Tensor2D;
-  /** While tracing: each tensor's sum over the workers. */
+  /** Sums each tensor over the workers, during tracing. */
   allReduce(terms: Tensor2D[]): Tensor2D[];
 }
 
@@ -154,7 +154,7 @@ export interface Compiler {
 
 export interface Kernels {
   recurrent: RecurrentKernel;
-  /** The states after some tokens, for a backend that can give them without writing out all. It has no gradient. */
+  /** Computes the hidden states at `tokens` only, without storing the others. It has no gradient. */
   statesAt?(recurrence: Recurrence, layer: LayerTensors, tokens: Int32Array): Tensor2D;
   transformer: TransformerOps;
   /** Makes a table that takes ownership of `values`, or a table of zeros without them. */
@@ -164,7 +164,7 @@ export interface Kernels {
   update(updates: Update[], step: UpdateStep): void;
   /** How many contexts to encode in one call when there is no gradient. */
   contextsPerCall: number;
-  /** For a backend that can run a whole step as one call. */
+  /** Present if the backend can trace a whole step and run it as one call. */
   compiler?: Compiler;
 }
 
@@ -172,10 +172,10 @@ export interface Kernels {
 export interface Engine {
   /** Its name in TensorFlow.js's registry. */
   registered: string;
-  /** What it runs on, for the user. */
+  /** Describes the device and precision, for the notice that the user sees. */
   detail: string;
   kernels: Kernels;
-  /** Before and after each run. */
+  /** Hooks that are called before and after each `Backend.run`. */
   activate?(): void;
   settle?(): void;
 }

@@ -7,7 +7,7 @@ import { unrolledPass } from './portable/recurrent.js';
 import { takeRows } from './rows.js';
 import { type Tensor, type Tensor2D, tf } from './tf.js';
 
-/** One recurrent layer. The result has a row for each state that is wanted. */
+/** Runs one recurrent layer, and returns a row for each requested hidden state. */
 export function recurrent(recurrence: Recurrence | TimeMajor, layer: LayerTensors): Tensor2D {
   const training = tf.engine().state.gradientDepth > 0;
   return tf.customGrad((...args) => {
@@ -24,7 +24,7 @@ export function recurrent(recurrence: Recurrence | TimeMajor, layer: LayerTensor
   })(...layer);
 }
 
-/** The same layer's states after the given tokens. For evaluation only. */
+/** Runs one recurrent layer without a gradient, and returns its hidden states at the given tokens. */
 export function statesAt(recurrence: Recurrence, layer: LayerTensors, tokens: Int32Array): Tensor2D {
   return (
     activeKernels().statesAt?.(recurrence, layer, tokens) ??
@@ -32,7 +32,7 @@ export function statesAt(recurrence: Recurrence, layer: LayerTensors, tokens: In
   );
 }
 
-/** The maximum along an axis, which stays with size 1. Ties share the gradient; tf.max gives it to each in full. */
+/** The maximum along an axis, with keepDims. Ties split the gradient, whereas tf.max gives it to each in full. */
 export function maxAlong(values: Tensor, axis: number): Tensor {
   return tf.customGrad((...args) => {
     const value = tf.max(values, axis, true);

@@ -2,7 +2,7 @@
 import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { type Tensor, type Tensor1D, type Tensor2D, tf } from './tf.js';
 
-/** Rows of `source` by index. The gradient is one sum; that of tf.gather takes several transposes. */
+/** Gathers rows by index. Its gradient is one segment sum, whereas that of tf.gather takes several transposes. */
 export function takeRows(source: Tensor2D, rows: Int32Array): Tensor2D {
   return tf.customGrad((...args) => {
     const indices = tf.tensor1d(rows, 'int32');
@@ -15,9 +15,9 @@ export function takeRows(source: Tensor2D, rows: Int32Array): Tensor2D {
   })(source);
 }
 
-/** [count, width]: each row of `source` is added to that of its group. */
+/** Segment sum: adds each row of `source` to the row of its group in a [count, width] result. */
 export function sumRows(source: Tensor2D, groups: Int32Array, count: number): Tensor2D {
-  // TensorFlow's gather checks its indices on the host, so it gets ones that have not gone to the device.
+  // TensorFlow's gather checks its indices on the host, so each op gets a fresh tensor that is not on the device.
   const indices = (): Tensor1D => tf.tensor1d(groups, 'int32');
   return tf.customGrad(() => ({
     value: tf.unsortedSegmentSum(source, indices(), count),

@@ -38,7 +38,7 @@ function readOrEmpty(path: string): string {
   }
 }
 
-/** The cores that control groups grant this process. Node 20 does not look at the quota. */
+/** The cgroup CPU quota in cores, or Infinity without one. Node 20's `availableParallelism` ignores the quota. */
 export function cpuQuota(read: (path: string) => string = readOrEmpty): number {
   const limits = [`${read('/sys/fs/cgroup/cpu/cpu.cfs_quota_us')} ${read('/sys/fs/cgroup/cpu/cpu.cfs_period_us')}`];
   let group = /^0::(\/.*)$/m.exec(read('/proc/self/cgroup'))?.[1] ?? '/';

@@ -1,6 +1,6 @@
 // TensorFlow.js is CommonJS. `require` loads it in half the time of `import`, which first scans it for names.
 import { createRequire } from 'node:module';
-// Only its core is used, whose types are far quicker to bundle than the whole package's.
+// The types come from tfjs-core, the only part that is used, since they bundle far faster than the whole package's.
 import type * as TensorFlow from '@tensorflow/tfjs-core';
 
 export const tf: typeof TensorFlow = createRequire(import.meta.url)('@tensorflow/tfjs');

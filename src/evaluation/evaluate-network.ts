@@ -27,7 +27,7 @@ export interface Evaluation {
 
 const METRICS_VERSION = 1;
 
-/** Each bag as its first `most` contexts. */
+/** Returns the ids of the first `most` contexts of each bag in `column`. */
 export function firstContexts(bags: Bags, column: Int32Array, most: number): Int32Array[] {
   return Array.from(column, (bag) => bags.contextsOf(bag).subarray(0, most));
 }

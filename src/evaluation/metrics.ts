@@ -8,7 +8,7 @@ export interface OperatingPoint {
   falsePositives: number;
 }
 
-/** The pairs from the highest score down. */
+/** The indices of the pairs, by descending score. */
 export const rankedOrder = (scores: Numbers): number[] => range(scores.length).sort((a, b) => scores[b] - scores[a]);
 
 /** One point for each distinct score, from the highest down. The first is an extra one that accepts no pair. */
@@ -30,7 +30,7 @@ export interface PairMetrics {
   map: number;
 }
 
-/** Both equal scikit-learn's, ties included. The labels must hold both classes. `weightOf` counts a pair several times, or not at all. */
+/** ROC AUC and average precision as in scikit-learn, with `weightOf` as sample weights. It needs both classes. */
 export function pairMetrics(
   labels: Numbers,
   scores: Numbers,
@@ -66,7 +66,7 @@ export function rankings(queries: Numbers, labels: Numbers, scores: Numbers): nu
 
 export type KnnMetric = Exclude<keyof KnnMetrics, 'queries'>;
 
-/** By metric, its value for each of `rankings`. */
+/** For each metric, its value for every query in `ranked`, which comes from `rankings`. */
 export function metricsOfQueries(ranked: number[][], labels: Numbers, ks: number[]): Record<KnnMetric, number[]> {
   const hitRanks = ranked.map((pairs) => pairs.flatMap((pair, rank) => (labels[pair] ? [rank + 1] : [])));
   const metrics: Record<KnnMetric, number[]> = {

@@ -1,4 +1,4 @@
-// From the scores of a model and its baselines to metrics.json.
+// Computes the contents of metrics.json from the scores of a model and its baselines.
 import { mapValues, range } from '../base/collections.js';
 import type { Bags } from '../dataset/bags.js';
 import type { Pairs } from '../dataset/rows.js';
@@ -26,9 +26,9 @@ export interface Scores {
 export interface Slice {
   by: string;
   slice: string;
-  /** The AUC of the slice's `count` synonym pairs against all other pairs. */
+  /** The AUC of the slice's `count` synonym pairs against all non-synonym pairs. */
   auc?: Estimate & { count: number };
-  /** Over the slice's `count` kNN queries. A query is sliced by its most alike synonym. */
+  /** The MRR of the slice's `count` kNN queries. A query's slice is that of its most similarly spelled synonym. */
   mrr?: Estimate & { count: number };
 }
 
@@ -36,7 +36,7 @@ export interface Quality {
   test: PairMetrics;
   /** Absent where the dataset has no kNN file. */
   knn?: KnnMetrics;
-  /** The 95% interval of each of those. */
+  /** The 95% bootstrap interval of each metric in `test` and `knn`. */
   intervals: { test: Record<keyof PairMetrics, Interval>; knn?: Record<KnnMetric, Interval> };
   slices: Slice[];
 }
@@ -58,12 +58,12 @@ const USUAL_KS = [1, 5, 10, 20];
 
 export class QualityMeter {
   readonly counts: Counts;
-  /** A pair goes with the concept of its first entity. */
+  /** The bootstrap cluster of each test pair: the concept of its first entity. */
   private readonly concepts: string[];
   private readonly pairTraits: Traits[];
   private readonly queryTraits: Traits[];
 
-  /** `spelling` are the scores of the character n-grams. */
+  /** `spelling` holds the scores of the character n-gram baseline. */
   constructor(
     private readonly data: TestData,
     spelling: Scores,

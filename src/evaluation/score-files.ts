@@ -6,7 +6,7 @@ import { RUN_FILES } from '../store/run-folder.js';
 import type { Evaluation } from './evaluate-network.js';
 import type { Scores } from './quality.js';
 
-/** Nine digits tell all float32 numbers apart. */
+/** Rounds to nine significant digits, which is enough for any float32 to round-trip. */
 export const writtenScore = (score: number): number => Number(score.toPrecision(9));
 
 export async function writeResults(folder: string, { data, metrics, scores }: Evaluation): Promise<void> {

@@ -1,4 +1,4 @@
-// Slices of the test data, so that a good mean does not hide the tail.
+// Slices of the test data by frequency, spelling and overlap with training, which show weak spots that a mean hides.
 import { groupBy } from '../base/collections.js';
 import type { Bags } from '../dataset/bags.js';
 import { conceptOf } from '../text/entity.js';
@@ -12,7 +12,7 @@ export interface Traits {
   contexts: number;
   /** The cosine of their character n-grams. */
   spelling: number;
-  /** Undefined where the training split is not at hand. */
+  /** Whether the concept occurs in the training split. It is undefined if that split is not available. */
   isSeen?: boolean;
 }
 

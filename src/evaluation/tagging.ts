@@ -26,7 +26,7 @@ export interface TaggingScores {
   tagged: number;
   /** A span is right if it starts and ends exactly as an annotation does. */
   spans: Scores;
-  /** A link also shares an id with that annotation. */
+  /** A link is right if its span is right and it shares an id with that annotation. */
   links: Scores;
 }
 
@@ -38,7 +38,7 @@ export interface TaggingMetrics extends TaggingScores {
 /** A concept with at most this many mentions is rare. */
 const RARE = 10;
 
-/** Only the mentions of concepts for which `isScored` holds are scored. A tagged span goes with its annotation's concept, if it has one. */
+/** Scores the mentions whose concept passes `isScored`. A prediction counts under its span's gold concept, if any. */
 function scoresOf(documents: TaggedDocument[], isScored = (_concept: string): boolean => true): TaggingScores {
   const tallies = documents.map(({ gold, predicted }) => {
     const bySpan = new Map(gold.map(({ start, end, concept }) => [`${start} ${end}`, concept]));
@@ -77,7 +77,7 @@ function scoresOf(documents: TaggedDocument[], isScored = (_concept: string): bo
   };
 }
 
-/** `training` has the concepts' mentions in training. Without it, a concept's frequency is that in the documents, and none is unseen. */
+/** Concepts are sliced by their counts in `training`. Without it, counts come from `documents`, and none is unseen. */
 export function taggingMetrics(
   documents: TaggedDocument[],
   training?: { id: string; count: number }[],

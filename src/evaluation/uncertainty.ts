@@ -1,5 +1,5 @@
-// Metrics with their bootstrap intervals. Test pairs are resampled by concept, since the pairs of one concept succeed and fail
-// together. The kNN file is resampled by query.
+// Metrics with bootstrap intervals. Test pairs are resampled by concept (a cluster bootstrap), since the pairs of one
+// concept are correlated. The kNN file is resampled by query.
 import { mapValues } from '../base/collections.js';
 import { StringTable } from '../base/string-table.js';
 import { bootstrap, type Estimate, weightedMean } from '../learn/interval.js';
@@ -7,7 +7,7 @@ import { pairMetrics, rankedOrder } from './metrics.js';
 
 export type Estimates<Name extends string> = Record<Name, Estimate>;
 
-/** With a second list of scores, each estimate is the paired difference of the first from it. */
+/** Bootstraps AUC and MAP. If `others` is given, each estimate is the paired difference, `scores` minus `others`. */
 export function pairEstimates(
   labels: ArrayLike<number>,
   concepts: string[],
@@ -28,7 +28,7 @@ export function pairEstimates(
   return { auc, map };
 }
 
-/** The means of each metric's values for the queries. */
+/** Bootstraps the mean of each metric over the queries. */
 export function queryEstimates<Name extends string>(ofQueries: Record<Name, number[]>): Estimates<Name> {
   const [names, all] = [Object.keys(ofQueries), Object.values<number[]>(ofQueries)];
   const estimates = bootstrap(all[0].length, (weights) => all.map((values) => weightedMean(values, weights)));

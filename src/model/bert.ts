@@ -72,7 +72,7 @@ function block(config: BertConfig, weights: Weights, depth: number, x: Tensor2D,
   return addAndNormalise(y, dense(hidden, layerWeights('down')), layerWeights('norm2'), config.epsilon);
 }
 
-/** [wanted, width] */
+/** Returns the last layer's states of the tokens in `tokens.wanted`, as [wanted, width]. */
 export function bert(config: BertConfig, weights: Weights, tokens: PackedTokens): Tensor2D {
   let x = tf.tidy(() => embed(config, weights, tokens));
   for (let depth = 0; depth < config.layers; depth++) {

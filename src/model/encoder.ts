@@ -4,18 +4,18 @@ import type { Tensor2D } from '../backend/tf.js';
 import type { IntList, IntLists } from '../base/collections.js';
 import type { Shape, Sizes } from './shapes.js';
 
-/** By name: `embedding` (the batch's rows of the table), `bilinear` and `leak` for matching, and encoder weights like `forward.0.input`. */
+/** Tensors by name: `embedding` (only the batch's rows), `bilinear`, `leak`, and others such as `forward.0.input`. */
 export type Weights = Record<string, Tensor2D>;
 
 /** Stored contexts as one network sees them. */
 export interface ContextSource {
-  /** Each context's word ids, which of them is the entity, and each word as people write it. */
+  /** Each context's word ids, the entity's position among them, and the plain text of each word id. */
   contexts: { tokens: Pick<IntLists, 'get'>; entityAt: Pick<IntList, 'at'>; spoken(word: number): string };
   /** For an encoder over word vectors: the table's row for each word id. */
   rowOf?: Int32Array;
   /** If given, the entity is masked: this row of the embedding table replaces its token. */
   entityRow?: number;
-  /** Masks the entity in some contexts only. A transformer reads its mask token there, and not the bare name. */
+  /** Chooses the contexts whose entity is masked. There, a transformer reads its mask token and omits the bare name. */
   isMasked?(context: number): boolean;
   /** For a transformer: a context's vector is the entity's states alone, without the encoding of its bare name. */
   withoutName?: boolean;
@@ -36,7 +36,7 @@ export interface ContextBatch {
 export interface ContextPlan {
   /** The distinct rows of the embedding table that all shards use. */
   words: Int32Array;
-  /** The largest among the shards. `contexts` is one of them. */
+  /** The maximum of each dimension over the shards. It always includes the dimension `contexts`. */
   sizes: Sizes;
   /** `layout` holds every array that the parts and `encode` read. The result has `shape.contexts` rows. */
   padTo(shape: Shape, shard: number): Omit<ContextBatch, 'words'> & { layout: object };
@@ -46,10 +46,10 @@ export interface ContextEncoder {
   width: number;
   /** Puts contexts that can share work next to each other. */
   inOrder(source: ContextSource, ids: number[]): number[];
-  /** With `shared`, no gradient is needed, and contexts may share their work. */
+  /** Lays out contexts for op-by-op execution. `shared` means no gradient is needed, so they may share computation. */
   batch(source: ContextSource, ids: number[], shared: boolean): ContextBatch;
-  /** The same for a compiled call. */
+  /** Like `batch`, but for a compiled call, with one shard of ids for each worker. */
   plan(source: ContextSource, shards: number[][], shared: boolean): ContextPlan;
-  /** Cuts contexts into groups that each suit one compiled call without a gradient. */
+  /** Splits contexts into groups that each fit in one compiled inference call. */
   groups(source: ContextSource, ids: number[]): number[][];
 }

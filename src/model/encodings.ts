@@ -99,7 +99,7 @@ export class Encodings {
     });
   }
 
-  /** H W for each entity. It is most of the arithmetic, so an entity that comes several times is projected once. */
+  /** Computes H W for each entity. This product dominates the cost, so each distinct context is projected once. */
   private projected(weights: Weights, entities: ContextIds[]): Tensor3D {
     const distinct = new DistinctContexts();
     const slots = distinct.slots(entities);
@@ -112,7 +112,7 @@ export class Encodings {
   async score(left: ContextIds[], right: ContextIds[], task: Task): Promise<Float32Array> {
     const { backend, settings } = this.network;
     const scores = new Float32Array(left.length);
-    // Pairs with the same left entity go together, and those of like size, so that few slots are padding.
+    // Sorting by the left entity's size reduces padding, and puts pairs that share that entity in the same call.
     const order = range(left.length).sort((a, b) => left[b].length - left[a].length || left[a][0] - left[b][0]);
     const most = left.reduce((size, contexts, pair) => Math.max(size, contexts.length, right[pair].length), 1);
     let done = 0;

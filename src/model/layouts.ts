@@ -1,4 +1,4 @@
-// A batch laid out on the host for one step: as it is for a backend that works op by op, or padded for a compiled call.
+// Lays a batch out on the host for one step: unpadded for op-by-op execution, or padded for a compiled call.
 import type { Workers } from '../backend/kernels.js';
 import { range } from '../base/collections.js';
 import type { ContextBatch, ContextEncoder, ContextPlan, ContextSource } from './encoder.js';
@@ -35,8 +35,8 @@ export function padContexts(plan: ContextPlan, shapes: Shapes, shard = 0): { con
 }
 
 /**
- * Each worker encodes an equal share of the batch's contexts, and gathers the others'. So all of them compute the whole
- * batch's loss, with every negative. They all plan every share, and therefore agree on the shapes without a message.
+ * Each worker encodes an equal shard of the contexts and all-gathers the rest, so all compute the full batch's loss,
+ * with every negative. Every worker plans all shards, so they agree on the shapes without communicating.
  */
 export function layOutPadded(
   encoder: ContextEncoder,

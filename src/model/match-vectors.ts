@@ -11,7 +11,7 @@ export interface Matched {
   rightWeights: number[];
 }
 
-/** Entities, each given as the encodings of its contexts, as tensors. */
+/** Pads the entities' context encodings into one tensor, with a mask. */
 function asEncoded(entities: Float32Array[][]): Encoded {
   const size = entities.reduce((most, vectors) => Math.max(most, vectors.length), 1);
   const width = entities[0][0].length;
@@ -26,7 +26,7 @@ function asEncoded(entities: Float32Array[][]): Encoded {
   };
 }
 
-/** Bilateral matching of each left entity with the right one at the same place. None may be empty. */
+/** Matches `left[i]` with `right[i]` for every i. Each entity needs at least one context. */
 export function matchVectors(network: Network, left: Float32Array[][], right: Float32Array[][]): Matched[] {
   const { backend, settings } = network;
   const pieces = range(Math.ceil(left.length / 128)).map((piece) =>

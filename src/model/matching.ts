@@ -5,7 +5,7 @@
 //   b_q = max over p of exp(M_pq) / (1 + Σ_q' exp(M_pq'))
 //   s   = cos(Σ a_p H_p, Σ b_q G_q)
 //
-// A learned leaky unit has exp(max M + leak) in place of the 1. It is then in the range of the logits for any encoder.
+// With a learned leaky unit, exp(max M + leak) replaces the 1, which keeps it on the scale of any encoder's logits.
 
 import { maxAlong, withoutGradient } from '../backend/ops.js';
 import { type Tensor, type Tensor1D, type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
@@ -21,9 +21,9 @@ interface Side {
 
 const MASKED = -1e30;
 
-/** `leak` is the logit of one more entry, whose share is thrown away. */
+/** A softmax with `leak` as an extra logit, whose probability is dropped, so the result sums to less than 1. */
 function softmaxWithLeak(logits: Tensor, axis: number, leak?: Tensor): Tensor {
-  // Logits reach the hundreds, so the largest is subtracted. That may be the leak's.
+  // Logits reach the hundreds, so the maximum, including the leak, is subtracted for numerical stability.
   const top = withoutGradient(() => (leak ? tf.maximum(tf.max(logits, axis, true), leak) : tf.max(logits, axis, true)));
   const powers = tf.exp(tf.sub(logits, top));
   const total = tf.sum(powers, axis, true);
@@ -37,13 +37,13 @@ function informativeness({ matching }: ModelSettings, match: Tensor, side: Side,
   return maxAlong(tf.mul(softmaxWithLeak(match, side.axis, leak), other.mask), other.axis);
 }
 
-/** The cosine ignores scale, so the weights can sum to 1. That avoids underflow when the leak takes nearly all mass. */
+/** Normalises the weights to sum to 1. The cosine is unchanged, and a dominant leak cannot cause underflow. */
 function rescaled(shares: Tensor, axis: number): Tensor {
   const scale = withoutGradient(() => tf.reciprocal(tf.maximum(tf.sum(shares, axis, true), 1e-30)));
   return tf.mul(shares, scale);
 }
 
-/** a and b, each in the shape of M with the other side's axis reduced to 1. */
+/** Computes the context weights a and b. Each has the shape of M, with the other side's axis reduced to 1. */
 function contextWeights(
   settings: ModelSettings,
   weights: Weights,
@@ -64,7 +64,7 @@ function contextWeights(
 
 const flat = (states: Tensor): Tensor2D => tf.reshape(states, [-1, states.shape[states.rank - 1]]);
 
-/** H W. The released code has no W. */
+/** Computes H W, or returns H if there is no W, as in the authors' released code. */
 export function project<States extends Tensor>({ bilinear }: Weights, states: States): States {
   return bilinear ? (tf.reshape(tf.matMul(flat(states), bilinear), states.shape) as States) : states;
 }

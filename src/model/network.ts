@@ -26,7 +26,6 @@ interface Forward {
   encode(): Tensor2D; // [contexts, width]
 }
 
-/** Each `--model_type` gets its encoder here. */
 function encoderOf(settings: ModelSettings, pretrained?: Pretrained): ContextEncoder {
   switch (settings.model_type) {
     case 'confluence':
@@ -122,7 +121,7 @@ export class Network {
     return values;
   }
 
-  /** [contexts, width] */
+  /** Encodes the contexts without a gradient, as a row-major [contexts, width] array. */
   encode(source: ContextSource, ids: number[]): Float32Array {
     const { backend, programs, encoder } = this;
     const isCompiled = programs && backend.kernels.compiler?.isWorking;
@@ -133,7 +132,7 @@ export class Network {
     return backend.run(() => (isCompiled && ifCompiled(() => this.encodeCompiled(programs, source, ids))) || opByOp());
   }
 
-  /** A batch's summed loss as a function of `weights` and the parts' results. `embedding` has a row for each of the batch's words. */
+  /** Builds a batch's summed loss as a function of `weights` and of the results of the sub-batches in `parts`. */
   objective(
     settings: LossSettings,
     { contexts, slots, labels }: StepLayout,

@@ -10,17 +10,17 @@ const SHORTEST_BIN = 32;
 
 export interface PaddedPart {
   tokens: PackedTokens;
-  /** For each wanted token, which of the part's `count` results it belongs to. The last result takes the padding. */
+  /** For each wanted token, the index of the pooled vector that it adds to. Padding adds to the last of `count`. */
   owners: Int32Array;
   count: number;
 }
 
 export class Packing {
   readonly sizes: Sizes;
-  /** Each sequence with the token at which it starts, and its word pieces as rows of the batch's embeddings. */
+  /** Each sequence, its start offset among all bins, and its word pieces as rows of the batch's embeddings. */
   private readonly placed: { sequence: Sequence; start: number; rows: number[] }[] = [];
 
-  /** Best-fit decreasing. Bins of a larger power of two hold the same packing. */
+  /** Packs by best-fit decreasing. The packing stays valid if the bin length grows to a larger power of two. */
   constructor(sequences: Sequence[], rowOf: (piece: number) => number) {
     const sorted = sequences.toSorted((a, b) => b.pieces.length - a.pieces.length);
     const length = Math.max(SHORTEST_BIN, powerOfTwoFrom(sorted[0]?.pieces.length ?? 1));
@@ -40,7 +40,7 @@ export class Packing {
     };
   }
 
-  /** Equal parts of up to `budget` tokens, and each sequence's place among their results. */
+  /** Splits the bins into equal sub-batches of up to `budget` tokens. `placeOf` gives a sequence's output row. */
   inParts(
     config: BertConfig,
     shape: Shape,
@@ -50,7 +50,7 @@ export class Packing {
     const bins = Math.ceil(shape.tokens / length);
     const partCount = Math.ceil(bins / Math.max(1, Math.min(bins, Math.floor(budget / length))));
     const size = length * Math.ceil(bins / partCount);
-    // A sequence has at least its two special tokens.
+    // A sequence has at least two special tokens, so a part holds at most size / 2 of them, plus a padding row.
     const [count, mostWanted] = [size / 2 + 1, Math.min(size, shape.wanted)];
     const [places, buckets] = [new Map<Sequence, number>(), bucketMatrix(length)];
     const parts = range(partCount).map((part): PaddedPart => {

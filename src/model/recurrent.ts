@@ -14,7 +14,7 @@ import { largestOf, padded, powerOfTwoFrom, type Shape, type Sizes } from './sha
 const DIRECTIONS = ['forward', 'backward'] as const;
 type Direction = (typeof DIRECTIONS)[number];
 
-/** One direction's sequences. Where contexts share one, `ends` has the token at which each context ends. */
+/** One direction's sequences. If contexts share a sequence, `ends` holds the last token of each context. */
 interface Reading extends Sequences {
   ends?: Int32Array;
 }
@@ -104,7 +104,7 @@ function readings(
   return { forward: read('forward'), backward: read('backward') };
 }
 
-/** Time steps are padded in runs that have one height: at first single steps, and then longer runs. */
+/** The end of a run of time steps that are padded to one batch size. Runs have length 1 up to step 16, then grow. */
 const runEndFrom = (step: number): number => step + (step < 16 ? 1 : powerOfTwoFrom(step + 1) / 8);
 
 function planOf(settings: ModelSettings, source: ContextSource, shards: number[][], shared: boolean): ContextPlan {
@@ -115,7 +115,7 @@ function planOf(settings: ModelSettings, source: ContextSource, shards: number[]
     const sizes: Sizes = { contexts: { size: shards[shard].length, cost: 0.01 } };
     for (const direction of DIRECTIONS) {
       const heights = heightsOf(reads[shard][direction]);
-      // The steps just past the longest sequence get a place too, since a later batch will need them.
+      // Steps are reserved up to 1.5 times the longest sequence, so that later batches fit the same shape.
       for (let step = 0; step < Math.min(reach, 1.5 * heights.length); step = runEndFrom(step))
         sizes[`${direction} ${step}`] = { size: heights[step] ?? 1, cost: runEndFrom(step) - step };
     }

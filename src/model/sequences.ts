@@ -50,7 +50,7 @@ function entityInText(model: Pretrained, before: number[], entity: number[], aft
 
 export type SequencePair = [name: Sequence, text: Sequence];
 
-/** For each context, its name and its text. Contexts of one name share that sequence. */
+/** Builds two sequences for each context: the bare name, shared by all its contexts, and the name in its text. */
 export function sequencesOf(
   model: Pretrained,
   reach: number,

@@ -1,19 +1,19 @@
 // A compiled program has fixed shapes, so batches are padded. This chooses few shapes, with little padding.
 import { mapValues, sum } from '../base/collections.js';
 
-/** By name, each of a batch's dimensions: its size, and the work that one more costs. One with a cost of 0 seldom changes, and gets no headroom. */
+/** A batch's dimensions by name, each with its size and its compute cost per unit. Cost 0 means no headroom. */
 export type Sizes = Record<string, { size: number; cost: number }>;
 export type Shape = Record<string, number>;
 
-/** A shape serves a batch that fits into it, unless it takes this many times the work. */
+/** A known shape is reused for a batch that fits, unless it costs more than this many times a new shape. */
 const MAX_WASTE = 1.6;
-/** Below this much work, padding costs less than another compilation ever could. */
+/** A constant that is added to every shape's cost, so that small batches are padded rather than recompiled. */
 const FREE_WORK = 256;
 const STEPS_IN_OCTAVE = 32;
 
 export const powerOfTwoFrom = (size: number): number => 2 ** Math.ceil(Math.log2(Math.max(1, size)));
 
-/** Sizes vary from batch to batch by about their square root, and cheap ones get more room. A grid lets other runs find the shape in the compile cache. */
+/** Adds a multiple of √size, the usual variation, and rounds up to a grid so that runs share the compile cache. */
 function withHeadroom({ size, cost }: Sizes[string]): number {
   if (cost === 0) return size;
   const step = Math.max(1, powerOfTwoFrom(size) / STEPS_IN_OCTAVE / 2);
@@ -36,7 +36,7 @@ export class Shapes {
     return FREE_WORK + sum(Object.entries(shape).map(([name, size]) => size * this.costs[name]));
   }
 
-  /** A new shape also covers the known ones of about its size, so that it takes their place. */
+  /** Returns a known shape that fits, or else a new one that also covers the known shapes of similar cost. */
   fit(sizes: Sizes): Shape {
     for (const [name, { cost }] of Object.entries(sizes)) this.costs[name] = cost;
     const fresh = mapValues(sizes, withHeadroom);

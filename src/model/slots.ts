@@ -9,7 +9,7 @@ export interface Slots {
   contexts: Int32Array;
   /** [entities * size]: 1 where the slot is in use. */
   mask: Float32Array;
-  /** [entities * size, width]: the factors of dropout, in training. */
+  /** [entities * size, width]: the inverted-dropout multipliers, present only in training. */
   kept?: Float32Array;
 }
 
@@ -19,7 +19,7 @@ export interface Encoded {
   mask: Tensor2D; // [entities, slots]
 }
 
-/** `states` has a row for each slot. */
+/** Reshapes `states`, which has a row for each slot, to [entities, slots, width]. */
 export function inSlots(states: Tensor2D, { size, mask }: Slots): Encoded {
   return {
     states: tf.reshape(states, [mask.length / size, size, states.shape[1]]),

@@ -17,7 +17,7 @@ import { largestOf, padded } from './shapes.js';
 const TOKENS_IN_EVALUATION = 2304;
 /** Some backends pad for attention. A sub-batch ends once its padded size exceeds this many times the token budget. */
 const MAX_PADDING = 2;
-/** A graph frees each tensor after its last use, where the tape keeps all. It takes about a third of the memory, so its parts can be larger. */
+/** Multiplies the token budget of a compiled step, which frees tensors early and needs a third of the tape's memory. */
 const LARGER_IN_GRAPH = 2;
 
 /**
@@ -45,12 +45,12 @@ function unitRows(vectors: Tensor2D): Tensor2D {
   return tf.mul(vectors, tf.rsqrt(tf.add(tf.sum(tf.square(vectors), 1, true), 1e-12)));
 }
 
-/** A unit vector for each of `count` sequences. `owners` has the sequence of each wanted token. */
+/** Mean-pools and L2-normalises each of `count` sequences. `owners` holds the sequence of each wanted token. */
 function pooled(config: BertConfig, tokens: PackedTokens, owners: Int32Array, count: number): Part {
   return (weights) => unitRows(sumRows(bert(config, weights, tokens), owners, count));
 }
 
-/** Each context's vector from those of its two sequences, whose places among all parts' results are given. */
+/** Sums each context's two sequence vectors. `names` and `texts` index the concatenated outputs of all parts. */
 function summed(last: Part, [names, texts]: Int32Array[]): ContextBatch['encode'] {
   return (weights, earlier = []) => {
     const vectors = tf.concat([...earlier, last(weights)]); // [sequences, width]
@@ -79,7 +79,7 @@ function partOf(
   return pooled(config, tokens, owners.view(), sequences.length);
 }
 
-/** Gives each word piece its index among `words`, to which it is added when it first comes. */
+/** Returns a function that maps a word piece to its index in `words`, and appends the piece if it is new. */
 function numbering(words: IntList): (piece: number) => number {
   return memoised((piece: number) => {
     words.push(piece);
@@ -87,14 +87,13 @@ function numbering(words: IntList): (piece: number) => number {
   });
 }
 
-/** The most tokens of one sub-batch. */
+/** The maximum number of tokens in one sub-batch. */
 function tokenBudget({ width, layers }: BertConfig, shared: boolean): number {
   const { statesOnTape, statesInEncoding } = activeKernels().transformer;
   if (!shared) return statesOnTape / (width * layers);
   return statesInEncoding ? statesInEncoding / width : TOKENS_IN_EVALUATION;
 }
 
-/** Each context is the sum of two sequences' unit vectors. */
 function batchOf(config: BertConfig, pairs: SequencePair[], shared: boolean): ContextBatch {
   const sequences = [...new Set(pairs.flat())].sort((a, b) => a.pieces.length - b.pieces.length);
   const places = new Map(sequences.map((sequence, place) => [sequence, place]));
@@ -106,7 +105,7 @@ function batchOf(config: BertConfig, pairs: SequencePair[], shared: boolean): Co
   return { words: words.view(), parts, encode: summed(last, sides) };
 }
 
-/** The same with fixed shapes. Its parts are all of one size, so they are compiled once. */
+/** Like `batchOf`, but with fixed shapes. All parts have the same size, so they share one compiled function. */
 function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean): ContextPlan {
   const words = new IntList();
   const rowOf = numbering(words);
@@ -132,7 +131,7 @@ function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean): 
   };
 }
 
-/** Groups that each take about `most` tokens. */
+/** Splits contexts into groups of about `most` tokens, counting a shared sequence once per group. */
 function groupsOf(ids: number[], pairs: SequencePair[], most: number): number[][] {
   const groups: number[][] = [];
   let [seen, tokens] = [new Set<Sequence>(), Number.POSITIVE_INFINITY];
@@ -152,7 +151,7 @@ export function transformerEncoder({ context_length }: ModelSettings, model: Pre
     sequencesOf(model, context_length, source, ids);
   return {
     width: model.config.width,
-    // The contexts of one entity share its name.
+    // Grouping by entity lets its contexts share one encoding of the bare name.
     inOrder: ({ contexts }, ids) =>
       [...groupBy(ids, (id) => contexts.tokens.get(id)[contexts.entityAt.at(id)]).values()].flat(),
     batch: (source, ids, shared) => batchOf(model.config, pairsOf(source, ids), shared),

@@ -15,7 +15,7 @@ import type { Vocabulary } from '../vectors/vocabulary.js';
 
 export interface Corpus {
   terms: TermList;
-  /** Each term as a token of the contexts. */
+  /** The token that stands for each term in `contexts`. */
   tokens: string[];
   counts: Int32Array;
   contexts: Contexts;
@@ -28,7 +28,7 @@ export class CorpusNetwork {
   private readonly tokenizer = new Tokens();
   private readonly findTerms: (tokens: Tokens) => TermMatch[];
 
-  /** A `masked` network was trained without seeing the term. */
+  /** `masked` says that the network was trained with the term masked, so it is masked in encoding too. */
   constructor(
     readonly corpus: Corpus,
     readonly network: Network,
@@ -44,7 +44,7 @@ export class CorpusNetwork {
     return { words: [...before, term, ...after], at: before.length };
   }
 
-  /** A text's tokens as the network knows them, and the sentence around each span. The spans must not overlap. */
+  /** Tokenises a text as the corpus was, and returns the sentence around each span. The spans must not overlap. */
   read(text: string, spans: Span[]): { words: string[]; sentences: Sentence[] } {
     const tokens = this.tokenizer.read(text);
     const taken = new Uint8Array(text.length);

@@ -18,7 +18,7 @@ export interface SourceFile {
   fingerprint: string;
 }
 
-/** By role: train, valid and test, and vectors, knn and knn_labels where there are any. */
+/** A run's input files by role: train, valid and test, and optionally vectors, knn, knn_labels and synonyms. */
 export type DataFiles = Record<string, SourceFile>;
 
 export interface TrainingData extends TestData {

@@ -30,7 +30,7 @@ export interface FineTuningRow {
   pair: ContextIds[];
 }
 
-/** A pretrained transformer as it is in its folder, with the files that a saved copy of it needs. */
+/** Loads a pretrained transformer unchanged, with the files that a saved copy of it needs. */
 export async function openPretrained(
   folder: string,
   name: string,

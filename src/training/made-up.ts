@@ -1,4 +1,4 @@
-// Made-up models and batches, for checking and timing a backend without any data.
+// Synthetic models and batches, for checking and timing a backend without any data.
 import type { Backend } from '../backend/backend.js';
 import { DISTANCE_BUCKETS } from '../backend/distances.js';
 import { range } from '../base/collections.js';
@@ -12,7 +12,7 @@ import { type TrainSettings, trainSchema } from './settings.js';
 import { Trainer } from './trainer.js';
 
 export interface MadeUpSize {
-  /** Of a word vector or of a transformer's states. */
+  /** The dimension of the word vectors, or of a transformer's hidden states. */
   width: number;
   layers: number;
   rows: number;

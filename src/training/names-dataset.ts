@@ -22,8 +22,8 @@ import type { TrainSettings } from './settings.js';
 const RIVALS = 20;
 
 /**
- * Takes the nearest names under both baselines, the encoder and TF-IDF, so that neither is evaluated only among the
- * other's errors.
+ * Mines each query's hard negatives with both baselines, the pretrained encoder and TF-IDF, so that neither is
+ * evaluated only on the other's errors.
  */
 function rivalsBy(name: string, settings: TrainSettings, backend: Backend, task: Task): FindRivals {
   return async (pool, queries) => {
@@ -45,7 +45,7 @@ function rivalsBy(name: string, settings: TrainSettings, backend: Backend, task:
   };
 }
 
-/** A run that is resumed keeps the dataset that it has. */
+/** Builds a dataset from the --synonyms dictionary. A resumed run keeps the dataset that it already has. */
 export async function recipeFromNames(
   given: TrainSettings,
   run: RunFolder,

@@ -19,7 +19,7 @@ export interface Side {
 export interface Prediction {
   /** The network's cosine, as in scores.tsv. */
   score: number;
-  /** Calibrated on the validation split, so it holds where synonyms are as common as they are there. */
+  /** The Platt-scaled score. It is fitted on the validation split, so it assumes that split's share of synonyms. */
   probability: number;
   /** With `explain`: the two contexts, one of each name, that match best. */
   contexts?: Quote[];
@@ -30,7 +30,7 @@ interface EncodedSide {
   quotes: Quote[];
 }
 
-/** The encodings of recent entities are kept, up to this many numbers. */
+/** The cache of entity encodings is cleared once it holds more than this many floats. */
 const MAX_CACHED = 2 ** 22;
 const SIDES_AT_ONCE = 256;
 
@@ -96,7 +96,7 @@ export class Predictor {
       const { score, leftWeights, rightWeights } = matched[next++];
       const probability = Number(sigmoid(calibration.slope * score + calibration.intercept).toPrecision(6));
       if (!explain) return { score, probability };
-      // Each cosine counts by the weights that matching gave its two contexts.
+      // The pair of contexts to show maximises (1 + cosine) times the two contexts' matching weights.
       const cells = left.vectors.flatMap((h, p) =>
         right.vectors.map((g, q) => ({ p, q, fit: leftWeights[p] * rightWeights[q] * (1 + cosine(h, g)) })),
       );

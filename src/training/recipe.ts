@@ -12,7 +12,7 @@ import { RUN_FILES, RunFolder } from '../store/run-folder.js';
 import type { DataFiles } from './data.js';
 import { type TrainSettings, trainSchema } from './settings.js';
 
-/** Settings that may change on --resume, since they alter no step. Paths are checked by their files' fingerprints. */
+/** Settings that may change on --resume, since they do not affect the steps. Files are compared by fingerprint. */
 const FREE_ON_RESUME = new Set<string>([
   'dataset',
   'synonyms',
@@ -59,7 +59,7 @@ export async function readRecipe(folder: string): Promise<Recipe> {
   return { settings: resolveSettings(trainSchema(settings.loss), settings, path), data };
 }
 
-/** Equal for two recipes that take the same steps. */
+/** Returns a key that is equal for two recipes if they lead to the same training steps. */
 export function stepsKeyOf({ settings, data }: Recipe): string {
   const fixed = Object.entries(settings).filter(([name]) => !FREE_ON_RESUME.has(name));
   return JSON.stringify([fixed, Object.values(data).map(({ fingerprint }) => fingerprint)]);

@@ -1,4 +1,4 @@
-// The random changes to a batch. Each follows from the seed and the step, so a run resumes exactly and all workers agree.
+// Dropout and augmentation. Both are seeded by (seed, step), so a run resumes exactly and all workers agree.
 import { memoised } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { ContextSource } from '../model/encoder.js';
@@ -29,7 +29,7 @@ export function withMaskedNames(
   return { entityRow: unknownRow, ...source, isMasked: (id) => new Random(seed, MASKING, step, id).next() < share };
 }
 
-/** In a share of the contexts, the entity stands in the sentence of one of `donors`, which says nothing about it. */
+/** In a share of the contexts, replaces the sentence around the entity by that of a random context in `donors`. */
 export function withNoisyContexts(
   source: ContextSource,
   donors: ArrayLike<number>,

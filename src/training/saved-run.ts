@@ -34,11 +34,11 @@ export interface SavedRun {
   dataset: DatasetFolder;
   /** The word vectors that the run started from. A transformer's run may have none. */
   vectors?: SourceFile;
-  /** Its training split, where it was then or is now. */
+  /** The run's training split, at its recorded path or else in the dataset's present folder. */
   trainingFile?: { path: string; kind: RowKind };
 }
 
-/** The model with another kind of matching or leaky unit. Matching that was not trained starts as in training. */
+/** Overrides the model's matching and leak settings. A W that the model lacks gets its initial value. */
 function switched(
   model: SavedModel,
   { matching, leaky, learn_leak }: Partial<TrainSettings>,
@@ -147,7 +147,7 @@ export async function networkForWords(
     const isOriginal = async (file?: string): Promise<boolean> =>
       !!file && existsSync(file) && (await fingerprint(file)) === vectors.fingerprint;
     const file = (await isOriginal(vectors.path)) ? vectors.path : dataset.findVectorFile();
-    // The reader refuses a file that has none of the words, so it is asked for one that the run took from it.
+    // The reader rejects a file that has none of the words, so one word that is known to be in it is added.
     if (file && (file === vectors.path || (await isOriginal(file))))
       vocabulary = vocabulary.extendedBy(
         known && resolve(known.file) === resolve(file)
@@ -184,7 +184,7 @@ export async function loadAllSplits({ dataset }: SavedRun, bags: Bags): Promise<
   return bags;
 }
 
-/** A run's transformer as it was before training, with the plain mean of the contexts. It is a baseline. */
+/** Loads the frozen baseline: the run's transformer before fine-tuning, with a plain mean over the contexts. */
 export async function frozenNetwork(
   run: string,
   backend: Backend,

@@ -19,7 +19,7 @@ export interface Epoch {
 export type Schedule = (epoch: number) => Epoch;
 type ScheduleSettings = Pick<TrainSettings, 'loss' | 'seed' | 'batch_size' | 'doc_size' | 'synonyms'>;
 
-/** The most pairs in an epoch on a dictionary. More add little, and a large dictionary would take hours. */
+/** The most pairs per epoch with --synonyms. More add little, and a large dictionary would take hours. */
 const MAX_IN_EPOCH = 10240;
 
 function inBatches(order: Int32Array, size: number, batchOf: (rows: Int32Array, step: number) => Batch): Epoch {
@@ -44,7 +44,7 @@ function everyRow({ seed, batch_size, doc_size }: ScheduleSettings, bags: Bags, 
     }));
 }
 
-/** The pairs of each synonym set. Where entities have no concept id, the pairs themselves join them into sets. */
+/** Groups pairs by synonym set: the connected components over concept ids, or over entities that have none. */
 function pairsBySet(bags: Bags, { left, right }: Pairs): { pairs: number[]; members: number }[] {
   const keyOf = (bag: number): string | number => conceptOf(bags.entity(bag)) ?? bags.entityId(bag);
   const groups = connectedGroups(range(left.length).map((pair) => [keyOf(left[pair]), keyOf(right[pair])]));

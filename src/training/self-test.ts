@@ -1,4 +1,4 @@
-// Compares a backend with the portable kernels on small made-up batches, and times it on larger ones.
+// Compares a backend with the portable kernels on small synthetic batches, and times it on larger ones.
 
 import { type Backend, openBackend } from '../backend/backend.js';
 import { mapValues, range } from '../base/collections.js';
@@ -13,10 +13,10 @@ const CASES: Partial<TrainSettings>[] = [
   { loss: 'contrastive', model_type: 'bilstm' },
   { loss: 'contrastive', model_type: 'transformer', freeze_embeddings: false },
 ];
-/** A step is compiled by XLA from its third call on. */
+/** The number of warm-up steps. By default, XLA compiles a transformer's step on its third call. */
 const WARM_UP = 3;
 
-/** Adam's first moments after one step, which are the clipped gradients times 0.1, and then the losses of the first steps. */
+/** Returns the gradients, as Adam's first moments after one step (0.1 × clipped gradient), then the first losses. */
 function observe(backend: Backend, given: Partial<TrainSettings>): number[][] {
   const { network, trainer, batch } = madeUpTraining(backend, { layer_size: 24, ...given }, SMALL);
   try {
@@ -55,11 +55,11 @@ const TIMED_MS = 3000;
 
 export interface Speed {
   rows_per_second: number;
-  /** The first steps, which include tracing and compiling. */
+  /** The time of the first steps, which include tracing and compiling. */
   warm_up_seconds: number;
 }
 
-/** Training with the default batch sizes, of a transformer of MiniLM's shape and of the LSTM. */
+/** Measures the training speed of a MiniLM-sized transformer and of the LSTM, at their default batch sizes. */
 export function speedsOf(backend: Backend): Record<keyof typeof TIMED, Speed> {
   return mapValues(TIMED, ([given, size]) => {
     const { network, trainer, batch } = madeUpTraining(backend, given, size);

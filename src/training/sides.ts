@@ -1,4 +1,4 @@
-// Where the contexts of a bare name come from: a run's dataset, or raw text.
+// Finds contexts for a name that is to be scored, either in a run's dataset or in raw text.
 import { groupBy, range } from '../base/collections.js';
 import { detached } from '../base/strings.js';
 import { reportAndYield, type Task } from '../base/task.js';
@@ -18,7 +18,7 @@ export const sideOf = (entity: string, sentences: string[][]): Side => ({
   cell: sentences.map((words) => words.join(' ')).join('@@'),
 });
 
-/** A name gets the contexts of its entity in the dataset. Of several entities with that name, it gets the commonest, unless it gives the id. */
+/** Looks a name up in the dataset. If it is ambiguous and carries no id, the entity with the most contexts wins. */
 export function sidesInDataset(bags: Bags): SideFinder {
   const byToken = groupBy(range(bags.size), (bag) => bags.entity(bag));
   const byName = groupBy(range(bags.size), (bag) => nameKey(spokenName(bags.entity(bag))));
@@ -34,7 +34,7 @@ export function sidesInDataset(bags: Bags): SideFinder {
   };
 }
 
-/** A recurrent model keeps a trained name's vector under the name's token in its dataset, which may carry an id. */
+/** Maps a name to its token in a recurrent model's vocabulary, where a trained name may carry a concept id. */
 export function tokenFinder(model?: SavedModel): (name: string) => string {
   const byName = groupBy((model?.vocabulary.tokenTable.words ?? []).filter(conceptOf), nameOf);
   return (name) => {
@@ -46,7 +46,7 @@ export function tokenFinder(model?: SavedModel): (name: string) => string {
 /** Punctuation that touches a word, or a capital, shows that a text has not been tokenised. */
 const isRaw = (text: string): boolean => !text.includes('||') && /\p{Lu}|\p{L}[.,;:!?](\s|$)/u.test(text);
 
-/** The tokens of each text that holds the name. A text may be raw, or tokenised as in a context TSV. */
+/** Builds a side from the texts that contain the name. A text may be raw, or tokenised as in a context TSV. */
 export function sideInTexts(name: string, texts: string[], tokenOf = tokenFinder()): Side {
   const entity = name.includes('||') ? entityToken(name) : tokenOf(name);
   const matcher = new TermMatcher([spokenName(name)]);
@@ -59,7 +59,7 @@ export function sideInTexts(name: string, texts: string[], tokenOf = tokenFinder
   return sideOf(entity, texts.flatMap(tokensOf));
 }
 
-/** By `nameKey`, the first `most` sentences of each name that the documents have. */
+/** Collects each name's sentences, keyed by `nameKey`. A name that has `most` gets none from later documents. */
 export async function sidesInCorpus(
   names: string[],
   documents: AsyncIterable<Document[]>,
@@ -85,5 +85,5 @@ export async function sidesInCorpus(
   );
 }
 
-/** A transformer can score a name by itself. */
+/** A side whose only context is the name itself, which is enough for a transformer. */
 export const bareSide = (name: string): Side => sideInTexts(name, [mentionToken(nameOf(name).toLowerCase())]);

@@ -18,13 +18,13 @@ export interface Start {
   source: ContextSource;
   reads: Reads;
   encoder?: Encoder;
-  /** For the user. */
+  /** A short description of the starting point, for the user. */
   summary: string;
 }
 
 /**
- * The initial scale of W for a transformer. Its context vectors have small norms and share the name's vector, so with W
- * = I the softmax would weigh all contexts about the same.
+ * The initial scale of W for a transformer. Its context vectors have small norms and share the name's vector, so with
+ * W = I the softmax would weigh all contexts about the same.
  */
 export const LOGIT_SCALE = 16;
 
@@ -38,7 +38,7 @@ function overWordVectors(settings: TrainSettings, { bags: { contexts }, pretrain
   };
 }
 
-/** Opens the encoder at once, so that a wrong one shows before the data is read. A resumed run has its own copy. */
+/** Opens the encoder first, so that a bad one fails before the data is read. A resumed run uses its own copy. */
 export async function prepareStart(
   settings: TrainSettings,
   resumed: RunFolder | undefined,

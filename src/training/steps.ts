@@ -1,4 +1,4 @@
-// The one loop of optimiser steps. `epochs.ts` adds validation and checkpoints to it, and `trainBriefly` adds nothing.
+// The loop of optimiser steps. `epochs.ts` wraps it with validation and checkpoints; `trainBriefly` runs it alone.
 
 import { SynonymNetError } from '../base/errors.js';
 import { reportAndYield, type Task } from '../base/task.js';
@@ -13,7 +13,7 @@ export interface Step {
   seconds: number;
 }
 
-/** Takes the steps from `first` up to `end`. It throws `diverged()` at a loss that is not finite, and can be aborted between steps. */
+/** Runs the steps in [first, end). It throws `diverged()` on a non-finite loss, and can be aborted between steps. */
 export async function* takeSteps(
   trainer: Trainer,
   batchOf: (step: number) => Batch,

@@ -1,11 +1,11 @@
-// Encodes uses of a name with a transformer: the name's own states in its passage, and the passage without the name.
+// Encodes a name's occurrences with a transformer: as its states in the passage, or as the passage without it.
 import { IntList, IntLists, range } from '../base/collections.js';
 import { type Matrix, zeros } from '../base/matrix.js';
 import type { Quote } from '../base/strings.js';
 import type { Network } from '../model/network.js';
 import { bareNames, meanEncodings } from './encode.js';
 
-/** About 20 words on each side. */
+/** The number of characters that are quoted on each side of a span, which is about 20 words. */
 const REACH = 120;
 
 /** The passage around a span, cut at white space. */
@@ -22,7 +22,7 @@ export function quoteAround(text: string, { start, end }: { start: number; end: 
 export const encodeTexts = (network: Network, texts: string[]): Matrix =>
   texts.length > 0 ? meanEncodings(network, bareNames(texts)) : zeros(0, network.encoder.width);
 
-/** A passage with its term taken out everywhere. A sentence encoder's vector is mostly that of a rare word, whatever its sense. */
+/** Removes the term and its plural from a passage, since a rare word would dominate the sentence vector. */
 export function withoutTerm({ before, term, after }: Quote): string {
   const stem = term.replace(/(?<=\p{L}{3})s$/u, '').replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
   return `${before} ${after}`.replace(new RegExp(`(?<!\\p{L})${stem}s?(?!\\p{L})`, 'giu'), '');
@@ -31,7 +31,7 @@ export function withoutTerm({ before, term, after }: Quote): string {
 export const encodePassages = (network: Network, quotes: Quote[]): Matrix =>
   encodeTexts(network, quotes.map(withoutTerm));
 
-/** A unit vector for each use: the mean state of the name's word pieces. Each side of it is one long "word" of a context. */
+/** Mean-pools each term's word pieces to a unit vector. The text on each side is passed as one long "word". */
 export function encodeInPassages(network: Network, quotes: Quote[]): Matrix {
   const [tokens, entityAt, parts] = [
     new IntLists(),

@@ -1,5 +1,5 @@
-// Data-parallel training. The first worker runs the epochs, validates and writes the files. Before each stretch of steps it
-// tells the others where to start, and they take the same steps with their share of each batch.
+// Data-parallel training. Worker 0 runs the epochs, validates and writes the files. Before each epoch it broadcasts
+// the step to start at, and the others take the same steps on their shard of each batch.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend } from '../backend/backend.js';
@@ -17,7 +17,7 @@ import { prepareStart } from './start.js';
 import { takeSteps } from './steps.js';
 import { Trainer } from './trainer.js';
 
-/** An epoch of 0 ends the training. `taken` is the number of optimiser steps so far. */
+/** Where the workers are to start. Epoch 0 means stop, and `taken` is the number of optimiser steps so far. */
 interface Order {
   epoch: number;
   step: number;
@@ -28,7 +28,7 @@ const NO_ORDER: Order = { epoch: 0, step: 0, taken: 0 };
 /** Numbers travel as float32, so each is sent as two digits of this base. */
 const BASE = 2 ** 16;
 
-/** The first worker gives the order, and all get it. */
+/** Broadcasts worker 0's `Order`, as an all-reduce to which the other workers contribute zeros. */
 export async function exchangeOrder(
   workers: Workers,
   task: Task,
@@ -59,10 +59,10 @@ export async function meetWorkers(workers: Workers, recipe: Recipe, task: Task):
   );
 }
 
-/** The others may still be reading this worker's part of the last collective. */
+/** Waits before exiting, because the others may still be reading this worker's part of the last collective. */
 const linger = (): Promise<void> => sleep(1000);
 
-/** What every worker but the first does. */
+/** The training loop of every worker except worker 0. */
 export async function assist(
   workers: Workers,
   { settings, data: files }: Recipe,

@@ -76,7 +76,7 @@ function load<Exports>(path: string): Exports {
   }
 }
 
-/** The instruction sets that this processor runs, from the plainest to the fastest. */
+/** The instruction sets that this processor supports, from the slowest to the fastest. */
 export async function runnableSets(): Promise<InstructionSet[]> {
   const { vectorLevel } = load<{ vectorLevel: number }>(await builtProbe());
   return process.arch === 'x64' ? instructionSets().slice(0, vectorLevel + 1) : instructionSets();

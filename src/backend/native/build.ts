@@ -20,7 +20,7 @@ export type InstructionSet = keyof typeof INSTRUCTION_SETS;
 const SOURCE_FOLDER = join(PACKAGE_ROOT, 'src/backend/native');
 const PROBE = 'cpu.cc';
 
-/** The instruction sets of this architecture, from the plainest to the fastest. */
+/** The instruction sets of this architecture, from the slowest to the fastest. */
 export function instructionSets(): InstructionSet[] {
   if (process.arch === 'x64') return ['portable', 'avx2', 'avx512', 'avx512bf16'];
   return process.arch === 'arm64' ? ['portable', 'neon'] : ['portable'];

@@ -13,7 +13,7 @@ class Tapes {
   take(size: number): Float32Array {
     const tape = this.idle.pop();
     if (tape && tape.length >= size) return tape;
-    // Pages that are never written cost nothing, so leave room for larger batches.
+    // Untouched pages use no physical memory, so up to twice the size is reserved for larger batches.
     const values = new Float32Array(Math.max(size, Math.min(2 * size, 2 ** 30)));
     this.addon.largePages({ values });
     return values;

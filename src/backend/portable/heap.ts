@@ -1,4 +1,4 @@
-// Direct access to tensors in WebAssembly memory. Making a tensor may move that memory and empty older views.
+// Direct access to tensors in WebAssembly memory. Allocating a tensor may grow the heap, which detaches older views.
 
 import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
 import type { Rank, TensorInfo } from '@tensorflow/tfjs-core';
@@ -15,7 +15,7 @@ export function integersOf(tensor: TensorInfo): Int32Array {
   return heap().typedArrayFromHeap(tensor) as Int32Array;
 }
 
-/** A kernel's result, with no defined contents. */
+/** Allocates an uninitialised output for a kernel. */
 export function allocate(shape: number[]): TensorInfo {
   return heap().makeOutput(shape, 'float32');
 }

@@ -7,12 +7,12 @@ export interface Search {
   sifted?: boolean;
   queries: Float32Array;
   items: Float32Array;
-  /** [queryCount, k], best first; of equal scores, the earlier item. */
+  /** The item indices, [queryCount, k], best first. Ties go to the earlier item. */
   found: Int32Array;
   scores: Float32Array;
 }
 
-/** Puts an item into a list that is sorted best first, if it beats the last. */
+/** Inserts an item into the top-k list in [start, end), which is sorted best first, if it beats the last entry. */
 export function keepBest(
   found: Int32Array,
   scores: Float32Array,

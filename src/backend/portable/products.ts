@@ -1,8 +1,8 @@
-// The matrix products of the encoder's layers. They are marked, so that a compiled step can round their factors to bfloat16.
+// The matrix products of the encoder's layers. Their `inLayer` attribute lets a compiled step run them in bfloat16.
 import type { GradSaveFunc, NamedAttrMap } from '@tensorflow/tfjs-core';
 import { type Tensor, tf } from '../tf.js';
 
-/** With no gradient. The factors have the same batch dimensions. */
+/** A batched matrix product for use inside custom gradients. Both factors must have the same batch dimensions. */
 export function plainProduct<T extends Tensor>(a: Tensor, b: Tensor, transposeA = false, transposeB = false): T {
   const attributes: NamedAttrMap = { transposeA, transposeB, inLayer: true };
   return tf.engine().runKernel('BatchMatMul', { a, b }, attributes) as T;

@@ -1,5 +1,5 @@
-// The recurrent layer in plain tensor ops, unrolled over time: the obvious twin of the other kernels, and what is traced for
-// a compiled step.
+// The recurrent layer in plain tensor ops, unrolled over time. It is the reference implementation for the other
+// kernels, and the version that is traced for a compiled step.
 
 import { range, sum } from '../../base/collections.js';
 import type { ForwardPass, LayerTensors, Recurrence, RecurrentKernel, Sequences, TimeMajor } from '../kernels.js';
@@ -16,7 +16,7 @@ export function heightsOf({ offsets }: Sequences): number[] {
   return heights;
 }
 
-/** `heights` may be larger than needed. `tokens` are those whose states are wanted, where the recurrence does not say it. */
+/** Lays sequences out by time step. `heights` may include padding, and `tokens` overrides which states to return. */
 export function timeMajor(recurrence: Recurrence, heights = heightsOf(recurrence), tokens?: Int32Array): TimeMajor {
   const { cell, offsets, everyState } = recurrence;
   const length = (sequence: number): number => offsets[sequence + 1] - offsets[sequence];

@@ -8,9 +8,9 @@ export interface MlpJob extends Matrix {
   places: Int32Array;
   centre: Float32Array;
   spread: Float32Array;
-  /** [units, inputs + 2]: the weights, the bias, and the unit's weight in the output. The first is the linear one. */
+  /** [units, inputs + 2]: each unit's input weights, bias and output weight. Unit 0 is the linear skip connection. */
   units: Float32Array;
-  /** For each of `rows`. */
+  /** Receives one logit for each of `rows`. */
   logits: Float32Array;
   /** Given labels and weights for each row of the table, the weighted log loss's gradient is added to `gradients`. */
   labels?: Float32Array;
@@ -55,7 +55,7 @@ export interface ForestJob extends Matrix {
   below: Int32Array;
   /** A threshold, or a leaf's value. */
   numbers: Float32Array;
-  /** For each row. */
+  /** Receives each row's sum of leaf values over all trees. */
   sums: Float32Array;
 }
 

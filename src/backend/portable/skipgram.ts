@@ -32,7 +32,7 @@ function addScaled(to: Float32Array, from: Float32Array, factor: number): void {
   for (let k = 0; k < to.length; k++) to[k] += factor * from[k];
 }
 
-/** One gradient step for every pair of an input and an output, all from the values before it. */
+/** One SGD step over all (input, output) pairs as a minibatch: every gradient uses the values from before the step. */
 function predict(inputs: Float32Array[], outputs: { row: Float32Array; label: number }[], rate: number): void {
   const [oldInputs, oldOutputs] = [inputs.map((row) => row.slice()), outputs.map(({ row }) => row.slice())];
   for (const [j, input] of oldInputs.entries()) {

@@ -1,7 +1,7 @@
 import { range } from '../../base/collections.js';
 import { keepBest } from './nearest.js';
 
-/** A sparse vector of length 1, with its features in rising order. */
+/** An L2-normalised sparse vector, with its feature ids in ascending order. */
 export interface SparseVector {
   features: Int32Array;
   weights: Float32Array;
@@ -15,7 +15,7 @@ export function sparseDot(a: SparseVector, b: SparseVector): number {
     const x = left[i];
     const y = right[j];
     if (x === y) total += a.weights[i] * b.weights[j];
-    // Without a branch: which side is behind cannot be predicted.
+    // This is branchless, because the comparison is unpredictable.
     i += +(x <= y);
     j += +(y <= x);
   }
@@ -23,11 +23,11 @@ export function sparseDot(a: SparseVector, b: SparseVector): number {
 }
 
 export interface InvertedIndex {
-  /** The vectors, end to end. */
+  /** The vectors in compressed sparse row (CSR) form. */
   offsets: Int32Array;
   features: Int32Array;
   weights: Float32Array;
-  /** The posting lists. Each feature's begins at `starts`, and has the vectors with that feature and their weights. */
+  /** The posting lists. A feature's list begins at `starts[feature]`, and holds the vectors that have it. */
   starts: Int32Array;
   items: Int32Array;
   itemWeights: Float32Array;
@@ -35,7 +35,7 @@ export interface InvertedIndex {
   budget: number;
 }
 
-/** For the vectors from `first` up to `end`, the `k` nearest among all. */
+/** A search for the `k` nearest indexed vectors of each vector in [first, end). */
 export interface SparseSearch extends InvertedIndex {
   first: number;
   end: number;
@@ -71,7 +71,7 @@ export class SparseSearcher {
       const weight = query.weights[at];
       for (let entry = starts[query.features[at]], end = entry + lengths[at]; entry < end; entry++) {
         const item = items[entry];
-        // Without a branch: whether an item is new cannot be predicted.
+        // This is branchless, because whether an item is new is unpredictable.
         touched[count] = item;
         count += +(partial[item] === 0);
         partial[item] += weight * weights[entry];
@@ -80,7 +80,7 @@ export class SparseSearcher {
     return count;
   }
 
-  /** Fills `found` and `scores`, best first. Places without an item that shares a feature score 0. */
+  /** Fills `found` and `scores`, best first, by rescoring the top 3k partial matches exactly. Unused slots score 0. */
   search(query: SparseVector, found: Int32Array, scores: Float32Array): void {
     const { partial, touched } = this;
     const count = this.accumulate(query, found.length);

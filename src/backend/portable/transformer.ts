@@ -1,4 +1,4 @@
-// The transformer's ops in plain tensor ops, and most of their gradients by automatic differentiation. Only attention is padded.
+// The transformer's ops in plain tensor ops, with most gradients by autodiff. Only attention pads its sequences.
 
 import type { GradSaveFunc } from '@tensorflow/tfjs-core';
 import { range } from '../../base/collections.js';
@@ -29,7 +29,7 @@ function dense(x: Tensor2D, [matrix, bias]: Affine, activation?: 'gelu'): Tensor
   return activation ? gelu(y) : y;
 }
 
-/** Each row with a mean of 0 and a variance of 1. */
+/** Standardises each row to mean 0 and variance 1: layer normalisation without its gain and bias. */
 function standardised(x: Tensor2D, epsilon: number): Tensor2D {
   const meanOf = (rows: Tensor): Tensor => tf.mean(rows, 1, true);
   return tf.customGrad((...args) => {
@@ -101,7 +101,7 @@ function attend(qkv: Tensor2D, offsets: Int32Array, heads: number, distances?: T
 /** Sequences that are packed into bins of one length, several to a bin (Krell et al., 2021). */
 export interface Bins {
   length: number;
-  /** For each token, a number that only the tokens of its sequence share. */
+  /** For each token, the id of its sequence. Tokens attend only to those with the same id. */
   sequences: Float32Array;
   /** The `bucketMatrix` of this length. */
   buckets: Int32Array;

@@ -22,7 +22,7 @@ const segmentSum: KernelFunc = ({ inputs, attrs }) => {
 
 const stock = (name: string): KernelFunc => tf.getKernel(name, 'wasm').kernelFunc;
 
-/** The stock kernel copies one element at a time. */
+/** Gathers whole rows at once, because the stock kernel copies one element at a time. */
 const gatherRows: KernelFunc = (args) => {
   const { x, indices } = args.inputs as Record<string, TensorInfo>;
   if (x.shape.length !== 2 || x.dtype !== 'float32' || indices.shape.length !== 1 || args.attrs?.axis)
@@ -32,7 +32,7 @@ const gatherRows: KernelFunc = (args) => {
   return result;
 };
 
-/** Every tensor that is saved for a gradient passes through here, and the stock kernel copies it. */
+/** An Identity kernel that shares its input's memory. The stock one copies every tensor saved for a gradient. */
 const shareData: KernelFunc = ({ inputs }) => {
   const { dataId, shape, dtype } = inputs.x as TensorInfo;
   tf.backend().incRef(dataId);
@@ -77,7 +77,7 @@ export async function registerOverWasm(name: string, replaced: Record<string, Ke
     }
     tf.registerBackend(name, tf.findBackendFactory('wasm'), 0);
   }
-  // The module's loader adds process-wide handlers that rethrow; a program that embeds this one keeps its own.
+  // The WASM loader adds process-wide error handlers that rethrow. Those are removed, and any earlier ones are kept.
   const emitter: NodeJS.EventEmitter = process;
   const before = ['uncaughtException', 'unhandledRejection'].map((event) => [event, emitter.listeners(event)] as const);
   const isReady = await tf.setBackend(name);

@@ -36,10 +36,10 @@ export function serverDefOf(cluster: Cluster, gpu: boolean): Message {
 export class Collectives implements Workers {
   readonly rank: number;
   readonly size: number;
-  /** Every worker traces the same programs in the same order, so they all number their collectives alike. */
+  /** The last collective instance key. All workers trace the same programs in the same order, so their keys agree. */
   private instances = 0;
   private haveMet = false;
-  /** The name of the function that sums this many numbers. */
+  /** The all-reduce functions that `meet` has defined, by the length of their input. */
   private readonly meetings = new Map<number, string>();
 
   constructor(
@@ -117,7 +117,7 @@ export class Collectives implements Workers {
         );
   }
 
-  /** The running call's result, if it comes soon. A collective would wait for ever for a dead worker, so the peers are checked. */
+  /** Waits briefly for the running call, then checks the peers: a collective would wait for ever for a dead worker. */
   private poll(): Float32Array | undefined {
     let result: Float32Array | undefined;
     try {

@@ -41,14 +41,14 @@ export interface TensorFlowOptions extends ProcessOptions, Partial<Pick<BackendS
   bf16: boolean;
 }
 
-/** The weights, their gradients, the optimiser's state and the compiler's scratch space get the rest of a GPU's memory. */
+/** The share of GPU memory for activations. The rest is for weights, gradients, optimiser state and XLA's scratch. */
 const SHARE_FOR_ACTIVATIONS = 0.6;
 /** Without a gradient, one activation of a layer's input costs this many bytes while the layer runs. */
 const BYTES_IN_ENCODING = 120;
-/** More tokens than this in one call make encoding no faster. */
+/** The cap on activations (tokens × width) in one encoding call. Larger calls are no faster. */
 const MAX_STATES_IN_ENCODING = 2 ** 16 * 768;
 
-/** On a CPU, encoding keeps to parts that suit the cache, unless the user gives a size. */
+/** Sizes the sub-batches from the memory. A CPU encodes in cache-sized sub-batches, unless `megabytes` is given. */
 export function budgetsOf(
   gpu: boolean,
   deviceBytes: number | undefined,
@@ -85,7 +85,7 @@ function openCompiler(
   const firstXlaCall = (kind: ProgramKind): number => {
     if (compile === 'xla') return 1;
     if (compile === 'graph') return Number.POSITIVE_INFINITY;
-    // A shape that comes only once or twice does not repay XLA. An unrolled recurrent step takes minutes to compile, and on a CPU gains nothing.
+    // XLA pays off only if a shape recurs. An unrolled RNN step takes minutes to compile, and gains nothing on a CPU.
     return kind === 'transformer' ? 3 : gpu ? 1000 : Number.POSITIVE_INFINITY;
   };
   return new TensorFlowCompiler({ binding, gpu, bf16, firstXlaCall, workers, onNotice: task.onNotice });
@@ -96,7 +96,7 @@ function memoryOf({ binding }: NodeBackend, cluster?: Cluster): number | undefin
     return binding.describeDevice?.();
   } catch (error) {
     if (!cluster) throw error;
-    // A worker's server starts with TensorFlow's context. If it cannot open its port, the binding keeps the error for this call.
+    // The gRPC server starts with TensorFlow's context. If it cannot open its port, this call reports the error.
     throw new SynonymNetError(
       `this worker cannot listen at ${cluster.addresses[cluster.rank]}: ${messageOf(error).split('\n')[0]}`,
       'Choose a free port with MASTER_PORT.',
@@ -115,7 +115,7 @@ export async function openTensorFlow(options: TensorFlowOptions, task: Task = {}
   const [installation] = installations(gpu);
   if (!installation) throw new SynonymNetError(`the ${name} backend is not installed`, `Run ${setupCommand(gpu)}.`);
   if (gpu && hasDriver() && !tf.findBackendFactory('tensorflow')) await tryKernelsInChildProcess(gpu);
-  // Without a GPU the package falls back to the CPU in silence.
+  // Without a GPU, the package silently falls back to the CPU.
   const backend = loadBinding(installation, options);
   const { isUsingGpuDevice } = backend;
   if (gpu && !isUsingGpuDevice) {

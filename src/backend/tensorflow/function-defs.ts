@@ -6,7 +6,7 @@ import { entryField, field, integerField, type Message, message } from '../../ba
 import { ARGUMENT, attribute, BOUNDARY, type GraphNode, TYPES, type ValueType } from './graph.js';
 import type { Trace } from './tracer.js';
 
-/** The sparse ops stay outside, where they are sure to touch only their rows of a large table. */
+/** The ops that stay in the outer function. There, sparse ops are sure to touch only their rows of a large table. */
 const OUTER = new Set([
   ARGUMENT,
   'VarHandleOp',
@@ -15,7 +15,7 @@ const OUTER = new Set([
   'CollectiveGatherV2',
   'CollectiveReduceV2',
 ]);
-/** Every function that needs one of these has its own copy. */
+/** These ops are duplicated into every function that uses them, rather than passed as arguments. */
 const COPIED = new Set(['Const', 'Fill', 'ReadVariableOp']);
 
 /** A function's nodes refer to each other's outputs by name, which is "output" unless it is listed here. */
@@ -78,7 +78,7 @@ class FunctionWriter {
     else this.effects.push(name);
   }
 
-  /** Calls run in order, so that only one segment's intermediate tensors are in memory. */
+  /** Adds a call with a control dependency on the previous one, so only one segment's intermediates are in memory. */
   call(callee: string, inputs: GraphNode[], outputs: GraphNode[], attributes: Record<string, Message>): void {
     const types = (nodes: GraphNode[]): Message => attribute.types(nodes.map(({ type }) => type as ValueType));
     const after = this.lastCall ? [`^${this.lastCall}`] : [];
@@ -128,7 +128,7 @@ function liveNodes({ nodes, result }: Trace): GraphNode[] {
   return nodes.filter((node) => live.has(node) && !COPIED.has(node.op) && node.op !== ARGUMENT);
 }
 
-/** Outer nodes and segments, each after all that it needs. */
+/** Splits the nodes into outer nodes and segments, in topological order, with the variable writes last. */
 function segmentsOf(nodes: GraphNode[]): (GraphNode | GraphNode[])[] {
   const order: (GraphNode | GraphNode[])[] = [];
   const writes: GraphNode[] = [];
@@ -150,7 +150,7 @@ function segmentsOf(nodes: GraphNode[]): (GraphNode | GraphNode[])[] {
   return [...order, ...writes];
 }
 
-/** The inner functions, and then the outer one. */
+/** Returns the FunctionDefs of a trace: the inner functions first, and the outer one last. */
 export function functionDefsOf(traced: Trace, xla: boolean): FunctionDef[] {
   const order = segmentsOf(liveNodes(traced));
   const homeOf = new Map(order.flatMap((part) => [part].flat().map((node) => [node, part] as const)));

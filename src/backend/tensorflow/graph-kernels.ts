@@ -20,7 +20,7 @@ export interface KernelAttributes {
   dtype?: 'float32' | 'int32';
   transposeA: boolean;
   transposeB: boolean;
-  /** Set by `layerProduct`, for a product whose factors may be rounded to bfloat16. */
+  /** Set by `plainProduct`, for a product whose factors may be rounded to bfloat16. */
   inLayer?: boolean;
 }
 

@@ -8,14 +8,14 @@ export type ValueType = keyof typeof TYPES;
 export interface GraphNode {
   op: string;
   inputs: GraphNode[];
-  /** Each is an AttrValue. */
+  /** Each value is a serialised AttrValue message. */
   attributes: Record<string, Message>;
-  /** Those of its one output. An op that changes a variable has no output. */
+  /** The type and shape of the node's single output. An op that writes a variable has no output, and so no type. */
   type?: ValueType;
   shape: number[];
 }
 
-/** Stand for an argument of the function, and for a place where no compiled segment may go on. */
+/** Pseudo-ops that mark an argument of the function, and the end of a compiled segment. */
 export const [ARGUMENT, BOUNDARY] = ['argument', 'boundary'];
 
 const shapeProto = (shape: number[]): Message[] => shape.map((size) => field(2, integerField(1, size)));
@@ -55,7 +55,7 @@ export class Graph {
     return node;
   }
 
-  /** The node that `make` gave the first time for this key. */
+  /** Memoises nodes: `make` is called only the first time that `key` is seen. */
   once(key: string, make: () => GraphNode): GraphNode {
     if (!this.shared.has(key)) this.shared.set(key, make());
     return this.shared.get(key) as GraphNode;

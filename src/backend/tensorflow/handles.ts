@@ -12,14 +12,14 @@ export interface Attribute {
 
 type Values = Float32Array | Int32Array | Uint8Array;
 
-/** A stock installation lacks the functions of graphs. */
+/** The package's native binding. A stock installation lacks the `FunctionBinding` methods. */
 export interface Binding extends Record<`TF_${string}`, number>, Partial<FunctionBinding> {
   createTensor(shape: number[], type: number, values: Values): number;
   deleteTensor(id: number): void;
   executeOp(name: string, attributes: Attribute[], inputs: number[], outputs: number): { id: number }[];
 }
 
-/** `values` are there until the tensor goes to the device. */
+/** The package's record of a tensor. `values` becomes null once the tensor is on the device. */
 interface Stored {
   id: number;
   shape: number[];
@@ -38,9 +38,9 @@ export interface NodeBackend {
 }
 
 const MAX_CACHED = 4096;
-/** A larger array is copied for its tensor alone, and freed with it. */
+/** The most elements of an array whose device copy is shared within a run. A larger one is copied per tensor. */
 const LARGEST_SHARED = 1 << 18;
-/** Handle ids are 32 bits wide and wrap around. A handle that lived that long would be mistaken for a new tensor's. */
+/** Handle ids are 32 bits wide and wrap around, so the cache is flushed after this many ids, before any is reused. */
 const LONGEST_LIFE_IN_IDS = 2 ** 30;
 
 export class Handles {
@@ -55,7 +55,7 @@ export class Handles {
   constructor(private readonly backend: NodeBackend) {
     const [idsOf, dispose] = [backend.getInputTensorIds.bind(backend), backend.disposeData.bind(backend)];
     backend.getInputTensorIds = (tensors) => tensors.map((tensor) => this.idOf(tensor) ?? idsOf([tensor])[0]);
-    // The package takes every negative id for a tensor that never reached the device, and leaves it there.
+    // The package assumes that a negative id was never on the device, so it would leak handles whose id wrapped.
     backend.disposeData = (dataId, force) => {
       const stored = backend.tensorMap.has(dataId) ? backend.tensorMap.get(dataId) : undefined;
       const isGone = dispose(dataId, force);

@@ -25,14 +25,14 @@ export interface CompilerOptions {
   binding(): FunctionBinding;
   gpu: boolean;
   bf16: boolean;
-  /** From which call on a program is compiled by XLA. Earlier calls run it as a plain graph. */
+  /** The number of the first call that XLA compiles. Earlier calls run the program as a plain graph. */
   firstXlaCall(kind: ProgramKind): number;
   /** `wait` waits for the running call, and watches the other workers meanwhile. */
   workers?: Workers & { wait(): Float32Array };
   onNotice?(notice: string): void;
 }
 
-/** The typed arrays in `layout`, and a key that holds everything else about it. */
+/** Collects the typed arrays in `layout`, and builds a cache key from their lengths and all its other values. */
 function flatten(layout: object): { inputs: Input[]; key: string } {
   const inputs: Input[] = [];
   const key = JSON.stringify(layout, (_name, value) => {
@@ -44,10 +44,10 @@ function flatten(layout: object): { inputs: Input[]; key: string } {
 }
 
 interface Program {
-  /** Dropped once no other version will be written from it. */
+  /** The trace, kept only until the XLA version has been built from it. */
   traced?: Trace;
   calls: number;
-  /** The outer function is the last. */
+  /** The names of the program's functions, with the outer one last. */
   functions: string[];
 }
 
@@ -81,7 +81,7 @@ export class TensorFlowCompiler implements Compiler {
     }
   }
 
-  /** A function changes variables only at its very end, so after a failure the step can be taken again op by op. */
+  /** Translates an error. Variables are written only at a function's end, so a failed step can be retried op by op. */
   private explained(error: unknown, needsCompiling: boolean): unknown {
     const known = explainMemoryError(error, this.options.gpu);
     if (known instanceof SynonymNetError || !needsCompiling) return known;

@@ -7,9 +7,9 @@ import { deviceHandles, rawOp } from './binding.js';
 
 interface Padding {
   steps: number;
-  /** [steps * sequences]: the input row at each place. Padding reads row 0, and no gradient reaches it. */
+  /** [steps * sequences]: the input row at each position. Padding reads row 0, and no gradient reaches it. */
   rows: Int32Array;
-  /** The places whose states are wanted. */
+  /** The positions whose hidden states are returned. */
   wanted: Int32Array;
 }
 
@@ -54,6 +54,6 @@ const blockLstm: RecurrentKernel = (recurrence, [inputs, inputWeights, recurrent
   return { states: tf.gather(states, indices(wanted)), saved: [...given, ...activations], backward };
 };
 
-/** TensorFlow's fused GRU applies its reset gate before the multiplication, which is another model. */
+/** A GRU uses the portable kernel, since the fused GRU op applies its reset gate before the matrix product. */
 export const tensorflowRecurrent: RecurrentKernel = (recurrence, layer, training) =>
   (recurrence.cell === 'lstm' ? blockLstm : portableRecurrent)(recurrence, layer, training);

@@ -1,5 +1,5 @@
-// A TensorFlow.js backend that computes nothing. Its tensors are the nodes of a graph, so the model's code, run once on it,
-// leaves that graph behind.
+// A TensorFlow.js backend for tracing. Its tensors are symbolic, so running the model's code on it once records a
+// graph and computes nothing.
 import type { DataType, TensorInfo } from '@tensorflow/tfjs-core';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';
 import { ARGUMENT, attribute, Graph, type GraphNode, typed } from './graph.js';
@@ -23,7 +23,7 @@ export class Tracer extends tf.KernelBackend {
   private nodes = new WeakMap<object, GraphNode>();
   private given = new Map<Input, GraphNode>();
 
-  /** Returns the function's arguments. */
+  /** Starts a new graph, and returns its argument nodes, one for each input. */
   begin(inputs: Input[], bf16: boolean): GraphNode[] {
     [this.graph, this.kernels, this.nodes] = [new Graph(), graphKernels(bf16), new WeakMap()];
     const nodes = inputs.map((input) =>
@@ -47,7 +47,7 @@ export class Tracer extends tf.KernelBackend {
     return tf.engine().makeTensorFromTensorInfo(this.infoOf(node)) as Tensor2D;
   }
 
-  /** The argument that `values` is, or is a part of. */
+  /** The node for `values` if it is one of the inputs, or a subarray of one. */
   private argumentFor({ buffer, byteOffset, length }: Input): GraphNode | undefined {
     for (const [input, node] of this.given) {
       const start = (byteOffset - input.byteOffset) / 4;
@@ -57,7 +57,7 @@ export class Tracer extends tf.KernelBackend {
     return undefined;
   }
 
-  /** An array that is no argument would keep its values in every later call, so only a constant fill is taken. */
+  /** Accepts only an input or a constant fill, because any other array would be frozen into the graph. */
   override write(values: Input, shape: number[], dtype: DataType): object {
     const argument = this.argumentFor(values);
     if (!argument && !values.every((value) => value === values[0]))
@@ -70,7 +70,7 @@ export class Tracer extends tf.KernelBackend {
     return this.graph.once(name, () => this.graph.add('VarHandleOp', [], attributes, 'resource'));
   }
 
-  /** The values from before the call. A function reads a variable before it writes it. */
+  /** Reads the variable's value from before the call, since all writes happen at the end of the function. */
   readVariable(variable: Variable, rows?: Int32Array): Tensor2D {
     const { graph } = this;
     const [handle, { name, height, width }] = [this.handleOf(variable), variable];
@@ -87,7 +87,7 @@ export class Tracer extends tf.KernelBackend {
     return this.tensorOf(graph.once(`${name} ${rows ? 'rows' : 'whole'}`, read));
   }
 
-  /** `rows` are padded with repeats of the first. Those write the first row's values again, so the order does not matter. */
+  /** `rows` is padded with repeats of its first entry. These get the first row's values, so any write order works. */
   writeVariable(variable: Variable, values: Tensor, rows?: Int32Array): void {
     const [{ graph }, handle, all] = [this, this.handleOf(variable), this.nodeOf(values)];
     if (!rows) return void graph.add('AssignVariableOp', [handle, all], FLOAT);
@@ -141,7 +141,7 @@ export interface Trace {
   result: GraphNode;
 }
 
-/** Runs `compute` without computing. Each tensor that it makes from one of `inputs` becomes an argument. */
+/** Traces `compute` into a graph. Each tensor that it makes from one of `inputs` becomes an argument. */
 export function trace(inputs: Input[], bf16: boolean, compute: () => Tensor): Trace {
   const [backend, before] = [registered(), tf.getBackend()];
   void tf.setBackend(NAME);

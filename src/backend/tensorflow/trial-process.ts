@@ -1,5 +1,5 @@
-// The child process that tries the kernels. Only an abort or a hang counts here: the parent runs into any other failure
-// itself, and explains it.
+// The child process that smoke-tests the kernels. It is there to catch aborts and hangs; the parent hits any other
+// failure in its own test, and explains it.
 import { SynonymNetError } from '../../base/errors.js';
 import { tf } from '../tf.js';
 import { installations, loadBinding } from './binding.js';

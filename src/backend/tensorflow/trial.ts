@@ -1,4 +1,4 @@
-// A GPU can be listed, and still not run the wheel's kernels. That has to show before the work starts.
+// A smoke test before the work starts, because a GPU can be listed and still be unable to run the wheel's kernels.
 import { execFile } from 'node:child_process';
 import { messageOf, SynonymNetError } from '../../base/errors.js';
 import { builtFile } from '../../base/package.js';
@@ -6,7 +6,7 @@ import { type Tensor2D, tf } from '../tf.js';
 import { deviceHandles } from './binding.js';
 import { tensorflowRecurrent } from './recurrent.js';
 
-/** A driver that compiles every kernel anew takes far longer, and would do so in each job. */
+/** The test fails after this long. A driver that must JIT-compile every kernel takes far longer, in every job. */
 const TIMEOUT_SECONDS = 180;
 
 function unfit(gpu: boolean, reason: string): SynonymNetError {
@@ -16,7 +16,7 @@ function unfit(gpu: boolean, reason: string): SynonymNetError {
   );
 }
 
-/** One step of an LSTM takes a kernel of each family: cuBLAS, Eigen, generated and hand-written ones. */
+/** Checks one LSTM step, which uses a kernel of each family: cuBLAS, Eigen, generated and hand-written. */
 export function tryKernels(gpu: boolean): void {
   const all = (width: number, value: number): Tensor2D => tf.fill([1, width], value);
   const recurrence = { cell: 'lstm', rows: Int32Array.of(0), offsets: Int32Array.of(0, 1), everyState: false } as const;
