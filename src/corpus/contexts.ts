@@ -19,7 +19,7 @@ export function quoteOf(spellings: string[], first: number, last = first): Quote
   return { before: before.trimStart(), term, after: spellings.slice(last + 1).join('') };
 }
 
-/** Contexts as word ids. */
+/** Stores each context as a list of word ids, with the position of its entity. */
 export class Contexts {
   constructor(
     readonly tokenTable = new StringTable(),
@@ -38,7 +38,7 @@ export class Contexts {
     return spokenName(this.tokenTable.words[word]);
   }
 
-  /** The words before the entity, the entity, and the words after it. */
+  /** Returns the words before the entity, the entity, and the words after it. */
   words(context: number): [string[], string, string[]] {
     const words = Array.from(this.tokens.get(context), (id) => this.tokenTable.words[id]);
     const at = this.entityAt.at(context);
@@ -53,7 +53,7 @@ export class Contexts {
     );
   }
 
-  /** A context as it was written, or else as its tokens; undefined for -1. It is split around its entity, or the token `at`. */
+  /** Returns a context's text, as written if that was stored, split around its entity or token `at`. -1 gives none. */
   quote(context: number, at?: number): Quote | undefined {
     if (context < 0) return undefined;
     const { written, tokens } = this;

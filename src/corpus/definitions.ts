@@ -10,11 +10,11 @@ export interface Definition {
   short: string;
   long: string;
   count: number;
-  /** How many of those times the short form had a capital after its first letter. */
+  /** The number of these occurrences in which the short form had a capital after its first letter. */
   inCapitals: number;
 }
 
-/** In tokens. A longer bracket is taken for a remark, not a definition. */
+/** A bracket with more tokens than this is treated as a remark, not a definition. */
 const LONGEST_BRACKET = 8;
 const WORDS_BEFORE = 12;
 
@@ -48,7 +48,7 @@ export function eachBracket(
   );
 }
 
-/** Some tokens as they were written. */
+/** Joins ids of the `written` token file into the original text, with its whitespace collapsed. */
 export function asWritten(written: TokenFile, spellings: ArrayLike<number>): string {
   return withoutGap(Array.from(spellings, (id) => written.tokenTable.words[id]).join('')).replace(/\s+/g, ' ');
 }

@@ -28,8 +28,8 @@ function isFull(line: string, next: string, width: number): boolean {
 }
 
 /**
- * The width that the lines were wrapped at, if they were. Titles that were cut to a length also fill their lines, and
- * so may sentences of like length; but only in wrapped prose do sentences run on, and end in the middle of a line.
+ * Returns the width at which the lines were hard-wrapped, or undefined. Truncated titles and sentences of similar
+ * length also fill their lines, so sentences must also run across line breaks, and some lines must hold a sentence end.
  */
 export function wrappedWidth(lines: string[]): number | undefined {
   const lengths = lines
@@ -59,8 +59,8 @@ async function* withSample(blocks: AsyncIterable<Document[]>): AsyncGenerator<st
 }
 
 /**
- * Joins two lines. A word that a hyphen breaks is mended if `words` has it whole, or has neither part, so that
- * "infarc-tion" loses its hyphen and "long-term" keeps it.
+ * Joins two lines, and removes a line-end hyphen if `words` has the joined word or has neither part. So "infarc-tion"
+ * loses its hyphen and "long-term" keeps it.
  */
 function joined(paragraph: string, line: string, words: () => Set<string>): string {
   const [start, end] = [

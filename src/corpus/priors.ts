@@ -1,5 +1,5 @@
-// How often each name is a mention in annotated text, and of what. priors.tsv has a row for each name and id, and one with an
-// empty id for the times that the name was no mention.
+// Mention priors: how often each name in annotated text refers to each id. priors.tsv has a row for each name and id,
+// and a row with an empty id for the occurrences that were not annotated.
 import { append, increment } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { detached } from '../base/strings.js';
@@ -24,7 +24,7 @@ const writtenAs = (name: string): string => (isAcronym(name) ? name : lowerCase(
 const keyOf = (name: string): string =>
   isAcronym(name) ? name.replace(/s$/, '') : nameWords(name).map(looseWord).join(' ');
 
-/** The lines of priors.tsv. */
+/** Counts annotated and unannotated occurrences of names, and returns the lines of priors.tsv. */
 export async function countPriors(documents: AsyncIterable<Document[]>, task: Task): Promise<string[]> {
   const [marked, unmarked, tokens] = [new Map<string, number>(), new Map<string, number>(), new Tokens()];
   let characters = 0;
@@ -54,7 +54,7 @@ export async function countPriors(documents: AsyncIterable<Document[]>, task: Ta
     task.onNotice?.(`${PRIORS_FILE} counts the first ${MAX_CHARACTERS.toLocaleString('en')} characters`);
     break;
   }
-  // One unmarked use of a phrase says little, and most phrases have only one.
+  // Unannotated phrases that occur once are dropped: they are the majority, and they carry little information.
   const others = [...unmarked]
     .filter(([name, times]) => times > 1 || !name.includes(' '))
     .map(([name, times]) => `${tsvRow([name, ''])}\t${times}`);
@@ -63,7 +63,7 @@ export async function countPriors(documents: AsyncIterable<Document[]>, task: Ta
 
 export interface Prior {
   name: string;
-  /** Empty where it was no mention. */
+  /** The concept id, or an empty string for occurrences that were not annotated. */
   id: string;
   count: number;
 }

@@ -1,4 +1,4 @@
-// From a corpus in any form to a token file, in which each term or annotated mention is one token.
+// Tokenises a corpus of any format into a token file, in which each term or annotated mention is one token.
 import { createReadStream, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
@@ -18,7 +18,7 @@ import { type LineMode, unwrapped } from './lines.js';
 import { type DocumentBatch, type Marking, packMarking, scannerOf } from './scanner.js';
 import { ID_BITS, STRETCH_END, TokenFile, TokenWriter, writtenPath } from './token-file.js';
 
-/** The files of a corpus that is read more than once. Standard input is first copied into `scratch`. */
+/** Lists a corpus's files so that they can be read more than once. Standard input and pipes are copied to `scratch`. */
 export async function rereadable(
   inputs: string[],
   scratch: string,
@@ -26,7 +26,6 @@ export async function rereadable(
   excluded?: string,
 ): Promise<CorpusFile[]> {
   const files = listCorpus(inputs, options, excluded);
-  // A pipe can be read only once.
   for (const [at, file] of files.entries()) {
     if (file.path !== STANDARD_INPUT && statSync(file.path).isFile()) continue;
     const copy = join(scratch, `pipe-${at}`, file.path === STANDARD_INPUT ? 'standard-input' : basename(file.path));
@@ -44,7 +43,7 @@ export async function rereadable(
 
 const INLINE_ENTITY = /(?<!\S)([^\s|]+)\|\|([^\s|]+)\|\|(?!\S)/g;
 
-/** Plain text may hold `name||id||` tokens, as a dataset's contexts do. */
+/** Turns the `name||id||` tokens of a plain-text line, as in a dataset's contexts, into names with annotations. */
 function withInlineEntities(line: string): Document {
   if (!line.includes('||')) return { text: line };
   const annotations: Annotation[] = [];
@@ -86,8 +85,9 @@ const STRETCH_CHARACTERS = 1 << 19;
  */
 const byFile = (files: number, shards: number): boolean => files >= 2 * shards;
 
-/** A shorter text is done before a worker thread could start. More workers would only wait for the file reader. */
+/** The main thread scans this many batches before workers start, since a short text is done before they are ready. */
 const BATCHES_ALONE = 6;
+/** More workers than this would only wait for the file reader. */
 const MAX_WORKERS = 15;
 
 /** Yields this shard's documents, in batches of at most one stretch. */

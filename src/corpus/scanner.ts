@@ -11,7 +11,7 @@ import { CAPITALS, DOCUMENT_END, HYPHENATED, SENTENCE_END, STRETCH_END, type Tok
 export interface Marking {
   /** Terms to find, and the token that each becomes. */
   terms?: { list: TermList; tokens: readonly string[] };
-  /** Whether the corpus's own annotations become `name||id||` tokens. They win over terms. */
+  /** Whether the corpus's own annotations become `name||id||` tokens. A term that overlaps one is not marked. */
   annotations?: boolean;
   /** Whether to keep case and spacing too, in the file at `writtenPath`. */
   keepWritten?: boolean;
@@ -72,7 +72,7 @@ export function scannerOf({ terms, annotations: annotated, keepWritten }: Markin
   };
 }
 
-/** A marking as plain data, for another thread. */
+/** Converts a marking to plain data that can be sent to a worker thread. */
 export const packMarking = ({ terms, annotations, keepWritten }: Marking) => ({
   annotations,
   keepWritten,

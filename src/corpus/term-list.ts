@@ -8,11 +8,11 @@ import { lowerCase, nameKey, type Tokens } from '../text/tokenizer.js';
 export interface Term {
   name: string;
   forms?: string[];
-  /** An acronym that spells an ordinary word. It is the term only where it is written as here. */
+  /** Whether the term matches case-sensitively, as an acronym that also spells an ordinary word must. */
   exact?: boolean;
 }
 
-/** Distinct terms, each as it was first spelled. Terms that differ only in case are one, unless one is `exact`. */
+/** A list of distinct terms, each in its first spelling. Case is ignored, except for `exact` terms. */
 export class TermList {
   readonly names: string[] = [];
   readonly forms = new Map<number, string[]>();
@@ -41,7 +41,7 @@ export class TermList {
     }
   }
 
-  /** A name that was only a form of another term becomes a term of its own, since somebody has asked for it. */
+  /** Returns the name's term index, adding it if it is new. A mere form of another term becomes a term of its own. */
   add(name: string): number {
     const known = this.find(name);
     if (
@@ -75,7 +75,7 @@ export class TermList {
     return this.exact.get(this.names[term]) === term;
   }
 
-  /** What the constructor takes. */
+  /** Returns the terms in the form that the constructor takes. */
   entries(): (string | Term)[] {
     return this.names.map((name, term) =>
       this.forms.has(term) || this.isExact(term)
@@ -84,7 +84,7 @@ export class TermList {
     );
   }
 
-  /** Each term as a token of its own. */
+  /** Returns a distinct mention token for each term, with its concept id if `conceptOf` gives one. */
   tokens(conceptOf: (term: number) => string | undefined = () => undefined): string[] {
     const taken = new Set<string>();
     return this.names.map((name, term) => {
@@ -95,7 +95,7 @@ export class TermList {
     });
   }
 
-  /** Gives the mentions of the terms in a text, in any of their forms. */
+  /** Returns a function that finds the mentions of the terms in a text, in any of their forms. */
   finder(): (tokens: Tokens) => TermMatch[] {
     const owners = range(this.size).flatMap((term) => this.spellingsOf(term).map(() => term));
     const matcher = new TermMatcher(range(this.size).flatMap((term) => this.spellingsOf(term)));

@@ -1,4 +1,4 @@
-// A scanned corpus on disk: one 32-bit integer for each token, so that later passes are fast and hold little.
+// A tokenised corpus on disk, with one 32-bit integer for each token, so later passes are fast and need little memory.
 
 import { existsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
@@ -11,13 +11,13 @@ import { AtomicFile } from '../formats/files.js';
 import { packArray, packStrings, type TensorFile, unpackStrings, writeTensors } from '../formats/safetensors.js';
 import { readStoredTensors, storedFormat } from '../formats/versions.js';
 
-/** A token is a word's id with these flags, or one of the negative marks. */
+/** A token is a word id in the low 28 bits with these flags above it, or one of the negative end markers. */
 export const ID_BITS = (1 << 28) - 1;
 export const CAPITALS = 1 << 28;
 export const HYPHENATED = 1 << 29;
 export const SENTENCE_END = -1;
 export const DOCUMENT_END = -2;
-/** Only in a shard: the end of a stretch of documents, after which another shard's stretch may follow. */
+/** Ends a chunk of documents ("stretch") in a shard's file. Merging takes one stretch from each shard in turn. */
 export const STRETCH_END = -3;
 
 const BLOCK_TOKENS = 1 << 20;
@@ -54,7 +54,7 @@ export class TokenFile {
     return this.counts[this.tokenTable.find(word) ?? -1] ?? 0;
   }
 
-  /** Whole sentences, a few MB at a time. The caller may change a block, but must not keep it. */
+  /** Yields whole sentences, a few MB at a time. The buffer is reused: a block may be changed, but not kept. */
   async *blocks(task: Task = {}, stage?: string): AsyncGenerator<Int32Array> {
     const file = await open(this.path).catch((error) => Promise.reject(explainFileError(error)));
     const block = new Int32Array(Math.min(BLOCK_TOKENS, this.size));
@@ -90,7 +90,7 @@ export class TokenFile {
     return existsSync(writtenPath(this.path)) ? TokenFile.open(writtenPath(this.path)) : undefined;
   }
 
-  /** `endsDocument` is true for the last sentence of each document. With `written`, its ids come too. */
+  /** Calls `visit` for each sentence. If `written` is given, `spellings` holds the same tokens' ids in that file. */
   async eachSentence(
     task: Task,
     stage: string,
@@ -118,7 +118,7 @@ export class TokenWriter {
     private readonly file: AtomicFile,
   ) {}
 
-  /** Runs `fill`, and keeps the file only if that ends well. */
+  /** Runs `fill`, and keeps the file only if it does not throw. */
   static async write(path: string, fill: (writer: TokenWriter) => Promise<void>): Promise<TokenFile> {
     const writer = new TokenWriter(path, await AtomicFile.create(path));
     try {

@@ -9,7 +9,7 @@ const RARE_SHARE = 1e-3;
 
 /** Topic vectors: the normalised mean of a text's word vectors, with smooth inverse frequency (SIF) weights. */
 export class Topics {
-  /** For each word of the contexts, its vector's row or -1. */
+  /** For each word id in the contexts' token table, the row of its vector, or -1 if it has none. */
   private readonly rows: Int32Array;
   private readonly weights: Float32Array;
   private readonly common: Float32Array;
@@ -42,9 +42,7 @@ export class Topics {
     return normalise(total);
   }
 
-  /**
-   * The topic of some words, minus its projection on the corpus's mean, so that unrelated texts have a cosine near 0.
-   */
+  /** The topic of some words, minus its projection on the corpus's mean, so unrelated texts have a cosine near 0. */
   ofWords(words: string[]): Float32Array {
     return this.apart(this.of(words.map((word) => this.contexts.tokenTable.find(word) ?? -1)));
   }
@@ -55,7 +53,7 @@ export class Topics {
     return normalise(topic);
   }
 
-  /** The topic of some contexts, leaving out the entity of each. */
+  /** The topic of some contexts, without the entity token of each. The corpus's mean is not removed. */
   ofContexts(ids: Iterable<number>): Float32Array {
     const { tokens, entityAt } = this.contexts;
     const words: number[] = [];

@@ -20,7 +20,7 @@ const LAST_RATE = 0.0001;
 /** word2vec's subsampling threshold: words that make up more than this share of the text are randomly dropped. */
 const SUBSAMPLING = 1e-3;
 const NOISE_POWER = 0.75;
-/** The longest word that is cut into subwords, in bytes. */
+/** Subwords are taken from only this many bytes at the start of a word. */
 const LONGEST_SPELLING = 200;
 
 /** Small corpora need many epochs, so their number is chosen to train on about `aim` tokens in all. */
@@ -61,7 +61,7 @@ export interface VectorJob extends WordVectorSettings {
   always?: ReadonlySet<string>;
 }
 
-/** The words come most frequent first. */
+/** Trains skip-gram with negative sampling, with or without fastText's subwords. Words are sorted by frequency. */
 export async function trainWordVectors(
   corpus: TokenFile,
   job: VectorJob,

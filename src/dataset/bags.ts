@@ -8,7 +8,7 @@ import { locateEntity } from '../text/entity.js';
 const ABSENT = -1;
 const keyOf = (entity: string, text: string): string => hash('sha1', `${entity}\t${text}`, 'base64');
 
-/** Where the tokens of a trimmed text start and end. Cutting them out would take most of a dataset's loading time. */
+/** Returns the token offsets of a trimmed text. Slicing out substrings would take most of a dataset's loading time. */
 function tokenBounds(text: string): [starts: number[], ends: number[]] {
   const [starts, ends]: number[][] = [[0], []];
   for (let at = 0, { length } = text; at < length; at++) {
@@ -55,7 +55,7 @@ export class Bags {
     return this.contexts.tokenTable.words[this.entityId(bag)];
   }
 
-  /** The number of contexts in the bag's cell, with those that were not kept. */
+  /** The number of contexts in the bag's TSV cell, including those that were not kept. */
   cellSizeOf(bag: number): number {
     return this.cellSizes.at(bag);
   }
@@ -64,7 +64,7 @@ export class Bags {
     return this.members.get(bag);
   }
 
-  /** The bag for an entity and its cell of contexts; undefined if none of them holds the entity. */
+  /** Returns the bag id for an entity and its TSV cell of contexts, or undefined if no context contains the entity. */
   add(entity: string, cell: string): number | undefined {
     const key = keyOf(entity, cell);
     const known = this.knownBags.get(key);

@@ -1,4 +1,4 @@
-// A dataset folder: where its files are, and their rows.
+// Locates the files of a dataset folder, and loads their rows.
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { isNew } from '../base/collections.js';
@@ -48,7 +48,7 @@ export class DatasetFolder {
     this.options = { ...task, encoding: settings.encoding, skipBadRows: settings.skip_bad_rows };
   }
 
-  /** It throws if there is no such folder, so a run can be used without its dataset as long as nothing asks for this. */
+  /** Throws if the folder is missing. It is looked up lazily, so that a run can be used without its dataset. */
   get path(): string {
     return findDataset(this.settings.dataset);
   }
@@ -91,7 +91,7 @@ export class DatasetFolder {
     return this.testFile('inference_file', FILE_NAMES[this.kind].knn);
   }
 
-  /** A siamese kNN file holds its labels itself, unless another file is named. */
+  /** Returns the file of kNN labels, if any. A siamese kNN file has its own labels, so it needs none unless named. */
   labelFile(): string | undefined {
     if (this.kind === 'siamese' && !this.settings.inference_label_file) return undefined;
     return this.testFile('inference_label_file', FILE_NAMES.siamese.knn);
@@ -118,7 +118,7 @@ export class DatasetFolder {
     return labels;
   }
 
-  /** The kNN candidates. Undefined, with a notice, where there are none to rank. */
+  /** Loads the kNN candidates. Returns undefined, with a notice, if there is no kNN file or no synonym in it. */
   async loadKnn(bags: Bags): Promise<Pairs | undefined> {
     const leaveOut = (why: string): undefined =>
       void this.options.onNotice?.(`${why}, so the kNN metrics are left out`);

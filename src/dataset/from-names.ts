@@ -1,4 +1,4 @@
-// A dataset folder from a dictionary alone. An entity's only context is its own name.
+// Builds a dataset folder from a dictionary alone. An entity's only context is its own name.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { range } from '../base/collections.js';
@@ -14,13 +14,13 @@ import { mentionToken } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
 import { FILE_NAMES } from './settings.js';
 
-/** Within a run's folder. */
+/** The subfolder of a run that holds this dataset. */
 export const NAMES_FOLDER = 'dataset';
 const HELD_OUT_FILE = 'held_out.txt';
 const DICTIONARY_FILE = 'dictionary.json';
 const STORED_DICTIONARY = storedFormat<Json>();
 const MIN_SETS = 10;
-/** For each of the validation and the test split. */
+/** The share of the sets, and the most sets, that are held out for validation, and again for testing. */
 const HELD_OUT = { share: 0.1, most: 250 };
 /** The size of the pool of names in which the held-out names are ranked. */
 const POOL = 10000;
@@ -29,7 +29,7 @@ const PAIRS_PER_HELD_SET = 3;
 /** Mines hard negatives: for each query, the names that are easiest to mistake for it. All are indices into `pool`. */
 export type FindRivals = (pool: string[], queries: number[]) => Promise<number[][]>;
 
-/** Whether a name is of a set that the training never saw. */
+/** Returns a predicate for whether a name belongs to a set that was held out from training. */
 export async function heldOutNames(folder: string): Promise<(name: string) => boolean> {
   const keys = new Set((await readLines(join(folder, HELD_OUT_FILE))).map(({ text }) => nameKey(text)));
   return (name) => keys.has(nameKey(name));

@@ -1,4 +1,4 @@
-// Pairs without labels: a context TSV that lacks its label column, or a table with two columns of names.
+// Reads unlabelled pairs from a context TSV without its label column, or from a table with two columns of names.
 import { range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { displayName } from '../formats/bytes.js';
@@ -19,7 +19,7 @@ export interface PairFile {
 
 const NAME_HEADING =
   /^((name|term|entity|word|mention|text|phrase|string)s?[ _-]?([ab12]|left|right)?|[ab]|e[12]|left|right|first|second|source|target|query|candidate|synonym)$/i;
-/** A heading that marks one side of a pair is surer than one such as "source". */
+/** Headings that mark one side of a pair, such as "name_a". They are preferred to generic ones such as "source". */
 const SIDE_HEADING = /(\d|(^|[ _-])[ab]|left|right|first|second)$/i;
 const BY_SIDE = 'Head the columns of the names "a" and "b".';
 const CURE = 'Give two columns of names, or two entities and their contexts, separated by tabs.';
@@ -46,7 +46,7 @@ function headedColumns(cells: string[]): number[] {
   const sides = named.filter((column) => SIDE_HEADING.test(cells[column].trim()));
   if (sides.length >= 2) return sides;
   if (named.length >= 2) return named;
-  // Such as "drug_a" and "drug_b".
+  // Otherwise, two headings that differ only in their side suffix are accepted, such as "drug_a" and "drug_b".
   const twins = columnsLike(/(?<!\bid|_id)_[ab12]$/i);
   return twins.length === 2 && cells[twins[0]].slice(0, -1) === cells[twins[1]].slice(0, -1) && cells.length > 2
     ? twins
@@ -56,7 +56,7 @@ function headedColumns(cells: string[]): number[] {
 const MAX_TITLE_ROWS = 4;
 const isTitle = ({ cells }: TableRow): boolean => cells.filter((cell) => cell.trim()).length < 2;
 
-/** The rows that had to be read to find the first one, without any title above a header. */
+/** Reads ahead for a header below title rows. Returns the header alone if it finds one, and else all the rows read. */
 async function firstRows(rows: AsyncIterator<TableRow>, hasContexts: boolean): Promise<TableRow[]> {
   const read: TableRow[] = [];
   for (let next = await rows.next(); !next.done; next = await rows.next()) {

@@ -1,4 +1,4 @@
-// A dataset's pretrained vectors.
+// Loads a dataset's pretrained word vectors, and measures how many entities they cover.
 
 import { InputError, messageOf } from '../base/errors.js';
 import type { Task } from '../base/task.js';

@@ -1,4 +1,4 @@
-// The vectors that a transformer's run needs in place of a file of word vectors.
+// Derives word and name vectors from a transformer, for a run that has no file of word vectors.
 
 import { join } from 'node:path';
 import { SynonymNetError } from '../base/errors.js';
@@ -16,7 +16,7 @@ import type { CorpusNetwork } from '../training/corpus-network.js';
 import { encodeNames } from '../training/encode.js';
 import { Vocabulary } from '../vectors/vocabulary.js';
 
-/** Each word's vector is the normalised sum of its subword embeddings. That is enough to tell a text's topic. */
+/** Gives each word the normalised sum of its subword embeddings as its vector, for use in topic vectors. */
 export function pieceVocabulary(words: string[], { piecesOf }: Pretrained, embedding: Matrix): Vocabulary {
   const vectorOf = (word: string): Float32Array => {
     const vector = new Float32Array(embedding.width);

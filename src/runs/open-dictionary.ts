@@ -36,7 +36,7 @@ export async function loadDictionary(options: DictionaryOptions): Promise<Search
   return searchableDictionary(entries, await openEncoder(settings, task), settings, task);
 }
 
-/** Without `encoder` or `run`, it links by spelling, and fetches nothing. `close` frees the model. */
+/** Opens a dictionary for linking. Without `encoder` or `run`, it links by spelling and downloads nothing. */
 export async function openDictionary(options: DictionaryOptions): Promise<Dictionary & { close(): void }> {
   const { sets, ids, linkerOf, close } = await loadDictionary(options);
   return { ...linkerOf(sets).withIds(ids), close };

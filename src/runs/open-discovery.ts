@@ -1,4 +1,4 @@
-// A folder from discover, ready to be searched.
+// Opens the output folder of `discover` as a `Searchable`.
 
 import { existsSync } from 'node:fs';
 import { type Backend, openBackend } from '../backend/backend.js';

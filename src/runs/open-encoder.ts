@@ -18,12 +18,12 @@ import { readRecipe } from '../training/recipe.js';
 
 type Settings = Partial<SettingsOf<typeof DICTIONARY_SETTINGS>>;
 
-/** Whether it was trained on a dictionary alone. */
+/** Whether the run was trained on a dictionary alone, with `train --synonyms`. */
 export async function isNamesRun(run: string): Promise<boolean> {
   return !isDiscovery(run) && (await readRecipe(run)).settings.synonyms !== undefined;
 }
 
-/** Where a run has its transformer, if it has one. */
+/** Returns the path of the run's transformer model, if it has one. */
 async function modelFileOf(run: string): Promise<string | undefined> {
   if (!isDiscovery(run)) return (await readRecipe(run)).settings.encoder && join(run, RUN_FILES.model);
   const results = await loadResults(run);

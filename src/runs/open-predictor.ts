@@ -25,7 +25,7 @@ export async function storedCalibration({ path }: SavedRun): Promise<PlattScalin
   return data;
 }
 
-/** For a run of release 0.1, which stored no calibration. Loading is asynchronous, and the fit waits until it is needed. */
+/** Loads the validation split, and returns a function that fits Platt scaling on it, for a run with no calibration. */
 export async function calibrationOnValidation(
   run: SavedRun,
   { network, vocabulary }: Omit<ReadyNetwork, 'source'>,
@@ -49,7 +49,7 @@ export async function calibrationOnValidation(
   };
 }
 
-/** Gives a function that makes the predictor when it is first wanted. */
+/** Returns a function that builds the predictor on its first call. */
 export async function lazyPredictor(run: SavedRun, ready: Omit<ReadyNetwork, 'source'>): Promise<() => Predictor> {
   const stored = await storedCalibration(run);
   const calibration = stored ? () => stored : await calibrationOnValidation(run, ready);
@@ -60,7 +60,7 @@ export async function lazyPredictor(run: SavedRun, ready: Omit<ReadyNetwork, 'so
   };
 }
 
-/** `words` get vectors from the file that the run started from, where it has none for them. */
+/** Opens a run's predictor. Any of `words` that the model lacks get vectors from the run's original vector file. */
 export async function openPredictor(run: SavedRun, words: string[], task: Task): Promise<Predictor> {
   return (await lazyPredictor(run, await networkForWords(words, run, task)))();
 }

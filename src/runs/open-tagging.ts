@@ -1,4 +1,4 @@
-// What tag, count and evaluate share. Without --run or --encoder, no model code is loaded.
+// Opens the tagger for `tag`, `count` and `evaluate`. Without --run or --encoder, no model code is loaded.
 
 import { InputError, quoted } from '../base/errors.js';
 import { required, type SettingsOf } from '../base/settings.js';

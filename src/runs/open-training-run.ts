@@ -25,7 +25,7 @@ import type { Searchable } from './searchable.js';
 import { networkFinder } from './similar.js';
 import { linkerOf, unseenFinder } from './unseen-names.js';
 
-/** Entities that share a name are one term, with all their contexts. */
+/** Builds a corpus from a dataset's bags. Entities that share a name become one term, with all their contexts. */
 function corpusOf(bags: Bags): Corpus {
   const terms = new TermList();
   const bagsOf = [...groupBy(range(bags.size), (bag) => terms.add(spokenName(bags.entity(bag)))).values()];

@@ -42,7 +42,7 @@ export interface Run {
   similar(term: string, k?: number): Similar;
   senses(term: string, k?: number): Sense[];
   match(a: NameInUse, b: NameInUse): Match;
-  /** A training run's score and probability for each pair, as the predict command gives them; null where a name has no context. */
+  /** Scores each pair as the predict command does, or gives null if a name has no context. Needs a training run. */
   predict(pairs: { a: NameInUse; b: NameInUse }[], options?: { explain?: boolean }): (Prediction | null)[];
   /** Disambiguates names that are in several sets by their context. The sets need not be known to the run. */
   tagger(synonyms?: Synonyms): Tagger;

@@ -1,4 +1,4 @@
-// What `similar`, `tag`, `link` and the service need of a run or of a dictionary.
+// The common interface of a run and a dictionary, as `similar`, `tag`, `link` and the service use them.
 
 import { openCpuBeside } from '../backend/cpu.js';
 import { zeros } from '../base/matrix.js';
@@ -17,16 +17,16 @@ import { linkerOf } from './unseen-names.js';
 
 export interface Searchable {
   terms: TermList;
-  /** Absent where there was no text. */
+  /** The network with its corpus. It is absent for a dictionary, and for a run that was made without a text. */
   model?: CorpusNetwork;
   find: Finder;
   /** Scores pairs of names. Only a training run has this method, since only it has a validation split. */
   predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
   sets: string[][];
   ids?: string[];
-  /** A training run's sets have these ids in its dataset. `link` gives their indices instead. */
+  /** The dataset's concept id for each set of a training run. Tagging reports these, but `link` reports set indices. */
   conceptIds?: string[];
-  /** The table of priors of a run that was trained on annotated text. */
+  /** The path of priors.tsv, for a run that was trained on annotated text. */
   priorsFile?: string;
   /** The run's transformer. */
   encoder?: NameEncoder;
@@ -34,14 +34,14 @@ export interface Searchable {
   close(): void;
 }
 
-/** The sets, and then each term that is in none. */
+/** Returns the sets, followed by a set of its own for each term that is in none of them. */
 export function withLoneTerms({ terms, sets }: Searchable): string[][] {
   const inSets = new Set(sets.flat().map((name) => terms.find(name)));
   const alone = terms.names.flatMap((_, term) => (inSets.has(term) ? [] : [terms.spellingsOf(term)]));
   return alone.length > 0 ? [...sets, ...alone] : sets;
 }
 
-/** A name's neighbours are the names of its likeliest sets. */
+/** Wraps a dictionary as a `Searchable`, in which a name's neighbours are the names of its most probable sets. */
 export async function searchableDictionary(
   { sets, ids }: Entries,
   opened: OpenEncoder | undefined,

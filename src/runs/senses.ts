@@ -11,10 +11,10 @@ import { quoteAround } from '../training/uses.js';
 import type { Searchable } from './searchable.js';
 
 const SYNONYMS = 10;
-/** Two uses with the same words this near are one. */
+/** Two uses are duplicates if this many tokens on each side of them are equal. */
 const SAME_WITHIN = 4;
 
-/** A run stores few contexts for each term, but the term also stands in those of other terms. */
+/** Samples a term's uses from all stored contexts, including other terms', since a run stores few for each term. */
 function usesOf({ corpus: { contexts, contextsOf } }: CorpusNetwork, term: number): Quote[] {
   const words = new Set(Array.from(contextsOf[term], (id) => contexts.tokens.get(id)[contexts.entityAt.at(id)]));
   const found = new Map<string, { context: number; at: number; reach: number }>();

@@ -1,4 +1,4 @@
-// A name's nearest terms in a run, for `similar` and the service.
+// Finds a name's nearest terms in a run, for `similar` and the service.
 
 import { range } from '../base/collections.js';
 import { dot, type Matrix, rowOf } from '../base/matrix.js';
@@ -19,10 +19,10 @@ export interface Neighbour {
   evidence: Quote[];
 }
 
-/** `term` is the corpus's own spelling, where it has the term. */
+/** Returns the `k` nearest terms to a name, which need not be one of the run's terms. */
 export type Finder = (term: string, k: number) => Neighbour[];
 
-/** A discovery has scored its pairs already, so they are only looked up. */
+/** Looks up neighbours among the pairs that `discover` scored. A name that is not a term goes to `unseen`. */
 export function discoveryFinder(results: Results, list: TermList, unseen: Finder, contexts?: Contexts): Finder {
   const { terms, a, b, scores, about } = results;
   const best = bestPairs(results, scores, terms.length, budgetFor(terms.length).servedNeighbours);

@@ -9,14 +9,14 @@ import { SetLinker } from '../linking/dictionary.js';
 import type { NameEncoder } from '../linking/encoder.js';
 import type { Finder } from './similar.js';
 
-/** A run's transformer, with the vectors of its first terms' names. */
+/** A run's transformer, with the name vectors of the run's first `vectors.height` terms. */
 export interface RunEncoder {
   encoder: NameEncoder;
   vectors: Matrix;
   cpu: CpuKernels;
 }
 
-/** Only names that are not terms of the run have to be encoded. */
+/** Builds a linker to `sets`. It reuses the run's stored name vectors, and encodes only the other names. */
 export function linkerOf(sets: Sets, terms: TermList, runEncoder?: RunEncoder): SetLinker {
   if (!runEncoder) return new SetLinker(sets);
   const { encoder, vectors: stored, cpu } = runEncoder;

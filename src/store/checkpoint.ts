@@ -1,4 +1,4 @@
-// Everything needed to resume a run exactly. The data order and the random state follow from its position.
+// A checkpoint holds all that is needed to resume exactly. Data order and random state are derived from its position.
 import { existsSync } from 'node:fs';
 import type { Matrix } from '../base/matrix.js';
 import { writeTensors } from '../formats/safetensors.js';
@@ -8,7 +8,7 @@ import { toMatrix, toStored } from './saved-model.js';
 
 export interface EpochRecord {
   epoch: number;
-  /** Means over the rows. */
+  /** Both losses are means over the rows. */
   train_loss: number;
   valid_loss: number;
   valid_auc: number;
@@ -16,7 +16,7 @@ export interface EpochRecord {
   rows_per_second: number;
 }
 
-/** The finished epochs, and how far the next one has come. */
+/** The position in training: the finished epochs, and the progress within the current one. */
 export interface Position {
   history: EpochRecord[];
   step: number;
@@ -27,7 +27,7 @@ export interface Position {
 
 export interface OptimizerState {
   steps: number;
-  /** Named like `squares.bilinear`. */
+  /** The optimiser's moment estimates, keyed by moment and weight name, such as `squares.bilinear`. */
   moments: Record<string, Matrix>;
 }
 

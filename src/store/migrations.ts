@@ -1,5 +1,5 @@
 // The stored formats. To change one, add a migration to its list: that raises its version.
-// Decisions are in formats/decisions.ts, since the review page reads them too.
+// The decisions format is in formats/decisions.ts, since the review page reads it too.
 // A migration must be self-contained, and not depend on code that may change later.
 
 import { packArray, packStrings, type StoredTensor, type TensorFile, unpackStrings } from '../formats/safetensors.js';
@@ -50,7 +50,7 @@ function withRelations({ tensors, metadata }: TensorFile): TensorFile {
   return { metadata, tensors: { ...tensors, relations: zeros(), directions: zeros(), about } };
 }
 
-/** Version 2 has no keyness, and its rules are in no sections. */
+/** Version 2 has no keyness scores, and its rules are not divided into sections. */
 function withoutSections({ tensors, metadata }: TensorFile): TensorFile {
   const about = packStrings([JSON.stringify({ ...JSON.parse(unpackStrings(tensors.about)[0]), unsorted: true })]);
   return { metadata, tensors: { ...tensors, keyness: packArray(new Float32Array(0)), about } };

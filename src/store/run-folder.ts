@@ -18,18 +18,18 @@ export const RUN_FILES = {
   checkpoint: 'checkpoint.safetensors',
   history: 'history.jsonl',
   model: MODEL_FILE,
-  /** The transformer before fine-tuning, and the cached vectors of the dataset's names. */
+  /** The transformer's weights before fine-tuning. `names` caches the vectors of the dataset's names. */
   pretrained: 'pretrained.safetensors',
   names: 'names.safetensors',
   calibration: 'calibration.json',
-  /** A folder. */
+  /** This entry is a folder, not a file. */
   tensorboard: 'tensorboard',
   config: 'config.json',
 };
 type RunFile = keyof typeof RUN_FILES;
 const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names', 'calibration'];
 
-/** The folder of a run, for as long as this process has it to itself. */
+/** A run's folder, which this process holds locked until `close`. */
 export class RunFolder {
   private constructor(
     readonly path: string,
@@ -40,7 +40,7 @@ export class RunFolder {
     return new RunFolder(path, await FolderLock.acquire(path, task));
   }
 
-  /** The path of one of its files, if the folder is still ours. */
+  /** Returns the path of one of the run's files. Throws if another process has taken over the lock. */
   file(name: RunFile): string {
     this.lock.confirm();
     return join(this.path, RUN_FILES[name]);
@@ -70,7 +70,7 @@ export class RunFolder {
       if (name.endsWith('.synonymnet')) rmSync(join(events, name));
   }
 
-  /** The results belong to the model that is being replaced. */
+  /** Removes the results and the exported encoder, which are stale once the model is replaced. */
   dropResults(): void {
     for (const name of RESULTS) rmSync(this.file(name), { force: true });
     if (this.ownsEncoder()) rmSync(join(this.path, ENCODER_FOLDER), { recursive: true });

@@ -19,7 +19,7 @@ export const MODEL_FILE = 'model.safetensors';
 
 export interface SavedModel {
   settings: ModelSettings;
-  /** Empty for a transformer, which has `encoder` in its place. */
+  /** The vocabulary is empty for a transformer, whose tokenizer is in `encoder`. */
   vocabulary: Vocabulary;
   encoder?: Encoder;
   weights: Record<string, Matrix>;

@@ -21,7 +21,7 @@ export interface Stage {
   version: number;
   /** The settings that it reads, and the keys of the stages before it. */
   inputs: unknown[];
-  /** The further files that it may write among the stages. One that starts with a dot is a suffix of the stage's name. */
+  /** Extra files that the stage may write in the stage folder. A name that starts with a dot is a suffix to `name`. */
   beside?: string[];
 }
 
@@ -69,7 +69,7 @@ export class Stages {
     return join(this.folder, name);
   }
 
-  /** The key of what is stored under a name. */
+  /** Returns the cache key of the stored stage, or undefined if the stage is not stored. */
   storedKey(name: string): string | undefined {
     const keyFile = this.path(`${name}.key`);
     return existsSync(keyFile) && existsSync(this.path(name)) ? readFileSync(keyFile, 'utf8') : undefined;
@@ -86,7 +86,7 @@ export class Stages {
     return Object.fromEntries(await Promise.all(files.map(async (file) => [file, await fingerprint(this.path(file))])));
   }
 
-  /** A file of the stage that is not as it was written. A stage without checksums cannot be trusted either. */
+  /** Returns the path of a stage file that fails its checksum, or of the checksums file if that cannot be read. */
   private async damagedFile(name: string, stage: Stage): Promise<string | undefined> {
     const path = this.path(`${name}.checksums`);
     const stored = await readJsonObject(path).catch(() => undefined);
@@ -149,7 +149,7 @@ export class Stages {
     return ownShard ? { key, tensors } : this.tensors(stage, holds, async () => tensors);
   }
 
-  /** The files of a stage's shards in order, where it was run in shards. All of them have to be there. */
+  /** Returns the stage's shard files in order, or undefined if there are none. Throws if only some are done. */
   async shards(stage: Stage): Promise<string[] | undefined> {
     const [{ name }, key] = [stage, stageKey(stage)];
     const pattern = new RegExp(`^${name}-\\d+-of-(\\d+)$`);

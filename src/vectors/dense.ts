@@ -9,7 +9,7 @@ export interface Neighbours {
   scores: Float32Array;
 }
 
-/** A few seconds of work, after which the event loop can handle signals such as SIGINT. */
+/** The multiply-adds in one kernel call. A call takes a few seconds, and SIGINT is handled between calls. */
 const PRODUCTS_PER_CALL = 2e11;
 const QUERY_BLOCK = 2048;
 

@@ -28,7 +28,7 @@ const BREADTHS = [32, 48, 64, 96, 128, 192, 256, 384, 512];
 /** The graph stores int8 vectors, so this many times k candidates are rescored in float32. */
 const RESCORED = 3;
 const SAMPLE = 2000;
-/** The sample's recall has to be this high for that of all rows to be 0.95. */
+/** The recall that the sample must reach, which leaves a margin over the target of 0.95 for all rows. */
 const MIN_RECALL = 0.96;
 
 function newIndex(dimensions: number): Index {
@@ -47,13 +47,13 @@ export function requireGraphs(): void {
   newIndex(1);
 }
 
-/** USearch trusts its file, and a damaged one crashes the process. */
+/** A checksum is stored beside the graph, because USearch does not validate its file and crashes on a damaged one. */
 const checksumFile = (path: string): string => `${path}.sum`;
 
-/** USearch keeps one search context for each core. */
+/** Caps the threads at the number of cores, because USearch keeps one search context for each core. */
 const usable = (threads: number): number => Math.min(threads, availableParallelism());
 
-/** `rows` have length 1, or are zero and left out. With one thread, the graph is repeatable. */
+/** Builds and saves the HNSW graph of unit-length `rows`, skipping zero rows. It is deterministic with one thread. */
 export async function buildGraph(path: string, rows: Matrix, threads: number, task: Task): Promise<void> {
   const index = newIndex(rows.width);
   const filled = range(rows.height).filter((row) => rowOf(rows, row).some(Boolean));
@@ -66,7 +66,7 @@ export async function buildGraph(path: string, rows: Matrix, threads: number, ta
   }
   try {
     index.save(path);
-    // USearch does not notice when the end of its file is lost.
+    // USearch does not report a truncated write, so the file is opened again to check it.
     newIndex(rows.width).view(path);
   } catch (error) {
     throw new SynonymNetError(`${path} could not be written: ${messageOf(error)}`, 'Check that the disk has room.');
@@ -74,7 +74,7 @@ export async function buildGraph(path: string, rows: Matrix, threads: number, ta
   await writeWhole(checksumFile(path), await fingerprint(path));
 }
 
-/** The share of the exact neighbours that `found` has. Ties count, and a query itself does not. */
+/** The recall of `found` against `exact`. A tied score counts as a hit. The first result, the query, is skipped. */
 export function recallOf(found: Neighbours, exact: Neighbours): number {
   let [hits, wanted] = [0, 0];
   for (let start = 0; start < exact.scores.length; start += exact.k) {
@@ -96,7 +96,7 @@ export class Graph {
     private readonly threads: number,
   ) {}
 
-  /** `path` is the graph of `rows`. */
+  /** Opens the graph at `path`, which must have been built from `rows`. */
   static async open(path: string, rows: Matrix, threads: number): Promise<Graph> {
     const expected = await readFile(checksumFile(path), 'utf8').catch(() => undefined);
     if (expected !== (await fingerprint(path)))
@@ -116,7 +116,7 @@ export class Graph {
       for (let query = 0; query < piece.height; query++) {
         const start = (first + query) * k;
         const [nearest, nearestScores] = [found.subarray(start, start + k), scores.subarray(start, start + k)];
-        // The answer to a single query has no counts.
+        // USearch returns no `counts` for a single query.
         const count = Math.min(Number(counts?.[query] ?? keys.length), RESCORED * k);
         for (const key of keys.subarray(query * asked, query * asked + count))
           keepBest(nearest, nearestScores, Number(key), dot(rowOf(piece, query), rowOf(this.rows, Number(key))));
@@ -131,7 +131,7 @@ export class Graph {
     return { k, found, scores };
   }
 
-  /** The narrowest search that finds enough of the exact neighbours of a sample of the rows; undefined if none does. */
+  /** Returns the smallest breadth (ef) that reaches `MIN_RECALL` on a sample of the rows, or undefined if none does. */
   async calibrate(
     k: number,
     cpu: CpuKernels,

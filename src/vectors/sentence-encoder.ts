@@ -1,4 +1,4 @@
-// A sentence encoder with ONNX weights, through an optional package.
+// Runs a sentence encoder from ONNX weights, through the optional package @huggingface/transformers.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
@@ -30,7 +30,7 @@ function loadPackage(): { pipeline(task: string, model: string, options: object)
   );
 }
 
-/** The cache folder that has all of a model's files, if any. Given only the name, the package would still go online. */
+/** Returns the model's cache folder if it is complete. The package goes online if given a name instead of a folder. */
 export function cachedOnnx(name: string): string | undefined {
   const folder = join(modelCache(), name);
   return ONNX_FILES.every((file) => existsSync(join(folder, file))) ? folder : undefined;
@@ -56,7 +56,7 @@ export async function openSentenceEncoder(model: string, threads: number): Promi
   return async (asked, task) => {
     const names = [...new Set(asked)].filter((name) => !vectors.has(name));
     let done = 0;
-    // Names of like length go together, so that few tokens are padding.
+    // Names are batched by length to minimise padding.
     for (const batch of chunks(
       range(names.length).sort((a, b) => names[a].length - names[b].length),
       NAMES_AT_ONCE,

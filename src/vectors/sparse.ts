@@ -23,7 +23,7 @@ function characterGrams(name: string): string[] {
   return grams;
 }
 
-/** Names as tf-idf vectors over some features of theirs. */
+/** L2-normalised tf-idf vectors of names. The features are character n-grams unless `featuresOf` is given. */
 export class TfIdf {
   readonly vectors: SparseVector[];
   /** Each feature's document frequency: the number of names that have it. */
@@ -73,7 +73,7 @@ export class TfIdf {
   }
 }
 
-/** How many postings one search may read. The most frequent features say least, so they are the ones skipped. */
+/** The most postings that one search may read. The most frequent features are skipped, as the least informative. */
 const SEARCH_BUDGET = 12000;
 
 const QUERIES_PER_CALL = 32768;
@@ -108,7 +108,7 @@ export class SparseIndex extends SparseSearcher {
   }
 }
 
-/** For the vectors from `first` up to `end`, the nearest among all of them. */
+/** Finds the `k` nearest of all `vectors` for each of those from `first` up to `end`. */
 export async function nearestSparse(
   cpu: CpuKernels,
   vectors: SparseVector[],

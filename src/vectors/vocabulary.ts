@@ -39,13 +39,13 @@ export class Vocabulary {
     return row === undefined ? undefined : values.subarray(row * width, (row + 1) * width);
   }
 
-  /** The row of each token; that of _UNK for one without a vector. */
+  /** Returns each token's row, or the row of _UNK for a token without a vector. */
   rowsOf(tokens: string[]): Int32Array {
     const unknown = this.tokenTable.find('_UNK') as number;
     return Int32Array.from(tokens, (token) => this.find(token) ?? unknown);
   }
 
-  /** With the words of `other` that this one lacks. */
+  /** Returns a vocabulary that also has the words of `other` that this one lacks. */
   extendedBy(other: Vocabulary): Vocabulary {
     const { width, values: existing } = this.vectors;
     const added = other.tokenTable.words.filter((word) => this.tokenTable.find(word) === undefined);

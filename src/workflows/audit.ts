@@ -26,7 +26,7 @@ const AUDIT_VERSION = 1;
 
 type AuditOptions = Partial<SettingsOf<typeof AUDIT_SETTINGS>> & Task;
 
-/** A relevant document that the collection lacks still counts towards the ideal ranking. */
+/** Maps judged ids to documents. A missing one gets a negative index, so it still counts in nDCG's ideal ranking. */
 function judgedQueries(judged: JudgedQuery[], { byId }: Collection, task: Task): AuditedQuery[] {
   const ids = [...new Set(judged.flatMap(({ gains }) => [...gains.keys()]))];
   const unknown = ids.filter((id) => !byId.has(id));
@@ -44,7 +44,7 @@ function judgedQueries(judged: JudgedQuery[], { byId }: Collection, task: Task):
   }));
 }
 
-/** The judged queries with their counts, and then the rest of the log. Queries that the analyzer makes equal are one. */
+/** Adds the log's counts to the judged queries, and appends its other queries. Those that analyse alike are merged. */
 function withLog(judged: AuditedQuery[], log: Map<string, number>, clicked?: ClickedDocuments): AuditedQuery[] {
   const counts = new Map<string, number>();
   for (const [query, count] of log) increment(counts, analysedName(query), count);

@@ -1,4 +1,4 @@
-// What is in a dataset folder and what is wrong with it, before any compute is spent on it.
+// Reports the contents and the problems of a dataset folder, before any compute is spent on it.
 import { relative } from 'node:path';
 import { sum } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
@@ -18,9 +18,9 @@ export interface DatasetReport {
   files: { file: string; rows: number; bad_rows: number; entities: number; synonym_share?: number }[];
   /** The shares of distinct entities, and of the contexts' tokens, that have a vector. */
   vectors: { file: string; dimension: number; entities: number; tokens: number }[];
-  /** What stops a training run. */
+  /** Problems that would stop a training run. */
   errors: string[];
-  /** What makes its figures doubtful. */
+  /** Problems that would make a run's metrics unreliable. */
   warnings: string[];
 }
 

@@ -162,7 +162,7 @@ function checkShard({ shard, stage }: DiscoverSettings): void {
     );
 }
 
-/** The settings that mean something without a text. */
+/** The settings that apply when `discover` has only a term list. `FOR_CLICKS` is the same for a click log. */
 const FOR_A_LIST = new Set([
   ...['out', 'decisions', 'encoder', 'top', 'threshold', 'seed', 'encoding'],
   ...Object.keys({ ...TERMS_SETTINGS, ...SYNONYMS_SETTINGS, ...BACKEND_SETTINGS }),
@@ -203,8 +203,8 @@ async function discoverWithoutText(
 }
 
 /**
- * Finds synonyms in raw text, or with no `inputs` among `terms` or `clicks` alone, and writes them to `out`. Gives its metrics, or
- * undefined if `stage` stops it early.
+ * Finds synonyms in raw text, or among `terms` or `clicks` alone if there are no `inputs`, and writes them to `out`.
+ * Returns the metrics, or undefined if `stage` stops the run early.
  */
 export async function discover(inputs: string[], options: DiscoverOptions): Promise<DiscoveryMetrics | undefined> {
   const [task, given] = splitTask(options);
@@ -214,7 +214,7 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
   if (hasNoText) refuseTextFlags(settings);
   checkShard(settings);
   const prior = await readScoringWeights(settings.mix, task);
-  // A damaged log should show before the long work.
+  // The decisions log is read here only so that a damaged one fails before the long stages.
   await readLog(out, {});
   await refuseToReplaceOthers(
     out,

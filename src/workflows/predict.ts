@@ -1,4 +1,4 @@
-// From a file of pairs to their scores, a few hundred at a time.
+// Scores a file of pairs as a stream, in batches.
 
 import { statSync } from 'node:fs';
 import { InputError, quoted } from '../base/errors.js';
@@ -38,7 +38,7 @@ async function namesIn({ rows, names }: PairFile): Promise<string[]> {
   return terms.names;
 }
 
-/** The words of some contexts that a recurrent run has no vector for. */
+/** Returns the words of the context cells that a recurrent model has no vector for. A transformer needs none. */
 async function newWordsIn(cells: AsyncIterable<string> | Iterable<string>, { model }: SavedRun): Promise<string[]> {
   const words = new Set<string>();
   for await (const cell of model.encoder ? [] : cells)
@@ -52,7 +52,7 @@ async function* contextCells({ rows }: PairFile): AsyncGenerator<string> {
   for await (const { cells } of rows) yield* cells.slice(2, 4);
 }
 
-/** Where the names' contexts come from, and the words in them that the run may lack. A second pass over the pairs needs a file. */
+/** Finds contexts in the pair file, in --corpus or in the run's dataset, and lists the words that may need vectors. */
 async function contextSource(
   path: string,
   pairs: PairFile,

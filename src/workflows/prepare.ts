@@ -1,4 +1,4 @@
-// From a corpus to a complete dataset folder.
+// Builds a complete dataset folder from a corpus.
 
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -35,7 +35,7 @@ export interface PrepareResult {
 
 const REACH = 80;
 const USUAL_CONTEXTS = 3;
-/** With fewer sets than this, entities with fewer contexts are let in. */
+/** Unless --min_contexts is given, the minimum is lowered until this many synonym sets remain, or until it is 1. */
 const ENOUGH_SETS = 30;
 
 function withEnoughContexts(all: Entity[], least: number | undefined, task: Task): Entity[] {
@@ -59,7 +59,7 @@ function refuseToReplace(out: string): void {
     );
 }
 
-/** Files of the user's that have other names stay. */
+/** Moves a folder's files into `to`, recursively. Files with other names that are already there are kept. */
 function moveInto(from: string, to: string): void {
   mkdirSync(to, { recursive: true });
   for (const entry of readdirSync(from, { withFileTypes: true })) {
@@ -112,7 +112,7 @@ async function build(
     splits[split] = await writer.writeSplit(split, groups[split], settings.hard_negatives, random);
   const knn_rows = await writer.writeKnn(groups.test, random);
   task.signal?.throwIfAborted();
-  // Old and new splits must never stand side by side, even after a kill.
+  // All old files are removed before any new one moves in, so that a kill cannot leave a mix of old and new splits.
   for (const file of ['in_vocab', PRIORS_FILE, ...readdirSync(draft, { recursive: true, encoding: 'utf8' })]) {
     if (statSync(join(out, file), { throwIfNoEntry: false })?.isFile()) rmSync(join(out, file));
   }

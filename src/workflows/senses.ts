@@ -1,4 +1,4 @@
-// From a corpus and a list of terms to uses.tsv, change.tsv and senses.html.
+// Word sense induction: reads a corpus and a list of terms, and writes uses.tsv, change.tsv and senses.html.
 
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,4 +1,4 @@
-// A grid of runs. Shards share nothing but the folder, so any scheduler can run them.
+// Plans and summarises a grid search. Shards share nothing but the folder, so any scheduler can run them.
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -28,14 +28,14 @@ function runName(varied: [string, unknown][]): string {
   return safe === exact ? safe : `${safe}-${hashText(exact).toString(36)}`;
 }
 
-/** A grid over both kinds of encoder has settings that suit one kind only. */
+/** If the grid varies `model_type`, drops the settings that this run's kind of encoder does not use. */
 function forItsEncoder(run: Partial<TrainSettings>, varied: [string, unknown][]): Partial<TrainSettings> {
   if (!run.model_type || !varied.some(([name]) => /^model.type$/.test(name))) return run;
   const unused: string[] = unusedBy(run.model_type);
   return Object.fromEntries(Object.entries(run).filter(([name]) => !unused.includes(name)));
 }
 
-/** This shard's runs. In the file, a setting with a list of values is an axis of the grid. */
+/** Returns the settings of this shard's runs. In the file, a setting with a list of values is an axis of the grid. */
 export async function planSweep(
   file: string,
   out: string,
@@ -74,15 +74,15 @@ export interface SweepRow {
   epochs: number;
   best_epoch?: number;
   valid_auc?: number;
-  /** What the run's settings have that the others' lack, apart from the seed. Runs that share it are one setting. */
+  /** A label of the hyperparameters that vary between runs. Runs that differ only in their seed share it. */
   setting: string;
-  /** Over the finished runs of that setting. */
+  /** The number of finished runs with this setting, over which the mean and standard deviation are taken. */
   seeds: number;
   mean_valid_auc?: number;
   sd_valid_auc?: number;
 }
 
-/** Settings that say where a run is, and not what it is. */
+/** Settings that are not hyperparameters, and so are ignored when runs are grouped. */
 const NOT_COMPARED = new Set([
   ...SET_BY_SWEEP,
   'seed',
@@ -107,7 +107,7 @@ async function settingNames(folder: string, runs: string[]): Promise<string[]> {
   return nameBy(new Set(nameBy(named)).size === new Set(nameBy(varied)).size ? named : varied);
 }
 
-/** By the mean validation AUC of their settings, the best first. Test metrics are left out, so that they cannot influence model selection. */
+/** Ranks runs by their setting's mean validation AUC. Test metrics are omitted, so they cannot bias model selection. */
 export async function summariseSweep(folder: string): Promise<SweepRow[]> {
   let runs: string[];
   try {
@@ -144,7 +144,7 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
       .sort((a, b) => (b.valid_auc ?? -1) - (a.valid_auc ?? -1))
       .map((row) => ({ ...row, seeds: values.length, ...spread }));
   });
-  // A setting that lacks a seed could win by the luck of the others, so those with more finished runs come first.
+  // A setting that still lacks some seeds ranks last, because a mean over fewer runs could win by chance.
   const most = Math.max(...grouped.map(([{ seeds = 0 }]) => seeds));
   const isPartial = (group: SweepRow[]): number =>
     Number((group[0].seeds ?? 0) < most && group.some(({ finished }) => !finished));
@@ -160,7 +160,7 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
 
 const PAPER_KS = [1, 5, 10];
 
-/** The chosen setting's test figures beside the baselines', in the paper's layout. Each cell is a mean and a standard deviation. */
+/** The best setting's test metrics and the baselines', in the paper's layout. A cell is [mean, standard deviation]. */
 export async function chosenFigures(
   folder: string,
   rows: SweepRow[],

@@ -1,4 +1,4 @@
-// A whole run: from settings to a trained, saved and tested model.
+// The `train` command's workflow, from settings to a trained, saved and tested model.
 
 import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
@@ -95,7 +95,7 @@ async function* trainIn(
   }
 }
 
-/** Trains, saves and tests a model, and writes its report. Nothing happens until the events are consumed. Of several workers, only the first has events. */
+/** Trains, saves and tests a model, and writes its report, as the events are consumed. Only worker 0 yields events. */
 export async function* train(options: TrainOptions): AsyncGenerator<TrainingEvent, void> {
   const [task, given] = splitTask(options);
   const settings = await resolveTrainSettings(given);
@@ -108,7 +108,7 @@ export async function* train(options: TrainOptions): AsyncGenerator<TrainingEven
     if (workers?.rank && data) await assist(workers, { settings, data }, backend, task);
     else yield* lead(settings, data, backend, task);
   } catch (error) {
-    // A scheduler stops all workers at once, and one of them is always the first to go.
+    // A scheduler stops all workers at once, so a pending abort signal is reported in preference to the lost worker.
     if (error instanceof WorkerLost) await reportAndYield(task);
     throw error;
   }

@@ -1,4 +1,4 @@
-// Terms that are too rare to be found by frequency. They are found by patterns in the text, or through the lexicon.
+// Finds terms that are too rare to be found by frequency, through patterns in the text or through the lexicon.
 
 import { increment, range } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
@@ -14,7 +14,7 @@ const LONGEST_NAMED = 4;
 const MIN_HYPHENATED = 4;
 const MIN_VARIANT_LETTERS = 6;
 
-/** The runs of content words that are given as a name, or that fill a bracket. */
+/** Finds runs of content words that follow a `NAMING` pattern, or that fill a bracket and have at most two words. */
 export async function namedInText(words: Words, task: Task): Promise<number[][]> {
   const found = new Map<string, number[]>();
   const mayLead = Uint8Array.from(words.corpus.tokenTable.words, (word) => Number(LAST_OF_NAMING.has(word)));
@@ -37,7 +37,7 @@ export async function namedInText(words: Words, task: Task): Promise<number[][]>
   return [...found.values()];
 }
 
-/** Words that the text often joins with hyphens, whatever they are: "two-dimensional", "64-bit", "sign-in". */
+/** Finds frequent hyphenated compounds, whatever their parts of speech: "two-dimensional", "64-bit", "sign-in". */
 export async function hyphenatedNames(words: Words, task: Task): Promise<number[][]> {
   const counts = new Map<string, number>();
   await words.corpus.eachSentence(task, 'finding hyphenated names', (sentence) => {
@@ -53,7 +53,7 @@ export async function hyphenatedNames(words: Words, task: Task): Promise<number[
   return [...counts].flatMap(([key, count]) => (count >= MIN_HYPHENATED ? [key.split(' ').map(Number)] : []));
 }
 
-/** Names that end in a sign, as "C++", "F#" and "Na+" do. A sum such as "a+b" has none. */
+/** Finds names that end in + or #, such as "C++", "F#" and "Na+". An expression such as "a+b" does not count. */
 export async function signedNames(words: Words, written: TokenFile, task: Task): Promise<number[][]> {
   const counts = new Map<string, number>();
   const spelledAs = (pattern: RegExp): Uint8Array =>
@@ -76,7 +76,7 @@ export async function signedNames(words: Words, written: TokenFile, task: Task):
   return [...counts].flatMap(([key, count]) => (count >= words.search.least ? [key.split(' ').map(Number)] : []));
 }
 
-/** Rarer words that are a frequent name written as one word, or with one letter more or less. */
+/** Finds words that equal a frequent name written as one word, or differ from it by one inserted or deleted letter. */
 export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
   const joined = new Set(frequent.map((leads) => leads.map((id) => words.plain(id)).join('')));
   const shortened = (word: string): string[] =>
@@ -98,7 +98,7 @@ export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
     if (!known.has(name)) known.set(name, words.leadsOf(name));
     return known.get(name);
   };
-  // A verb with its particle is a name too, but only in its usual sense: "breathe in", and not every "be in".
+  // A phrasal verb counts as a name only if the lexicon gives it a single sense.
   const isName = (name: string, sense: LexiconSense, leads: number[]): boolean => {
     if (leads.length === 1) return words.isContent(leads[0]) && name.length > 1;
     if (!lexicon.curated) return leads.some((id) => words.isContent(id));

@@ -17,7 +17,7 @@ import { type TermSearch, Words } from './words.js';
 const MIN_LEXICON_COUNT = 2;
 
 interface Name {
-  /** By its word ids: the spelling first seen, and the count. */
+  /** The name's surface forms, keyed by their word ids, each with its first spelling and its count. */
   forms: Map<string, { spelled: string; count: number }>;
   count: number;
 }
@@ -50,7 +50,7 @@ export function isSound({ short, long, inCapitals }: Definition, { stopWords }: 
   const longWords = wordsOf(long);
   if (inCapitals > 0 && longWords.map((word) => word[0]).join('') === lettersOf(short)) return true;
   if (stopWords.has(longWords[0]) || stopWords.has(longWords[longWords.length - 1])) return false;
-  // Most words of a long form give their initial, which "ensure that one field (ESN)" does not.
+  // At least half of the long form's initials must be in the short form. This rejects "ensure that one field (ESN)".
   const giving = longWords.filter((word) => lettersOf(short).includes(word[0]));
   if (longWords.length > 2 && 2 * giving.length < longWords.length) return false;
   return (
@@ -68,7 +68,7 @@ function termOf({ forms, count }: Name): Term {
   return { name: lead.spelled, forms: all.filter((form) => form !== lead).map(({ spelled }) => spelled) };
 }
 
-/** Most frequent first. `corpus` is scanned without terms, and with `keepWritten`. */
+/** Returns the terms, most frequent first. `corpus` has to be scanned without terms, and with `keepWritten`. */
 export async function findTerms(corpus: TokenFile, search: TermSearch, task: Task): Promise<Term[]> {
   const written = (await corpus.openWritten()) as TokenFile;
   const words = new Words(corpus, written, search);

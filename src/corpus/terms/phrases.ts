@@ -8,27 +8,25 @@ import type { Words } from './words.js';
 const LONGEST_PHRASE = 4;
 /** The least normalised pointwise mutual information (NPMI), taken at the phrase's weakest split into two. */
 const MIN_ASSOCIATION = 0.4;
-/** Phrases of common words, such as "version control", never reach that; a high count makes up for it. */
+/** A phrase with this count needs only this lower NPMI, since phrases of common words ("version control") score low. */
 const COMMON_PHRASE = { count: 12, association: 0.3 };
-/**
- * An n-gram with this share of its occurrences in one longer phrase is a fragment, as "nitric" is of "nitric oxide".
- */
+/** An n-gram is a fragment if this share of its occurrences is in one longer phrase ("nitric" in "nitric oxide"). */
 const FRAGMENT_SHARE = 0.8;
-/** A weaker association will do for a phrase that often stands alone between stop words and punctuation, as in RAKE. */
+/** Lower NPMI thresholds for a phrase that often stands alone between stop words and punctuation, as in RAKE. */
 const STANDING_ALONE = { count: 3, association: 0.22, often: 6, oftenAssociation: 0.15 };
-/** These start many such phrases, and none that names something. */
+/** A phrase that starts with one of these generic words does not get the `STANDING_ALONE` thresholds. */
 const EMPTY_STARTS = new Set(
   `following previous next last first second third different similar various certain specific particular possible good best better
   bad new old existing actual specified given desired basic simple obvious interesting recent important main small large big
   common typical lot kind sort type number example will need`.split(/\s+/),
 );
-/** "genetically modified" has no noun, and is a name all the same. */
+/** The least NPMI for an adverb with a participle, such as "genetically modified", which is a term without a noun. */
 const MODIFIER_ASSOCIATION = 0.5;
-/** In Chinese, a phrase has to be a word that the segmenter cut in two. Longer or looser ones are clauses. */
+/** The greatest length and least NPMI of a Chinese phrase. Within them it is taken for an over-segmented word. */
 const UNSPACED_WORD = { characters: 4, association: 0.5 };
-/** A rarer single character is mostly a piece of a word. */
+/** A single Chinese character needs this count to be a term, since rarer ones are mostly pieces of words. */
 const MIN_CHARACTER_COUNT = 40;
-/** A negated word, "good" or "bad" says something about the word before it. */
+/** Matches a Chinese negated word, "good" or "bad". A phrase with such a predicate is a clause, not a term. */
 const PREDICATE = /^[不没]|^[好差]$/;
 const HAN = /\p{sc=Han}/u;
 const MAX_COUNTED = 4_000_000;
@@ -38,7 +36,7 @@ const LINKING_WORDS = new Set(['of', "'s", 'de', 'du', 'di', 'von', 'van']);
 interface Gram {
   leads: number[];
   count: number;
-  /** Whether its last word first came after a hyphen. */
+  /** Whether a hyphen came before its last word at its first occurrence. */
   hyphenated?: boolean;
   fragment?: boolean;
   /** How often it is a whole run of content words, and how often an English article comes before that run. */
@@ -47,7 +45,7 @@ interface Gram {
 }
 
 class Grams {
-  /** By length - 1. */
+  /** The n-grams, grouped by length: `levels[n - 1]` holds those of n words. */
   readonly levels: Gram[][];
   private readonly numbers: Map<number, number>[] = [];
 
@@ -70,7 +68,7 @@ class Grams {
   async extend(starts: Uint8Array, continues: Uint8Array, task: Task): Promise<void> {
     const { corpus, leadOf, search } = this.words;
     const [length, size] = [this.levels.length + 1, leadOf.length];
-    // Twice the count, plus 1 where the last word first came after a hyphen.
+    // Each value is twice the count, plus 1 if a hyphen came before the last word at the first occurrence.
     const tallies = new Map<number, number>();
     await corpus.eachSentence(task, `counting phrases of ${length} words`, (sentence) => {
       const leads = sentence.map((token) => leadOf[token & ID_BITS]);
@@ -113,7 +111,7 @@ class Grams {
           const gram = this.levels[length - 1][this.numberOf(leads, start, length) ?? -1];
           if (!gram) continue;
           gram.alone = (gram.alone ?? 0) + 1;
-          // "the function returns" is a clause, and has the same leads as "the function return".
+          // Inflected endings are not counted: "the function returns" is a clause, but has the lemmas of a noun phrase.
           if (articles.has(leads[start - 1]) && !/(s|ed)$/.test(this.words.text(sentence[end - 1] & ID_BITS)))
             gram.afterArticle = (gram.afterArticle ?? 0) + 1;
         }
@@ -135,7 +133,7 @@ class Grams {
 
 const isInitial = (word: string): boolean => /^[\p{Ll}\p{N}]$/u.test(word);
 
-/** As far as the lexicon can tell, a name ends in a noun, and holds no adverb and no verb but a participle. */
+/** A part-of-speech filter: a name ends in a noun, and has no adverb and no verb other than a participle. */
 function couldBeName(words: Words, { leads, hyphenated, afterArticle = 0 }: Gram): boolean {
   const { lexicon } = words.search;
   const last = leads[leads.length - 1];
@@ -150,7 +148,7 @@ function couldBeName(words: Words, { leads, hyphenated, afterArticle = 0 }: Gram
   return shareAs(last, 'noun') >= 0.1 && !/..[^e]ed$/.test(words.text(last)) && leads.slice(0, -1).every(modifies);
 }
 
-/** Whether the text also has it as one word, or as an acronym. */
+/** Whether the text also has the phrase written as one word, or as an acronym. */
 function hasOtherName(words: Words, { leads }: Gram): boolean {
   const plainWords = leads.map((id) => words.plain(id));
   const initials = plainWords.map((word) => word[0]).join('');
@@ -185,7 +183,7 @@ export async function frequentNames(words: Words, task: Task): Promise<number[][
   );
   for (const gram of bound) {
     const { leads, count } = gram;
-    // "stainless" is a fragment of a name. If the phrase cannot be a name, only its longer n-grams count as fragments.
+    // Single words are marked as fragments only inside a possible name, as "stainless" is in "stainless steel".
     const shortest = couldBeName(words, gram) ? 1 : words.isContent(leads[leads.length - 1]) ? 3 : LONGEST_PHRASE;
     for (let start = 0; start < leads.length; start++) {
       for (let end = start + shortest; end <= leads.length - Number(start === 0); end++) {

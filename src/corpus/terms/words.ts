@@ -1,4 +1,4 @@
-// The words of a scanned corpus: which are forms of one word, and which are acronyms.
+// Groups a corpus's words by lemma, and tells acronyms from ordinary words.
 
 import { range } from '../../base/collections.js';
 import { plainToken } from '../../text/entity.js';
@@ -15,18 +15,18 @@ export interface TermSearch {
   lexicon?: Lexicon;
 }
 
-/** A word that is in capitals this often is an acronym throughout, whatever else it spells. */
+/** A word with at least this share of its occurrences in capitals is always treated as an acronym. */
 const NEARLY_ALWAYS = 0.8;
 
-/** The segmenter's dictionary has a word with its adverb of degree or its particle as one entry, such as 很好 and 好的. */
+/** Matches segmenter entries that are a word plus a degree adverb, pronoun or particle, such as 很好 and 好的. */
 const CHINESE_CLAUSE = /^(很|不太|不是|也|都|我|你|又|还[有要不]).|.[了吧呢啊]$|(?<!目)的$|..[是在]$/u;
 
 export class Words {
   /** For each word id, its "lead": the id of the most frequent form of the same word, which serves as its lemma. */
   readonly leadOf: Int32Array;
-  /** By lead id: the total count of all forms of the word. */
+  /** The total count of all forms of each word, indexed by its lead id. */
   readonly counts: Int32Array;
-  /** By word id: how often it is written all in capitals. */
+  /** How often each word is written all in capitals, indexed by word id. */
   private readonly inCapitals: Int32Array;
   private readonly leads = new Map<string, number>();
   private readonly keyOf: (word: string) => string;
@@ -70,7 +70,7 @@ export class Words {
     return this.corpus.tokenTable.words[id];
   }
 
-  /** A name as the leads of its words; undefined if the text has one of them in no form. */
+  /** Returns the lead ids of a name's words, or undefined if one of them occurs in the text in no form. */
   leadsOf(name: string): number[] | undefined {
     const leads = wordsOf(name).map(
       (word) => this.leadOf[this.corpus.tokenTable.find(plainToken(word)) ?? -1] ?? this.leads.get(this.keyOf(word)),
@@ -99,7 +99,7 @@ export class Words {
     return id === undefined ? 0 : this.inCapitals[id] / this.corpus.counts[id];
   }
 
-  /** Whether the text has it both as an acronym in capitals and as an ordinary word. */
+  /** Whether the word occurs in the text both as an acronym in capitals and as an ordinary word. */
   isHomograph(word: string): boolean {
     const { language, lexicon, least } = this.search;
     const share = this.capitalShare(word);

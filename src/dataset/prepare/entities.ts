@@ -1,4 +1,4 @@
-// The entities of a corpus: from its own annotations, or from lists of terms and synonyms.
+// Finds the entities of a corpus, from its own annotations or from lists of terms and synonyms.
 import { join } from 'node:path';
 import { append } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
@@ -21,7 +21,7 @@ import type { Entity } from './splits.js';
 export interface ScannedEntities {
   corpus: TokenFile;
   entities: Omit<Entity, 'contexts'>[];
-  /** The terms that were found, where none were given. */
+  /** The terms that were extracted from the text, if no term list was given. */
   foundTerms?: string[];
 }
 
@@ -37,7 +37,7 @@ function describe(tokens: string[], memberships: [string, string][]): ScannedEnt
   }));
 }
 
-/** A dataset's entities are spellings, so here each form is a name of its own. */
+/** Extracts terms from the text. Each surface form is returned as a name, since a dataset's entities are spellings. */
 async function findNames(files: CorpusFile[], path: string, reading: ScanOptions, least: number): Promise<string[]> {
   const corpus = await scanCorpus(files, path, { ...reading, keepWritten: true, onNotice: undefined });
   const terms = await findTerms(corpus, { least, language: languageOf((word) => corpus.countOf(word)) }, reading);

@@ -1,4 +1,4 @@
-// The siamese, triple and kNN files of a dataset.
+// Writes the siamese, triplet and kNN files of a dataset.
 import { join } from 'node:path';
 import type { CpuKernels } from '../../backend/cpu.js';
 import { range } from '../../base/collections.js';
@@ -14,7 +14,7 @@ import type { Split } from '../folder.js';
 import { FILE_NAMES } from '../settings.js';
 import { drawTriples, type Entity, mayBeSynonyms } from './splits.js';
 
-/** Each query brings the contexts of all its candidates, so the file grows fast. */
+/** The kNN queries are capped, because each one adds the contexts of all its candidates to the file. */
 const KNN_QUERIES = 200;
 const KNN_CANDIDATES = 50;
 /** Hard negatives are drawn from this many nearest neighbours. */

@@ -1,4 +1,4 @@
-// Which entities go into which split, and the rows that they make.
+// Assigns entities to the train, validation and test splits, and draws each split's triplets.
 import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import type { Random } from '../../base/random.js';
@@ -9,12 +9,12 @@ export interface Entity {
   token: string;
   /** Undefined for a term that is in no known set. */
   concept?: string;
-  /** Every concept that its name stands for somewhere. */
+  /** All the concepts that the entity's name can refer to. */
   senses: ReadonlySet<string>;
   contexts: Int32Array;
 }
 
-/** An anchor, a synonym of it, and an entity that is not. Indices into the entities. */
+/** The entity indices of an anchor, a positive (its synonym) and a negative. */
 export type Triple = [number, number, number];
 
 const HELD_OUT_SHARE = 0.1;

@@ -1,11 +1,11 @@
-// What a model's config.json says, and what its architecture calls each weight.
+// Parses a model's config.json, and lists the checkpoint's name and shape for each weight.
 import { DISTANCE_BUCKETS } from '../../backend/distances.js';
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import type { BertConfig } from '../../model/bert.js';
 import { jsonOf, type ModelTexts, notSupported } from './texts.js';
 
-/** By `model_type`, the class that loads the encoder alone. */
+/** Maps `model_type` to the transformers class that loads the encoder without a task head. */
 const CLASSES = new Map([
   ['bert', 'BertModel'],
   ['distilbert', 'DistilBertModel'],
@@ -44,7 +44,7 @@ export interface WeightName {
   theirs: string[];
   /** The shape of each tensor in `theirs`. */
   shape: number[];
-  /** PyTorch keeps a layer as [outputs, inputs]. */
+  /** Whether it is a linear layer's weight, which PyTorch stores as [outputs, inputs], the transpose of ours. */
   transposed?: boolean;
 }
 

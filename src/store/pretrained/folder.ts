@@ -1,4 +1,4 @@
-// A pretrained encoder as a folder in the form of Python's transformers and sentence-transformers.
+// Reads and writes a pretrained encoder as a folder in the layout of Python's transformers and sentence-transformers.
 
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -18,9 +18,9 @@ import { asText, jsonOf, type ModelTexts, UnsupportedModel } from './texts.js';
 import { openTokenizer, tokenizerFile, WORD_LISTS } from './tokenizer.js';
 import { toOurs, toTheirs } from './weights.js';
 
-/** Within a run's folder. */
+/** The subfolder of a run that holds its fine-tuned encoder. */
 export const ENCODER_FOLDER = 'encoder';
-/** The key of config.json that marks a folder as written here. */
+/** The key in config.json that marks a folder as written by SynonymNet. */
 export const WRITTEN_BY = 'synonymnet_version';
 const CONFIG = 'config.json';
 const WEIGHTS = 'model.safetensors';
@@ -83,7 +83,7 @@ async function fetchFiles(name: string, fetchFile: FetchFile, folder: string): P
   tokenizerFile(await readTexts(folder, name));
 }
 
-/** The folder for a name on the hub, a model's folder or a run's. */
+/** Resolves a hub name, a model's folder or a run's folder to the encoder's folder, downloading it if necessary. */
 export async function findEncoder(name: string, task: Task): Promise<string> {
   if (!existsSync(name)) return fetchModel(name, (fetchFile, folder) => fetchFiles(name, fetchFile, folder), task);
   if (!statSync(name).isDirectory()) throw new InputError(`${name} is a file`, "Give the model's folder.");

@@ -24,7 +24,7 @@ function modulesOf({ files, name }: ModelTexts): { kind: string; path: string }[
   return modules.map(({ type, path }) => ({ kind: String(type).replace(/.*\./, ''), path: String(path ?? '') }));
 }
 
-/** Where modules.json says that the pooling's settings are. */
+/** Returns the path of the pooling config that modules.json names, or the default path. */
 export function poolingPath(texts: ModelTexts): string {
   const path = modulesOf(texts).find(({ kind }) => kind === 'Pooling')?.path;
   if (path !== undefined && !/^\w[\w.-]*(\/\w[\w.-]*)*$/.test(path))
@@ -46,12 +46,12 @@ function modeOf(texts: ModelTexts): Pretrained['pooling'] {
     .map((mode) => String(mode).replace(/^pooling_mode_|_tokens?$/g, ''));
   const mode = modes.join(' and ') || 'mean';
   if (mode === 'cls') return 'first';
-  // Dividing by the root of the length gives the same direction.
+  // mean_sqrt_len differs from mean pooling only in scale, so it gives the same normalised vector.
   if (mode !== 'mean' && mode !== 'mean_sqrt_len') throw notSupported(texts, `the pooling ${quoted(mode)}`);
   return json.include_prompt === false ? 'mean without prefix' : 'mean';
 }
 
-/** e5 asks for its prefix only in its model card. */
+/** Returns the model's default prompt. e5 documents its prefix only in its model card, so it is detected separately. */
 function prefixOf(texts: ModelTexts): string {
   const { prompts, default_prompt_name } = jsonOf(texts, PROMPTS);
   const prompt = isRecord(prompts) ? prompts[String(default_prompt_name)] : undefined;

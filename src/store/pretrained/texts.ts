@@ -9,7 +9,7 @@ export interface ModelTexts {
   files: Record<string, string>;
 }
 
-/** Empty where the model has no such file. */
+/** Parses one of the model's JSON files. A missing file gives an empty object. */
 export function jsonOf({ name, files }: ModelTexts, path: string): Json {
   const json = files[path] === undefined ? {} : parseJson(files[path], `${name}/${path}`);
   if (!isRecord(json)) throw new InputError(`${name}/${path} is not a JSON object`, 'Copy it again.');

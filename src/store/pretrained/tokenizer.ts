@@ -67,7 +67,7 @@ function bytePairs(texts: ModelTexts): string {
   });
 }
 
-/** The text of tokenizer.json. */
+/** Returns the text of tokenizer.json, which is built from the vocabulary files if the model lacks it. */
 function plainTokenizer(texts: ModelTexts): string {
   const { files, name } = texts;
   if (files['tokenizer.json']) return files['tokenizer.json'];
