@@ -1,7 +1,7 @@
-// How much work each term gets. A long list of terms gets less, which keeps time and memory in bounds.
-// A change to a value changes a stage's output, so it has to raise that stage's version.
+// Limits on the work per term. A large term list gets lower limits, to bound time and memory.
+// Changing a value changes a stage's output, so raise that stage's version with it.
 
-/** A list of more terms is large. */
+/** A list with more terms than this gets the `LARGE` limits. */
 export const LARGE_LIST = 50000;
 
 const USUAL = {
@@ -9,18 +9,18 @@ const USUAL = {
   storedContexts: 24,
   /** How many of the stored contexts go into a term's mean vectors. */
   averagedContexts: 24,
-  /** Bilateral matching costs the square of this for each pair. */
+  /** Contexts per term in bilateral matching, whose cost per pair is the square of this. */
   matchedContexts: 6,
   encoderContexts: 2,
-  /** Nearest neighbours under each signal. */
+  /** The number of nearest neighbours that each signal finds for a term. */
   neighbours: 20,
-  /** The shortlist is this much longer than --top, because the second pass reorders it. */
+  /** The shortlist keeps this many more candidates per term than --top, because the second pass reorders them. */
   spareCandidates: 2,
   /** The most neighbours that `similar` can list for a term. */
   servedNeighbours: 100,
-  /** The optimiser's state for the word vectors is twice their size, and a few steps touch little of it. */
+  /** Whether the network updates its word vectors. Their optimiser state is twice their size. */
   trainsWordVectors: true,
-  /** Compares every short word with every name that has its first letter. */
+  /** Whether to search for long forms, which compares every short word with every name of the same first letter. */
   searchesLongForms: true,
 };
 

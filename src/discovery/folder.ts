@@ -1,5 +1,5 @@
-// Who may write to a discovery's folder. Shards run side by side, each under a lock of its own; no other run starts
-// beside them.
+// Locks a discovery's output folder. Shards run concurrently, each under its own lock, and an unsharded run refuses to
+// start while one is running.
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -31,7 +31,7 @@ async function asShard<Result>(
   }
 }
 
-/** Holds `out` for `work`, and gives it a folder for temporary files. It is refused while a shard is running. */
+/** Runs `work` with a scratch folder, under the lock of `out` or of its shard. A running shard blocks a full run. */
 export async function withFolder<Result>(
   out: string,
   { stage, shard }: DiscoverSettings,
@@ -48,7 +48,7 @@ export async function withFolder<Result>(
       if (name) await asShard(stages, name, task, async () => {});
     }
     await removeUnfinished(out);
-    // A shard may have started since.
+    // A shard may have started since the check above, so shards' unfinished files are kept.
     await removeUnfinished(stages, { isOurs: (file) => !OF_A_SHARD.test(file) });
     return await inScratch(stages);
   } finally {

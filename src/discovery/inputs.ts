@@ -26,7 +26,7 @@ export interface Lists {
   clicks?: Click[];
   protectedNames: string[];
   decisions: Decision[];
-  /** The pairs among those that people have read. The scores are fitted to them. */
+  /** The pairs of `decisions` that were decided individually, not in bulk. The scores are fitted to them. */
   accepted: string[][];
   rejected: string[][];
 }
@@ -39,7 +39,7 @@ function decidedPairs(decisions: Decision[]): Pick<Lists, 'decisions' | 'accepte
   return { decisions, accepted: those(true), rejected: those(false) };
 }
 
-/** The comments that `discover` wrote itself are not the user's. */
+/** Removes the marker and the section headings that `discover` itself wrote, leaving the user's comments. */
 function withoutHeadings(rule: AnnotatedRule): AnnotatedRule {
   const ours = [SOLR_MARK, ...Object.values(SECTIONS).map((heading) => `# ${heading}`)];
   const comments = rule.comments?.filter((comment) => !ours.includes(comment));

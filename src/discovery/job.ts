@@ -1,4 +1,4 @@
-// What every stage of a discovery may use, and none changes.
+// The read-only settings and resources that all stages of a discovery share.
 
 import { type Backend, openBackend } from '../backend/backend.js';
 import { type CpuKernels, openCpuBeside } from '../backend/cpu.js';
@@ -17,9 +17,9 @@ export interface Job {
   readonly backend: Backend;
   readonly cpu: CpuKernels;
   readonly threads: number;
-  /** With --encoder. A shard reads the stored vectors, and loads none. */
+  /** Set with --encoder, except in a shard, which reads the stored vectors and loads no model. */
   readonly encoder?: EncoderChoice;
-  /** The model file of a recurrent run that --encoder names. It is then the network, and `settings` has no encoder. */
+  /** The model file of an LSTM or GRU run given as --encoder. It is the network, and `settings.encoder` is unset. */
   readonly trainedModel?: string;
   readonly task: Task;
 }

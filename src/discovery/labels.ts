@@ -2,7 +2,7 @@ import { append, groupBy } from '../base/collections.js';
 import { hashIntegers } from '../base/random.js';
 import { pairKey } from '../rules/pairs.js';
 
-/** What the user knows, as term numbers. */
+/** The user's known sets, decisions and rules, with terms as indices. */
 export interface Knowledge {
   sets: number[][];
   accepted: number[][];
@@ -17,12 +17,12 @@ export interface Knowledge {
  */
 const MAX_IMBALANCE = 3;
 
-/** Labels for fitting. A known term's other candidates count as negatives: few of them are missing synonyms. */
+/** Training labels. A known term's other candidates count as negatives, since few of them are unlisted synonyms. */
 export class Labels {
   private readonly setsOf = new Map<number, number[]>();
   private readonly decided = new Map<number, number>();
 
-  /** What a rejected and what an accepted pair weighs. */
+  /** The training weights of a rejected pair and of an accepted pair. */
   private readonly decisionWeights: number[];
 
   constructor({ sets, accepted, rejected, oneWay = [] }: Knowledge) {
@@ -75,7 +75,7 @@ export class Labels {
     return this.decisionWeights[this.decision(a, b) ?? -1] ?? ofSets;
   }
 
-  /** The same for all pairs of one known set. */
+  /** A group id for cross-validation, which is the same for all pairs of one known set. */
   groupOf(a: number, b: number): number {
     return (this.setsOf.get(a) ?? this.setsOf.get(b))?.[0] ?? a;
   }
@@ -87,7 +87,7 @@ const MIN_SETS = 20;
 
 export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
 
-/** Holds out a quarter of the sets, and gives what is known without them. With only a few sets, none is held out. */
+/** Splits off a quarter of the known sets as a held-out fold. With fewer than `MIN_SETS` sets, none is held out. */
 export function holdOut(knowledge: Knowledge, fold = 0): { training: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
   const isHeld = (index: number): boolean => sets.length >= MIN_SETS && foldOfSet(index) === fold;

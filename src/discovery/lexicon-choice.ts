@@ -11,7 +11,7 @@ import { wordNet } from '../text/wordnet.js';
 
 export interface LexiconChoice {
   source: LexiconSource;
-  /** Changes when the lexicon does. */
+  /** A cache key that changes with the lexicon's content. */
   key: unknown;
   open(language: Language): Lexicon | undefined;
 }

@@ -4,13 +4,13 @@ import { keepBest } from '../backend/portable/nearest.js';
 import { IntList, range, rowsAt } from '../base/collections.js';
 import { pairKey, pairOf } from '../rules/pairs.js';
 
-/** Each pair once, the lower term first. */
+/** Distinct pairs as parallel arrays, with the lower term index in `a`. */
 export interface TermPairs {
   a: Int32Array;
   b: Int32Array;
 }
 
-/** For each term, the `k` pairs of it with the highest scores, best first. */
+/** For each term, the indices of its `k` highest-scoring pairs, best first. */
 export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms: number, k: number): Int32Array[] {
   const [found, best] = [
     new Int32Array(terms * k).fill(-1),
@@ -32,14 +32,14 @@ export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms:
 // The directions in which a pair's rule may lead. Results store these numbers, and results/rule-input.ts turns them
 // into constraints.
 export const BOTH_WAYS = 0;
-/** A search for one also looks for the other, and not the reverse. */
+/** A search for `a` also looks for `b`, but not the reverse. */
 export const A_ADDS_B = 1;
 export const B_ADDS_A = 2;
 /** The text never has `a`, so a search for it looks for `b` alone. */
 export const A_BECOMES_B = 3;
 export const NO_RULE = 4;
 
-/** Each pair once, the lower term first. */
+/** Merges the sources into distinct pairs, sorted by `pairKey`. Pairs of a term with itself are dropped. */
 export function distinctPairs(...sources: Iterable<ArrayLike<number>>[]): TermPairs {
   const [left, right] = [new IntList(), new IntList()];
   for (const source of sources) {

@@ -8,9 +8,9 @@ import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js'
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 import { SECTION_NAMES } from '../rules/sections.js';
 
-/** Up to this many terms, exact search is the faster: see docs/benchmarks.md. */
+/** Up to this many terms, exact search is faster than approximate search. See docs/benchmarks.md. */
 export const EXACT_UP_TO = 1_000_000;
-/** The encodings of more terms would not fit one typed array. */
+/** With more terms than this, their encodings would not fit in one typed array. */
 export const MAX_TERMS = 2_500_000;
 
 const STAGES = ['all', 'terms', 'scan', 'vectors', 'train', 'rank', 'shortlist', 'score'] as const;
@@ -67,7 +67,7 @@ export const DISCOVER_SETTINGS = {
 };
 export type DiscoverSettings = SettingsOf<typeof DISCOVER_SETTINGS>;
 
-/** The values of --format whose text is JSON already. */
+/** The values of --format whose output is JSON. */
 export const JSON_FORMATS = ['elasticsearch', 'opensearch', 'typesense', 'meilisearch', 'algolia', 'syn'];
 
 export const EXPORT_SETTINGS = {

@@ -5,7 +5,7 @@ import { lowerCase } from '../text/tokenizer.js';
 
 // The lexicon's entry for each term.
 
-/** Where more terms share a sense, each is paired only with this many of the first. */
+/** If more terms than this share a sense, each is paired only with the first this many. */
 const LARGEST_SENSE = 40;
 
 /** Most terms of a long list are not in the lexicon, and share one empty entry. */
@@ -35,7 +35,7 @@ export class TermEntries {
     return groups;
   }
 
-  /** The pairs of terms that have one of those senses in common. */
+  /** The pairs of terms that share one of the senses that `sensesOf` picks. */
   *pairsBy(terms: number, sensesOf: (entry: Entry) => LexiconSense[]): Generator<number[]> {
     for (const group of this.termsBy(terms, sensesOf).values())
       for (const [at, a] of group.entries()) for (const b of group.slice(0, Math.min(at, LARGEST_SENSE))) yield [a, b];

@@ -1,4 +1,4 @@
-// The record of the files that `discover` has written, by which it keeps a user's edits.
+// Records checksums of the files that `discover` writes, so that it can detect and keep a user's edits.
 
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { readJsonObject } from '../formats/json.js';
 import type { Json } from '../formats/versions.js';
 import { STAGE_FOLDER } from '../store/stages.js';
 
-/** Among the stages. It marks the folder as `discover`'s, and has the checksums of the files that were last written. */
+/** This file in the stages folder marks the output as `discover`'s, and has the checksums of the files last written. */
 export const RECORD = 'discover.json';
 const BEING_WRITTEN = 'being written';
 const recordOf = (out: string): string => join(out, STAGE_FOLDER, RECORD);
@@ -19,7 +19,10 @@ export async function markAsOurs(out: string): Promise<void> {
   if (!existsSync(recordOf(out))) await writeJson(recordOf(out), {});
 }
 
-/** Calls `write`, which replaces the file `name`. Where the user has edited that file, it is first moved aside. `isEdited` is asked where there is no record of the file. */
+/**
+ * Calls `write` to replace the file `name`, first moving it aside if the user has edited it. If no checksum is recorded
+ * for the file, `isEdited` decides.
+ */
 export async function replaceOutput(
   out: string,
   name: string,

@@ -6,7 +6,7 @@ import { IntList } from '../base/collections.js';
 import type { Matrix } from '../base/matrix.js';
 import { columnIndices } from './features.js';
 
-/** A leaf's value, or [column, threshold, the tree up to that threshold, the tree above it]. */
+/** A leaf's value, or a split: [column, threshold, subtree for values up to the threshold, subtree for the rest]. */
 export type Tree = number | [number, number, Tree, Tree];
 
 export interface Forest {

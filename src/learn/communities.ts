@@ -28,8 +28,8 @@ function moveNodes(graph: WeightedGraph, resolution: number, random: Random): nu
 }
 
 /**
- * Each node's community. Two communities stay apart if they have less than `resolution` times the edges between them that
- * chance would give.
+ * Returns each node's community. Two communities stay apart if the edge weight between them is less than `resolution`
+ * times its expectation under the null model.
  */
 export function communitiesOf(graph: WeightedGraph, resolution: number, random: Random): number[] {
   const communityOf = moveNodes(graph, resolution, random);

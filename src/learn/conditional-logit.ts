@@ -5,9 +5,9 @@ import { Adam } from './optimisers.js';
 export interface ChoiceExample {
   /** [candidates, weights] */
   rows: Float32Array;
-  /** For each candidate. Where none is right, "none of them" is. */
+  /** Whether each candidate is correct. If none is, the correct choice is "none of them". */
   right: boolean[];
-  /** 1 unless given. */
+  /** The example's weight in the loss. The default is 1. */
   weight?: number;
 }
 
@@ -19,7 +19,7 @@ export function linearLogits(weights: ArrayLike<number>, rows: Float32Array): Fl
   return logits;
 }
 
-/** In place. The probabilities sum to less than 1, and the rest belongs to "none of them". */
+/** Applies the softmax in place. The probabilities sum to less than 1, and the rest belongs to "none of them". */
 export function softmaxWithNone(logits: Float64Array): Float64Array {
   let top = 0;
   for (const logit of logits) top = Math.max(top, logit);

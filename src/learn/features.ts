@@ -7,17 +7,17 @@ export function columnIndices(wanted: string[], given: string[]): Int32Array {
   return Int32Array.from(wanted, (name) => given.indexOf(name));
 }
 
-/** Formulas by the names of their features. */
+/** Maps each feature's name to the function that computes it. */
 export type Features<Input extends unknown[]> = Record<string, (...input: Input) => number | boolean>;
 
-/** Some named features of one input. */
+/** A list of named features that are computed from one input. */
 export interface FeatureGroup<Input> {
   columns: string[];
-  /** Fills `row` from `at` on. */
+  /** Writes the features' values into `row`, starting at index `at`. */
   write(input: Input, row: Float32Array, at: number): void;
 }
 
-/** Without `measure`, the features are 0. */
+/** `measure` runs once per input, and each feature receives its result and `built`. Without it, nothing is written. */
 export function featureGroup<Input, Measured, Built>(
   prefix: string,
   features: Features<[Measured, Built]> = {},

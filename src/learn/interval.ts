@@ -12,7 +12,7 @@ export interface Estimate {
   interval: Interval;
 }
 
-/** Wilson's score interval for a share that was seen in `count` trials. */
+/** The Wilson score interval for a proportion that was observed in `count` trials. */
 export function wilsonInterval(share: number, count: number): Interval {
   if (count === 0) return [0, 1];
   const spread = 1.96 ** 2 / count;
@@ -27,7 +27,7 @@ export function quantile(sorted: ArrayLike<number>, share: number): number {
   return below + (above - below) * (place % 1);
 }
 
-/** The standard normal distribution function, by Marsaglia's series. */
+/** The standard normal CDF, by Marsaglia's series. */
 function normalShare(z: number): number {
   if (Math.abs(z) > 8) return Number(z > 0);
   let [total, term] = [z, z];
@@ -64,8 +64,8 @@ function acceleratedInterval(value: number, resampled: number[], jackknifed: num
 const JACKKNIFE_GROUPS = 200;
 
 /**
- * The bootstrap of some statistics of `units` independent units, such as queries. `statistics` is given how often each unit
- * is in the sample. A sample on which a statistic is NaN does not count.
+ * BCa bootstrap intervals for statistics of `units` independent units, such as queries. `statistics` receives each
+ * unit's count in the resample. Resamples on which a statistic is not finite are ignored for that statistic.
  */
 export function bootstrap(
   units: number,

@@ -1,16 +1,16 @@
-// Average linkage over the log-odds of some pairs. A pair that is not given counts as `MISSING_LOGIT`.
+// Average-linkage agglomerative clustering over sparse pairwise log-odds. A missing pair counts as `MISSING_LOGIT`.
 
 import { increment, range } from '../base/collections.js';
 
 export const MISSING_LOGIT = -7;
 const CEILING = 12;
-/** Groups that are less alike are not joined. */
+/** Two groups are merged only if their mean log-odds exceed this. */
 const LOWEST = -5.5;
 
 export interface Merge {
   left: number[];
   right: number[];
-  /** The mean log-odds between the two. No later merge of their names has a higher one. */
+  /** The mean log-odds between the two groups. No later merge of their members has a higher level. */
   level: number;
 }
 

@@ -92,7 +92,7 @@ export interface PlattScaling {
   intercept: number;
 }
 
-/** Platt scaling (1999), by Newton's method with step halving. His smoothed targets keep the fit finite where the classes are separable. */
+/** Platt scaling (1999), by Newton's method with step halving. Smoothed targets keep a separable fit finite. */
 export function fitPlattScaling(scores: ArrayLike<number>, labels: ArrayLike<number>): PlattScaling {
   const [xs, positives] = [Array.from(scores), sum(Array.from(labels))];
   const targets = Array.from(labels, (label) =>

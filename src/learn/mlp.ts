@@ -10,7 +10,7 @@ import { Adam } from './optimisers.js';
 
 export interface Mlp {
   columns: string[];
-  /** A feature enters as (value - centre) / spread. */
+  /** Each feature is standardised as (value - centre) / spread. */
   centre: number[];
   spread: number[];
   /**
@@ -24,7 +24,7 @@ export interface Examples {
   columns: string[];
   table: Matrix;
   labels: ArrayLike<number>;
-  /** How many pairs each row stands for. */
+  /** Each row's weight in the loss. */
   weights: ArrayLike<number>;
 }
 
@@ -33,7 +33,7 @@ export interface MlpFitting {
   rate: number;
   /** The strength of the L2 penalty toward the starting weights, in units of the summed loss. */
   l2: number;
-  /** The penalty pulls toward zero instead, since the starting weights are random. */
+  /** If set, the L2 penalty pulls toward zero instead, since the starting weights are untrained. */
   fromScratch?: boolean;
 }
 
@@ -57,7 +57,7 @@ export function untrainedMlp(columns: string[], { table, columns: given }: Examp
   return { columns, centre, spread, units: range(hidden + 1).map(unit) };
 }
 
-/** The model as the kernel takes it. `columns` are the table's, among which the model finds its inputs by name. */
+/** Packs the model for the kernel. Its inputs are looked up by name in `columns`, the table's column names. */
 function packed(mlp: Mlp, columns: string[]): Pick<MlpJob, 'places' | 'centre' | 'spread' | 'units'> {
   return {
     places: columnIndices(mlp.columns, columns),
@@ -73,7 +73,7 @@ export function mlpLogits(mlp: Mlp, columns: string[], table: Matrix, cpu = PORT
   return logits;
 }
 
-/** Adam on the log loss, from the weights of `start`. Few examples move them little. */
+/** Minimises the log loss with Adam, from the weights of `start`. The L2 penalty limits the change on small data. */
 export function fitMlp(
   start: Mlp,
   { columns, table, labels, weights }: Examples,

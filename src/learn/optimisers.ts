@@ -31,9 +31,7 @@ export class Adam {
   }
 }
 
-/**
- * Divides each weight's step by the root of its past squared gradients. It updates one weight, so it suits sparse rows.
- */
+/** Adagrad and RMSProp. Each `step` updates a single weight, which suits sparse gradients. */
 export class AdaptiveRate {
   private readonly squares: Float64Array;
 

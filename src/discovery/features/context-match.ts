@@ -28,7 +28,7 @@ export class ContextMatch {
     );
   }
 
-  /** 0 where a term has no context. */
+  /** The matching score of each pair, or 0 if either term has no context. */
   readonly scores = async ({ a, b }: TermPairs): Promise<Float32Array> => {
     const { matched } = this;
     const both = indicesWhere(a.length, (pair) => matched[a[pair]].length > 0 && matched[b[pair]].length > 0);

@@ -1,6 +1,6 @@
-// Two tests of a pair that need passes of the transformer of their own, and so are run only on pairs in doubt:
-// bilateral matching of the two names' contexts, and lexical substitution, which puts each name into the other's sentences
-// and measures how far its states are from those of the name that stood there.
+// The encoder's pair features. They need extra transformer passes, so they are computed only for uncertain pairs.
+// One is bilateral matching of the two names' contexts. The others use lexical substitution: each name is put into a
+// sentence of the other, and its hidden states are compared with those of the name that it replaced.
 
 import { chunks, mean, range } from '../../base/collections.js';
 import { dot, type Matrix, rowOf, zeros } from '../../base/matrix.js';
@@ -17,16 +17,16 @@ import { TermTexts } from '../stages/encoder/term-texts.js';
 import { ENCODER_MODEL } from '../stages/encoder/tuned-encoder.js';
 import type { Evidence } from '../stages/evidence.js';
 
-/** Each is 1 for names that the encoder cannot tell apart, and 0 for two random terms. */
+/** Each feature is scaled to 1 for names that the encoder cannot tell apart, and to 0 for two random terms. */
 export const ENCODER_PAIR_COLUMNS = ['match', 'substitution', 'worstSubstitution'].map(
   (name) => `encoder_tests.${name}`,
 );
-/** A pair that has not been tested has this feature's value in all those columns. It is the nearest cheap estimate. */
+/** For a pair whose pair features are not computed, this cheap feature's value fills all of their columns. */
 export const STAND_IN_COLUMN = 'encoder.similarity';
 
-/** W is this times the identity. A context's vector has an L2 norm of 2, so a logit is 32 times a cosine. */
+/** The bilinear matrix is this times the identity. Context vectors have norm 2, so a logit is 32 times a cosine. */
 const LOGIT_SCALE = 8;
-/** For each name of a pair. Three are hardly better. */
+/** The number of a name's contexts that the other name is substituted into. Using three is hardly more accurate. */
 const SUBSTITUTED_CONTEXTS = 1;
 const RANDOM_PAIRS = 256;
 const PAIRS_AT_ONCE = 2048;
@@ -36,7 +36,7 @@ interface Given {
   evidence: Evidence;
 }
 
-/** [pairs, ENCODER_TEST_COLUMNS] as plain cosines. */
+/** Returns the unscaled cosines, as [pairs, ENCODER_PAIR_COLUMNS]. */
 async function cosines(network: Network, { terms, evidence }: Given, pairs: number[][], task: Task): Promise<Matrix> {
   const encode = (texts: TermTexts, contexts: number[][], progress: Task): Promise<Encodings> =>
     Encodings.of(network, { ...texts.source, withoutName: true }, contexts, progress);
@@ -82,7 +82,7 @@ async function cosines(network: Network, { terms, evidence }: Given, pairs: numb
   return table;
 }
 
-/** [pairs, ENCODER_TEST_COLUMNS], by the encoder stage's model. Every term of the pairs needs a context. */
+/** Returns [pairs, ENCODER_PAIR_COLUMNS], using the encoder stage's model. Every term must have a context. */
 export async function encoderPairFeatures(given: Given & { job: Job }, pairs: TermPairs): Promise<Matrix> {
   const { job, terms, evidence } = given;
   if (pairs.a.length === 0) return zeros(0, ENCODER_PAIR_COLUMNS.length);

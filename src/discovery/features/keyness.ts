@@ -1,5 +1,5 @@
-// Keyness tells a term of the field from general English: it is the log of how much commoner a name is in the text than in
-// general text. The general text is SemCor, whose counts come with WordNet.
+// Keyness separates domain terms from general English. It is the log ratio of a name's relative frequency in the text
+// to that in a reference corpus. The reference is SemCor, whose counts come with WordNet.
 
 import { indices, sum } from '../../base/collections.js';
 import type { Entry } from '../../text/lexicon.js';
@@ -7,7 +7,7 @@ import type { Evidence } from '../stages/evidence.js';
 
 /** About the number of tokens that WordNet's counts were taken from. */
 const GENERAL_TOKENS = 450_000;
-/** The count that a name is given if SemCor does not have it. One that WordNet lacks too is taken to be rarer still. */
+/** The pseudo-count added to a name's SemCor count. It is lower for a name that WordNet does not list. */
 const UNSEEN = { listed: 0.3, unlisted: 0.1 };
 
 /** `entryOf` gives a term's entry in WordNet. */
@@ -23,11 +23,11 @@ export function keynessOf(
   };
 }
 
-/** A thesaurus is one of the general language if it has this share of the text's commonest terms. */
+/** A thesaurus counts as general-purpose if it lists at least this share of the text's most frequent terms. */
 const GENERAL_THESAURUS = { commonest: 200, share: 0.5 };
 const KEYNESS_IF_UNLISTED = 4;
 
-/** Other languages have no counts. A name that a general thesaurus lists is taken as general, and any other as the field's. */
+/** Keyness without reference counts: 0 for a name that a general-purpose thesaurus lists, and high for any other. */
 export function keynessByThesaurus(
   { counts }: Evidence,
   entryOf: (term: number) => Entry,

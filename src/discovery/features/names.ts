@@ -1,4 +1,4 @@
-// Comparisons of two names alone. They need no context, so they also work for terms that are not in the text.
+// Compares two names as strings. This needs no context, so it also works for terms that are not in the text.
 
 import { increment } from '../../base/collections.js';
 import { addScaled, dot, dotOfRows, type Matrix, normalise, rowOf, sharedMatrix, zeros } from '../../base/matrix.js';
@@ -12,22 +12,22 @@ import { type SparseVector, sparseDot, TfIdf } from '../../vectors/sparse.js';
 import type { Vocabulary } from '../../vectors/vocabulary.js';
 
 export interface Name {
-  /** Without punctuation or symbols. */
+  /** The name's words, without punctuation or symbols. */
   words: string[];
   text: string;
   letters: string;
-  /** The initials of a name of several words; the letters of any other. */
+  /** The initials of a multi-word name, or all the letters of a one-word name. */
   acronym: string;
   spelling: Spelling;
   grams: SparseVector;
-  /** Each word's row among the vectors; -1 for one without. */
+  /** Each word's row in the word vectors, or -1 if it has no vector. */
   rows: number[];
   rarities: number[];
   /** The weighted mean of its words' vectors. */
   vector: Float32Array;
 }
 
-/** Equal for a name and its abbreviation, also in the plural. */
+/** A key that a name shares with its acronym and with the acronym's plural. */
 export function acronymKey({ acronym }: Name): string {
   return acronym.replace(/(?<=..)s$/, '');
 }
@@ -37,12 +37,12 @@ const raritiesOf = (name: Name, words: string[]): number[] =>
 
 export class Names {
   readonly all: Name[];
-  /** Each name's `meaning`. */
+  /** Each name's `vector`, as a row. */
   readonly nameVectors: Matrix;
   private readonly grams: TfIdf;
   private readonly spread = new Map<string, number>();
 
-  /** `vectors` have length 1. `meanings` are those that another thread has worked out for the same names. */
+  /** `vectors` must have unit length. Pass `nameVectors` if another thread has computed them for the same names. */
   constructor(
     names: string[],
     private readonly vectors: Vocabulary,
@@ -76,7 +76,7 @@ export class Names {
     const letters = foldLetters(words.join('')) || name;
     const acronym = words.length > 1 ? foldLetters(words.map((word) => word[0]).join('')) : letters;
     const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
-    // Near 1 for a word that one name has, and near 0 for one that thousands have.
+    // An IDF-like weight: 1 for a word that occurs in one name, and lower the more names it occurs in.
     const rarities = words.map((word) => 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2));
     return {
       words,
@@ -102,12 +102,12 @@ export class Names {
 
 /** The values that several features of two names share, computed once. `a` is the shorter name. */
 export class NamePair {
-  /** The words that the other name lacks in any form. */
+  /** The words of `a`, and of `b`, that share no stem with a word of the other name. */
   readonly onlyA: string[];
   readonly onlyB: string[];
   readonly unsharedRarities: number[];
   readonly sharedWords: number;
-  /** They share a word, and each has a word that the other lacks. */
+  /** Whether the names share a word, and each also has a word that the other lacks. */
   readonly swapped: boolean;
   /** `b` has all the words of `a`, and more. */
   readonly subset: boolean;
@@ -117,13 +117,13 @@ export class NamePair {
   readonly prefix: number;
   readonly edits: number;
   readonly identifiers: IdentifierDifference;
-  /** They differ only in spaces, accents, or the way a number or a Greek letter is written. */
+  /** Whether the names differ only in spaces, accents, or the way a number or a Greek letter is written. */
   readonly sameLetters: boolean;
   /** The letters of `a` without a plural's s. */
   readonly singular: string;
   /** How well `a` abbreviates `b`. */
   readonly fit: number;
-  /** The cosines of their n-grams, and of their words' meanings. */
+  /** The cosine of the names' character n-gram TF-IDF vectors, and the cosine of their mean word vectors. */
   readonly grams: number;
   readonly wordCosine: number;
 

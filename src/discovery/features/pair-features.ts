@@ -15,7 +15,7 @@ function plainSimilarity({ signal: { similarity }, built, vectors }: BuiltSignal
   return similarity ? (pair) => similarity(pair, built) : ({ a, b }) => similarityOf(vectors as TermVectors, a, b);
 }
 
-/** With no signals built, only the features of the names are filled in. */
+/** The features of all signals. Without built signals, only the `ofNames` features are computed, and the rest are 0. */
 export function signalFeatures(
   all: BuiltSignal[] = [],
   lists: NeighbourLists = {},
@@ -37,7 +37,7 @@ export function signalFeatures(
   );
 }
 
-/** The columns that mean something for a term without a context. */
+/** The columns that are valid for a term without a context. */
 export const CONTEXT_FREE_COLUMNS = SIGNALS.flatMap(({ name, ofNames, features, isContextFree }) =>
   Object.keys({ ...ofNames, ...(isContextFree && features) }).map((feature) => `${name}.${feature}`),
 );
@@ -46,7 +46,7 @@ export class PairFeatures {
   readonly columns: string[];
   private readonly group: FeatureGroup<Pair>;
 
-  /** Dense similarities are worked out for a whole table at once.  */
+  /** The dense signals. Their dot products are computed for a whole table in one kernel call. */
   private readonly dense: { vectors: Matrix; dots: Float32Array }[] = [];
 
   readonly names: Names;
@@ -73,7 +73,7 @@ export class PairFeatures {
     return { a, b, row, names: this.names.compare(this.names.all[a], this.names.all[b]) };
   }
 
-  /** A row for each pair, with `spare` columns after the features. `visit` may fill those, from `start` on. */
+  /** Returns a feature row for each pair, with `spare` extra columns that `visit` may fill from offset `start`. */
   table(
     { a, b }: TermPairs,
     spare = 0,

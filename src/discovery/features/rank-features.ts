@@ -6,13 +6,13 @@ import { sigmoid } from '../../learn/logistic.js';
 import { bestPairs, type TermPairs } from '../pairs.js';
 
 const RIVALS = 10;
-/** Log-odds are clipped here, since lower ones are all equally unlikely. */
+/** Log-odds are clipped from below at this value. */
 const MIN_LOGIT = -10;
 
 interface Side {
-  /** 1 for the term's best candidate, falling to 0. */
+  /** 1 / sqrt(rank) of the pair among this term's candidates, or 0 outside its top `RIVALS`. */
   rank: number;
-  /** The log-odds of its best other candidate, and the summed probability of all its others. */
+  /** The log-odds of the term's best other candidate, and the summed probability of its other top candidates. */
   rival: number;
   mass: number;
 }
@@ -41,7 +41,7 @@ export const RANK_FEATURES: Features<[Ranks]> = {
 };
 
 export function ranksAmong(pairs: TermPairs, logits: Float32Array, terms: number): (pair: number) => Ranks {
-  // Each is [terms, RIVALS], best first.
+  // `others`, `rivals` and `probabilities` are [terms, RIVALS], with each term's best candidate first.
   const others = new Int32Array(terms * RIVALS).fill(-1);
   const [rivals, probabilities] = [new Float32Array(others.length).fill(MIN_LOGIT), new Float32Array(others.length)];
   const masses = new Float64Array(terms);

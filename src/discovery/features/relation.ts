@@ -1,4 +1,4 @@
-// What kind of synonyms a pair are.
+// Classifies the relation between two names: spelling variant, inflected form, abbreviation or synonym.
 
 import type { Relation } from '../../rules/pairs.js';
 import { abbreviationFit, longFormLength } from '../../text/abbreviations.js';

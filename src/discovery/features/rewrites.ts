@@ -1,4 +1,4 @@
-// How the same rewrite, such as "-ic" to "-ia" or "renal" to "kidney", fares in other pairs.
+// Features from the other pairs that differ by the same rewrite, such as "-ic" to "-ia" or "renal" to "kidney".
 
 import { firstPlace, range } from '../../base/collections.js';
 import { hashIntegers, hashText } from '../../base/random.js';
@@ -12,14 +12,14 @@ const FOLDS = 5;
 
 interface RewriteStats {
   uses: number;
-  /** The summed similarity of contexts in the other pairs that have it. */
+  /** The sum of the context similarities of the other pairs with this rewrite. */
   closeness: number;
   /** How many labelled pairs with this rewrite are positive, and how many are negative. */
   yes: number;
   no: number;
 }
 
-/** A rewrite that no other pair has. */
+/** The statistics of a rewrite that no other pair has. */
 const UNIQUE: RewriteStats = { uses: 1, closeness: 0, yes: 0, no: 0 };
 
 export const REWRITE_FEATURES: Features<[RewriteStats]> = {
@@ -50,13 +50,13 @@ export class Rewrites {
   private readonly uses: Int32Array;
   private readonly closeness: Float32Array;
 
-  /** `close` says how alike each pair's contexts are. */
+  /** `close` is each pair's context similarity. */
   constructor(
     private readonly pairs: TermPairs,
     names: Name[],
     private readonly close: Float32Array,
   ) {
-    // Sorted hashes stand in for a map, which a large list's rewrites would overflow.
+    // Rewrites are identified by sorted 48-bit hashes, because a large list has too many of them for a Map.
     const hashes = Float64Array.from(pairs.a, (a, pair) => {
       const rewrite = rewriteOf(names[a], names[pairs.b[pair]]);
       return rewrite === undefined ? -1 : hashText(rewrite) * 2 ** 16 + (hashText(`${rewrite}.`) >>> 16);

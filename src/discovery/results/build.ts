@@ -1,4 +1,4 @@
-// The scored pairs and the rules from the query log, put together as results.
+// Combines the scored pairs and the query log's rules into the stored results.
 
 import { concatenated, indicesWhere, range, rowsAt } from '../../base/collections.js';
 import type { Quote } from '../../base/strings.js';
@@ -49,7 +49,7 @@ function addQueryRules(
   };
 }
 
-/** In English, WordNet's counts serve whatever the lexicon is. */
+/** Each term's keyness. English text always uses WordNet's counts, whichever --lexicon was chosen. */
 function keynessOfAll(terms: TermList, { evidence, language, lexicon }: RerankingInputs): Float32Array {
   const isEnglish = language.code === 'eng';
   const { ofTerm } = new TermEntries({ terms, lexicon: isEnglish ? wordNet() : lexicon });
@@ -89,7 +89,7 @@ export function buildResults(
     plurals: { ...pluralsOf(terms, pairs, language, isLeftAlone), ...pluralsOf(terms, typed, language, isLeftAlone) },
   };
   const keyAt = (place: number): number => pairKey(typed.a[place], typed.b[place]);
-  // Where the text and the log both give a pair, the text's two-way rule covers the log's, if it is made.
+  // If the text and the log give the same pair, the log's rule wins unless the text's is two-way and scores enough.
   const placeOf = new Map(Array.from(typed.a, (_, place) => [keyAt(place), place]));
   const dropped = new Set(
     range(typed.a.length)

@@ -7,15 +7,15 @@ import { areAlike, Definitions } from '../features/signals/definitions.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE, type TermPairs } from '../pairs.js';
 
-/** Another long form with this share of a short form's definitions makes it ambiguous. */
+/** A short form is ambiguous if more than this share of its definitions give a different long form. */
 const RIVAL_SHARE = 0.2;
 const RIVAL_SCORE = 0.5;
 /** An acronym gets no rule where the word that it spells is this many times as common. */
 const SWAMPED = 4;
 
 /**
- * A short form is ambiguous if it is also an ordinary word, or stands for something else too. Search ignores case.
- * The first `found` terms were found in the text.
+ * An ambiguous short form gets a one-way rule or none. Search ignores case, so a short form is ambiguous if it is also
+ * an ordinary word, or has another long form. The first `found` terms were extracted from the text.
  */
 export function directionsOf(
   { a, b }: TermPairs,
@@ -58,11 +58,11 @@ export function directionsOf(
   return relations.map((_, pair) => {
     if (scores[pair] < MIN_LINK_SCORE) return BOTH_WAYS;
     const [short, long] = ends(pair);
-    // An analyzer makes one token of "TANG" and "tang", and of "mr." and "mr".
+    // A search engine's analyzer gives the same token for "TANG" and "tang", and for "mr." and "mr".
     const areOneToken = names.all[short].text === names.all[long].text && Math.max(short, long) < found;
     if (areOneToken || isSwamped(short) || isSwamped(long)) return NO_RULE;
     if (!terms.isExact(short) && !(isAbbreviation(pair) && isAmbiguous(short, long))) return BOTH_WAYS;
-    // Searching for a short form that mostly stands for other things would find those.
+    // If a short form mostly stands for other things, adding it to a search would retrieve those.
     const { alike, all } = definitions.of(short, long);
     if (alike < all / 2) return NO_RULE;
     return long === a[pair] ? A_ADDS_B : B_ADDS_A;

@@ -1,4 +1,4 @@
-// The files that discover writes for people.
+// Writes discover's output files: candidates.tsv, synonyms.txt, review.html and metrics.json.
 
 import { join } from 'node:path';
 import { counted } from '../../base/strings.js';
@@ -51,7 +51,7 @@ function* candidateLines(results: Results, top: number): Generator<string> {
   }
 }
 
-/** Stores the results, and writes the files for people. `pageOf` gives the text of review.html. */
+/** Stores the results and writes the output files. `pageOf` renders review.html. */
 export async function writeOutputs(
   out: string,
   { results, quality }: { results: Results; quality?: HeldOutQuality },

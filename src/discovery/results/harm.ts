@@ -1,4 +1,4 @@
-// Takes away the directions of a pair's rule that would harm a search.
+// Removes the directions of a pair's rule that would harm search results.
 
 import { increment } from '../../base/collections.js';
 import type { TokenFile } from '../../corpus/token-file.js';
@@ -11,7 +11,7 @@ import type { Language } from '../../text/language.js';
 import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE } from '../pairs.js';
 import type { DirectedPairs } from './stored.js';
 
-/** Whether a search that adds `to` to `from` would mostly find other words with the stem of `to`, as "lighted" finds "light". */
+/** Returns a test of whether adding `to` to a search for `from` would mostly match other words with its stem. */
 function widening({ tokenTable, counts }: TokenFile, language: Language): (from: string[], to: string[]) => boolean {
   const stem = stemmerOf(language);
   const [ofWord, ofStem] = [new Map<string, number>(), new Map<string, number>()];
@@ -42,7 +42,7 @@ interface Checks {
   replayer?: Replayer;
 }
 
-/** Changes `directions` in place. By `pairKey`, gives the reason where a pair is left with no rule. */
+/** Updates `directions` in place. Returns, by `pairKey`, the reason for each pair that is left with no rule. */
 export function withholdHarmful({ a, b, scores, directions }: DirectedPairs, checks: Checks): Record<number, Withheld> {
   const { names, counts, protection, replayer } = checks;
   const widens = widening(checks.corpus, checks.language);

@@ -1,4 +1,4 @@
-// How well known sets are found when they are held out.
+// Measures how well the held-out known sets are recovered.
 
 import { append, indicesWhere, mapValues, mean, range } from '../../base/collections.js';
 import { makeSets } from '../../rules/make-rules.js';
@@ -107,7 +107,7 @@ export class HeldOutTest {
   }
 }
 
-/** `scored` has to be scored without the sets that `holdOut` holds out. */
+/** `scored` must have been scored without the sets that `holdOut` holds out. */
 export function measureHeldOut(
   { terms, knowledge, neighbours, job: { settings } }: StageOutputs,
   scored: ScoredPairs,

@@ -36,7 +36,7 @@ export async function refuseToReplaceOthers(
     (name) => name === RECORD || /^(scan|terms|queries|encoder)(-\d+-of-\d+)?\.key$/.test(name),
   );
   const written = await writtenFiles(out);
-  // An earlier release grouped a list without any stage.
+  // A folder written by an older release may have the results of grouping a list, but no stages.
   const hasOurResults = isDiscovery(out) && (hasOurStages || (await loadResults(out).then(Boolean, () => false)));
   const [foreign] = [
     ...(hasOurResults ? [] : [...results, ...present([RESULTS_FILE])].filter((path) => !written[basename(path)])),

@@ -1,4 +1,4 @@
-// The other number of each name that may get into a rule.
+// Finds the plural or singular of each name that may appear in a rule.
 
 import type { TermList } from '../../corpus/term-list.js';
 import { MIN_REVIEWED_SCORE } from '../../rules/pairs.js';
@@ -7,7 +7,7 @@ import type { Language } from '../../text/language.js';
 import { wordNet } from '../../text/wordnet.js';
 import type { ScoredPairs } from '../pairs.js';
 
-/** In English a noun's plural need not be in the text. In other languages, the forms that the text has stand in. */
+/** In English the other form is generated, so it need not occur in the text. Other languages use the attested forms. */
 export function pluralsOf(
   terms: TermList,
   { a, b, scores }: ScoredPairs,

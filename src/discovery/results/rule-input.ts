@@ -47,7 +47,7 @@ export const decisionConstraints = ({ accepted, rejected }: Knowledge): Constrai
   ...rejected.map((terms): Constraint => ({ kind: 'apart', terms: terms as Pair, source: 'review' })),
 ];
 
-/** With `withForms`, the forms of found terms are written too. */
+/** With `withForms`, the inflected forms of the terms extracted from the text are written too. */
 export function ruleInputOf(results: Results, withForms = results.about.writesForms): RuleInput {
   const { terms: names, scores, directions, about } = results;
   const { knowledge, modelScores = {} } = about;
@@ -60,7 +60,7 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     const [from, to] = direction === B_ADDS_A ? [link.b, link.a] : [link.a, link.b];
     const [key, keeps] = [pairKey(from, to), direction !== A_BECOMES_B];
     if (direction === NO_RULE) ofChecks.push({ kind: 'apart', terms: [from, to], source: 'discovery' });
-    // A rule from the log has one direction because only that one has evidence. Nothing speaks against the other.
+    // A query-log rule is one-way only for lack of evidence for the reverse, so it gets no direction constraint.
     else if (direction !== BOTH_WAYS && !(key in about.queries))
       ofChecks.push({ kind: 'direction', terms: [from, to], keeps, source: 'discovery' });
     if (scores[pair] < MIN_LINK_SCORE || exclusionOf(pair)) continue;
@@ -68,7 +68,7 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     if (direction === BOTH_WAYS) links.push({ ...link, score });
     else oneWayLinks.push({ from, to, score, keeps, relation: key in about.queries ? undefined : link.relation });
   }
-  // A one-way rule depends on its pair's own score, so a contrast adds nothing to it.
+  // A one-way rule depends only on its own pair's score, so that pair needs no contrast constraint.
   const isOneWay = new Set(oneWayLinks.map(({ from, to }) => pairKey(from, to)));
   const ofContrasts = contrastConstraints(names, links, [...knowledge.sets, ...knowledge.accepted]).filter(
     ({ terms: [a, b] }) => !isOneWay.has(pairKey(a, b)),

@@ -23,26 +23,26 @@ export const SERVED_STAGES = ['contexts', 'fasttext', 'network'];
 export interface DirectedPairs extends ScoredPairs {
   /** One of the directions in pairs.ts, such as `BOTH_WAYS`. */
   directions: Uint8Array;
-  /** [pairs, 2]: a context of each term, for a likely pair the two that match best; -1 for a term without any. */
+  /** [pairs, 2]: a context of each term, or -1 if it has none. For a reviewable pair, the two that match best. */
   contexts: Int32Array;
 }
 
 export interface Results extends DirectedPairs {
   terms: string[];
   counts: Int32Array;
-  /** For each term, as `keynessOf` gives it. Empty where there is no general language to compare with. */
+  /** Each term's keyness (see features/keyness.ts). Empty if there is no general-language reference. */
   keyness: Float32Array;
   about: {
     signalNames: string[];
     knowledge: Knowledge;
     threshold: number;
-    /** Those of --decisions. Results of versions 1 and 2 have them only in `knowledge`. */
+    /** The decisions from --decisions. Results of format versions 1 and 2 have them only in `knowledge`. */
     decisions?: Decision[];
     /** By `pairKey`, the model's score of each pair that --decisions accepted, since `scores` has 1 for those. */
     modelScores?: Record<number, number>;
     /** By `pairKey`: the sentence that has both names, with the strongest Hearst pattern between them. */
     patterns?: Record<number, Quote>;
-    /** The keys of the stages that these results belong with. */
+    /** The cache keys of the stages that these results were made from. */
     stages: Record<string, string>;
     /**
      * The first `found` terms were extracted from the text, and the first `scanned` were searched for in it. The rest
@@ -50,24 +50,24 @@ export interface Results extends DirectedPairs {
      */
     found: number;
     scanned: number;
-    /** By term: its other forms, and the acronyms that count only in capitals. */
+    /** `forms` maps a term to its other forms. `exact` lists the acronyms that match only in capitals. */
     forms: Record<number, string[]>;
     exact: number[];
     writesForms: boolean;
     /** By `pairKey`, for the query log's rules: one query that has the typed name, and how often it was typed. */
     queries: Record<number, [query: string, count: number]>;
-    /** By `pairKey`, why a pair that a search could use has no rule. */
+    /** By `pairKey`, why a pair's rule was withheld. */
     withheld?: Record<number, Withheld>;
-    /** They are written with --forms, and where the file is for a search engine: there was a log, or the text is a catalogue. */
+    /** Derived rules are written only with --forms or if `isForSearch`: there was a log, or the text is a catalogue. */
     derived?: Derived;
     isForSearch?: boolean;
     /** The user's rules, if any has a comment or a weight. */
     annotated?: AnnotatedRule[];
-    /** Results of format version 1 keep the sets that they had. */
+    /** Set for results of format version 1, so that they give the same sets as that version did. */
     plainSets?: boolean;
-    /** Results of versions 1 and 2 keep the order that their rules had. */
+    /** Set for results of format versions 1 and 2, whose rules are written without sections. */
     unsorted?: boolean;
-    /** From a list of names alone. No name is then in two new sets, and there are no stages but the encoder's. */
+    /** Set for results made from a list of names or a click log alone. New sets then do not overlap. */
     withoutText?: boolean;
   };
 }
@@ -80,7 +80,7 @@ export function termsOf({ terms, about: { forms, exact } }: Results, count = ter
   );
 }
 
-/** The decisions that `discover` was given. Those of the folder's own log come on top. */
+/** The decisions that `discover` was given. Callers apply those of the folder's decision log after them. */
 export function decisionsOf({ terms, about: { decisions, knowledge } }: Results): Decision[] {
   const named = (pairs: number[][]): string[][] => pairs.map((pair) => pair.map((term) => terms[term]));
   return (
@@ -119,7 +119,7 @@ export function signalsOf({ signals, about: { signalNames } }: Results, pair: nu
   return signalNames.map((_, at) => toHundredths(signals[pair * signalNames.length + at]));
 }
 
-/** The stages that the results were made from. A later discover that did not finish may have replaced them. */
+/** Opens the stages that the results were made from. Throws if a later, unfinished run has replaced a needed one. */
 export function openStages(folder: string, { about }: Results, needed: string[]): Stages {
   const stages = new Stages(folder);
   const missing = needed.find((name) => !stages.has(name, about.stages[name]));

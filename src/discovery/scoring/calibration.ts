@@ -8,15 +8,12 @@ import type { TermPairs } from '../pairs.js';
 
 export interface PairLogits extends TermPairs {
   classifier: Float32Array;
-  /** The ranker's log-odds, which assume that the pair's terms have some synonym. */
+  /** The ranker's log-odds, conditional on the pair's terms having some synonym. */
   ranking: Float32Array;
   relations: Uint8Array;
 }
 
-/**
- * For the features of `calibrationFeatures`. With nothing known, the score is the classifier's, lifted a little by the
- * ranker.
- */
+/** The prior weights of `calibrationFeatures`: the classifier's log-odds, plus a tenth of the ranker's excess. */
 const DEFAULT_WEIGHTS = [1, 0.1, 0, 0, 0, 0, 0];
 const FITTING = { rounds: 200, rate: 0.03, l2: [100, 100, 100, 5, 5, 5, 5] };
 /** Pairs that both models put below this log-odds are left out of the fit. */
@@ -60,7 +57,7 @@ export function calibrate(
   const knownSure = sure.filter(isKnown).length;
   const plausible = indicesWhere(a.length, (pair) => Math.max(classifier[pair], ranking[pair]) > MIN_TRAINING_LOGIT);
   const known = plausible.filter(isKnown).length;
-  // Known sets may all be of a kind that the classifier is never sure of.
+  // The fallback estimate of the label frequency, for known sets with no pair above `SURE`.
   const roughFrequency = known < FEW_PAIRS ? 0 : known / (known + expected(plausible.filter((pair) => !isKnown(pair))));
   const labelFrequency = Math.min(0.95, knownSure > 0 ? knownSure / (expected(sure) + 1) : roughFrequency);
   const every = Math.ceil(plausible.length / MAX_EXAMPLES);

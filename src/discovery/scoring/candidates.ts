@@ -1,4 +1,4 @@
-// The pairs that the signals propose, and the way from those to each term's shortlist.
+// Collects the candidate pairs that the signals propose, and narrows them down to each term's shortlist.
 
 import { indicesWhere } from '../../base/collections.js';
 import { budgetFor } from '../budget.js';
@@ -63,7 +63,7 @@ export class CandidatePairs {
     }
   }
 
-  /** Each term's best pairs by the first pass's `logits`, and the `added` ones. */
+  /** Sets up the second pass on each term's best pairs by `firstLogits`, together with the `added` pairs. */
   async secondPass(
     rankers: FirstPassRankers,
     firstLogits: Float32Array,
@@ -74,7 +74,7 @@ export class CandidatePairs {
     const best = this.first.shortlist(firstLogits, job.settings.top + budgetFor(terms.size).spareCandidates);
     const pairs = distinctPairs(eachPair(best.pairs), ...added);
     const logits = new Float32Array(pairs.a.length).fill(Number.NaN);
-    // Both lists are in the order of their keys.
+    // Both lists are sorted by `pairKey`, so one linear merge copies the known log-odds.
     for (let pair = 0, at = 0; pair < logits.length; pair++)
       if (best.pairs.a[at] === pairs.a[pair] && best.pairs.b[at] === pairs.b[pair]) logits[pair] = best.logits[at++];
     const unscored = indicesWhere(logits.length, (pair) => Number.isNaN(logits[pair]));

@@ -1,4 +1,4 @@
-// From the score stage's log-odds and the user's decisions to a probability for each pair. Nothing here is cached.
+// Turns the score stage's log-odds and the user's decisions into a probability for each pair. Nothing here is cached.
 
 import { concatenated, indicesWhere, rowsAt } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
@@ -22,7 +22,7 @@ import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 import { vetoOf } from './vetoes.js';
 
-/** A pair whose numbers, signs or labels conflict keeps this much of its score, whatever the models say. */
+/** The final score is multiplied by this if the two names' numbers, signs or labels conflict. */
 const CONFLICTING = 0.25;
 const MAX_VETOED_LOGIT = 0.1;
 
@@ -55,7 +55,7 @@ function decidedRanking(
   return changed;
 }
 
-/** The pairs that the user has joined, and that are on no shortlist. */
+/** The pairs that the user has stated to be synonyms but that are on no shortlist, with their displayed signals. */
 async function statedPairs(
   outputs: StageOutputs,
   features: PairFeatures,
@@ -82,7 +82,7 @@ async function statedPairs(
   return { ...pairs, scores: new Float32Array(length), relations, signals };
 }
 
-/** What the user has joined scores 1, and what they have rejected is left out. */
+/** Concatenates the parts, sets the score of the user's stated pairs to 1, and drops the rejected pairs. */
 export function applyKnowledge(knowledge: Knowledge, parts: ScoredPairs[], width: number): ScoredPairs {
   const labels = new Labels({
     ...knowledge,
@@ -166,7 +166,7 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const stored = { height: reviewable.length, width, values: classified.rows };
   const calibrated = (ranked: Float32Array, known: Knowledge): ScoredPairs => {
     const labels = new Labels(known);
-    // Where the known sets have such pairs, the ranker may still lift them.
+    // If the known sets contain a vetoed pair, the ranker's log-odds are left uncapped for all pairs.
     const areWanted = vetoed.some((is, pair) => is && labels.shareSet(classified.a[pair], classified.b[pair]));
     const ranking = areWanted ? ranked : capped(ranked);
     const logits = { ...classified, classifier, ranking, reviewable, features: stored };

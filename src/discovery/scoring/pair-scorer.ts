@@ -76,11 +76,11 @@ export class PairScorer {
     return names ? this.either(pairs, by(first), () => by(names)) : by(first);
   }
 
-  /** Its columns are `classifierTableColumns`, with a stand-in for the encoder's tests. */
+  /** Builds the table of `classifierTableColumns`. `STAND_IN_COLUMN` fills the encoder's pair features. */
   classifierTable({ pairs, matches, patternFeatures }: ClassifierInput): { table: Matrix; relations: Uint8Array } {
     const { features: reranking, sources } = this.reranking;
-    // The offsets count from the end of the signals' features. Then come the network's match, the reranking features, of
-    // which the patterns' are the last, and the encoder's tests.
+    // Offsets are relative to the end of the signals' features. After those come the network's match, the reranking
+    // features (ending with the patterns'), and the encoder's pair features.
     const encoderAt = 1 + reranking.columns.length;
     const [patternsAt, end] = [encoderAt - patternFeatures.width, encoderAt + ENCODER_PAIR_COLUMNS.length];
     const standInAt = this.features.columns.indexOf(STAND_IN_COLUMN) - this.features.columns.length;

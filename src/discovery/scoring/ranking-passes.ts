@@ -62,7 +62,7 @@ export function adaptedRanker(start: Mlp, examples: Examples, cpu: CpuKernels = 
 
 export interface FirstPassRankers {
   first: Mlp;
-  /** See `ScoringWeights`. */
+  /** An optional ranker for pairs in which a term has no context. See `ScoringWeights`. */
   names?: Mlp;
 }
 
@@ -114,7 +114,7 @@ interface Shortlisted {
   matches: Float32Array;
 }
 
-/** What the second pass adds to the signals' features, by a pair's place on the shortlist. */
+/** The features that the second pass adds to the signals'. Their input is a pair's index in the shortlist. */
 export function shortlistFeatures({ ranks, rewriteStats, matches }: Partial<Shortlisted> = {}): FeatureGroup<number> {
   return joinGroups([
     featureGroup('second_pass', RANK_FEATURES, ranks),
@@ -170,7 +170,7 @@ export class SecondPass {
     };
   }
 
-  /** The examples under each of several labellings, which mostly share their pairs. */
+  /** Builds training examples for each labelling. They share most of their pairs, whose features are computed once. */
   async labelled(...labellings: Labels[]): Promise<Examples[]> {
     const all = labellings.map((labels) =>
       chooseExamples(this.pairs, labels, (pair) => this.logits[pair] < EASY_LOGIT),

@@ -1,5 +1,5 @@
-// Known sets that cover much of a text's synonyms also show which of its new pairs are right. A logistic regression over all
-// the rankers' features reorders those pairs, and quantile mapping keeps the calibrated distribution of their scores.
+// If the known sets cover much of a text's synonyms, a logistic regression over the rankers' features is fitted to
+// them and reorders the new pairs. Quantile mapping preserves the calibrated distribution of those pairs' scores.
 
 import type { CpuKernels } from '../../backend/cpu.js';
 import { indices, indicesWhere, rowsAt } from '../../base/collections.js';
@@ -10,12 +10,12 @@ import type { Labels } from '../labels.js';
 import { calibrationFeatures, type PairLogits, SURE } from './calibration.js';
 
 const FITTING: MlpFitting = { epochs: 10, rate: 0.01, l2: 30, fromScratch: true };
-/** Known sets with a smaller share of the classifier's sure pairs may be of one kind only, and would push the other kinds down. */
+/** The known sets must cover this share of the classifier's confident pairs, or they may be unrepresentative. */
 const MIN_COVERAGE = 0.3;
 const MIN_POSITIVES = 200;
 
 export interface Reorderable extends PairLogits {
-  /** The pairs whose features are stored, and a row of those for each. */
+  /** The indices of the pairs whose features are stored. `features` has a row for each. */
   reviewable: Int32Array;
   features: Matrix;
 }
@@ -31,8 +31,9 @@ function tableOf(pairs: Reorderable, rows: Int32Array): Matrix {
 }
 
 /**
- * Only the pairs of two unknown names move. Unlike the rankers, the model takes every pair outside the known sets as a
- * negative, so it also learns which names have no synonym. It leaves out the pairs that the encoder has memorised.
+ * Reorders the pairs in which neither name is in a known set. Unlike the rankers, the model takes every pair outside
+ * the known sets as a negative, so it also learns which names have no synonym. It is not fitted on the encoder's fine-
+ * tuning pairs.
  */
 export function reordered(
   scores: Float32Array,

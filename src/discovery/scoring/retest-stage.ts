@@ -1,4 +1,4 @@
-// The retest stage, with --encoder: the pairs in doubt get the encoder's tests, and the classifier scores them again.
+// The retest stage, with --encoder: computes the encoder's pair features for uncertain pairs, and reclassifies them.
 
 import { existsSync } from 'node:fs';
 import { indices, indicesWhere, rowsAt } from '../../base/collections.js';
@@ -12,7 +12,7 @@ import { classifierTableColumns } from './pair-scorer.js';
 import type { ClassifiedShortlist } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 
-/** Those whose probability is nearest to a half are chosen. */
+/** At most this many pairs are classified again, chosen by how near their probability is to 0.5. */
 const MAX_RETESTED = 10000;
 
 /** The classifier's log-odds for the whole shortlist. `key` is that of the score stage. */

@@ -32,7 +32,7 @@ const SHOWN_SIGNALS = {
   passages: 'passages.similarity',
 };
 
-/** By the name that users see, the feature behind it. */
+/** Maps each signal name that users see to its feature column. */
 export const shownSignals = ({ encoder }: StageOutputs): Record<string, string> =>
   encoder ? { ...SHOWN_SIGNALS, encoder: 'encoder.similarity' } : SHOWN_SIGNALS;
 
@@ -40,17 +40,15 @@ export const shownSignals = ({ encoder }: StageOutputs): Record<string, string> 
 const optimisticLogit = (classifier: number, ranking: number): number =>
   Math.max(classifier, (classifier + ranking) / 2);
 const MIN_REVIEW_LOGIT = -2.75;
-/**
- * A reviewable pair's features are stored, so their number is capped. Each piece of the shortlist gets an equal share.
- */
+/** Caps the reviewable pairs, whose features are stored. Each piece of the shortlist gets an equal share. */
 const MAX_REVIEWABLE = 300_000;
 
-/** With an encoder, the pairs between these log-odds are in doubt, and their features are stored for the retest stage. */
+/** With an encoder, pairs between these log-odds count as uncertain. Their features are kept for the retest stage. */
 const DOUBT = { least: MIN_REVIEW_LOGIT, most: 3, maxPairs: 100_000 };
 
-/** The shortlist. `rows` and `contexts` are for the reviewable pairs alone. */
+/** The scored shortlist. `rows` and `contexts` have entries only for the reviewable pairs. */
 interface ShortlistArrays extends PairLogits {
-  /** The ranking without the held-out sets. */
+  /** The log-odds of the ranker that was fitted without the held-out sets. */
   heldOutRanking: Float32Array;
   signals: Float32Array;
   isReviewable: Uint8Array;
@@ -59,7 +57,7 @@ interface ShortlistArrays extends PairLogits {
   /** [reviewable, 2]: the two contexts that match best. */
   contexts: Int32Array;
   isDoubtful: Uint8Array;
-  /** The classifier's features of the pairs in doubt. */
+  /** The classifier's features of the uncertain pairs, which `isDoubtful` marks. */
   doubtfulRows: Float32Array;
 }
 
@@ -84,7 +82,7 @@ const noArrays = (): ShortlistArrays => ({
   isDoubtful: new Uint8Array(0),
   doubtfulRows: new Float32Array(0),
 });
-/** The stage's file has released names for some tensors: `judge` is `classifier`, and `mix` is `ranker`. */
+/** The stored format uses other names: `judge` is `classifier`, `isHopeful` is `isReviewable`, `mix` is `ranker`. */
 const toTensors = ({ classifier, isReviewable, ...arrays }: ShortlistArrays): Tensors =>
   mapValues({ ...arrays, judge: classifier, isHopeful: isReviewable }, packArray);
 const HOLDS = [...Object.keys(toTensors(noArrays())), 'mix', 'quotes'];

@@ -8,8 +8,7 @@ import type { StageOutputs } from './stage-outputs.js';
 import type { ScoringWeights } from './weights.js';
 import { spanOf } from './worker-pool.js';
 
-// The shortlist stage: the first-pass ranker scores every candidate pair. Decisions play no part, so new ones redo
-// nothing.
+// The shortlist stage: the first-pass ranker scores every candidate pair. New decisions do not invalidate its cache.
 
 export function shortlistStageOf(outputs: StageOutputs, { first, names }: ScoringWeights): Stage {
   const versions = outputs.signals.map(({ signal }) => signal.version);
@@ -17,7 +16,7 @@ export function shortlistStageOf(outputs: StageOutputs, { first, names }: Scorin
   return { name: 'shortlist', version: 1, inputs };
 }
 
-/** What the user knows, without their decisions from the review page. */
+/** The user's known sets and rules, without their review decisions. */
 export const undecided = ({ knowledge }: StageOutputs): Knowledge => ({ ...knowledge, accepted: [], rejected: [] });
 
 /** The first pass, fitted on the known sets that are not held out. */
@@ -39,7 +38,7 @@ export async function firstPass(
   };
 }
 
-/** Only the shortlist stage, for `--stage shortlist`. */
+/** Runs only the shortlist stage, for `--stage shortlist`. */
 export async function makeShortlist(outputs: StageOutputs, weights: ScoringWeights): Promise<void> {
   await CandidatePairs.with(outputs, undefined, (candidates) => firstPass(candidates, weights));
 }

@@ -22,6 +22,6 @@ export interface StageOutputs extends StagedSignalInputs, ChosenTerms {
   encoder?: EncodedTerms;
   signals: BuiltSignal[];
   neighbours: NeighbourLists;
-  /** The key of the rank stage, which follows from all before it. */
+  /** The cache key of the rank stage, which depends on the keys of the stages before it. */
   key: string;
 }

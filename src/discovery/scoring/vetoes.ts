@@ -1,5 +1,5 @@
-// Kinds of pairs that look like synonyms to every model and often are not. They stay candidates, below the usual threshold,
-// unless the user's known sets show that such pairs count.
+// Rules for pairs that the models score as synonyms but that often are not. Such pairs stay candidates, with scores
+// capped below the default threshold, unless the user's known sets contain such a pair.
 
 import { pairKey } from '../../rules/pairs.js';
 import { commonPrefix, differAsSpellings } from '../../text/difference.js';
@@ -11,10 +11,10 @@ import type { RerankingInputs } from '../features/signals/signal.js';
 import { compoundPart } from '../features/signals/variants.js';
 import { TermEntries } from '../term-entries.js';
 
-/** A word with this many mentions, and this share of the other's, is no typo. */
+/** A word is not taken for a typo if it has this many mentions, and this share of the other word's count. */
 const ESTABLISHED = { count: 5, share: 0.1 };
 
-/** The places where spellings have a vowel or leave it out: "colour", "anaemia", "judgement", "aluminium". */
+/** Matches where spelling variants differ by an optional vowel: "colour", "anaemia", "judgement", "aluminium". */
 const OPTIONAL_VOWEL = /^(ou.|.[ao]e|.e([^aiou]|[ai])|.i.|(.)\3.)/;
 
 function hasOddVowel(short: string, long: string): boolean {
@@ -57,7 +57,7 @@ export function vetoOf(sources: RerankingInputs): (a: number, b: number) => bool
     (!differAsSpellings(a.letters, b.letters) || hasOddVowel(a.letters, b.letters));
   return (a, b) => {
     const pair = names.compare(names.all[a], names.all[b]);
-    // An accent that makes no difference in a word tells two single letters apart.
+    // Names that differ only in single letters are vetoed before `sameLetters` is tested, since that ignores accents.
     if (
       pair.swapped &&
       [...pair.onlyA, ...pair.onlyB].every((word) => /^\p{L}$/u.test(word)) &&

@@ -1,4 +1,4 @@
-// Scores pairs a piece at a time, on this thread and on worker threads.
+// Scores pairs in batches ("pieces"), on the main thread and on worker threads.
 
 import { freemem } from 'node:os';
 import { PORTABLE_CPU } from '../../backend/cpu.js';
@@ -28,7 +28,7 @@ export const PAIRS_IN_PIECE = 4096;
 const MIN_TERMS = 1000;
 /** More workers would only wait for the main thread, which does part of the work on every piece. */
 const MAX_WORKERS = 7;
-/** A worker's memory. It shares the vectors and the contexts, but has its own names and lexicon. */
+/** The estimated memory of a worker, which shares the vectors and contexts but has its own names and lexicon. */
 const WORKER_BYTES = { fixed: 400e6, perTerm: 4000 };
 
 /** What a worker builds its scorer from. The large arrays are in shared memory. */

@@ -27,7 +27,7 @@ await serveRequests(async ({ neighbours, forests, ...given }: WorkerSetUp) => {
   };
   const signals = await rebuildSignals(material, given.matrices);
   const scorer = new PairScorer(material, new PairFeatures(material, signals, neighbours), forests);
-  // Build the reranking signals now, while the main thread is building its own.
+  // Build the reranking signals eagerly, while the main thread is building its own.
   if (forests) void scorer.reranking;
   return answering(scorer);
 });

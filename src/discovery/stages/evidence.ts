@@ -1,4 +1,4 @@
-// What the text itself says about each term: where it occurs, and what stands right beside it.
+// The contexts stage: collects each term's counts, sampled contexts and co-occurrences from the text.
 
 import { IntList, IntLists, increment, range, shared } from '../../base/collections.js';
 import { hashIntegers } from '../../base/random.js';
@@ -25,22 +25,22 @@ import type { Job } from '../job.js';
 
 export interface Evidence {
   counts: Int32Array;
-  /** How often it is written with inner capitals. */
+  /** How often each term is written with a capital after its first letter. */
   capitals: Int32Array;
   contexts: Contexts;
   contextsOf: Int32Array[];
-  /** How often each word of the contexts' lexicon occurs. */
+  /** The corpus count of each word in the contexts' `tokenTable`. */
   wordCounts: Int32Array;
-  /** A sample of the numbers of the sentences, and of the passages, that each term is in. */
+  /** For each term, a sample of the indices of the sentences, and of the passages, that contain it. */
   sentences: Int32Array[];
   passages: Int32Array[];
-  /** By `pairKey`: how often one follows the other in brackets, or they stand with one word between them. */
+  /** By `pairKey`: how often one term follows the other in brackets, and how often they are coordinated ("X or Y"). */
   bracketed: Map<number, number>;
   coordinated: Map<number, number>;
   definitions: Definition[];
 }
 
-/** Tokens on each side: about a line of text. */
+/** The context window, in tokens on each side of a mention. */
 const CONTEXT_REACH = 16;
 const PLACES_PER_TERM = 96;
 const PASSAGE_SENTENCES = 10;
@@ -91,7 +91,7 @@ async function collect(corpus: TokenFile, tokens: string[], seed: number, task: 
   const capitals = new Int32Array(tokens.length);
   const [sentences, passages] = [new PlaceSamples(tokens.length), new PlaceSamples(tokens.length)];
   const [bracketed, coordinated] = [new Map<number, number>(), new Map<number, number>()];
-  // Passages overlap by half. A document of several sentences starts afresh; one-line documents run on.
+  // Passages overlap by half. They end with a document of over two sentences, but span shorter documents.
   let [sentence, position, inDocument] = [0, 0, 0];
   await corpus.eachSentence(task, 'counting neighbours', (words, endsDocument) => {
     const half = Math.floor((2 * position) / PASSAGE_SENTENCES);
@@ -156,7 +156,7 @@ export function readEvidence(tensors: Tensors): Evidence {
       tokenTable,
       new IntLists(integers('contextTokens'), integers('contextOffsets')),
       new IntList(integers('entityAt')),
-      // The stages of 0.1.0 stored no spellings.
+      // A stage written by release 0.1.0 has no spellings.
       tensors.spellings && {
         spellings: new StringTable(unpackStrings(tensors.spellings)),
         ids: new IntList(integers('contextSpellings')),
@@ -172,10 +172,10 @@ export function readEvidence(tensors: Tensors): Evidence {
   };
 }
 
-/** With the tensors that it was read from, which other threads can share. */
+/** Evidence with the tensors that it was read from, which worker threads can share. */
 export type StoredEvidence = Keyed<Evidence & { tensors: Tensors }>;
 
-/** The contexts stage. */
+/** Runs the contexts stage, or loads its cached result. */
 export async function gatherEvidence(
   { settings: { seed }, stages, task }: Job,
   corpus: Keyed<{ tokens: TokenFile }>,

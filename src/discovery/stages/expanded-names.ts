@@ -2,7 +2,7 @@ import { groupBy } from '../../base/collections.js';
 import { nameWords } from '../../text/tokenizer.js';
 import type { Evidence } from './evidence.js';
 
-/** Each name with its abbreviations written out as the text most often defines them. */
+/** Expands the abbreviations in each name to the long form that the text most often defines for them. */
 export function expandedNames(names: string[], { definitions }: Evidence): string[] {
   const longForms = new Map(
     [...groupBy(definitions, ({ short }) => nameWords(short).join(' '))].map(([short, all]) => [

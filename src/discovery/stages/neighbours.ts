@@ -1,4 +1,4 @@
-// The rank stage: each term's nearest among all others, under every signal that has vectors.
+// The rank stage: finds each term's nearest neighbours under every signal that has vectors.
 
 import type { SparseVector } from '../../backend/portable/sparse.js';
 import { shared } from '../../base/collections.js';
@@ -14,7 +14,7 @@ import { budgetFor } from '../budget.js';
 import type { Job } from '../job.js';
 import { searchesGraphs } from '../settings.js';
 
-/** By signal. */
+/** The nearest neighbours, by signal name. */
 export type NeighbourLists = Record<string, Neighbours>;
 export type TermVectors = Matrix | SparseVector[];
 
@@ -25,7 +25,7 @@ type Signals = Keyed<{ vectors: [string, TermVectors][] }>;
 const neighboursFor = (terms: number): number => Math.min(terms, budgetFor(terms).neighbours + 1);
 const graphName = (signal: string): string => `graph-${signal}`;
 
-/** The graphs belong to the train stage, so that all shards search the same ones. */
+/** Builds the graph indexes for approximate search. It runs in the train stage, so that all shards share them. */
 export async function buildGraphs({ settings, stages, threads, task }: Job, signals: Signals): Promise<void> {
   for (const [signal, vectors] of signals.vectors) {
     if (Array.isArray(vectors) || !searchesGraphs(settings, vectors.height)) continue;

@@ -46,11 +46,11 @@ const SCHEDULE = {
   tokensPerStep: 16000,
   fewestSteps: 24,
   mostSteps: 120,
-  /** A short list of terms would be memorised within the usual number of steps. */
+  /** Caps the epochs, since the network would memorise a short list of terms within the usual number of steps. */
   mostEpochs: 20,
 };
 
-/** In percent. A run that knows fewer of the text's tokens reads little of it. */
+/** A warning is given if a training run's vocabulary covers less than this percentage of the text's tokens. */
 const MIN_COVERAGE = 70;
 
 const recipeFor = (terms: number): StepSettings => ({
@@ -58,7 +58,7 @@ const recipeFor = (terms: number): StepSettings => ({
   freeze_embeddings: !budgetFor(terms).trainsWordVectors,
 });
 
-/** Among the vocabulary of a stage's model, it marks a training run's network, which has learned with the term in view. */
+/** A marker word in the vocabulary of a network taken from a training run, which was trained without masking terms. */
 const SEES_TERMS = '_SEES_TERMS';
 export const masksTerms = (vocabulary: Vocabulary): boolean => vocabulary.tokenTable.find(SEES_TERMS) === undefined;
 
@@ -67,7 +67,7 @@ function sourceFor(vocabulary: Vocabulary, { contexts }: Evidence): ContextSourc
   return { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words), entityRow };
 }
 
-/** A run's recurrent network in place of a new one. A term that it has no vector for gets the mean of its words' vectors. */
+/** Saves a training run's recurrent network as this stage's. A term without a vector gets the mean of its words'. */
 async function adoptNetwork(
   path: string,
   from: string,
@@ -78,7 +78,7 @@ async function adoptNetwork(
   const { settings, weights, vocabulary } = await loadModel(from);
   const { width } = vocabulary.vectors;
   const added = new Map<string, Float32Array>([[SEES_TERMS, new Float32Array(width)]]);
-  // A dataset's entities are words with an id, which the text's terms do not have.
+  // A dataset's entity tokens include an id and the text's terms do not, so they are matched by name.
   const entities = groupBy(vocabulary.tokenTable.words, (word) => nameKey(spokenName(word)));
   for (const [term, token] of terms.tokens().entries()) {
     const wordsFor = (name: string): string[] | undefined => entities.get(nameKey(name));
@@ -105,7 +105,7 @@ async function adoptNetwork(
   );
 }
 
-/** Pairs that the text makes all but certain: an abbreviation that follows its term in brackets, and a plural. */
+/** High-precision pairs, by term: an abbreviation that follows its long form in brackets, and a name's plural in -s. */
 export function surePartners(terms: TermList, { bracketed }: Evidence): Map<number, number[]> {
   const abbreviates = (short: number, long: number): boolean =>
     abbreviationFit(nameWords(terms.names[short]).join(''), nameWords(terms.names[long])) > 0;
@@ -178,7 +178,7 @@ export async function withNetwork<Result>(
   return use(network, sourceFor(saved.vocabulary, evidence)).finally(() => network.dispose());
 }
 
-/** The network stage: it leaves the model among the stages, and gives each term's mean encoding. */
+/** The network stage: saves the model in the stages folder, and returns each term's mean encoding. */
 export async function learnNetwork(
   { settings, stages, backend, trainedModel, task }: Job,
   terms: TermList,

@@ -1,4 +1,4 @@
-// The queries stage: the rules that only a search engine needs, and the decisions that are about them.
+// The queries stage: mines the rules that only a search engine needs, and applies the user's decisions about them.
 
 import { counted } from '../../base/strings.js';
 import { eachDocument } from '../../formats/corpus/read.js';
@@ -54,8 +54,8 @@ async function startOf({ files, reading }: Documents): Promise<string[]> {
 }
 
 /**
- * Without `text`, the clicks alone are read. Typed words are not terms, so decisions about these rules are removed from
- * `lists` before the terms are chosen.
+ * Without `text`, the documents are built from the click log. Typed words are not terms, so the decisions about these
+ * rules are removed from the returned `lists`, from which the terms are chosen.
  */
 export async function findRulesOfLog(
   { stages, settings, task }: Job,

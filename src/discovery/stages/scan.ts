@@ -17,7 +17,7 @@ const READING_VERSION = 2;
 export type Text = Keyed<{
   files: CorpusFile[];
   reading: ScanOptions;
-  /** The same for every run on these files, so that a browser's decisions outlive a rerun. */
+  /** A hash of the files and corpus settings. The browser stores decisions under it, so that they survive a rerun. */
   identity: string;
   /** The text as words, with no terms marked. It is scanned when first asked for, and not cached between runs. */
   words(): Promise<TokenFile>;
@@ -40,7 +40,7 @@ export async function identifyText(
     scanned ??= scanCorpus(files, join(scratch, 'tokens'), { ...reading, onNotice: undefined });
     return scanned;
   };
-  // A file's ending may decide how it is read.
+  // A file's extension may decide how it is read, so it is part of the key.
   const endings = files.map(({ path }) => extname(path.replace(/\.(gz|bz2)$/i, '')).toLowerCase());
   return { files, reading, identity, words, key: keyOf(identity, settings.lines, endings, READING_VERSION) };
 }

@@ -1,4 +1,4 @@
-// The terms stage: the user's list or those that the text has, and the names in the user's other lists.
+// The terms stage: takes the user's term list or extracts terms from the text, and adds the names in the other lists.
 
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
@@ -59,7 +59,7 @@ export interface ChosenTerms {
   knowledge: Knowledge;
 }
 
-/** The user's sets, rules and decisions as numbers. Their names are added to `terms`. */
+/** Converts the user's sets, rules and decisions to term indices, adding their names to `terms`. */
 export function addKnowledge(terms: TermList, lists: Lists): Knowledge {
   const numbers = (names: string[]): number[] => [...new Set(names.map((name) => terms.add(name)))];
   const groups = (all: string[][]): number[][] => all.map(numbers).filter((group) => group.length > 1);

@@ -17,7 +17,7 @@ import type { Job } from '../job.js';
 
 const ONE_PASS_FROM = 25e6;
 
-/** More epochs do not improve the scores. Only a very small text needs over 15. */
+/** The default number of epochs, which falls as the text grows. More epochs do not improve the scores. */
 function passesFor(tokens: number): number {
   return tokens > ONE_PASS_FROM ? 1 : Math.min(epochsFor(tokens, 14e6), Math.max(15, epochsFor(tokens, 4e6)));
 }

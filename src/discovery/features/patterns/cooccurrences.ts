@@ -9,7 +9,7 @@ import { ID_BITS, type TokenFile } from '../../../corpus/token-file.js';
 import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { lowerCase, withoutGap } from '../../../text/tokenizer.js';
 
-/** In tokens. Longer gaps do not generalise from one pair to another. */
+/** The most tokens between two mentions. Longer gaps do not generalise from one pair to another. */
 const LONGEST_GAP = 5;
 /** A gap with more terms in it is a clause rather than a pattern. */
 const MAX_TERMS_IN_GAP = 2;
@@ -20,11 +20,11 @@ const QUOTED_REACH = 12;
 /** Two mentions in one sentence. The object is reused for the next co-occurrence. */
 export interface Cooccurrence {
   key: number;
-  /** The sentence as it was written, and the places of the two mentions in it. */
+  /** The sentence's tokens as written, followed by the token positions of the two mentions. */
   spellings: Int32Array;
   first: number;
   last: number;
-  /** Each token's term, or -1. It may go on past the sentence's end. */
+  /** Each token's term, or -1. The array is reused, so it may be longer than the sentence. */
   terms: number[];
 }
 
@@ -32,7 +32,7 @@ const SIEVE_BITS = 26;
 const bitOf = (a: number, b: number): number =>
   Math.imul(Math.imul(Math.min(a, b), 0x2c1b3c6d) ^ Math.max(a, b), 0x9e3779b1) >>> (32 - SIEVE_BITS);
 
-/** A Bloom filter with one hash. It is far faster than a look-up, and most co-occurrences are of unwanted pairs. */
+/** A Bloom filter with one hash function. Most co-occurrences are of unwanted pairs, and it rejects them cheaply. */
 function sieveOf(keys: Iterable<number>): Int32Array {
   const sieve = new Int32Array(2 ** (SIEVE_BITS - 5));
   for (const key of keys) {
@@ -66,7 +66,7 @@ export class Cooccurrences {
     return new Cooccurrences(corpus, (await corpus.openWritten()) as TokenFile, termOf, task);
   }
 
-  /** Visits every co-occurrence. Given the pair keys `among`, it skips nearly all other pairs. */
+  /** Visits every co-occurrence or, given `among`, those of these pair keys and a few Bloom filter false positives. */
   each(visit: (cooccurrence: Cooccurrence) => void, among?: Iterable<number>): Promise<void> {
     const sieve = among && sieveOf(among);
     const { termOf } = this;
@@ -98,7 +98,7 @@ export class Cooccurrences {
     return this.corpus.eachSentence(this.task, 'reading patterns', inSentence, this.written);
   }
 
-  /** "gap|after", where `after` is the punctuation that follows the second mention, or else "term" or "word". */
+  /** Formats a pattern as "gap|after". `after` is the punctuation after the second mention, or "term" or "word". */
   patternOf({ spellings, first, last, terms }: Cooccurrence): string {
     const next = this.words[spellings[last + 1]] ?? '.';
     const after = terms[last + 1] >= 0 ? 'term' : /[\p{L}\p{N}]/u.test(next) ? 'word' : next;
@@ -106,7 +106,7 @@ export class Cooccurrences {
     return `${gap.join(' ')}|${after}`;
   }
 
-  /** By `pairKey`, the first few distinct patterns of each wanted pair that has any. */
+  /** Maps each of these pair keys that co-occurs to its first `MAX_PATTERNS` distinct patterns. */
   async patterns(keys: Iterable<number>): Promise<Map<number, string[]>> {
     const wanted = Float64Array.from(keys).sort();
     const isWanted = (key: number): boolean => wanted[firstPlace(wanted, key)] === key;
@@ -119,7 +119,7 @@ export class Cooccurrences {
     return found;
   }
 
-  /** For each pair, the first sentence that has the given pattern. Its `term` runs from one mention to the other. */
+  /** For each pair, quotes the first sentence with the given pattern. The quote's `term` spans both mentions. */
   async quotes(patterns: Map<number, string>): Promise<Map<number, Quote>> {
     const found = new Map<number, Quote>();
     await this.each((cooccurrence) => {

@@ -19,7 +19,7 @@ import { fitPatternWeights, type PatternExample, type PatternWeights, patternSco
 
 /** Cross-fitting: a pair is scored by weights that were fitted without its label. */
 const FOLDS = 4;
-/** The lexicon labels a pair positive when `RELATED.same` is above this, so that its names' usual senses agree. */
+/** A pair is labelled positive if `RELATED.same` exceeds this, which means that the names' dominant senses agree. */
 const USUAL = 0.5;
 /** The weak labels are many and noisy, so a strong penalty keeps the weights near the defaults. */
 const L2_TO_DEFAULTS = 25;
@@ -27,7 +27,7 @@ const L2_TO_DEFAULTS = 25;
 const STRONG_PATTERN = 0.8;
 const NEAREST_AS_NEGATIVES = 5;
 const MAX_PROPOSED = 20000;
-/** In a known set larger than this, each name is paired only with the next names, up to this many. */
+/** In a larger known set, each name is paired only with the names in a window of this size that starts at it. */
 const LARGEST_SET = 50;
 
 /** The input is the scores of a pair's patterns, in ascending order. */
@@ -43,7 +43,7 @@ export const PATTERN_FEATURES: Features<[number[]]> = {
   contrastingShare: (scores) => scores.filter((score) => score < -STRONG_PATTERN).length / (scores.length + 1),
 };
 
-/** Weak labels by `pairKey`. The sources come in order of trust, so a later one overrides an earlier one. */
+/** Weak labels by `pairKey`. Sources are applied from least to most trusted, so a later one overrides. */
 export function labelsInText(sources: RerankingInputs, known: Knowledge): Map<number, number> {
   const { terms, names, neighbours } = sources;
   const labels = new Map<number, number>();
@@ -74,7 +74,7 @@ export function labelsInText(sources: RerankingInputs, known: Knowledge): Map<nu
   return labels;
 }
 
-/** By `pairKey`: the labelled pairs that co-occur in a sentence. */
+/** The training examples by `pairKey`: the labelled pairs that co-occur in a sentence, with their patterns. */
 export async function patternExamples(
   cooccurrences: Cooccurrences,
   labels: Map<number, number>,
@@ -98,7 +98,7 @@ export class PatternScorer {
     );
   }
 
-  /** In ascending order. */
+  /** The scores of a pair's patterns, in ascending order. */
   scores(key: number, patterns: string[] = []): number[] {
     return patterns.map((pattern) => patternScore(this.byFold[foldOf(key)], pattern)).sort((x, y) => x - y);
   }
@@ -111,7 +111,7 @@ export class PatternScorer {
     return table;
   }
 
-  /** The pattern that speaks most for the pair, or else most against it. */
+  /** The pair's highest-scoring pattern if that score is positive, and otherwise its lowest-scoring one. */
   strongest(key: number, patterns: string[]): string {
     const scoreOf = (pattern: string): number => patternScore(this.byFold[foldOf(key)], pattern);
     const rising = patterns.toSorted((x, y) => scoreOf(x) - scoreOf(y));

@@ -17,7 +17,7 @@ const EPOCHS = 6;
 const RATE = 0.15;
 /** Positives are scarce, so negatives are down-weighted to balance the classes, by at most this factor. */
 const MAX_LIFT = 8;
-/** A feature that fewer pairs have is not trained, since it would only memorise their labels. */
+/** A feature that occurs in fewer pairs than this is not trained, since it would only memorise their labels. */
 const MIN_PAIRS = 6;
 
 export function partsOfPattern(pattern: string): string[] {

@@ -5,7 +5,7 @@ import { abbreviationFit } from '../../../text/abbreviations.js';
 import { acronymKey } from '../names.js';
 import { signal } from './signal.js';
 
-/** Initials that more names share say nothing about any two of them. */
+/** If more names than this share an acronym, no pairs are proposed from it. */
 const LARGEST_GROUP = 40;
 
 export const abbreviationSignal = signal({

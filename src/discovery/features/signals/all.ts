@@ -68,12 +68,12 @@ export async function buildSignals(sources: StagedSignalInputs): Promise<Keyed<{
   return { all, key: keyOf(keys) };
 }
 
-/** By name, the signals that are one matrix. */
+/** The built signals that consist of one matrix, by signal name. */
 export function matricesOf(all: BuiltSignal[]): Record<string, Matrix> {
   return Object.fromEntries(all.flatMap(({ signal, built }) => (isMatrix(built) ? [[signal.name, built]] : [])));
 }
 
-/** The same signals on another thread, which is given their matrices. */
+/** Builds the signals on a worker thread, reusing the main thread's `matrices`. */
 export async function rebuildSignals(material: SignalInputs, matrices: Record<string, Matrix>): Promise<BuiltSignal[]> {
   const all: BuiltSignal[] = [];
   for (const signal of SIGNALS) {

@@ -1,7 +1,7 @@
 // How often each term occurs, and how often in capitals.
 import { signal } from './signal.js';
 
-/** Past this count, more mentions say nothing more. */
+/** Mention counts are clipped at this value. */
 const COMMON = 1000;
 
 export const countsSignal = signal({

@@ -8,12 +8,12 @@ import { sparseDot } from '../../../vectors/sparse.js';
 import type { Name } from '../names.js';
 import { oncePerPair, type Pair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
 
-/** Two long forms whose n-grams are this alike are one, spelled in two ways. */
+/** Two long forms count as spelling variants if the cosine of their character n-grams is at least this. */
 const SAME_LONG_FORM = 0.55;
 
 /** Counts of a short form's definitions in the text, relative to one long form. */
 export interface Defining {
-  /** How often it is defined as this long form, as this or a similarly spelled one, and as anything. */
+  /** How often the short form is defined as this long form, as this or a similarly spelled one, and in total. */
   exactly: number;
   alike: number;
   all: number;
@@ -33,7 +33,7 @@ export class Definitions {
     }
   }
 
-  /** [short, long] */
+  /** The defined pairs of terms, each as [short form, long form]. */
   pairs(): number[][] {
     return [...this.byShort].flatMap(([short, definitions]) =>
       definitions.flatMap(({ term }) => (term === undefined ? [] : [[short, term]])),
@@ -52,7 +52,7 @@ export class Definitions {
     return defining;
   }
 
-  /** The `pairKey`s of the long forms that the text gives the same short form. */
+  /** The `pairKey`s of all pairs of long forms that the text defines with the same short form. */
   shareShortForm(): Set<number> {
     const groups = [...groupBy(this.pairs(), ([short]) => short).values()];
     return new Set(groups.flatMap((group) => group.flatMap(([, a]) => group.map(([, b]) => pairKey(a, b)))));

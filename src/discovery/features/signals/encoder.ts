@@ -1,4 +1,4 @@
-// With --encoder: a pretrained encoder on the terms, and on their names with abbreviations written out.
+// The --encoder signals: a pretrained encoder's vectors of the terms, and of their names with abbreviations expanded.
 
 import { centreInPlace, dotOfRows, type Matrix } from '../../../base/matrix.js';
 import { signal } from './signal.js';

@@ -1,4 +1,4 @@
-// Spelling, with abbreviations written out.
+// Character n-gram similarity of the names after their abbreviations are expanded.
 
 import { nameWords } from '../../../text/tokenizer.js';
 import { TfIdf } from '../../../vectors/sparse.js';

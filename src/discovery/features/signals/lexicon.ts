@@ -1,4 +1,4 @@
-// What the lexicon says of two terms, and whether the text uses them in the sense that they share there.
+// Features from how the lexicon relates two terms, and from whether the text uses them in their shared sense.
 
 import { memoised, sum } from '../../../base/collections.js';
 import { dot } from '../../../base/matrix.js';
@@ -13,11 +13,11 @@ import { capitalisedShares } from './usage.js';
 
 const MIN_SHARE = 0.1;
 const MIN_CLOSENESS = 0.2;
-/** A gloss names a synonym, if it does, within its first words. */
+/** Only this many words at the start of a gloss are searched for the other name. */
 const GLOSS_START = 7;
 const PARTS: PartOfSpeech[] = ['noun', 'verb', 'adjective', 'adverb'];
 
-/** The likeliest sense that two terms share. Each list has the lower value of the two terms first. */
+/** Describes the likeliest sense that two terms share. Each array has a value per term, in ascending order. */
 interface Shared {
   sense: LexiconSense;
   senses: number;
@@ -122,7 +122,7 @@ export const lexiconSignal = rerankingSignal({
   build,
   *propose({ entries, terms, closeness }) {
     yield* entries.pairsBy(terms, ({ senses }) => [...senses.keys()]);
-    // The lexicon often files a synonym one step away, as "swine" above "pig".
+    // The lexicon often lists a synonym one relation away: "swine" is a hypernym of "pig".
     const termsOf = entries.termsBy(terms, ({ senses }) => [...senses.keys()]);
     for (let a = 0; a < terms; a++) {
       const around = entries

@@ -1,5 +1,5 @@
-// The features of every signal that has vectors. A similarity means more for a term with few near neighbours, so it is
-// also given relative to those. `aboveCrowd` is CSLS (cross-domain similarity local scaling).
+// The features of every signal that has vectors. To correct for hubness, a similarity is also given relative to each
+// term's nearest neighbours. `aboveCrowd` is CSLS (cross-domain similarity local scaling).
 
 import type { Features } from '../../../learn/features.js';
 import type { Neighbours } from '../../../vectors/dense.js';
@@ -10,12 +10,12 @@ const CROWD = 10;
 
 interface Nearness {
   similarity: number;
-  /** Of `a` and of `b`. */
+  /** The mean similarity of `a`, and of `b`, to its nearest neighbours, then the highest similarity of each. */
   crowdA: number;
   crowdB: number;
   bestA: number;
   bestB: number;
-  /** 1 where the other term is the nearest, falling to 0 where it is no neighbour. */
+  /** 1 / sqrt(rank) of the other term among this term's neighbours, or 0 if it is not among them. */
   rankA: number;
   rankB: number;
 }

@@ -1,5 +1,4 @@
-// The mean of the network's encodings of a term's contexts. Bilateral matching is slower, and waits for the second
-// pass.
+// The mean of the network's encodings of a term's contexts. Only the second pass uses the slower bilateral matching.
 import { signal } from './signal.js';
 
 export const networkSignal = signal({

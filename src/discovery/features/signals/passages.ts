@@ -1,4 +1,4 @@
-// Occurring within about ten sentences, in one sentence, or in a list.
+// How often two terms co-occur: within about ten sentences, in one sentence, or in a coordination ("X and Y").
 import { memoised } from '../../../base/collections.js';
 import { pairKey } from '../../../rules/pairs.js';
 import { type SparseVector, sparseDot } from '../../../vectors/sparse.js';

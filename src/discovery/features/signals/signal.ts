@@ -1,4 +1,4 @@
-// What a signal is: one way of telling that two terms mean the same. Each is a file here, and a line in all.ts.
+// A signal is one source of evidence that two terms are synonyms. Each has a file here and an entry in all.ts.
 
 import type { CpuKernels } from '../../../backend/cpu.js';
 import { dotOfRows, type Matrix } from '../../../base/matrix.js';
@@ -45,9 +45,9 @@ export interface Pair {
 }
 
 export interface Signal<Built = unknown> {
-  /** One that starts with "encoder" is hidden from the classifiers for runs without --encoder. */
+  /** If the name starts with "encoder", the classifiers for runs without --encoder do not see the signal. */
   name: string;
-  /** Part of the key of every stage that it feeds. Raise it with any change to what `build` gives. */
+  /** Part of the cache key of every stage that uses the signal. Raise it whenever the result of `build` changes. */
   version: number;
   /**
    * `cached` stores slow work as a stage of its own. Returns undefined if the run lacks the signal, whose features are
@@ -55,23 +55,22 @@ export interface Signal<Built = unknown> {
    */
   build(sources: SignalInputs, cached: CacheAsStage): Built | undefined | Promise<Built | undefined>;
   /**
-   * A vector of length 1 for each term. Its nearest are proposed, and their similarity gives the features of
-   * `nearness`.
+   * A unit vector for each term. Nearest neighbours become candidates, and the cosine gives the `NEARNESS` features.
    */
   vectors?(built: Built): TermVectors;
-  /** That similarity, where another feature has worked it out already. */
+  /** Returns the cosine of those vectors, for a signal whose other features have already computed it. */
   similarity?(pair: Pair, built: Built): number;
   /** Further candidate pairs. */
   propose?(built: Built): Iterable<number[]>;
-  /** These need only the names, so they also work for a term that has no context. */
+  /** Features that need only the names, so they also work for a term that has no context. */
   ofNames?: Features<[NamePair]>;
-  /** A feature has to be the same whichever term comes first. The models know it as `signal.feature`. */
+  /** Each feature must be symmetric in the two terms. Its column is named `signal.feature`. */
   features?: Features<[Pair, Built]>;
-  /** Whether `features` mean something for a term without a context. */
+  /** Whether `features` are valid for a term without a context. */
   isContextFree?: boolean;
 }
 
-/** `inputs` are the settings that `make` reads; the keys of the sources are taken care of. */
+/** Caches the result of `make`. `inputs` are the settings that it reads; the earlier stages' keys are added to them. */
 export type CacheAsStage = (inputs: unknown[], make: (task: Task) => Promise<Matrix>) => Promise<Matrix>;
 
 export function signal<Built>(definition: Signal<Built>): Signal {
@@ -83,7 +82,7 @@ export interface RerankingInputs extends SignalInputs {
   neighbours: Record<string, Neighbours>;
   language: Language;
   lexicon?: Lexicon;
-  /** The cosine of two terms' contexts, by topic and by skip-gram together. */
+  /** The mean of two terms' topic cosine and skip-gram cosine. */
   closeness(a: number, b: number): number;
 }
 
@@ -96,7 +95,7 @@ export interface RerankingSignal<Built = unknown> {
   name: string;
   build(sources: RerankingInputs): Built;
   propose?(built: Built): Iterable<number[]>;
-  /** These mean something for a term without a context too. */
+  /** Features that are also valid for a term without a context. */
   contextFree?: Features<[Pair, Built]>;
   features?: Features<[Pair, Built]>;
 }
@@ -112,7 +111,7 @@ export function similarityOf(vectors: TermVectors, a: number, b: number): number
 export const shorterFirst = ({ a, b, names: pair }: Pair, names: Names): [number, number] =>
   names.all[a] === pair.a ? [a, b] : [b, a];
 
-/** Several features of one pair often need the same slow measure. */
+/** Memoises `measure` for the most recent pair, so that several features of that pair can share it. */
 export function oncePerPair<Result>(measure: (pair: Pair) => Result): (pair: Pair) => Result {
   let last: Pair | undefined;
   let result: Result;

@@ -1,4 +1,4 @@
-// How two terms are used: what stands right beside them, how they are capitalised, and how common each is.
+// Usage features: the words adjacent to each term, its capitalisation and its frequency.
 
 import { groupBy, memoised, range, sum } from '../../../base/collections.js';
 import { normalise } from '../../../base/matrix.js';
@@ -11,7 +11,7 @@ import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from
 import { skipgramSignal } from './term-vectors.js';
 import { topicSignal } from './topic.js';
 
-/** For each term, the share of its sampled mentions within a sentence that start with a capital. */
+/** For each term, the share of its sampled mentions that are capitalised, not counting sentence-initial ones. */
 export function capitalisedShares({ contexts, contextsOf }: Evidence): (term: number) => number {
   return memoised((term) => {
     const within = Array.from(contextsOf[term]).filter((id) => contexts.entityAt.at(id) > 0);
@@ -20,9 +20,9 @@ export function capitalisedShares({ contexts, contextsOf }: Evidence): (term: nu
 }
 
 interface Side {
-  /** The words on that side of the term's mentions. Rare words weigh more. */
+  /** The words adjacent to the term's mentions on this side, weighted by inverse frequency. */
   words: SparseVector;
-  /** The same for stop words alone, which show the part of speech. The dot product is the Bhattacharyya coefficient. */
+  /** The distribution of adjacent stop words, a part-of-speech cue. Dot products are Bhattacharyya coefficients. */
   grammar: SparseVector;
   /** The share of mentions whose adjacent token is a term, which suggests that they are part of a longer name. */
   beside: number;
@@ -88,7 +88,7 @@ export const usageSignal = rerankingSignal({
     capitalised: capitalisedShares(sources.evidence),
     ordered: oncePerPair((pair) => shorterFirst(pair, sources.names)),
   }),
-  // The first pass leans on spelling, and would drop pairs that only their contexts or a bracket speak for.
+  // The first pass relies mostly on spelling, and would drop pairs whose only evidence is their contexts or a bracket.
   *propose({ nearest, bracketed, byEncoder }) {
     for (const { k, found } of byEncoder)
       for (let at = 0; at < found.length; at++) if (at % k <= NEAREST_PROPOSED) yield [Math.floor(at / k), found[at]];
@@ -98,7 +98,7 @@ export const usageSignal = rerankingSignal({
   features: {
     aheadOfNearest: ({ a, b }, { nearest, closeness }) =>
       2 * closeness(a, b) - nearestBut(nearest[a], b) - nearestBut(nearest[b], a),
-    /** Names that mean the same are seldom both needed in one sentence, while siblings are listed and compared. */
+    /** Synonyms are seldom coordinated ("X and Y"), while co-hyponyms are often listed and compared. */
     coordinatedShare: ({ a, b }, { coordinated, counts }) =>
       (coordinated.get(pairKey(a, b)) ?? 0) / (1 + Math.min(counts[a], counts[b])),
     closeness: ({ a, b }, { closeness }) => closeness(a, b),

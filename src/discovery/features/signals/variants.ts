@@ -19,7 +19,7 @@ function isSubsequence(short: string, long: string): boolean {
   return found === short.length;
 }
 
-/** For each short word, the names that it could stand for, with how near their contexts are; nearest first. */
+/** For each short word, the names that it could abbreviate and their context similarity to it, highest first. */
 function longForms({ names: { all }, closeness }: RerankingInputs): Map<number, [long: number, closeness: number][]> {
   const found = new Map<number, [number, number][]>();
   if (!budgetFor(all.length).searchesLongForms) return found;
@@ -59,7 +59,7 @@ const consonants = (text: string): string => text.replace(/[aeiouy]/g, '').repla
 const digits = (text: string): string => text.replace(/\D/g, '');
 const signs = (name: string): string => name.replace(/[\p{L}\p{N}\s_.'-]/gu, '');
 
-/** 1 where the longer word is the shorter with another term after it, as in "rückgabewert", and -1 with one before it. */
+/** 1 if the longer word is the shorter plus another term ("rückgabe|wert"), -1 if that term comes first, else 0. */
 export function compoundPart({ a, b }: NamePair, { terms }: Pick<RerankingInputs, 'terms'>): number {
   if (b.words.length > 1 || a.text.length < 4) return 0;
   const isTerm = (rest: string): boolean =>
@@ -87,7 +87,7 @@ export const variantsSignal = rerankingSignal({
   propose: ({ longForms: all }) =>
     [...all].flatMap(([short, longFormsOfShort]) => longFormsOfShort.map(([long]) => [short, long])),
   features: {
-    /** How much nearer this long form is than the nearest other one. */
+    /** This long form's margin in context similarity over the best other one, or -1 if it cannot be a long form. */
     aheadOfLongForms(pair, { longForms: all, sources }) {
       const [short, long] = shorterFirst(pair, sources.names);
       if (pair.names.fit === 0 && pair.names.prefix < pair.names.a.letters.length) return -1;

@@ -11,7 +11,7 @@ import { TermEntries } from '../../term-entries.js';
 import type { Evidence } from '../evidence.js';
 import { surePartners } from '../network.js';
 
-/** Fold 0 is held out for metrics.json. */
+/** The folds of known sets that are used for fine-tuning. Fold 0 is held out for metrics.json. */
 const TUNED_FOLDS = [1, 2];
 const USUAL_SENSE = 0.5;
 const ALIKE_CONTEXTS = 0.2;
@@ -21,9 +21,9 @@ const MAX_RIVALS = 12;
 export interface FineTuningPairs {
   /** About half of the known sets. */
   sets: number[][];
-  /** From the lexicon and the text. None has a known term. */
+  /** Weakly labelled pairs from the lexicon and the text. None has a term from the known sets. */
   pairs: number[][];
-  /** Hard negatives, by a term of those: names that the text lists or contrasts with it, and the lexicon's siblings. */
+  /** Hard negatives by term: names that the text coordinates with it, and its lexicon siblings and antonyms. */
   rivals: Record<number, number[]>;
 }
 
@@ -31,7 +31,7 @@ export const NO_FINE_TUNING: FineTuningPairs = { sets: [], pairs: [], rivals: {}
 
 type Given = { terms: TermList; evidence: Evidence; network: { means: Matrix } };
 
-/** Pairs whose usual senses are the same, and whose contexts are alike. */
+/** The lexicon's pairs whose dominant senses agree and whose mean context encodings are similar. */
 function confirmedPairs({ terms, network }: Given, entries: TermEntries): number[][] {
   const usual = ({ meanings }: Entry): LexiconSense[] =>
     meanings.flatMap(({ sense, share }) => (share > USUAL_SENSE / 2 ? [sense] : []));
@@ -61,7 +61,7 @@ function rivalsOf(groups: number[][], { terms, evidence }: Given, entries: TermE
   return rivals;
 }
 
-/** Decisions play no part, so that new ones need no new tuning. */
+/** Chooses the fine-tuning data. It ignores review decisions, so that new ones do not require fine-tuning again. */
 export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexicon?: Lexicon): FineTuningPairs {
   const isOffered = (_: number[], index: number): boolean => TUNED_FOLDS.includes(foldOfSet(index));
   const others = knowledge.sets.filter((set, index) => !isOffered(set, index));
@@ -76,13 +76,13 @@ export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexico
   return { sets, pairs, rivals: rivalsOf([...sets, ...pairs], given, entries) };
 }
 
-/** Whether the tuning has seen the pair, or one of its terms with all its known synonyms. */
+/** Returns a test of whether a pair was a fine-tuning pair, or has a term from a fine-tuning set. */
 export function fineTunedOn({ sets, pairs }: FineTuningPairs): (a: number, b: number) => boolean {
   const [terms, keys] = [new Set(sets.flat()), new Set(pairs.map(([a, b]) => pairKey(a, b)))];
   return (a, b) => terms.has(a) || terms.has(b) || keys.has(pairKey(a, b));
 }
 
-/** What is known, without the sets and pairs that the encoder was fine-tuned on. */
+/** Removes the sets and pairs that the encoder was fine-tuned on from `knowledge`. */
 export function withoutFineTuned(knowledge: Knowledge, fineTuning: FineTuningPairs): Knowledge {
   const isFineTunedOn = fineTunedOn(fineTuning);
   const rest = (groups: number[][]): number[][] => groups.filter(([a, b]) => !isFineTunedOn(a, b));

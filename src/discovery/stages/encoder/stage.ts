@@ -21,12 +21,12 @@ import { TermTexts } from './term-texts.js';
 import { ENCODER_MODEL, withTunedEncoder } from './tuned-encoder.js';
 
 const SCHEDULE = {
-  /** The groups of synonyms in a batch. Known sets may raise their number to `fromKnownSets`. */
+  /** Positive groups per batch. With enough known sets, a batch has up to `fromKnownSets` groups instead. */
   batch: 32,
   fromKnownSets: 56,
   /** The rows that are added to a batch as hard negatives. */
   rivals: 32,
-  /** Known sets teach more than the weak labels of the lexicon and the text do. */
+  /** Known sets get more steps, because they are better supervision than the weak labels from the lexicon and text. */
   mostSteps: { withoutKnownSets: 16, withKnownSets: 40 },
   mostEpochs: 6,
   contexts: budgetFor(0).encoderContexts,
@@ -47,7 +47,7 @@ export type EncodedTerms = Keyed<{
   fineTuning: FineTuningPairs;
 }>;
 
-/** A row is two synonyms, each in one of its contexts, or a hard negative of another row in two of its own. */
+/** Each row is a positive pair: two synonyms in one context each, or a hard negative in two sampled contexts. */
 function fineTuningOn({ job, terms, evidence }: Given, { sets, pairs, rivals }: FineTuningPairs): FineTuning {
   const { batch, mostEpochs, fromKnownSets } = SCHEDULE;
   const mostSteps = SCHEDULE.mostSteps[sets.length < batch ? 'withoutKnownSets' : 'withKnownSets'];

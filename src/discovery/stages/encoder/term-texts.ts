@@ -1,14 +1,14 @@
-// The terms as the transformer reads them.
+// Builds the transformer's inputs: a term's name inside a short context window.
 
 import { IntList, IntLists } from '../../../base/collections.js';
 import { StringTable } from '../../../base/string-table.js';
 import type { ContextSource } from '../../../model/encoder.js';
 import type { Evidence } from '../evidence.js';
 
-/** Tokens on each side of the name. Three tell synonyms from siblings as well as eight do, in half the time. */
+/** Tokens on each side of the name. Three separate synonyms from co-hyponyms as well as eight, in half the time. */
 const REACH = 3;
 
-/** Contexts that are made as they are asked for. A name gets a word id past those of the text. */
+/** A growing set of contexts. Each name is one word, whose id comes after the ids of the text's token table. */
 export class TermTexts {
   readonly source: ContextSource & { contexts: { tokens: IntLists; entityAt: IntList } };
   private readonly names = new StringTable();
@@ -19,7 +19,7 @@ export class TermTexts {
     this.source = { contexts: { tokens: new IntLists(), entityAt: new IntList(), spoken } };
   }
 
-  /** `name` in place of the entity of each of the evidence's `contexts`, or alone where there are none. */
+  /** Adds each of `contexts` with `name` in place of its entity, or the bare name if none is given. Returns the ids. */
   add(name: string, contexts: ArrayLike<number> = []): number[] {
     const [stored, made] = [this.evidence.contexts, this.source.contexts];
     const word = stored.tokenTable.size + this.names.add(name);

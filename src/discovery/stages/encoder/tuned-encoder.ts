@@ -1,11 +1,11 @@
-// What the encoder stage does with and without a text: fine-tune a pretrained transformer, save it, and encode with it.
+// Fine-tunes a pretrained transformer and saves it. The encoder stages with and without a text share this.
 
 import type { Network } from '../../../model/network.js';
 import { saveModel } from '../../../store/saved-model.js';
 import { type FineTuning, fineTune, openPretrained } from '../../../training/fine-tuning.js';
 import type { Job } from '../../job.js';
 
-/** The fine-tuned model's file, among the stages. */
+/** The name of the fine-tuned model's file in the stages folder. */
 export const ENCODER_MODEL = 'encoder.safetensors';
 
 export async function withTunedEncoder<Result>(
