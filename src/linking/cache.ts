@@ -20,7 +20,7 @@ import { defaultWeights } from './weights.js';
 
 export interface OpenEncoder {
   encoder: NameEncoder;
-  /** Changes when the encoder does. */
+  /** Identifies the encoder in the cache key. */
   identity: unknown;
   /** Whether the encoder was fine-tuned on a name. Such a name would make too easy a synthetic query. */
   hasLearned?(name: string): boolean;

@@ -17,7 +17,7 @@ export interface Link {
   id: string;
   /** The set's first name. */
   set: string;
-  /** Its name that is most like the given one. */
+  /** The set's name that best matches the query. */
   matched: string;
   /** The probability that the name belongs to this set. */
   score: number;
@@ -36,17 +36,17 @@ export interface Ranked {
 }
 
 const NAMES_AT_ONCE = 2048;
-/** With fewer names, the default weights stay. */
+/** With fewer names or synthetic queries than this, the default weights are not refitted. */
 const MIN_EXAMPLES = 100;
 const ADAPTING = { rounds: 150, l2: 0.5 };
 /** When a set has the exact name, the other sets' probabilities are multiplied by this, which keeps their order. */
 const BESIDE_EXACT = 1e-4;
-/** A set whose numbers, signs or labels do not fit keeps this much of its probability, whatever the model says. */
+/** Multiplies the probability of a set that `doubtfulSets` flags, such as one whose number conflicts with the query. */
 const DOUBTFUL = 0.25;
-/** Only a name that the dictionary has scores 1. */
+/** Caps the score of an inexact match, so that only an exact match scores 1. */
 const MAX_INEXACT = 0.999;
 
-/** The names on the left of a one-way rule join the set that has its target, and do not compete with it. */
+/** The set that each set is merged into. A one-way rule joins the set of its target, so that they do not compete. */
 function homesOf(sets: Sets): number[] {
   const plain = new Map<string, number>();
   if (sets.some(({ oneWay }) => oneWay))

@@ -1,4 +1,4 @@
-// What linking asks of a transformer: vectors of bare names, and the cosine that means "unrelated".
+// Encodes names without context with a transformer, and measures its baseline cosine between unrelated words.
 
 import type { CpuKernels } from '../backend/cpu.js';
 import { mean, range } from '../base/collections.js';
@@ -12,7 +12,7 @@ const UNRELATED = ['river', 'invoice', 'purple', 'surgeon', 'quickly', 'granite'
 export class NameEncoder {
   constructor(readonly network: Network) {}
 
-  /** A row of length 1 for each name. */
+  /** Returns one unit vector per name. */
   readonly encode = (names: string[]): Matrix => meanEncodings(this.network, bareNames(names));
 
   /** The cosine of unrelated words: about 0.25 for MiniLM, and 0.8 for e5. */
@@ -21,14 +21,14 @@ export class NameEncoder {
     return mean(UNRELATED.flatMap((_, a) => range(a).map((b) => dotOfRows(vectors, a, b))));
   }
 
-  /** The unit vector that unrelated words share. */
+  /** The normalised mean vector of unrelated words, which estimates the direction common to all encodings. */
   commonDirection(): Float32Array {
     const [vectors, total] = [this.encode(UNRELATED), new Float32Array(this.network.encoder.width)];
     for (const row of UNRELATED.keys()) addScaled(total, rowOf(vectors, row), 1);
     return normalise(total);
   }
 
-  /** What a `NameIndex` needs, given the vectors of its names. */
+  /** Wraps the vectors of a list's names as the `NameVectors` that a `NameIndex` takes. */
   over(vectors: Matrix, cpu: CpuKernels): NameVectors {
     return { vectors, cpu, floor: this.floor(), encode: this.encode };
   }

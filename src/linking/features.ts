@@ -1,4 +1,4 @@
-// The features of a query and a dictionary's name that come from their spelling.
+// The spelling features of a query paired with a dictionary name.
 
 import { wordsIn } from '../base/strings.js';
 import type { Features } from '../learn/features.js';
@@ -6,18 +6,18 @@ import { abbreviates, alignWords, initialsOf, MAX_TYPOS, singleTypo, type Typo, 
 import { compareIdentifiers, type IdentifierDifference } from '../names/identifiers.js';
 import { type Spelling, spell } from '../names/spelling.js';
 
-/** A name with what the features need more than once. */
+/** A parsed name, with precomputed values that several features use. */
 export interface LinkedName extends Spelling {
   /** The words in alphabetical order. */
   bag: string;
   initials: string;
   /** The letters of its words that are not generic. */
   core: string;
-  /** How much each word counts before its rarity: less for a function word, a legal form, or a remark in brackets. */
+  /** Each word's factor on its idf weight. It is below 1 for function words, legal forms and words in brackets. */
   emphasis: number[];
 }
 
-/** These say little about an entity even in a dictionary that is too small to show it. */
+/** Function words and legal forms. They are listed because a small dictionary's idf would not discount them. */
 export const GENERIC_WORDS = new Set(
   wordsIn(`the of and for in at de la le der del inc incorporated ltd limited llc llp plc liability co company corp corporation
     gmbh ag kg sa sarl srl spa bv nv ab oy pty pte holding holdings group`),
@@ -33,24 +33,24 @@ export function linkedName(name: string): LinkedName {
   return { ...spelling, bag: words.toSorted().join(' '), initials: initialsOf(words), core, emphasis };
 }
 
-/** How often the dictionary has each word. */
+/** The statistics for idf: the number of sets in the dictionary (`names`), and how many of them have a word. */
 export interface WordCounts {
   names: number;
   countOf(word: string): number;
 }
 
-/** What the other name has of one name's words, weighted by their inverse document frequency. */
+/** How much of one name the other name covers, with words weighted by inverse document frequency. */
 interface Coverage {
-  /** The share of the weight that it has. */
+  /** The matched share of the total weight. */
   share: number;
-  /** The weight that it has, in units of a word that is in one name only. */
+  /** The matched weight, where a word that occurs in only one set weighs 1. */
   information: number;
-  /** The fewest names that have any one of the shared words. */
+  /** The document frequency of the rarest matched word that is not generic. */
   minNames: number;
-  /** The greatest weight of a word that it lacks, in the same units, and the number of those that are not generic. */
+  /** The largest weight of an unmatched word, and the number of unmatched words that are not generic. */
   lost: number;
   lostWords: number;
-  /** It lacks a word that other names of the dictionary have, and that may be what tells them apart. */
+  /** Whether an unmatched, non-generic word occurs in the dictionary, where it may distinguish one set from another. */
   lostKnown: boolean;
   hasFirst: boolean;
 }
@@ -80,7 +80,7 @@ function coverage({ words, emphasis }: LinkedName, matches: number[], { names, c
   return { ...found, share: found.information / total, hasFirst: matches[first] > 0 };
 }
 
-/** How well the words that only one name has, taken as one, abbreviate those that only the other has. */
+/** How well the words unique to `short`, joined together, abbreviate the words unique to `long`. */
 function restAbbreviates(short: LinkedName, long: LinkedName): number {
   if (short.letters.length >= long.letters.length) return 0;
   const letters = short.words.filter((word) => !long.words.includes(word)).join('');
@@ -107,7 +107,7 @@ export interface Likeness {
 export function likeness(query: LinkedName, name: LinkedName, grams: number, counts: WordCounts): Likeness {
   const [inName, inQuery] = alignWords(query.words, name.words);
   const identifiers = compareIdentifiers(query, name);
-  // Another number or sign is no typo.
+  // A difference in a number or a sign is never treated as a typo.
   const mayBeTypo =
     !identifiers.conflict &&
     ![...identifiers.onlyA, ...identifiers.onlyB].some(({ kind }) => kind === 'number' || kind === 'sign');

@@ -1,4 +1,4 @@
-// For any name, the names of a list that it might stand for, each with the features of the pair.
+// Retrieves the candidate names of a list for a query, and computes the features of each query-candidate pair.
 
 import type { CpuKernels } from '../backend/cpu.js';
 import { IntList, indices, memoised } from '../base/collections.js';
@@ -11,7 +11,7 @@ import { type Spelling, skeletonOf, spell } from '../names/spelling.js';
 import { nameKey } from '../text/tokenizer.js';
 import { type LinkedName, likeness, linkedName, SPELLING_FEATURES, type WordCounts } from './features.js';
 
-/** Candidates from each source. */
+/** The number of candidates taken from each retrieval method. */
 const NEAREST = 16;
 /** In a name of up to this many letters, one typo can change too many n-grams, so deletions are indexed too. */
 const SHORT = 7;
@@ -27,19 +27,17 @@ export interface NameVectors {
 }
 
 const FORMULAS = Object.values(SPELLING_FEATURES);
-/**
- * The `encoder` features are the encoder's cosine, and are 0 without one. "Behind" is the gap to the best candidate.
- */
+/** The `encoder` features come from its cosine, and are 0 without one. "Behind" is the gap to the best candidate. */
 export const COLUMNS = [
   ...Object.keys(SPELLING_FEATURES),
   'encoder',
   'encoderSquared',
   'encoderBehind',
   'gramsBehind',
-  // How many other sets have as much of the query. Where several do, what they share does not identify one.
+  // Grows with the number of other sets that cover the query as well, since shared words then identify no one set.
   'rivals',
-  // How far the best set's n-grams are ahead of the next set's: the ratio test of nearest-neighbour matching. It is the
-  // same for all candidates, so it weighs only against "none of them".
+  // The margin in n-gram cosine between the best set and the next, as in Lowe's ratio test. It is the same for all
+  // candidates, so it only affects the probability of "none of them".
   'lead',
   'preferred',
   'bias',
@@ -54,20 +52,20 @@ export interface NameCandidates {
 
 export interface Query {
   text: string;
-  /** Its row of `encoded.vectors`, where it is one of the list. */
+  /** The query's row in `encoded.vectors`, if the query is itself a name of the list. */
   row?: number;
   /** Names to leave out of the candidates. */
   hidden?: Set<number>;
 }
 
-/** So many names are held in their parsed form. A large dictionary's would not fit. */
+/** The size limit of the cache of parsed names, because a large dictionary's would not all fit in memory. */
 const MAX_PARSED = 20000;
 const LONGEST_SERIES = 64;
 
 export class NameIndex {
   private readonly byGrams: GramIndex;
   private readonly byKey: HashIndex;
-  /** By letters, initials, and short names less one letter. */
+  /** Indexes the keys from `shortForms`: a name's letters, its initials and, if it is short, its deletions. */
   private readonly byShortForm: HashIndex;
   private readonly bySkeleton: HashIndex;
   private readonly words = new StringTable();
@@ -100,7 +98,7 @@ export class NameIndex {
     }
   }
 
-  /** A query and a name are candidates where they share one of these. Initials match letters, and never other initials. */
+  /** The lookup keys of a name or a query. The prefixes "<" and ">" let initials match letters, but not initials. */
   private shortForms(words: string[], side: 'name' | 'query'): string[] {
     const letters = words.join('');
     const [asLong, asShort] = side === 'name' ? '<>' : '><';
@@ -117,13 +115,13 @@ export class NameIndex {
     return this.parsed.get(name) as LinkedName;
   }
 
-  /** The names that differ from it in case and spaces at most. */
+  /** The names that equal `text`, ignoring case and spacing. */
   exactly(text: string): number[] {
     const key = nameKey(text);
     return this.byKey.find(key).filter((name) => nameKey(this.names[name]) === key);
   }
 
-  /** Some of the names that differ from it in their identifiers at most, such as "type 1" and "type 2" for "type 3". */
+  /** Up to `LONGEST_SERIES` names that differ from this one only in identifiers, as "type 1" does from "type 3". */
   seriesOf({ words }: Spelling): number[] {
     const skeleton = skeletonOf(words);
     return this.bySkeleton
@@ -135,7 +133,7 @@ export class NameIndex {
     return this.wordCounts.at(this.words.find(word) ?? -1) ?? 0;
   }
 
-  /** The counts as they would be without the hidden names, whose words would otherwise give a synthetic query away. */
+  /** The word counts without the hidden names, whose words would otherwise leak the answer to a synthetic query. */
   private countsWithout(hidden?: Set<number>): WordCounts {
     const [first] = hidden ?? [];
     const isGone = (word: string): boolean => {
@@ -162,7 +160,7 @@ export class NameIndex {
     ];
   }
 
-  /** Call it straight after `bySpelling`, whose query the n-gram index still holds. */
+  /** Computes the feature rows. It must follow `bySpelling`, because `byGrams.cosine` uses the last search's query. */
   private rowsOf(query: LinkedName, names: number[], counts: WordCounts, vector?: Float32Array): Float32Array {
     const { setOf } = this;
     const rows = new Float32Array(names.length * COLUMNS.length);
@@ -197,7 +195,7 @@ export class NameIndex {
     return rows;
   }
 
-  /** Each query's vector, and its nearest names by that. */
+  /** Each query's vector, and its nearest names by cosine. */
   private byEncoder(queries: Query[], most: number): { vector: Float32Array; nearest: number[] }[] {
     if (!this.encoded || queries.length === 0) return [];
     const { vectors, encode, cpu } = this.encoded;
@@ -225,7 +223,7 @@ export class NameIndex {
     }));
   }
 
-  /** `least` asks each source for more candidates than usual. */
+  /** Yields each query's candidates and features. `least` raises the number per retrieval method above `NEAREST`. */
   *candidates(queries: Query[], least = 0): Generator<NameCandidates> {
     const most = Math.max(NEAREST, least);
     const encodedQueries = this.byEncoder(queries, most);

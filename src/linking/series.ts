@@ -1,4 +1,4 @@
-// What a dictionary shows about numbers and labels: whether "type 1" and "type 2" are one entry to it, or two.
+// Detects look-alikes that name different things, such as members of a series ("type 1", "type 2") and opposites.
 
 import { groupBy, memoised } from '../base/collections.js';
 import { editsBetween, singleTypo } from '../names/compare.js';
@@ -9,7 +9,7 @@ import { areOpposites, sameStem, unshared } from '../text/difference.js';
 import { wordNet } from '../text/wordnet.js';
 import type { NameIndex } from './name-index.js';
 
-/** A difference that looks like a typo is none where both are English words of other meanings: "nitrite" and "nitrate". */
+/** Whether two names differ only in similar WordNet words with no common sense, such as "nitrite" and "nitrate". */
 function areOtherWords(a: Spelling, b: Spelling): boolean {
   const [x, y] = substitutedWords(a, b) ?? [];
   if (!x || !y || a.words.length < 2 || Math.min(x.length, y.length) < 5) return false;
@@ -48,12 +48,12 @@ function otherMembers(index: NameIndex, query: Spelling, candidates: number[]): 
     series.some((x, at) =>
       series.slice(0, at).some((y) => holds(x, y, compareIdentifiers(index.nameAt(x), index.nameAt(y)))),
     );
-  // Look-alikes in different sets show that the identifier matters. Then even a name that only lacks it is in doubt.
+  // If the series spans several sets, identifiers matter, so a name that merely lacks one is doubtful too.
   const matters = anyPair((x, y, difference) => setOf[x] !== setOf[y] && differs(difference));
   if (!matters && anyPair((_, __, { conflict }) => conflict)) return [];
   const fits = (name: number): boolean => !differs(differenceOf(name));
   const doubtful = [...groupBy(candidates, (name) => setOf[name])].filter(([, names]) => {
-    // A set's names in the query's series say more than its other names.
+    // A set is judged by its names in the query's series, if it has any, and otherwise by all its candidates.
     const skeleton = skeletonOf(query.words);
     const alike = names.filter((name) => skeletonOf(index.nameAt(name).words) === skeleton);
     const telling = alike.length > 0 ? alike : names;
@@ -63,8 +63,8 @@ function otherMembers(index: NameIndex, query: Spelling, candidates: number[]): 
 }
 
 /**
- * "3.1" and "3.10" are one number and two versions. Where the dictionary has both, the digits as typed decide, and this
- * gives the candidates that lose.
+ * "3.1" and "3.10" are equal as numbers but differ as versions. Where different sets have the two, this returns
+ * the candidates whose digits are not written as in the query.
  */
 export function otherVersions(index: NameIndex, query: Spelling, candidates: number[]): number[] {
   const typed = query.decimals.join();
@@ -79,7 +79,7 @@ export function doubtfulSets(index: NameIndex, query: Spelling, candidates: numb
   return new Set([...otherMembers(index, query, candidates), ...oppositeSets(index, query, candidates)]);
 }
 
-/** Whether two names differ as the versions "3.1" and "3.10" do. With a unit, those are one measure. */
+/** Whether two names differ only as the versions "3.1" and "3.10" do. Numbers with a unit are values, not versions. */
 function areOtherVersions(a: Spelling, b: Spelling): boolean {
   // A part of a version has no leading zero, so "0.50" and "3.05" are values.
   const isVersion = (decimal: string): boolean => !decimal.split('.').some((part) => part.startsWith('0'));
@@ -87,7 +87,7 @@ function areOtherVersions(a: Spelling, b: Spelling): boolean {
   return !!x && !!y && x !== y && a.letters === b.letters && !a.words.some(unitOf);
 }
 
-/** In a list without sets: whether two names are different members of a series, or one is the heading of the other's series. */
+/** Whether two names must not be grouped: they are distinct look-alikes, or one names the other's whole series. */
 export function areDistinctMembers(index: NameIndex, a: number, b: number): boolean {
   const [x, y] = [index.nameAt(a), index.nameAt(b)];
   if (areOtherWords(x, y) || areOtherVersions(x, y)) return true;

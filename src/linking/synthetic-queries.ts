@@ -1,5 +1,5 @@
-// A dictionary is its own training data. Its names are hidden or changed as people change names, and then looked up.
-// A name that is hidden with its whole set is a free negative: its look-alikes have other ids, so none of them is right.
+// Makes self-supervised training queries from a dictionary, by hiding its names or perturbing them as people do.
+// A name that is hidden with its whole set is a negative example: the right answer is "none of the candidates".
 
 import { indices, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
@@ -11,7 +11,7 @@ import type { NameIndex, Query } from './name-index.js';
 const QUERIES = 2400;
 /** The share of queries whose set is hidden. */
 const UNLISTED = 0.25;
-/** Of the others, where the name has synonyms: the share that hides only the name, so that a synonym has to be found. */
+/** Among the other queries that have synonyms, the share that hides only the name, so that a synonym must match. */
 const BY_SYNONYM = 0.7;
 
 /** One letter is dropped, added, replaced, or swapped with the next. */
@@ -27,7 +27,7 @@ export function mistyped(name: string, random: Random): string {
   return random.pick(typos).join('');
 }
 
-/** The name as somebody else might write it. Its identifiers and its rarest word stay, since they are what names it. */
+/** A random variant of a name. The word edits spare its identifiers and its rarest word, which identify it. */
 function variantOf(index: NameIndex, name: number, random: Random): string {
   const [text, { words, identifiers }] = [index.names[name], index.nameAt(name)];
   const isPlain = (word: string): boolean => skeletonOf([word]) !== '';
@@ -67,7 +67,7 @@ function variantOf(index: NameIndex, name: number, random: Random): string {
     .join(' ');
 }
 
-/** Only the `asked` names make queries, or all where that is not given. */
+/** Builds training examples from a sample of the `asked` names, or of all names by default. */
 export function syntheticQueries(index: NameIndex, asked?: number[]): ChoiceExample[] {
   const [{ setOf, names }, random] = [index, new Random(1)];
   const membersOf = (name: number): number[] => {
@@ -87,7 +87,7 @@ export function syntheticQueries(index: NameIndex, asked?: number[]): ChoiceExam
       return { text: variant, hidden: new Set([...hidden, ...index.exactly(variant)]) };
     }
     const variant = variantOf(index, row, random);
-    // A variant that is another of the names would be linked to that without the model.
+    // Hides other names that equal the variant, because an exact match is linked without the model.
     return { text: variant, hidden: new Set(index.exactly(variant).filter((name) => name !== row)) };
   };
   const chosen = Array.from(

@@ -1,4 +1,4 @@
-// The comparison of two names that `link`, `discover` and the query rules share.
+// String and word similarity measures for names, shared by `link`, `discover` and the query rules.
 
 import { range } from '../base/collections.js';
 import { editDistance, typingDistance } from '../base/edit-distance.js';
@@ -15,7 +15,7 @@ export function typoCost(a: string, b: string, most = MAX_TYPOS): number {
   if (Math.abs(a.length - b.length) > most) return Number.POSITIVE_INFINITY;
   const [x, y] = remainders(a, b);
   if (x.length > LONGEST_COMPARED || editDistance(x, y) > most) return Number.POSITIVE_INFINITY;
-  // The letter before the difference shows a doubled letter, and that the difference is not at the start.
+  // Keeps the preceding letter, so that `typingDistance` sees doubled letters and knows that this is not the start.
   const before = a.charAt(commonPrefix(a, b) - 1);
   return typingDistance(before + x, before + y);
 }
@@ -55,7 +55,7 @@ function wordSimilarity(a: string, b: string): number {
   return a.length > 8 && a[0] === b[0] && typoCost(a, b, 2) <= TWO_SMALL_TYPOS ? 0.7 : 0;
 }
 
-/** How well a word of `a` stands for a run of words of `b`: joined, as in "bookshelf", or as their initials. */
+/** Matches each word of `a` to a run of words of `b`, joined ("bookshelf") or as initials. Updates `ofA` and `ofB`. */
 function matchRuns(a: string[], b: string[], ofA: number[], ofB: number[]): void {
   for (const [at, word] of a.entries()) {
     for (let start = 0; start < b.length - 1 && ofA[at] < 1; start++) {
@@ -74,7 +74,7 @@ function matchRuns(a: string[], b: string[], ofA: number[], ofB: number[]): void
   }
 }
 
-/** For each word of each name, how well the other name has it, from 0 to 1. */
+/** Aligns two names, and scores each word from 0 to 1 by its best match in the other name. */
 export function alignWords(a: string[], b: string[]): [ofA: number[], ofB: number[]] {
   const [ofA, ofB] = [a.map((word) => +b.includes(word)), b.map((word) => +a.includes(word))];
   for (let x = 0; x < a.length; x++) {

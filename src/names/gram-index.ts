@@ -3,13 +3,13 @@
 
 import { keepBest } from '../backend/portable/nearest.js';
 
-/** How many entries of the inverted index one search may read. The commonest n-grams say least, and go unread. */
+/** The budget of postings for one search. N-grams are read rarest first, so the commonest ones are skipped. */
 const SEARCH_BUDGET = 12000;
 
 export class GramIndex {
   private readonly shift: number;
   private readonly idf: Float32Array;
-  /** From `starts`, for each n-gram: the texts that have it, once for each occurrence. */
+  /** The postings of n-gram g run from `starts[g]` to `starts[g + 1]`, and list a text once for each occurrence. */
   private readonly starts: Int32Array;
   private readonly postings: Int32Array;
   private readonly norms: Float32Array;
@@ -60,7 +60,7 @@ export class GramIndex {
     return grams;
   }
 
-  /** Gives the length of the text's vector. */
+  /** Loads the text's tf-idf vector into `query`, and returns its L2 norm. */
   private setQuery(text: string): number {
     const { query, idf } = this;
     for (const gram of this.queryGrams) query[gram] = 0;

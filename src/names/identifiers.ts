@@ -7,16 +7,16 @@ import { type Identifier, type Spelling, signOf, spell } from './spelling.js';
 import { unitOf } from './units.js';
 
 export interface IdentifierDifference {
-  /** Each name has an identifier that the other lacks, of one kind: "type 1" and "type 2". Such names are seldom the same. */
+  /** Whether the names have clashing identifiers, as "type 1" and "type 2" do. Such names are seldom synonyms. */
   conflict: boolean;
-  /** The identifiers that only that name has. A name that merely lacks one may be a shorter way to say the same. */
+  /** The identifiers that only `a` has, and only `b`. A name that merely lacks one may be a shorter synonym. */
   onlyA: Identifier[];
   onlyB: Identifier[];
 }
 
 const NO_DIFFERENCE: IdentifierDifference = { conflict: false, onlyA: [], onlyB: [] };
 
-/** A letter may be the initial of a word that only the other name has, and a code may be written apart there. */
+/** Whether the other name has this identifier in another form: a respelled unit, initials or part of a word. */
 function isSpelledOut({ kind, value }: Identifier, name: Spelling, other: Spelling): boolean {
   if (kind === 'number' || kind === 'sign') return false;
   const theirs = other.words.filter((word) => !name.words.includes(word));
@@ -91,7 +91,7 @@ const SERIES_OF_WORDS = [
   'with without',
 ].map((series) => new Set(wordsIn(series)));
 
-/** One letter's difference in a short word in capitals makes another label, and is no typo: "size XL" and "size XS". */
+/** Whether the names differ only in a label: a word of `SERIES_OF_WORDS`, or short capitals such as "XL" and "XS". */
 function haveOtherLabels(a: Spelling, b: Spelling): boolean {
   const [x, y] = substitutedWords(a, b) ?? [];
   if (!x || !y) return false;
@@ -130,7 +130,7 @@ export function compareIdentifiers(a: Spelling, b: Spelling): IdentifierDifferen
 export const differs = ({ conflict, onlyA, onlyB }: IdentifierDifference): boolean =>
   conflict || onlyA.length + onlyB.length > 0;
 
-/** Names that look alike and are seldom the same: opposites, and different members of a series. */
+/** Whether two similar names are opposites or different members of a series, and so are seldom synonyms. */
 export function contrasts(nameA: string, nameB: string): boolean {
   const [a, b] = [spell(nameA), spell(nameB)];
   if (compareIdentifiers(a, b).conflict) return true;

@@ -1,4 +1,4 @@
-// A name as it is compared: without what spellings of one name differ in, and with the parts that carry its identity.
+// Normalises a name for comparison, and extracts its identifiers: numbers, letter labels, signs and model codes.
 
 import { wordsIn } from '../base/strings.js';
 import { GREEK_NAMES, greekNameOf, withPlainLetters } from '../text/letters.js';
@@ -6,7 +6,7 @@ import { GREEK_NAMES, greekNameOf, withPlainLetters } from '../text/letters.js';
 /** What tells the members of a series apart: "type 2", "vitamin D", "HER2+", and the "KD" of the model "LC-55KD710". */
 export interface Identifier {
   kind: 'number' | 'letter' | 'sign' | 'code';
-  /** A number by its value, and a Greek letter as the Latin one that people type for it. */
+  /** Numbers are normalised by value. Most Greek letters become the first letter of their name, as "b" for "β". */
   value: string;
 }
 
@@ -16,7 +16,7 @@ export interface Spelling {
   /** The words joined, so that spaces and hyphens do not matter. */
   letters: string;
   identifiers: Identifier[];
-  /** Those of the words that are short and written in capitals, such as the "XL" of a size. */
+  /** The words of 2 to 4 letters that a mixed-case name writes in capitals, such as the "XL" of a size. */
   capitals: string[];
   /** Its decimal numbers as they are written, since "3.1" and "3.10" have one value and may be two versions. */
   decimals: string[];
@@ -31,7 +31,7 @@ const ROMAN_NUMERALS = ['', ...wordsIn('x xx xxx xl l lx lxx lxxx xc')]
   .slice(1);
 const valuesOf = (words: string[]): [string, string][] => words.map((word, at) => [word, String(at + 1)]);
 const NUMBER_WORDS = new Map([...valuesOf(CARDINALS), ...valuesOf(ORDINALS)]);
-/** Up to 99. The short ones with an L or a C, such as "XL" and "Li", are more often sizes and names. */
+/** Roman numerals up to 99, except short ones with L or C ("XL", "Li"), which are more often sizes or names. */
 const ROMAN = new Map(valuesOf(ROMAN_NUMERALS).filter(([numeral]) => numeral.length > 2 || !/[lc]/.test(numeral)));
 const SIGN_WORDS = new Map(Object.entries({ positive: '+', plus: '+', negative: '-', neg: '-', minus: '-' }));
 
@@ -50,7 +50,7 @@ export function foldLetters(text: string): string {
   return withPlainLetters(folded);
 }
 
-/** Rewrites that bring the ways of writing one identifier together, before the name is cut into words. */
+/** Rewrites that normalise the different notations of an identifier, before the name is tokenised. */
 const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
   // The "μ" of "μg" is a unit's prefix. Other Greek letters are labels, unless they make a Greek word.
   [/μ(?=(g|l|m|mol|s)\b)/g, () => 'u'],
@@ -96,7 +96,7 @@ const TOKEN = new RegExp(
   'gu',
 );
 
-/** The shortest way to write a number, or its parts where it is no single value. */
+/** The canonical decimal form of a number. An improper fraction, such as "24/2", is returned as its separate parts. */
 function byValue(written: string): string[] {
   const [, whole = '0', above, below] = /^(?:(\d+)[ -])?(\d+)\/(\d+)$/.exec(written) ?? [];
   if (above)
@@ -119,7 +119,7 @@ function byValue(written: string): string[] {
 export const signOf = (word: string): string | undefined =>
   /^[+#<>≤≥$€£¥₹-]$/.test(word) ? word : SIGN_WORDS.get(word);
 
-/** `beside` is the text before and after the word. */
+/** The identifier that a word is, if any. `before` and `after` are the characters next to it. */
 function identifierOf(word: string, [before, after]: string[]): Identifier | undefined {
   const number = /^\d/.test(word) ? word : (ROMAN.get(word) ?? NUMBER_WORDS.get(word));
   if (number) return { kind: 'number', value: number };

@@ -16,7 +16,7 @@ export const CATALOGUE_UNITS =
 const OTHER_UNITS =
   unitsIn(`mcg ug microgram micrograms, ng nanogram, mmol, umol, meq, iu, dl, cl, ul, nm, um, km kilometer kilometre,
   mile miles, kb kilobyte, mv, kv, mw, khz, mhz`);
-/** These count things, and a "4 pack" may be a "4 count". */
+/** Units that count items. `unitOf` ignores them, because a "4 pack" may be the same as a "4 count". */
 const COUNTERS = /^(pack|piece|count)$/;
 
 const UNIT_OF = new Map(
@@ -25,6 +25,6 @@ const UNIT_OF = new Map(
   ),
 ).set('cc', 'ml');
 
-/** One name for all spellings of a unit. It is undefined for another word. */
+/** The canonical spelling of a unit, or undefined if the word is not a unit. */
 export const unitOf = (word: string): string | undefined =>
   UNIT_OF.get(word) ?? UNIT_OF.get(word.replace(/(?<=.{4})s$/, ''));

@@ -1,17 +1,17 @@
-// Widens mentions by the words that annotated text has inside its mentions:
-// "hereditary" and "deficiency" nearly always are, and "patients" never is.
+// Extends a mention over adjacent words that are often inside mentions in the annotated training text.
+// For example, "hereditary" and "deficiency" nearly always are, and "patients" never is.
 import { increment } from '../base/collections.js';
 import type { Span } from '../base/strings.js';
 import type { Priors } from '../corpus/priors.js';
 import { looseWord } from '../text/loose-tokens.js';
 import { nameWords, SIGN, Tokens } from '../text/tokenizer.js';
 
-/** The share of a word's uses that have to be in such a place within a mention. */
+/** The smallest `shareIn` at which a word before or after a mention is added to it. */
 const INSIDE = { before: 0.35, after: 0.5 };
 const MAX_ADDED = 4;
 
 export class Boundaries {
-  /** By word: its uses inside a longer mention, at the end of one, and outside all. */
+  /** Each word's counts as a non-final word of a multi-word mention, as its last word, and outside any mention. */
   private readonly inside = new Map<string, number>();
   private readonly last = new Map<string, number>();
   private readonly outside = new Map<string, number>();

@@ -8,23 +8,23 @@ import { wordNet } from '../text/wordnet.js';
 import type { Candidate, Choice, Chooser, SetIndex } from './mention-index.js';
 import { hasCapitals } from './smart-index.js';
 
-/** What a context says of one candidate: a logit for each of its sets, and one for being no mention. */
+/** The context's logits for one candidate: one for each of its sets, and one for "not a mention". */
 export interface ContextLogits {
   sets: number[];
   none: number;
 }
 
-/** Scores the `open` ones among a document's candidates. */
+/** Scores the contexts of `open`, which are those of a document's candidates that the priors leave undecided. */
 export type ContextScorer = (text: string, candidates: Candidate[], open: Candidate[]) => ContextLogits[];
 
-/** The log-odds of being a mention, for a name that training never saw. The acronym is one that its document does not define. */
+/** The prior log-odds of being a mention for names unseen in training. `acronym` is for undefined acronyms. */
 const UNSEEN = { acronym: -1, everyday: 1, plain: 4 };
-/** Beyond these log-odds the context is not asked. */
+/** If the prior log-odds reach this magnitude, the context does not affect whether the span is a mention. */
 const SETTLED = 2.5;
-/** Added to a name's counts as a mention and as none. */
+/** Pseudo-counts added to a name's annotated and unannotated uses. */
 const SMOOTHING = { marked: 0.7, unmarked: 0.3 };
 
-/** The sets that each single id belongs to. */
+/** Returns a lookup from a cell of ids to the sets with exactly those ids, or else to those with any of them. */
 export function setsById(ids: readonly string[]): (cell: string) => number[] {
   const [exact, byPart] = [new Map<string, number[]>(), new Map<string, number[]>()];
   for (const [set, cell] of ids.entries()) {
@@ -73,7 +73,7 @@ export function chooserOf(
       rows.length === 0
         ? unseen
         : Math.log((marked + SMOOTHING.marked) / (unmarked / usualUnmarked + SMOOTHING.unmarked));
-    // The index has put the likeliest set first.
+    // The small penalty by position breaks ties in favour of the index's order, which has the likeliest set first.
     return { logOdds, sets: sets.map((set, place) => ofSet(set) - 0.01 * place) };
   }
 

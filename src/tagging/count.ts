@@ -14,7 +14,7 @@ interface Tally {
 
 export interface ConceptCount extends Tally {
   name: string;
-  /** Where the dictionary has ids. */
+  /** Present only if the dictionary has ids. */
   id?: string;
   /** With --period_field: every period of the corpus, in order. */
   periods?: (Tally & { period: string })[];
@@ -40,7 +40,7 @@ function homesOf({ sets, names, setsOf }: SetIndex): (set: number) => number {
     const seen = new Set<number>();
     let home = set;
     while (joins.has(home) && isNew(seen, home)) home = joins.get(home) as number;
-    // Rules that lead round in a circle all go to the first of them.
+    // If the rules form a cycle, its sets are all counted under the one with the lowest index.
     return joins.has(home) ? Math.min(...[...seen].slice([...seen].indexOf(home))) : home;
   });
 }
@@ -61,7 +61,7 @@ export async function countInFiles(
   { index, choose }: Tagging,
   options: TagOptions,
 ): Promise<ConceptCount[]> {
-  /** By set, period and name. The whole corpus is the period "". */
+  /** Mention counts, keyed by set, period and name. The period "" holds the totals for the whole corpus. */
   const tallies = new Map<number, Map<string, Map<string, number>>>();
   const [homeOf, periods] = [homesOf(index), new Set<string>()];
   const add = (set: number, period: string, name: string): void => {

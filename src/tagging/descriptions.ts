@@ -1,4 +1,4 @@
-// Scores a mention's context against what a dictionary says of each set, so that no training mention is needed.
+// Zero-shot disambiguation: compares a mention's context with each set's names and description in the dictionary.
 import { memoised } from '../base/collections.js';
 import { dot, rowOf } from '../base/matrix.js';
 import type { NameEncoder } from '../linking/encoder.js';
@@ -7,15 +7,15 @@ import { encodePassages, encodeTexts, quoteAround } from '../training/uses.js';
 import type { ContextScorer } from './chooser.js';
 import type { SetIndex } from './mention-index.js';
 
-/** From a cosine, above that of unrelated texts, to a logit. */
+/** The inverse temperature that turns a rescaled cosine into a logit. */
 const SHARPNESS = 15;
-/** A context that is no nearer to a set than this says that the span is something else. */
+/** The lowest similarity given to "not a mention". A set must fit the context better than this to outscore it. */
 const MIN_FIT = 0.12;
-/** A general sense of the word has to fit this much better than the set. */
+/** Subtracted from the similarity of a word's general WordNet senses, which compete with the sets. */
 const GENERAL_MARGIN = 0.1;
-/** A sense whose gloss is this near to the set is the set. */
+/** A WordNet sense whose gloss is at least this similar to a set is taken to be that set, and does not compete. */
 const SAME_SENSE = 0.45;
-/** For a set that the document also has by an unambiguous name. */
+/** Added to the logit of a set that the document also mentions by another, unambiguous name. */
 const NAMED = 2;
 const [MAX_NAMES, MAX_SENSES, MAX_CACHED] = [6, 5, 50_000];
 

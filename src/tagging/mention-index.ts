@@ -35,14 +35,14 @@ export interface Candidate extends Span {
 export interface Choice {
   set: number | null;
   probability?: number;
-  /** The span is spelled like a name, and means something else. */
+  /** True if the span is spelled like a name but means something else in this context. */
   isNoMention?: boolean;
 }
 
 /** Chooses a set for each candidate of one document. */
 export type Chooser = (text: string, candidates: Candidate[]) => Choice[];
 
-/** The same for names that are in no set. */
+/** Chooses a set for each name that the dictionary does not list. */
 export type UnseenLinker = (names: string[]) => Choice[];
 
 /** A longer span is not linked as an unseen name. */
@@ -51,7 +51,7 @@ const HYPHENATION = /\p{Ll}[-\u00ad\u2010] *(?:\r\n?|\n)[ \f]*(?=\p{Ll})/gu;
 
 export interface IndexOptions {
   ids?: readonly string[];
-  /** More names, each with its set. */
+  /** Extra names to match, each with the index of its set. */
   otherNames?: [name: string, set: number][];
 }
 
@@ -131,7 +131,7 @@ export class SetIndex {
     });
   }
 
-  /** `spans`, in code points, stand in for the mentions that would be found. */
+  /** Finds and links the mentions in a text. Given `spans`, in code points, it links those instead. */
   mentions(text: string, choose?: Chooser, spans?: Span[], linkUnseen?: UnseenLinker): Mention[] {
     const { toPoints, toUnits } = codePointOffsets(text);
     const given = spans?.map((span): Candidate => {

@@ -10,13 +10,13 @@ import { type Candidate, type IndexOptions, SetIndex } from './mention-index.js'
 
 const LONGEST_ACRONYM = 6;
 const MIN_FIT = 0.6;
-/** A word that ends this many of a list's names is the name of its category. */
+/** A word is a category name, such as "disease", if it ends at least this number and this share of the names. */
 const CATEGORY = { names: 200, share: 0.02 };
 /** The text of a bracket that may define a short form, or be its long form. */
 const BRACKET = /[([] ?([^()[\];,\n]{2,80}?) ?[)\];,]/g;
 const LONGEST_LONG_FORM = 120;
 
-/** These are never a name in lower case, even where a dictionary has lost its capitals. */
+/** These words are never a mention when written in lower case, even if the dictionary lists them that way. */
 const FUNCTION_WORDS = new Set(
   `a about all am an and any are as at be been but by can did do does for from had has have he her him his how i if in into is it its
   may me more most my no nor not of off on one or our out over she so some such than that the their them then there these they this
@@ -44,17 +44,17 @@ export function isAcronym(name: string, set: readonly string[], listHasCase: boo
   });
 }
 
-/** A list that is all in lower case, or all in capitals, does not show its acronyms. */
+/** Whether capitals mark a list's acronyms. They do not if it is all in lower case, or all in capitals. */
 export const showsCase = (names: string[]): boolean =>
   names.some((name) => hasCapitals(name)) && (names.some((name) => /\p{Ll}/u.test(name)) || names.every(isShort));
 
-/** A name such as "WAS", which matching that ignores case would find all over a text. */
+/** Whether a name spells a function word, as "WAS" does, which case-insensitive matching would find everywhere. */
 export const spellsFunctionWord = (name: string): boolean => name.length <= 5 && FUNCTION_WORDS.has(name.toLowerCase());
 
 interface Definition {
-  /** Where the short form stands in it. */
+  /** The offset of the short form in the text. */
   at: number;
-  /** The mention of its long form; absent where it stands for something that the dictionary lacks. */
+  /** The mention of the long form. It is absent if the dictionary does not have the long form. */
   long?: Candidate;
 }
 
@@ -73,7 +73,7 @@ export class SmartIndex extends SetIndex {
     return isAcronym(name, this.sets[set], this.hasCase);
   }
 
-  /** Those of a name's sets in which it is no acronym. */
+  /** The sets in which a name is an ordinary word rather than an acronym. */
   private readonly setsAsWord = memoised((term: number): number[] => {
     const key = this.names.names[term].toLowerCase();
     const spellingIn = (set: number): string =>
@@ -81,7 +81,7 @@ export class SmartIndex extends SetIndex {
     return this.setsOf[term].filter((set) => !this.isAcronymIn(spellingIn(set), set));
   });
 
-  /** A list's stray "1", or the "disease" of a list of diseases, would match all over a text. */
+  /** Whether a name would match all over a text, as a stray "1" or the "disease" of a list of diseases would. */
   private readonly isTooGeneral = memoised((term: number): boolean => {
     const name = this.names.names[term].toLowerCase();
     return (
@@ -95,7 +95,7 @@ export class SmartIndex extends SetIndex {
     if (this.isTooGeneral(term)) return [];
     if (!isShort(name)) return this.setsOf[term];
     if (!hasCapitals(written)) return this.setsAsWord(term);
-    // Only a small "s" makes an acronym's plural: "AIDS" is not that of "aid".
+    // Only a lower-case "s" makes a plural of an acronym, so "AIDS" does not match "aid".
     const [typed, listed] = [written, name].map((text) => lettersOf(text).toLowerCase());
     const isSame =
       typed === listed ||
@@ -105,7 +105,7 @@ export class SmartIndex extends SetIndex {
     return listed.length > 3 ? this.setsAsWord(term) : [];
   }
 
-  /** The set of a short form that has most words of a long form which the dictionary lacks. */
+  /** The `sets` whose names contain more than half of the words of an unlisted long form, best first. */
   private setsLike(long: string, sets: number[]): number[] {
     const words = nameWords(long).map(looseWord);
     const likeness = (set: number): number => {
@@ -115,7 +115,7 @@ export class SmartIndex extends SetIndex {
     return sets.filter((set) => likeness(set) > 0.5).sort((x, y) => likeness(y) - likeness(x));
   }
 
-  /** By short form. A long form that only its short form identifies is added to `found`. */
+  /** The text's abbreviation definitions, by short form. Long forms linked by `setsLike` are appended to `found`. */
   private definitionsIn(text: string, found: Candidate[]): Map<string, Definition> {
     const definitions = new Map<string, Definition>();
     let byEdge: Map<number, Candidate> | undefined;
@@ -160,7 +160,7 @@ export class SmartIndex extends SetIndex {
     return definitions;
   }
 
-  /** The same name in several sets goes first to a set that the document also names in another way. */
+  /** Reorders each ambiguous mention's sets, so that those the document also mentions unambiguously come first. */
   private static inOrderOfDocument(candidates: Candidate[]): Candidate[] {
     if (candidates.every(({ sets }) => sets.length === 1)) return candidates;
     const named = new Set(candidates.flatMap(({ sets }) => (sets.length === 1 ? sets : [])));
@@ -169,7 +169,7 @@ export class SmartIndex extends SetIndex {
     return candidates;
   }
 
-  /** The listed names, before the document's definitions are applied. */
+  /** The mentions of the dictionary's names, before the document's abbreviation definitions are applied. */
   listedIn(text: string, lineBreaks = 1): Candidate[] {
     const found: Candidate[] = [];
     for (const { start, end, term } of this.find(text, lineBreaks)) {

@@ -20,8 +20,8 @@ export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenL
 }
 
 /**
- * Needs no model. A name in several sets is linked to the first; a run's tagger disambiguates it by context. `match` is
- * that of the tag command, and `ids` has one for each set.
+ * Creates a tagger that needs no model. It links a name in several sets to the first, whereas a run's tagger uses
+ * the context. `match` is the `--match` option of `tag`, and `ids` has one id for each set.
  */
 export function createTagger(
   synonyms: Synonyms,

@@ -6,7 +6,7 @@ import { setsById } from './chooser.js';
 import type { Candidate } from './mention-index.js';
 import { SmartIndex } from './smart-index.js';
 
-/** The probability at which a wider span goes to another set than the name within it. */
+/** A widened span is relinked if the linker's best set has this probability. Otherwise it keeps its original sets. */
 const LIKELY = 0.4;
 
 function namesOfIds({ rows }: Priors, ids: readonly string[] = []): [name: string, set: number][] {

@@ -1,7 +1,7 @@
 // The Schwartz-Hearst algorithm for "long form (SF)": the short form's letters occur in the long form, in order.
 import { lowerCase, Tokens, wordsOf } from './tokenizer.js';
 
-/** "TNF-α" is short for "tumor necrosis factor alpha". */
+/** Maps Greek letters to Latin ones, so that "TNF-α" can abbreviate "tumor necrosis factor alpha". */
 const latin = (text: string): string => text.replace(/[αβγδεκ]/g, (letter) => 'abgdek'['αβγδεκ'.indexOf(letter)]);
 export const lettersOf = (text: string): string => latin(text.replace(/[^\p{L}\p{N}]/gu, ''));
 
@@ -10,7 +10,7 @@ export function looksShort(text: string): boolean {
   return letters.length >= 2 && letters.length <= 10 && /\p{L}/u.test(letters);
 }
 
-/** How many of the words before a bracket are the long form of `short`; 0 if they are not. All in lower case. */
+/** The number of words at the end of `before` that form the long form of `short`, or 0. Both must be lower case. */
 export function longFormLength(before: string[], short: string): number {
   const letters = lettersOf(short);
   const text = latin(before.slice(-Math.min(letters.length + 5, 2 * letters.length)).join(' '));
@@ -26,8 +26,8 @@ export function longFormLength(before: string[], short: string): number {
 }
 
 /**
- * How well `short` abbreviates the words: the share of word beginnings and letters that it accounts for, from 0 to 1.
- * 0 unless its letters occur in order, starting with the first.
+ * How well `letters` abbreviates the words, from 0 to 1: the mean of the share of words whose initial it uses and the
+ * share of its letters that are initials. It is 0 unless the letters occur in order, starting with the first.
  */
 export function abbreviationFit(letters: string, words: string[]): number {
   const long = words.join(' ');
@@ -52,7 +52,7 @@ export interface Defined {
 const QUOTED = /^(?:\p{Ll}+ ){0,3}["“„«'‘] ?(.+?) ?["”“»'’]$/u;
 /** "(iv)" numbers a list's item, but "(IV)" may be intravenous. */
 const LIST_NUMBER = /^(x{0,3}(i[xv]|v?i{0,3})|I+|VI+)$/;
-/** Such as "(2-Pack)". */
+/** Matches a quantity in brackets, such as "(2-Pack)", which is not an abbreviation. */
 const QUANTITY = /^[\d./]+-\p{L}\p{Ll}+\.?$/u;
 const tokens = new Tokens();
 
@@ -74,7 +74,7 @@ function define(written: string, before: string, whole: boolean): Defined | unde
   return { short, long: before.slice(tokens.starts[index]).replace(/\s+/g, ' ') };
 }
 
-/** "long form (SF)" or "SF (long form)", from the text before a bracket and the text in it. */
+/** Parses "long form (SF)" or "SF (long form)", given the text before a bracket and the text inside it. */
 export function definitionIn(before: string, inside: string): Defined | undefined {
   const [outer, inner] = [before.replace(/["”»’]?\s*$/, ''), inside.trim()];
   return define(inner, outer, false) ?? define(/[^\s"“«‘(]*$/.exec(outer)?.[0] ?? '', inner, true);

@@ -83,7 +83,7 @@ export function unshared(words: string[], others: string[]): string[] {
   return words.filter((word) => !others.some((other) => sameStem(word, other)));
 }
 
-/** What two spellings of one word differ in, across the languages of the Latin alphabet. "_" is nothing. */
+/** Letter alternations between spelling variants in Latin-alphabet languages. "_" stands for the empty string. */
 const ALTERNATIONS = new Set(
   `s/z c/k c/s c/z t/z c/t f/ph f/v v/w g/j k/que c/qu ss/ß f/gh ct/x er/re _/h _/s _/e _/ue _/al _/me _/c _/k _/n _/en`.split(
     ' ',

@@ -2,7 +2,7 @@
 
 import { commonPrefix, commonSuffix } from './difference.js';
 
-/** What this file needs of a `Language` and of a `Lexicon`. The review page runs it, and cannot load those. */
+/** The parts of `Language` and `Lexicon` used here. This file also runs in the review page, which cannot load those. */
 interface Stemmer {
   code: string;
   stem(word: string): string;
@@ -62,7 +62,7 @@ function plainForms(word: string, endings: Endings): string[] {
   );
 }
 
-/** The regular plural of an English noun, or the singular of a plural. Nothing for a word that is mostly no noun. */
+/** The regular plural of an English noun, or the singular of a plural. It is undefined if the word is rarely a noun. */
 export function otherNumberOf(word: string, lexicon: WordList): string | undefined {
   const isNoun = (form: string): boolean => (lexicon.shareAs(form, 'noun') ?? 0) >= 0.3;
   const singular = word.endsWith('s') ? plainForms(word, PLURALS).find(isNoun) : undefined;
@@ -78,7 +78,7 @@ export function verbFormsOf(word: string, lexicon: WordList): string[] {
   return [`${stem.replace(/(?<=[^aeiou])y$/, 'i')}ed`, `${/[eoy]e$/.test(word) ? word : stem}ing`];
 }
 
-/** What an English word might be an inflection of. */
+/** The possible base forms of an English word, if it is a plural or a verb form. */
 export const englishBases = (word: string): string[] => [
   ...plainForms(word, [...PLURALS, ...VERB_FORMS]),
   ...(IRREGULAR_BASES.has(word) ? [IRREGULAR_BASES.get(word) as string] : []),
@@ -95,7 +95,7 @@ export function formKeys(
 ): (word: string) => string {
   if (code !== 'eng') return (word) => (word.length > 3 && !/\d/.test(word) ? stem(word) : word);
   const isWord = (word: string): boolean => exists(word) || !!lexicon?.hasWord(word);
-  // "news" is no plural of "new", and "building" is more than a form of "build".
+  // Keeps "news" apart from "new", which is no noun or verb. A word that is a noun itself, like "building", stays.
   const inflects = (base: string): boolean => isWord(base) && lexicon?.shareAs(base, 'noun', 'verb') !== 0;
   const keyOf = (word: string): string => {
     const singular = plainForms(word, PLURALS).find(inflects);
@@ -131,5 +131,5 @@ const COMPARISONS: Endings = [
   [/(?<=...)(er|est)$/, '', 'e'],
 ];
 
-/** What an English word might be the comparative or the superlative of. */
+/** The possible base forms of an English word, if it is a comparative or a superlative. */
 export const comparedBases = (word: string): string[] => plainForms(word, COMPARISONS);

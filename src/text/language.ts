@@ -15,7 +15,7 @@ const MORE_ENGLISH = `'s 're 've 'll 'd 'm above according across again against 
   used using versus via vs whatever when whenever whereas whereby wherein whether whom whose why will within
   without yet yours two three four five six seven eight nine ten`.split(/\s+/);
 
-// So is the Chinese one. These are particles, pronouns, negations and adverbs of degree, which make a word a clause.
+// The Chinese list is short too. These particles, pronouns, negations and degree adverbs turn a word into a clause.
 const MORE_CHINESE =
   `的 了 吧 呢 啊 呀 哦 吗 嘛 啦 着 得 地 过 是 有 不 没 没有 不是 不太 不够 很 太 挺 真 更 最 较 比较 非常 特别 十分 相当 超 蛮 有点 有些 还 还是
   也 就 都 才 又 再 已 已经 会 能 要 可以 我 你 他 她 它 我们 这 那 这个 那个 这么 那么 什么 怎么 个 些 一 一个 一下 一点`.split(
@@ -23,7 +23,7 @@ const MORE_CHINESE =
   );
 const MORE_STOP_WORDS: Record<string, string[]> = { eng: MORE_ENGLISH, zho: MORE_CHINESE };
 
-/** The stemmers' names for the stop lists' codes. */
+/** Maps the language codes of the stopword package to the module names of @orama/stemmers. */
 const STEMMERS: Record<string, string> = {
   ara: 'arabic',
   bul: 'bulgarian',
@@ -67,7 +67,7 @@ export function languageOf(countOf: (word: string) => number): Language {
   const lists = Object.entries(load('stopword') as Record<string, unknown>)
     .filter((entry): entry is [string, string[]] => Array.isArray(entry[1]) && !entry[0].startsWith('_'))
     .map(([code, words]) => ({ code, words: [...words, ...(MORE_STOP_WORDS[code] ?? [])] }))
-    // In titles and lists, a word or two may be all that there is to go by. English wins a tie.
+    // English wins ties, because titles and lists may have only one or two stop words.
     .sort((a, b) => Number(b.code === 'eng') - Number(a.code === 'eng'));
   const stopWords = new Set<string>();
   const gain = (words: string[]): number =>

@@ -1,4 +1,4 @@
-// Letters that people write in another way where a keyboard lacks them.
+// ASCII replacements for special Latin letters, and the names of the Greek letters.
 
 import { wordsIn } from '../base/strings.js';
 
@@ -11,7 +11,7 @@ export const GREEK_NAMES =
   wordsIn(`alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho
   sigma tau upsilon phi chi psi omega`);
 
-/** For text in lower case. */
+/** Replaces each of `PLAIN_LETTERS`, as "ø" by "o". The text must be in lower case. */
 export const withPlainLetters = (text: string): string =>
   text.replace(/[łøæœđðþßıħŧŋəς]/g, (letter) => PLAIN_LETTERS[letter]);
 

@@ -8,9 +8,9 @@ export type PartOfSpeech = 'noun' | 'verb' | 'adjective' | 'adverb';
 
 export interface LexiconSense {
   names: string[];
-  /** A plain list of synonyms has none of the rest. */
+  /** Absent in a lexicon made from plain synonym sets, where the fields below are empty too. */
   part?: PartOfSpeech;
-  /** A broad class, such as animals or verbs of motion. */
+  /** WordNet's lexicographer file number: a broad class, such as animals or verbs of motion. */
   field: number;
   gloss: string;
   broader: LexiconSense[];
@@ -37,7 +37,7 @@ export type Use = Omit<Meaning, 'share'> & { rank: number };
 
 export interface Senses {
   all(): LexiconSense[];
-  /** By `lexiconKey`. */
+  /** The senses of the name that has this `lexiconKey`. */
   usesOf(key: string): Use[];
 }
 
@@ -104,7 +104,7 @@ export class Lexicon {
   }
 }
 
-/** A name's senses, and the senses around them, each with the share of the name's uses that leads to it. */
+/** A name's senses and their related senses, each weighted by the share of the name's uses that leads to it. */
 export class Entry {
   readonly senses = new Map<LexiconSense, Meaning>();
   readonly parents = new Map<LexiconSense, number>();

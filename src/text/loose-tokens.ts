@@ -1,4 +1,4 @@
-// Tokens that are equal for a word's inflections and small variants, so that a matcher finds those at no extra cost.
+// Tokens whose hashes are equal for a word's plural and spelling variants, so that a matcher finds those too.
 import { hashText } from '../base/random.js';
 import { greekNameOf, withPlainLetters } from './letters.js';
 import { fold, SIGN, Tokens } from './tokenizer.js';
@@ -8,7 +8,7 @@ const PLURALS: [RegExp, string][] = [
   [/(?<=ss|sh|ch|x|[^aeo]us)es$/, ''],
   [/(?<=\p{L}{3}[oy])s[ei]s$/u, 's'],
   [/(?<=\p{L}{2}[^isu])s$/u, ''],
-  // "ache" and "dose" have to end as their plurals do after the rules above.
+  // Drops the final "e" of "ache" and "abuse", because the rules above drop it from their plurals.
   [/(?<=ch|[^aeo]us|\p{L}{3}[oy]s)e$/u, ''],
 ];
 const SPELLINGS: [RegExp, string][] = [
@@ -18,7 +18,7 @@ const SPELLINGS: [RegExp, string][] = [
   [/(?<=\p{L}{2}[bt])re$/u, 'er'],
 ];
 
-/** One key for a word's singular and plural, its British and American spellings, its forms with and without accents, and a Greek letter and its name. */
+/** Normalises away plural endings, British spellings and accents, and replaces a Greek letter by its name. */
 export function looseWord(word: string): string {
   const plain = withPlainLetters(greekNameOf(fold(word)).normalize('NFD')).replace(/(?<=[a-z])\p{M}/gu, '');
   const [ending, singular] = PLURALS.find(([pattern]) => pattern.test(plain)) ?? [/$/, ''];
@@ -26,12 +26,12 @@ export function looseWord(word: string): string {
   return stem.length < 5 ? stem : SPELLINGS.reduce((text, [pattern, usual]) => text.replace(pattern, usual), stem);
 }
 
-/** Each entry has a token's two hashes, and the two of its loose form. */
+/** The size of a direct-mapped cache. An entry holds a token's two hashes and the two hashes of its `looseWord`. */
 const CACHED = 1 << 16;
 const cache = new Int32Array(4 * CACHED);
 const [APOSTROPHE, CURLY_APOSTROPHE, SLASH] = [39, 0x2019, 47];
 
-/** It also leaves out possessive endings, and a slash between two words. */
+/** Hashes each word by its `looseWord`, and drops possessive endings and a slash between two words. */
 export class LooseTokens extends Tokens {
   override read(text: string): this {
     const { count, starts, ends, kinds, hashA, hashB } = super.read(text);

@@ -94,7 +94,7 @@ export class TermMatcher {
     this.table[slot + 2] = term + 1;
   }
 
-  /** Among terms with the same tokens: the longest that fits, then the one spelled as in the text, then the first. */
+  /** Of terms with the same tokens, prefers the longest match, then the one spelled as in the text, then the first. */
   private choose(latest: number, text: string, start: number, end: number, floor: number): TermMatch | undefined {
     let best: TermMatch | undefined;
     let bestRank = -1;

@@ -18,7 +18,7 @@ export interface Piece<Mention> {
 const LONGEST_SENTENCE = 1000;
 const oneOf = (words: string, flags = 'u'): RegExp => new RegExp(`^(?:${words.trim().replace(/\s+/g, '|')})$`, flags);
 
-/** No sentence ends with these. */
+/** Abbreviations whose full stop never ends a sentence. */
 const BEFORE_A_NAME = oneOf(`[Mm]rs? Ms [Dd]r St Mt Prof Gen Sen Rep Gov Lt Col Sgt Capt Maj Adm Rev Hon Messrs Mme Mlle
   Sra? Hr Fr vs cf viz approx ca bzw vgl`);
 const BEFORE_A_NUMBER = oneOf(

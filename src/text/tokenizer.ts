@@ -42,7 +42,7 @@ export function withoutGap(spelling: string): string {
   return spelling.slice(start);
 }
 
-/** One form for all spellings that differ only in case, composition or invisible characters. */
+/** Normalises away differences in case, Unicode composition and invisible characters. */
 export function fold(text: string): string {
   const lower = text.normalize('NFKC').toLowerCase().toUpperCase().toLowerCase();
   return lower
@@ -229,12 +229,12 @@ export function wordsOf(text: string): string[] {
   return words;
 }
 
-/** Equal for two spellings of one name that differ only in case or in the width of their spaces. */
+/** A key that is equal for names that differ only in case, Unicode form or the amount of white space. */
 export function nameKey(name: string): string {
   return (/[^ -~]/.test(name) ? fold(name) : name.toLowerCase()).replace(/\s+/g, ' ').trim();
 }
 
-/** Equal for the same names in any order, by `nameKey`. */
+/** A key for a list of names that ignores their order and compares them by `nameKey`. */
 export const keyOfNames = (names: string[]): string => names.map(nameKey).sort().join('\t');
 
 export function nameWords(name: string): string[] {

@@ -13,7 +13,7 @@ const PARTS: Record<string, [PartOfSpeech, string]> = {
   a: ['adjective', 'data.adj'],
   r: ['adverb', 'data.adv'],
 };
-/** A sense key numbers the parts of speech. */
+/** The letter of each part of speech, indexed by its number in a sense key. */
 const PART_LETTERS = ' nvars';
 
 const readPart = (file: string): string =>
@@ -65,10 +65,10 @@ class WordNet implements Senses {
   private readonly data = memoised((letter: string) => readPart(PARTS[letter][1]));
   private readonly synsets = new Map<string, Synset>();
 
-  /** By `lexiconKey`, where the index has the lemmas of several words. It is built on first use, which `link` never makes. */
+  /** The offsets in `index` of multi-word lemmas, by `lexiconKey`. It is built when a phrase is first looked up. */
   private phrases?: Map<string, number[]>;
 
-  /** Where a lemma's lines of the index start. The index is sorted, so a single word is found by binary search. */
+  /** The offsets of a lemma's lines in `index`. The index is sorted, so a single word is found by binary search. */
   private startsOf(key: string): number[] {
     const { index } = this;
     if (key.includes(' ')) {

@@ -16,7 +16,7 @@ const CONFLICT_LOGIT = -1.5;
  * get a score, even the ones that were never candidates.
  */
 export const FILLED = { below: 1.5, maxPairs: 2500 };
-/** Breaks the ties within a merge. */
+/** The weight of a pair's own log-odds in its score, which breaks ties among the pairs of one merge. */
 const TIE_BREAK = 0.01;
 
 /** By `pairKey`, the log-odds at which a pair's groups merge, minus `cut`. A threshold on these cuts the dendrogram. */
@@ -32,7 +32,7 @@ export function levelsOf(names: string[], pairs: NamePairs, logits: Float64Array
           levels.set(pairKey(a, b), level - cut + TIE_BREAK * ((logit ?? level) - level));
       }
   }
-  // Pairs that only a chain of merges brings together have not been compared yet.
+  // Conflicts are checked here because merges also bring together pairs that were never compared as candidates.
   const spellingOf = memoised((name: number) => spell(names[name]));
   for (const [key, level] of levels) {
     const [a, b] = pairOf(key);

@@ -1,4 +1,4 @@
-// Pairs of synonyms within a list of names, with no text to go by.
+// Finds the candidate synonym pairs within a list of names, and computes their features without any corpus.
 
 import { range } from '../../base/collections.js';
 import { type ChoiceExample, linearLogits } from '../../learn/conditional-logit.js';
@@ -59,7 +59,7 @@ function* surroundings(index: NameIndex): Generator<Surroundings> {
     }
 }
 
-/** Each name with its candidates. Where only one of the two finds the other, its features stand for both. */
+/** Pairs each name with its candidates. If only one retrieves the other, that direction's features serve for both. */
 export function namePairs(index: NameIndex): NamePairs {
   const all = [...surroundings(index)];
   const pairs = all.flatMap(({ names }, a) =>
@@ -100,7 +100,7 @@ export function namePairs(index: NameIndex): NamePairs {
 export const pairRow = ({ rows }: NamePairs, pair: number): Float32Array =>
   rows.subarray(pair * PAIR_COLUMNS.length, (pair + 1) * PAIR_COLUMNS.length);
 
-/** Each pair is a choice between itself and nothing, which is logistic regression. */
+/** Makes each pair an example with one candidate, which reduces the conditional logit to logistic regression. */
 export function pairExamples(pairs: NamePairs, setOf: number[]): ChoiceExample[] {
   return Array.from(pairs.a, (a, pair) => ({ rows: pairRow(pairs, pair), right: [setOf[a] === setOf[pairs.b[pair]]] }));
 }

@@ -9,14 +9,14 @@ import { sigmoid } from '../../learn/logistic.js';
 import { nameKey } from '../../text/tokenizer.js';
 import { type NamePairs, pairExamples, pairLogitsOf } from './name-pairs.js';
 
-/** In names, over all lists. */
+/** The limit on the total number of names in all synthetic lists. */
 const MAX_SYNTHETIC_NAMES = 6000;
 /** This share of the known names is held out from the encoder's fine-tuning, for the synthetic lists. */
 const SYNTHETIC_SHARE = 0.4;
-/** With fewer, the default weights stay, and the encoder is not tuned. */
+/** With fewer known sets of two or more names, the default weights are kept and the encoder is not fine-tuned. */
 const MIN_SETS = 20;
 const ADAPTING = { rounds: 120, l2: 0.3 };
-/** In log-odds. */
+/** The candidate levels at which to cut the dendrogram, in log-odds. */
 const CUTS = range(25).map((step) => step / 4 - 4.5);
 const NEARLY_BEST = 0.02;
 /**
@@ -30,7 +30,7 @@ export interface SyntheticList {
   setOf: number[];
 }
 
-/** With `forTuning`, some sets are left over for the encoder. Those share no name with a list. */
+/** Splits the known sets into synthetic lists and a `rest` for fine-tuning, which shares no name with the lists. */
 export function splitKnown(
   known: string[][],
   size: number,

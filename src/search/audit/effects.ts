@@ -1,4 +1,4 @@
-// What a rule file does to queries: for the whole file, and for each rule.
+// Replays queries to measure the effect of a rule file, as a whole and rule by rule.
 
 import { append, mapValues, mean, memoised, sum } from '../../base/collections.js';
 import { reportAndYield, type Task } from '../../base/task.js';
@@ -17,7 +17,7 @@ export interface AuditedQuery {
   gains?: Map<number, number>;
 }
 
-/** The ways to search. The last is `every_word`, tried again with fuzzy words where that finds nothing. */
+/** The search modes; only the keys are used. `with_fuzzy_retry` is `every_word` with a fuzzy retry on zero hits. */
 const MODES = { every_word: 0, any_word: 0, with_fuzzy_retry: 0 };
 export type Mode = keyof typeof MODES;
 
@@ -42,7 +42,7 @@ export interface QueryChange {
   hits_after: number;
   ndcg_before?: number;
   ndcg_after?: number;
-  /** The start of the best document. */
+  /** The opening text of the top-ranked document. */
   first_before?: string;
   first_after?: string;
   lines: number[];
@@ -53,7 +53,7 @@ export interface ModeReport {
   /** With the rules of --against. */
   against?: Figures;
   with_rules: Figures;
-  /** The paired change from `against`, or else from `without_rules`. The lists below compare with the same. */
+  /** The paired change from `against`, or else from `without_rules`. The fields below use the same baseline. */
   ndcg_change?: Estimate;
   better: number;
   worse: number;
@@ -68,10 +68,10 @@ export interface RuleEffect {
   /** The distinct queries that it applies to, and how often they were typed. */
   queries: number;
   searches: number;
-  /** Summed over those queries where every word must match, with this rule alone. Without a log, its own names are the queries. */
+  /** Total `every_word` hits of those queries, without and with this one rule. With no log, its names are queries. */
   hits_before: number;
   hits_after: number;
-  /** Summed over the judged ones. */
+  /** The change in nDCG, summed over those of the queries that have relevance labels. */
   ndcg_change?: number;
   examples: string[];
 }
@@ -100,7 +100,7 @@ export class EffectMeter {
     private readonly task: Task,
   ) {}
 
-  /** A query that no rule applies to keeps its outcome from `plain`. */
+  /** Runs every query in each mode. A query that no rule applies to reuses its outcome from `plain`. */
   private async replay(synonyms?: SynonymMap, plain?: Outcomes): Promise<Outcomes> {
     const outcomes: Outcomes = [];
     for (const [at, query] of this.queries.entries()) {

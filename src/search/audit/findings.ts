@@ -1,4 +1,4 @@
-// What is wrong with each rule, by the file itself and by the documents.
+// Finds the problems of each rule, by checking it against the other rules and against the documents.
 
 import { append, sum } from '../../base/collections.js';
 import { quoted } from '../../base/errors.js';
@@ -28,10 +28,10 @@ export interface Finding {
   reason: string;
 }
 
-/** Two names that one of these joins are two things. "or" is left out, since it also joins synonyms. */
+/** Names joined by one of these words are different things. "or" is left out, since it also joins synonyms. */
 const CONTRASTING = wordsIn('and vs versus than not nor');
 const CONTRASTED = { times: 3, share: 0.05 };
-/** Two names that are each in this many documents, and whose neighbours are this unlike, are used for different things. */
+/** Two names are not synonyms if each is in this many documents and their context vectors' cosine is below this. */
 const UNLIKE = { documents: 30, likeness: 0.02 };
 
 type Loaded = RuleLine & { rule: Rule };
@@ -58,7 +58,7 @@ class Inspector {
     return this.collection.frequencyOf(name.split(' '));
   }
 
-  /** The rule's pairs of a typed name and another that it finds, which a stemmer does not join already. */
+  /** The rule's (typed name, target) pairs, except those that are equal after stemming. */
   private pairsOf(rule: Rule): [typed: string, other: string][] {
     return mappingsOf(rule).flatMap(([typed, targets]) =>
       targets

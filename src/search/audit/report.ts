@@ -1,4 +1,4 @@
-// An audit's result, and what it says in words and in one table. The terminal and the page both show these.
+// The result of an audit, with the summary sentences and the table that the terminal and the HTML page both show.
 
 import { counted } from '../../base/strings.js';
 import { type Estimate, signed, withInterval } from '../../learn/interval.js';
@@ -12,10 +12,10 @@ export interface Audit extends Effects {
   documents: number;
   queries: number;
   judged_queries: number;
-  /** What nDCG is measured with. */
+  /** The source of the relevance labels for nDCG. */
   relevance?: 'judgments' | 'clicks';
   findings: Finding[];
-  /** What `--fail_on regression` fails for, besides a rule that will not load. */
+  /** The reasons for `--fail_on regression` to fail, other than a rule that will not load. */
   regressions: string[];
 }
 

@@ -1,4 +1,4 @@
-// Reads a rule file as strictly as Lucene does, and goes on past a line that Lucene would refuse.
+// Reads a rule file as strictly as Lucene does, but records a line that Lucene would refuse instead of stopping.
 
 import { InputError, quoted } from '../../base/errors.js';
 import type { Line } from '../../base/strings.js';
@@ -11,17 +11,17 @@ import type { TextOptions } from '../../formats/text.js';
 import { analyse } from '../index/analysis.js';
 
 export interface RuleLine {
-  /** The line's number, or in another format than Solr's the rule's. */
+  /** The line number, or the rule's position if the file is not in Solr's format. */
   line: number;
   text: string;
   rule?: Rule;
   /** A name that has a weight, which the standard tokenizer reads as a word of the name. */
   weighted?: string;
-  /** Why Lucene refuses it, and with it the whole file. */
+  /** Why Lucene refuses this line. One such line makes it refuse the whole file. */
   refusal?: string;
 }
 
-/** Lucene skips an empty name between two commas, and not one of white space. */
+/** Matches a name that is only white space. Lucene refuses it, although it skips an empty name between commas. */
 const BLANK_NAME = /(^|(?<!\\),|=>)\s+(,|=>|$)/;
 
 function checked(line: number, text: string, rule: Rule): RuleLine {

@@ -1,4 +1,4 @@
-// Text to tokens as Lucene's standard analyzer makes them: the word rules of UAX #29, and lower case.
+// Tokenises text as Lucene's standard analyzer does: by the word boundaries of UAX #29, and in lower case.
 
 import type { Language } from '../../text/language.js';
 

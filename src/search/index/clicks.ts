@@ -1,4 +1,4 @@
-// A click log against a collection: which documents each query led to, and what people typed next.
+// Joins a click log to a collection, to get each query's clicked documents and the query reformulations.
 
 import { append, groupBy, increment } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
@@ -11,7 +11,7 @@ import { Collection, CollectionBuilder } from './collection.js';
 /** A user's next query is a reformulation only within this time. */
 const SESSION_MS = 30 * 60 * 1000;
 
-/** By analysed query: the gain of each document that it led to. */
+/** Maps each analysed query to the relevance gains of its clicked documents. */
 export type ClickedDocuments = Map<string, Map<number, number>>;
 
 /** A document's gain grows with the logarithm of its clicks. */
@@ -48,7 +48,7 @@ export function queriesOfClicks(clicks: Click[]): Map<string, number> {
   return queries;
 }
 
-/** Each analysed query that a user typed straight after another. */
+/** The pairs of consecutive analysed queries of a user. Each pair counts once per user. */
 export function reformulations(clicks: Click[]): [first: string, next: string][] {
   const byUser = new Map<string, { query: string; time?: number }[]>();
   for (const { user, query, time } of clicks) if (user) append(byUser, user, { query: analysedName(query), time });
@@ -64,7 +64,7 @@ export function reformulations(clicks: Click[]): [first: string, next: string][]
   });
 }
 
-/** Without the documents' text, the query that most often led to a document stands for its title. */
+/** Builds a collection when there is no document text. A document's text is the query with most clicks on it. */
 export function collectionOfClicks(clicks: Click[]): Collection {
   const [builder, typed] = [new CollectionBuilder(), queriesOfClicks(clicks)];
   for (const [document, all] of groupBy(clicks, (click) => click.document)) {

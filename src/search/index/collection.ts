@@ -8,7 +8,7 @@ import { type Language, languageOf } from '../../text/language.js';
 import { analyse, stemmerOf } from './analysis.js';
 import { isOverstemmed } from './overstemming.js';
 
-/** Stands between two documents, so that no phrase spans them. */
+/** A separator token between documents, so that no phrase spans two of them. */
 const GAP = -1;
 const TITLE_LENGTH = 100;
 
@@ -45,7 +45,7 @@ export class Collection {
   readonly stems = new StringTable();
   private readonly wordIds: StringTable;
   private readonly wordCounts: Int32Array;
-  /** By position in the whole text: the word, its stem and its document. */
+  /** The word id, stem id and document at each token position of the concatenated documents. */
   private readonly wordAt: Int32Array;
   private readonly stemAt: Int32Array;
   private readonly documentAt: Int32Array;
@@ -79,7 +79,7 @@ export class Collection {
       if (this.stemAt[at] !== GAP) this.positions[next[this.stemAt[at]]++] = at;
   }
 
-  /** How often the documents have this very word. */
+  /** How often this exact, unstemmed word occurs in the documents. */
   countOf(word: string): number {
     return this.wordCounts[this.wordIds.find(word) ?? -1] ?? 0;
   }
@@ -100,12 +100,12 @@ export class Collection {
     );
   }
 
-  /** Words as a phrase of stems, which is the key of `postings`. */
+  /** Stems the words and joins them into a key for `postings`. */
   phraseOf(words: string[]): string {
     return words.map(this.stem).join(' ');
   }
 
-  /** Where a phrase starts. */
+  /** The token positions at which a stemmed phrase starts. */
   private placesOf(phrase: string): number[] {
     const stems = phrase.split(' ').map((stem) => this.stems.find(stem));
     if (!stems.every((stem) => stem !== undefined)) return [];
@@ -130,7 +130,7 @@ export class Collection {
     return found;
   });
 
-  /** The number of documents with the words side by side, in any form. */
+  /** The number of documents that contain the words as a phrase, after stemming. */
   frequencyOf(words: string[]): number {
     return this.postings(this.phraseOf(words)).documents.length;
   }

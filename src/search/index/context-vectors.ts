@@ -1,12 +1,12 @@
-// Distributional similarity: how alike the words are that stand straight before and after two phrases.
+// Distributional similarity of two phrases, from the words immediately before and after them.
 
 import { increment, memoised, sum } from '../../base/collections.js';
 import type { Collection } from './collection.js';
 
-/** A unit vector of weights, by side and stem. */
+/** A sparse unit vector. A key is the side (0 for before, 1 for after) followed by a neighbour's stem. */
 export type ContextVector = Map<string, number>;
 
-/** `sides` are the counts of the words before and after. A rare neighbour counts for more. */
+/** A tf-idf vector of a phrase's neighbours. `sides` has the counts of the preceding and of the following words. */
 export function contextVectorOf(sides: Map<string, number>[], collection: Collection): ContextVector {
   const counts = new Map<string, number>();
   for (const [side, neighbours] of sides.entries())
@@ -19,7 +19,7 @@ export function contextVectorOf(sides: Map<string, number>[], collection: Collec
   return new Map(weights.map(([key, weight]) => [key, weight / length]));
 }
 
-/** For a phrase of stems. */
+/** Returns a cached function from a stemmed phrase to its context vector in the documents. */
 export const contextVectorsInText = (collection: Collection): ((phrase: string) => ContextVector) =>
   memoised((phrase) =>
     contextVectorOf(

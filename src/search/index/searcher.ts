@@ -1,5 +1,5 @@
-// BM25 ranking as Lucene 9 does it. A query is its words as typed plus its expansion, at equal weight, which is what the
-// settings in docs/search.md make of it.
+// BM25 ranking as in Lucene 9. A query is scored as its typed words plus its synonym expansion, at equal weight.
+// This matches the engine settings in docs/search.md.
 
 import { groupBy, memoised, range, sum } from '../../base/collections.js';
 import { transpositionDistance } from '../../base/edit-distance.js';
@@ -21,7 +21,7 @@ export interface Hits {
   top: number[];
 }
 
-/** Documents in order, with their scores. */
+/** Document numbers in ascending order, with their scores. */
 interface Scored {
   documents: number[];
   scores: number[];
@@ -113,7 +113,7 @@ export class Searcher {
       ),
   );
 
-  /** Alternatives of one word each count as one term, as in Lucene's SynonymQuery. Otherwise their scores add up. */
+  /** Single-word alternatives are scored as one term, as in Lucene's SynonymQuery. With a phrase, scores add up. */
   private ofClause(clause: Clause): Scored {
     const phrases = clause.map((words) => this.collection.phraseOf(words));
     if (clause.length === 1 || clause.some(({ length }) => length > 1)) return union(phrases.map(this.ofPhrase));
@@ -167,13 +167,13 @@ export class Searcher {
     return this.ranked(matching === 'every_word' ? lists.map(intersection) : lists.flat());
   }
 
-  /** What an engine finds if it tries a query again, with every word allowed to be misspelled. */
+  /** Searches with fuzzy matching of every word, as an engine does when it retries a query. */
   searchFuzzily(query: string): Hits {
     return this.ranked([intersection(analyse(query).map((word) => this.ofFuzzy(this.collection.stem(word))))]);
   }
 }
 
-/** Normalised discounted cumulative gain of a ranking. A document that the collection lacks has a negative number. */
+/** Normalised discounted cumulative gain. `gains` has negative keys for relevant documents outside the collection. */
 export function ndcg(top: number[], gains: Map<number, number>): number {
   const discounted = (values: number[]): number =>
     sum(values.slice(0, RANKED).map((gain, rank) => gain / Math.log2(rank + 2)));

@@ -12,7 +12,7 @@ export interface Expansion {
   matched: string[];
 }
 
-/** What a search for each name of a rule looks for, by analysed names. A name that the analyzer drops is left out. */
+/** Pairs each name that triggers a rule with its targets, all analysed. Names that analyse to nothing are left out. */
 export function mappingsOf({ from, to }: Rule): [typed: string, targets: string[]][] {
   const names = (list: string[]): string[] => [...new Set(list.map(analysedName).filter(Boolean))];
   const targets = names(to);
@@ -39,7 +39,7 @@ export class SynonymMap {
       while (length > 0 && !this.targets.has(nameOf(length))) length--;
       const alternatives =
         length > 0 ? Array.from(this.targets.get(nameOf(length)) ?? [], (name) => name.split(' ')) : [[words[start]]];
-      // The words of a single alternative are searched for one by one. Beside other alternatives they are a phrase.
+      // A lone alternative becomes one clause per word. Where there are several, each is matched as a phrase.
       expansion.clauses.push(...(alternatives.length > 1 ? [alternatives] : alternatives[0].map((word) => [[word]])));
       if (length > 0) expansion.matched.push(nameOf(length));
       start += Math.max(1, length);

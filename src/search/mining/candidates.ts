@@ -1,4 +1,4 @@
-// Every candidate rule of a log, with its evidence.
+// Generates the candidate rules of a query log, and collects the evidence for each.
 
 import { groupBy } from '../../base/collections.js';
 import { reportAndYield, type Task } from '../../base/task.js';
@@ -13,7 +13,7 @@ import { EvidenceCollector, type RuleEvidence } from './evidence.js';
 import type { SearchLog, Typed } from './log.js';
 import type { Replayer } from './replay.js';
 
-/** Above this typing distance for each letter, two phrases are different words. */
+/** Two phrases are spelling variants if their typing distance per letter is at most this. */
 const TYPOS_PER_LETTER = 0.3;
 const MIN_ABBREVIATION = 0.6;
 
@@ -62,14 +62,14 @@ export async function findCandidates(
       ...(clicks.isName(words) ? clicks.candidatesFor(typed, clickEvidence, isRelated) : []),
     ];
     const isUnknown = words.length === 1 && !corrector.isRealWord(words[0]);
-    // The forms of one word are one candidate to an engine that stems.
+    // Inflections of one phrase count as one candidate, because the engine stems them.
     for (const [phrase, [meant]] of groupBy(all, (other) => collection.phraseOf(other))) {
       const [from, to] = [collection.phraseOf(words), phrase].map((name) => name.split(' '));
-      // A search for a word finds the longer phrases that have it already.
+      // A phrase that contains all the typed words needs no rule, because the search already finds it.
       const isPadded = from.every((stem) => to.includes(stem));
       if (isPadded || compareIdentifiers(spell(words.join(' ')), spell(meant.join(' '))).conflict) continue;
       const relation = relationOf(words, meant);
-      // Another word that is spelled nearly the same would be a correction, which a real word never gets.
+      // A real word is not corrected to a similar word, unless they are synonyms or one is a prefix of the other.
       const isRespelling = relation === 'spelling' && words.length === 1 && words[0] !== meant.join('');
       if (
         isRespelling &&

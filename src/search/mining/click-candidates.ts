@@ -1,5 +1,5 @@
-// What the documents may call a typed phrase, by three kinds of evidence: the text of clicked documents that lack the
-// phrase, two queries that lead to the same document, and one query typed after another.
+// Proposes synonyms of a typed phrase from three sources: the text of clicked documents that lack the phrase,
+// co-clicks (two queries with a click on the same document), and query reformulations within a session.
 
 import { increment, isNew, memoised, sum } from '../../base/collections.js';
 import { placeIn } from '../index/searcher.js';
@@ -10,23 +10,23 @@ const READ_WORDS = 60;
 const MAX_CLICKED = 30;
 const MAX_ALIGNED = 300;
 const MAX_CANDIDATES = 4;
-/** Expectation-maximisation: its rounds, the probability of a typed phrase given no name, and the clicks added to each name. */
+/** IBM Model 1's EM rounds, its NULL word's probability, and the pseudo-count added to each name's clicks. */
 const MODEL_1 = { rounds: 6, unexplained: 0.003, smoothing: 2 };
 
-/** Each count is by a phrase of stems. */
+/** The click evidence for one typed phrase. The maps are keyed by the stemmed candidate phrase. */
 export interface ClickEvidence {
-  /** The queries with clicks, and the sum over those of the share of clicked documents that lack the typed words. */
+  /** The number of queries with clicks, and the sum of their click shares on documents that lack the typed words. */
   clickedQueries: number;
   lacking: number;
   /** The part of `lacking` that has the phrase instead, and the number of queries that it comes from. */
   instead: Map<string, number>;
   queries: Map<string, number>;
-  /** The part of `lacking` that the phrase accounts for when all phrases compete, and the probability of the typed words given it. */
+  /** IBM Model 1's expected alignment count for the phrase, and its probability P(typed words | phrase). */
   explained: Map<string, number>;
   translation: Map<string, number>;
 }
 
-/** A clicked document that lacks the typed words: its names, and its share of its query's clicks. */
+/** A clicked document that lacks the typed words, with its candidate phrases and its share of the query's clicks. */
 interface Mismatch {
   names: string[];
   weight: number;
@@ -39,11 +39,11 @@ function sharesOfClicks({ clicked }: LoggedQuery): [document: number, share: num
 }
 
 export class ClickCandidates {
-  /** By typed phrase and other phrase: how many pairs of queries differ in just these. */
+  /** The number of query pairs that differ only in two phrases, keyed by the typed phrase and then by the other. */
   readonly coClicked = new Map<string, Map<string, number>>();
   readonly reformulated = new Map<string, Map<string, number>>();
   private readonly spellings = new Map<string, string[]>();
-  /** By name, the clicks on the documents that have it. A query's clicks sum to 1. */
+  /** For each name, the total clicks on documents that contain it. Each query's clicks sum to 1. */
   private readonly exposure = new Map<string, number>();
 
   constructor(private readonly log: SearchLog) {
@@ -102,7 +102,7 @@ export class ClickCandidates {
   /** IBM's Model 1 (Brown et al., 1993), with queries as translations of the clicked text. */
   private align(mismatches: Mismatch[]): Pick<ClickEvidence, 'explained' | 'translation'> {
     let [explained, translation] = [new Map<string, number>(), new Map<string, number>()];
-    // A name that people type themselves is likelier to be a whole one.
+    // A phrase that also occurs in queries gets a higher prior, because it is more likely a complete name.
     const priorOf = (name: string): number => (this.log.withPhrase.has(name) ? 1 : 0.3);
     for (let round = 0; round < MODEL_1.rounds; round++) {
       explained = new Map();
@@ -128,7 +128,7 @@ export class ClickCandidates {
     const [instead, queries, mismatches] = [new Map<string, number>(), new Map<string, number>(), [] as Mismatch[]];
     for (const query of clickedQueries) {
       const rest = new Set(query.words.map(collection.stem).filter((stem) => !stems.includes(stem)));
-      // The query's other words explain themselves, and a part of the typed phrase is only broader.
+      // A candidate must not contain the query's other words, nor consist only of words of the typed phrase.
       const isOther = (parts: string[]): boolean =>
         !parts.some((stem) => rest.has(stem)) && !parts.every((stem) => stems.includes(stem));
       const seen = new Set<string>();
@@ -153,7 +153,7 @@ export class ClickCandidates {
     };
   }
 
-  /** `isRelated` says that spelling or the lexicon speaks for a phrase, so that one query is enough. */
+  /** Proposes phrases from the clicks. One that `isRelated` by spelling or by the lexicon needs only one query. */
   candidatesFor(
     typed: Typed,
     { instead, queries, lacking, explained }: ClickEvidence,

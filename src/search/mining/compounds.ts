@@ -11,7 +11,7 @@ const SHORTEST_PART = 3;
 export function compoundRules(collection: Collection, lexicon?: Lexicon): Rule[] {
   const isPart = (word: string): boolean =>
     collection.countOf(word) >= MIN_COUNT && (lexicon?.curated ? lexicon.meaningsInAnyForm(word).length > 0 : true);
-  /** "connect" and "ion" are words, but no document writes them side by side, or has "ion" with "connection". */
+  /** Tells a compound from an accidental split such as "connect" + "ion", by how the documents use the parts. */
   const isMadeOf = (word: string, parts: string[]): boolean => {
     const [together, apart] = [collection.frequencyOf([word]), collection.frequencyOf(parts)];
     if (apart > 0) return apart <= together;

@@ -15,10 +15,10 @@ const MAX_RESPELLINGS = 5;
 const LONGEST_WORD = 30;
 /** A correction has to be this many times as common in the documents as what was typed. */
 const LACKING = 3;
-/** A sense that makes up less of a word's uses is not what was meant. */
+/** Senses that account for a smaller share of a word's uses contribute no synonyms. */
 const MIN_SHARE = 0.15;
 
-/** The largest typing distance from a word to its correction. In a short word, one typo already gives many others. */
+/** The largest typing distance to a correction. It grows with length, since short words have many near neighbours. */
 const reachOf = ({ length }: string): number => (length < 4 ? 0.4 : length < 6 ? 1.3 : length < 8 ? 1.9 : 2.6);
 
 export class QueryCorrector {
@@ -40,8 +40,8 @@ export class QueryCorrector {
   }
 
   /**
-   * Whether the documents or the lexicon have the word, as a word or as a name. It is then never respelled. "celling" is
-   * not one, although "cell" is, because only a verb has such a form.
+   * Whether the documents or the lexicon have the word. A real word is never respelled.
+   * "celling" does not count as a form of "cell", because only verbs take "-ing".
    */
   isRealWord(word: string): boolean {
     const { collection, lexicon } = this;
@@ -78,7 +78,7 @@ export class QueryCorrector {
       (typed.every(({ length }) => length > 1) ? (this.lexicon?.meaningsInAnyForm(typed.join(' ')) ?? []) : [])
         .filter(({ share, sense }) => share >= MIN_SHARE && sense.part !== 'verb' && sense.part !== 'adverb')
         .flatMap(({ sense }) => sense.names.map(analyse))
-        // The lexicon has "park" for "parking lot", but a search for that finds it already.
+        // Drops synonyms made only of the typed stems, such as "park" for "parking lot".
         .filter((words) => !words.every((word) => stems.includes(this.collection.stem(word))))
     );
   }

@@ -1,4 +1,4 @@
-// Collects the evidence for a rule from what people type to what the documents say.
+// Collects the evidence for a rule from a query phrase (`typed`) to a phrase of the documents (`meant`).
 
 import { increment, mean, memoised, sum } from '../../base/collections.js';
 import { typoCost } from '../../names/compare.js';
@@ -16,20 +16,20 @@ export interface RuleEvidence {
   isSpelling: boolean;
   typed: string[];
   meant: string[];
-  /** Numbers of documents. */
+  /** Document counts: with the typed phrase, with the meant one, with both (out of `MAX_COMPARED`), and in all. */
   typedIn: number;
   meantIn: number;
   bothIn: number;
   size: number;
-  /** Numbers of distinct queries. */
+  /** The numbers of distinct queries that have the typed phrase, the meant one, and both. */
   typedBy: number;
   meantBy: number;
   bothBy: number;
-  /** The queries with the typed phrase that are in the log with the other in its place, too. */
+  /** How many sampled queries are also in the log with the meant phrase in place of the typed one. */
   twins: number;
   /** The mean pointwise mutual information of the meant phrase with the other words of the queries. */
   support: number;
-  /** The share of the typed phrase's neighbours in queries that are the other's neighbours in the documents. */
+  /** The weighted share of the typed phrase's query neighbours that also adjoin the meant phrase in the documents. */
   fits: number;
   likeInText: number;
   likeInQueries: number;
@@ -49,9 +49,9 @@ export interface RuleEvidence {
   sameClass: number;
   typos: number;
   shared: number;
-  /** Whether the lexicon's definition of one has the other. */
+  /** Whether the lexicon's gloss of either phrase contains the other phrase. */
   defines: boolean;
-  /** The share of each phrase's queries that end in it, as they do in a whole name. */
+  /** The share of each phrase's queries that end with it. A high share suggests a complete name. */
   typedEnds: number;
   meantEnds: number;
   /** Whether the meant phrase is only the first or the last word of a typed compound. */
@@ -68,7 +68,7 @@ export interface RuleEvidence {
   explained: number;
   /** IBM Model 1's translation probability of the typed phrase given the meant one. */
   translation: number;
-  /** Of the queries that led to the meant phrase's documents, the share that have the typed phrase, and the share with the meant one. */
+  /** Of the queries with a click on the meant phrase's documents, the shares with the typed and the meant phrase. */
   reverse: number;
   selfTyped: number;
   coClicked: number;

@@ -24,15 +24,15 @@ export interface LoggedQuery {
 export interface Typed {
   words: string[];
   count: number;
-  /** A sample of the queries that have it, in this form or another. */
+  /** A sample of the queries that contain it in any inflection. */
   queries: LoggedQuery[];
 }
 
 export class SearchLog {
   readonly queries: LoggedQuery[];
-  /** By its words as typed. */
+  /** Every phrase of the queries, keyed by its unstemmed words. */
   readonly typed = new Map<string, Typed>();
-  /** By its stems, every query that has a phrase. */
+  /** The queries that contain each phrase, keyed by the phrase's stems. */
   readonly withPhrase = new Map<string, LoggedQuery[]>();
   readonly withClickOn = new Map<number, LoggedQuery[]>();
   readonly reformulations: [first: string, next: string][];
@@ -73,7 +73,7 @@ export class SearchLog {
     for (const document of query.clicked?.keys() ?? []) append(this.withClickOn, document, query);
   }
 
-  /** The queries that have the words side by side, in any form. */
+  /** The queries that contain the words as a phrase, after stemming. */
   allWith(words: string[]): LoggedQuery[] {
     const all = this.withPhrase.get(this.collection.phraseOf(words.slice(0, LONGEST_TYPED))) ?? [];
     return words.length > LONGEST_TYPED ? all.filter((query) => this.placeOf(words, query) >= 0) : all;
@@ -96,7 +96,7 @@ export class SearchLog {
     return [query.words.slice(0, start), query.words.slice(start + words.length)];
   }
 
-  /** How well a ranking has the query's clicked documents. */
+  /** The nDCG of a ranking against the query's clicks, or 0 if it has none. */
   qualityOf(top: number[], { clicked }: LoggedQuery): number {
     return clicked ? ndcg(top, clicked) : 0;
   }

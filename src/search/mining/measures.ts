@@ -9,7 +9,7 @@ import type { Collection } from '../index/collection.js';
 export const MAX_MEASURES = 2500;
 const MAX_WRITTEN_FORMS = 6;
 const MIN_UNIT_COUNT = 10;
-/** In a catalogue, at least this share of the words are units after a number. Running text has far fewer. */
+/** Texts are a catalogue if they have at least this many measures per word. Running text has far fewer. */
 const CATALOGUE_SHARE = 0.01;
 
 const UNIT_OF = new Map(CATALOGUE_UNITS.flatMap((unit) => unit.map((spelling) => [spelling, unit])));
@@ -21,7 +21,7 @@ const MEASURE = new RegExp(
   `(?<=^| )(${NUMBER})( ?)(${[...UNIT_OF.keys()].sort((x, y) => y.length - x.length).join('|')})(?= |$)`,
   'g',
 );
-/** A side may be marked as the width, the height and so on. */
+/** One side of a dimension such as "2 in x 4 in". `TIMES` allows a label after it, such as "w" or "high". */
 const SIDE = `(${NUMBER})(?: ?(${LENGTH}))?`;
 const TIMES = '(?: (?:[whdlt]|wide|high|deep|long|thick|dia))? ?x ?';
 const DIMENSIONS = [2, 3].map(
@@ -65,7 +65,7 @@ function* measuresIn(
     }
 }
 
-/** From each spelling of a unit that the documents rarely have, to the one that they use. It serves any number. */
+/** Rules from a unit's other spellings to its commonest one in the documents. They apply whatever the number. */
 function unitRules(spellings: Map<string, number>): Rule[] {
   return CATALOGUE_UNITS.flatMap((unit) => {
     const [usual, ...others] = unit.toSorted((x, y) => (spellings.get(y) ?? 0) - (spellings.get(x) ?? 0));
@@ -75,10 +75,10 @@ function unitRules(spellings: Map<string, number>): Rule[] {
   });
 }
 
-/** The measures that most documents have, up to `MAX_MEASURES`. */
+/** Rules for the most frequent measures in the documents and for their units, at most `MAX_MEASURES` in all. */
 export function measureRules(collection: Collection): Rule[] {
   const measures = new Map<string, Measure>();
-  // "3M" opens its titles, and no other number with an "M" does.
+  // A word like "3M" is a brand if it mostly starts a document, and no other number with that letter starts one.
   const isBrand = memoised(
     (word: string) =>
       /^\d+\p{L}$/u.test(word) &&
@@ -109,7 +109,7 @@ export function measureRules(collection: Collection): Rule[] {
     .map(([, { typed, written }]) => {
       const commonest = [...written].sort((x, y) => y[1] - x[1]).slice(0, MAX_WRITTEN_FORMS);
       const others = commonest.map(([form]) => form).filter((form) => !typed.includes(form));
-      // "2 in x 4 in" and "2 ft x 4 ft" are both "2x4", and are not each other.
+      // The rule is one-way, because "2x4" should find "2 in x 4 in" and "2 ft x 4 ft", which are not synonyms.
       return others.length > 0 ? { from: typed, to: [...typed, ...others.sort()] } : { to: typed };
     });
   return [...ofNumbers, ...ofUnits];

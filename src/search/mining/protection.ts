@@ -1,4 +1,4 @@
-// The names of --protect, as an analyzer sees them.
+// Matches rules against the names of --protect, after passing both through the analyzer.
 
 import { analyse, analysedName } from '../index/analysis.js';
 import { phrasesIn } from './log.js';

@@ -7,7 +7,7 @@ import type { LoggedQuery, SearchLog } from './log.js';
 
 /** A rule floods a query that had a full page of results if it multiplies them by more than this. */
 const FLOOD = 10;
-/** A smaller change of nDCG only swaps two results near the bottom. */
+/** Changes in nDCG up to this size count as neither better nor worse. */
 const NOTICEABLE = 0.02;
 
 export interface Replay {
@@ -16,7 +16,7 @@ export interface Replay {
   empty: number;
   rescued: number;
   flooded: number;
-  /** Of the queries with clicks: how many there are, how many get better and worse, and the sum of their changes in nDCG. */
+  /** The number of queries with clicks, how many of them get better and worse, and their total change in nDCG. */
   clickedQueries: number;
   better: number;
   worse: number;
@@ -66,7 +66,7 @@ export class Replayer {
     return found;
   }
 
-  /** By the clicks where there are any. Without them, a rule hurts if it floods most of its queries. */
+  /** Whether a rule lowers nDCG on the clicked queries or, if there are none, floods most of its queries. */
   hurts(typed: string[], meant: string[]): boolean {
     const every = this.replay(typed, meant);
     if (every.clickedQueries === 0) return every.flooded > every.queries / 2;
