@@ -10,7 +10,7 @@ function isAddressSpaceLimited(): boolean {
   return existsSync('/proc/self/limits') && /^Max address space +\d/m.test(readFileSync('/proc/self/limits', 'utf8'));
 }
 
-/** Under such a limit, runs the command again without the guard pages, and gives its status. Otherwise it gives undefined. */
+/** Under `ulimit -v`, reruns the command without guard pages and returns its exit status. Otherwise undefined. */
 export function rerunWithinAddressLimit(): Promise<number> | undefined {
   if (!isAddressSpaceLimited() || process.env.NODE_OPTIONS?.includes(WITHOUT_GUARD_PAGES)) return undefined;
   // glibc would reserve 64 MB for each thread's arena.

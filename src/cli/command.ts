@@ -12,7 +12,7 @@ export interface Invocation<S extends Schema> {
 export interface Command<S extends Schema = Schema> {
   name: string;
   summary: string;
-  /** Such as "INPUT...". Without it, the command takes none. */
+  /** The positional arguments as the usage line shows them, such as "INPUT...". If absent, the command takes none. */
   operands?: string;
   settings: S;
   examples: string[];

@@ -14,7 +14,7 @@ interface Finding {
   detail: string;
   /** The relative difference from the portable kernels' results. */
   difference?: number;
-  /** With --benchmark. */
+  /** Training speeds, measured only with --benchmark. */
   speeds?: Record<string, Speed>;
 }
 
@@ -40,7 +40,7 @@ async function examineHere(backend: BackendName, given: Given, task: Task): Prom
     );
     const difference = await differenceFromPortable(opened);
     const status = difference <= tolerance(backend, given) ? 'ok' : 'wrong';
-    // The portable kernels would take minutes.
+    // The wasm backend is not benchmarked, because its portable kernels would take minutes.
     const speeds = given.benchmark && backend !== 'wasm' ? speedsOf(opened) : undefined;
     return {
       backend,

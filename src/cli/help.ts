@@ -5,7 +5,7 @@ import type { Setting } from '../base/settings.js';
 import { flagsOf, newParser } from './arguments.js';
 import type { Command } from './command.js';
 
-/** Wider lines are hard to read. */
+/** Help text is wrapped at this many columns at most, since wider lines are hard to read. */
 const WIDEST_PAGE = 110;
 
 const newPage = (usage: string): Argv =>

@@ -44,7 +44,7 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-/** Like `process.stdout.write`, which on a file does not notice that a full disk took only a part. */
+/** Writes to standard output. Unlike `process.stdout.write`, it reports a partial write to a file on a full disk. */
 export function writeOutput(piece: string | Buffer): boolean {
   if (!fstatSync(1).isFile()) return process.stdout.write(piece);
   try {
@@ -75,13 +75,13 @@ export class Terminal {
     process.stderr.write(`${printable(message)}\n`);
   }
 
-  /** `value` under --json, and `text` otherwise. */
+  /** Prints a command's result: `value` as JSON under --json, and `text()` otherwise. */
   result(value: unknown, text: () => string): void {
     this.clear();
     writeOutput(`${printable(this.json ? JSON.stringify(value, null, 2) : text())}\n`);
   }
 
-  /** Data for a pipe, byte for byte. It waits for a slow reader, so that memory stays flat. */
+  /** Writes data unchanged, or escaped on a terminal. It respects backpressure, so that memory use stays flat. */
   async stream(piece: string | Buffer): Promise<void> {
     if (process.stdout.isTTY) this.clear();
     const shown = process.stdout.isTTY

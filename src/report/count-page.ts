@@ -33,7 +33,7 @@ function bar({ name, id, count, names }: ConceptCount, most: number): Markup {
   )}</div>${legend(parts)}</div></div>`;
 }
 
-/** How one name of a concept replaces another. */
+/** A line chart of each name's share of a concept's mentions, by period. */
 function sharesOverTime({ name, names, periods = [] }: ConceptCount): Markup {
   const series = names.slice(0, COLOURS.length - 1).map((one) => ({
     label: one.name,

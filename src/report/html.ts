@@ -73,7 +73,7 @@ export function page(title: string, body: Markup, style = ''): string {
 `.source;
 }
 
-/** The module `name` of browser/ as the build has bundled it, and the JSON that it reads with `pageData`. */
+/** Inlines the bundle dist/pages/`name`.js, and the JSON that it reads with `pageData`. */
 export function script(name: string, data: unknown = null): Markup {
   const json = JSON.stringify(data).replaceAll('<', '\\u003c');
   const code = readFileSync(join(PACKAGE_ROOT, 'dist/pages', `${name}.js`), 'utf8');

@@ -4,7 +4,7 @@ import { COLOURS, html, legend, type Markup } from './html.js';
 export interface Series {
   label: string;
   points: [x: number, y: number][];
-  /** By its place among the series, unless given. */
+  /** Defaults to the entry of `COLOURS` at the series' index. */
   colour?: string;
 }
 
@@ -12,7 +12,7 @@ export interface ChartOptions {
   /** A labelled vertical line. */
   mark?: { x: number; label: string };
 
-  /** Names for the whole numbers from 1 on the horizontal axis. The chart then shows all of them, and starts at 0 on the other axis. */
+  /** Labels for x = 1, 2, and so on. With them, the x axis spans all categories and the y axis includes 0. */
   categories?: string[];
 }
 
@@ -30,7 +30,7 @@ const TOP = 10;
 const BOTTOM = 246;
 const MAX_POINTS = 600;
 
-/** Round ticks that cover the values, between two pixel positions. */
+/** A linear axis between two pixel positions, with ticks at round numbers that cover the values. */
 function axis(values: number[], from: number, to: number, minStep = 1e-4): Axis {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const rough = Math.max((high - low) / 5, minStep);

@@ -36,7 +36,7 @@ const SHOWN = [
 const WHOLE_MODEL =
   'These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in this folder, so the cosine of two bare names gives other scores. ';
 
-/** It names files by their last part alone, since the card is meant to be published. */
+/** The card gives only the base names of files, since it is meant to be published. */
 export function modelCard(
   { settings, history, evaluation }: TrainingOutcome,
   { data }: Recipe,
@@ -49,7 +49,7 @@ export function modelCard(
   ];
   const { test, knn } = evaluation.metrics;
   const results = Object.entries({ roc_auc: test.auc, average_precision: test.map, ...(knn && { mrr: knn.mrr }) });
-  // JSON is YAML too.
+  // The values of the YAML front matter are written as JSON, which is valid YAML.
   const metadata = {
     library_name: 'sentence-transformers',
     pipeline_tag: 'sentence-similarity',

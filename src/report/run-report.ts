@@ -98,7 +98,7 @@ function worstErrors({ data: { bags, test }, scores }: Evaluation, label: number
     .map(card);
 }
 
-/** The queries whose first synonym comes latest. */
+/** A table of the kNN queries whose first true synonym is ranked worst. */
 function knnErrors({ data: { bags, knn }, scores, meter }: Evaluation): Markup | false {
   if (!knn) return false;
   const nameAt = (column: Int32Array, pair: number): string => spokenName(bags.entity(column[pair]));

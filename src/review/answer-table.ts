@@ -9,7 +9,7 @@ import { readTable, tsvRow, withoutFormulaGuard } from '../formats/table.js';
 import { readText } from '../formats/text.js';
 import { QUESTION_COLUMNS, type Question } from './question.js';
 
-/** A passage may start with anything, and a spreadsheet takes a leading sign for a formula. */
+/** Prefixes a passage whose first character a spreadsheet would read as the start of a formula or a quoted cell. */
 const asText = (passage: string): string => (/^[=+\-@"]/.test(passage) ? `… ${passage}` : passage);
 
 export function questionTable(questions: Question[]): string {
@@ -24,7 +24,7 @@ const OTHER_WORDS: [RegExp, Verdict][] = [
   [/^(\?|skip)$/, 'unsure'],
 ];
 
-/** Nothing is returned unless every row can be read. */
+/** Reads the verdicts from a table of questions. Throws if any row is invalid. */
 export async function readAnswers(path: string, options: Task & { encoding?: string }): Promise<Answer[]> {
   const name = displayName(path);
   const answers = new Map<string, Answer & { line: number }>();

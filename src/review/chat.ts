@@ -35,11 +35,11 @@ function messagesFor(questions: Question[]): { role: string; content: string }[]
   ];
 }
 
-/** For a request and its reply, at four bytes a token. */
+/** Estimates the tokens of a request and its reply, at four bytes per token. */
 export const tokensFor = (questions: Question[]): number =>
   Buffer.byteLength(JSON.stringify(messagesFor(questions))) / 4 + TOKENS_FOR_AN_ANSWER * questions.length;
 
-/** From the strictest to the plainest. A server that refuses one gets the next. */
+/** The values of `response_format` to try, strictest first. If the server rejects one, the next is used. */
 function replyFormats(count: number): (object | undefined)[] {
   const strict = (properties: object): object => ({
     type: 'object',
@@ -59,7 +59,7 @@ function replyFormats(count: number): (object | undefined)[] {
   ];
 }
 
-/** Undefined unless every question has exactly one answer. */
+/** Parses the verdicts in a reply. Returns undefined unless every question has exactly one answer. */
 function verdictsIn(body: string, count: number): Verdict[] | undefined {
   try {
     const { content } = COMPLETION.parse(JSON.parse(body)).choices[0].message;
@@ -83,14 +83,14 @@ function endpointOf(given: string): URL {
   return url;
 }
 
-/** Retry-After is in seconds, or a date. */
+/** The wait in milliseconds that Retry-After asks for. The header holds either seconds or a date. */
 function waitAskedBy(response?: Response): number {
   const header = response?.headers.get('retry-after') ?? '';
   return (/^[\d.]+$/.test(header) ? 1000 * Number(header) : Date.parse(header) - Date.now()) || 0;
 }
 
 export class ChatClient {
-  /** Without its query, which may hold a secret. */
+  /** The endpoint for use in messages, without its query string, which may hold a secret. */
   readonly address: string;
   private readonly endpoint: URL;
   private readonly key = process.env[KEY_VARIABLE]?.trim();
@@ -130,7 +130,7 @@ export class ChatClient {
         method: 'POST',
         headers: { 'Content-Type': 'application/json', ...(this.key && { Authorization: `Bearer ${this.key}` }) },
         body: JSON.stringify(body),
-        // The text goes only where the user was told that it goes.
+        // Redirects are not followed, so that the user's text goes only to the announced address.
         redirect: 'manual',
         signal: AbortSignal.any([AbortSignal.timeout(TIME_LIMIT_MS), ...(signal ? [signal] : [])]),
       });

@@ -13,7 +13,7 @@ import { rowMaker, type StoredContexts } from './data.js';
 import { type Question, questionOf } from './question.js';
 
 const SURE = 0.9;
-/** Pairs that score this low are all but always wrong. Those whose contexts or meanings are most alike are taken. */
+/** Negative controls score at most this. The hardest are chosen: those with the most similar contexts or vectors. */
 const UNLIKELY = 0.03;
 const MAX_OF_A_KIND = 300;
 
@@ -21,7 +21,7 @@ export interface Control extends Question {
   expected: Verdict;
 }
 
-/** Right and wrong pairs in turn, that `model` has not been asked. People's decisions come first. */
+/** Alternating positive and negative controls that `model` has not been asked. Pairs decided by people come first. */
 export function controlsFor(model: string, state: ReviewState, results: Results, contexts: StoredContexts): Control[] {
   const { a, b, scores, relations, about } = results;
   const { pairs } = state.decided.current;

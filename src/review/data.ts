@@ -11,7 +11,7 @@ import { MIN_REVIEWED_SCORE, pairKey } from '../rules/pairs.js';
 import { keyOf } from '../store/stages.js';
 import type { ReviewData, ReviewRow } from './core/types.js';
 
-/** Those with the highest scores. */
+/** A review has at most this many pairs, those with the highest scores. */
 const MAX_REVIEWED = 50000;
 
 export type StoredContexts = Pick<Evidence, 'contexts' | 'contextsOf'>;

@@ -32,7 +32,7 @@ dialog { width: min(720px, 92vw); color: inherit; background: var(--paper); bord
 dialog::backdrop { background: #0007; } dialog h2 { margin-top: 0; } pre { white-space: pre-wrap; margin: 0 0 12px; }
 dt { font-weight: 600; margin-top: 10px; } dd { margin: 0; max-width: 800px; }`;
 
-/** With `data` it works offline. Without, it asks the server that it came from. */
+/** The review page's HTML. With `data` it works offline; without, it fetches the data from its server. */
 export function reviewPage(data?: ReviewData): string {
   return page('SynonymNet review', html`<div id="page">Loading…</div>${script('review', data)}`, STYLE);
 }

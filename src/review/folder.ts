@@ -29,7 +29,7 @@ export interface Snapshot {
   base: ReviewBase;
   /** The folder's own log, without what `discover --decisions` was given. */
   log: Decision[];
-  /** With all decisions so far. */
+  /** The review's data, with all decisions so far. */
   data: ReviewData;
   versions: Versions;
 }
@@ -50,7 +50,7 @@ export class ReviewFolder {
     private readonly folder: string,
     task: Task,
   ) {
-    // The log is read again and again, and each notice about it is due once.
+    // The log is read repeatedly, so repeated notices are suppressed.
     const said = new Set<string>();
     this.task = { ...task, onNotice: (message) => isNew(said, message) && task.onNotice?.(message) };
   }
@@ -98,9 +98,9 @@ export class ReviewFolder {
   record(entries: Decision[]): Promise<number> {
     return this.inTurn(async () => {
       const { log, base } = await this.read();
-      // Those of --decisions go in too, or a later discover without that flag would lose them.
+      // The entries of --decisions are logged too, or a later discover without that flag would lose them.
       if (entries.length > 0) await appendToLog(this.folder, newAmong(log, [...base.data.decisions, ...entries]));
-      // Another process may decide while the rules are written, and its file must not be replaced by an older one.
+      // Repeats until the log is unchanged, since another process may add decisions while the rules are written.
       for (let written: Snapshot | undefined, now = await this.read(); now !== written; now = await this.read()) {
         await this.writeRules(now);
         written = now;

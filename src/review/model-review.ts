@@ -11,7 +11,7 @@ import type { Control } from './controls.js';
 import type { Question } from './question.js';
 
 const BATCH = 10;
-/** Control pairs in a batch: many until the model has been checked on `enough`, and then few. */
+/** Control pairs per batch: `first` until the model has answered `enough` of them, and then `later`. */
 const CONTROLS = { first: 4, later: 1, enough: 160 };
 const MAX_MALFORMED_IN_A_ROW = 5;
 

@@ -1,4 +1,4 @@
-// Serves the review page on loopback, with the guards of the service.
+// Serves the review page on loopback, with the access control of service/access.ts.
 
 import { once } from 'node:events';
 import type { Server } from 'node:http';
@@ -48,7 +48,7 @@ export async function serveReview(
       '/decisions',
       bodyLimit({ maxSize: MAX_BODY_BYTES, onError: (c) => c.json({ error: 'the body is too large' }, 413) }),
       async (c) => {
-        // Another site's form cannot send this type.
+        // Guards against CSRF: a form on another site cannot send this content type.
         if (!c.req.header('content-type')?.startsWith('application/json'))
           return c.json({ error: 'send application/json' }, 415);
         const { id } = (await source.current()).data;

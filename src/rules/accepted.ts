@@ -20,12 +20,12 @@ class SetIndex {
   }
 }
 
-/** The clustering's sets and then `leftOver`, with every accepted pair in some set. */
+/** Returns the clustering's sets followed by `leftOver`, extended so that every accepted pair is in some set. */
 export function withAcceptedPairs(clustering: Clustering, leftOver: number[][], accepted: number[][]): number[][] {
   const keys = new Set(accepted.map(([a, b]) => pairKey(a, b)));
   const isAccepted = (a: number, b: number): boolean => keys.has(pairKey(a, b));
 
-  // An accepted pair bridges its two groups where the other pairs between them support that.
+  // The union of an accepted pair's two clusters is added as a set if they meet the merge criterion.
   const [bridges, partners] = [new Map<Group, number[][]>(), new Map<number, number[]>()];
   for (const [a, b] of accepted) {
     const [x, y] = [clustering.groupOf(a), clustering.groupOf(b)];
@@ -37,7 +37,7 @@ export function withAcceptedPairs(clustering: Clustering, leftOver: number[][], 
   const [written, added] = [new SetIndex(), new SetIndex()];
   for (const set of sets) written.add(set);
 
-  // A pair's set then takes in the accepted partners that are joined to all its terms already, which saves lines.
+  // Each accepted pair's set is greedily grown into a larger clique of joined terms, so that fewer rules are needed.
   const isJoined = (a: number, b: number): boolean => isAccepted(a, b) || written.holding([a, b]).length > 0;
   for (const pair of accepted) {
     if (added.holding(pair).length > 0) continue;

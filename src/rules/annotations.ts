@@ -7,7 +7,7 @@ import type { SectionedRule } from './sections.js';
 
 const keysOf = ({ from = [], to }: AnnotatedRule): string[] => [...from, ...to].map(nameKey);
 
-/** Each given rule's heir is the rule of its kind that shares most of its names. A comment without one goes to the next. */
+/** Annotates the output rule that best matches each given rule. Comments of an unmatched rule go to the next match. */
 export function withAnnotations(rules: SectionedRule[], given: AnnotatedRule[]): SectionedRule[] {
   const copies = rules.map((rule) => ({ ...rule }));
   const byName = new Map<string, SectionedRule[]>();

@@ -11,7 +11,7 @@ import { type Pair, pairKey } from './pairs.js';
  * - `user`: a rule of `--synonyms`.
  * - `form`: a verdict on other forms of the two names, such as their singulars.
  * - `discovery`: a check of `discover`, which found a name ambiguous or protected, or a direction harmful.
- * - `contrast`: the names look alike and seldom mean the same. It lapses where the pair's own score reaches the threshold.
+ * - `contrast`: the names are opposites or differ in a number. It is ignored if the pair's score reaches the threshold.
  */
 export type Source = 'review' | 'user' | 'form' | 'discovery' | 'contrast';
 
@@ -33,16 +33,16 @@ export interface Apart {
 export interface Direction {
   kind: 'direction';
   terms: Pair;
-  /** Whether a search goes on looking for the first term as well. */
+  /** Whether the rule keeps the first term: "a => a, b" rather than "a => b". */
   keeps: boolean;
-  /** A plain "same" asks for the rule that was proposed, and leaves the reverse direction to the other constraints. */
+  /** Set for a "same" without a direction: it forces the proposed rule, but does not forbid the reverse direction. */
   isSilentOnReverse?: true;
   source: Source;
 }
 
 export type Constraint = Join | Apart | Direction;
 
-/** Whether it comes from a person's verdict in a review, directly or through the forms of its names. */
+/** Whether a constraint comes from a verdict in a review, on the pair itself or on other forms of its names. */
 export const isFromReview = ({ source }: Constraint): boolean => source === 'review' || source === 'form';
 
 const joinsOf = (constraints: Constraint[], wanted: Source): number[][] =>
@@ -70,7 +70,7 @@ export class Constraints {
   private readonly byPair = new Map<number, Constraint[]>();
   /** Joins of more than two terms are indexed by term, since a large set has too many pairs to list. */
   private readonly largeJoins = new Map<number, Join[]>();
-  /** By term, the terms that some constraint keeps it apart from, or gives it a direction with. */
+  /** Maps the first term of each `apart` or `direction` constraint to the second terms. */
   private readonly limited = new Map<number, number[]>();
 
   constructor(readonly all: Constraint[]) {
@@ -90,7 +90,7 @@ export class Constraints {
     return ofA && ofB ? [...ofPair, ...ofA.filter((join) => ofB.includes(join))] : ofPair;
   }
 
-  /** The constraint of a person's verdict on the pair. */
+  /** The constraint that a person's verdict puts on the pair, if there is one. */
   verdictOn(a: number, b: number): Constraint | undefined {
     return this.byPair.get(pairKey(a, b))?.find(({ source }) => source === 'review');
   }
@@ -116,7 +116,7 @@ export class Constraints {
     return permitted(this.given(a, b), ({ kind }) => kind === 'join');
   }
 
-  /** Whether any constraint could forbid a direction among these terms. It is linear in their number. */
+  /** A quick check of whether any `apart` or `direction` constraint holds between two of these terms. */
   limitsAny(terms: Set<number>): boolean {
     return [...terms].some((term) => this.limited.get(term)?.some((other) => terms.has(other)));
   }

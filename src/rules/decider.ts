@@ -11,9 +11,9 @@ import { type Link, linksByPair, MAX_MODEL_SCORE, type OneWayLink, type Pair, pa
 import { type CurrentDecisions, currentDecisions, inTime, verdictIn } from './verdicts.js';
 
 export interface Decided {
-  /** Its terms are followed by the names that only the decisions, and the forms of their names, have. */
+  /** The input with the decisions applied. Names that only the decisions introduce are appended to its terms. */
   input: RuleInput;
-  /** By `pairKey`. */
+  /** The decisions in force, by `pairKey`. */
   current: CurrentDecisions<number>;
   models: ModelRecord[];
   /** By `pairKey`, the scores that models' answers have moved. */
@@ -27,7 +27,7 @@ export class Decider {
   private readonly unreviewed: Constraints;
   private readonly oneWayLinks: Map<number, OneWayLink>;
   private findFormPairs?: ReturnType<typeof formPairFinder>;
-  /** The links are kept while no score moves, since the tables that are made from them are cached. */
+  /** The last rescored links. They are reused while the scores are the same, since caches are keyed on the array. */
   private last?: { moved: string; links: Link[] };
 
   constructor(private readonly input: RuleInput) {
@@ -36,7 +36,7 @@ export class Decider {
     this.oneWayLinks = new Map(input.oneWayLinks.map((link) => [pairKey(link.from, link.to), link]));
   }
 
-  /** Numbers the names of a log. Those that are no term are added to a copy of the terms' names. */
+  /** Gives each name in the log a term number. Unknown names are appended to a copy of the terms' names. */
   private numbering(entries: PairEntry[]): {
     names: string[];
     numberOf: Decided['numberOf'];
@@ -44,7 +44,7 @@ export class Decider {
   } {
     const { termOf } = this;
     const [names, added] = [[...this.input.terms.names], new Map<string, number>()];
-    // Two forms of one term that are decided against each other become names of their own.
+    // If an entry pairs two forms of the same term, each inflected form in it is numbered as a separate term.
     const separated = new Set(
       entries.flatMap(({ term, candidate }) =>
         termOf(term) === termOf(candidate) ? [term, candidate].map(nameKey) : [],
@@ -64,7 +64,7 @@ export class Decider {
     return { names, numberOf, add };
   }
 
-  /** A plain "same" keeps the direction that the user's own rule, or else `discover`, has given the pair. */
+  /** The constraints for a "same" without a direction. It keeps the direction of the user's rule or of `discover`. */
   private accepting([a, b]: Pair): Constraint[] {
     const { unreviewed } = this;
     if (unreviewed.isInOwnRule('direction', a, b)) return [];

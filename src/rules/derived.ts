@@ -41,8 +41,8 @@ function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): Secti
 }
 
 /**
- * A name that has one of the `unaccepted` rules, which are `rules` as they would be without a review's "same", gets no derived
- * rule of its own. Plurals follow only the rules of `sections`, unless they are asked for alone.
+ * Returns the rules for measures, compounds and plurals. A name that has a rule in `unaccepted` (`rules` without the
+ * "same" verdicts) gets none of its own. Plurals follow the rules of `sections`, or all rules if it is ["plurals"].
  */
 export function derivedRules(
   derived: Derived,

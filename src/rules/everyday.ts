@@ -5,7 +5,7 @@ import type { Link } from './pairs.js';
 
 /** A pair is everyday language if the mean keyness of its names is at most this. */
 const MAX_KEYNESS = 0.5;
-/** The odds of such a pair are multiplied by this. */
+/** The odds of an everyday pair are multiplied by this factor. */
 const ODDS_FACTOR = 0.3;
 
 export const isEveryday = ({ a, b, relation }: Omit<Link, 'score'>, keyness: number[]): boolean =>

@@ -3,12 +3,12 @@
 import { annotatedLines, SOLR_MARK, solrLine } from '../formats/solr.js';
 import { SECTION_NAMES, SECTIONS, type SectionedRule } from './sections.js';
 
-/** By code unit, so that the order does not depend on the locale. */
+/** Compares by UTF-16 code unit, so that the order does not depend on the locale. */
 const compareText = (x: string, y: string): number => (x < y ? -1 : Number(x > y));
 
 /**
- * By section, and within each by name, so that a rerun gives a small diff. Rules that have a `place` come first and keep
- * their order, since one of the user's comments may speak of several.
+ * Sorts by section and then alphabetically, so that a rerun gives a small diff. Rules that have a `place` come first
+ * and keep the user's order, since one of the user's comments may refer to several rules.
  */
 function sortedRules(rules: SectionedRule[]): SectionedRule[] {
   const keyed = rules.map((rule) => {
@@ -42,7 +42,7 @@ export type Layout = 'sections' | 'plain';
 
 export const LAYOUTS: Record<Layout, Writer> = {
   sections: { compareNames: compareText, order: sortedRules, text: sectionedText, hasIds: true },
-  // Folders of the first two releases go on being written as they were: unsorted, and without comments.
+  // Folders from the first two releases keep their layout: unsorted, and without comments.
   plain: {
     compareNames: () => 0,
     order: (rules) => rules,

@@ -1,5 +1,5 @@
-// Carries a verdict on two names over to their forms in the rules for measures and compounds. After stemming, "4 grams" still
-// matches "4 gram", so a rule that kept the one would undo the rejection of the other.
+// Extends a verdict on two names to their other forms in the rules for measures and compounds. After stemming,
+// "4 grams" matches "4 gram", so a rule that kept "4 grams" would defeat a rejection of "4 gram".
 
 import { append } from '../base/collections.js';
 import { namesOf, type Rule } from '../formats/solr.js';
@@ -18,7 +18,7 @@ const spaced = (name: string): string => name.replace(/(?<=\d)(?=\p{L})|(?<=\p{L
 
 type KeysOf = (name: string) => string[];
 
-/** Ways to fold a name, from the loosest to the strictest. Two names are forms of each other if they share a key. */
+/** Name normalisations, from the loosest to the strictest. Two names are forms of each other if they share a key. */
 const FOLDINGS: KeysOf[] = [
   (name) => withBases(spaced(nameKey(name))),
   (name) => withBases(nameKey(name)),
@@ -27,14 +27,14 @@ const FOLDINGS: KeysOf[] = [
 
 const areForms = (keysOf: KeysOf, a: string, b: string): boolean => keysOf(a).some((key) => keysOf(b).includes(key));
 
-/** For two names, gives the pairs of their forms that some rule has together. */
+/** Returns a function that lists, for two names, the pairs of their forms that occur together in one of `rules`. */
 export function formPairFinder(rules: Rule[]): (a: string, b: string) => [string, string][] {
   const [loosest] = FOLDINGS;
   const byKey = new Map<string, Rule[]>();
   for (const rule of rules) for (const key of new Set(namesOf(rule).flatMap(loosest))) append(byKey, key, rule);
   const rulesWith = (name: string): Set<Rule> => new Set(loosest(name).flatMap((key) => byKey.get(key) ?? []));
   return (a, b) => {
-    // A verdict on "4 g" and "4g" is about their spacing, so it takes a folding that tells them apart.
+    // Uses the loosest normalisation that tells the names apart, since a verdict on "4 g" and "4g" is about spacing.
     const keysOf = FOLDINGS.find((folding) => !areForms(folding, a, b));
     if (!keysOf) return [];
     const withB = rulesWith(b);

@@ -7,13 +7,13 @@ import type { Derived } from './derived.js';
 import type { Layout } from './file.js';
 import type { Link, OneWayLink } from './pairs.js';
 
-/** What is known of each term, by its number. */
+/** The terms' properties, each indexed by term number. */
 export interface Terms {
   names: string[];
   counts: number[];
-  /** How much commoner it is here than in the general language. Empty where there is nothing to compare with. */
+  /** The log ratio of each term's frequency here to that in the general language. Empty without a reference. */
   keyness: number[];
-  /** Its inflected forms. */
+  /** Each term's inflected forms. */
   forms: Record<number, string[]>;
 }
 
@@ -22,7 +22,7 @@ export interface RuleInput {
   links: Link[];
   oneWayLinks: OneWayLink[];
   constraints: Constraint[];
-  /** The user's rules. Their constraints are among the others, and one-way rules are written in the shape that they have here. */
+  /** The user's rules. `constraints` covers them too; these give the one-way rules the shape that the user wrote. */
   ownRules: Rule<number>[];
   /** The user's rules as text, if any has a comment or a weight. */
   annotated?: AnnotatedRule[];
@@ -36,7 +36,7 @@ export interface RuleInput {
   };
 }
 
-/** Finds a name's term, ignoring case if need be. A form belongs to its term, and an acronym gives way to the word that it spells. */
+/** Looks a name up exactly, and then ignoring case. An inflected form gives its term; of several, the first wins. */
 export function termFinder({ names, forms }: Terms): (name: string) => number | undefined {
   const [byName, byKey] = [new Map(names.map((name, term) => [name, term])), new Map<string, number>()];
   for (const [term, ofTerm] of Object.entries(forms)) for (const form of ofTerm) byKey.set(nameKey(form), Number(term));

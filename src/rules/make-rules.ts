@@ -15,10 +15,10 @@ import { restricted } from './restrict.js';
 import { SECTION_NAMES, type SectionedRule, type SectionName, sectionFinder } from './sections.js';
 import { Clustering } from './sets.js';
 
-/** Whether it comes from the verdict "same", with a direction or without. */
+/** Whether a constraint comes from the verdict "same", with or without a direction. */
 const isAcceptance = (constraint: Constraint): boolean => isFromReview(constraint) && constraint.kind !== 'apart';
 
-/** The constraints in force at a threshold: all of them, and those that the clustering obeys. */
+/** The constraints in force at a threshold: all of them, and those without the "same" verdicts, for the clustering. */
 function constraintsAt(
   given: Constraint[],
   links: Link[],
@@ -31,13 +31,13 @@ function constraintsAt(
   return [all, all.all.some(isAcceptance) ? new Constraints(all.all.filter((one) => !isAcceptance(one))) : all];
 }
 
-/** The sets alone, with no rule for a pair that they leave out. */
+/** Returns only the synonym sets, without the extra two-term sets for pairs that the clustering leaves out. */
 export function makeSets(links: Link[], constraints: Constraint[], threshold: number): number[][] {
   const [, unaccepted] = constraintsAt(constraints, links, threshold);
   return withAcceptedPairs(new Clustering(links, unaccepted, threshold), [], acceptedPairs(constraints));
 }
 
-/** The user's one-way rules without some of their pairs. A rule that loses one is split into a line for each name on its left. */
+/** The user's one-way rules without the `isTakenOut` pairs. An affected rule is split into one per left-hand term. */
 function ownOneWayRules({ ownRules }: RuleInput, isTakenOut: (a: number, b: number) => boolean): Rule<number>[] {
   return ownRules.flatMap(({ from, to }) => {
     if (!from) return [];
@@ -119,7 +119,7 @@ function rulesOfTerms(
   ];
 }
 
-/** The rules of `sections`, in the order of the file. */
+/** Builds the rules at a threshold, and returns those of `sections` in the order of the file. */
 export function makeRules(
   input: RuleInput,
   threshold: number,

@@ -7,16 +7,16 @@ import type { PairEntry } from '../formats/decisions.js';
 import { wilsonInterval } from '../learn/interval.js';
 import { type PairVerdicts, verdictIn } from './verdicts.js';
 
-/** Control pairs are easier than pairs in doubt, and a weak model errs where the score does. So this much is not believed. */
+/** Subtracted from the model's log likelihood ratio, because control pairs are easier than real ones. */
 const DISCOUNT = 0.7;
 
 export interface ModelRecord {
   model: string;
   answers: number;
-  /** The answers whose truth is known, and how many of them were right. */
+  /** The number of answers on pairs with a known label, and how many of those were right. */
   checked: number;
   right: number;
-  /** What "same" adds to a pair's log-odds, and what a denial takes from them. */
+  /** What the model's "same" adds to a pair's log-odds, and what its rejection subtracts. */
   forSame: number;
   forDifferent: number;
 }
@@ -36,7 +36,7 @@ export function modelRecords(pairs: Iterable<PairVerdicts>): ModelRecord[] {
       const [same, different] = [true, false].map((truth) => {
         const those = checked.filter(({ expected }) => (expected === 'same') === truth);
         const right = those.filter(({ verdict }) => (verdict === 'same') === truth).length;
-        // The lower end of the interval, so that a model earns its weight with the number of checks.
+        // The rate is the lower bound of the Wilson interval, so a model with few checked answers gets little weight.
         return { right, rate: wilsonInterval(right / those.length, those.length)[0] };
       });
       const weight = (hit: number, other: number): number => Math.max(0, Math.log(hit / (1 - other)) - DISCOUNT);
@@ -52,7 +52,7 @@ export function modelRecords(pairs: Iterable<PairVerdicts>): ModelRecord[] {
   );
 }
 
-/** Models err alike, so several count as their mean and not as their sum. */
+/** The shift in a pair's log-odds. Several models' shifts are averaged, because their errors are correlated. */
 export function shiftBy(answers: PairEntry[], records: ModelRecord[]): number {
   const shifts = answers.flatMap(({ by, verdict, expected }) => {
     const { forSame = 0, forDifferent = 0 } = records.find(({ model }) => model === by) ?? {};

@@ -31,7 +31,7 @@ export interface OneWayLink {
   from: number;
   to: number;
   score: number;
-  /** Whether a search goes on looking for `from` as well. */
+  /** Whether the rule keeps the original term: "a => a, b" rather than "a => b". */
   keeps: boolean;
   /** Undefined for a rule from the query log. */
   relation?: Relation;
@@ -39,7 +39,7 @@ export interface OneWayLink {
 
 /** Why `discover` has withheld a pair's rule: `--protect` lists a name, or both directions would harm a search. */
 export type Withheld = 'protected' | 'harmful';
-/** Why no score gives a pair a rule: its names are forms of one word, one is ambiguous, or a tokenizer would drop its signs. */
+/** Why a pair gets no rule at any score. `form`: inflections of one word. `signs`: a tokenizer would drop symbols. */
 export type Exclusion = 'form' | 'ambiguous' | 'signs' | Withheld;
 
 const tables = new WeakMap<Link[], Map<number, Link>>();

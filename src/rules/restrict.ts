@@ -30,7 +30,7 @@ function withAllowedTargets(from: string[], to: string[], allows: (from: string,
   }));
 }
 
-/** Every rule of every section passes through here, so that none leads along a forbidden direction. */
+/** Splits a rule into rules that have only its allowed directions. `makeRules` applies this to every rule. */
 export function restricted<Given extends Rule>(
   rule: Given,
   constraints: Constraints,

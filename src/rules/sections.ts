@@ -4,7 +4,7 @@ import { connectedGroups, mean } from '../base/collections.js';
 import { type AnnotatedRule, pairsOfRule } from '../formats/solr.js';
 import { type Link, linksByPair, pairKey, type Relation } from './pairs.js';
 
-/** By the name that `export --only` takes, each section's heading, in the order of the file. */
+/** The sections' headings in the order of the file, keyed by the names that `export --only` takes. */
 export const SECTIONS = {
   own: 'Your own rules',
   field: 'Synonyms of the field',
@@ -26,10 +26,10 @@ export interface SectionedRule extends AnnotatedRule {
   place?: number;
 }
 
-/** A set is of the field if the mean keyness of its names is above this. */
+/** A set counts as domain-specific (the section `field`) if the mean keyness of its names is above this. */
 const FIELD_KEYNESS = 1.5;
 
-/** The section of some terms that the user has not joined. It is that of the loosest relation that holds them together. */
+/** Chooses a discovered rule's section: spellings or abbreviations if such pairs connect it, else by keyness. */
 export function sectionFinder(links: Link[], keyness: number[]): (terms: number[], relation?: Relation) => SectionName {
   const byPair = linksByPair(links);
   return (terms, given) => {

@@ -19,7 +19,7 @@ export interface Group {
  * threshold, and more than one link supports the merge, so that one wrong link cannot chain two sets together.
  */
 export class Clustering {
-  /** In the order in which they were opened. Some have one member. */
+  /** The clusters in order of creation, including singletons. */
   readonly groups = new Set<Group>();
   private readonly byTerm = new Map<number, Group>();
   private readonly byPair: Map<number, Link>;
@@ -75,7 +75,7 @@ export class Clustering {
     if ((x.isKnown && y.isKnown) || !open.every(([a, b]) => this.constraints.mayShareSet(a, b))) return false;
     const scores = open.map((pair) => this.scoreOf(pair)).sort((p, q) => q - p);
     if (accepted.length > 0) {
-      // An accepted pair vouches for no other. It counts at the model's score where that helps, and is else left out.
+      // An accepted pair is no evidence for the others. The mean includes its model score only from the threshold up.
       const helpful = accepted
         .map((pair) => this.scoreOf(pair))
         .filter((score) => score >= this.threshold && score < 1);
@@ -84,7 +84,7 @@ export class Clustering {
     const isSupported = (group: Group, other: Group): boolean =>
       group.members.filter((a) => other.members.some((b) => this.scoreOf([a, b]) >= MIN_SUPPORT)).length >=
       Math.min(2, group.members.length);
-    // The names of a known set may be unlike each other, so a newcomer has to match only the nearer half.
+    // The names of a user's set may be unlike each other, so only the better half of the scores is averaged.
     const counted = x.isKnown || y.isKnown ? scores.slice(0, Math.max(2, Math.ceil(scores.length / 2))) : scores;
     return isSupported(x, y) && isSupported(y, x) && mean(counted) >= this.threshold;
   }

@@ -4,7 +4,7 @@ import { append, groupBy } from '../base/collections.js';
 import { type Decision, isPairEntry, type PairEntry } from '../formats/decisions.js';
 
 export interface PairVerdicts {
-  /** People's entries that nothing has replaced. The last one counts, and several are a conflict if they differ. */
+  /** People's entries that no other entry replaces. The last one counts; if they disagree, the pair is in conflict. */
   people: PairEntry[];
   /** Each model's last answer. */
   models: PairEntry[];
@@ -18,7 +18,7 @@ export interface CurrentDecisions<Key> {
   undone: Set<string>;
 }
 
-/** A person's verdict on a pair, unless they were unsure. */
+/** The latest verdict of a person on a pair, ignoring "unsure". */
 export function verdictIn(verdicts?: PairVerdicts): PairEntry | undefined {
   return verdicts?.people.findLast(({ verdict }) => verdict !== 'unsure');
 }
@@ -32,7 +32,7 @@ export function isConflict({ people }: PairVerdicts): boolean {
 export const inTime = (log: Decision[]): Decision[] =>
   log.toSorted((x, y) => (x.time < y.time ? -1 : Number(x.time > y.time)));
 
-/** The result does not depend on the order in which logs were merged, except for two actions of one millisecond. */
+/** Replays a log in time order, so the order of merging matters only for actions with the same timestamp. */
 export function currentDecisions<Key>(
   log: Decision[],
   keyOf: (entry: PairEntry) => Key | undefined,
@@ -40,7 +40,7 @@ export function currentDecisions<Key>(
   const sorted = inTime(log);
   const undoers = new Map<string, string[]>();
   for (const entry of sorted) if ('undo' in entry) append(undoers, entry.undo, entry.action);
-  // An undo can be undone in turn. Only an edited file could have a cycle.
+  // An undo can itself be undone. The depth limit guards against cycles, which only an edited file could have.
   const isUndone = (action: string, depth = 0): boolean =>
     depth < 8 && !!undoers.get(action)?.some((undoer) => !isUndone(undoer, depth + 1));
   const undone = new Set([...undoers.keys()].filter((action) => isUndone(action)));

@@ -135,7 +135,7 @@ export class TooLarge extends InputError {}
 export function checkRequest<Path extends RoutePath>(path: Path, given: unknown): RequestTo<Path> {
   const { data, error } = ROUTES[path].request.safeParse(given);
   if (!error) {
-    // The answer repeats the text of each span.
+    // The spans' total length is limited, because the response repeats the text of each.
     const { text: whole = '', spans } = data as Partial<RequestTo<'/link'>>;
     if (sum((spans ?? []).map(({ length }) => Math.min(length, whole.length))) > LIMITS.spannedCharacters)
       throw new TooLarge(`the spans together are over the limit of ${LIMITS.spannedCharacters} characters`);

@@ -21,7 +21,7 @@ export interface ServeOptions extends Pick<Task, 'onNotice'> {
   allowed_hosts?: string;
   /** The sets to link to; the run's own unless given. */
   sets?: string[][];
-  /** One for each set, for /names to give in place of its index. */
+  /** An id for each set, which /names returns in place of the set's index. */
   ids?: string[];
 }
 

@@ -1,5 +1,5 @@
-// The file's precision, estimated from a random sample. The queue asks the doubtful pairs first, so its answers are no such
-// sample. A fixed random part of the file's pairs is therefore set aside, and asked only in a random order.
+// Estimates the file's precision from a random sample. The queue asks doubtful pairs first, so its answers are biased.
+// A fixed random subset of the file's pairs is therefore set aside, and asked in random order.
 
 import { groupBy, sum } from '../../base/collections.js';
 import { hashText } from '../../base/random.js';
@@ -18,13 +18,13 @@ export interface PrecisionEstimate {
   /** The file's pairs, apart from those of the user's own rules, and how many of them a person has confirmed. */
   pairs: number;
   confirmed: number;
-  /** The answers in the random sample. */
+  /** The number of pairs in the random sample that have been answered. */
   sampled: number;
-  /** With its 95% interval. Absent while the sample is too small. */
+  /** The estimate with its 95% interval. Absent while the sample is too small. */
   precision?: { value: number; low: number; high: number };
 }
 
-/** The `pairKey`s of the sample, in the order in which they are asked. It follows the names, and so outlives a rerun. */
+/** The sample's `pairKey`s, in the order of asking. They are drawn by a hash of the names, so a rerun keeps them. */
 export function sampleOf(state: ReviewState): number[] {
   const pairs = state.unreviewedPairs();
   const share = Math.min(SAMPLE.maxShare, SAMPLE.pairs / pairs.size);
@@ -36,7 +36,7 @@ export function sampleOf(state: ReviewState): number[] {
         .join('\t'),
     ) /
     2 ** 32;
-  // `discover --decisions` keeps the accepted pairs and drops the rejected ones, so those that are left are no sample.
+  // Pairs accepted by `discover --decisions` would bias the sample, since the rejected ones have been dropped.
   const kept = new Set(acceptedPairs(state.base.data.input.constraints).map(([a, b]) => pairKey(a, b)));
   return Array.from(pairs, (key) => [key, drawOf(key)])
     .filter(([key, draw]) => draw < share && !kept.has(key))

@@ -9,14 +9,14 @@ import { sampleOf } from './precision.js';
 import { keyOfRow, type ReviewState } from './state.js';
 import type { ReviewRow } from './types.js';
 
-/** A wrong rule does this many times the harm of a missing one. */
+/** The cost of a wrong rule, relative to that of a missing one. */
 const COST_OF_WRONG = 1.5;
 const VALUE_OF_GENERAL_WORDS = 0.2;
-/** More mentions of the rarer name add no value. */
+/** A pair's value grows with the mentions of its rarer name, up to this many. */
 const COMMON = 50;
 /** A search engine's stemmer and fuzzy matching already bring names that are spelled alike together, so adding them is worth less. */
 const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
-/** One question in so many is from the random sample: often at first, for an early estimate, and then seldom. */
+/** Every nth question is from the random sample: n is `first` until it has `firstAnswers` answers, then `later`. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
 const FITTING = { rounds: 40, rate: 0.08, l2: 4, maxAnswers: 3000 };
 /** The regression's prior weights for its first four features. Those of the other features are 0. */
@@ -28,7 +28,7 @@ function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): numbe
   return (relation === 'synonym' && sigmoid(1.5 * (1 - (keyness[a] + keyness[b]) / 2))) || 0;
 }
 
-/** Each pair's probability, given the answers to the others. */
+/** Fits a logistic regression to the answers so far, and returns its probability that a pair is a synonym. */
 function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
   const answered = [...state.decided.current.pairs].flatMap(([key, verdicts]) => {
     const entry = verdictIn(verdicts);
@@ -43,9 +43,9 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
     const others = [row.a, row.b].map(
       (term) => byTerm.get(term)?.filter((answer) => keyOfRow(answer.row) !== keyOfRow(row)) ?? [],
     );
-    // A name whose other pairs were wrong is often a fragment, or ambiguous.
+    // The residuals of the names' other answered pairs. A name with wrong pairs is often a fragment, or ambiguous.
     const surprise = others.flat().map((answer) => answer.label - state.scoreOf(answer.row));
-    // A third name that is the same as both speaks for the pair, and one that is the same as only one against it.
+    // Transitivity: a third name counts +1 if it was accepted with both names, and -1 if with one but not the other.
     const paths = others[0].map(({ row: { a, b }, label }) => {
       const onward = labels.get(pairKey(a + b - row.a, row.b));
       return onward === undefined ? 0 : label && onward ? 1 : -(label + onward);
@@ -70,7 +70,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
   return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
 }
 
-/** The open questions, the best first. With `model`, they are those that this model has not answered, and no sample is needed. */
+/** The open questions, best first. With `model`, leaves out those that it has answered, and draws no random sample. */
 export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   const isOpen = (row: ReviewRow): boolean => {
     const verdicts = state.verdictsOn(row);

@@ -13,11 +13,11 @@ import type { ReviewData, ReviewRow } from './types.js';
 
 export const keyOfRow = ({ a, b }: ReviewRow): number => pairKey(a, b);
 
-/** What stays the same through a review. */
+/** The data and indexes of a review that do not depend on the decisions. */
 export class ReviewBase {
   readonly decider: Decider;
   readonly rowsByKey: Map<number, ReviewRow>;
-  /** By term, a context that some row has of it. */
+  /** For each term, the index in `quotes` of one of its contexts. */
   readonly contextOf = new Map<number, number>();
   /** The last result of `ReviewState.unreviewedPairs`, which changes only with the threshold and with models' answers. */
   unreviewed?: { links: unknown; threshold: number; pairs: Set<number> };
@@ -87,7 +87,7 @@ export class ReviewState {
     return this.rulesByTerm.get(a)?.find(joins);
   }
 
-  /** A pair that is no candidate, such as two names that a third has brought into one set, gets a row with what is known. */
+  /** The pair's row. A pair without one, such as two names joined through a third, gets a row without signals. */
   rowOf(key: number): ReviewRow {
     const { rowsByKey, contextOf, data } = this.base;
     const [a, b] = pairOf(key);
@@ -132,7 +132,7 @@ export class ReviewState {
     return [...this.decided.current.pairs.values()].filter(isConflict).map(({ people }) => people);
   }
 
-  /** A person's answers as entries. They replace the verdicts that stand now, and those among `later`. */
+  /** Turns a person's answers into log entries, which replace the pairs' current verdicts and any in `later`. */
   entriesFor(answers: Answer[], stamp: Stamp & { bulk?: boolean }, later: Decision[] = []): PairEntry[] {
     const keyOf = ({ term, candidate }: Answer): number => this.keyOfNames([term, candidate]) ?? -1;
     const recent = groupBy(later.filter(isPairEntry), keyOf);

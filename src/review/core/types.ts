@@ -15,14 +15,14 @@ export interface ReviewRow extends Link {
   pattern?: Quote;
   /** For a rule from the log, a query that has `a`. */
   query?: string;
-  /** Why no score gives the pair a rule. */
+  /** Why the pair gets no rule at any score. */
   barred?: Exclusion;
 }
 
 export interface ReviewData {
-  /** The same for every run on one corpus, so that a browser's decisions outlive a rerun. */
+  /** Identifies the corpus. It is the same for every run on it, so that a browser's decisions survive a rerun. */
   id: string;
-  /** By score, the highest first. */
+  /** Sorted by descending score. */
   rows: ReviewRow[];
   quotes: Quote[];
   signalNames: string[];
@@ -31,7 +31,7 @@ export interface ReviewData {
   decisions: Decision[];
 }
 
-/** Each part changes whenever its file does. */
+/** Version stamps of the results file and the decisions file. Each changes whenever its file does. */
 export interface Versions {
   results: string;
   log: string;

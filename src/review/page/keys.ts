@@ -1,6 +1,6 @@
 import { useLayoutEffect } from 'preact/hooks';
 
-/** Keyboard shortcuts by key, for as long as the component is shown. They rest while a field or a dialog has the keys. */
+/** Binds keyboard shortcuts while the component is mounted. They are ignored while a field or a dialog has focus. */
 export function useKeys(keys: Record<string, () => void>): void {
   useLayoutEffect(() => {
     const listener = (event: KeyboardEvent): void => {

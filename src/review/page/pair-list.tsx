@@ -14,7 +14,7 @@ import { PairCard } from './pair-card.js';
 import { searched } from './search.js';
 import type { Session } from './session.js';
 
-/** The cards that are drawn before and after the current one. */
+/** How many cards are rendered before and after the current one. */
 const DRAWN = { before: 20, after: 25 };
 const PLACES = {
   open: 'Open questions',
@@ -34,7 +34,7 @@ function rowsOf(session: Session, place: Place, relation: string, query: string)
     out: (row) => !state.ruleOf(row),
     answered: (row) => !!state.verdictsOn(row),
   };
-  // A search looks beyond the queue.
+  // A search covers all pairs, not only the open questions.
   const rows = place === 'open' && !query.trim() ? session.questions : state.allRows();
   const kept = rows.filter((row) => holds[place](row) && (!relation || row.relation === relation));
   return searched(kept, ({ a, b }) => [state.terms[a], state.terms[b]], query);
@@ -65,7 +65,7 @@ export function PairList({
     () => state && rowsOf(session, place, relation, query),
     [session, state, place, relation, query],
   );
-  // Keys can come faster than the page is drawn, so the cursor is not part of the drawn state.
+  // Keystrokes can arrive faster than the page renders, so the cursor is kept in a ref and not in state.
   const view = useRef({
     of: [] as unknown[],
     fresh,
@@ -79,7 +79,7 @@ export function PairList({
   if (of.some((value, at) => value !== view.of[at]))
     Object.assign(view, { of, fresh, rows: fresh, cursor: 0, seen: 0, extra: 0, scrolls: true });
   if (view.fresh !== fresh) {
-    // The cards up to the next one stay where they are, and the queue reorders the rest.
+    // The cards already visited and the next one keep their places. The rest take the queue's new order.
     const kept = view.rows.slice(0, view.seen + 2);
     const keys = new Set(kept.map(keyOfRow));
     Object.assign(view, { fresh, rows: [...kept, ...fresh.filter((row) => !keys.has(keyOfRow(row)))] });

@@ -13,7 +13,7 @@ import { searched } from './search.js';
 import type { Session } from './session.js';
 
 const PAGE = 100;
-/** An edit of more pairs is obeyed, and is not taken as a verdict on each of them. */
+/** An edit of more pairs than this is marked `bulk`: it changes the rules, but its pairs are not used as labels. */
 const MAX_READ = 3;
 
 type Edit = (title: string, answers: Answer[]) => void;

@@ -10,7 +10,7 @@ const NAME_KEY = 'synonymnet-reviewer';
 export const NAMELESS = 'review.html';
 
 export abstract class Store {
-  /** A change replaces the array. Those in `unsaved` are in it too. */
+  /** All decisions, including the unsaved ones. The array is replaced on every change, and never mutated. */
   entries: Decision[];
   unsaved: Decision[] = [];
   problem = '';
@@ -19,7 +19,7 @@ export abstract class Store {
   constructor(
     public data: ReviewData,
     public by: string,
-    /** Where a saved decision is, in words. */
+    /** Where decisions are saved, as the status line shows it, such as "on disk". */
     readonly place: string,
   ) {
     this.entries = data.decisions;
@@ -79,9 +79,9 @@ export class ServedStore extends Store {
     );
     const data =
       versions.results === this.versions.results ? undefined : (await ask<{ data: ReviewData }>('data')).data;
-    // What was decided meanwhile belongs to the data that the page had.
+    // Decisions made during the fetch refer to the old data, so the new data waits until they are saved.
     if (data && this.unsaved.length > 0) return;
-    // The disk has the last word, also where decisions have been taken out of the file.
+    // The server's log is authoritative, so decisions that were deleted from the file are dropped here too.
     const entries = united(data?.decisions ?? decisions ?? this.entries, this.unsaved);
     if (entries.length !== this.entries.length || newAmong(this.entries, entries).length > 0) this.entries = entries;
     [this.data, this.versions] = [data ?? this.data, versions];
@@ -102,7 +102,7 @@ export class BrowserStore extends Store {
     });
   }
 
-  /** A file cannot know who has opened it. */
+  /** Sets the reviewer's name, which an offline page has no other way to learn. */
   rename(name: string): void {
     this.by = name.trim() || NAMELESS;
     this.attempt(() => localStorage.setItem(NAME_KEY, name.trim()));

@@ -3,7 +3,7 @@ export const byId = <E extends HTMLElement>(id: string): E => document.getElemen
 
 export const pageData = <Data>(): Data => JSON.parse(byId('data').textContent as string);
 
-/** Strings among the children stay text. */
+/** Creates an element. String children become text nodes, and are never parsed as HTML. */
 export function make(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
   const element = Object.assign(document.createElement(tag), { className });
   element.append(...children);

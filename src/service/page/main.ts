@@ -7,7 +7,7 @@ import { ask } from './request.js';
 
 type Shown = (Node | string)[];
 
-/** Below this, the best name for an unknown term is more likely chance than a match. */
+/** For an unknown term, neighbours that score below this are hidden, as they are more likely chance than a match. */
 const CLOSE = 0.2;
 const NAMES_SHOWN = 3;
 

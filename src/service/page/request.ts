@@ -5,7 +5,7 @@ async function send(route: string, body?: object): Promise<Response> {
   const headers = { 'Content-Type': 'application/json', ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await fetch(route, { headers, ...(body && { method: 'POST', body: JSON.stringify(body) }) });
   if (response.status !== 401) return response;
-  // A header cannot carry other characters, and no token has them.
+  // Keeps only printable ASCII, since a token has no other characters and a header could not carry them.
   token = prompt('This service asks for its token.')?.replace(/[^!-~]/g, '') ?? null;
   return token ? send(route, body) : response;
 }
