@@ -1,7 +1,6 @@
 // The corpora that weights are fitted on. A corpus is a folder with text.txt, text.xml.bz2 or docs.tsv (id, text). It may have
-// thesaurus.tsv as its lexicon,
-// terms.txt with known.txt, and same.tsv with different.tsv. Nothing else in it is read, so answers and relevance
-// judgments that lie beside them cannot reach the weights.
+// thesaurus.tsv as its lexicon, terms.txt with known.txt, and same.tsv with different.tsv. Nothing else in it is read, so
+// answers and relevance judgments that lie beside them cannot reach the weights.
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
@@ -30,13 +29,15 @@ export interface OpenCorpus {
 
 type LabelledPair = [a: string, b: string, label: number];
 
-const rowsOf = (path: string): string[][] =>
+export const rowsOf = (path: string): string[][] =>
   existsSync(path)
     ? readFileSync(path, 'utf8')
         .split(/\r?\n/)
         .filter((line) => line && !line.startsWith('#'))
         .map((line) => line.split('\t'))
     : [];
+
+export const labelRows = (file: string): string[][] => rowsOf(join(LABELS, file));
 
 export const isTask = (folder: string): boolean => existsSync(join(folder, 'known.txt'));
 
@@ -60,7 +61,7 @@ export function labelledPairs(folder: string): Record<'listed' | 'sampled', Labe
     rowsOf(join(folder, file)).map(([a, b]) => [a, b, label]);
   return {
     listed: [...listed('same.tsv', 1), ...listed('different.tsv', 0)],
-    sampled: rowsOf(join(LABELS, `${basename(folder)}.tsv`)).map(([a, b, label]) => [a, b, Number(label)]),
+    sampled: labelRows(`${basename(folder)}.tsv`).map(([a, b, label]) => [a, b, Number(label)]),
   };
 }
 

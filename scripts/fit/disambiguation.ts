@@ -1,20 +1,27 @@
-// Fits the weights of linking/disambiguation.ts, and measures its accuracy, on PubTator files named *-train, *-dev and
+// Fits the weights of tagging/disambiguation.ts, and measures its accuracy, on PubTator files named *-train, *-dev and
 // *-test. The run and the sets come from the training files alone. A mention counts if those give its name to several
 // concepts, one of which is the annotated one.
 
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { groupBy, increment, isNew, mean, range } from '../../src/base/collections.js';
+import { groupBy, increment, isNew, mapValues, mean, range } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
+import { weightsFile } from '../../src/base/shipped-weights.js';
 import type { Document } from '../../src/formats/corpus/document.js';
 import { documentsOf, openCorpusFile } from '../../src/formats/corpus/read.js';
-import { writeLines } from '../../src/formats/files.js';
+import { writeJson, writeLines } from '../../src/formats/files.js';
 import { discover } from '../../src/index.js';
 import { fitConditionalLogit, linearLogits } from '../../src/learn/conditional-logit.js';
 import { loadSearchable } from '../../src/runs/open-run.js';
-import { choiceOf, Disambiguator, FEATURE_WEIGHTS, type MentionFeatures } from '../../src/tagging/disambiguation.js';
+import {
+  choiceOf,
+  DISAMBIGUATION_WEIGHTS,
+  Disambiguator,
+  type MentionFeatures,
+} from '../../src/tagging/disambiguation.js';
 import { SetIndex } from '../../src/tagging/mention-index.js';
 import type { CorpusNetwork } from '../../src/training/corpus-network.js';
+import { recordFit } from './fitted-features.js';
 
 const RARE = 10;
 const WRONGLY_UNLINKED = 0.03;
@@ -44,9 +51,9 @@ interface LabelledMention {
 }
 
 /** Each mention gives two examples: one as it is, and one with another name's sets, whose answer is "no set". */
-function fitWeights(all: LabelledMention[]): string {
+function fitWeights(all: LabelledMention[]): typeof DISAMBIGUATION_WEIGHTS {
   const linkable = all.filter(({ answer }) => answer >= 0);
-  const names = Object.keys(FEATURE_WEIGHTS) as (keyof MentionFeatures)[];
+  const names = Object.keys(DISAMBIGUATION_WEIGHTS.features) as (keyof MentionFeatures)[];
   const rowsOf = (sets: MentionFeatures[]): Float32Array =>
     Float32Array.from(sets.flatMap((set) => [...names.map((name) => set[name]), 1]));
   // "No set" gets the weight that it has among these mentions.
@@ -62,10 +69,23 @@ function fitWeights(all: LabelledMention[]): string {
     .map(({ features }) => Math.max(...linearLogits(weights, rowsOf(features))))
     .sort((a, b) => a - b);
   weights[names.length] = best[Math.floor(WRONGLY_UNLINKED * linkable.length)];
-  return [...names, 'no set'].map((name, k) => `${name}: ${weights[k].toFixed(2)}`).join(', ');
+  const rounded = (k: number): number => Number(weights[k].toFixed(2));
+  return {
+    features: mapValues(DISAMBIGUATION_WEIGHTS.features, (_, name) => rounded(names.indexOf(name))),
+    noSet: rounded(names.length),
+  };
 }
 
-export async function disambiguation({ corpora, cache }: { corpora: string; cache: string }): Promise<void> {
+/** With `writes`, it fits the shipped weights on the dev files. Without, it measures them on the test files. */
+export async function disambiguation({
+  corpora,
+  cache,
+  writes,
+}: {
+  corpora: string;
+  cache: string;
+  writes?: boolean;
+}): Promise<void> {
   const seen = new Set<string>();
   const [train, dev, test] = [
     await readSplit(corpora, 'train', seen),
@@ -87,7 +107,7 @@ export async function disambiguation({ corpora, cache }: { corpora: string; cach
     train.map((document) => document.text),
   );
   await writeLines(terms, new Set(sets.flat()));
-  if (!existsSync(join(out, 'metrics.json'))) await discover([text], { terms, out });
+  await discover([text], { terms, out, threads: 1 });
   const index = new SetIndex(sets);
   const linker = new Disambiguator((await loadSearchable(out, {})).model as CorpusNetwork, index);
 
@@ -118,7 +138,10 @@ export async function disambiguation({ corpora, cache }: { corpora: string; cach
         return [{ foreignSet, foreign, features, answer, set: candidate.sets[answer], guesses }];
       });
     });
-  console.log(`weights that fit the dev files: ${fitWeights(casesOf(dev))}`);
+  if (writes) {
+    await writeJson(weightsFile('tagging'), fitWeights(casesOf(dev)));
+    return recordFit('tagging');
+  }
   const all = casesOf(test);
   const [cases, outside] = [all.filter(({ answer }) => answer >= 0), all.filter(({ answer }) => answer < 0)];
   for (const [label, slice] of Object.entries({

@@ -1,4 +1,4 @@
-// Fits all the weights that discover starts from; docs/internals/scoring.md has the command for the default ones.
+// Fits all the weights that discover starts from; docs/internals/weights.md has the command for the default ones.
 // With --leave_out DIR, it also writes DIR/NAME.json for each corpus, fitted without that corpus.
 
 import { basename, join } from 'node:path';
@@ -8,6 +8,7 @@ import { writeWhole } from '../../src/formats/files.js';
 import { SCORING_WEIGHTS } from '../../src/store/migrations.js';
 import { fitClassifier, type Study, studyCorpus } from './classifier.js';
 import { isTask, withCorpora } from './corpora.js';
+import { recordFit } from './fitted-features.js';
 import { fitRankers } from './rankers.js';
 
 const text = { type: 'string' } as const;
@@ -59,3 +60,4 @@ for (const folder of [undefined, ...leftOut]) {
   const path = folder ? join(values.leave_out as string, `${basename(folder)}.json`) : values.out;
   await writeWhole(path, `${JSON.stringify({ format_version: SCORING_WEIGHTS.version, ...ranking, ...classifier })}\n`);
 }
+await recordFit('discovery/scoring', values.out);

@@ -1,10 +1,11 @@
-// Fits the weights that linking and the grouping of a list start from; docs/internals/names.md has the command.
+// Fits the weights that linking and the grouping of a list start from; docs/internals/weights.md has the command.
 
 import { parseArgs } from 'node:util';
 import { openBackend } from '../../src/backend/backend.js';
 import { openCpu } from '../../src/backend/cpu.js';
 import { chunks, isNew } from '../../src/base/collections.js';
 import { Random } from '../../src/base/random.js';
+import { weightsFile } from '../../src/base/shipped-weights.js';
 import { writeJson } from '../../src/formats/files.js';
 import { readSynonyms } from '../../src/index.js';
 import { type ChoiceExample, fitConditionalLogit } from '../../src/learn/conditional-logit.js';
@@ -12,10 +13,10 @@ import { NameEncoder } from '../../src/linking/encoder.js';
 import { namePairs, PAIR_COLUMNS, pairExamples } from '../../src/linking/grouping/name-pairs.js';
 import { COLUMNS, NameIndex } from '../../src/linking/name-index.js';
 import { syntheticQueries } from '../../src/linking/synthetic-queries.js';
-import { DEFAULT_WEIGHTS_FILE } from '../../src/linking/weights.js';
 import { spell } from '../../src/names/spelling.js';
 import { findEncoder } from '../../src/store/pretrained/folder.js';
 import { openPretrained } from '../../src/training/fine-tuning.js';
+import { recordFit } from './fitted-features.js';
 
 const FITTING = { rounds: 500, l2: 0.2 };
 const SETS_IN_LIST = 400;
@@ -68,7 +69,8 @@ function fitted(columns: string[], examplesOf: typeof groupExamples): object {
   return { spelling: weightsFor(false), encoder: weightsFor(true) };
 }
 
-await writeJson(DEFAULT_WEIGHTS_FILE, {
+await writeJson(weightsFile('linking'), {
   link: fitted(COLUMNS, linkExamples),
   group: fitted(PAIR_COLUMNS, groupExamples),
 });
+await recordFit('linking');

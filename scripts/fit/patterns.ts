@@ -16,7 +16,7 @@ const SEED_WEIGHT = 1.3;
 const L2_TO_SEEDS = 8;
 const MIN_WEIGHT = 0.04;
 
-const SEEDS: PatternWeights = new Map([
+export const SEEDS: PatternWeights = new Map([
   ...NAMING.map((part) => [part, SEED_WEIGHT] as const),
   ...CONTRASTING.flatMap((gap) =>
     ['', ' a', ' an', ' the'].map((article) => [`=${gap}${article}`, -SEED_WEIGHT] as const),

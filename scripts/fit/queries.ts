@@ -1,10 +1,11 @@
-// Fits the weights of the rules from query logs and clicks; docs/internals/queries.md has the command.
+// Fits the weights of the rules from query logs and clicks; docs/internals/weights.md has the command.
 // A folder has clicks.tsv, and may have docs.tsv and log.txt. Its labelled pairs are in labels/queries/.
 
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
+import { weightsFile } from '../../src/base/shipped-weights.js';
 import { readClicks } from '../../src/formats/clicks.js';
 import { withScratchFolder, writeWhole } from '../../src/formats/files.js';
 import { readQueryLog } from '../../src/formats/query-log.js';
@@ -14,12 +15,13 @@ import { type Candidate, findCandidates } from '../../src/search/mining/candidat
 import { CLICK_FEATURES, TEXT_FEATURES } from '../../src/search/mining/features.js';
 import { SearchLog } from '../../src/search/mining/log.js';
 import { Replayer } from '../../src/search/mining/replay.js';
-import { featureTable, QUERY_COLUMNS, QUERY_WEIGHTS_FILE } from '../../src/search/mining/rules.js';
+import { featureTable, QUERY_COLUMNS } from '../../src/search/mining/rules.js';
 import { wordNet } from '../../src/text/wordnet.js';
+import { recordFit } from './fitted-features.js';
 import { growForests } from './forests.js';
 
 const { values, positionals: folders } = parseArgs({
-  options: { out: { type: 'string', default: QUERY_WEIGHTS_FILE } },
+  options: { out: { type: 'string', default: weightsFile('search/mining') } },
   allowPositionals: true,
 });
 if (folders.length === 0) {
@@ -77,3 +79,4 @@ const forests = await withScratchFolder(values.out, async (scratch) => {
   };
 });
 await writeWhole(values.out, `${JSON.stringify(forests)}\n`);
+await recordFit('search/mining', values.out);

@@ -19,7 +19,7 @@ import { portableNearestSparse, type SparseSearch } from './portable/sparse.js';
 import { type BackendSettings, defaultThreads } from './settings.js';
 
 export interface CpuKernels {
-  /** Allocates zeros. The native version aligns them to a cache line, and asks for huge pages. */
+  /** Allocates a zeroed array. The native version aligns it to a cache line, and asks for huge pages. */
   floats(size: number): Float32Array;
   skipGram(job: SkipGramJob): void;
   nearest(search: Search): void;

@@ -15,7 +15,7 @@ import type { Bags } from './bags.js';
 /** The rows of one file. */
 export interface Rows {
   path: string;
-  /** A bag for each row, in each of two or three columns. */
+  /** One array for each of the two or three entity columns, with each row's bag id. */
   columns: Int32Array[];
   labels: Int32Array;
   skipped: BadRow[];
@@ -31,7 +31,7 @@ export interface RowOptions extends TextOptions {
   skipBadRows: boolean;
 }
 
-/** In a kNN file, a query's contexts come again in row after row. */
+/** Returns a row's bag ids. It reuses those of the `last` row, since a kNN file repeats its query in row after row. */
 function toBags(row: ContextRow, bags: Bags, last?: { row: ContextRow; bags: number[] }): number[] | BadRow {
   const found = row.entities.map((entity, column) =>
     entity === last?.row.entities[column] && row.contexts[column] === last.row.contexts[column]
@@ -83,7 +83,7 @@ export async function loadRows(path: string, kind: RowKind, bags: Bags, options:
   return { path, columns: columns.map((column) => column.view()), labels: labels.view(), skipped };
 }
 
-/** A triple counts as two pairs. */
+/** Converts rows to labelled pairs. A triplet gives a positive pair and a negative pair. */
 export function toPairs({ columns, labels }: Pick<Rows, 'columns' | 'labels'>): Pairs {
   const [first, second, third] = columns;
   if (!third) return { left: first, right: second, labels };

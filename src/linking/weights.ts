@@ -1,13 +1,12 @@
 // The weights that linking and grouping start from. scripts/fit-names.js fits them.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../base/package.js';
 
-export const DEFAULT_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/linking/default-weights.json');
+import { readWeights } from '../base/shipped-weights.js';
 
-export function defaultWeights(use: 'link' | 'group', withEncoder: boolean, columns: string[]): number[] {
-  const stored = JSON.parse(readFileSync(DEFAULT_WEIGHTS_FILE, 'utf8'))[use][withEncoder ? 'encoder' : 'spelling'];
+type Stored = Record<'link' | 'group', Record<'spelling' | 'encoder', Record<string, number>>>;
+
+export function defaultWeights(use: keyof Stored, withEncoder: boolean, columns: string[]): number[] {
+  const stored = readWeights<Stored>('linking')[use][withEncoder ? 'encoder' : 'spelling'];
   const lacking = columns.find((column) => !(column in stored));
-  if (lacking) throw new Error(`${DEFAULT_WEIGHTS_FILE} has no weight for ${lacking}; run scripts/fit-names.js`);
+  if (lacking) throw new Error(`there is no default weight for ${lacking}; run scripts/fit-names.js`);
   return columns.map((column) => stored[column]);
 }

@@ -1,7 +1,7 @@
 // Constraints on the rules: the one way in which anything forces, forbids or directs a rule, whatever the scores say.
 // They extend the must-link and cannot-link constraints of constrained clustering (Wagstaff and Cardie, 2000) by a direction.
 
-import { append } from '../base/collections.js';
+import { append, isNew } from '../base/collections.js';
 import { type Pair, pairKey } from './pairs.js';
 
 /**
@@ -15,22 +15,15 @@ import { type Pair, pairKey } from './pairs.js';
  */
 export type Source = 'review' | 'user' | 'form' | 'discovery' | 'contrast';
 
-/** The terms must be in one two-way rule. */
-export interface Join {
-  kind: 'join';
+/** With `join`, the terms must be in one two-way rule. With `apart`, no rule may lead from any of them to another. */
+interface OnGroup {
+  kind: 'join' | 'apart';
   terms: number[];
   source: Source;
 }
 
-/** No rule may lead from either term to the other. */
-export interface Apart {
-  kind: 'apart';
-  terms: Pair;
-  source: Source;
-}
-
 /** A rule may lead only from the first term to the second. Where a person has stated this, that rule must be written. */
-export interface Direction {
+interface Direction {
   kind: 'direction';
   terms: Pair;
   /** Whether the rule keeps the first term: "a => a, b" rather than "a => b". */
@@ -40,7 +33,7 @@ export interface Direction {
   source: Source;
 }
 
-export type Constraint = Join | Apart | Direction;
+export type Constraint = OnGroup | Direction;
 
 /** Whether a constraint comes from a verdict in a review, on the pair itself or on other forms of its names. */
 export const isFromReview = ({ source }: Constraint): boolean => source === 'review' || source === 'form';
@@ -68,26 +61,25 @@ function permitted(given: Constraint[], permits: (constraint: Constraint) => boo
 /** An index of constraints, by pair. */
 export class Constraints {
   private readonly byPair = new Map<number, Constraint[]>();
-  /** Joins of more than two terms are indexed by term, since a large set has too many pairs to list. */
-  private readonly largeJoins = new Map<number, Join[]>();
-  /** Maps the first term of each `apart` or `direction` constraint to the second terms. */
-  private readonly limited = new Map<number, number[]>();
+  /** Constraints on more than two terms are indexed by term, since a large group has too many pairs to list. */
+  private readonly onGroups = new Map<number, Constraint[]>();
+  /** By term, its `apart` and `direction` constraints. */
+  private readonly limits = new Map<number, Constraint[]>();
 
   constructor(readonly all: Constraint[]) {
     for (const constraint of all) {
       const [a, b] = constraint.terms;
-      if (constraint.kind === 'join' && constraint.terms.length > 2)
-        for (const term of constraint.terms) append(this.largeJoins, term, constraint);
+      if (constraint.terms.length > 2) for (const term of constraint.terms) append(this.onGroups, term, constraint);
       else append(this.byPair, pairKey(a, b), constraint);
-      if (constraint.kind !== 'join') append(this.limited, a, b);
+      if (constraint.kind !== 'join') for (const term of constraint.terms) append(this.limits, term, constraint);
     }
   }
 
   /** Every constraint on a pair, including those that another overrides. */
   given(a: number, b: number): Constraint[] {
     const ofPair = this.byPair.get(pairKey(a, b)) ?? [];
-    const [ofA, ofB] = [this.largeJoins.get(a), this.largeJoins.get(b)];
-    return ofA && ofB ? [...ofPair, ...ofA.filter((join) => ofB.includes(join))] : ofPair;
+    const [ofA, ofB] = [this.onGroups.get(a), this.onGroups.get(b)];
+    return ofA && ofB ? [...ofPair, ...ofA.filter((one) => ofB.includes(one))] : ofPair;
   }
 
   /** The constraint that a person's verdict puts on the pair, if there is one. */
@@ -118,6 +110,7 @@ export class Constraints {
 
   /** A quick check of whether any `apart` or `direction` constraint holds between two of these terms. */
   limitsAny(terms: Set<number>): boolean {
-    return [...terms].some((term) => this.limited.get(term)?.some((other) => terms.has(other)));
+    const seen = new Set<Constraint>();
+    return [...terms].some((term) => this.limits.get(term)?.some((constraint) => !isNew(seen, constraint)));
   }
 }

@@ -35,8 +35,10 @@ function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): Secti
     const [typed, ...more] = leftOf(rule);
     if (more.length > 0) return [rule];
     const reached = (byName.get(typed) ?? []).flatMap(({ to }) => to.map(lower));
-    const to = rule.to.filter((name) => name === typed || !reached.includes(lower(name)));
-    return to.some((name) => name !== typed) ? [{ ...rule, to }] : [];
+    const others = rule.to.filter((name) => name !== typed && !reached.includes(lower(name)));
+    // Engines merge the rules of one name, so keeping the typed name here would undo a rule that replaces it.
+    const to = reached.length === 0 ? rule.to : reached.includes(typed) ? [typed, ...others] : others;
+    return others.length > 0 ? [{ ...rule, to }] : [];
   });
 }
 

@@ -1,7 +1,6 @@
 // What the rules are made from. It is plain data, since the review page makes the rules from it too.
 
 import type { AnnotatedRule, Rule } from '../formats/solr.js';
-import { nameKey } from '../text/tokenizer.js';
 import type { Constraint } from './constraints.js';
 import type { Derived } from './derived.js';
 import type { Layout } from './file.js';
@@ -34,12 +33,4 @@ export interface RuleInput {
     overlapping: boolean;
     layout: Layout;
   };
-}
-
-/** Looks a name up exactly, and then ignoring case. An inflected form gives its term; of several, the first wins. */
-export function termFinder({ names, forms }: Terms): (name: string) => number | undefined {
-  const [byName, byKey] = [new Map(names.map((name, term) => [name, term])), new Map<string, number>()];
-  for (const [term, ofTerm] of Object.entries(forms)) for (const form of ofTerm) byKey.set(nameKey(form), Number(term));
-  for (let term = names.length - 1; term >= 0; term--) byKey.set(nameKey(names[term]), term);
-  return (name) => byName.get(name) ?? byKey.get(nameKey(name));
 }

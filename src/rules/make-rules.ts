@@ -9,7 +9,8 @@ import { acceptedPairs, type Constraint, Constraints, isFromReview } from './con
 import { derivedRules } from './derived.js';
 import { discountEveryday } from './everyday.js';
 import { LAYOUTS } from './file.js';
-import { type RuleInput, termFinder } from './input.js';
+import type { RuleInput } from './input.js';
+import { termFinder } from './numbering.js';
 import { type Link, linksByPair, type OneWayLink, pairKey } from './pairs.js';
 import { restricted } from './restrict.js';
 import { SECTION_NAMES, type SectionedRule, type SectionName, sectionFinder } from './sections.js';

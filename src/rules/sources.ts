@@ -15,9 +15,9 @@ const MAX_COMPARED = 30;
 export function ownRuleConstraints(rules: Rule<number>[]): Constraint[] {
   const [source, oneWay] = ['user' as const, rules.filter(({ from }) => from)];
   // After "iphone => phone" and "galaxy => phone", a rule "iphone, galaxy" would undo what the user has told apart.
-  const siblings = Array.from(groupBy(oneWay, ({ to }) => to.join()).values(), (withOneTarget) =>
-    [...new Set(withOneTarget.flatMap(({ from = [], to }) => [...to, ...from]))].slice(0, MAX_COMPARED),
-  );
+  const siblings = Array.from(groupBy(oneWay, ({ to }) => to.join()).values(), (withOneTarget) => [
+    ...new Set(withOneTarget.flatMap(({ from = [], to }) => [...to, ...from])),
+  ]);
   return [
     ...rules.flatMap(({ from, to }): Constraint[] => (from ? [] : [{ kind: 'join', terms: to, source }])),
     ...oneWay.flatMap((rule) =>
@@ -25,7 +25,7 @@ export function ownRuleConstraints(rules: Rule<number>[]): Constraint[] {
         (terms): Constraint => ({ kind: 'direction', terms, keeps: rule.to.includes(terms[0]), source }),
       ),
     ),
-    ...siblings.flatMap((to) => pairsOfRule({ to })).map((terms): Constraint => ({ kind: 'apart', terms, source })),
+    ...siblings.filter(({ length }) => length > 1).map((terms): Constraint => ({ kind: 'apart', terms, source })),
   ];
 }
 

@@ -43,13 +43,13 @@ export interface Change {
 }
 
 const MIN_USES = 2;
-/** An absence counts only where this many uses would have been expected. Then chance gives it once in twenty times. */
+/** A term or sense counts as absent only where this many uses were expected. By Poisson, chance then gives none 5% of the time. */
 const MIN_EXPECTED = 3;
 
-/** A drift is estimated only from this many other terms on. */
+/** The drift that all terms share is estimated only where there are at least this many other terms. */
 const MIN_FOR_DRIFT = 8;
 
-/** Keeps the order among terms whose senses have not shifted at all. */
+/** A floor on the shift of the senses, so that terms whose senses have not shifted are still ranked by their vectors. */
 const MIN_SENSE_SHIFT = 0.05;
 
 function shiftOf(before: PeriodTally, after: PeriodTally): Float32Array {

@@ -3,25 +3,31 @@
 import { concatenated, groupBy, increment, range, sum } from '../base/collections.js';
 import { centreInPlace, dot, normalise, rowOf, unitRows } from '../base/matrix.js';
 import { Random } from '../base/random.js';
+import { readWeights } from '../base/shipped-weights.js';
 import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
 import { linearLogit } from '../learn/logistic.js';
 import { glossDistribution } from './glosses.js';
 import { UnitSum, type UseVectors } from './use-vectors.js';
 
-/** With this many uses, a sense with a share of 5% has 20. */
+/** At most this many of a term's uses are clustered. A sense with a share of 5% then has 20 of them. */
 export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
 const RESOLUTION = 1;
-/** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. docs/senses.md names their data. */
-const SAME_SENSE = { withGlosses: [-4.1, 5.6, -1.7, 3.7], withoutGlosses: [-1.9, 6.6, -2, 0] };
-/** Most pairs of topics share a sense, so even odds are too little for a merge. */
-const MIN_LOG_ODDS = 1;
-/** A smaller group is no sense of its own. */
+/** A sense has at least this many uses, and this share of them. */
 const MIN_SENSE = { uses: 4, share: 0.03 };
+
+/** scripts/fit-senses.js fits these. */
+export interface SenseWeights {
+  /** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. */
+  withGlosses: number[];
+  withoutGlosses: number[];
+  /** Topics are merged while their mean log-odds reach this. */
+  minLogOdds: number;
+}
 
 const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
 
-/** Both views side by side, each without its mean. What all uses share, above all the term itself, says nothing of the sense. */
+/** Each use's two vectors, centred and concatenated. What all uses share, above all the term itself, says nothing of the sense. */
 function centred(uses: UseVectors[]): Float32Array[] {
   const [context, term] = (['context', 'term'] as const).map((view) =>
     centreInPlace(
@@ -57,7 +63,7 @@ function neighbourGraph(vectors: Float32Array[]): WeightedGraph {
   return graph;
 }
 
-interface Group {
+export interface Group {
   uses: UseVectors[];
   context: UnitSum;
   term: UnitSum;
@@ -65,7 +71,7 @@ interface Group {
   centre: Float32Array;
 }
 
-function groupOf(uses: UseVectors[]): Group {
+export function groupOf(uses: UseVectors[]): Group {
   const [context, term] = [new UnitSum(), new UnitSum()];
   for (const use of uses) {
     context.add(use.context);
@@ -74,11 +80,22 @@ function groupOf(uses: UseVectors[]): Group {
   return { uses, context, term, centre: normalise(context.total.slice()) };
 }
 
+/** The Louvain communities of the uses' neighbour graph. */
+export function topicsOf(uses: UseVectors[], seed: number): Group[] {
+  // Repeated sentences are left out, since they would be each other's only neighbours.
+  const distinct = uses.filter(
+    ({ context }, use) => !uses.some((other, earlier) => earlier < use && dot(other.context, context) > 0.99999),
+  );
+  const communityOf = communitiesOf(neighbourGraph(centred(distinct)), RESOLUTION, new Random(seed));
+  const byCommunity = groupBy(distinct.keys(), (node) => communityOf[node]);
+  return Array.from(byCommunity.values(), (nodes) => groupOf(nodes.map((node) => distinct[node])));
+}
+
 /**
  * A bias; the cosine of the groups' mean contexts; the log of Fisher's ratio for the term's states, which is the distance
  * between the groups over the spread within them; and the Bhattacharyya coefficient of their distributions over the glosses.
  */
-function mergeFeatures(x: Group, y: Group, glosses: Float32Array[]): number[] {
+export function mergeFeatures(x: Group, y: Group, glosses: Float32Array[]): number[] {
   const cosine = x.context.meanCosineWith(y.context) / Math.sqrt(x.context.coherence * y.context.coherence);
   const within = (x.term.coherence + y.term.coherence) / 2;
   const fisher = Math.max(0, 2 * (within - x.term.meanCosineWith(y.term))) / Math.max(1e-6, 1 - within);
@@ -90,8 +107,8 @@ function mergeFeatures(x: Group, y: Group, glosses: Float32Array[]): number[] {
  * Average linkage over the topics' log-odds, weighted by their sizes. Comparing merged groups by their means would chain, since a
  * mixed group resembles every other.
  */
-function merged(topics: Group[], glosses: Float32Array[]): Group[] {
-  const weights = glosses.length > 0 ? SAME_SENSE.withGlosses : SAME_SENSE.withoutGlosses;
+function merged(topics: Group[], glosses: Float32Array[], fitted: SenseWeights): Group[] {
+  const weights = glosses.length > 0 ? fitted.withGlosses : fitted.withoutGlosses;
   const logOdds = topics.map((x) => topics.map((y) => linearLogit(weights, mergeFeatures(x, y, glosses))));
   const meanOver = (sense: number[], ofTopic: (topic: number) => number): number =>
     sum(sense.map((topic) => topics[topic].uses.length * ofTopic(topic))) /
@@ -102,7 +119,7 @@ function merged(topics: Group[], glosses: Float32Array[]): Group[] {
       senses.slice(0, at).map((y) => ({ x, y, level: meanOver(x, (p) => meanOver(y, (q) => logOdds[p][q])) })),
     );
     const [best] = pairs.sort((p, q) => q.level - p.level);
-    if (!(best?.level >= MIN_LOG_ODDS)) break;
+    if (!(best?.level >= fitted.minLogOdds)) break;
     senses = [[...best.y, ...best.x], ...senses.filter((sense) => sense !== best.x && sense !== best.y)];
   }
   return senses.map((sense) => groupOf(sense.flatMap((topic) => topics[topic].uses)));
@@ -115,17 +132,11 @@ export class Senses {
   readonly senseOf: number[];
   private readonly joinedCentres: Float32Array[];
 
-  constructor(uses: UseVectors[], glosses: Float32Array[], seed = 1) {
-    // Repeated sentences would be each other's only neighbours.
-    const distinct = uses.filter(
-      ({ context }, use) => !uses.some((other, earlier) => earlier < use && dot(other.context, context) > 0.99999),
-    );
-    const communityOf = communitiesOf(neighbourGraph(centred(distinct)), RESOLUTION, new Random(seed));
-    const topics = [...groupBy(distinct.keys(), (node) => communityOf[node]).values()];
-    const large = merged(
-      topics.map((nodes) => groupOf(nodes.map((node) => distinct[node]))),
-      glosses,
-    ).filter((group) => group.uses.length >= Math.max(MIN_SENSE.uses, MIN_SENSE.share * distinct.length));
+  constructor(uses: UseVectors[], glosses: Float32Array[], seed = 1, weights = readWeights<SenseWeights>('senses')) {
+    const topics = topicsOf(uses, seed);
+    const distinct = topics.flatMap((topic) => topic.uses);
+    const minSize = Math.max(MIN_SENSE.uses, MIN_SENSE.share * distinct.length);
+    const large = merged(topics, glosses, weights).filter((group) => group.uses.length >= minSize);
     const groups = large.length > 0 ? large.sort((x, y) => y.uses.length - x.uses.length) : [groupOf(distinct)];
     this.centres = groups.map(({ centre }) => centre);
     this.joinedCentres = groups.map(({ context, term }) => normalise(concatenated([context.total, term.total])));

@@ -32,7 +32,7 @@ export interface FoundUses {
   ofTerms: Use[][];
   /** In order, each with its number of characters. */
   periods: Map<string, number>;
-  /** That of the words around the uses. */
+  /** The language of the words around the uses. */
   language: Language;
 }
 
@@ -91,7 +91,7 @@ export async function findUses(terms: string[], documents: AsyncIterable<Documen
   };
 }
 
-/** Random uses come first, and every period takes its turn, so that a short one's senses are found too. */
+/** Shuffles the uses, and interleaves the periods, so that a sample from the front has the senses of a short period too. */
 function inSamplingOrder(uses: Use[], random: Random): Use[] {
   const byPeriod = [...groupBy(random.shuffle([...uses]), ({ period }) => period).values()];
   return byPeriod

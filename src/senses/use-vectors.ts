@@ -44,7 +44,7 @@ export interface UseEncoder {
   ofWords(words: string[]): Float32Array[];
 }
 
-/** An encoder whose unrelated words have a higher cosine, such as e5, has its common direction removed. */
+/** Where unrelated words have a cosine above this, as with e5, the encoder's common direction is removed. */
 const ANISOTROPIC = 0.5;
 
 export function byTransformer(encoder: NameEncoder): UseEncoder {

@@ -20,14 +20,14 @@ export async function readDecisions(path: string, task: Task): Promise<Decision[
 
 export async function readLog(folder: string, task: Task): Promise<Decision[]> {
   const path = join(folder, DECISIONS_FILE);
-  // A kill may have cut a character in two, so the encoding is not guessed.
+  // The log is read as UTF-8 without detection, because a killed writer may have left half a character at its end.
   const text = existsSync(path)
     ? await readFile(path, 'utf8').catch((error) => Promise.reject(explainFileError(error, path)))
     : '';
   return text ? parseDecisions(text, path, task.onNotice) : [];
 }
 
-/** The entries are on the disk when this resolves. */
+/** Appends the entries, and resolves once they are flushed to disk. */
 export async function appendToLog(folder: string, entries: Decision[]): Promise<void> {
   if (entries.length === 0) return;
   const path = join(folder, DECISIONS_FILE);

@@ -49,7 +49,7 @@ const thisMachine = (): string | undefined =>
     () => `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${readlinkSync('/proc/self/ns/pid')}`,
   );
 
-/** Tells a process from a later one with the same pid. Undefined for one that has ended. */
+/** Returns a process's start time, which tells it from a later one with the same pid, or undefined if it has ended. */
 function startTime(pid: number): string | undefined {
   const fields = attempt(() =>
     readFileSync(`/proc/${pid}/stat`, 'utf8')
@@ -84,19 +84,19 @@ function tryToCreate(path: string, owner: Owner): boolean {
     return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
-    // Only after a failed write is the file ours to remove. After any other failure it would be another process's.
+    // A failed write means that this process created the file. After any other failure, it could be another process's.
     if ((error as NodeJS.ErrnoException).syscall === 'write') rmSync(path, { force: true });
     throw explainFileError(error, path);
   }
 }
 
-/** Tells one lock file from the next, even where its owner died before writing to it. */
+/** Identifies a lock file by its inode and content, which works even if its owner died before writing to it. */
 const identityOf = (path: string): string | undefined =>
   attempt(() => `${statSync(path).ino} ${readFileSync(path, 'utf8')}`);
 
 /**
- * Acquires the lock at `path`. A stale lock is never removed, but replaced atomically, and only by the process that
- * holds a second lock, the claim. It checks the lock again first, since another may have held the claim before it.
+ * Acquires the lock at `path`. A stale lock is replaced by an atomic rename, and only by the process that holds a
+ * second lock, the claim. That process checks the stale lock again, since an earlier claimant may have replaced it.
  */
 async function seize(path: string, me: Owner, task: Task): Promise<void> {
   while (!tryToCreate(path, me)) {
@@ -148,7 +148,7 @@ export class FolderLock {
     return new FolderLock(path, me.token, madeFolder);
   }
 
-  /** Call it before writing: a process that was frozen for long may have lost the folder. */
+  /** Throws if the lock was taken over, as can happen to a process that was suspended. Call it before writing. */
   confirm(): void {
     if (ownerOf(this.path)?.token === this.token) return;
     throw new SynonymNetError(

@@ -2,6 +2,7 @@
 
 import { append, chunks, firstPlace, isNew, mean, memoised, range, sum } from '../base/collections.js';
 import { addScaled, dot, normalise } from '../base/matrix.js';
+import { readWeights } from '../base/shipped-weights.js';
 import { withoutOverlaps } from '../formats/corpus/document.js';
 import { TermMatcher } from '../text/matcher.js';
 import type { Sentence } from '../text/sentences.js';
@@ -26,17 +27,9 @@ export interface MentionFeatures {
   unseen: number;
 }
 
-/** A conditional logit model; scripts/fit/disambiguation.ts fits it. "No set" scores NO_SET. */
-export const FEATURE_WEIGHTS: MentionFeatures = {
-  match: 1.07,
-  topic: 1.78,
-  frequency: 0.17,
-  named: 1.49,
-  hinted: 2.22,
-  unseen: 1.04,
-};
-const NO_SET = 0.4;
-/** A span that scores less than this with each of its sets is likelier to be no mention at all. */
+/** A conditional logit model over a name's sets and "no set", which scripts/fit-tagging.js fits. */
+export const DISAMBIGUATION_WEIGHTS = readWeights<{ features: MentionFeatures; noSet: number }>('tagging');
+/** The logit of "no mention at all". It is set by hand. */
 const NO_MENTION = 0.8;
 
 const CONTEXTS_PER_SET = 16;
@@ -50,12 +43,16 @@ interface Profile {
 }
 
 const scoreOf = (feature: MentionFeatures): number =>
-  sum(Object.entries(feature).map(([name, value]) => value * FEATURE_WEIGHTS[name as keyof MentionFeatures]));
+  sum(
+    Object.entries(feature).map(
+      ([name, value]) => value * DISAMBIGUATION_WEIGHTS.features[name as keyof MentionFeatures],
+    ),
+  );
 
 /** A candidate with one set or none has no features, and needs none. */
 export function choiceOf({ sets }: Candidate, features?: MentionFeatures[]): Choice {
   if (!features) return { set: sets[0] ?? null, probability: 1 };
-  const scores = [...features.map(scoreOf), NO_SET];
+  const scores = [...features.map(scoreOf), DISAMBIGUATION_WEIGHTS.noSet];
   const best = Math.max(...scores);
   const probability = 1 / sum(scores.map((score) => Math.exp(score - best)));
   return { set: sets[scores.indexOf(best)] ?? null, probability: Number(probability.toFixed(4)) };
@@ -132,7 +129,7 @@ export class Disambiguator {
     return profile;
   }
 
-  /** For each of `open`, the features of each of its sets. */
+  /** For each of the `open` candidates, which are those still to be decided, the features of each of its sets. */
   features(
     text: string,
     candidates: Candidate[],
@@ -144,7 +141,7 @@ export class Disambiguator {
     const starts = Float64Array.from(apart, ({ start }) => start);
     const scores = new Map<Candidate, (number | undefined)[]>();
     const profileOf = memoised((set: number) => this.profileOf(set));
-    // In pieces, so that a long text's encodings are never all in memory.
+    // The mentions are encoded in batches, so that a long text's encodings are never all in memory.
     for (const some of chunks(open, MENTIONS_AT_ONCE)) {
       const encoded = this.model.encode(some.map(({ end }) => sentences[firstPlace(starts, end) - 1]));
       const pairs = some.flatMap(({ sets }, at) =>

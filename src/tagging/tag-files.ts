@@ -79,13 +79,13 @@ function asGiven(view: View, mentions: Mention[]): Mention[] {
   });
 }
 
-/** JSON Lines: a line for each document. */
+/** Yields JSON Lines, with one line of mentions for each document. */
 export async function* tagFiles(
   inputs: string[],
   { index, choose }: Tagging,
   options: TagOptions,
 ): AsyncGenerator<string> {
-  // The set's index is written only when a run disambiguates between sets.
+  // The set's index is written only when there is a chooser to disambiguate between sets.
   const shown = ({ set, ...mention }: Mention): object => (choose ? { ...mention, set } : mention);
   const lineOf = ({ id, text, view }: Document): string => {
     const mentions = index.mentions(text, choose);

@@ -32,13 +32,13 @@ export interface StepEvent {
   /** Counted from 1, up to `steps`. */
   step: number;
   steps: number;
-  /** The mean over the epoch's rows so far. */
+  /** The mean loss over the epoch's rows so far. */
   loss: number;
 }
 
 export interface EpochEvent extends EpochRecord {
   type: 'epoch';
-  /** Whether this epoch is now the saved model. */
+  /** Whether this epoch is the best so far, and so became the saved model. */
   best: boolean;
 }
 
@@ -76,7 +76,7 @@ export class TrainingLoop {
         yield* this.steps(schedule(this.epoch));
         yield await this.endEpoch();
       }
-      // The training is whole even if a worker has gone by now.
+      // Training is complete at this point, so a lost worker is not an error.
       if (workers)
         await exchangeOrder(workers, this.task).catch((error) =>
           error instanceof WorkerLost ? undefined : Promise.reject(error),
@@ -84,7 +84,7 @@ export class TrainingLoop {
       await this.writeHistory();
       return this.position.history;
     } catch (error) {
-      // A step changes the weights only after its last collective, so they are whole when a worker is lost.
+      // A step writes the weights only after its last collective, so they are consistent when a worker is lost.
       if (error instanceof WorkerLost || (this.task.signal?.aborted && error === this.task.signal.reason)) {
         await this.checkpoint();
         this.task.onNotice?.(

@@ -121,12 +121,12 @@ function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, 
     throw new InputError(`--${idle} has no effect with --synonyms, which makes its own dataset`, 'Give one of them.');
 }
 
-/** The settings that mean nothing for the given kind of encoder. */
+/** The settings that have no effect with the given kind of encoder. */
 export function unusedBy(modelType: TrainSettings['model_type']): (keyof TrainSettings)[] {
   return modelType === 'transformer' ? ['layer_size', 'num_rnn', 'embed_dim', 'vocab_path'] : ['encoder'];
 }
 
-/** Settings that mean something for one loss only. */
+/** Settings that apply to one loss only. */
 export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive' } as const;
 
 export function trainSchema(loss: LossName, modelType?: TrainSettings['model_type']): typeof TRAIN_SETTINGS {
@@ -208,7 +208,7 @@ export async function resolveTrainSettings(options: object): Promise<TrainSettin
   return settings;
 }
 
-/** The contrastive loss learns from the synonyms in either kind of file. */
+/** The row format of the input file. The contrastive loss takes either, and tells them apart by the file's name. */
 export function rowKindOf({ loss, input_file }: Pick<TrainSettings, 'loss' | 'input_file'>): RowKind {
   return loss === 'triplet' || (loss === 'contrastive' && /triple[^/]*$/.test(input_file)) ? 'triplet' : 'siamese';
 }
@@ -219,7 +219,7 @@ const inheritedFromRun = <Name extends keyof TrainSettings>(...names: Name[]): P
     Object.fromEntries(names.map((name) => [name, undefined])),
   ) as Pick<typeof TRAIN_SETTINGS, Name>;
 
-/** What is not given comes from the run. */
+/** The settings of `evaluate`. Those that are not given are inherited from the run. */
 export const EVALUATE_SETTINGS = {
   run: text(undefined, 'Folder of a training run'),
   ...inheritedFromRun(

@@ -31,13 +31,13 @@ export interface StepSettings extends LossSettings {
   noisy_contexts?: number;
 }
 
-/** A step whose batch is laid out. Calling it starts the step, and gives a function that waits for the batch's summed loss. */
+/** A step whose batch is laid out. Calling it starts the step, and returns a function that waits for its total loss. */
 export type PreparedStep = () => () => number;
 
 const MAX_GRADIENT_NORM = 5;
 const WARM_UP_STEPS = 5;
 const STEPS_AT_FULL_RATE = 20;
-/** The leak is one logit, which has to move by several units in a short run. */
+/** The leak's own learning rate. It is high because this single logit has to move by several units in a short run. */
 const LEAK_RATE = 0.05;
 
 /**
@@ -49,7 +49,7 @@ function fineTuningShare(step: number): number {
 }
 
 export class Trainer {
-  /** How many it has taken. */
+  /** The number of optimiser steps taken so far. */
   steps: number;
   private readonly trained: string[];
   private readonly moments: Record<string, Table>;
@@ -76,7 +76,7 @@ export class Trainer {
     this.moments = backend.tables(Object.fromEntries(shapes));
   }
 
-  /** Call it within `backend.run`. */
+  /** Applies augmentation and dropout to a batch, and lays it out. Call it within `backend.run`. */
   private layoutOf(batch: Batch, step: number, isCompiled: boolean): StepLayout {
     const { encoder, backend, tables } = this.network;
     const { seed = 1, dropout, mask_entity, noisy_contexts } = this.settings;
@@ -89,7 +89,7 @@ export class Trainer {
         seed,
         step,
       );
-    // A vocabulary ends with _UNK.
+    // The last row of a recurrent model's embedding table is _UNK.
     if (mask_entity) source = withMaskedNames(source, tables.embedding.height - 1, mask_entity, seed, step);
     const layout = isCompiled
       ? layOutPadded(encoder, source, batch, this.shapes, backend.kernels.compiler?.workers)
@@ -142,7 +142,7 @@ export class Trainer {
     }));
   }
 
-  /** Every worker has the whole gradient of the matching weights, and its own contexts' part of the others. */
+  /** All-reduces the gradients. Each worker has the full gradient of the matching weights, so those are averaged. */
   private summedOverWorkers(gradients: Weights, workers: Workers): Weights {
     const terms = this.trained.map((name) =>
       MATCHING_WEIGHTS.includes(name) ? tf.div<Tensor2D>(gradients[name], workers.size) : gradients[name],

@@ -40,7 +40,7 @@ async function withTestData(run: SavedRun, noise: number, task: Task): Promise<R
   return { ...ready, source, docSize, data: { bags, test, knn, pretrained: ready.pretrained } };
 }
 
-/** The other run reads the same files, with its own settings. */
+/** Compares this run with the one at `path`, which is scored on the same test files but with its own settings. */
 async function differenceFrom(
   path: string,
   run: SavedRun,

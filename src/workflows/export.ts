@@ -39,7 +39,7 @@ export type ExportOptions = Partial<ExportSettings> & Task;
 
 const MIN_WEIGHT = 0.5;
 
-/** A pair that a person has accepted scores 1. */
+/** Returns a function that gives a pair's probability. An accepted pair scores 1, as do all without `results`. */
 function scorerOf(rules: Rule[], results?: Results, log: Decision[] = []): (x: string, y: string) => number {
   if (!results) return () => 1;
   const decided = currentDecisions(log, ({ term, candidate }) => keyOfNames([term, candidate])).pairs;
@@ -67,7 +67,7 @@ function sectionsIn(only: string): SectionName[] {
 type RuleFormat = Exclude<ExportSettings['format'], 'word2vec'>;
 const FOR_LUCENE: RuleFormat[] = ['solr', 'elasticsearch', 'opensearch', 'mapping'];
 
-/** Without `results`, the rules are those of a file. */
+/** Renders the rules in a format. `results` and `log` are absent if the rules came from a file. */
 function formatRules(
   rules: AnnotatedRule[],
   format: RuleFormat,
@@ -102,7 +102,7 @@ function formatRules(
     opensearch: asOpenSearch,
     querqy: () => {
       const scoreOf = scorerOf(rules, results, log);
-      // Two names that only a third has joined, and the names of a derived rule, have no score.
+      // Pairs that are joined only transitively, or by a derived rule, have no score, and get the weight 1.
       return asQuerqy(rules, (name, other) => Math.max(MIN_WEIGHT, scoreOf(name, other) || 1), notify);
     },
     typesense: () => asTypesense(rules, notify),
@@ -140,7 +140,8 @@ async function written(text: string, out?: string): Promise<string> {
 }
 
 /**
- * Gives the rules of a discover folder, or of a rule file, as text, and writes it to `out` if that is given. Term vectors go to `out` alone.
+ * Returns the rules of a discover folder or a rule file as text, and writes it to `out` if that is given. The word2vec
+ * format writes term vectors to `out`, and returns an empty string.
  */
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);

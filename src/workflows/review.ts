@@ -33,25 +33,25 @@ import { readDecisions } from '../store/decision-log.js';
 import { nameKey } from '../text/tokenizer.js';
 
 export interface ReviewOptions extends Task {
-  /** Who or what decides, for the record. It is the user's name unless given. */
+  /** The reviewer's name, which is recorded with each decision. The default is the system's user name. */
   by?: string;
 }
 
 export interface ReviewStatus extends PrecisionEstimate {
   rules: number;
-  /** The pairs that people have answered. */
+  /** The number of pairs that people have answered. */
   answered: number;
   /** For each pair on which people disagree, their verdicts. The last one counts. */
   conflicts: (Answer & { by: string })[][];
   models: ModelRecord[];
 }
 
-/** Each method that decides resolves once its decisions are on the disk, and synonyms.txt follows them. */
+/** A method that records decisions resolves once they are on disk and synonyms.txt has been updated. */
 export interface Review {
   /** The most useful open questions. */
   next(count: number): Promise<Question[]>;
   answer(answers: Answer[]): Promise<ReviewStatus>;
-  /** Adds the decisions of another file, of any version. */
+  /** Merges another decisions file, of any format version, into this folder's. */
   merge(path: string): Promise<ReviewStatus>;
   /** A language model answers up to `budget` pairs, through the OpenAI-compatible chat API at `llm`. */
   askModel(options: { llm: string; llm_model: string; budget: number }): Promise<ReviewStatus>;
@@ -86,7 +86,7 @@ function statusOf(state: ReviewState): ReviewStatus {
 
 const pairText = ({ term, candidate }: Answer): string => `${quoted(term)} and ${quoted(candidate)}`;
 
-/** A table can be given again as it fills, so a row that `by` has given before is not taken twice. */
+/** Converts a table of answers to log entries. Rows that this reviewer gave before are skipped, so it can be resent. */
 function entriesOfTable(answers: Answer[], state: ReviewState, stamp: Stamp, task: Task): PairEntry[] {
   const written = new Set(state.rules.flatMap(namesOf).map(nameKey));
   const unknown = [...new Set(answers.flatMap(({ term, candidate }) => [term, candidate]))].filter(
@@ -132,7 +132,7 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
   const [task, given] = splitTask(options);
   const by = resolveSettings({ by: REVIEW_SETTINGS.by }, given).by?.trim() || userName();
   const folder = new ReviewFolder(path, task);
-  // A kill may have come between a decision and the rules that follow from it.
+  // An empty record rewrites the rules, in case a process was killed between logging a decision and writing them.
   await folder.record([]);
   const now = async (): Promise<ReviewState> => stateOf(await folder.current());
   const finished = async (): Promise<ReviewStatus> => {

@@ -2,9 +2,11 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { range } from '../../src/base/collections.js';
 import { A_ADDS_B, A_BECOMES_B, B_ADDS_A, BOTH_WAYS, NO_RULE } from '../../src/discovery/pairs.js';
 import { rulesOf } from '../../src/discovery/results/rule-input.js';
 import { loadResults } from '../../src/discovery/results/stored.js';
+import { solrLine } from '../../src/formats/solr.js';
 import { exportSynonyms, openReview } from '../../src/index.js';
 import { discovered } from '../support/discovery.js';
 import { listening, newFile, read } from '../support/files.js';
@@ -53,7 +55,7 @@ test.each([
   expect([await exported(folder), notices]).toEqual([expected, []]);
 });
 
-test("deleting a plural's rule leaves the rule that it comes from", async () => {
+test('deleting the rule of a plural that the text lacks leaves the rule that it comes from', async () => {
   const folder = await folderOf([['child', 'kid', 0.9]], forSearch([], { child: ['childs'] }));
   expect(await exported(folder)).toEqual(['child, kid', 'childs => childs, kid']);
   await (await openReview(folder)).answer(saying('different', ['childs', 'kid']));
@@ -104,6 +106,66 @@ test("discover --decisions stores the model's scores of the accepted pairs", asy
   );
   expect(before).toMatch(/acute renal failure, ARF|ARF, acute renal failure/);
   expect(await exportSynonyms(out)).toBe(before);
+});
+
+const after = (results, ...answers) =>
+  rulesOf(
+    results,
+    answers.map(([term, candidate, verdict, rule], at) => ({
+      action: `${at}`,
+      time: `${at}`,
+      by: 'me',
+      term,
+      candidate,
+      verdict,
+      rule,
+    })),
+  ).map(solrLine);
+
+test('a verdict on two forms of a term changes other verdicts only if it tells the forms apart', () => {
+  const results = resultsOf([['sofa', 'couch', 0.9]], { forms: { 0: ['sofas'] } });
+  const rejected = ['sofas', 'couch', 'different'];
+  expect(after(results, rejected, ['sofa', 'sofas', 'unsure'])).toEqual([]);
+  expect(after(results, rejected, ['sofa', 'sofas', 'same'])).toEqual(['sofa, sofas']);
+  expect(after(results, rejected, ['sofa', 'sofas', 'different'])).toEqual(['sofa, couch']);
+  const withForms = resultsOf([['sofa', 'couch', 0.9]], { forms: { 0: ['sofas'] }, writesForms: true });
+  expect(after(withForms, ['sofa', 'sofas', 'different'])).toEqual(['sofa, couch']);
+  expect(
+    after(withForms, ['sofa', 'couch', 'same', 'adds'], ['sofa', 'sofas', 'same']).filter((line) =>
+      /^couch/.test(line),
+    ),
+  ).toEqual([]);
+});
+
+test("a plural's rule does not keep a name that a verdict replaces", () => {
+  const results = resultsOf([['sofa', 'couch', 0.9]], forSearch([], { sofa: ['sofas'] }));
+  expect(after(results, ['sofas', 'divan', 'same', 'becomes'])).toEqual([
+    'sofa, couch',
+    'sofas => divan',
+    'sofas => couch',
+  ]);
+});
+
+test("no discovered set joins the names of the user's one-way rules, however many lead to one target", () => {
+  const oneWay = range(35).map((n) => [`model${'x'.repeat(n)}`, 'phone']);
+  const lines = after(resultsOf([[oneWay[33][0], oneWay[34][0], 0.9]], { oneWay }));
+  expect([lines.length, lines.filter((line) => !line.includes('=>'))]).toEqual([35, []]);
+});
+
+test("a rule from the log blocks the reverse direction only where the text's checks have withheld it", () => {
+  const pairs = [['lighted', 'lit', 0.9, { direction: A_ADDS_B }]];
+  const leadsBack = (about) =>
+    directionsIn(
+      rulesOf(
+        resultsOf(pairs, {
+          queries: { 1: ['lighted', 1] },
+          ...about,
+          ...forSearch([{ to: ['lit', 'lighted'], section: 'measures' }]),
+        }),
+        [],
+      ),
+    ).has('lit>lighted');
+  expect([leadsBack({}), leadsBack({ limitedByText: [1] })]).toEqual([true, false]);
 });
 
 // The property tests. The terms also stand in a measure's rule and a compound's, and each has a plural.
@@ -183,12 +245,10 @@ test('answering "same" takes no pair out of the file', () => {
   const property = fc.property(scenario, (given) => {
     for (const [at, [a, b, [verdict, rule]]] of given.answers.entries()) {
       if (verdict !== 'same') continue;
-      const [before, after] = [at, at + 1].map((count) =>
-        directionsIn(rulesAfter(given, given.answers.slice(0, count))),
-      );
+      const [before, now] = [at, at + 1].map((count) => directionsIn(rulesAfter(given, given.answers.slice(0, count))));
       // A direction gives up the reverse one, for the name and for its plural.
       const givenUp = rule === 'adds' || rule === 'becomes' ? [`${b}>${a}`, `${pluralOf(b)}>${a}`] : [];
-      expect([...before].filter((one) => !after.has(one) && !givenUp.includes(one))).toEqual([]);
+      expect([...before].filter((one) => !now.has(one) && !givenUp.includes(one))).toEqual([]);
     }
   });
   fc.assert(property, { numRuns: 1000 });

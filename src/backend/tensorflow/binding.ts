@@ -16,7 +16,7 @@ import { BINDING_PACKAGE, type Flavour, setupCommand, setupFolder } from './setu
 export interface Installation {
   entry: string;
   flavour: Flavour | 'stock';
-  /** Where the wheel's packages are, after our own set-up. */
+  /** The folder of the Python packages that `setup-cuda` installed. A stock installation has none. */
   wheel?: string;
 }
 
@@ -55,7 +55,7 @@ export interface ProcessOptions {
   cluster?: Cluster;
 }
 
-/** A scheduler may show each worker one GPU, or all those of its host. */
+/** Picks this worker's GPU by its local rank. A scheduler may expose one GPU to it, or all those of its host. */
 function chosenGpu(cluster?: Cluster): string {
   const [localRank, visible] = [cluster ? localRankOf(cluster) : 0, process.env.CUDA_VISIBLE_DEVICES?.split(',')];
   if (visible) return visible[localRank % visible.length];
@@ -63,7 +63,7 @@ function chosenGpu(cluster?: Cluster): string {
   return String(localRank % (count || 1));
 }
 
-/** Where XLA keeps what it has compiled. Its CPU code suits one kind of processor. */
+/** The folder of XLA's persistent compilation cache. CPU code is cached per set of processor features. */
 function compileCache(gpu: boolean): string | undefined {
   const kind = gpu
     ? 'gpu'
@@ -90,7 +90,7 @@ function prepareProcess({ wheel }: Installation, { gpu, threads, cluster }: Proc
   if (cache) env.TF_XLA_FLAGS = `--tf_xla_persistent_cache_directory="${cache}" ${env.TF_XLA_FLAGS ?? ''}`;
   env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   env.TF_CPP_MIN_LOG_LEVEL ??= '3';
-  // The default allocator gives a step's buffers back to the system, and every page of them faults again in the next.
+  // The default allocator returns a step's buffers to the system, so the next step would page-fault on all of them.
   env.TF_CPU_ALLOCATOR_USE_BFC ??= 'true';
   env.TF_ENABLE_ONEDNN_OPTS ??= '0'; // it would announce itself whatever the log level
   env.TF_NUM_INTRAOP_THREADS = String(threads);
@@ -137,7 +137,7 @@ export function deviceHandles(): Handles {
 
 type Attributes = Record<string, boolean | string | number[]>;
 
-/** A number among the inputs is a handle's id. `dtype` is float32; TensorFlow infers the other types. */
+/** Runs a TensorFlow op eagerly. A numeric input is a handle id, and a `dtype` attribute always means float32. */
 export function execute(
   name: string,
   inputs: (Tensor | number)[],
@@ -155,7 +155,7 @@ export function execute(
   return binding.executeOp(name, typed, ids, outputs);
 }
 
-/** The same, with its outputs as tensors. */
+/** Like `execute`, but wraps the outputs as TensorFlow.js tensors. */
 export function rawOp(...op: Parameters<typeof execute>): Tensor[] {
   return execute(...op).map((metadata) => nodeBackend().createOutputTensor(metadata));
 }

@@ -23,7 +23,7 @@ const BINDING_VERSION = '4.22.0';
 const TENSORFLOW_VERSION = '2.21.0';
 
 const FUNCTIONS_SOURCE = join(PACKAGE_ROOT, 'src/backend/tensorflow/functions.cc');
-/** The versions of NVIDIA's libraries, which the wheel leaves open. */
+/** A pip constraints file that pins NVIDIA's libraries, whose versions the wheel leaves open. */
 const CUDA_CONSTRAINTS = join(PACKAGE_ROOT, 'src/backend/tensorflow/cuda-constraints.txt');
 
 export type Flavour = 'cuda' | 'cpu';
@@ -137,7 +137,7 @@ async function install(folder: string, flavour: Flavour, task: Task): Promise<vo
   if (flavour === 'cuda') linkCusolver(folder);
 }
 
-/** Returns the folder that holds it all. A finished set-up is kept, and its binding is rebuilt when functions.cc has changed. */
+/** Installs TensorFlow, and returns its folder. An existing set-up is reused, and rebuilt if functions.cc changed. */
 export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
   if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
   const folder = setupFolder(writableBuildFolder(), flavour);

@@ -13,7 +13,7 @@ import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import type { Lists } from '../inputs.js';
 import type { Knowledge } from '../labels.js';
-import { A_ADDS_B, A_BECOMES_B, BOTH_WAYS } from '../pairs.js';
+import { A_ADDS_B, A_BECOMES_B, B_ADDS_A, BOTH_WAYS } from '../pairs.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
 import type { QueryRules } from '../stages/queries.js';
@@ -64,7 +64,7 @@ export function buildResults(
   patternQuotes: Map<number, Quote>,
   log?: SearchLog,
 ): Results {
-  const directions = directionsOf(scored, scored.scores, scored.relations, inputs, outputs.found);
+  const directions = directionsOf(scored, inputs, outputs.found);
   const pairs: DirectedPairs = { ...scored, directions, contexts };
   const { terms: scanned, found, knowledge, evidence, queries, text, job } = outputs;
   const { threshold, forms: writesForms } = job.settings;
@@ -77,6 +77,7 @@ export function buildResults(
     corpus: outputs.corpus,
     language,
     protection,
+    accepted: modelScores,
     replayer: log && new Replayer(log),
   });
   const typed = addQueryRules(terms, queries, signalNames.length);
@@ -91,6 +92,7 @@ export function buildResults(
   const keyAt = (place: number): number => pairKey(typed.a[place], typed.b[place]);
   // If the text and the log give the same pair, the log's rule wins unless the text's is two-way and scores enough.
   const placeOf = new Map(Array.from(typed.a, (_, place) => [keyAt(place), place]));
+  const limitedByText: number[] = [];
   const dropped = new Set(
     range(typed.a.length)
       .filter((place) => typed.scores[place] === 0)
@@ -104,6 +106,8 @@ export function buildResults(
       pairs.scores[pair] >= Math.min(threshold, typed.scores[place]) &&
       typed.scores[place] > 0;
     dropped.add(textWins ? pairs.a.length + place : pair);
+    const reverse = typed.a[place] === pairs.a[pair] ? B_ADDS_A : A_ADDS_B;
+    if (![BOTH_WAYS, reverse].includes(pairs.directions[pair])) limitedByText.push(keyAt(place));
   }
   const kept = indicesWhere(pairs.a.length + typed.a.length, (pair) => !dropped.has(pair));
   const joined = <Name extends keyof DirectedPairs>(name: Name, width = 1): DirectedPairs[Name] =>
@@ -128,6 +132,7 @@ export function buildResults(
       },
       decisions: outputs.decisions,
       modelScores,
+      limitedByText,
       patterns: Object.fromEntries(patternQuotes),
       threshold,
       stages: {

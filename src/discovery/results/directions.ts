@@ -5,7 +5,7 @@ import { MIN_LINK_SCORE, RELATIONS } from '../../rules/pairs.js';
 import { lowerCase } from '../../text/tokenizer.js';
 import { areAlike, Definitions } from '../features/signals/definitions.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
-import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE, type TermPairs } from '../pairs.js';
+import { A_ADDS_B, B_ADDS_A, BOTH_WAYS, NO_RULE, type ScoredPairs } from '../pairs.js';
 
 /** A short form is ambiguous if more than this share of its definitions give a different long form. */
 const RIVAL_SHARE = 0.2;
@@ -18,9 +18,7 @@ const SWAMPED = 4;
  * an ordinary word, or has another long form. The first `found` terms were extracted from the text.
  */
 export function directionsOf(
-  { a, b }: TermPairs,
-  scores: Float32Array,
-  relations: Uint8Array,
+  { a, b, scores, relations }: ScoredPairs,
   sources: RerankingInputs,
   found: number,
 ): Uint8Array {

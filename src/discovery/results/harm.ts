@@ -39,6 +39,8 @@ interface Checks {
   corpus: TokenFile;
   language: Language;
   protection: Protection;
+  /** The pairs that --decisions has accepted, by `pairKey`. */
+  accepted: Record<number, unknown>;
   replayer?: Replayer;
 }
 
@@ -55,8 +57,8 @@ export function withholdHarmful({ a, b, scores, directions }: DirectedPairs, che
     return typed.length > 0 && (outweighs || widens(typed, meant) || !!replayer?.hurts(typed, meant));
   };
   for (const [pair, direction] of directions.entries()) {
-    // The user's own pairs have a score of 1.
-    if (direction === NO_RULE || scores[pair] === 1) continue;
+    // The pairs of the user's own rules need no check. An accepted pair scores 1 too, but keeps its checked direction.
+    if (direction === NO_RULE || (scores[pair] === 1 && !(pairKey(a[pair], b[pair]) in checks.accepted))) continue;
     const isProtected = protection.has(names[a[pair]]) || protection.has(names[b[pair]]);
     if (!isProtected && scores[pair] < 2 * MIN_REVIEWED_SCORE) continue;
     const forward = !isProtected && direction !== B_ADDS_A && !harms(a[pair], b[pair]);

@@ -8,15 +8,7 @@ import { Decider } from '../../rules/decider.js';
 import type { Layout } from '../../rules/file.js';
 import type { RuleInput } from '../../rules/input.js';
 import { makeRules } from '../../rules/make-rules.js';
-import {
-  type Exclusion,
-  type Link,
-  MIN_LINK_SCORE,
-  type OneWayLink,
-  type Pair,
-  pairKey,
-  RELATIONS,
-} from '../../rules/pairs.js';
+import { type Exclusion, type Link, MIN_LINK_SCORE, type OneWayLink, pairKey, RELATIONS } from '../../rules/pairs.js';
 import type { SectionedRule, SectionName } from '../../rules/sections.js';
 import { contrastConstraints, ownRuleConstraints } from '../../rules/sources.js';
 import type { Knowledge } from '../labels.js';
@@ -44,14 +36,14 @@ export function linkAt({ a, b, scores, relations }: ScoredPairs, pair: number): 
 /** The constraints of the pairs that `--decisions` has accepted and rejected. */
 export const decisionConstraints = ({ accepted, rejected }: Knowledge): Constraint[] => [
   ...accepted.map((terms): Constraint => ({ kind: 'join', terms, source: 'review' })),
-  ...rejected.map((terms): Constraint => ({ kind: 'apart', terms: terms as Pair, source: 'review' })),
+  ...rejected.map((terms): Constraint => ({ kind: 'apart', terms, source: 'review' })),
 ];
 
 /** With `withForms`, the inflected forms of the terms extracted from the text are written too. */
 export function ruleInputOf(results: Results, withForms = results.about.writesForms): RuleInput {
   const { terms: names, scores, directions, about } = results;
   const { knowledge, modelScores = {} } = about;
-  const exclusionOf = exclusionFinder(results, withForms);
+  const [exclusionOf, limitedByText] = [exclusionFinder(results, withForms), new Set(about.limitedByText)];
   const [links, oneWayLinks, ofChecks] = [[] as Link[], [] as OneWayLink[], [] as Constraint[]];
   for (const pair of range(scores.length)) {
     const direction = directions[pair];
@@ -60,8 +52,8 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     const [from, to] = direction === B_ADDS_A ? [link.b, link.a] : [link.a, link.b];
     const [key, keeps] = [pairKey(from, to), direction !== A_BECOMES_B];
     if (direction === NO_RULE) ofChecks.push({ kind: 'apart', terms: [from, to], source: 'discovery' });
-    // A query-log rule is one-way only for lack of evidence for the reverse, so it gets no direction constraint.
-    else if (direction !== BOTH_WAYS && !(key in about.queries))
+    // A query-log rule is one-way only for lack of evidence for the reverse, which does not forbid that.
+    else if (direction !== BOTH_WAYS && (!(key in about.queries) || limitedByText.has(key)))
       ofChecks.push({ kind: 'direction', terms: [from, to], keeps, source: 'discovery' });
     if (scores[pair] < MIN_LINK_SCORE || exclusionOf(pair)) continue;
     const score = link.score === 1 ? (modelScores[key] ?? 1) : link.score;

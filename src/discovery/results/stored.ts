@@ -40,6 +40,8 @@ export interface Results extends DirectedPairs {
     decisions?: Decision[];
     /** By `pairKey`, the model's score of each pair that --decisions accepted, since `scores` has 1 for those. */
     modelScores?: Record<number, number>;
+    /** The `pairKey`s of the log's rules whose reverse direction a check of the text has withheld. */
+    limitedByText?: number[];
     /** By `pairKey`: the sentence that has both names, with the strongest Hearst pattern between them. */
     patterns?: Record<number, Quote>;
     /** The cache keys of the stages that these results were made from. */

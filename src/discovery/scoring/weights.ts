@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { mapValues } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
-import { PACKAGE_ROOT } from '../../base/package.js';
+import { weightsFile } from '../../base/shipped-weights.js';
 import type { Task } from '../../base/task.js';
 import { isRecord } from '../../formats/json.js';
 import { readStoredJson } from '../../formats/versions.js';
@@ -14,7 +13,7 @@ import { RERANKING_CONTEXT_FREE_COLUMNS } from '../features/reranking-features.j
 import { classifierTableColumns } from './pair-scorer.js';
 import { shortlistFeatures } from './ranking-passes.js';
 
-const DEFAULT_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/discovery/scoring/default-weights.json');
+const DEFAULT_WEIGHTS_FILE = weightsFile('discovery/scoring');
 
 export interface Rankers {
   /** Makes each term's shortlist. */

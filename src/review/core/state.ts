@@ -123,7 +123,7 @@ export class ReviewState {
   }
 
   keyOfNames(names: string[]): number | undefined {
-    const [a, b] = names.map(this.decided.numberOf);
+    const [a, b] = names.map((name, at) => this.decided.numberOf(name, names[1 - at]));
     return a === undefined || b === undefined ? undefined : pairKey(a, b);
   }
 

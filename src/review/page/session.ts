@@ -15,7 +15,7 @@ import { keyOfRow, ReviewBase, ReviewState } from '../core/state.js';
 import type { ReviewRow } from '../core/types.js';
 import type { Store } from './store.js';
 
-/** Where making the rules takes longer than this, it waits for a pause between keystrokes. */
+/** If the last refresh took at least this long, the next one is debounced by `PAUSE_MS`. */
 const INSTANT_MS = 30;
 const PAUSE_MS = 250;
 
@@ -28,7 +28,7 @@ export class Session {
   private lastTime = '';
   private timer = 0;
   private added?: { entries: Decision[]; recent: Decision[] };
-  /** The actions of this tab. */
+  /** The ids of the actions made in this tab. */
   private readonly own = new Set<string>();
 
   constructor(readonly store: Store) {
@@ -76,7 +76,7 @@ export class Session {
     return !this.store.unsaved.some((entry) => entry.action === action);
   }
 
-  /** Its time is after that of this page's last action, also within one millisecond. */
+  /** Makes a stamp for a new action. Its time is strictly later than that of this page's previous action. */
   private stamp(): Stamp {
     const stamp = newStamp(this.store.by);
     this.own.add(stamp.action);

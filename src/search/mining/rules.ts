@@ -1,10 +1,8 @@
 // One-way rules from what people type to what the documents say. Boosted trees score the candidates.
 
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { groupBy } from '../../base/collections.js';
 import { type Matrix, matrixOf } from '../../base/matrix.js';
-import { PACKAGE_ROOT } from '../../base/package.js';
+import { readWeights } from '../../base/shipped-weights.js';
 import { type Forest, forestScorer } from '../../learn/boosted-trees.js';
 import { sigmoid } from '../../learn/logistic.js';
 import { MIN_REVIEWED_SCORE, type Relation } from '../../rules/pairs.js';
@@ -12,8 +10,6 @@ import type { Candidate } from './candidates.js';
 import { CLICK_FEATURES } from './features.js';
 import type { SearchLog } from './log.js';
 import type { Replayer } from './replay.js';
-
-export const QUERY_WEIGHTS_FILE = join(PACKAGE_ROOT, 'src/search/mining/default-weights.json');
 
 /** For a phrase whose queries have no clicks, and for one whose queries do. */
 export type QueryWeights = Record<'withoutClicks' | 'withClicks', Forest>;
@@ -91,7 +87,7 @@ export function chooseQueryRules(
   candidates: Candidate[],
   { collection }: SearchLog,
   replayer: Replayer,
-  weights: QueryWeights = JSON.parse(readFileSync(QUERY_WEIGHTS_FILE, 'utf8')),
+  weights: QueryWeights = readWeights('search/mining'),
 ): QueryRule[] {
   const scores = scoresOf(candidates, weights);
   const all = candidates.map((candidate, at) => ({ ...candidate, score: scores[at] }));

@@ -1,0 +1,132 @@
+// Fits the weights that merge a term's topics into senses, on the model-labelled uses in labels/senses.tsv.
+// docs/internals/weights.md has the command. Each operand is a corpus's folder, named as in the labels.
+
+import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
+import { groupBy, mean, range, sum } from '../../src/base/collections.js';
+import { weightsFile } from '../../src/base/shipped-weights.js';
+import type { Quote } from '../../src/base/strings.js';
+import { writeJson } from '../../src/formats/files.js';
+import { fitPositiveUnlabelled, type PositiveUnlabelledExample } from '../../src/learn/logistic.js';
+import { openEncoder } from '../../src/runs/open-encoder.js';
+import { glossesOf } from '../../src/senses/glosses.js';
+import { type Group, mergeFeatures, Senses, type SenseWeights, topicsOf } from '../../src/senses/induction.js';
+import { findUses } from '../../src/senses/of-corpus.js';
+import { byTransformer, type UseVectors } from '../../src/senses/use-vectors.js';
+import { documentsIn } from '../../src/tagging/tag-files.js';
+import { labelRows, textOf } from './corpora.js';
+import { recordFit } from './fitted-features.js';
+
+const FITTING = { rounds: 2000, rate: 0.05, l2: 0.02 };
+const THRESHOLDS = range(13).map((step) => step / 4 - 1);
+/** The Louvain method is run with this many seeds, and each run gives its own pairs of topics. */
+const SEEDS = 3;
+const FOLDS = 5;
+
+interface LabelledTerm {
+  uses: UseVectors[];
+  senses: string[];
+  glosses: Float32Array[];
+}
+
+const { values, positionals: folders } = parseArgs({
+  options: { encoder: { type: 'string' } },
+  allowPositionals: true,
+});
+const rows = labelRows('senses.tsv').map(([term, corpus, document, start, sense]) => ({
+  term,
+  corpus,
+  place: [term, corpus, document, start].join(' '),
+  sense,
+}));
+const lacking = [...new Set(rows.map(({ corpus }) => corpus))].filter(
+  (name) => !folders.some((one) => basename(one) === name),
+);
+if (!values.encoder || lacking.length > 0) {
+  console.error(`usage: fit-senses.js --encoder NAME ${lacking.join(' ')}`);
+  process.exit(2);
+}
+
+async function labelledTerms(name: string): Promise<LabelledTerm[]> {
+  const [byTerm, quotes] = [groupBy(rows, ({ term }) => term), new Map<string, Quote>()];
+  const terms = [...byTerm.keys()];
+  for (const folder of folders) {
+    const { ofTerms } = await findUses(terms, documentsIn([{ path: textOf(folder, '.cache'), inFolder: false }], {}));
+    for (const [at, uses] of ofTerms.entries())
+      for (const { document, start, quote } of uses)
+        quotes.set([terms[at], basename(folder), document, start].join(' '), quote);
+  }
+  const lost = rows.filter(({ place }) => !quotes.has(place));
+  if (lost.length > 0) throw new Error(`the corpora lack ${lost.length} labelled uses, such as "${lost[0].place}"`);
+  const opened = await openEncoder({ encoder: name }, {});
+  if (!opened) throw new Error(`${name} has no transformer`);
+  const encoder = byTransformer(opened.encoder);
+  return Array.from(byTerm, ([term, labelled]) => ({
+    uses: encoder.ofUses(
+      labelled.map(({ place }) => quotes.get(place) as Quote),
+      term,
+    ),
+    senses: labelled.map(({ sense }) => sense),
+    glosses: glossesOf(term, encoder),
+  }));
+}
+
+/** Each pair of a term's topics, labelled by whether their commonest senses agree. Every term has the same total weight. */
+function examplesOf({ uses, senses, glosses }: LabelledTerm): PositiveUnlabelledExample[] {
+  const commonestIn = (topic: Group): string =>
+    [...groupBy(topic.uses, (use) => senses[uses.indexOf(use)])].sort((x, y) => y[1].length - x[1].length)[0][0];
+  const examples = range(SEEDS).flatMap((seed) => {
+    const topics = topicsOf(uses, seed + 1);
+    return topics.flatMap((x, at) =>
+      topics.slice(0, at).map((y) => ({
+        features: mergeFeatures(x, y, glosses),
+        label: Number(commonestIn(x) === commonestIn(y)),
+        weight: x.uses.length * y.uses.length,
+        labelFrequency: 1,
+      })),
+    );
+  });
+  const total = sum(examples.map(({ weight }) => weight));
+  return examples.map((example) => ({ ...example, weight: example.weight / total }));
+}
+
+function fitRegressions(examples: PositiveUnlabelledExample[]): Omit<SenseWeights, 'minLogOdds'> {
+  const fitted = (given: PositiveUnlabelledExample[]): number[] => {
+    const zeros = given[0].features.map(() => 0);
+    const weights = fitPositiveUnlabelled(zeros, given, { ...FITTING, l2: zeros.map(() => FITTING.l2) });
+    return Array.from(weights, (weight) => Number(weight.toFixed(2)));
+  };
+  // The last feature is that of the glosses.
+  const withoutGlosses = examples.map((example) => ({ ...example, features: example.features.with(-1, 0) }));
+  return { withGlosses: fitted(examples), withoutGlosses: fitted(withoutGlosses) };
+}
+
+/** The adjusted Rand index. Two partitions of one group each agree fully. */
+function agreement(right: unknown[], found: unknown[]): number {
+  const pairsBy = (keyOf: (use: number) => unknown): number =>
+    sum(Array.from(groupBy(right.keys(), keyOf).values(), ({ length }) => (length * (length - 1)) / 2));
+  const [a, b, both] = [
+    pairsBy((use) => right[use]),
+    pairsBy((use) => found[use]),
+    pairsBy((use) => `${right[use]} ${found[use]}`),
+  ];
+  const expected = (a * b) / pairsBy(() => 0);
+  return a + b === 2 * expected ? 1 : (both - expected) / ((a + b) / 2 - expected);
+}
+
+const terms = await labelledTerms(values.encoder);
+const examples = terms.map(examplesOf);
+// The threshold is chosen by cross-validation over the terms.
+const byFold = range(FOLDS).map((fold) => fitRegressions(examples.filter((_, term) => term % FOLDS !== fold).flat()));
+const scores = THRESHOLDS.map((minLogOdds) =>
+  mean(
+    terms.map(({ uses, senses, glosses }, term) =>
+      agreement(senses, new Senses(uses, glosses, 1, { ...byFold[term % FOLDS], minLogOdds }).senseOf),
+    ),
+  ),
+);
+for (const [at, score] of scores.entries())
+  console.log(`log-odds ${THRESHOLDS[at]}: adjusted Rand index ${score.toFixed(3)}`);
+const minLogOdds = THRESHOLDS[scores.indexOf(Math.max(...scores))];
+await writeJson(weightsFile('senses'), { ...fitRegressions(examples.flat()), minLogOdds });
+await recordFit('senses');
