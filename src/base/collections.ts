@@ -132,7 +132,7 @@ export function isNew<T>(seen: Set<T>, item: T): boolean {
 }
 
 /** Binary search: the first index in an ascending array whose value is at least `value`. */
-export function firstPlace(sorted: Float64Array, value: number): number {
+export function firstPlace(sorted: ArrayLike<number>, value: number): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >>> 1;

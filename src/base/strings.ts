@@ -41,3 +41,10 @@ export interface Line {
   /** Counted from 1. */
   number: number;
 }
+
+/** Collapses white space and control characters into single spaces. */
+export const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, ' ').trim();
+
+export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+export const indentedJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

@@ -1,9 +1,9 @@
 import { InputError } from '../base/errors.js';
-import { counted } from '../base/strings.js';
+import { counted, percent } from '../base/strings.js';
 import { CHECK_SETTINGS } from '../dataset/settings.js';
 import type { DatasetReport } from '../workflows/check.js';
 import { command } from './command.js';
-import { aligned, percent } from './terminal.js';
+import { aligned } from './terminal.js';
 
 function describe({ files, vectors, errors, warnings }: DatasetReport): string {
   const fileRows = files.map(({ file, rows, synonym_share, entities, bad_rows }) =>

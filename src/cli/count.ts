@@ -1,7 +1,8 @@
+import { percent } from '../base/strings.js';
 import type { ConceptCount } from '../tagging/count.js';
 import { COUNT_SETTINGS } from '../tagging/settings.js';
 import { command } from './command.js';
-import { aligned, percent } from './terminal.js';
+import { aligned } from './terminal.js';
 
 const NAMES_SHOWN = 5;
 

@@ -1,11 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { required, resolveSettings } from '../base/settings.js';
-import type { Quote } from '../base/strings.js';
+import { percent, type Quote } from '../base/strings.js';
 import type { Similar } from '../runs/run.js';
 import { SIMILAR_SETTINGS } from '../runs/settings.js';
 import type { Sense } from '../senses/describe.js';
 import { command } from './command.js';
-import { percent } from './terminal.js';
 
 const WORDS_SHOWN = 7;
 

@@ -129,10 +129,6 @@ export class Terminal {
   }
 }
 
-export function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
-
 /** Prefixes the headings of passed-through input columns where they would clash with those of the results. */
 export function distinctHeadings(headings: string[], added: string[]): string[] {
   const taken = new Set(added);

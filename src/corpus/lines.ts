@@ -63,10 +63,8 @@ async function* withSample(blocks: AsyncIterable<Document[]>): AsyncGenerator<st
  * loses its hyphen and "long-term" keeps it.
  */
 function joined(paragraph: string, line: string, words: () => Set<string>): string {
-  const [start, end] = [
-    paragraph.endsWith('-') && /(\p{Ll}{2,})-$/u.exec(paragraph.slice(-40))?.[1],
-    /^\p{Ll}+/u.exec(line)?.[0],
-  ];
+  const start = paragraph.endsWith('-') && /(\p{Ll}{2,})-$/u.exec(paragraph.slice(-40))?.[1];
+  const end = /^\p{Ll}+/u.exec(line)?.[0];
   const isBroken = start && end && (words().has(start + end) || !(words().has(start) || words().has(end)));
   return isBroken ? paragraph.slice(0, -1) + line : `${paragraph}\n${line}`;
 }

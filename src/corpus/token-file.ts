@@ -72,20 +72,6 @@ export class TokenFile {
     }
   }
 
-  /** Yields each block together with the aligned block of `written`, the file at `writtenPath`. */
-  private async *blocksWith(
-    written: TokenFile | undefined,
-    task: Task,
-    stage?: string,
-  ): AsyncGenerator<[Int32Array, Int32Array | undefined]> {
-    const beside = written?.blocks();
-    try {
-      for await (const block of this.blocks(task, stage)) yield [block, (await beside?.next())?.value];
-    } finally {
-      await beside?.return(undefined);
-    }
-  }
-
   async openWritten(): Promise<TokenFile | undefined> {
     return existsSync(writtenPath(this.path)) ? TokenFile.open(writtenPath(this.path)) : undefined;
   }
@@ -97,12 +83,18 @@ export class TokenFile {
     visit: (tokens: Int32Array, endsDocument: boolean, spellings?: Int32Array) => void,
     written?: TokenFile,
   ): Promise<void> {
-    for await (const [block, spellings] of this.blocksWith(written, task, stage)) {
-      for (let start = 0, at = 0; at < block.length; at++) {
-        if (block[at] >= 0) continue;
-        visit(block.subarray(start, at), block[at] === DOCUMENT_END, spellings?.subarray(start, at));
-        start = at + 1;
+    const beside = written?.blocks();
+    try {
+      for await (const block of this.blocks(task, stage)) {
+        const spellings: Int32Array | undefined = (await beside?.next())?.value;
+        for (let start = 0, at = 0; at < block.length; at++) {
+          if (block[at] >= 0) continue;
+          visit(block.subarray(start, at), block[at] === DOCUMENT_END, spellings?.subarray(start, at));
+          start = at + 1;
+        }
       }
+    } finally {
+      await beside?.return(undefined);
     }
   }
 }

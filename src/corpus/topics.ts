@@ -29,11 +29,9 @@ export class Topics {
   private of(words: number[], counts?: Int32Array): Float32Array {
     const { height, width, values } = this.vocabulary.vectors;
     const known = words.filter((word) => word >= 0 && this.rows[word] >= 0);
-    const [rows, weights, total] = [
-      new Int32Array(known.length),
-      new Float32Array(known.length),
-      new Float32Array(width),
-    ];
+    const rows = new Int32Array(known.length);
+    const weights = new Float32Array(known.length);
+    const total = new Float32Array(width);
     for (let at = 0; at < known.length; at++) {
       rows[at] = this.rows[known[at]];
       weights[at] = this.weights[known[at]] * (counts ? counts[known[at]] : 1);

@@ -52,10 +52,8 @@ export async function readLists(settings: DiscoverSettings, task: Task): Promise
   for (const flag of ['query_column', 'count_column'] as const)
     if (settings[flag] && !queries) throw new InputError(`--${flag} has no effect without --queries`, 'Leave it out.');
   if (settings.id_field && !clicks) throw new InputError('--id_field has no effect without --clicks', 'Leave it out.');
-  const [options, withColumns] = [
-    { ...task, encoding },
-    { ...settings, ...task },
-  ];
+  const options = { ...task, encoding };
+  const withColumns = { ...settings, ...task };
   const given = (synonyms ? await readAnnotatedRules(synonyms, withColumns) : []).map(withoutHeadings);
   return {
     terms: terms ? await readTerms(terms, withColumns) : undefined,

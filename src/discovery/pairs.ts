@@ -12,10 +12,8 @@ export interface TermPairs {
 
 /** For each term, the indices of its `k` highest-scoring pairs, best first. */
 export function bestPairs({ a, b }: TermPairs, scores: ArrayLike<number>, terms: number, k: number): Int32Array[] {
-  const [found, best] = [
-    new Int32Array(terms * k).fill(-1),
-    new Float32Array(terms * k).fill(Number.NEGATIVE_INFINITY),
-  ];
+  const found = new Int32Array(terms * k).fill(-1);
+  const best = new Float32Array(terms * k).fill(Number.NEGATIVE_INFINITY);
   const offer = (term: number, pair: number): void =>
     keepBest(found, best, pair, scores[pair], term * k, (term + 1) * k);
   for (let pair = 0; pair < a.length; pair++) {

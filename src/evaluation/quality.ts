@@ -117,10 +117,8 @@ export class QualityMeter {
   }
 
   qualityOf(scores: Scores): Quality {
-    const [test, ofQueries] = [
-      pairEstimates(this.data.test.labels, this.concepts, [scores.test]),
-      this.ofQueries(scores),
-    ];
+    const test = pairEstimates(this.data.test.labels, this.concepts, [scores.test]);
+    const ofQueries = this.ofQueries(scores);
     const knn = ofQueries && queryEstimates(ofQueries);
     return {
       test: mapValues(test, ({ value }) => value),

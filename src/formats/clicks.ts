@@ -150,10 +150,8 @@ function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
   const events = records.flatMap(({ value, where }) => {
     if (!isRecord(value)) throw new InputError(`${where} is no event`, CURE);
     const hits = isRecord(value.hits) && Array.isArray(value.hits.hits) ? value.hits.hits : [value];
-    return hits.map((hit) => ({
-      event: (isRecord(hit?._source) ? hit._source : hit) as Record<string, unknown>,
-      where,
-    }));
+    if (!hits.every(isRecord)) throw new InputError(`${where} has a hit that is no event`, CURE);
+    return hits.map((hit) => ({ event: isRecord(hit._source) ? hit._source : hit, where }));
   });
   const text = (value: unknown): string | undefined =>
     (['string', 'number'].includes(typeof value) && String(value).trim()) || undefined;

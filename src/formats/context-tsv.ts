@@ -1,6 +1,5 @@
-// Siamese rows: entity, entity, contexts, contexts, label. Triplet rows: three entities, then their contexts.
-import { parse } from 'csv-parse/sync';
 import { quoted } from '../base/errors.js';
+import { withoutSpreadsheetQuotes } from './pasted.js';
 import { readLineBlocks, type TextOptions } from './text.js';
 
 export type RowKind = 'siamese' | 'triplet';
@@ -39,12 +38,7 @@ export function formatRow(entities: string[], contexts: string[][], label?: numb
  * Quotes are literal unless a spreadsheet wrapped the whole cell in them. Quotes with spaces inside them
  * come from tokenised text, and are literal too.
  */
-export function unquote(cell: string): string {
-  if (cell.length < 2 || !cell.startsWith('"') || !cell.endsWith('"')) return cell;
-  if (cell.startsWith('" ') && cell.endsWith(' "')) return cell;
-  if (cell.slice(1, -1).replaceAll('""', '').includes('"')) return cell;
-  return parse(cell, { delimiter: '\t' })[0]?.[0] ?? '';
-}
+export const unquote = (cell: string): string => (/^" (.* )?"$/s.test(cell) ? cell : withoutSpreadsheetQuotes(cell));
 
 function parseLabel(cell: string): number | undefined {
   if (/^(\+?1([.,]0+)?(e\+?0+)?|true)$/i.test(cell)) return 1;

@@ -3,6 +3,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { type FileHandle, mkdir, mkdtemp, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { explainFileError } from '../base/errors.js';
+import { indentedJson } from '../base/strings.js';
 
 type Piece = string | Uint8Array;
 const UNFINISHED = /^\.(.*\.[0-9a-f]{8}\.partial|synonymnet-\w{6})$/;
@@ -83,9 +84,7 @@ export function writeLines(path: string, lines: Iterable<string>): Promise<void>
   return writeWhole(path, inBlocks());
 }
 
-export function writeJson(path: string, value: unknown): Promise<void> {
-  return writeWhole(path, `${JSON.stringify(value, null, 2)}\n`);
-}
+export const writeJson = (path: string, value: unknown): Promise<void> => writeWhole(path, indentedJson(value));
 
 /** Removes the temporary files that a killed process left. No running process may be writing any that match. */
 export async function removeUnfinished(

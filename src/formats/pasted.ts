@@ -14,3 +14,9 @@ export const withoutPasteMarks = (text: string): string =>
   stripVTControlCharacters(text)
     .replace(FENCE, '')
     .replace(COMMENTS_ABOVE_JSON, (comments) => comments.replace(/[^\r\n]/g, ''));
+
+/** A spreadsheet wraps a cell that holds a separator or a quote, and doubles the quotes inside it. */
+export function withoutSpreadsheetQuotes(cell: string): string {
+  const isWrapped = /^".*"$/s.test(cell) && !cell.slice(1, -1).replaceAll('""', '').includes('"');
+  return isWrapped ? cell.slice(1, -1).replaceAll('""', '"') : cell;
+}

@@ -1,6 +1,5 @@
 // A query log: a query on each line, with or without a count.
 
-import { Readable } from 'node:stream';
 import { increment, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { type SettingsOf, text } from '../base/settings.js';
@@ -37,7 +36,7 @@ type LogOptions = TextOptions &
   };
 
 export const countOf = (cell: string): number =>
-  Number(/e/i.test(cell) ? cell : cell.replace(/\.0{1,2}$/, '').replace(/\D/g, ''));
+  Number(/e/i.test(cell) ? cell : cell.replace(/\.(0{1,2}|0{4,})$/, '').replace(/\D/g, ''));
 
 const isDescending = (counts: number[]): boolean => counts.every((count, at) => at === 0 || count <= counts[at - 1]);
 
@@ -68,11 +67,7 @@ async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Prom
   ) {
     const text = Array<string>(lines[lines.length - 1].number).fill('');
     for (const line of lines) text[line.number - 1] = line.text;
-    const { readTable } = await import('./table.js');
-    const rows: TableRow[] = [];
-    for await (const { cells, line } of readTable(Readable.from([text.join('\n')]), path))
-      rows.push({ cells: cells.map((cell) => cell.trim()), line });
-    return rows;
+    return (await import('./table.js')).trimmedRows([text.join('\n')], path);
   }
   if (lines.every(({ text }) => LEADING_TIME.test(text)))
     return lines.map(({ text, number }) => ({ cells: [text.replace(LEADING_TIME, '').trim()], line: number }));
@@ -209,10 +204,8 @@ export async function readQueryLog(path: string, options: LogOptions = {}): Prom
 
   const all = await rowsOfLog(firstTable(lines), path, options);
   const { header, rows, queryAt, countAt } = chooseLogColumns(all, path, options);
-  const [queries, isMatomo] = [
-    new Map<string, number>(),
-    header?.cells.some((cell) => /^(label|search results pages)$/i.test(cell)),
-  ];
+  const queries = new Map<string, number>();
+  const isMatomo = header?.cells.some((cell) => /^(label|search results pages)$/i.test(cell));
   for (const { cells, line } of rows) {
     const query = cells[queryAt];
     const isSum =

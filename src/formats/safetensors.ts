@@ -1,7 +1,7 @@
 // The safetensors format: an 8-byte length, a JSON header, then each tensor's bytes.
 import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import { IntList, memoised } from '../base/collections.js';
+import { chunks, IntList, memoised } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { writeWhole } from './files.js';
 import { isRecord } from './json.js';
@@ -117,19 +117,8 @@ export async function readTensors(path: string, cure = 'Copy it again, or make i
 
 /** Packs strings into a byte tensor as JSON Lines, in blocks, so that V8's limit on string length does not apply. */
 export function packStrings(strings: readonly string[]): StoredTensor {
-  const blocks: Buffer[] = [];
-  for (let at = 0; at < strings.length; at += 4096) {
-    blocks.push(
-      Buffer.from(
-        strings
-          .slice(at, at + 4096)
-          .map((text) => `${JSON.stringify(text)}\n`)
-          .join(''),
-      ),
-    );
-  }
-  const values = Buffer.concat(blocks);
-  return { shape: [values.length], values };
+  const linesOf = (some: string[]): Buffer => Buffer.from(some.map((text) => `${JSON.stringify(text)}\n`).join(''));
+  return packArray(Buffer.concat(Array.from(chunks(strings, 4096), linesOf)));
 }
 
 export function unpackStrings({ values }: StoredTensor): string[] {

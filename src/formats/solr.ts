@@ -2,7 +2,7 @@
 
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { counted, type Line } from '../base/strings.js';
+import { counted, type Line, oneLine } from '../base/strings.js';
 
 /** A "|" is escaped only where it would be read as the start of a weight. */
 const NEEDS_ESCAPE = /[\\,]|=(?=>)|^#|\|(?=\.?\d)/g;
@@ -10,12 +10,7 @@ const NEEDS_ESCAPE = /[\\,]|=(?=>)|^#|\|(?=\.?\d)/g;
 /** A file with this first line is read as Solr rules, without format detection. */
 export const SOLR_MARK = '# Solr rules';
 
-export function solrName(name: string): string {
-  return name
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim()
-    .replace(NEEDS_ESCAPE, '\\$&');
-}
+export const solrName = (name: string): string => oneLine(name).replace(NEEDS_ESCAPE, '\\$&');
 
 export function solrRule(names: string[]): string {
   return names.map(solrName).join(', ');

@@ -45,12 +45,13 @@ function areRows(stretch: string, width: number): boolean {
   return width > 1 && lines.length > 1 && lines.every((line) => line.split('\t').length === width);
 }
 
+export const hasOpenQuote = (text: string): boolean => text.split('"').length % 2 === 0;
+
+const tabColumnsIn = (head: string): number => /^\s*([^\r\n]*)/.exec(head)?.[1].split('\t').length ?? 1;
+
 /** Detects a quote that opens a title and an inch mark some rows below, which would be misread as one quoted cell. */
 function swallowsRows(head: string): boolean {
-  const width = head
-    .trimStart()
-    .split(/[\r\n]/, 1)[0]
-    .split('\t').length;
+  const width = tabColumnsIn(head);
   return [...head.matchAll(/^([^"\r\n]*\t)?"[^"\r\n]*[\r\n][^"]*"(?=[\t\r\n]|$).*/gm)].some(([stretch]) =>
     areRows(stretch, width),
   );
@@ -76,8 +77,7 @@ export async function* inWholeCells(pieces: AsyncIterable<string>, name: string)
   for await (const piece of inWholeLines(pieces, name)) {
     pending += piece;
     const quoted = firstQuotedLine(pending);
-    if (quoted >= 0 && pending.length - quoted < HEAD_LENGTH && pending.slice(quoted).split('"').length % 2 === 0)
-      continue;
+    if (quoted >= 0 && pending.length - quoted < HEAD_LENGTH && hasOpenQuote(pending.slice(quoted))) continue;
     yield pending;
     pending = '';
   }
@@ -86,10 +86,7 @@ export async function* inWholeCells(pieces: AsyncIterable<string>, name: string)
 
 /** Whether a TSV file uses quoting. `rest` starts at its first quoted line, and `head` gives the column count. */
 export function isQuotedFrom(rest: string, head: string): boolean {
-  const width = head
-    .trimStart()
-    .split(/[\r\n]/, 1)[0]
-    .split('\t').length;
+  const width = tabColumnsIn(head);
   return isQuotedTsv(`${'.\t'.repeat(width - 1)}.\n${rest.slice(0, HEAD_LENGTH)}`);
 }
 
@@ -243,4 +240,12 @@ export function latexTable([header, ...rows]: string[][]): string {
   return [opening, '\\toprule', line(header), '\\midrule', ...rows.map(line), '\\bottomrule', '\\end{tabular}'].join(
     '\n',
   );
+}
+
+/** All the rows of a table whose text is in memory, with their cells trimmed. */
+export async function trimmedRows(pieces: string[], name: string, task?: Task): Promise<TableRow[]> {
+  const rows: TableRow[] = [];
+  for await (const { cells, line } of readTable(Readable.from(pieces), name, task))
+    rows.push({ cells: cells.map((cell) => cell.trim()), line });
+  return rows;
 }

@@ -54,11 +54,9 @@ export class Packing {
     const [count, mostWanted] = [size / 2 + 1, Math.min(size, shape.wanted)];
     const [places, buckets] = [new Map<Sequence, number>(), bucketMatrix(length)];
     const parts = range(partCount).map((part): PaddedPart => {
-      const [pieces, positions, sequences] = [
-        new Int32Array(size),
-        new Int32Array(size),
-        new Float32Array(size).fill(-1),
-      ];
+      const pieces = new Int32Array(size);
+      const positions = new Int32Array(size);
+      const sequences = new Float32Array(size).fill(-1);
       const [wanted, owners]: number[][] = [[], []];
       const inPart = this.placed.filter(({ start }) => Math.floor(start / size) === part);
       for (const [index, { sequence, start, rows }] of inPart.entries()) {

@@ -7,7 +7,7 @@ import { type Tensor2D, tf } from '../backend/tf.js';
 import { groupBy, IntList, mapValues, range } from '../base/collections.js';
 import { type Matrix, matrixOf } from '../base/matrix.js';
 import type { Random } from '../base/random.js';
-import type { ContextBatch, ContextEncoder, ContextPlan, ContextSource, Weights } from './encoder.js';
+import type { ContextEncoder, ContextPlan, ContextSource, Weights } from './encoder.js';
 import type { ModelSettings } from './settings.js';
 import { largestOf, padded, powerOfTwoFrom, type Shape, type Sizes } from './shapes.js';
 
@@ -172,15 +172,11 @@ export function recurrentWeights(settings: ModelSettings, wordWidth: number, ran
   return weights;
 }
 
-export interface RecurrentBatch extends ContextBatch {
-  reads: Record<Direction, Reading>;
-}
-
 export function recurrentEncoder(settings: ModelSettings): ContextEncoder {
   return {
     width: 2 * settings.layer_size,
     inOrder: bySentence,
-    batch(source, ids, shared): RecurrentBatch {
+    batch(source, ids, shared) {
       const words = new IntList();
       const reads = readings(settings, source, ids, shared, words);
       const layers = mapValues(reads, (reading) => layersOf(settings, reading));

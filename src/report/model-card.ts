@@ -1,6 +1,7 @@
 // README.md of a run's encoder/, in the form of a model card on the Hugging Face hub.
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
+import { wordsIn } from '../base/strings.js';
 import { countsSentence, metricsTable, verdictOf } from '../evaluation/summary.js';
 import { markdownTable } from '../formats/table.js';
 import { bestEpoch } from '../store/checkpoint.js';
@@ -9,29 +10,8 @@ import type { Recipe } from '../training/recipe.js';
 import { ONLY_FOR } from '../training/settings.js';
 import type { TrainingOutcome } from './run-report.js';
 
-const SHOWN = [
-  ...[
-    'loss',
-    'matching',
-    'leaky',
-    'learn_leak',
-    'context_length',
-    'doc_size',
-    'eval_doc_size',
-    'batch_size',
-    'optimizer',
-  ],
-  ...[
-    'learning_rate',
-    'dropout',
-    'weight_decay',
-    'mask_entity',
-    'noisy_contexts',
-    'freeze_embeddings',
-    'precision',
-    'seed',
-  ],
-];
+const SHOWN = wordsIn(`loss matching leaky learn_leak context_length doc_size eval_doc_size batch_size optimizer
+  learning_rate dropout weight_decay mask_entity noisy_contexts freeze_embeddings precision seed`);
 
 const WHOLE_MODEL =
   'These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in this folder, so the cosine of two bare names gives other scores. ';
@@ -43,10 +23,8 @@ export function modelCard(
   { name, pretrained }: Encoder,
 ): string {
   const isOnHub = !existsSync(name) && /^[\w.-]+\/[\w.-]+(@.*)?$/.test(name);
-  const [base, dataset] = [
-    isOnHub ? name.split('@')[0] : basename(name),
-    basename(settings.synonyms ?? settings.dataset),
-  ];
+  const base = isOnHub ? name.split('@')[0] : basename(name);
+  const dataset = basename(settings.synonyms ?? settings.dataset);
   const { test, knn } = evaluation.metrics;
   const results = Object.entries({ roc_auc: test.auc, average_precision: test.map, ...(knn && { mrr: knn.mrr }) });
   // The values of the YAML front matter are written as JSON, which is valid YAML.

@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
-import type { Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
 import { toPairs } from '../dataset/rows.js';
 import { firstContexts } from '../evaluation/evaluate-network.js';
@@ -13,11 +12,11 @@ import { matchVectors } from '../model/match-vectors.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';
 import { Predictor } from '../training/predictor.js';
-import { networkForWords, type ReadyNetwork, type SavedRun } from '../training/saved-run.js';
+import type { ReadyNetwork, SavedRun } from '../training/saved-run.js';
 
 const STORED = z.object({ format_version: z.literal(1), slope: z.number(), intercept: z.number() });
 
-export async function storedCalibration({ path }: SavedRun): Promise<PlattScaling | undefined> {
+async function storedCalibration({ path }: SavedRun): Promise<PlattScaling | undefined> {
   const file = join(path, RUN_FILES.calibration);
   if (!existsSync(file)) return undefined;
   const { data } = STORED.safeParse(await readJsonObject(file));
@@ -26,7 +25,7 @@ export async function storedCalibration({ path }: SavedRun): Promise<PlattScalin
 }
 
 /** Loads the validation split, and returns a function that fits Platt scaling on it, for a run with no calibration. */
-export async function calibrationOnValidation(
+async function calibrationOnValidation(
   run: SavedRun,
   { network, vocabulary }: Omit<ReadyNetwork, 'source'>,
 ): Promise<() => PlattScaling> {
@@ -58,9 +57,4 @@ export async function lazyPredictor(run: SavedRun, ready: Omit<ReadyNetwork, 'so
     predictor ??= new Predictor(ready.network, ready.vocabulary, evalDocSize(run.settings), calibration());
     return predictor;
   };
-}
-
-/** Opens a run's predictor. Any of `words` that the model lacks get vectors from the run's original vector file. */
-export async function openPredictor(run: SavedRun, words: string[], task: Task): Promise<Predictor> {
-  return (await lazyPredictor(run, await networkForWords(words, run, task)))();
 }

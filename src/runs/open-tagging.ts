@@ -6,7 +6,7 @@ import { counted } from '../base/strings.js';
 import { blocking, type Task } from '../base/task.js';
 import type { Priors } from '../corpus/priors.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
-import { type Entries, readEntries } from '../formats/lists/synonyms.js';
+import { readEntries } from '../formats/lists/synonyms.js';
 import { SetIndex } from '../tagging/mention-index.js';
 import type { TAGGER_SETTINGS } from '../tagging/settings.js';
 import { SmartIndex, spellsFunctionWord } from '../tagging/smart-index.js';
@@ -21,51 +21,6 @@ function suggestSmartMatching({ names }: SetIndex, task: Task): void {
   task.onNotice?.(
     `${counted(words.length, 'name spells', 'names spell')} a common word, such as ${quoted(name)}; --match smart finds an acronym only in capitals`,
   );
-}
-
-async function withModel(
-  given: Given,
-  listed: Entries | undefined,
-  task: Task,
-): Promise<Tagging & { priors?: Priors }> {
-  const { run, encoder: name, dataset, backend, threads, forms } = given;
-  const [
-    { loadSearchable },
-    { openEncoder },
-    { Disambiguator },
-    { chooserOf },
-    { TrainedIndex },
-    { descriptionScorer },
-    { Priors },
-  ] = await Promise.all([
-    import('./open-run.js'),
-    import('./open-encoder.js'),
-    import('../tagging/disambiguation.js'),
-    import('../tagging/chooser.js'),
-    import('../tagging/trained-index.js'),
-    import('../tagging/descriptions.js'),
-    import('../corpus/priors.js'),
-  ]);
-  const searchable = run ? await loadSearchable(run, { dataset, backend, threads, ...task }, forms) : undefined;
-  const { sets, ids, descriptions }: Entries = listed ?? {
-    sets: searchable?.sets ?? [],
-    ids: searchable?.ids ?? searchable?.conceptIds,
-  };
-  const priors =
-    searchable?.priorsFile && given.match !== 'exact' ? await Priors.read(searchable.priorsFile) : undefined;
-  const isSmart = (given.match ?? (priors || name ? 'smart' : 'exact')) === 'smart';
-  const index = await blocking(task, () =>
-    priors ? new TrainedIndex(sets, ids, priors) : new (isSmart ? SmartIndex : SetIndex)(sets, { ids }),
-  );
-  const byText = searchable?.model && new Disambiguator(searchable.model, index, descriptions);
-  const ofRun = (descriptions || !byText) && (isSmart || descriptions) ? searchable?.encoder : undefined;
-  const encoder = name ? (await openEncoder({ encoder: name, backend, threads }, task))?.encoder : ofRun;
-  if (!isSmart && !encoder) return { index, choose: byText?.choose };
-  return {
-    index,
-    priors,
-    choose: chooserOf(index, priors, encoder ? descriptionScorer(encoder, index, descriptions) : byText?.scoreContexts),
-  };
 }
 
 export async function openTagging(given: Given, task: Task): Promise<Tagging & { priors?: Priors }> {
@@ -84,7 +39,7 @@ export async function openTagging(given: Given, task: Task): Promise<Tagging & {
   const Index = match === 'smart' ? SmartIndex : SetIndex;
   const tagging =
     run || encoder || !listed
-      ? await withModel(given, listed, task)
+      ? await (await import('./model-tagging.js')).taggingWithModel(given, listed, task)
       : { index: await blocking(task, () => new Index(listed.sets, listed)) };
   const { index } = tagging;
   if (!match && !(index instanceof SmartIndex)) suggestSmartMatching(index, task);

@@ -25,7 +25,7 @@ const term = z
 const text = z.string('must be a string');
 const index = z.int().min(0);
 const listOf = <Item extends z.ZodType>(item: Item, most: number) =>
-  z.array(item, 'must be a list').max(most, `has too many items: the limit is ${most}`).nullish();
+  z.array(item, 'must be a list').max(most, `has too many items: the limit is ${most}`);
 const wholeNumber = (least: number, most?: number) => {
   const problem = `must be a whole number from ${least}${most ? ` to ${most}` : ''}`;
   const number = z.int(problem).min(least, problem);
@@ -36,7 +36,7 @@ const body = <Shape extends z.ZodRawShape>(shape: Shape) => z.object(shape, 'mus
 
 const span = z.object({ start: wholeNumber(0), length: wholeNumber(1) }, 'must have a start and a length');
 const nameInUse = z.object(
-  { name: term, contexts: listOf(text, LIMITS.contexts) },
+  { name: term, contexts: listOf(text, LIMITS.contexts).nullish() },
   'must be {"name": ..., "contexts": [...]}',
 );
 const neighbour = z.object({
@@ -72,16 +72,14 @@ export const ROUTES = {
   '/link': {
     method: 'post',
     summary: 'Links each span to a set; without spans, it detects the mentions first',
-    request: body({ text, spans: listOf(span, LIMITS.spans) }),
+    request: body({ text, spans: listOf(span, LIMITS.spans).nullish() }),
     answer: z.object({ text, mentions: z.array(mention) }),
   },
   '/names': {
     method: 'post',
     summary: "Each name's likeliest sets, as the link command gives them",
     request: body({
-      names: z
-        .array(text.max(LIMITS.termLength, `must be at most ${LIMITS.termLength} characters long`), 'must be a list')
-        .max(LIMITS.names, `has too many items: the limit is ${LIMITS.names}`),
+      names: listOf(text.max(LIMITS.termLength, `must be at most ${LIMITS.termLength} characters long`), LIMITS.names),
       top: wholeNumber(1, LIMITS.neighbours).default(1),
       threshold: z.number(PROBABILITY).min(0, PROBABILITY).max(1, PROBABILITY).default(0),
     }),
@@ -94,11 +92,7 @@ export const ROUTES = {
   '/sets': {
     method: 'post',
     summary: 'The names of some sets, by the numbers that /link gives',
-    request: body({
-      sets: z
-        .array(wholeNumber(0), 'must be a list')
-        .max(LIMITS.spans, `has too many items: the limit is ${LIMITS.spans}`),
-    }),
+    request: body({ sets: listOf(wholeNumber(0), LIMITS.spans) }),
     answer: z.object({ sets: z.array(z.array(text)) }),
   },
   '/match': {
@@ -111,9 +105,7 @@ export const ROUTES = {
     method: 'post',
     summary: "A training run's score and probability for each pair, as the predict command gives them",
     request: body({
-      pairs: z
-        .array(body({ a: nameInUse, b: nameInUse }), 'must be a list')
-        .max(LIMITS.pairs, `has too many items: the limit is ${LIMITS.pairs}`),
+      pairs: listOf(body({ a: nameInUse, b: nameInUse }), LIMITS.pairs),
       explain: z.boolean('must be true or false').default(false),
     }),
     answer: z.object({

@@ -131,10 +131,8 @@ export class SmartIndex extends SetIndex {
             ] as const,
         ),
       );
-      const [before, opening] = [
-        text.slice(Math.max(0, index - LONGEST_LONG_FORM), index).trimEnd(),
-        index + whole.indexOf(inside),
-      ];
+      const before = text.slice(Math.max(0, index - LONGEST_LONG_FORM), index).trimEnd();
+      const opening = index + whole.indexOf(inside);
       const outerEnd = Math.max(0, index - LONGEST_LONG_FORM) + before.length;
       const short = isInside ? inside : (/[^\s("“]*$/.exec(before)?.[0] as string);
       const [at, end] = isInside ? [opening, outerEnd] : [outerEnd - short.length, opening + inside.length];

@@ -33,11 +33,9 @@ export const encodePassages = (network: Network, quotes: Quote[]): Matrix =>
 
 /** Mean-pools each term's word pieces to a unit vector. The text on each side is passed as one long "word". */
 export function encodeInPassages(network: Network, quotes: Quote[]): Matrix {
-  const [tokens, entityAt, parts] = [
-    new IntLists(),
-    new IntList(),
-    quotes.flatMap(({ before, term, after }) => [before.trim(), term, after.trim()]),
-  ];
+  const tokens = new IntLists();
+  const entityAt = new IntList();
+  const parts = quotes.flatMap(({ before, term, after }) => [before.trim(), term, after.trim()]);
   for (const use of quotes.keys()) {
     tokens.add(range(3).map((part) => 3 * use + part));
     entityAt.push(1);

@@ -1,4 +1,5 @@
-import type { Matrix } from '../base/matrix.js';
+import { concatenated } from '../base/collections.js';
+import { type Matrix, rowOf } from '../base/matrix.js';
 import { StringTable } from '../base/string-table.js';
 import { writeWord2vec } from '../formats/embeddings/word2vec.js';
 import { vectorKeys } from '../text/entity.js';
@@ -35,8 +36,7 @@ export class Vocabulary {
 
   vector(token: string): Float32Array | undefined {
     const row = this.find(token);
-    const { values, width } = this.vectors;
-    return row === undefined ? undefined : values.subarray(row * width, (row + 1) * width);
+    return row === undefined ? undefined : rowOf(this.vectors, row);
   }
 
   /** Returns each token's row, or the row of _UNK for a token without a vector. */
@@ -50,15 +50,9 @@ export class Vocabulary {
     const { width, values: existing } = this.vectors;
     const added = other.tokenTable.words.filter((word) => this.tokenTable.find(word) === undefined);
     if (added.length === 0) return this;
-    const values = new Float32Array(existing.length + added.length * width);
-    values.set(existing);
-    for (const [index, word] of added.entries())
-      values.set(other.vector(word) as Float32Array, existing.length + index * width);
-    return new Vocabulary(new StringTable([...this.tokenTable.words, ...added]), {
-      height: values.length / width,
-      width,
-      values,
-    });
+    const values = concatenated([existing, ...added.map((word) => other.vector(word) as Float32Array)]);
+    const vectors = { height: values.length / width, width, values };
+    return new Vocabulary(new StringTable([...this.tokenTable.words, ...added]), vectors);
   }
 }
 

@@ -62,10 +62,8 @@ export async function audit(file: string, inputs: string[], options: AuditOption
   const [task, given] = splitTask(options);
   const settings = resolveSettings(AUDIT_SETTINGS, given);
   const [reading, { out, against }] = [{ ...settings, ...task }, settings];
-  const [lines, oldLines] = [
-    await readRuleLines(file, reading),
-    against ? await readRuleLines(against, reading) : undefined,
-  ];
+  const lines = await readRuleLines(file, reading);
+  const oldLines = against ? await readRuleLines(against, reading) : undefined;
   const clicks = settings.clicks ? await readClicks(settings.clicks, reading) : undefined;
   const { judged, byId } = settings.judgments ? await readJudgments(settings.judgments, settings.queries, reading) : {};
   const log = settings.queries

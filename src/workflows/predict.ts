@@ -10,13 +10,13 @@ import { Bags } from '../dataset/bags.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
-import { openPredictor } from '../runs/open-predictor.js';
+import { lazyPredictor } from '../runs/open-predictor.js';
 import type { PREDICT_SETTINGS } from '../runs/settings.js';
 import { entityToken, spokenName } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
 import type { Prediction, Side } from '../training/predictor.js';
-import { loadAllSplits, openSavedRun, type SavedRun } from '../training/saved-run.js';
+import { loadAllSplits, networkForWords, openSavedRun, type SavedRun } from '../training/saved-run.js';
 import { bareSide, type SideFinder, sidesInCorpus, sidesInDataset } from '../training/sides.js';
 
 type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
@@ -97,14 +97,12 @@ export async function predictFile(
   options: Options,
 ): Promise<{ header: string[]; batches: AsyncGenerator<PredictedRow[]> }> {
   const { dataset, backend, threads, precision, explain, signal, onNotice, onProgress } = options;
-  const [task, overrides] = [
-    { signal, onNotice, onProgress },
-    JSON.parse(JSON.stringify({ dataset, backend, threads, precision })),
-  ];
+  const task = { signal, onNotice, onProgress };
+  const overrides = JSON.parse(JSON.stringify({ dataset, backend, threads, precision }));
   const run = await openSavedRun(required(options.run, 'run', 'the folder of a training run'), overrides, task);
   const pairs = await openPairs(path, options);
   const { find, words } = await contextSource(path, pairs, run, options);
-  const predictor = await openPredictor(run, words, task);
+  const predictor = (await lazyPredictor(run, await networkForWords(words, run, task)))();
   const lacking = { rows: 0, example: '' };
 
   const sidesOf = ({ cells }: TableRow): Side[] => {

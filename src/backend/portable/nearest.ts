@@ -35,10 +35,8 @@ export function keepBest(
 export function portableNearest({ width, queryCount, itemCount, k, queries, items, found, scores }: Search): void {
   scores.fill(Number.NEGATIVE_INFINITY);
   for (let query = 0; query < queryCount; query++) {
-    const [best, bestScores] = [
-      found.subarray(query * k, (query + 1) * k),
-      scores.subarray(query * k, (query + 1) * k),
-    ];
+    const best = found.subarray(query * k, (query + 1) * k);
+    const bestScores = scores.subarray(query * k, (query + 1) * k);
     for (let item = 0; item < itemCount; item++) {
       let dot = 0;
       for (let at = 0; at < width; at++) dot += queries[query * width + at] * items[item * width + at];

@@ -33,7 +33,7 @@ export function timeMajor(recurrence: Recurrence, heights = heightsOf(recurrence
   return { cell, heights, rows, wanted };
 }
 
-const indices = (values: Int32Array): Tensor1D => tf.tensor1d(values, 'int32');
+export const indices = (values: Int32Array): Tensor1D => tf.tensor1d(values, 'int32');
 
 /** Cuts or pads with zeros to `height` rows. */
 function withHeight(matrix: Tensor, height: number): Tensor {

@@ -1,6 +1,7 @@
 // Skip-gram with negative sampling, in plain loops. It draws the same random numbers as the native kernel.
 
 import { range } from '../../base/collections.js';
+import { addScaled } from '../../base/matrix.js';
 import { Random } from '../../base/random.js';
 
 export interface SkipGramJob {
@@ -27,10 +28,6 @@ export interface SkipGramJob {
 
 const OUTPUTS_AT_ONCE = 6;
 const TOKENS_PER_TASK = 8192;
-
-function addScaled(to: Float32Array, from: Float32Array, factor: number): void {
-  for (let k = 0; k < to.length; k++) to[k] += factor * from[k];
-}
 
 /** One SGD step over all (input, output) pairs as a minibatch: every gradient uses the values from before the step. */
 function predict(inputs: Float32Array[], outputs: { row: Float32Array; label: number }[], rate: number): void {

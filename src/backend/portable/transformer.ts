@@ -113,10 +113,8 @@ export function attendInBins(
   heads: number,
   distances?: Tensor2D,
 ): Tensor2D {
-  const [queries, keys] = [
-    tf.tensor4d(sequences, [sequences.length / length, 1, length, 1]),
-    tf.tensor4d(sequences, [sequences.length / length, 1, 1, length]),
-  ];
+  const queries = tf.tensor4d(sequences, [sequences.length / length, 1, length, 1]);
+  const keys = tf.tensor4d(sequences, [sequences.length / length, 1, 1, length]);
   return attendInBlocks(qkv, tf.mul(tf.square(tf.sub(queries, keys)), MASKED), heads, distances, buckets);
 }
 

@@ -1,37 +1,15 @@
 // The LSTM as one TensorFlow op for all sequences, padded to the longest. That op loops over the time steps on the host.
 // The V2 ops order their gates i, f, g, o, as the model does, and neither clip cells nor add a forget bias.
-import type { LayerTensors, Recurrence, RecurrentKernel } from '../kernels.js';
-import { portableRecurrent } from '../portable/recurrent.js';
-import { type Tensor, type Tensor1D, type Tensor2D, tf } from '../tf.js';
+import type { LayerTensors, RecurrentKernel } from '../kernels.js';
+import { heightsOf, indices, portableRecurrent, timeMajor } from '../portable/recurrent.js';
+import { type Tensor, type Tensor2D, tf } from '../tf.js';
 import { deviceHandles, rawOp } from './binding.js';
 
-interface Padding {
-  steps: number;
-  /** [steps * sequences]: the input row at each position. Padding reads row 0, and no gradient reaches it. */
-  rows: Int32Array;
-  /** The positions whose hidden states are returned. */
-  wanted: Int32Array;
-}
-
-function pad({ rows, offsets, everyState }: Recurrence): Padding {
-  const sequences = offsets.length - 1;
-  const steps = offsets.subarray(1).reduce((longest, end, s) => Math.max(longest, end - offsets[s]), 0);
-  const padded = new Int32Array(steps * sequences);
-  const placeOf = new Int32Array(rows.length);
-  for (let s = 0; s < sequences; s++) {
-    for (let token = offsets[s]; token < offsets[s + 1]; token++) {
-      placeOf[token] = (token - offsets[s]) * sequences + s;
-      padded[placeOf[token]] = rows[token];
-    }
-  }
-  return { steps, rows: padded, wanted: everyState ? placeOf : offsets.slice(1).map((end) => placeOf[end - 1]) };
-}
-
-const indices = (values: Int32Array): Tensor1D => tf.tensor1d(values, 'int32');
-
 const blockLstm: RecurrentKernel = (recurrence, [inputs, inputWeights, recurrentWeights, bias]) => {
-  const { steps, rows, wanted } = pad(recurrence);
   const sequences = recurrence.offsets.length - 1;
+  // Padding reads row 0, and no gradient reaches it.
+  const { heights, rows, wanted } = timeMajor(recurrence, heightsOf(recurrence).fill(sequences));
+  const steps = heights.length;
   const [[inputRows, inputSize], [hidden]] = [inputs.shape, recurrentWeights.shape];
   const x = tf.reshape(tf.gather(inputs, indices(rows)), [steps, sequences, inputSize]);
   const [start, peephole] = [tf.fill([sequences, hidden], 0), tf.fill([hidden], 0)];

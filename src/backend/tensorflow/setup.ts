@@ -141,10 +141,8 @@ async function install(folder: string, flavour: Flavour, task: Task): Promise<vo
 export async function setUpTensorFlow(flavour: Flavour, task: Task = {}): Promise<string> {
   if (process.platform !== 'linux') throw new SynonymNetError('the CUDA set-up needs Linux', 'On Windows, use WSL 2.');
   const folder = setupFolder(writableBuildFolder(), flavour);
-  const [ready, build] = [
-    join(folder, 'ready'),
-    createHash('sha256').update(readFileSync(FUNCTIONS_SOURCE)).digest('hex'),
-  ];
+  const ready = join(folder, 'ready');
+  const build = createHash('sha256').update(readFileSync(FUNCTIONS_SOURCE)).digest('hex');
   if (!existsSync(ready) || !existsSync(join(folder, 'node_modules/@tensorflow/tfjs')))
     await install(folder, flavour, task);
   else if (readFileSync(ready, 'utf8') === build) return folder;

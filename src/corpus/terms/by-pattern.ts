@@ -1,6 +1,6 @@
 // Finds terms that are too rare to be found by frequency, through patterns in the text or through the lexicon.
 
-import { increment, range } from '../../base/collections.js';
+import { increment, memoised, range } from '../../base/collections.js';
 import type { Task } from '../../base/task.js';
 import type { Lexicon, LexiconSense } from '../../text/lexicon.js';
 import { HYPHENATED, ID_BITS, type TokenFile } from '../token-file.js';
@@ -93,11 +93,7 @@ export function rarerSpellings(words: Words, frequent: number[][]): number[][] {
 
 /** For each sense of the lexicon, the names whose words all occur in the text. */
 export function lexiconNames(words: Words, lexicon: Lexicon): number[][][] {
-  const known = new Map<string, number[] | undefined>();
-  const leadsOf = (name: string): number[] | undefined => {
-    if (!known.has(name)) known.set(name, words.leadsOf(name));
-    return known.get(name);
-  };
+  const leadsOf = memoised((name: string) => words.leadsOf(name));
   // A phrasal verb counts as a name only if the lexicon gives it a single sense.
   const isName = (name: string, sense: LexiconSense, leads: number[]): boolean => {
     if (leads.length === 1) return words.isContent(leads[0]) && name.length > 1;

@@ -34,10 +34,8 @@ export const REWRITE_FEATURES: Features<[RewriteStats]> = {
  * more than two words that the other lacks.
  */
 function rewriteOf(a: Name, b: Name): string | undefined {
-  const [onlyA, onlyB] = [
-    a.words.filter((word) => !b.words.includes(word)),
-    b.words.filter((word) => !a.words.includes(word)),
-  ];
+  const onlyA = a.words.filter((word) => !b.words.includes(word));
+  const onlyB = b.words.filter((word) => !a.words.includes(word));
   if (onlyA.length > 2 || onlyB.length > 2) return undefined;
   const [x, y] = [onlyA.join(' '), onlyB.join(' ')];
   const stem = commonPrefix(x, y);

@@ -30,10 +30,8 @@ function addQueryRules(
   { rules, decisions }: QueryRules,
   width: number,
 ): DirectedPairs & Pick<Knowledge, 'accepted' | 'rejected'> {
-  const [a, b] = [
-    Int32Array.from(rules, ({ typed }) => terms.add(typed)),
-    Int32Array.from(rules, ({ meant }) => terms.add(meant)),
-  ];
+  const a = Int32Array.from(rules, ({ typed }) => terms.add(typed));
+  const b = Int32Array.from(rules, ({ meant }) => terms.add(meant));
   const decided = (wanted: number): number[][] =>
     [...decisions].flatMap(([place, decision]) => (decision === wanted ? [[a[place], b[place]]] : []));
   return {
@@ -56,6 +54,15 @@ function keynessOfAll(terms: TermList, { evidence, language, lexicon }: Rerankin
   const keyness = (isEnglish ? keynessOf : keynessByThesaurus)(evidence, ofTerm);
   return Float32Array.from(keyness ? terms.names : [], (_, term) => keyness?.(term) as number);
 }
+
+const withDecisions = (
+  known: Knowledge,
+  { accepted, rejected }: Pick<Knowledge, 'accepted' | 'rejected'>,
+): Knowledge => ({
+  ...known,
+  accepted: [...known.accepted, ...accepted],
+  rejected: [...known.rejected, ...rejected],
+});
 
 /** Gives each scored pair its rule's direction, and adds the query log's rules. */
 export function buildResults(
@@ -125,11 +132,7 @@ export function buildResults(
     contexts: joined('contexts', 2),
     about: {
       signalNames,
-      knowledge: {
-        ...knowledge,
-        accepted: [...knowledge.accepted, ...typed.accepted],
-        rejected: [...knowledge.rejected, ...typed.rejected],
-      },
+      knowledge: withDecisions(knowledge, typed),
       decisions: outputs.decisions,
       modelScores,
       limitedByText,
@@ -160,31 +163,33 @@ export function resultsOfClicks(queries: QueryRules, lists: Lists, threshold: nu
   const terms = new TermList();
   const { accepted, rejected, ...pairs } = addQueryRules(terms, queries, 0);
   const knowledge = addKnowledge(terms, lists);
-  return {
-    ...pairs,
-    terms: terms.names,
-    counts: new Int32Array(terms.size),
-    keyness: new Float32Array(0),
-    about: {
-      signalNames: [],
-      knowledge: {
-        ...knowledge,
-        accepted: [...knowledge.accepted, ...accepted],
-        rejected: [...knowledge.rejected, ...rejected],
-      },
-      decisions: lists.decisions,
-      threshold,
-      stages: { text: keyOf(lists.clicks) },
-      found: 0,
-      scanned: terms.size,
-      forms: {},
-      exact: [],
-      writesForms: false,
-      annotated: lists.annotated,
-      queries: Object.fromEntries(
-        queries.rules.map(({ query, count }, at) => [pairKey(pairs.a[at], pairs.b[at]), [query, count]]),
-      ),
-      withoutText: true,
-    },
+  const byKey = queries.rules.map(({ query, count }, at) => [pairKey(pairs.a[at], pairs.b[at]), [query, count]]);
+  return resultsWithoutText(terms, pairs, lists, {
+    signalNames: [],
+    knowledge: withDecisions(knowledge, { accepted, rejected }),
+    threshold,
+    stages: { text: keyOf(lists.clicks) },
+    scanned: terms.size,
+    queries: Object.fromEntries(byKey),
+  });
+}
+
+/** Without a text there are no counts, no forms and no found terms. */
+export function resultsWithoutText(
+  { names, size }: TermList,
+  pairs: DirectedPairs,
+  { decisions, annotated }: Lists,
+  given: Omit<Results['about'], 'found' | 'forms' | 'exact' | 'writesForms'>,
+): Results {
+  const about = {
+    ...given,
+    decisions,
+    annotated,
+    found: 0,
+    forms: {},
+    exact: [],
+    writesForms: false,
+    withoutText: true,
   };
+  return { ...pairs, terms: names, counts: new Int32Array(size), keyness: new Float32Array(0), about };
 }

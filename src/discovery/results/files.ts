@@ -42,10 +42,8 @@ function* candidateLines(results: Results, top: number): Generator<string> {
 
   for (const [term, pairs] of bestPairs(results, scores, terms.length, top).entries()) {
     for (const pair of pairs) {
-      const [names, score] = [
-        `${terms[term]}\t${terms[a[pair] + b[pair] - term]}`,
-        Number(scores[pair].toPrecision(4)),
-      ];
+      const names = `${terms[term]}\t${terms[a[pair] + b[pair] - term]}`;
+      const score = Number(scores[pair].toPrecision(4));
       yield `${names}\t${score}\t${signalsOf(results, pair).join('\t')}\t${RELATIONS[results.relations[pair]]}`;
     }
   }

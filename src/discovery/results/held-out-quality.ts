@@ -7,6 +7,7 @@ import { contrastConstraints, ownRuleConstraints } from '../../rules/sources.js'
 import { holdOut, type Knowledge, Labels } from '../labels.js';
 import { bestPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
+import { neighboursOf } from '../stages/neighbours.js';
 import { decisionConstraints, linkAt } from './rule-input.js';
 
 const RANKS = 20;
@@ -47,11 +48,6 @@ export class HeldOutTest {
     this.queries = [...this.partners.keys()];
   }
 
-  /** The pairs that have a held-out term. */
-  relevant({ a, b }: TermPairs): Int32Array {
-    return a.map((_, pair) => pair).filter((pair) => this.partners.has(a[pair]) || this.partners.has(b[pair]));
-  }
-
   /** `candidates` gives a term's candidates, best first. */
   ranking(candidates: (term: number) => number[]): Ranking {
     const hits = this.queries.map((term) =>
@@ -81,7 +77,7 @@ export class HeldOutTest {
   /** A reliability table with five bins of probability: how many candidates fall in each, and what share is right. */
   calibration(pairs: TermPairs, scores: Float32Array): ScoreBand[] {
     const bins: number[][] = range(5).map(() => []);
-    for (const pair of this.relevant(pairs)) {
+    for (const pair of pairs.a.keys()) {
       const [a, b] = [pairs.a[pair], pairs.b[pair]];
       for (const term of [a, b])
         if (this.partners.has(term)) bins[Math.min(4, Math.floor(scores[pair] * 5))].push(this.truth.stated(a, b) ?? 0);
@@ -124,11 +120,7 @@ export function measureHeldOut(
     ...decisionConstraints(training),
   ];
   const sets = test.sets(makeSets(links, constraints, settings.threshold));
-  const signals = mapValues(neighbours, ({ k, found, scores }) =>
-    test.ranking((term) =>
-      [...found.subarray(term * k, (term + 1) * k)].filter((other, at) => other !== term && scores[term * k + at] > 0),
-    ),
-  );
+  const signals = mapValues(neighbours, (list) => test.ranking((term) => neighboursOf(list, term)));
   const ofFinalScore = {
     ...test.rankingOf(scored, scored.scores),
     calibration: test.calibration(scored, scored.scores),

@@ -20,6 +20,7 @@ import { eachPair, type ScoredPairs } from '../pairs.js';
 import { applyKnowledge, modelScoresOf } from '../scoring/final-scores.js';
 import { encodeLists } from '../stages/encoder/for-list.js';
 import { addKnowledge } from '../stages/terms.js';
+import { resultsWithoutText } from './build.js';
 import type { Results } from './stored.js';
 
 const AT_THE_CUT = 0.5;
@@ -91,28 +92,14 @@ export async function groupNames(job: Job, lists: Lists, keepsThreshold: boolean
   const signalNames = Object.keys(shown);
   const byModel = scoredPairs(levels, pairs[0], Object.values(shown));
   const scored = applyKnowledge(knowledge, [byModel], signalNames.length);
-  return {
-    ...scored,
-    terms: terms.names,
-    counts: new Int32Array(terms.size),
-    keyness: new Float32Array(0),
-    directions: new Uint8Array(scored.a.length),
-    contexts: new Int32Array(2 * scored.a.length).fill(-1),
-    about: {
-      signalNames,
-      knowledge,
-      decisions: lists.decisions,
-      modelScores: modelScoresOf(knowledge, byModel),
-      annotated: lists.annotated,
-      threshold,
-      stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },
-      found: 0,
-      scanned: names.length,
-      forms: {},
-      exact: [],
-      writesForms: false,
-      queries: {},
-      withoutText: true,
-    },
-  };
+  const [directions, contexts] = [new Uint8Array(scored.a.length), new Int32Array(2 * scored.a.length).fill(-1)];
+  return resultsWithoutText(terms, { ...scored, directions, contexts }, lists, {
+    signalNames,
+    knowledge,
+    modelScores: modelScoresOf(knowledge, byModel),
+    threshold,
+    stages: { text: keyOf(names), ...(settings.encoder && { encoder: stages.storedKey('encoder') }) },
+    scanned: names.length,
+    queries: {},
+  });
 }

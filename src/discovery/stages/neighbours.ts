@@ -87,3 +87,7 @@ export async function findNeighbours(
     }) as Neighbours;
   return { key, neighbours: Object.fromEntries(names.map((name) => [name, listOf(name)])) };
 }
+
+/** A term's neighbours in one list, without itself and without those that have nothing in common with it. */
+export const neighboursOf = ({ k, found, scores }: Neighbours, term: number): number[] =>
+  [...found.subarray(term * k, (term + 1) * k)].filter((other, at) => other !== term && scores[term * k + at] > 0);

@@ -31,10 +31,8 @@ export async function identifyText(
   const form = pickSettings(CORPUS_SETTINGS, settings);
   const prints: string[] = [];
   for (const { path } of files) prints.push(await fingerprint(path));
-  const [identity, reading] = [
-    keyOf(prints, form),
-    { ...form, lines: settings.lines, keepWritten: true, threads, ...task },
-  ];
+  const identity = keyOf(prints, form);
+  const reading = { ...form, lines: settings.lines, keepWritten: true, threads, ...task };
   let scanned: Promise<TokenFile> | undefined;
   const words = (): Promise<TokenFile> => {
     scanned ??= scanCorpus(files, join(scratch, 'tokens'), { ...reading, onNotice: undefined });

@@ -7,7 +7,6 @@ import type { TermList } from '../../corpus/term-list.js';
 import type { TokenFile } from '../../corpus/token-file.js';
 import { epochsFor, trainWordVectors } from '../../corpus/word-vectors.js';
 import { fingerprint } from '../../formats/files.js';
-import type { Tensors } from '../../formats/safetensors.js';
 import { restoreVocabulary, storeVocabulary, VOCABULARY_TENSORS } from '../../store/saved-model.js';
 import { type Keyed, keyOf } from '../../store/stages.js';
 import { plainToken } from '../../text/entity.js';
@@ -25,12 +24,6 @@ function passesFor(tokens: number): number {
 /** All vectors are centred and have length 1. */
 export type LearnedVectors = Keyed<{ fasttext: Vocabulary; ofTerms: Record<VectorKind, Matrix> }>;
 
-export function restoreCentred(tensors: Tensors): Vocabulary {
-  const vocabulary = restoreVocabulary(tensors);
-  centreInPlace(vocabulary.vectors);
-  return vocabulary;
-}
-
 export async function learnVectors(
   { settings, stages, cpu, task }: Job,
   corpus: Keyed<{ tokens: TokenFile }>,
@@ -44,7 +37,9 @@ export async function learnVectors(
       const always = new Set([...terms.tokens(), ...terms.names.flatMap(nameWords).map(plainToken)]);
       return storeVocabulary(await trainWordVectors(corpus.tokens, { ...recipe, kind, always }, cpu, task));
     });
-    return restoreCentred(tensors);
+    const vocabulary = restoreVocabulary(tensors);
+    centreInPlace(vocabulary.vectors);
+    return vocabulary;
   };
   const tokens = terms.tokens();
   const termVectorsIn = (vocabulary: Vocabulary): Matrix =>

@@ -1,5 +1,6 @@
 // The visible text of some markup, with a mapping from each character back to its offset in the source.
 
+import { firstPlace } from '../../base/collections.js';
 import type { Span } from '../../base/strings.js';
 
 export interface Edit extends Span {
@@ -46,13 +47,7 @@ export class View {
   }
 
   private pieceAt(place: number): number {
-    let [low, high] = [0, this.shownAt.length];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (this.shownAt[middle] <= place) low = middle;
-      else high = middle;
-    }
-    return low;
+    return Math.max(0, firstPlace(this.shownAt, place + 1) - 1);
   }
 
   /** The spans of `raw` that this span of the visible text comes from. Markup lies between them. */

@@ -180,3 +180,9 @@ export function chooseColumns(table: ListTable, { name_column, synonym_column, i
     grouped: !!table.header || names.length <= 2,
   };
 }
+
+/** The titles of the first twelve of `columns`, for a notice. */
+export function titlesOf(table: ListTable, columns: number[]): string {
+  const titles = columns.slice(0, 12).map((column) => titleOf(table, column));
+  return titles.join(', ');
+}

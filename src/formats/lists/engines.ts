@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { append, groupBy } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
-import { counted, wordsIn } from '../../base/strings.js';
+import { counted, indentedJson, oneLine, wordsIn } from '../../base/strings.js';
 import { type AnnotatedRule, type Rule, solrLine } from '../solr.js';
 
 const ELASTICSEARCH_RULES = 10000;
@@ -12,12 +12,10 @@ const MEILISEARCH_WORDS = 3;
 /** Tells the user about rules or names that an engine's format cannot express. */
 type Notify = (message: string) => void;
 
-const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
-const oneLine = (name: string): string => name.replace(/[\s\p{Cc}]+/gu, ' ').trim();
 const lower = (name: string): string => oneLine(name).toLowerCase();
 
 /** A hash of the rule's names, whatever their order, so that an engine sees an unchanged rule as the same one. */
-export function ruleId({ from, to }: Rule): string {
+function ruleId({ from, to }: Rule): string {
   const sides = [from ?? [], to].map((names) => names.map(lower).sort());
   return createHash('sha256').update(JSON.stringify(sides)).digest('hex').slice(0, 16);
 }
@@ -63,7 +61,7 @@ export function asElasticsearch(rules: Rule[], withIds: boolean): string {
       'Choose sections with --only, raise --threshold, or use --format solr as a synonyms_path file.',
     );
   }
-  return json({
+  return indentedJson({
     synonyms_set: (withIds ? distinct(rules) : rules).map((rule) => ({
       id: withIds ? ruleId(rule) : undefined,
       synonyms: solrLine(rule),
@@ -78,7 +76,7 @@ export function asOpenSearch(rules: Rule[]): string {
     filter: ['lowercase', ...filters, 'porter_stem'],
   });
   const found = { type: 'synonym_graph', lenient: false, synonyms: rules.map(solrLine) };
-  return json({
+  return indentedJson({
     settings: { analysis: { analyzer: { plain: analyzer(), expanded: analyzer('found') }, filter: { found } } },
   });
 }
@@ -125,12 +123,12 @@ function entriesOf(rules: Rule[]): { id: string; input?: string; synonyms: strin
 
 export function asTypesense(rules: Rule[], notify: Notify): string {
   noticeReplacements(rules, 'Typesense', notify);
-  return json({ items: entriesOf(rules).map(({ id, input, synonyms }) => ({ id, root: input, synonyms })) });
+  return indentedJson({ items: entriesOf(rules).map(({ id, input, synonyms }) => ({ id, root: input, synonyms })) });
 }
 
 export function asAlgolia(rules: Rule[], notify: Notify): string {
   noticeReplacements(rules, 'Algolia', notify);
-  return json(
+  return indentedJson(
     entriesOf(rules).map(({ id, input, synonyms }) => ({
       objectID: id,
       type: input ? 'oneWaySynonym' : 'synonym',
@@ -148,7 +146,7 @@ export function asMeilisearch(rules: Rule[], notify: Notify): string {
       `Meilisearch looks up at most ${MEILISEARCH_WORDS} words, so a search for ${counted(long.length, 'longer name')}, such as ${quoted(long[0])}, is not expanded`,
     );
   noticeReplacements(rules, 'Meilisearch', notify);
-  return json(Object.fromEntries(expansions));
+  return indentedJson(Object.fromEntries(expansions));
 }
 
 /** The stop words of PostgreSQL's english_stem dictionary. A thesaurus that names one does not load. */

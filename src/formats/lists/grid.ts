@@ -1,6 +1,5 @@
 // Reads a tabular list into cells, and finds its header.
 
-import { Readable } from 'node:stream';
 import { chunks } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import type { Line } from '../../base/strings.js';
@@ -77,14 +76,13 @@ function hasTitle(rows: TableRow[], firstWide: number): boolean {
 
 /** Parses lines as a table, and detects its title and header. `named` holds the values of the column flags. */
 export async function readGrid(lines: Line[], { name, options }: ListSource, named: string[]): Promise<Grid> {
-  const { readTable, withoutFormulaGuard } = await import('../table.js');
+  const { trimmedRows, withoutFormulaGuard } = await import('../table.js');
 
   const blocks = Array.from(chunks(withoutComments(lines), 2048), (some) => `${some.join('\n')}\n`);
-  const all: TableRow[] = [];
   // Skip the line of dashes under the header of a Markdown table.
-  for await (const { cells, line } of readTable(Readable.from(blocks), name, options))
-    if (!cells.every((cell) => /^\s*(:?-{3,}:?)?\s*$/.test(cell)))
-      all.push({ cells: cells.map((cell) => withoutFormulaGuard(cell.trim())), line });
+  const all = (await trimmedRows(blocks, name, options))
+    .filter(({ cells }) => !cells.every((cell) => /^(:?-{3,}:?)?$/.test(cell)))
+    .map(({ cells, line }) => ({ cells: cells.map(withoutFormulaGuard), line }));
   const filled = (at: number): string[] => all[at].cells.filter(Boolean);
   const top = all.slice(0, HEADER_WITHIN_ROWS);
   const firstWide = Math.max(

@@ -3,7 +3,7 @@
 import { Readable } from 'node:stream';
 import { getHeapStatistics } from 'node:v8';
 import { InputError } from '../../base/errors.js';
-import { counted, type Line } from '../../base/strings.js';
+import { counted, type Line, oneLine } from '../../base/strings.js';
 import { displayName } from '../bytes.js';
 import { looksPasted, withoutPasteMarks } from '../pasted.js';
 import { type AnnotatedRule, type Rule, SOLR_MARK } from '../solr.js';
@@ -75,12 +75,7 @@ export async function allLines({ pieces, name, options }: ListSource): Promise<L
   return blocks.flat();
 }
 
-export function tidy(name: string): string {
-  return name
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim()
-    .normalize('NFC');
-}
+export const tidy = (name: string): string => oneLine(name).normalize('NFC');
 
 export const asRules = (sets: Iterable<string[]>): Rule[] => Array.from(sets, (to) => ({ to }));
 

@@ -1,12 +1,11 @@
 // Streams the names to link, from a plain list or a table. A table's other columns are passed through.
 
-import { Readable } from 'node:stream';
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import type { Line } from '../../base/strings.js';
 import { isParquet } from '../binary-tables.js';
 import { unquote } from '../context-tsv.js';
-import { readTable, type TableRow } from '../table.js';
+import { hasOpenQuote, readTable, trimmedRows } from '../table.js';
 import { splitLines } from '../text.js';
 import { titleOf, widthOf } from './columns.js';
 import { type Grid, hasTableName, readGrid } from './grid.js';
@@ -86,12 +85,8 @@ function plainRows(first: Line[], blocks: AsyncIterable<Line[]>, source: Source)
 async function gridOf(first: Line[], source: Source): Promise<Grid & { after: number }> {
   const { term_column, header: told = 'auto' } = source.options;
   const guessed = await readGrid(first, source, term_column ? [term_column] : []);
-  const all: TableRow[] = [];
-  for await (const { cells, line } of readTable(
-    Readable.from([first.map(({ text }) => `${text}\n`).join('')]),
-    source.name,
-  ))
-    all.push({ cells: cells.map((cell) => cell.trim()), line });
+  const all = await trimmedRows([first.map(({ text }) => `${text}\n`).join('')], source.name);
+  if (all.length === 0) throw new InputError(`${source.name} has only empty cells`, 'Put a name in each row.');
   const at = Math.max(
     0,
     all.findIndex(({ cells }) => cells.filter(Boolean).length > 1),
@@ -157,14 +152,7 @@ export async function readNameRows(path: string, options: NameOptions): Promise<
   const all = splitLines(source.pieces, source.name);
   let head: Line[] = [];
   // Format detection needs whole rows, so reading continues while a quoted cell is open.
-  const isOpen = (): boolean =>
-    head.length < 20 * FIRST_LINES &&
-    head
-      .map(({ text }) => text)
-      .join('')
-      .split('"').length %
-      2 ===
-      0;
+  const isOpen = (): boolean => head.length < 20 * FIRST_LINES && hasOpenQuote(head.map(({ text }) => text).join(''));
   while (head.length < FIRST_LINES || isOpen()) {
     const { done, value } = await all.next();
     if (done) break;

@@ -5,7 +5,7 @@ import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { splitAtOwnName } from '../solr.js';
 import { cellReader, isPlural, NOTHING } from './cells.js';
-import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, widthOf } from './columns.js';
+import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, titlesOf, widthOf } from './columns.js';
 import { asRules, type List, leftOut } from './list.js';
 import type { ListOptions } from './settings.js';
 
@@ -80,11 +80,6 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
       ? [...new Set(described.flatMap((column) => group.flatMap(({ row }) => row.cells[column] || [])))].join('; ')
       : undefined;
   const ignored = options.readsDescriptions ? unread.filter((column) => !described.includes(column)) : unread;
-  const titles = (columns: number[]): string =>
-    columns
-      .slice(0, 12)
-      .map((column) => titleOf(table, column))
-      .join(', ');
   const read = names
     .slice(0, 12)
     .map((column, at) => titleOf(table, column) + (readers[at].remark ? ` (${readers[at].remark})` : ''));
@@ -95,9 +90,9 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
     remarks: [
       `read as ${table.form}`,
       read.length > 0 && `names from ${read.join(', then ')}`,
-      id !== undefined && `ids from ${titles([id])}`,
-      ignored.length < unread.length && `descriptions from ${titles(described)}`,
-      ignored.length > 0 && `not read: ${titles(ignored)}`,
+      id !== undefined && `ids from ${titlesOf(table, [id])}`,
+      ignored.length < unread.length && `descriptions from ${titlesOf(table, described)}`,
+      ignored.length > 0 && `not read: ${titlesOf(table, ignored)}`,
       leftOut(table.rows.length - rows.length, 'row marked as no synonyms', 'rows marked as no synonyms'),
       withoutId.length > 0 &&
         `warning: ${counted(withoutId.length, 'row')} without an id, from line ${withoutId[0].row.line}; each is a set of its own, and its id is empty`,

@@ -4,8 +4,9 @@ import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import type { Line } from '../../base/strings.js';
 import { isParquet } from '../binary-tables.js';
+import { withoutSpreadsheetQuotes } from '../pasted.js';
 import { cellReader } from './cells.js';
-import { cellsOf, rolesOf, titleOf } from './columns.js';
+import { cellsOf, rolesOf, titleOf, titlesOf } from './columns.js';
 import { columnNamed, type Grid, hasTableName, readGrid } from './grid.js';
 import { areIds, areNumbers, knownHeadings, readHeading } from './headings.js';
 import { jsonAsList, parseJsonList, readJsonList } from './json.js';
@@ -76,11 +77,7 @@ function fromGrid(grid: Grid, given: string | undefined): Terms {
     remarks: [
       `read as ${grid.form}`,
       `terms from ${titleOf(grid, column)}${remark ? ` (${remark})` : ''}`,
-      unread.length > 0 &&
-        `not read: ${unread
-          .slice(0, 12)
-          .map((other) => titleOf(grid, other))
-          .join(', ')}`,
+      unread.length > 0 && `not read: ${titlesOf(grid, unread)}`,
     ],
   };
 }
@@ -102,17 +99,10 @@ function withoutCounts(lines: Line[]): Line[] | undefined {
 function fromLines(lines: Line[], name: string): Terms {
   const counted = withoutCounts(lines);
   if (counted) return { terms: counted, remarks: ['read as terms with their counts'] };
-  const terms = lines.map(({ text, number }) => {
-    const [cell] = text.trim().split('\t');
-    // A spreadsheet wraps a cell that holds a comma or a quote.
-    return {
-      text:
-        /^".*"$/s.test(cell) && !cell.slice(1, -1).replaceAll('""', '').includes('"')
-          ? cell.slice(1, -1).replaceAll('""', '"')
-          : cell,
-      number,
-    };
-  });
+  const terms = lines.map(({ text, number }) => ({
+    text: withoutSpreadsheetQuotes(text.trim().split('\t')[0]),
+    number,
+  }));
   const { role, bare } = readHeading(terms[0]?.text ?? '');
   const isHeaded = isParquet(name) || (hasTableName(name) && bare && role !== undefined);
   if (isHeaded && role && role !== 'name' && areNumbers(terms.slice(1).map(({ text }) => text)))

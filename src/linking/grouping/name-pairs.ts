@@ -1,6 +1,6 @@
 // Finds the candidate synonym pairs within a list of names, and computes their features without any corpus.
 
-import { range } from '../../base/collections.js';
+import { chunks, range, sum } from '../../base/collections.js';
 import { type ChoiceExample, linearLogits } from '../../learn/conditional-logit.js';
 import { MIRRORED_FEATURES } from '../features.js';
 import { COLUMN, COLUMNS, type NameIndex } from '../name-index.js';
@@ -42,19 +42,15 @@ interface Surroundings {
 
 function* surroundings(index: NameIndex): Generator<Surroundings> {
   const queries = index.names.map((text, row) => ({ text, row, hidden: new Set([row]) }));
-  for (let first = 0; first < queries.length; first += NAMES_AT_ONCE)
-    for (const { names, rows } of index.candidates(queries.slice(first, first + NAMES_AT_ONCE))) {
+  for (const some of chunks(queries, NAMES_AT_ONCE))
+    for (const { names, rows } of index.candidates(some)) {
       const column = (name: string): number[] => names.map((_, at) => rows[at * COLUMNS.length + COLUMN[name]]);
       const [cosines, grams, initials] = ['encoder', 'grams', 'initials'].map(column);
       const closeness = (at: number): number => cosines[at] + 0.3 * (grams[at] + initials[at]);
       const nearest = range(names.length)
         .sort((x, y) => closeness(y) - closeness(x))
         .map((at) => names[at]);
-      const crowdOf = (values: number[]): number =>
-        values
-          .toSorted((x, y) => y - x)
-          .slice(0, CROWD)
-          .reduce((x, y) => x + y, 0) / CROWD;
+      const crowdOf = (values: number[]): number => sum(values.toSorted((x, y) => y - x).slice(0, CROWD)) / CROWD;
       yield { names, rows, nearest, crowds: [cosines, grams].map(crowdOf) };
     }
 }

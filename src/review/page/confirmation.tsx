@@ -79,3 +79,10 @@ export function Confirmation({
     </dialog>
   );
 }
+
+/** What the views of pairs and of rules get: the session, the text of the search box, and a way to ask for confirmation. */
+export interface ViewProps {
+  session: Session;
+  query: string;
+  propose(proposal: Proposal): void;
+}

@@ -57,12 +57,10 @@ interface Props {
 export function PairCard({ session, row, isCurrent, select, decide }: Props): JSX.Element {
   const { state } = session;
   const { quotes, signalNames, input } = state.base.data;
-  const [answer, rule, verdicts, score] = [
-    session.answerTo(row),
-    state.ruleOf(row),
-    state.verdictsOn(row),
-    state.scoreOf(row),
-  ];
+  const answer = session.answerTo(row);
+  const rule = state.ruleOf(row);
+  const verdicts = state.verdictsOn(row);
+  const score = state.scoreOf(row);
   const names = [state.terms[row.a], state.terms[row.b]];
   const proposed = input.oneWayLinks.find(
     ({ from, to }) => from + to === row.a + row.b && (from === row.a || from === row.b),

@@ -8,7 +8,7 @@ import { type Answer, isPairEntry, type Verdict } from '../../formats/decisions.
 import { RELATIONS } from '../../rules/pairs.js';
 import { keyOfRow } from '../core/state.js';
 import type { ReviewRow } from '../core/types.js';
-import type { Proposal } from './confirmation.js';
+import type { ViewProps } from './confirmation.js';
 import { useKeys } from './keys.js';
 import { PairCard } from './pair-card.js';
 import { searched } from './search.js';
@@ -49,15 +49,7 @@ function isInView(card: Element | null): boolean {
   );
 }
 
-export function PairList({
-  session,
-  query,
-  propose,
-}: {
-  session: Session;
-  query: string;
-  propose(proposal: Proposal): void;
-}): JSX.Element {
+export function PairList({ session, query, propose }: ViewProps): JSX.Element {
   const { state } = session;
   const [[place, relation], setFilters] = useState<[Place, string]>(['open', '']);
   const [, redraw] = useState({});

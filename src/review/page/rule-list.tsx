@@ -7,10 +7,9 @@ import type { Answer } from '../../formats/decisions.js';
 import { namesOf, solrLine } from '../../formats/solr.js';
 import { SECTION_NAMES, SECTIONS, type SectionedRule } from '../../rules/sections.js';
 import { adding, asOneSet, deleting, directing, splitting } from '../core/edits.js';
-import type { Proposal } from './confirmation.js';
+import type { ViewProps } from './confirmation.js';
 import { useKeys } from './keys.js';
 import { searched } from './search.js';
-import type { Session } from './session.js';
 
 const PAGE = 100;
 /** An edit of more pairs than this is marked `bulk`: it changes the rules, but its pairs are not used as labels. */
@@ -87,15 +86,7 @@ function RuleEditor({ rule, edit }: { rule: SectionedRule; edit: Edit }): JSX.El
   );
 }
 
-export function RuleList({
-  session,
-  query,
-  propose,
-}: {
-  session: Session;
-  query: string;
-  propose(proposal: Proposal): void;
-}): JSX.Element {
+export function RuleList({ session, query, propose }: ViewProps): JSX.Element {
   const { rules } = session.state;
   const [[section, limit], setShown] = useState<[string, number]>(['', PAGE]);
   const [opened, setOpened] = useState('');

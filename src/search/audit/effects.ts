@@ -141,10 +141,8 @@ export class EffectMeter {
         : Array.from(alone.targets.keys(), (name) => ({ text: name, count: 0 }));
     const search = (query: AuditedQuery, synonyms?: SynonymMap): Outcome =>
       outcomeOf(this.searcher.search(query.text, 'every_word', synonyms), query);
-    const [before, after] = [
-      queries.map((query, at) => plain[affected[at]]?.every_word ?? search(query)),
-      queries.map((query) => search(query, alone)),
-    ];
+    const before = queries.map((query, at) => plain[affected[at]]?.every_word ?? search(query));
+    const after = queries.map((query) => search(query, alone));
     const total = (outcomes: Outcome[], of: 'hits' | 'ndcg'): number => sum(outcomes.map((outcome) => outcome[of]));
     return {
       line,

@@ -1,6 +1,6 @@
 // The result of an audit, with the summary sentences and the table that the terminal and the HTML page both show.
 
-import { counted } from '../../base/strings.js';
+import { counted, percent } from '../../base/strings.js';
 import { type Estimate, signed, withInterval } from '../../learn/interval.js';
 import type { Effects, Figures, Mode, ModeReport } from './effects.js';
 import { type Finding, PROBLEMS, type Problem } from './findings.js';
@@ -24,8 +24,6 @@ export const MODE_NAMES: Record<Mode, string> = {
   with_fuzzy_retry: 'The same, retried fuzzily when empty',
   any_word: 'Any word may match',
 };
-
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 export function regressionsIn(modes: Effects['modes']): string[] {
   return (['every_word', 'any_word'] as const).flatMap((mode) => {

@@ -1,7 +1,7 @@
 // BM25 ranking as in Lucene 9. A query is scored as its typed words plus its synonym expansion, at equal weight.
 // This matches the engine settings in docs/search.md.
 
-import { groupBy, memoised, range, sum } from '../../base/collections.js';
+import { firstPlace, groupBy, memoised, range, sum } from '../../base/collections.js';
 import { transpositionDistance } from '../../base/edit-distance.js';
 import { analyse } from './analysis.js';
 import type { Collection, Postings } from './collection.js';
@@ -52,13 +52,8 @@ function union(lists: Scored[]): Scored {
 
 /** The place of a document in a sorted list, or -1. */
 export function placeIn(documents: number[], document: number): number {
-  let [low, high] = [0, documents.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (documents[middle] < document) low = middle + 1;
-    else high = middle;
-  }
-  return documents[low] === document ? low : -1;
+  const place = firstPlace(documents, document);
+  return documents[place] === document ? place : -1;
 }
 
 function intersection(lists: Scored[]): Scored {

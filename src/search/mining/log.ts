@@ -6,7 +6,7 @@ import type { Click } from '../../formats/clicks.js';
 import { analysedName } from '../index/analysis.js';
 import { clickedDocuments, queriesOfClicks, reformulations } from '../index/clicks.js';
 import type { Collection } from '../index/collection.js';
-import { ndcg, Searcher } from '../index/searcher.js';
+import { Searcher } from '../index/searcher.js';
 
 export const LONGEST_TYPED = 3;
 /** Of the queries that have a phrase, this many are replayed: those with clicks first, and then the most frequent. */
@@ -94,11 +94,6 @@ export class SearchLog {
   around(words: string[], query: LoggedQuery): [before: string[], after: string[]] {
     const start = this.placeOf(words, query);
     return [query.words.slice(0, start), query.words.slice(start + words.length)];
-  }
-
-  /** The nDCG of a ranking against the query's clicks, or 0 if it has none. */
-  qualityOf(top: number[], { clicked }: LoggedQuery): number {
-    return clicked ? ndcg(top, clicked) : 0;
   }
 }
 

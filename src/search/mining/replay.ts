@@ -1,7 +1,7 @@
 // Replays the queries that have a phrase, with and without one rule for it.
 
 import { memoised } from '../../base/collections.js';
-import { type Hits, type Matching, RANKED } from '../index/searcher.js';
+import { type Hits, type Matching, ndcg, RANKED } from '../index/searcher.js';
 import { SynonymMap } from '../index/synonym-map.js';
 import type { LoggedQuery, SearchLog } from './log.js';
 
@@ -53,7 +53,7 @@ export class Replayer {
         matching,
         new SynonymMap([{ from: [name], to: [name, meant.join(' ')] }]),
       );
-      const change = log.qualityOf(after.top, query) - log.qualityOf(before.top, query);
+      const change = query.clicked ? ndcg(after.top, query.clicked) - ndcg(before.top, query.clicked) : 0;
       found.queries++;
       found.empty += Number(before.count === 0);
       found.rescued += Number(before.count === 0 && after.count > 0);

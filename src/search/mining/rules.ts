@@ -98,11 +98,9 @@ export function chooseQueryRules(
   const isCovered = ({ typed: { words }, meant, score }: Scored): boolean =>
     words.some((_, start) =>
       words.slice(start).some((_word, more) => {
-        const [before, part, after] = [
-          words.slice(0, start),
-          words.slice(start, start + more + 1),
-          words.slice(start + more + 1),
-        ];
+        const before = words.slice(0, start);
+        const part = words.slice(start, start + more + 1);
+        const after = words.slice(start + more + 1);
         return (
           part.length < words.length &&
           byTyped

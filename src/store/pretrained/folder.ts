@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { explainFileError, InputError, SynonymNetError } from '../../base/errors.js';
 import type { Matrix } from '../../base/matrix.js';
 import { VERSION } from '../../base/package.js';
+import { indentedJson } from '../../base/strings.js';
 import type { Task } from '../../base/task.js';
 import { fingerprint, writeWhole } from '../../formats/files.js';
 import { UnknownModel } from '../../formats/hub/download.js';
@@ -14,7 +15,7 @@ import { readTensors, type Tensors, writeTensors } from '../../formats/safetenso
 import type { Pretrained } from '../../model/sequences.js';
 import { architectureOf } from './architecture.js';
 import { POOLING_FILES, poolingFiles, poolingOf, poolingPath } from './pooling.js';
-import { asText, jsonOf, type ModelTexts, UnsupportedModel } from './texts.js';
+import { jsonOf, type ModelTexts, UnsupportedModel } from './texts.js';
 import { openTokenizer, tokenizerFile, WORD_LISTS } from './tokenizer.js';
 import { toOurs, toTheirs } from './weights.js';
 
@@ -106,7 +107,12 @@ export async function readEncoder(
   const architecture = architectureOf(texts);
   const { torch_dtype: _, dtype: __, ...config } = jsonOf(texts, CONFIG);
   const files = {
-    [CONFIG]: asText({ model_type: 'bert', ...config, architectures: [architecture.className], [WRITTEN_BY]: VERSION }),
+    [CONFIG]: indentedJson({
+      model_type: 'bert',
+      ...config,
+      architectures: [architecture.className],
+      [WRITTEN_BY]: VERSION,
+    }),
     'tokenizer.json': tokenizerFile(texts),
     ...Object.fromEntries(Object.entries(texts.files).filter(([path]) => TOKENIZER_SETTINGS.includes(path))),
     ...poolingFiles(poolingOf(texts, architecture.longest), architecture.config.width),

@@ -1,8 +1,9 @@
 // How a model pools token states into one vector, from sentence-transformers' files. The default is mean pooling.
 import { InputError, quoted } from '../../base/errors.js';
+import { indentedJson } from '../../base/strings.js';
 import { isRecord, parseJson } from '../../formats/json.js';
 import type { Pretrained } from '../../model/sequences.js';
-import { asText, jsonOf, type ModelTexts, notSupported } from './texts.js';
+import { jsonOf, type ModelTexts, notSupported } from './texts.js';
 
 export const POOLING_FILES = [
   'modules.json',
@@ -88,14 +89,14 @@ export function poolingFiles({ pooling, prefix, longest, lowerCase }: Pooling, w
     type: `sentence_transformers.models.${kind}`,
   }));
   return {
-    [MODULES]: asText(modules),
-    [POOLING]: asText({
+    [MODULES]: indentedJson(modules),
+    [POOLING]: indentedJson({
       word_embedding_dimension: width,
       pooling_mode_cls_token: pooling === 'first',
       pooling_mode_mean_tokens: pooling !== 'first',
       ...(pooling === 'mean without prefix' && { include_prompt: false }),
     }),
-    [READING]: asText({ max_seq_length: longest, do_lower_case: lowerCase }),
-    [PROMPTS]: asText({ prompts: { name: prefix }, default_prompt_name: prefix ? 'name' : null }),
+    [READING]: indentedJson({ max_seq_length: longest, do_lower_case: lowerCase }),
+    [PROMPTS]: indentedJson({ prompts: { name: prefix }, default_prompt_name: prefix ? 'name' : null }),
   };
 }

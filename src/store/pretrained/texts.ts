@@ -16,8 +16,6 @@ export function jsonOf({ name, files }: ModelTexts, path: string): Json {
   return json;
 }
 
-export const asText = (json: unknown): string => `${JSON.stringify(json, null, 2)}\n`;
-
 /** A valid model whose architecture or file format is not supported. */
 export class UnsupportedModel extends InputError {}
 

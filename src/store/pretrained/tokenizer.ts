@@ -96,10 +96,8 @@ function addedTokens(texts: ModelTexts): Json[] {
 /** The text of tokenizer.json as transformers would use it: tokenizer_config.json overrules it, and may add tokens. */
 export function tokenizerFile(texts: ModelTexts): string {
   const text = plainTokenizer(texts);
-  const [json, config] = [
-    jsonOf({ ...texts, files: { 'tokenizer.json': text } }, 'tokenizer.json'),
-    jsonOf(texts, 'tokenizer_config.json'),
-  ];
+  const json = jsonOf({ ...texts, files: { 'tokenizer.json': text } }, 'tokenizer.json');
+  const config = jsonOf(texts, 'tokenizer_config.json');
   const before = JSON.stringify(json);
   const overrule = (part: unknown, type: string, keys: Record<string, string>): void => {
     if (!isRecord(part) || part.type !== type) return;

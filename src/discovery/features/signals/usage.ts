@@ -5,6 +5,7 @@ import { normalise } from '../../../base/matrix.js';
 import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { type SparseVector, sparseDot } from '../../../vectors/sparse.js';
 import type { Evidence } from '../../stages/evidence.js';
+import { neighboursOf } from '../../stages/neighbours.js';
 import { encoderExpandedSignal, encoderSignal } from './encoder.js';
 import { networkSignal } from './network.js';
 import { oncePerPair, type RerankingInputs, rerankingSignal, shorterFirst } from './signal.js';
@@ -61,13 +62,7 @@ type Nearest = [term: number, closeness: number][];
 function nearestByContext({ terms, neighbours, closeness }: RerankingInputs): Nearest[] {
   const lists = [skipgramSignal, topicSignal, networkSignal].map(({ name }) => neighbours[name]);
   return range(terms.size).map((term) => {
-    const others = new Set(
-      lists.flatMap(({ k, found, scores }) =>
-        [...found.subarray(term * k, (term + 1) * k)].filter(
-          (other, at) => other !== term && scores[term * k + at] > 0,
-        ),
-      ),
-    );
+    const others = new Set(lists.flatMap((list) => neighboursOf(list, term)));
     return Array.from(others, (other): Nearest[number] => [other, closeness(term, other)])
       .sort((x, y) => y[1] - x[1])
       .slice(0, NEAREST_PROPOSED);
