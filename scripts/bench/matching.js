@@ -3,7 +3,7 @@
 import { openBackend } from '../../dist/backend/backend.js';
 import { groupBy, mean, range } from '../../dist/base/collections.js';
 import { dot } from '../../dist/base/matrix.js';
-import { knnMetrics } from '../../dist/evaluation/metrics.js';
+import { metricsOfQueries, rankings } from '../../dist/evaluation/metrics.js';
 import { standardDeviation } from '../../dist/learn/interval.js';
 import { Encodings } from '../../dist/model/encodings.js';
 import { Network } from '../../dist/model/network.js';
@@ -83,16 +83,8 @@ async function figuresOf(options, record) {
     for (const [way, changes] of Object.entries(WAYS)) {
       network.settings = { ...settings, ...changes };
       const scores = await encodings.score(Array.from(left, contextsOf), Array.from(right, contextsOf), {});
-      record(
-        way,
-        condition,
-        knnMetrics(
-          left.map((bag) => bags.entityId(bag)),
-          labels,
-          scores,
-          [1],
-        ).mrr,
-      );
+      const queries = left.map((bag) => bags.entityId(bag));
+      record(way, condition, mean(metricsOfQueries(rankings(queries, labels, scores), labels, [1]).mrr));
     }
   }
   console.error(

@@ -58,10 +58,8 @@ function spelledOut(args: string[], schema: Schema): string[] {
 export function findCommand(commands: Command[], typed: string): Command {
   const found = commands.find(({ name }) => name.replace('-', '_') === typed.replace('-', '_'));
   if (found) return found;
-  const nearest = nearestName(
-    typed,
-    commands.map(({ name }) => name),
-  );
+  const commandNames = commands.map(({ name }) => name);
+  const nearest = nearestName(typed, commandNames);
   throw new InputError(`there is no command ${typed}`, nearest ? `Did you mean ${nearest}?` : 'See synonymnet --help.');
 }
 

@@ -19,10 +19,8 @@ export const auditCommand = command({
     const { fail_on = 'none', out = AUDIT_SETTINGS.out.default } = given;
     if (fail_on === 'regression' && !(given.queries ?? given.clicks ?? given.judgments))
       throw new InputError('--fail_on regression has no queries to replay', 'Give --queries, --clicks or --judgments.');
-    const [{ audit }, { figureRows, verdictOf }] = await Promise.all([
-      import('../workflows/audit.js'),
-      import('../search/audit/report.js'),
-    ]);
+    const { audit } = await import('../workflows/audit.js');
+    const { figureRows, verdictOf } = await import('../search/audit/report.js');
     const result = await audit(file, inputs, { ...given, ...terminal.task });
     const page = join(out, 'audit.html');
     terminal.result(result, () =>

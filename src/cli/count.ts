@@ -30,18 +30,14 @@ export const countCommand = command({
   settings: COUNT_SETTINGS,
   examples: ['synonymnet count corpus/ --synonyms found/synonyms.txt --top 20 --html counts.html'],
   async run({ given, operands, terminal }) {
-    const [{ openTagging }, { countInFiles }] = await Promise.all([
-      import('../runs/open-tagging.js'),
-      import('../tagging/count.js'),
-    ]);
+    const { openTagging } = await import('../runs/open-tagging.js');
+    const { countInFiles } = await import('../tagging/count.js');
     const tagging = await openTagging(given, terminal.task);
     const all = await countInFiles(operands.length > 0 ? operands : ['-'], tagging, { ...given, ...terminal.task });
     const concepts = all.slice(0, given.top);
     if (given.html) {
-      const [{ writeWhole }, { countPage }] = await Promise.all([
-        import('../formats/files.js'),
-        import('../report/count-page.js'),
-      ]);
+      const { writeWhole } = await import('../formats/files.js');
+      const { countPage } = await import('../report/count-page.js');
       await writeWhole(given.html, countPage(all, given.top));
     }
     if (given.format !== 'csv' || terminal.json)

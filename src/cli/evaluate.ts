@@ -26,10 +26,8 @@ export const evaluateCommand = command({
         'Leave it out.',
       );
     if (given.annotated) {
-      const [{ evaluateTagging }, { taggingTable }] = await Promise.all([
-        import('../workflows/evaluate-tagging.js'),
-        import('../evaluation/tagging.js'),
-      ]);
+      const { evaluateTagging } = await import('../workflows/evaluate-tagging.js');
+      const { taggingTable } = await import('../evaluation/tagging.js');
       const metrics = await evaluateTagging(given, terminal.task);
       return terminal.result(
         metrics,

@@ -42,11 +42,9 @@ export const linkCommand = command({
         'link takes one file of names',
         'Give a file with a name on each line, a table, or - for standard input.',
       );
-    const [{ openDictionary }, { readNameRows }, { tsvRow }] = await Promise.all([
-      import('../runs/open-dictionary.js'),
-      import('../formats/lists/name-rows.js'),
-      import('../formats/table.js'),
-    ]);
+    const { openDictionary } = await import('../runs/open-dictionary.js');
+    const { readNameRows } = await import('../formats/lists/name-rows.js');
+    const { tsvRow } = await import('../formats/table.js');
     const { task, json } = terminal;
     const { headings, rows } = await readNameRows(operands[0], {
       ...task,

@@ -16,11 +16,9 @@ export const predictCommand = command({
   async run({ given, operands, terminal }) {
     if (operands.length !== 1)
       throw new InputError('predict takes one file of pairs', 'Give its path, or - for standard input.');
-    const [{ predictFile }, { tsvRow }, { writtenScore }] = await Promise.all([
-      import('../workflows/predict.js'),
-      import('../formats/table.js'),
-      import('../evaluation/score-files.js'),
-    ]);
+    const { predictFile } = await import('../workflows/predict.js');
+    const { tsvRow } = await import('../formats/table.js');
+    const { writtenScore } = await import('../evaluation/score-files.js');
     const { header, batches } = await predictFile(operands[0], { ...given, ...terminal.task });
     const added = ['score', 'probability', ...(given.explain ? ['best_context_a', 'best_context_b'] : [])];
     const columns = distinctHeadings(header, added);

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { InputError } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { describePrecision } from '../review/core/precision.js';
@@ -52,19 +51,11 @@ export const reviewCommand = command({
     }).find(([, value]) => value !== undefined);
     if (idle) throw new InputError(`--${idle[0]} has no effect with these flags`, 'Leave it out, or see --help.');
 
-    const [{ openReview }, { questionTable, readAnswers }] = await Promise.all([
-      import('../workflows/review.js'),
-      import('../review/answer-table.js'),
-    ]);
+    const { openReview } = await import('../workflows/review.js');
+    const { questionTable, readAnswers } = await import('../review/answer-table.js');
     const review = await openReview(operands[0], { by, ...terminal.task });
-    if (servesPage) {
-      const service = await review.serve({ port, allowed_hosts });
-      terminal.say(`${describe(await review.status())}\nlistening on ${service.url}`);
-      if (terminal.json) terminal.result({ url: service.url }, String);
-      const signal = terminal.task.signal as AbortSignal;
-      if (!signal.aborted) await once(signal, 'abort');
-      return service.close();
-    }
+    if (servesPage)
+      return terminal.serve(await review.serve({ port, allowed_hosts }), `${describe(await review.status())}\n`);
     const table = answers ? await readAnswers(answers, { encoding, ...terminal.task }) : undefined;
     let status = merge ? await review.merge(merge) : undefined;
     if (table) status = await review.answer(table);

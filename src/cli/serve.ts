@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { InputError } from '../base/errors.js';
 import { required, type SettingsOf } from '../base/settings.js';
 import type { Task } from '../base/task.js';
@@ -15,18 +14,14 @@ async function openServed(
   refuseIdleListFlags(given);
   if (synonyms && (encoder || !folder)) {
     if (dataset) throw new InputError('--dataset has no effect without --run', 'Leave it out.');
-    const [{ loadDictionary }, { runOf }] = await Promise.all([
-      import('../runs/open-dictionary.js'),
-      import('../runs/run.js'),
-    ]);
+    const { loadDictionary } = await import('../runs/open-dictionary.js');
+    const { runOf } = await import('../runs/run.js');
     return { run: runOf(await loadDictionary({ ...given, ...task })) };
   }
   if (encoder) throw new InputError('--encoder goes with --synonyms', 'Give a dictionary, or --run alone.');
   const path = required(folder, 'run', 'a folder from discover, or a training run; or else --synonyms alone');
-  const [{ openRun }, { readEntries }] = await Promise.all([
-    import('../runs/open-run.js'),
-    import('../formats/lists/synonyms.js'),
-  ]);
+  const { openRun } = await import('../runs/open-run.js');
+  const { readEntries } = await import('../formats/lists/synonyms.js');
   const entries = synonyms ? await readEntries(synonyms, { ...given, ...task }) : undefined;
   return { ...entries, run: await openRun(path, { dataset, backend, threads, ...task }) };
 }
@@ -48,10 +43,6 @@ export const serveCommand = command({
       ids,
       onNotice: terminal.task.onNotice,
     });
-    terminal.say(`listening on ${service.url}`);
-    if (terminal.json) terminal.result({ url: service.url }, String);
-    const signal = terminal.task.signal as AbortSignal;
-    if (!signal.aborted) await once(signal, 'abort');
-    await service.close();
+    await terminal.serve(service);
   },
 });

@@ -13,10 +13,8 @@ export const tagCommand = command({
   ],
   async run({ given, operands, terminal }) {
     if (given.replace && terminal.json) throw new InputError('--replace writes text, not JSON', 'Leave out --json.');
-    const [{ openTagging }, { replaceInFiles, tagFiles }] = await Promise.all([
-      import('../runs/open-tagging.js'),
-      import('../tagging/tag-files.js'),
-    ]);
+    const { openTagging } = await import('../runs/open-tagging.js');
+    const { replaceInFiles, tagFiles } = await import('../tagging/tag-files.js');
     const tagging = await openTagging(given, terminal.task);
     const inputs = operands.length > 0 ? operands : ['-'];
     for await (const piece of (given.replace ? replaceInFiles : tagFiles)(inputs, tagging, {

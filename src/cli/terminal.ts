@@ -93,6 +93,14 @@ export class Terminal {
     if (!writeOutput(shown)) await once(process.stdout, 'drain');
   }
 
+  /** Announces a service, and closes it when the command is stopped. */
+  async serve(service: { url: string; close(): Promise<void> }, intro = ''): Promise<void> {
+    this.say(`${intro}listening on ${service.url}`);
+    if (this.json) this.result({ url: service.url }, String);
+    if (!this.task.signal?.aborted) await once(this.task.signal as AbortSignal, 'abort');
+    await service.close();
+  }
+
   clear(): void {
     this.bar?.stop();
     this.bar = undefined;

@@ -77,10 +77,8 @@ export async function sampleContexts(
       const slot = lowest.indexOf(hash, starts[entity]);
       if (chosen[slot] >= 0) return;
       const first = Math.max(0, at - reach + 1);
-      chosen[slot] = contexts.add(
-        sentence.subarray(first, at + reach).map((token) => token & ID_BITS),
-        at - first,
-      );
+      const window = sentence.subarray(first, at + reach).map((token) => token & ID_BITS);
+      chosen[slot] = contexts.add(window, at - first);
       if (!written || !spellings) return;
       for (let place = first; place < Math.min(spellings.length, at + reach); place++) {
         const id = spellings[place];

@@ -1,4 +1,7 @@
 import { serveRequests } from '../base/worker-threads.js';
-import { type packMarking, scannerOf, unpackMarking } from './scanner.js';
+import { type packMarking, scannerOf } from './scanner.js';
+import { TermList } from './term-list.js';
 
-await serveRequests((marking: ReturnType<typeof packMarking>) => scannerOf(unpackMarking(marking)));
+await serveRequests(({ terms, ...others }: ReturnType<typeof packMarking>) =>
+  scannerOf({ ...others, terms: terms && { list: new TermList(terms.entries), tokens: terms.tokens } }),
+);

@@ -5,7 +5,7 @@ import { type Document, withoutOverlaps } from '../formats/corpus/document.js';
 import { mentionToken, plainToken } from '../text/entity.js';
 import { sentencesOf } from '../text/sentences.js';
 import { Tokens } from '../text/tokenizer.js';
-import { TermList } from './term-list.js';
+import type { TermList } from './term-list.js';
 import { CAPITALS, DOCUMENT_END, HYPHENATED, SENTENCE_END, STRETCH_END, type TokenBatch } from './token-file.js';
 
 export interface Marking {
@@ -78,7 +78,3 @@ export const packMarking = ({ terms, annotations, keepWritten }: Marking) => ({
   keepWritten,
   terms: terms && { entries: terms.list.entries(), tokens: terms.tokens },
 });
-
-export function unpackMarking({ terms, ...others }: ReturnType<typeof packMarking>): Marking {
-  return { ...others, terms: terms && { list: new TermList(terms.entries), tokens: terms.tokens } };
-}

@@ -8,8 +8,8 @@ import { StringTable } from '../base/string-table.js';
 import { reportAndYield, type Task } from '../base/task.js';
 import { bytesOf } from '../formats/bytes.js';
 import { AtomicFile } from '../formats/files.js';
-import { packArray, packStrings, type TensorFile, unpackStrings, writeTensors } from '../formats/safetensors.js';
-import { readStoredTensors, storedFormat } from '../formats/versions.js';
+import { packArray, packStrings, type TensorFile, unpackStrings } from '../formats/safetensors.js';
+import { readStoredTensors, storedFormat, writeStoredTensors } from '../formats/versions.js';
 
 /** A token is a word id in the low 28 bits with these flags above it, or one of the negative end markers. */
 export const ID_BITS = (1 << 28) - 1;
@@ -150,10 +150,8 @@ export class TokenWriter {
     await this.flush();
     await this.file.commit();
     const counts = this.counts.view();
-    await writeTensors(`${this.path}.words`, {
-      tensors: { words: packStrings(this.tokenTable.words), counts: packArray(counts) },
-      metadata: { format_version: String(TOKENS.version), size: String(this.size) },
-    });
+    const tensors = { words: packStrings(this.tokenTable.words), counts: packArray(counts) };
+    await writeStoredTensors(`${this.path}.words`, TOKENS, tensors, { size: String(this.size) });
     return new TokenFile(this.path, this.tokenTable, counts, this.size);
   }
 }

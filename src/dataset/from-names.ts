@@ -69,11 +69,8 @@ export async function writeNamesDataset(
   const heldNames = members.slice(0, 2 * held).flat().length;
   const row = (a: number, b: number): string => {
     const tokens = [a, b].map((name) => mentionToken(names[name], String(setOf[name])));
-    return formatRow(
-      tokens,
-      tokens.map((token) => [token]),
-      Number(setOf[a] === setOf[b]),
-    );
+    const ownContexts = tokens.map((token) => [token]);
+    return formatRow(tokens, ownContexts, Number(setOf[a] === setOf[b]));
   };
   const partnerOf = (name: number): number => random.pick(members[setOf[name]].filter((other) => other !== name));
 
@@ -82,10 +79,8 @@ export async function writeNamesDataset(
     ...random.sample(range(names.length).slice(heldNames), Math.max(0, POOL - heldNames)),
   ];
   const queries = members.slice(0, 2 * held).flatMap((set) => random.sample(set, PAIRS_PER_HELD_SET));
-  const found = await findRivals(
-    pool.map((name) => names[name]),
-    queries,
-  );
+  const poolNames = pool.map((name) => names[name]);
+  const found = await findRivals(poolNames, queries);
   const isRival = (query: number, name: number): boolean =>
     setOf[name] !== setOf[query] && nameKey(names[name]) !== nameKey(names[query]);
   const rivals = new Map(
@@ -106,21 +101,15 @@ export async function writeNamesDataset(
   );
   const write = (split: string, name: string, lines: string[]): Promise<void> =>
     writeLines(join(folder, split, name), lines);
-  await write(
-    'train',
-    FILE_NAMES.siamese.rows,
-    trained.flatMap((set) => set.slice(1).map((name, at) => row(name, set[at]))),
-  );
+  const trainingRows = trained.flatMap((set) => set.slice(1).map((name, at) => row(name, set[at])));
+  await write('train', FILE_NAMES.siamese.rows, trainingRows);
   await write('valid', FILE_NAMES.siamese.rows, valid.flatMap(pairsOf));
   await write('test', FILE_NAMES.siamese.rows, test.flatMap(pairsOf));
   const ranked = (query: number): number[] => [
     ...members[setOf[query]].filter((other) => other !== query),
     ...(rivals.get(query) ?? []),
   ];
-  await write(
-    'test',
-    FILE_NAMES.siamese.knn[0],
-    test.flatMap((query) => ranked(query).map((other) => row(query, other))),
-  );
+  const knnRows = test.flatMap((query) => ranked(query).map((other) => row(query, other)));
+  await write('test', FILE_NAMES.siamese.knn[0], knnRows);
   await write('.', HELD_OUT_FILE, names.slice(0, heldNames));
 }

@@ -97,20 +97,17 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
     options.onNotice?.(
       `warning: the contexts in ${name} are not read; for that, its first four columns have to be the two entities and their contexts, separated by tabs`,
     );
-  async function* rest(): AsyncGenerator<TableRow> {
-    yield* ahead;
-    yield* all;
-  }
   async function* rows(): AsyncGenerator<TableRow> {
     if (!hasHeader) yield first;
-    for await (const row of rest()) {
-      if (row.cells.slice(header.length).some(Boolean) || row.cells.length < (hasContexts ? 4 : names[1] + 1))
-        throw new InputError(
-          `${name}:${row.line} has ${row.cells.length} columns, and the first row ${header.length}`,
-          CURE,
-        );
-      yield { ...row, cells: header.map((_, column) => row.cells[column] ?? '') };
-    }
+    for (const part of [ahead, all])
+      for await (const row of part) {
+        if (row.cells.slice(header.length).some(Boolean) || row.cells.length < (hasContexts ? 4 : names[1] + 1))
+          throw new InputError(
+            `${name}:${row.line} has ${row.cells.length} columns, and the first row ${header.length}`,
+            CURE,
+          );
+        yield { ...row, cells: header.map((_, column) => row.cells[column] ?? '') };
+      }
   }
   return { name, header, names, hasContexts, rows: rows() };
 }

@@ -27,10 +27,8 @@ export class Labels {
 
   constructor({ sets, accepted, rejected, oneWay = [] }: Knowledge) {
     // Many people write a set as rules that map its names to one target, so such rules are labelled as a set.
-    const mappings = groupBy(
-      oneWay.filter(({ to }) => to.length === 1),
-      ({ to }) => to[0],
-    );
+    const toOneTarget = oneWay.filter(({ to }) => to.length === 1);
+    const mappings = groupBy(toOneTarget, ({ to }) => to[0]);
     const mapped = [...mappings].map(([target, rules]) => [...new Set([target, ...rules.flatMap(({ from }) => from)])]);
     for (const [index, set] of [...sets, ...mapped].entries())
       if (set.length > 1) for (const term of set) append(this.setsOf, term, index);

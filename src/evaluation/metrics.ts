@@ -1,4 +1,4 @@
-import { groupBy, mapValues, mean, range, sum } from '../base/collections.js';
+import { groupBy, range, sum } from '../base/collections.js';
 
 type Numbers = ArrayLike<number>;
 
@@ -80,10 +80,4 @@ export function metricsOfQueries(ranked: number[][], labels: Numbers, ks: number
     metrics[`f1@${k}`] = hitRanks.map((ranks) => (2 * within(ranks)) / (k + ranks.length));
   }
   return metrics;
-}
-
-/** Averages over the queries that have a true synonym. */
-export function knnMetrics(queries: Numbers, labels: Numbers, scores: Numbers, ks: number[]): KnnMetrics {
-  const ranked = rankings(queries, labels, scores);
-  return { queries: ranked.length, ...mapValues(metricsOfQueries(ranked, labels, ks), mean) };
 }

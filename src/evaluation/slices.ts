@@ -36,10 +36,8 @@ export function traitFinder(
   const counts = new Map<number, number>();
   for (const [entity, its] of groupBy(new Set(tested), (bag) => bags.entityId(bag))) {
     const distinct = new Set(its.flatMap((bag) => [...bags.contextsOf(bag)])).size;
-    counts.set(
-      entity,
-      its.reduce((most, bag) => Math.max(most, bags.cellSizeOf(bag)), distinct),
-    );
+    const largest = its.reduce((most, bag) => Math.max(most, bags.cellSizeOf(bag)), distinct);
+    counts.set(entity, largest);
   }
   return (pair, spelling) => ({
     contexts: Math.min(...pair.map((bag) => counts.get(bags.entityId(bag)) ?? 0)),

@@ -140,13 +140,8 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
   return { clicks, how: columns.join(', ') + left + others };
 }
 
-interface Located {
-  value: unknown;
-  where: string;
-}
-
 /** A click may name its query by `query_id` alone. The file then has to hold the query's record too. */
-function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
+function clicksOfEvents(records: { value: unknown; where: string }[]): { clicks: Click[]; how: string } {
   const events = records.flatMap(({ value, where }) => {
     if (!isRecord(value)) throw new InputError(`${where} is no event`, CURE);
     const hits = isRecord(value.hits) && Array.isArray(value.hits.hits) ? value.hits.hits : [value];
@@ -201,12 +196,16 @@ function clicksOfEvents(records: Located[]): { clicks: Click[]; how: string } {
   return { clicks, how: `from ${counted(events.length, 'event')}${lost}` };
 }
 
-async function readRecords(pieces: AsyncIterable<string>, head: string, path: string): Promise<Located[]> {
+async function readRecords(
+  pieces: AsyncIterable<string>,
+  head: string,
+  path: string,
+): Promise<{ value: unknown; where: string }[]> {
   if (!/^\s*\{.*\}\s*$/.test(head.trimStart().split('\n', 1)[0]))
     return [parseData(await wholeText(pieces, path), path)]
       .flat()
       .map((value, at) => ({ value, where: `${path}, record ${at + 1},` }));
-  const records: Located[] = [];
+  const records: { value: unknown; where: string }[] = [];
   for await (const lines of splitLines(pieces, path, true))
     for (const { text, number } of lines)
       if (text.trim()) records.push({ value: parseData(text, path, number), where: `${path}:${number}` });

@@ -96,12 +96,8 @@ function queriesOfSolrLog(lines: Line[]): Map<string, number> {
 /** Google Analytics puts a block of comments above its table, and may put a second table below it, after a blank line. */
 function firstTable(lines: Line[]): Line[] {
   if (!/^"?# ?-{5}/.test(lines[0].text)) return lines;
-  const body = lines.slice(
-    Math.max(
-      0,
-      lines.findIndex(({ text }) => !/^("?#|[,;\t]*$)/.test(text)),
-    ),
-  );
+  const tableStart = lines.findIndex(({ text }) => !/^("?#|[,;\t]*$)/.test(text));
+  const body = lines.slice(Math.max(0, tableStart));
   const end = body.findIndex(
     ({ text, number }, at) => at > 0 && (number > body[at - 1].number + 1 || /^[,;\t]*$/.test(text)),
   );

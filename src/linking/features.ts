@@ -85,10 +85,8 @@ function restAbbreviates(short: LinkedName, long: LinkedName): number {
   if (short.letters.length >= long.letters.length) return 0;
   const letters = short.words.filter((word) => !long.words.includes(word)).join('');
   if (letters.length < 2 || letters.length > 10) return 0;
-  return abbreviates(
-    letters,
-    long.words.filter((word) => !short.words.includes(word)),
-  );
+  const unsharedWords = long.words.filter((word) => !short.words.includes(word));
+  return abbreviates(letters, unsharedWords);
 }
 
 export interface Likeness {

@@ -63,10 +63,8 @@ export class Packing {
         const first = start - part * size;
         places.set(sequence, part * count + index);
         pieces.set(rows, first);
-        positions.set(
-          rows.map((_, at) => config.firstPosition + at),
-          first,
-        );
+        const ofSequence = rows.map((_, at) => config.firstPosition + at);
+        positions.set(ofSequence, first);
         sequences.fill(index, first, first + rows.length);
         for (let at = sequence.first; at < sequence.end; at++) {
           wanted.push(first + at);

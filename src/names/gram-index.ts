@@ -102,10 +102,8 @@ export class GramIndex {
       keepBest(rough, scores, item, partial[item] / norms[item]);
       partial[item] = 0;
     }
-    const exact = Array.from(
-      rough.filter((item) => item >= 0),
-      (item) => ({ item, cosine: this.cosine(item) }),
-    );
+    const foundItems = rough.filter((item) => item >= 0);
+    const exact = Array.from(foundItems, (item) => ({ item, cosine: this.cosine(item) }));
     return exact
       .sort((a, b) => b.cosine - a.cosine)
       .slice(0, most)

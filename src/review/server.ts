@@ -8,28 +8,23 @@ import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { errorCode, messageOf, SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { type Decision, isDecision } from '../formats/decisions.js';
+import { isDecision } from '../formats/decisions.js';
 import { accessOf, refusalOf } from '../service/access.js';
 import type { Service } from '../service/service.js';
-import type { ReviewData, Versions } from './core/types.js';
+import { reviewPage } from './document.js';
+import type { ReviewFolder } from './folder.js';
 
 /** Enough for a decision on every pair at once. */
 const MAX_BODY_BYTES = 2 ** 25;
 
-export interface ReviewSource {
-  by: string;
-  current(): Promise<{ data: ReviewData; versions: Versions }>;
-  /** Resolves once the entries are on the disk. */
-  record(entries: Decision[]): Promise<void>;
-}
-
 export async function serveReview(
-  source: ReviewSource,
-  page: string,
+  folder: ReviewFolder,
+  by: string,
   { port, allowed_hosts }: { port: number; allowed_hosts?: string },
   task: Task,
 ): Promise<Service> {
   const access = accessOf(allowed_hosts, process.env.SYNONYMNET_TOKEN);
+  const page = reviewPage();
   const app = new Hono()
     .use(async (c, next) => {
       c.header('Cache-Control', 'no-store');
@@ -39,9 +34,9 @@ export async function serveReview(
       return refusal ? c.json({ error: refusal.error }, refusal.status) : next();
     })
     .get('/', (c) => c.html(page))
-    .get('/data', async (c) => c.json({ ...(await source.current()), by: source.by }))
+    .get('/data', (c) => folder.current().then(({ data, versions }) => c.json({ data, versions, by })))
     .get('/decisions', async (c) => {
-      const { data, versions } = await source.current();
+      const { data, versions } = await folder.current();
       return c.json({ versions, decisions: c.req.query('version') === versions.log ? undefined : data.decisions });
     })
     .post(
@@ -51,13 +46,13 @@ export async function serveReview(
         // Guards against CSRF: a form on another site cannot send this content type.
         if (!c.req.header('content-type')?.startsWith('application/json'))
           return c.json({ error: 'send application/json' }, 415);
-        const { id } = (await source.current()).data;
+        const { id } = (await folder.current()).data;
         if ((c.req.query('id') ?? id) !== id)
           return c.json({ error: 'This address now serves the review of another text.' }, 409);
         const entries: unknown = await c.req.json().catch(() => undefined);
         if (!Array.isArray(entries) || !entries.every(isDecision))
           return c.json({ error: 'the body is not a list of decisions' }, 400);
-        await source.record(entries);
+        await folder.record(entries);
         return c.json({ saved: entries.length });
       },
     )

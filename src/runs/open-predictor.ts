@@ -41,10 +41,8 @@ async function calibrationOnValidation(
       sides.flat(),
     );
     const [h, g] = sides.map((side) => side.map((ids) => Array.from(ids, (id) => encodings.vector(id))));
-    return fitPlattScaling(
-      matchVectors(network, h, g).map(({ score }) => score),
-      labels,
-    );
+    const validScores = matchVectors(network, h, g).map(({ score }) => score);
+    return fitPlattScaling(validScores, labels);
   };
 }
 

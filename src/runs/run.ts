@@ -120,12 +120,8 @@ export function runOf(searchable: Searchable): Run & Linking {
     predict(pairs, { explain } = {}) {
       if (!searchable.predict)
         throw new InputError('only a run that was trained on a dataset folder can predict', 'Use match or similar.');
-      return searchable
-        .predict(
-          pairs.map(({ a, b }) => [a, b]),
-          explain,
-        )
-        .map((one) => one ?? null);
+      const sides = pairs.map(({ a, b }) => [a, b]);
+      return searchable.predict(sides, explain).map((one) => one ?? null);
     },
     tagger(synonyms = sets) {
       const given = asSets(synonyms);

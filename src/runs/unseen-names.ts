@@ -24,10 +24,8 @@ export function linkerOf(sets: Sets, terms: TermList, runEncoder?: RunEncoder): 
   const places = names.map((name) => terms.find(name) ?? stored.height);
   const fresh = encoder.encode(names.filter((_, at) => places[at] >= stored.height));
   let next = 0;
-  const vectors = unitRows(
-    places.map((term) => (term < stored.height ? rowOf(stored, term) : rowOf(fresh, next++))),
-    stored.width,
-  );
+  const termVectors = places.map((term) => (term < stored.height ? rowOf(stored, term) : rowOf(fresh, next++)));
+  const vectors = unitRows(termVectors, stored.width);
   return new SetLinker(sets, encoder.over(vectors, cpu));
 }
 

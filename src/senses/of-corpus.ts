@@ -160,10 +160,8 @@ export async function sensesOfTerms(
   for (const [at, term] of terms.entries())
     all.push(await sensesOfTerm(term, uses.ofTerms[at], uses, encoder, seed, onDone));
   if (uses.periods.size === 0) return all.map(({ found }) => found);
-  const changes = changesOf(
-    all.map(({ tallies }) => tallies),
-    [...uses.periods.values()],
-  );
+  const talliesOfTerms = all.map(({ tallies }) => tallies);
+  const changes = changesOf(talliesOfTerms, [...uses.periods.values()]);
   return all
     .map(({ found, tallies }, at) => ({ ...found, periods: tallies.map(({ ofSenses }) => ofSenses), ...changes[at] }))
     .sort((x, y) => writtenChange(y) - writtenChange(x));

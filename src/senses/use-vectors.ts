@@ -58,12 +58,8 @@ export function byTransformer(encoder: NameEncoder): UseEncoder {
     });
   return {
     ofUses(quotes, term) {
-      const terms = rowsOf(
-        encodeInPassages(
-          network,
-          quotes.map((quote) => ({ ...quote, term })),
-        ),
-      );
+      const inListedForm = quotes.map((quote) => ({ ...quote, term }));
+      const terms = rowsOf(encodeInPassages(network, inListedForm));
       return rowsOf(encodePassages(network, quotes)).map((context, use) => ({ context, term: terms[use] }));
     },
     ofWords: (words) => rowsOf(encodeTexts(network, words)),

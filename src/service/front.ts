@@ -6,7 +6,7 @@ import { createAdaptorServer, type HttpBindings } from '@hono/node-server';
 import { type Context, Hono } from 'hono';
 import { errorCode } from '../base/errors.js';
 import { type Access, isLoopback, refusalOf } from './access.js';
-import type { FromFront, FrontSetUp, Question, Reply } from './messages.js';
+import type { FromFront, FrontSetUp, Reply } from './messages.js';
 import { Queue } from './queue.js';
 import { LIMITS, openApi, ROUTES, type RoutePath, TooLarge } from './routes.js';
 
@@ -44,11 +44,6 @@ function closeGently(server: Server, sockets: Set<Socket>): Promise<void> {
   });
 }
 
-async function forward(c: Request, queue: Queue, question: Question): Promise<Response> {
-  const { status, json } = await queue.ask(question, c.env.outgoing);
-  return c.body(json, status, { 'Content-Type': 'application/json' });
-}
-
 function routes(
   { host, access, home, health }: FrontSetUp,
   queue: Queue,
@@ -70,9 +65,13 @@ function routes(
     .get('/health', (c) => c.json(health));
   for (const path of Object.keys(ROUTES) as RoutePath[]) {
     const { method } = ROUTES[path];
-    app[method](path, async (c) =>
-      forward(c, queue, { path, given: method === 'get' ? c.req.query() : await bytesOf(c) }),
-    );
+    app[method](path, async (c) => {
+      const { status, json } = await queue.ask(
+        { path, given: method === 'get' ? c.req.query() : await bytesOf(c) },
+        c.env.outgoing,
+      );
+      return c.body(json, status, { 'Content-Type': 'application/json' });
+    });
   }
   app.notFound((c) => {
     const allowed = app.routes.find(({ path, method }) => path === c.req.path && method !== 'ALL')?.method;

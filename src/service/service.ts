@@ -69,11 +69,9 @@ function handlersOf(run: Served, sets: string[][], ids?: string[]): Handlers {
     '/match': ({ a, b }) => run.match(side(a), side(b)),
     '/predict'({ pairs, explain }) {
       if (!run.predict) throw new InputError('this service has no run to predict with');
+      const given = pairs.map(({ a, b }) => ({ a: side(a), b: side(b) }));
       return {
-        pairs: run.predict(
-          pairs.map(({ a, b }) => ({ a: side(a), b: side(b) })),
-          { explain },
-        ),
+        pairs: run.predict(given, { explain }),
       };
     },
   };

@@ -1,8 +1,7 @@
 // A checkpoint holds all that is needed to resume exactly. Data order and random state are derived from its position.
 import { existsSync } from 'node:fs';
 import type { Matrix } from '../base/matrix.js';
-import { writeTensors } from '../formats/safetensors.js';
-import { readStoredTensors } from '../formats/versions.js';
+import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { CHECKPOINT } from './migrations.js';
 import { toMatrix, toStored } from './saved-model.js';
 
@@ -49,13 +48,10 @@ export function bestEpoch(history: EpochRecord[]): EpochRecord {
 export function saveCheckpoint(path: string, { position, weights, optimizer }: Checkpoint): Promise<void> {
   const group = (prefix: string, matrices: Record<string, Matrix>) =>
     Object.entries(matrices).map(([name, matrix]) => [prefix + name, toStored(matrix)] as const);
-  return writeTensors(path, {
-    tensors: Object.fromEntries([...group('weights/', weights), ...group('optimizer/', optimizer.moments)]),
-    metadata: {
-      format_version: String(CHECKPOINT.version),
-      position: JSON.stringify(position),
-      steps: String(optimizer.steps),
-    },
+  const tensors = Object.fromEntries([...group('weights/', weights), ...group('optimizer/', optimizer.moments)]);
+  return writeStoredTensors(path, CHECKPOINT, tensors, {
+    position: JSON.stringify(position),
+    steps: String(optimizer.steps),
   });
 }
 

@@ -74,10 +74,8 @@ export class CorpusNetwork {
     const [reach, contexts] = [network.settings.context_length, new Contexts()];
     const ids = sentences.map(({ words, at }) => {
       const start = Math.max(0, at - reach);
-      return contexts.add(
-        words.slice(start, at + reach).map((word) => contexts.tokenTable.add(word)),
-        at - start,
-      );
+      const wordIds = words.slice(start, at + reach).map((word) => contexts.tokenTable.add(word));
+      return contexts.add(wordIds, at - start);
     });
     const rowOf = vocabulary.rowsOf(contexts.tokenTable.words);
     const entityRow = this.masked ? vocabulary.tokenTable.find('_PAD') : undefined;

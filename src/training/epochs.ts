@@ -155,10 +155,8 @@ export class TrainingLoop {
   }
 
   private writeHistory(): Promise<void> {
-    return writeLines(
-      this.run.file('history'),
-      this.position.history.map((record) => JSON.stringify(record)),
-    );
+    const lines = this.position.history.map((record) => JSON.stringify(record));
+    return writeLines(this.run.file('history'), lines);
   }
 
   private async checkpoint(): Promise<void> {

@@ -73,10 +73,8 @@ export function madeUpTraining(
   for (const word of range(WORDS)) contexts.tokenTable.add(String(word));
   const context = (): number => {
     const length = 1 + random.below(size.maxWords);
-    return contexts.add(
-      range(length).map(() => random.below(WORDS)),
-      random.below(length),
-    );
+    const words = range(length).map(() => random.below(WORDS));
+    return contexts.add(words, random.below(length));
   };
   const column = (): number[][] => range(size.rows).map(() => range(1 + random.below(size.maxContexts)).map(context));
   const labels =

@@ -30,10 +30,8 @@ function rivalsBy(name: string, settings: TrainSettings, backend: Backend, task:
     const { network } = await openPretrained(await findEncoder(name, task), name, backend);
     const vectors = await encodeNames(network, pool, task).finally(() => network.dispose());
     const cpu = await openCpuBeside(backend, settings, task);
-    const asked = unitRows(
-      queries.map((query) => rowOf(vectors, query)),
-      vectors.width,
-    );
+    const queryVectors = queries.map((query) => rowOf(vectors, query));
+    const asked = unitRows(queryVectors, vectors.width);
     const { k, found } = await nearestRows(cpu, asked, vectors, RIVALS, task);
     const grams = new TfIdf(pool).vectors;
     const index = new SparseIndex(grams);

@@ -114,10 +114,8 @@ export class Trainer {
     const ofEncoder = trained.filter((name) => !MATCHING_WEIGHTS.includes(name));
     for (const [index, { compute }] of parts.entries()) {
       network.backend.kernels.compiler?.endSegment();
-      const added = tf.grads(() => compute(weights))(
-        ofEncoder.map((name) => weights[name]),
-        grads[trained.length + index],
-      );
+      const encoderWeights = ofEncoder.map((name) => weights[name]);
+      const added = tf.grads(() => compute(weights))(encoderWeights, grads[trained.length + index]);
       for (const [at, name] of ofEncoder.entries()) {
         const terms = [gradients[name], added[at]];
         gradients[name] = tf.add(terms[0], terms[1]);

@@ -34,10 +34,8 @@ export async function exchangeOrder(
   task: Task,
   { epoch, step, taken }: Order = NO_ORDER,
 ): Promise<Order> {
-  const digits = await workers.meet(
-    [epoch, step, taken].flatMap((value) => [Math.floor(value / BASE), value % BASE]),
-    task,
-  );
+  const sent = [epoch, step, taken].flatMap((value) => [Math.floor(value / BASE), value % BASE]);
+  const digits = await workers.meet(sent, task);
   const numberAt = (at: number): number => digits[2 * at] * BASE + digits[2 * at + 1];
   return { epoch: numberAt(0), step: numberAt(1), taken: numberAt(2) };
 }
@@ -46,10 +44,8 @@ export async function exchangeOrder(
 export async function meetWorkers(workers: Workers, recipe: Recipe, task: Task): Promise<void> {
   const key = hashText(stepsKeyOf(recipe)) % 2 ** 24;
   task.onNotice?.(`waiting for all ${workers.size} workers`);
-  const keys = await workers.meet(
-    Array.from({ length: workers.size }, (_, rank) => (rank === workers.rank ? key : 0)),
-    task,
-  );
+  const oneHot = Array.from({ length: workers.size }, (_, rank) => (rank === workers.rank ? key : 0));
+  const keys = await workers.meet(oneHot, task);
   const other = keys.findIndex((one) => one !== keys[0]);
   if (other < 0) return;
   await linger();

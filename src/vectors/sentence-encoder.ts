@@ -61,10 +61,8 @@ export async function openSentenceEncoder(model: string, threads: number): Promi
       range(names.length).sort((a, b) => names[a].length - names[b].length),
       NAMES_AT_ONCE,
     )) {
-      const { data, dims } = await extract(
-        batch.map((name) => names[name]),
-        { pooling: 'mean' },
-      );
+      const batchNames = batch.map((name) => names[name]);
+      const { data, dims } = await extract(batchNames, { pooling: 'mean' });
       for (const [row, name] of batch.entries())
         vectors.set(names[name], data.subarray(row * dims[1], (row + 1) * dims[1]));
       done += batch.length;

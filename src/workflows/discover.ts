@@ -7,7 +7,7 @@ import { Contexts } from '../corpus/contexts.js';
 import { rereadable } from '../corpus/scan.js';
 import { TokenFile } from '../corpus/token-file.js';
 import { Names } from '../discovery/features/names.js';
-import { buildSignals, vectorsBySignal } from '../discovery/features/signals/all.js';
+import { buildSignals } from '../discovery/features/signals/all.js';
 import { withFolder } from '../discovery/folder.js';
 import { type Lists, readLists } from '../discovery/inputs.js';
 import { type Job, openJob } from '../discovery/job.js';
@@ -17,10 +17,11 @@ import { measureHeldOut } from '../discovery/results/held-out-quality.js';
 import { groupNames } from '../discovery/results/of-list.js';
 import { refuseToReplaceOthers } from '../discovery/results/ownership.js';
 import type { Results } from '../discovery/results/stored.js';
+import { CandidatePairs } from '../discovery/scoring/candidates.js';
 import { finalScores } from '../discovery/scoring/final-scores.js';
 import { retestStage } from '../discovery/scoring/retest-stage.js';
 import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
-import { makeShortlist } from '../discovery/scoring/shortlist-stage.js';
+import { firstPass } from '../discovery/scoring/shortlist-stage.js';
 import type { StageOutputs } from '../discovery/scoring/stage-outputs.js';
 import { readScoringWeights, type ScoringWeights } from '../discovery/scoring/weights.js';
 import { DISCOVER_SETTINGS, type DiscoverSettings, SHARDED_STAGES } from '../discovery/settings.js';
@@ -85,11 +86,10 @@ async function runStages(
   const encoder = await learnEncoder(outputs, () => chooseFineTuningPairs(outputs, knowledge, lexicon()));
   const sources = { ...outputs, encoder };
   const signals = await buildSignals(sources);
-  const searched = { key: signals.key, vectors: vectorsBySignal(signals.all) };
-  await buildGraphs(job, searched);
+  await buildGraphs(job, signals);
   if (last === 'train') return undefined;
 
-  const ranked = await findNeighbours(job, searched, terms.size);
+  const ranked = await findNeighbours(job, signals, terms.size);
   return last === 'rank'
     ? undefined
     : {
@@ -120,7 +120,8 @@ async function scoreAndWrite(
 ): Promise<DiscoveryMetrics | undefined> {
   const last = outputs.job.settings.stage;
   // The score stage makes the shortlist itself, so that the two share one pool of workers.
-  if (last === 'shortlist') return makeShortlist(outputs, weights).then(() => undefined);
+  if (last === 'shortlist')
+    return CandidatePairs.with(outputs, undefined, (all) => firstPass(all, weights)).then(() => undefined);
   const { key, tensors } = await scoreStage(outputs, weights);
   if (last === 'score') return undefined;
 

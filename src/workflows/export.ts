@@ -85,10 +85,8 @@ function formatRules(
     task.onNotice?.(
       `--format ${format} has no mark of direction, so ${counted(oneWay, 'one-way rule')} will read back as sets; --format solr keeps it`,
     );
-  const variants = groupBy(
-    rules.flatMap(({ from, to }) => (from ? [] : to.slice(1))),
-    (name) => name,
-  );
+  const otherNames = rules.flatMap(({ from, to }) => (from ? [] : to.slice(1)));
+  const variants = groupBy(otherNames, (name) => name);
   const ambiguous = [...variants.values()].filter((list) => list.length > 1).length;
   if (format === 'mapping' && ambiguous > 0)
     task.onNotice?.(`${counted(ambiguous, 'name')} in several sets, and mapped to each`);

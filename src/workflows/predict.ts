@@ -2,16 +2,16 @@
 
 import { statSync } from 'node:fs';
 import { InputError, quoted } from '../base/errors.js';
-import { required, type SettingsOf } from '../base/settings.js';
+import { checkSettings, required, type SettingsOf } from '../base/settings.js';
 import { counted, detached } from '../base/strings.js';
-import { reportAndYield, type Task } from '../base/task.js';
+import { reportAndYield, splitTask, type Task } from '../base/task.js';
 import { TermList } from '../corpus/term-list.js';
 import { Bags } from '../dataset/bags.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
 import { lazyPredictor } from '../runs/open-predictor.js';
-import type { PREDICT_SETTINGS } from '../runs/settings.js';
+import { PREDICT_SETTINGS } from '../runs/settings.js';
 import { entityToken, spokenName } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
@@ -80,12 +80,10 @@ async function contextSource(
       { model: run.model, most: evalDocSize(run.settings) },
       options,
     );
+    const cells = Array.from(sides.values(), ({ cell }) => cell);
     return {
       find: (name) => sides.get(nameKey(spokenName(name))),
-      words: await newWordsIn(
-        Array.from(sides.values(), ({ cell }) => cell),
-        run,
-      ),
+      words: await newWordsIn(cells, run),
     };
   }
   const bags = await loadAllSplits(run, new Bags(run.settings.context_length, evalDocSize(run.settings)));
@@ -96,9 +94,8 @@ export async function predictFile(
   path: string,
   options: Options,
 ): Promise<{ header: string[]; batches: AsyncGenerator<PredictedRow[]> }> {
-  const { dataset, backend, threads, precision, explain, signal, onNotice, onProgress } = options;
-  const task = { signal, onNotice, onProgress };
-  const overrides = JSON.parse(JSON.stringify({ dataset, backend, threads, precision }));
+  const [task, { dataset, backend, threads, precision, explain }] = splitTask(options);
+  const overrides = checkSettings(PREDICT_SETTINGS, { dataset, backend, threads, precision });
   const run = await openSavedRun(required(options.run, 'run', 'the folder of a training run'), overrides, task);
   const pairs = await openPairs(path, options);
   const { find, words } = await contextSource(path, pairs, run, options);
@@ -134,7 +131,7 @@ export async function predictFile(
     }
     yield scored(rows);
     if (lacking.rows > 0)
-      onNotice?.(
+      task.onNotice?.(
         `${counted(lacking.rows, 'row has', 'rows have')} a name without a context, such as ${quoted(lacking.example)}; ${run.model.encoder ? 'such a name is read by itself' : 'their scores are empty'}`,
       );
   }

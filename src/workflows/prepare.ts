@@ -84,11 +84,8 @@ async function build(
     { most: settings.max_contexts, reach: REACH, seed: settings.seed },
     task,
   );
-  const entities = withEnoughContexts(
-    found.map((entity, index) => ({ ...entity, contexts: sample.of[index] })),
-    settings.min_contexts,
-    task,
-  );
+  const withContexts = found.map((entity, index) => ({ ...entity, contexts: sample.of[index] }));
+  const entities = withEnoughContexts(withContexts, settings.min_contexts, task);
   const random = new Random(settings.seed);
   const groups = splitGroups(entities, random);
 

@@ -6,7 +6,6 @@ import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import {
   type Answer,
-  type Decision,
   isDecision,
   isPairEntry,
   newStamp,
@@ -20,7 +19,6 @@ import { controlsFor } from '../review/controls.js';
 import { estimatePrecision, type PrecisionEstimate } from '../review/core/precision.js';
 import { questionsOf } from '../review/core/queue.js';
 import type { ReviewState } from '../review/core/state.js';
-import { reviewPage } from '../review/document.js';
 import { ReviewFolder, stateOf } from '../review/folder.js';
 import { askModel, planBatches } from '../review/model-review.js';
 import { type Question, questionOf } from '../review/question.js';
@@ -185,12 +183,7 @@ export async function openReview(path: string, options: ReviewOptions = {}): Pro
       return finished();
     },
     async serve(settings = {}) {
-      const source = {
-        by,
-        current: () => folder.current().then(({ data, versions }) => ({ data, versions })),
-        record: (entries: Decision[]) => folder.record(entries).then(() => {}),
-      };
-      const service = await serveReview(source, reviewPage(), resolveSettings(PAGE_SETTINGS, settings), task);
+      const service = await serveReview(folder, by, resolveSettings(PAGE_SETTINGS, settings), task);
       return { url: service.url, close: () => service.close().then(() => folder.writeOfflinePage()) };
     },
   };

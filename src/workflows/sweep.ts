@@ -7,6 +7,7 @@ import { explainFileError, InputError } from '../base/errors.js';
 import { hashText } from '../base/random.js';
 import { checkSettings } from '../base/settings.js';
 import type { Shard } from '../base/shard.js';
+import { wordsIn } from '../base/strings.js';
 import type { Metrics } from '../evaluation/evaluate-network.js';
 import type { Quality } from '../evaluation/quality.js';
 import { SCORER_LABELS, type Scorer } from '../evaluation/summary.js';
@@ -85,13 +86,7 @@ export interface SweepRow {
 /** Settings that are not hyperparameters, and so are ignored when runs are grouped. */
 const NOT_COMPARED = new Set([
   ...SET_BY_SWEEP,
-  'seed',
-  'backend',
-  'threads',
-  'compile',
-  'activation_mb',
-  'distributed',
-  'config',
+  ...wordsIn('seed backend threads compile activation_mb distributed config'),
 ]);
 
 async function settingNames(folder: string, runs: string[]): Promise<string[]> {

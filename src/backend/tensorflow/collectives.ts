@@ -75,12 +75,8 @@ export class Collectives implements Workers {
       merge_op: attribute.text('Add'),
       final_op: attribute.text('Id'),
     });
-    return tf
-      .split(
-        sums,
-        terms.map(({ size }) => size),
-      )
-      .map((total, at) => tf.reshape(total, terms[at].shape));
+    const sizes = terms.map(({ size }) => size);
+    return tf.split(sums, sizes).map((total, at) => tf.reshape(total, terms[at].shape));
   }
 
   private silentPeer(): string | undefined {
@@ -142,10 +138,8 @@ export class Collectives implements Workers {
   async meet(numbers: number[], task: Task): Promise<number[]> {
     const values = Float32Array.from(numbers);
     if (!this.meetings.has(values.length)) {
-      const definitions = functionDefsOf(
-        trace([values], false, () => this.allReduce([tf.tensor2d(values, [1, values.length])])[0]),
-        false,
-      );
+      const traced = trace([values], false, () => this.allReduce([tf.tensor2d(values, [1, values.length])])[0]);
+      const definitions = functionDefsOf(traced, false);
       for (const { bytes } of definitions) this.binding().defineFunction(bytes);
       this.meetings.set(values.length, definitions[definitions.length - 1].name);
     }

@@ -56,24 +56,14 @@ class FunctionWriter {
   private write(op: string, inputs: string[], attributes: Record<string, Message>): string {
     const name = `n${this.nodeDefs.length}`;
     const entries = Object.entries(attributes).map(([key, value]) => entryField(5, key, value));
-    this.nodeDefs.push(
-      field(
-        3,
-        field(1, name),
-        field(2, op),
-        inputs.map((input) => field(3, input)),
-        entries,
-      ),
-    );
+    const inputFields = inputs.map((input) => field(3, input));
+    this.nodeDefs.push(field(3, field(1, name), field(2, op), inputFields, entries));
     return name;
   }
 
   add(node: GraphNode): void {
-    const name = this.write(
-      node.op,
-      node.inputs.map((input) => this.referenceTo(input)),
-      node.attributes,
-    );
+    const references = node.inputs.map((input) => this.referenceTo(input));
+    const name = this.write(node.op, references, node.attributes);
     if (node.type) this.references.set(node, `${name}:${OUTPUT_NAMES.get(node.op) ?? 'output'}:0`);
     else this.effects.push(name);
   }

@@ -1,5 +1,6 @@
 // For each TensorFlow.js kernel that the model and its gradients use, the TensorFlow nodes that compute it.
 import { range, sum } from '../../base/collections.js';
+import { wordsIn } from '../../base/strings.js';
 import { tf } from '../tf.js';
 import { attribute, type Graph, type GraphNode, typed } from './graph.js';
 
@@ -80,21 +81,7 @@ const concat: GraphKernel = (graph, parts, { axis: given }) => {
   );
 };
 
-const UNARY = [
-  'Erf',
-  'Exp',
-  'Log',
-  'Neg',
-  'Reciprocal',
-  'Relu',
-  'Rsqrt',
-  'Sigmoid',
-  'Sign',
-  'Softmax',
-  'Sqrt',
-  'Square',
-  'Tanh',
-];
+const UNARY = wordsIn('Erf Exp Log Neg Reciprocal Relu Rsqrt Sigmoid Sign Softmax Sqrt Square Tanh');
 
 export function graphKernels(bf16: boolean): Record<string, GraphKernel> {
   return {

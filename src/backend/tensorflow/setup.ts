@@ -15,6 +15,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { SynonymNetError } from '../../base/errors.js';
 import { PACKAGE_ROOT } from '../../base/package.js';
+import { wordsIn } from '../../base/strings.js';
 import type { Task } from '../../base/task.js';
 import { compile, linkFlags, nodeApiFlags, writableBuildFolder } from '../compiler.js';
 
@@ -75,23 +76,9 @@ function installWheel(folder: string, flavour: Flavour, task: Task): Promise<voi
     flavour === 'cuda'
       ? ['--constraint', CUDA_CONSTRAINTS, `tensorflow[and-cuda]==${TENSORFLOW_VERSION}`]
       : ['--no-deps', `tensorflow-cpu==${TENSORFLOW_VERSION}`];
-  const args = [
-    '-m',
-    'pip',
-    'install',
-    '--quiet',
-    '--no-compile',
-    '--upgrade',
-    '--target',
-    join(folder, 'wheel'),
-    ...wanted,
-  ];
-  return run(
-    process.env.PYTHON ?? 'python3',
-    args,
-    'This needs Python 3.10 to 3.13 with pip; PYTHON names another interpreter.',
-    task,
-  );
+  const args = [...wordsIn('-m pip install --quiet --no-compile --upgrade --target'), join(folder, 'wheel'), ...wanted];
+  const cure = 'This needs Python 3.10 to 3.13 with pip; PYTHON names another interpreter.';
+  return run(process.env.PYTHON ?? 'python3', args, cure, task);
 }
 
 /** TensorFlow 2.21's own search path misses cuSOLVER, and it uses no GPU unless every CUDA library opens. */

@@ -68,12 +68,10 @@ export async function scanEntities(
       );
     }
     const others = terms?.tokens.filter((token) => corpus.countOf(token) > 0) ?? [];
+    const ofAnnotations = annotated.map((token): [string, string] => [nameOf(token), conceptOf(token) as string]);
     return {
       corpus,
-      entities: describe(
-        [...annotated, ...others],
-        annotated.map((token) => [nameOf(token), conceptOf(token) as string]),
-      ),
+      entities: describe([...annotated, ...others], ofAnnotations),
     };
   }
 
@@ -89,12 +87,10 @@ export async function scanEntities(
     nameOf(tokens[list.find(name) as number]),
     concept,
   ]);
+  const occurring = tokens.filter((token) => corpus.countOf(token) > 0);
   return {
     corpus,
     foundTerms,
-    entities: describe(
-      tokens.filter((token) => corpus.countOf(token) > 0),
-      spelled,
-    ),
+    entities: describe(occurring, spelled),
   };
 }

@@ -58,11 +58,8 @@ export class RowWriter {
         const texts = members.map((member) =>
           Array.from(entities[member].contexts, (context) => contexts.words(context).flat().join(' ')),
         );
-        yield formatRow(
-          members.map((member) => entities[member].token),
-          texts,
-          label,
-        );
+        const memberTokens = members.map((member) => entities[member].token);
+        yield formatRow(memberTokens, texts, label);
       }
     }
     return writeLines(join(this.folder, split, file), lines());
@@ -79,11 +76,8 @@ export class RowWriter {
       ]),
     );
     await this.write(split, FILE_NAMES.siamese.rows, pairs);
-    await this.write(
-      split,
-      FILE_NAMES.triplet.rows,
-      triples.map((members) => ({ members })),
-    );
+    const tripleRows = triples.map((members) => ({ members }));
+    await this.write(split, FILE_NAMES.triplet.rows, tripleRows);
     return { sets: sets.length, pairs: pairs.length, triples: triples.length };
   }
 
@@ -105,11 +99,8 @@ export class RowWriter {
       }));
     });
     await this.write('test', FILE_NAMES.siamese.knn[0], rows);
-    await this.write(
-      'test',
-      FILE_NAMES.triplet.knn[0],
-      rows.map(({ members }) => ({ members: [...members, members[1]] })),
-    );
+    const asTriples = rows.map(({ members }) => ({ members: [...members, members[1]] }));
+    await this.write('test', FILE_NAMES.triplet.knn[0], asTriples);
     return rows.length;
   }
 }

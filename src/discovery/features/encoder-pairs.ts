@@ -61,11 +61,8 @@ async function cosines(network: Network, { terms, evidence }: Given, pairs: numb
         contexts: swapped.add(terms.names[guest], evidence.contextsOf[host].subarray(0, SUBSTITUTED_CONTEXTS)),
       })),
     );
-    const substituted = await encode(
-      swapped,
-      trials.flat().map(({ contexts }) => contexts),
-      { signal: task.signal },
-    );
+    const trialContexts = trials.flat().map(({ contexts }) => contexts);
+    const substituted = await encode(swapped, trialContexts, { signal: task.signal });
     for (const [at, row] of rows.entries()) {
       const fits = trials[at].map(({ host, contexts }) =>
         mean(contexts.map((id, place) => dot(substituted.meanOf([id]), encodings.meanOf([contextsOf(host)[place]])))),

@@ -110,10 +110,8 @@ export function measureHeldOut(
 ): HeldOutQuality {
   const { training, held } = holdOut(knowledge);
   const test = new HeldOutTest(held, knowledge, terms.size);
-  const links = Array.from(
-    indicesWhere(scored.a.length, (pair) => scored.scores[pair] >= MIN_LINK_SCORE),
-    (pair) => linkAt(scored, pair),
-  );
+  const linked = indicesWhere(scored.a.length, (pair) => scored.scores[pair] >= MIN_LINK_SCORE);
+  const links = Array.from(linked, (pair) => linkAt(scored, pair));
   const constraints = [
     ...ownRuleConstraints(training.sets.map((to) => ({ to }))),
     ...contrastConstraints(terms.names, links, [...training.sets, ...training.accepted]),

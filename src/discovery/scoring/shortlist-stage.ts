@@ -2,7 +2,7 @@ import { packArray, packStrings, unpackStrings } from '../../formats/safetensors
 import type { Mlp } from '../../learn/mlp.js';
 import type { Stage } from '../../store/stages.js';
 import { holdOut, type Knowledge } from '../labels.js';
-import { CandidatePairs, labelsOf } from './candidates.js';
+import { type CandidatePairs, labelsOf } from './candidates.js';
 import { adaptedRanker, type FirstPassRankers } from './ranking-passes.js';
 import type { StageOutputs } from './stage-outputs.js';
 import type { ScoringWeights } from './weights.js';
@@ -36,9 +36,4 @@ export async function firstPass(
     rankers: JSON.parse(unpackStrings(tensors.mix)[0] ?? 'null'),
     logits: tensors.logits.values as Float32Array,
   };
-}
-
-/** Runs only the shortlist stage, for `--stage shortlist`. */
-export async function makeShortlist(outputs: StageOutputs, weights: ScoringWeights): Promise<void> {
-  await CandidatePairs.with(outputs, undefined, (candidates) => firstPass(candidates, weights));
 }

@@ -79,11 +79,8 @@ export async function findRulesOfLog(
     const measures = text ? measureRules(collection) : [];
     const isMeasure = new Set(measures.flatMap(({ from, to }) => from ?? to));
     const candidates = hasLog ? await findCandidates(log, replayer, words, task) : [];
-    const rules = chooseQueryRules(
-      candidates.filter(({ typed }) => !isMeasure.has(typed.words.join(' '))),
-      log,
-      replayer,
-    );
+    const withoutMeasures = candidates.filter(({ typed }) => !isMeasure.has(typed.words.join(' ')));
+    const rules = chooseQueryRules(withoutMeasures, log, replayer);
     const isHarmless = ({ from = [], to }: Rule): boolean => !replayer.hurts(from[0].split(' '), to.slice(-1));
     const compounds = text && hasLog ? compoundRules(collection, words).filter(isHarmless) : [];
     if (measures.length > 0)

@@ -151,11 +151,8 @@ export const readCsv: DocumentReader = async function* ({ pieces, name, options 
         `${name}:${line} has ${cells.length} columns, and the header ${width}`,
         'Put quotes around cells that hold the delimiter.',
       );
-    const document = ofFields(
-      texts.map((column) => cells[column]),
-      `${name}:${line}`,
-      cells[id]?.trim(),
-    );
+    const fieldTexts = texts.map((column) => cells[column]);
+    const document = ofFields(fieldTexts, `${name}:${line}`, cells[id]?.trim());
     if (period !== undefined) document.period = periodOf(cells[period], `${name}:${line}`, options);
     if (documents.push(document) === 256) {
       yield documents;

@@ -29,10 +29,10 @@ function withoutStrays(wikitext: string, where: string): string {
     }
   }
   const unclosed = open['{'].filter((at) => !edits.some(({ start, end }) => start <= at && at < end));
-  return applyEdits(
-    wikitext,
-    [...edits, ...unclosed.map((start) => ({ start, end: start + 2, text: '' }))].sort((a, b) => a.start - b.start),
+  const allEdits = [...edits, ...unclosed.map((start) => ({ start, end: start + 2, text: '' }))].sort(
+    (a, b) => a.start - b.start,
   );
+  return applyEdits(wikitext, allEdits);
 }
 
 function mended(wikitext: string, where: string): string {

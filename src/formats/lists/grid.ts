@@ -85,10 +85,8 @@ export async function readGrid(lines: Line[], { name, options }: ListSource, nam
     .map(({ cells, line }) => ({ cells: cells.map(withoutFormulaGuard), line }));
   const filled = (at: number): string[] => all[at].cells.filter(Boolean);
   const top = all.slice(0, HEADER_WITHIN_ROWS);
-  const firstWide = Math.max(
-    0,
-    top.findIndex((_, at) => filled(at).length > 1),
-  );
+  const wideAt = top.findIndex((_, at) => filled(at).length > 1);
+  const firstWide = Math.max(0, wideAt);
   const below = all.slice(firstWide + 1, COMPARED_ROWS).map(({ cells }) => cells);
   const first = [
     isParquet(name) ? 0 : -1,

@@ -24,11 +24,8 @@ const NAME_MAP = 'a JSON map from each name to its synonyms';
 const MAX_COLUMNS = 200;
 
 function fromStrings(texts: string[], { name }: ListSource, form: string): List {
-  const { rules, remarks } = parseSolr(
-    texts.map((text, at) => ({ text, number: at + 1 })),
-    `${name}, rule`,
-    ' ',
-  );
+  const numbered = texts.map((text, at) => ({ text, number: at + 1 }));
+  const { rules, remarks } = parseSolr(numbered, `${name}, rule`, ' ');
   return { rules, remarks: [`read as ${form}`, ...remarks] };
 }
 
@@ -121,10 +118,8 @@ function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
   const wrong = entries.find(([, value]) => !isNames(value) && !isScores(value));
   if (wrong && entries.every(([, value]) => isRecord(value))) {
     const key = entries.every(([id]) => /\d/.test(id)) ? 'id' : 'name';
-    return fromRecords(
-      entries.map(([id, record]) => ({ [key]: id, ...(record as JsonObject) })),
-      source,
-    );
+    const keyed = entries.map(([id, record]) => ({ [key]: id, ...(record as JsonObject) }));
+    return fromRecords(keyed, source);
   }
   if (wrong) throw notRead(`${source.name}: the entry ${quoted(wrong[0])}`, 'is not a list of synonyms');
   const map = new Map(

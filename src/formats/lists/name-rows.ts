@@ -87,10 +87,8 @@ async function gridOf(first: Line[], source: Source): Promise<Grid & { after: nu
   const guessed = await readGrid(first, source, term_column ? [term_column] : []);
   const all = await trimmedRows([first.map(({ text }) => `${text}\n`).join('')], source.name);
   if (all.length === 0) throw new InputError(`${source.name} has only empty cells`, 'Put a name in each row.');
-  const at = Math.max(
-    0,
-    all.findIndex(({ cells }) => cells.filter(Boolean).length > 1),
-  );
+  const wideAt = all.findIndex(({ cells }) => cells.filter(Boolean).length > 1);
+  const at = Math.max(0, wideAt);
   const cells = all[at].cells.map((cell) => cell.replace(/^#+ */, ''));
   const looksHeaded = guessed.header?.join() === cells.join() || (at === 0 && knownHeadings(cells) > 0);
   if (told === 'auto' ? !looksHeaded : told === 'no')

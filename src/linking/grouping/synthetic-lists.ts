@@ -88,11 +88,8 @@ export function fitOnSyntheticLists(
   userPairs: NamePairs,
   size: number,
 ): { weights: number[]; cut: number; f1: number } {
-  const weights = fitConditionalLogit(
-    start,
-    lists.flatMap(({ pairs, setOf }) => pairExamples(pairs, setOf)),
-    ADAPTING,
-  );
+  const examples = lists.flatMap(({ pairs, setOf }) => pairExamples(pairs, setOf));
+  const weights = fitConditionalLogit(start, examples, ADAPTING);
   const logits = lists.map(({ pairs }) => pairLogitsOf(weights, pairs));
   const { cut, f1 } = lowestGoodCut(lists, logits);
   // The user's sets may be larger or smaller than the known ones. EM estimates by how much.

@@ -37,10 +37,8 @@ function Files({ session, propose }: { session: Session; propose(proposal: Propo
     if (!file) return;
     try {
       const remarks: string[] = [];
-      const entries = newAmong(
-        store.entries,
-        parseDecisions(await file.text(), file.name, (remark) => remarks.push(`${remark}.`)),
-      );
+      const parsed = parseDecisions(await file.text(), file.name, (remark) => remarks.push(`${remark}.`));
+      const entries = newAmong(store.entries, parsed);
       propose({
         title: `Load ${counted(entries.length, 'new decision')} from ${file.name}?`,
         remark: remarks.join(' '),

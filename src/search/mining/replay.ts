@@ -34,16 +34,7 @@ export class Replayer {
 
   replay(typed: string[], meant: string[], matching: Matching = 'every_word'): Replay {
     const { log } = this;
-    const found: Replay = {
-      queries: 0,
-      empty: 0,
-      rescued: 0,
-      flooded: 0,
-      clickedQueries: 0,
-      better: 0,
-      worse: 0,
-      gain: 0,
-    };
+    const found = { queries: 0, empty: 0, rescued: 0, flooded: 0, clickedQueries: 0, better: 0, worse: 0, gain: 0 };
     for (const query of log.sampleWith(typed)) {
       const start = log.placeOf(typed, query);
       const name = query.words.slice(start, start + typed.length).join(' ');

@@ -45,7 +45,9 @@ export interface BuiltSignal {
 const isMatrix = (built: unknown): built is Matrix => (built as Partial<Matrix>).values instanceof Float32Array;
 
 /** Builds the signals that are available in this run. */
-export async function buildSignals(sources: StagedSignalInputs): Promise<Keyed<{ all: BuiltSignal[] }>> {
+export async function buildSignals(
+  sources: StagedSignalInputs,
+): Promise<Keyed<{ all: BuiltSignal[]; vectors: [string, TermVectors][] }>> {
   const before = [sources.evidence.key, sources.vectors.key];
   const keys: unknown[] = [before, sources.network.key, ...(sources.encoder ? [sources.encoder.key] : [])];
   const all: BuiltSignal[] = [];
@@ -65,7 +67,8 @@ export async function buildSignals(sources: StagedSignalInputs): Promise<Keyed<{
     all.push({ signal, built, vectors: signal.vectors?.(built) });
     if (signal.vectors) keys.push([name, version]);
   }
-  return { all, key: keyOf(keys) };
+  const vectors = all.flatMap((one): [string, TermVectors][] => (one.vectors ? [[one.signal.name, one.vectors]] : []));
+  return { all, vectors, key: keyOf(keys) };
 }
 
 /** The built signals that consist of one matrix, by signal name. */
@@ -81,9 +84,4 @@ export async function rebuildSignals(material: SignalInputs, matrices: Record<st
     if (built !== undefined) all.push({ signal, built, vectors: signal.vectors?.(built) });
   }
   return all;
-}
-
-/** The signals that have a vector for each term, by name. */
-export function vectorsBySignal(all: BuiltSignal[]): [string, TermVectors][] {
-  return all.flatMap(({ signal, vectors }) => (vectors ? [[signal.name, vectors]] : []));
 }

@@ -27,12 +27,8 @@ function fineTuningOn(given: string[][], { settings, task }: Job): FineTuning {
     const rows = random
       .sample(sets, SCHEDULE.batch * (SCHEDULE.mostSteps - batches.length))
       .map((set) => ({ group: [set[0]], pair: random.sample(set, 2).map((name) => [name]) }));
-    batches.push(
-      ...chunks(
-        inRunsOfLookAlikes(rows, ({ pair }) => names[pair[0][0]]),
-        SCHEDULE.batch,
-      ),
-    );
+    const ordered = inRunsOfLookAlikes(rows, ({ pair }) => names[pair[0][0]]);
+    batches.push(...chunks(ordered, SCHEDULE.batch));
   }
   if (sets.length > 0) task.onNotice?.(`encoder: fine-tuning on ${counted(sets.length, 'known set')}`);
   return { source: bareNames(names).source, steps: batches.length, rowsOf: (step) => batches[step] };
