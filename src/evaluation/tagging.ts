@@ -2,19 +2,14 @@
 
 import { append, increment, mapValues, sum } from '../base/collections.js';
 import { inNaturalOrder } from '../base/strings.js';
+import type { Annotation } from '../formats/corpus/document.js';
 import { bootstrap, type Estimate, weightedMean } from '../learn/interval.js';
 import { idsIn } from '../text/entity.js';
 import { compact } from './summary.js';
 
-export interface Linked {
-  start: number;
-  end: number;
-  concept: string;
-}
-
 export interface TaggedDocument {
-  gold: Linked[];
-  predicted: Linked[];
+  gold: Annotation[];
+  predicted: Annotation[];
   period?: string;
 }
 

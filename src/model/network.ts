@@ -27,14 +27,8 @@ interface Forward {
 }
 
 function encoderOf(settings: ModelSettings, pretrained?: Pretrained): ContextEncoder {
-  switch (settings.model_type) {
-    case 'confluence':
-    case 'bilstm':
-    case 'gru':
-      return recurrentEncoder(settings);
-    case 'transformer':
-      return transformerEncoder(settings, pretrained as Pretrained);
-  }
+  if (settings.model_type === 'transformer') return transformerEncoder(settings, pretrained as Pretrained);
+  return recurrentEncoder(settings);
 }
 
 /** Adds the initial matching weights to an encoder's: the bilinear W is `scale` times the identity. */

@@ -119,10 +119,5 @@ function statusOf(tallies: PeriodTally[], sizes: number[]): Change {
       const expected = (has.ofSenses[sense] / has.count) * lacks.count;
       return expected >= MIN_EXPECTED && lacks.ofSenses[sense] <= 0.1 * expected;
     });
-  return {
-    between,
-    status,
-    newSenses: onlyIn(after, before),
-    vanishedSenses: onlyIn(before, after),
-  };
+  return { between, status, newSenses: onlyIn(after, before), vanishedSenses: onlyIn(before, after) };
 }

@@ -70,9 +70,7 @@ function handlersOf(run: Served, sets: string[][], ids?: string[]): Handlers {
     '/predict'({ pairs, explain }) {
       if (!run.predict) throw new InputError('this service has no run to predict with');
       const given = pairs.map(({ a, b }) => ({ a: side(a), b: side(b) }));
-      return {
-        pairs: run.predict(given, { explain }),
-      };
+      return { pairs: run.predict(given, { explain }) };
     },
   };
 }

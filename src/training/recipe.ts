@@ -5,41 +5,19 @@ import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { errorCode, explainFileError, InputError } from '../base/errors.js';
 import { resolveSettings } from '../base/settings.js';
+import { wordsIn } from '../base/strings.js';
 import type { Task } from '../base/task.js';
 import { readStoredJson } from '../formats/versions.js';
 import { RUN_CONFIG } from '../store/migrations.js';
 import { RUN_FILES, RunFolder } from '../store/run-folder.js';
 import type { DataFiles } from './data.js';
-import { type TrainSettings, trainSchema } from './settings.js';
+import { MACHINE_SETTINGS, type TrainSettings, trainSchema } from './settings.js';
 
 /** Settings that may change on --resume, since they do not affect the steps. Files are compared by fingerprint. */
-const FREE_ON_RESUME = new Set<string>([
-  'dataset',
-  'synonyms',
-  'embed_path',
-  'embed_dim',
-  'vocab_path',
-  'input_file',
-  'inference_file',
-  'inference_label_file',
-  'train_data_path',
-  'valid_data_path',
-  'test_data_path',
-  'model_path',
-  'run_name',
-  'config',
-  'resume',
-  'overwrite',
-  'max_epochs',
-  'patience',
-  'no_early_stop',
-  'k_num',
-  'checkpoint_minutes',
-  'backend',
-  'threads',
-  'compile',
-  'activation_mb',
-  'distributed',
+const FREE_ON_RESUME = new Set([
+  ...MACHINE_SETTINGS,
+  ...wordsIn(`dataset synonyms embed_path embed_dim vocab_path input_file inference_file
+  inference_label_file train_data_path valid_data_path test_data_path model_path run_name config resume overwrite max_epochs patience no_early_stop k_num checkpoint_minutes`),
 ]);
 
 export interface Recipe {

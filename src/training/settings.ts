@@ -126,6 +126,9 @@ export function unusedBy(modelType: TrainSettings['model_type']): (keyof TrainSe
   return modelType === 'transformer' ? ['layer_size', 'num_rnn', 'embed_dim', 'vocab_path'] : ['encoder'];
 }
 
+/** The settings that describe the machine, and not the model that is trained on it. */
+export const MACHINE_SETTINGS = ['backend', 'threads', 'compile', 'activation_mb', 'distributed'] as const;
+
 /** Settings that apply to one loss only. */
 export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive' } as const;
 
@@ -143,17 +146,7 @@ async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
     upgraded(path, RUN_CONFIG, json.format_version, json).settings ?? {},
     path,
   );
-  for (const name of [
-    'model_path',
-    'run_name',
-    'resume',
-    'overwrite',
-    'backend',
-    'threads',
-    'compile',
-    'activation_mb',
-    'distributed',
-  ] as const)
+  for (const name of ['model_path', 'run_name', 'resume', 'overwrite', ...MACHINE_SETTINGS] as const)
     delete recipe[name];
   return recipe;
 }

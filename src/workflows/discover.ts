@@ -73,15 +73,8 @@ async function runStages(
   if (last === 'vectors') return undefined;
 
   const network = await learnNetwork(job, terms, evidence, vectors);
-  const outputs = {
-    job,
-    cpu: job.cpu,
-    terms,
-    names: new Names(terms.names, vectors.fasttext),
-    evidence,
-    vectors,
-    network,
-  };
+  const names = new Names(terms.names, vectors.fasttext);
+  const outputs = { job, cpu: job.cpu, terms, names, evidence, vectors, network };
   const lexicon = (): Lexicon | undefined => lists.lexicon.open(languageOf((word) => corpus.tokens.countOf(word)));
   const encoder = await learnEncoder(outputs, () => chooseFineTuningPairs(outputs, knowledge, lexicon()));
   const sources = { ...outputs, encoder };
@@ -90,21 +83,9 @@ async function runStages(
   if (last === 'train') return undefined;
 
   const ranked = await findNeighbours(job, signals, terms.size);
-  return last === 'rank'
-    ? undefined
-    : {
-        ...sources,
-        text,
-        corpus: corpus.tokens,
-        lexicon: lists.lexicon,
-        queries,
-        decisions: lists.decisions,
-        annotated: lists.annotated,
-        found,
-        knowledge,
-        signals: signals.all,
-        ...ranked,
-      };
+  if (last === 'rank') return undefined;
+  const ofUser = { lexicon: lists.lexicon, decisions: lists.decisions, annotated: lists.annotated, queries, knowledge };
+  return { ...sources, ...ofUser, ...ranked, text, corpus: corpus.tokens, found, signals: signals.all };
 }
 
 const offlinePage =

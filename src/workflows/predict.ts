@@ -81,10 +81,7 @@ async function contextSource(
       options,
     );
     const cells = Array.from(sides.values(), ({ cell }) => cell);
-    return {
-      find: (name) => sides.get(nameKey(spokenName(name))),
-      words: await newWordsIn(cells, run),
-    };
+    return { find: (name) => sides.get(nameKey(spokenName(name))), words: await newWordsIn(cells, run) };
   }
   const bags = await loadAllSplits(run, new Bags(run.settings.context_length, evalDocSize(run.settings)));
   return { find: sidesInDataset(bags), words: bags.contexts.tokenTable.words };

@@ -7,7 +7,6 @@ import { explainFileError, InputError } from '../base/errors.js';
 import { hashText } from '../base/random.js';
 import { checkSettings } from '../base/settings.js';
 import type { Shard } from '../base/shard.js';
-import { wordsIn } from '../base/strings.js';
 import type { Metrics } from '../evaluation/evaluate-network.js';
 import type { Quality } from '../evaluation/quality.js';
 import { SCORER_LABELS, type Scorer } from '../evaluation/summary.js';
@@ -17,7 +16,13 @@ import { standardDeviation } from '../learn/interval.js';
 import { bestEpoch, type EpochRecord } from '../store/checkpoint.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { readRecipe } from '../training/recipe.js';
-import { resolveTrainSettings, type TrainSettings, trainSchema, unusedBy } from '../training/settings.js';
+import {
+  MACHINE_SETTINGS,
+  resolveTrainSettings,
+  type TrainSettings,
+  trainSchema,
+  unusedBy,
+} from '../training/settings.js';
 
 const MAX_RUNS = 100000;
 const SET_BY_SWEEP = ['model_path', 'run_name', 'resume', 'overwrite'];
@@ -84,10 +89,7 @@ export interface SweepRow {
 }
 
 /** Settings that are not hyperparameters, and so are ignored when runs are grouped. */
-const NOT_COMPARED = new Set([
-  ...SET_BY_SWEEP,
-  ...wordsIn('seed backend threads compile activation_mb distributed config'),
-]);
+const NOT_COMPARED = new Set([...SET_BY_SWEEP, ...MACHINE_SETTINGS, 'seed', 'config']);
 
 async function settingNames(folder: string, runs: string[]): Promise<string[]> {
   const all: Record<string, unknown>[] = [];

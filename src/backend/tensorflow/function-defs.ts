@@ -75,12 +75,7 @@ class FunctionWriter {
     this.lastCall = this.write(
       'StatefulPartitionedCall',
       [...inputs.map((input) => this.referenceTo(input)), ...after],
-      {
-        Tin: types(inputs),
-        Tout: types(outputs),
-        f: attribute.function(callee),
-        ...attributes,
-      },
+      { Tin: types(inputs), Tout: types(outputs), f: attribute.function(callee), ...attributes },
     );
     for (const [at, output] of outputs.entries()) this.references.set(output, `${this.lastCall}:output:${at}`);
     this.effects.push(this.lastCall);

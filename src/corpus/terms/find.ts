@@ -31,10 +31,7 @@ function countForms(names: PhraseTrie<Name>, { corpus, leadOf }: Words, written:
       ids.map((id) => leadOf[id]),
       (name, start, end) => {
         const key = end === start + 1 ? String(ids[start]) : ids.subarray(start, end).join(' ');
-        const form = name.forms.get(key) ?? {
-          spelled: spelledAt(start, end),
-          count: 0,
-        };
+        const form = name.forms.get(key) ?? { spelled: spelledAt(start, end), count: 0 };
         // A search engine keeps "time_zone" as one token, so the name is spelled as in prose if the text ever does that.
         if (end > start + 1 && form.spelled.includes('_')) form.spelled = spelledAt(start, end);
         if (form.count++ === 0) name.forms.set(key, form);

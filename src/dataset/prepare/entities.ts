@@ -69,10 +69,7 @@ export async function scanEntities(
     }
     const others = terms?.tokens.filter((token) => corpus.countOf(token) > 0) ?? [];
     const ofAnnotations = annotated.map((token): [string, string] => [nameOf(token), conceptOf(token) as string]);
-    return {
-      corpus,
-      entities: describe([...annotated, ...others], ofAnnotations),
-    };
+    return { corpus, entities: describe([...annotated, ...others], ofAnnotations) };
   }
 
   const foundTerms = given ? undefined : await findNames(files, path, reading, settings.min_count);
@@ -88,9 +85,5 @@ export async function scanEntities(
     concept,
   ]);
   const occurring = tokens.filter((token) => corpus.countOf(token) > 0);
-  return {
-    corpus,
-    foundTerms,
-    entities: describe(occurring, spelled),
-  };
+  return { corpus, foundTerms, entities: describe(occurring, spelled) };
 }

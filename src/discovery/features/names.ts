@@ -78,17 +78,7 @@ export class Names {
     const rows = words.map((word) => this.vectors.find(plainToken(word)) ?? -1);
     // An IDF-like weight: 1 for a word that occurs in one name, and lower the more names it occurs in.
     const rarities = words.map((word) => 1 / (1 + Math.log(this.spread.get(word) ?? 1) / 2));
-    return {
-      words,
-      text: words.join(' '),
-      letters,
-      acronym,
-      spelling: spell(name),
-      grams,
-      rows,
-      rarities,
-      vector,
-    };
+    return { words, text: words.join(' '), letters, acronym, spelling: spell(name), grams, rows, rarities, vector };
   }
 
   compare(first: Name, second: Name): NamePair {

@@ -58,11 +58,7 @@ function keynessOfAll(terms: TermList, { evidence, language, lexicon }: Rerankin
 const withDecisions = (
   known: Knowledge,
   { accepted, rejected }: Pick<Knowledge, 'accepted' | 'rejected'>,
-): Knowledge => ({
-  ...known,
-  accepted: [...known.accepted, ...accepted],
-  rejected: [...known.rejected, ...rejected],
-});
+): Knowledge => ({ ...known, accepted: [...known.accepted, ...accepted], rejected: [...known.rejected, ...rejected] });
 
 /** Gives each scored pair its rule's direction, and adds the query log's rules. */
 export function buildResults(
@@ -181,15 +177,7 @@ export function resultsWithoutText(
   { decisions, annotated }: Lists,
   given: Omit<Results['about'], 'found' | 'forms' | 'exact' | 'writesForms'>,
 ): Results {
-  const about = {
-    ...given,
-    decisions,
-    annotated,
-    found: 0,
-    forms: {},
-    exact: [],
-    writesForms: false,
-    withoutText: true,
-  };
+  const noText = { found: 0, forms: {}, exact: [], writesForms: false, withoutText: true };
+  const about = { ...given, ...noText, decisions, annotated };
   return { ...pairs, terms: names, counts: new Int32Array(size), keyness: new Float32Array(0), about };
 }

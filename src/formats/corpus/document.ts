@@ -1,4 +1,5 @@
 import { choice, text, texts } from '../../base/settings.js';
+import type { Span } from '../../base/strings.js';
 import { ENCODING_SETTING } from '../encoding.js';
 import type { TextOptions } from '../text.js';
 import type { View } from './view.js';
@@ -42,9 +43,7 @@ export const ID_FIELD_SETTING = {
 export type CorpusFormat = (typeof CORPUS_SETTINGS.input_format)['default'];
 
 /** A mention that the corpus itself links to a concept. Offsets are in UTF-16 code units. */
-export interface Annotation {
-  start: number;
-  end: number;
+export interface Annotation extends Span {
   concept: string;
   /** Such as "Disease", where the corpus gives one. */
   type?: string;

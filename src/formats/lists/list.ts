@@ -52,13 +52,7 @@ export async function openList(path: string, options: ListOptions): Promise<List
     ? await peekText(Readable.from([withoutPasteMarks(await wholeText(given.pieces, name))]))
     : given;
   const lines = head.split(/\r\n|\r|\n/).map((text, at) => ({ text, number: at + 1 }));
-  return {
-    name,
-    start: filledLines(lines),
-    saysSolr: lines[0].text.trim() === SOLR_MARK,
-    pieces,
-    options,
-  };
+  return { name, start: filledLines(lines), saysSolr: lines[0].text.trim() === SOLR_MARK, pieces, options };
 }
 
 export async function allLines({ pieces, name, options }: ListSource): Promise<Line[]> {

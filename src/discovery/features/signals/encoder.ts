@@ -12,10 +12,7 @@ export const encoderSignal = signal({
   build: ({ encoder }) => encoder && centred(encoder.terms),
   vectors: (encodings) => encodings,
   isContextFree: true,
-  features: {
-    present: () => true,
-    cosine: ({ a, b }, encodings) => dotOfRows(encodings, a, b),
-  },
+  features: { present: () => true, cosine: ({ a, b }, encodings) => dotOfRows(encodings, a, b) },
 });
 
 export const encoderExpandedSignal = signal({

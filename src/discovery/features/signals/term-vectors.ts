@@ -4,12 +4,7 @@ import type { VectorKind } from '../../../corpus/settings.js';
 import { type Signal, signal } from './signal.js';
 
 function termVectorSignal(kind: VectorKind): Signal {
-  return signal({
-    name: kind,
-    version: 1,
-    build: ({ vectors }) => vectors.ofTerms[kind],
-    vectors: (rows) => rows,
-  });
+  return signal({ name: kind, version: 1, build: ({ vectors }) => vectors.ofTerms[kind], vectors: (rows) => rows });
 }
 
 export const fasttextSignal = termVectorSignal('fasttext');
