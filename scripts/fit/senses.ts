@@ -17,13 +17,16 @@ import { documentsIn } from '../../src/tagging/tag-files.js';
 import { labelRows, textOf } from './corpora.js';
 import { recordFit } from './fitted-features.js';
 
-const FITTING = { rounds: 2000, rate: 0.05, l2: 0.02 };
-const THRESHOLDS = range(13).map((step) => step / 4 - 1);
+const FITTING = { rounds: 1000, rate: 0.1, l2: 0.02 };
+const THRESHOLDS = [-1, -0.5, 0, 0.5, 1, 1.5, 2];
 /** The Louvain method is run with this many seeds, and each run gives its own pairs of topics. */
 const SEEDS = 3;
-const FOLDS = 5;
+const FOLDS = 3;
+/** A sample is ambiguous if two of its senses have at least this share. */
+const MIN_SHARE = 0.05;
 
-interface LabelledTerm {
+interface Sample {
+  fold: number;
   uses: UseVectors[];
   senses: string[];
   glosses: Float32Array[];
@@ -33,9 +36,10 @@ const { values, positionals: folders } = parseArgs({
   options: { encoder: { type: 'string' } },
   allowPositionals: true,
 });
-const rows = labelRows('senses.tsv').map(([term, corpus, document, start, sense]) => ({
+const rows = labelRows('senses.tsv').map(([term, kind, corpus, document, start, sense]) => ({
   term,
   corpus,
+  sample: kind === 'mixed' ? term : `${term} ${corpus}`,
   place: [term, corpus, document, start].join(' '),
   sense,
 }));
@@ -47,9 +51,8 @@ if (!values.encoder || lacking.length > 0) {
   process.exit(2);
 }
 
-async function labelledTerms(name: string): Promise<LabelledTerm[]> {
-  const [byTerm, quotes] = [groupBy(rows, ({ term }) => term), new Map<string, Quote>()];
-  const terms = [...byTerm.keys()];
+async function readSamples(name: string): Promise<Sample[]> {
+  const [terms, quotes] = [[...new Set(rows.map(({ term }) => term))], new Map<string, Quote>()];
   for (const folder of folders) {
     const { ofTerms } = await findUses(terms, documentsIn([{ path: textOf(folder, '.cache'), inFolder: false }], {}));
     for (const [at, uses] of ofTerms.entries())
@@ -58,21 +61,23 @@ async function labelledTerms(name: string): Promise<LabelledTerm[]> {
   }
   const lost = rows.filter(({ place }) => !quotes.has(place));
   if (lost.length > 0) throw new Error(`the corpora lack ${lost.length} labelled uses, such as "${lost[0].place}"`);
-  const opened = await openEncoder({ encoder: name }, {});
+  const opened = await openEncoder({ encoder: name, precision: 'int8' }, {});
   if (!opened) throw new Error(`${name} has no transformer`);
   const encoder = byTransformer(opened.encoder);
-  return Array.from(byTerm, ([term, labelled]) => ({
-    uses: encoder.ofUses(
-      labelled.map(({ place }) => quotes.get(place) as Quote),
-      term,
-    ),
-    senses: labelled.map(({ sense }) => sense),
-    glosses: glossesOf(term, encoder),
-  }));
+  return Array.from(groupBy(rows, ({ sample }) => sample).values(), (labelled) => {
+    const [{ term }, found] = [labelled[0], labelled.map(({ place }) => quotes.get(place) as Quote)];
+    const senses = labelled.map(({ sense }) => sense);
+    return {
+      fold: terms.indexOf(term) % FOLDS,
+      uses: encoder.ofUses(found, term),
+      senses,
+      glosses: glossesOf(term, encoder),
+    };
+  });
 }
 
-/** Each pair of a term's topics, labelled by whether their commonest senses agree. Every term has the same total weight. */
-function examplesOf({ uses, senses, glosses }: LabelledTerm): PositiveUnlabelledExample[] {
+/** Each pair of a term's topics, labelled by whether their commonest senses agree. Every sample has the same total weight. */
+function examplesOf({ uses, senses, glosses }: Sample): PositiveUnlabelledExample[] {
   const commonestIn = (topic: Group): string =>
     [...groupBy(topic.uses, (use) => senses[uses.indexOf(use)])].sort((x, y) => y[1].length - x[1].length)[0][0];
   const examples = range(SEEDS).flatMap((seed) => {
@@ -101,8 +106,7 @@ function fitRegressions(examples: PositiveUnlabelledExample[]): Omit<SenseWeight
   return { withGlosses: fitted(examples), withoutGlosses: fitted(withoutGlosses) };
 }
 
-/** The adjusted Rand index. Two partitions of one group each agree fully. */
-function agreement(right: unknown[], found: unknown[]): number {
+function adjustedRandIndex(right: unknown[], found: unknown[]): number {
   const pairsBy = (keyOf: (use: number) => unknown): number =>
     sum(Array.from(groupBy(right.keys(), keyOf).values(), ({ length }) => (length * (length - 1)) / 2));
   const [a, b, both] = [
@@ -111,22 +115,25 @@ function agreement(right: unknown[], found: unknown[]): number {
     pairsBy((use) => `${right[use]} ${found[use]}`),
   ];
   const expected = (a * b) / pairsBy(() => 0);
-  return a + b === 2 * expected ? 1 : (both - expected) / ((a + b) / 2 - expected);
+  return (both - expected) / ((a + b) / 2 - expected);
 }
 
-const terms = await labelledTerms(values.encoder);
-const examples = terms.map(examplesOf);
-// The threshold is chosen by cross-validation over the terms.
-const byFold = range(FOLDS).map((fold) => fitRegressions(examples.filter((_, term) => term % FOLDS !== fold).flat()));
-const scores = THRESHOLDS.map((minLogOdds) =>
-  mean(
-    terms.map(({ uses, senses, glosses }, term) =>
-      agreement(senses, new Senses(uses, glosses, 1, { ...byFold[term % FOLDS], minLogOdds }).senseOf),
-    ),
-  ),
+const samples = await readSamples(values.encoder);
+const examples = samples.map(examplesOf);
+const byFold = range(FOLDS).map((fold) => fitRegressions(examples.filter((_, at) => samples[at].fold !== fold).flat()));
+// The threshold is chosen by cross-validation over the terms. Only ambiguous samples count, since the index is undefined
+// for one sense.
+const ambiguous = samples.filter(
+  ({ senses }) =>
+    [...groupBy(senses, String).values()].filter(({ length }) => length >= MIN_SHARE * senses.length).length > 1,
 );
-for (const [at, score] of scores.entries())
-  console.log(`log-odds ${THRESHOLDS[at]}: adjusted Rand index ${score.toFixed(3)}`);
+const scores = THRESHOLDS.map((minLogOdds) => {
+  const indices = ambiguous.map(({ fold, uses, senses, glosses }) =>
+    adjustedRandIndex(senses, new Senses(uses, glosses, 1, { ...byFold[fold], minLogOdds }).senseOf),
+  );
+  console.log(`log-odds ${minLogOdds}: adjusted Rand index ${mean(indices).toFixed(3)} on ${indices.length} samples`);
+  return mean(indices);
+});
 const minLogOdds = THRESHOLDS[scores.indexOf(Math.max(...scores))];
 await writeJson(weightsFile('senses'), { ...fitRegressions(examples.flat()), minLogOdds });
 await recordFit('senses');

@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
 import { checkDataset, discover, openRun } from '../../src/index.js';
@@ -37,6 +38,8 @@ test('Ctrl-C breaks off the indexing of a dictionary', async () => {
     newFile(`id\tname\n${rows.join('\n')}`, 'a.tsv'),
   ]);
   await until(/read as a table/);
+  // The indexing starts a moment after the notice, and takes seconds.
+  await sleep(700);
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ status: 130, stdout: '' });
 });

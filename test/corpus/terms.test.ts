@@ -122,7 +122,7 @@ test('hyphenated names, names with signs and the phrases of the lexicon are term
 
 test('a phrase of common words is a term if it often stands alone', async () => {
   const around = (text) =>
-    [inUse('source').repeat(8), inUse('control').repeat(8), inUse('thing').repeat(300), text].join('');
+    [inUse('source').repeat(8), inUse('control').repeat(8), inUse('thing').repeat(60), text].join('');
   expect(namesOf(await termsIn(around(inUse('source control'))))).toContain('source control');
 });
 

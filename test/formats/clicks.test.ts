@@ -123,3 +123,8 @@ test.each([
 ])('a result that was only shown is no click: %j', async (content, name) =>
   expect((await clicksIn(content, name)).filter(([, document]) => document)).toEqual([['sofa', 'p1', 1]]),
 );
+
+test('a search response with a hit that is no event is refused with its place', () =>
+  expect(clicksIn('{"hits":{"hits":[null]}}\n', 'events.jsonl')).rejects.toThrow(
+    /events.jsonl:1 has a hit that is no event/,
+  ));

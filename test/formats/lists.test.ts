@@ -256,6 +256,9 @@ describe('every export reads back', () => {
   test.each(formats.slice(0, 4))('as %s, with one-way rules, case %#', async (file, write) => {
     const rules = [{ to: ['a', 'b'] }, { from: ['c'], to: ['a'] }, { from: ['d'], to: ['d', 'e', 'a'] }];
     expect(sorted(await sets(file, write(rules)))).toEqual(sorted(rulesAsSets(rules)));
+    // CSV has no direction.
+    if (file !== 'a.csv')
+      expect(await readRules(newFile(write(rules), file))).toEqual(expect.arrayContaining(rules.slice(1)));
   });
 });
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { parquetWriteFile } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
 import writeExcelFile from 'write-excel-file/node';
+import { readNameRows } from '../../src/formats/lists/name-rows.js';
 import { readEntries, readRules } from '../../src/formats/lists/synonyms.js';
 import { readQueryLog } from '../../src/formats/query-log.js';
 import { readTable, tsvRow } from '../../src/formats/table.js';
@@ -248,3 +249,14 @@ test.each([
 ])('a rank, an id, a year or a time in a log is no count: %j', async (content, [couch, fridge, lamp]) =>
   expect(Object.fromEntries(await readQueryLog(newFile(content)))).toEqual({ couch, fridge, lamp }),
 );
+
+test('a count with four decimal zeros is not multiplied', async () =>
+  expect([...(await readQueryLog(newFile('query\tcount\nsofa\t3.0000\nrug\t2.000\n')))]).toEqual([
+    ['sofa', 3],
+    ['rug', 2000],
+  ]));
+
+test('a table of names with only empty cells is refused', () =>
+  expect(readNameRows(newFile(',,\n,,\n', 'names.csv'), { term_column: '1' })).rejects.toThrow(
+    /names.csv has only empty cells/,
+  ));

@@ -70,7 +70,7 @@ test('a table from --next comes back with verdicts, and names that look like for
   const { stdout } = await cli(['review', folder, '--answers', table, '--next', '4']);
   expect([stdout, await exported(folder)]).toEqual([`${lines[0]}\n${lines[3]}\n`, ['=sum(a1), "total"', 'e, f']]);
   const log = read(folder, 'decisions.jsonl');
-  await cli(['review', folder, '--answers', table]);
+  expect(await cli(['review', folder, '--answers', table])).toMatchObject({ status: 0 });
   expect(read(folder, 'decisions.jsonl')).toBe(log);
 });
 

@@ -89,6 +89,12 @@ test("a pair that --decisions has accepted keeps its set whole, and has the mode
   const results = resultsOf(pairs, { accepted: [['cab', 'hack']], decisions, modelScores: { 2: 0.9 } });
   for (const log of [[], [{ action: 'undo', time: '1', by: 'me', undo: 'same' }]])
     expect(rulesOf(results, log).map(({ to }) => to)).toEqual([['cab', 'taxi', 'hack']]);
+  const doubted = resultsOf(pairs, { accepted: [['cab', 'hack']], decisions, modelScores: { 2: 0.1 } });
+  const undo = { action: 'undo', time: '1', by: 'me', undo: 'same' };
+  expect([[], [undo]].map((log) => rulesOf(doubted, log).map(solrLine))).toEqual([
+    ['cab, hack', 'cab, taxi'],
+    ['cab, taxi'],
+  ]);
 });
 
 test("discover --decisions stores the model's scores of the accepted pairs", async () => {

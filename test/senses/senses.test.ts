@@ -6,7 +6,7 @@ import { Random } from '../../src/base/random.js';
 import { glossDistribution } from '../../src/senses/glosses.js';
 import { Senses } from '../../src/senses/induction.js';
 import { senses } from '../../src/workflows/senses.js';
-import { newFile, newFolder, read } from '../support/files.js';
+import { listening, newFile, newFolder, read } from '../support/files.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
 
 test.each([[[400]], [[380, 20]], [[200, 120, 80]], [[1]], [[3]]])(
@@ -76,9 +76,12 @@ test('a sense and a term that come later are marked, and a stable term does not 
 
 test("a transformer reads every use, and a user's own file is not replaced", async () => {
   const [out, terms] = [newFolder(), newFile('owl\n')];
-  expect((await senses([corpus()], { terms, out, encoder: tinyEncoder(), period_field: 'year' })).terms).toMatchObject([
-    { uses: 160, between: [0, 1] },
-  ]);
+  for (const encoder of [undefined, tinyEncoder()]) {
+    const { notices, task } = listening();
+    const found = await senses([corpus()], { terms, out, encoder, period_field: 'year', ...task });
+    expect(found.terms).toMatchObject([{ uses: 160, between: [0, 1] }]);
+    expect(notices.join().includes('senses come from word vectors')).toBe(!encoder);
+  }
   newFile('mine', 'uses.tsv', out);
   await expect(senses([corpus()], { terms, out })).rejects.toThrow(
     `${join(out, 'uses.tsv')} exists, and is not from SynonymNet`,

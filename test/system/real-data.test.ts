@@ -88,19 +88,25 @@ test('discover stays above its floor on the mesh task', async () => {
   expect(figure('file recall')).toBeGreaterThan(0.31);
 });
 
-test('tagging stays above its floors on the NCBI disease abstracts', async () => {
-  const [cwd, corpus] = [newFolder(), (split) => join(data, `corpora/ncbi-disease-${split}.pubtator`)];
-  const scored = [
-    'evaluate',
-    '--annotated',
-    corpus('dev'),
-    '--synonyms',
-    join(data, 'dictionaries/ncbi/dictionary.tsv'),
-  ];
-  const f1 = async (...flags) => (await cliJson([...scored, ...flags], { cwd })).links.f1.value;
-  await cliJson(['prepare', corpus('train'), '--out=ncbi', '--epochs=2', '--dim=32'], { cwd });
-  await cliJson(['train', '--dataset=ncbi', '--max_epochs=1', '--layer_size=16'], { cwd });
-  expect(await f1()).toBeLessThan(0.7);
-  expect(await f1('--match=smart')).toBeGreaterThan(0.86);
-  expect(await f1('--run=model/temp_run')).toBeGreaterThan(0.86);
+const corpus = (name) => join(data, `corpora/${name}.pubtator`);
+
+async function linkedF1(name, flags, cwd) {
+  const dictionary = join(data, 'dictionaries/ncbi/dictionary.tsv');
+  const scored = ['evaluate', '--annotated', corpus(name), '--synonyms', dictionary];
+  return (await cliJson([...scored, ...flags], { cwd })).links.f1.value;
+}
+
+test('smart matching stays above its floor on the NCBI disease abstracts', async () => {
+  expect(await linkedF1('ncbi-disease-dev', [])).toBeLessThan(0.7);
+  expect(await linkedF1('ncbi-disease-dev', ['--match=smart'])).toBeGreaterThan(0.86);
+});
+
+// The dictionary has the names of NCBI Disease's dev file already, so only another corpus shows what training adds.
+test('a trained tagger beats smart matching on BC5CDR', async () => {
+  const cwd = newFolder();
+  await cliJson(['prepare', corpus('bc5cdr-train'), '--out=cdr', '--epochs=2', '--dim=32'], { cwd });
+  await cliJson(['train', '--dataset=cdr', '--max_epochs=1', '--layer_size=16'], { cwd });
+  const f1 = (flag) => linkedF1('bc5cdr-dev', [flag, '--entity_type=Disease'], cwd);
+  const [untrained, trained] = [await f1('--match=smart'), await f1('--run=model/temp_run')];
+  expect(trained).toBeGreaterThan(Math.max(0.76, untrained + 0.05));
 });

@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../src/base/package.js';
@@ -176,7 +177,7 @@ describe('evaluation', async () => {
     expect(card).toMatch(
       /^---\nlibrary_name: "sentence-transformers"\n.*roc_auc.*\| test AUC \| 24 \|.*\| seed \| 1 \|/s,
     );
-    expect(card).not.toContain(PACKAGE_ROOT);
+    for (const folder of [PACKAGE_ROOT, tmpdir()]) expect(card).not.toContain(folder);
   });
 });
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { train } from '../../src/index.js';
 import { FolderLock } from '../../src/store/lock.js';
-import { exampleDataset, newFile, newFolder, read } from '../support/files.js';
+import { exampleDataset, listening, newFile, newFolder, read } from '../support/files.js';
 import { bin, cli, cliJson, start, startProgram } from '../support/process.js';
 import { asFlags, smallRun, trained } from '../support/training.js';
 
@@ -24,7 +24,10 @@ test.each(['siamese', 'triplet', 'contrastive'])(
       };
       await expect(run()).rejects.toThrow(/aborted/);
     }
-    const { run } = await trained(options);
+    const { notices, task } = listening();
+    const { run } = await trained({ ...options, ...task });
+    // A run that started afresh would end the same too.
+    expect(notices.join()).toContain('resumed after 7 steps');
     expect([losses(run), read(run, 'scores.tsv')]).toEqual([losses(alone.run), read(alone.run, 'scores.tsv')]);
   },
 );

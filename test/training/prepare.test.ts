@@ -39,7 +39,10 @@ test('text from a pipe becomes a sound dataset that trains, whatever signs it ho
     warnings: [],
     vectors: [{ entities: 1 }, { entities: 1 }],
   });
-  expect((await trained(smallRun({ dataset: out, loss: 'contrastive' }))).metrics.test.auc).toBeGreaterThan(0.9);
+  const { metrics, epochs } = await trained(smallRun({ dataset: out, loss: 'contrastive' }));
+  expect(metrics.test.auc).toBeGreaterThan(0.9);
+  // The word vectors alone reach that AUC, so only the loss shows the training.
+  expect(epochs[1].train_loss).toBeLessThan(epochs[0].train_loss / 2);
   await expect(prepared({ out })).rejects.toThrow(/holds a dataset already/);
   expect(readdirSync(join(out, '..'))).toEqual(['data']);
 });
@@ -47,7 +50,8 @@ test('text from a pipe becomes a sound dataset that trains, whatever signs it ho
 test('found phrases become entities, and an initial in one ends no sentence', async () => {
   const lines = sets.flat().map((name) => `Then Jane Q. Public sold the ${name} to A.B. Doe.`);
   const out = await prepared({ min_count: 1, epochs: 1 }, lines.join('\n'));
-  expect(read(out, 'found_terms.txt')).toContain('jane');
+  expect(read(out, 'found_terms.txt').split('\n')).toContain('jane q');
+  expect(rowsOf(out, 'train')[0][2]).toMatch(/^then jane_q \. /);
   expect(
     rowsOf(out, 'train').flatMap((row) => row.filter((cell) => cell.includes(' ') && !cell.startsWith('then'))),
   ).toEqual([]);

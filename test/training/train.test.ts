@@ -33,6 +33,9 @@ test('a run has all its files, and its model scores the same when loaded, on any
   const validation = await evaluate({ run, test_data_path: 'valid' });
   expect(validation.test.auc).toBe(Math.max(...epochs.map(({ valid_auc }) => valid_auc)));
   expect(validation.test.auc).toBe(epochs[best_epoch - 1].valid_auc);
+  // Later epochs tie with the best one, so the scores have to show which model was kept.
+  expect(best_epoch).toBeLessThan(epochs.length);
+  expect(scoresOf(run)).toEqual(scoresOf((await trained(smallRun({ max_epochs: best_epoch }))).run));
   const out = newFolder();
   await evaluate({ run, backend: 'wasm', out });
   expectClose(scoresOf(out), scoresOf(run));
