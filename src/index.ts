@@ -10,7 +10,7 @@ export { type DictionaryOptions, openDictionary } from './runs/open-dictionary.j
 export { openRun, type RunOptions } from './runs/open-run.js';
 export type { Run } from './runs/run.js';
 export type { ServeOptions } from './service/service.js';
-export type { Mention } from './tagging/mention-index.js';
+export type { Mention } from './tagging/find-mentions.js';
 export { createTagger, type Tagger } from './tagging/tagger.js';
 export { checkDataset, type DatasetReport } from './workflows/check.js';
 export { type DiscoverOptions, discover } from './workflows/discover.js';

@@ -19,7 +19,7 @@ import {
   Disambiguator,
   type MentionFeatures,
 } from '../../src/tagging/disambiguation.js';
-import { SetIndex } from '../../src/tagging/mention-index.js';
+import { MentionIndex } from '../../src/tagging/find-mentions.js';
 import type { CorpusNetwork } from '../../src/training/corpus-network.js';
 import { recordFit } from './fitted-features.js';
 
@@ -108,7 +108,7 @@ export async function disambiguation({
   );
   await writeLines(terms, new Set(sets.flat()));
   await discover([text], { terms, out, threads: 1 });
-  const index = new SetIndex(sets);
+  const index = new MentionIndex(sets);
   const linker = new Disambiguator((await loadSearchable(out, {})).model as CorpusNetwork, index);
 
   const [random, ambiguous] = [new Random(1), index.setsOf.filter((nameSets) => nameSets.length > 1)];

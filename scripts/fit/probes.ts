@@ -35,7 +35,7 @@ import { glossesOf } from '../../src/senses/glosses.js';
 import { groupOf, mergeFeatures } from '../../src/senses/induction.js';
 import { byTransformer } from '../../src/senses/use-vectors.js';
 import { Disambiguator } from '../../src/tagging/disambiguation.js';
-import { SetIndex } from '../../src/tagging/mention-index.js';
+import { MentionIndex } from '../../src/tagging/find-mentions.js';
 import { wordNet } from '../../src/text/wordnet.js';
 import type { CorpusNetwork } from '../../src/training/corpus-network.js';
 import { quoteAround } from '../../src/training/uses.js';
@@ -207,7 +207,7 @@ const tagging = (): Promise<Probed[]> =>
     const run = await loadSearchable(file('found'), PORTABLE);
     // Each pair's second name is also in the next pair's set, and some are in a set that has no other name in the text.
     const sets = PAIRS.map(([a, b], pair) => [a, b, PAIRS[(pair || PAIRS.length) - 1][1]]);
-    const index = new SetIndex([...sets, ...PAIRS.slice(0, 5).map(([, b], pair) => [`unseen${pair}`, b])]);
+    const index = new MentionIndex([...sets, ...PAIRS.slice(0, 5).map(([, b], pair) => [`unseen${pair}`, b])]);
     const disambiguator = new Disambiguator(run.model as CorpusNetwork, index);
     const features = [...chunks(sentences().slice(0, 200), 4)].flatMap((some) => {
       const text = some.join(' ');

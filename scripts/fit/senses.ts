@@ -18,7 +18,6 @@ import { labelRows, textOf } from './corpora.js';
 import { recordFit } from './fitted-features.js';
 
 const FITTING = { rounds: 1000, rate: 0.1, l2: 0.02 };
-const THRESHOLDS = [-1, -0.5, 0, 0.5, 1, 1.5, 2];
 /** The Louvain method is run with this many seeds, and each run gives its own pairs of topics. */
 const SEEDS = 3;
 const FOLDS = 3;
@@ -95,7 +94,7 @@ function examplesOf({ uses, senses, glosses }: Sample): PositiveUnlabelledExampl
   return examples.map((example) => ({ ...example, weight: example.weight / total }));
 }
 
-function fitRegressions(examples: PositiveUnlabelledExample[]): Omit<SenseWeights, 'minLogOdds'> {
+function fitRegressions(examples: PositiveUnlabelledExample[]): SenseWeights {
   const fitted = (given: PositiveUnlabelledExample[]): number[] => {
     const zeros = given[0].features.map(() => 0);
     const weights = fitPositiveUnlabelled(zeros, given, { ...FITTING, l2: zeros.map(() => FITTING.l2) });
@@ -121,19 +120,14 @@ function adjustedRandIndex(right: unknown[], found: unknown[]): number {
 const samples = await readSamples(values.encoder);
 const examples = samples.map(examplesOf);
 const byFold = range(FOLDS).map((fold) => fitRegressions(examples.filter((_, at) => samples[at].fold !== fold).flat()));
-// The threshold is chosen by cross-validation over the terms. Only ambiguous samples count, since the index is undefined
-// for one sense.
+// Cross-validation over the terms. Only ambiguous samples count, since the index is undefined for one sense.
 const ambiguous = samples.filter(
   ({ senses }) =>
     [...groupBy(senses, String).values()].filter(({ length }) => length >= MIN_SHARE * senses.length).length > 1,
 );
-const scores = THRESHOLDS.map((minLogOdds) => {
-  const indices = ambiguous.map(({ fold, uses, senses, glosses }) =>
-    adjustedRandIndex(senses, new Senses(uses, glosses, 1, { ...byFold[fold], minLogOdds }).senseOf),
-  );
-  console.log(`log-odds ${minLogOdds}: adjusted Rand index ${mean(indices).toFixed(3)} on ${indices.length} samples`);
-  return mean(indices);
-});
-const minLogOdds = THRESHOLDS[scores.indexOf(Math.max(...scores))];
-await writeJson(weightsFile('senses'), { ...fitRegressions(examples.flat()), minLogOdds });
+const indices = ambiguous.map(({ fold, uses, senses, glosses }) =>
+  adjustedRandIndex(senses, new Senses(uses, glosses, 1, byFold[fold]).senseOf),
+);
+console.log(`cross-validated adjusted Rand index: ${mean(indices).toFixed(3)} on ${indices.length} samples`);
+await writeJson(weightsFile('senses'), fitRegressions(examples.flat()));
 await recordFit('senses');

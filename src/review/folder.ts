@@ -14,7 +14,7 @@ import { replaceOutput } from '../discovery/written-files.js';
 import { DECISIONS_FILE, type Decision, newAmong, united } from '../formats/decisions.js';
 import { writeWhole } from '../formats/files.js';
 import { warnOfMangled } from '../formats/solr.js';
-import { LAYOUTS } from '../rules/file.js';
+import { LAYOUTS } from '../rules/file-layouts.js';
 import { makeRules } from '../rules/make-rules.js';
 import { appendToLog, readLog } from '../store/decision-log.js';
 import { loadStage } from '../store/stages.js';

@@ -1,4 +1,4 @@
-// Constraints on the rules: the one way in which anything forces, forbids or directs a rule, whatever the scores say.
+// Constraints on the rules: the one way to force, forbid or direct the rule for a pair, whatever the scores say.
 // They extend the must-link and cannot-link constraints of constrained clustering (Wagstaff and Cardie, 2000) by a direction.
 
 import { append, isNew } from '../base/collections.js';

@@ -43,17 +43,17 @@ function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): Secti
 }
 
 /**
- * Returns the rules for measures, compounds and plurals. A name that has a rule in `unaccepted` (`rules` without the
- * "same" verdicts) gets none of its own. Plurals follow the rules of `sections`, or all rules if it is ["plurals"].
+ * Returns the rules for measures, compounds and plurals. A name that has a rule in `beforeSame` (`rules` without the
+ * "same" verdicts) gets no derived rule with itself alone on the left. Plurals follow the rules of `sections`, or all rules if it is ["plurals"].
  */
 export function derivedRules(
   derived: Derived,
   rules: SectionedRule[],
-  unaccepted: SectionedRule[],
+  beforeSame: SectionedRule[],
   sections: SectionName[],
 ): SectionedRule[] {
-  const taken = new Set(unaccepted.flatMap(leftOf).map(lower));
-  const own = new Set(unaccepted.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
+  const taken = new Set(beforeSame.flatMap(leftOf).map(lower));
+  const own = new Set(beforeSame.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
   const isFree = (rule: SectionedRule): boolean => leftOf(rule).length > 1 || !taken.has(leftOf(rule)[0]);
   const measuresAndCompounds = derived.rules
     .filter(isFree)

@@ -3,7 +3,7 @@
 import type { AnnotatedRule, Rule } from '../formats/solr.js';
 import type { Constraint } from './constraints.js';
 import type { Derived } from './derived.js';
-import type { Layout } from './file.js';
+import type { Layout } from './file-layouts.js';
 import type { Link, OneWayLink } from './pairs.js';
 
 /** The terms' properties, each indexed by term number. */

@@ -8,7 +8,7 @@ import { withAnnotations } from './annotations.js';
 import { acceptedPairs, type Constraint, Constraints, isFromReview } from './constraints.js';
 import { derivedRules } from './derived.js';
 import { discountEveryday } from './everyday.js';
-import { LAYOUTS } from './file.js';
+import { LAYOUTS } from './file-layouts.js';
 import type { RuleInput } from './input.js';
 import { termFinder } from './numbering.js';
 import { type Link, linksByPair, type OneWayLink, pairKey } from './pairs.js';
@@ -19,12 +19,12 @@ import { Clustering } from './sets.js';
 /** Whether a constraint comes from the verdict "same", with or without a direction. */
 const isAcceptance = (constraint: Constraint): boolean => isFromReview(constraint) && constraint.kind !== 'apart';
 
-/** The constraints in force at a threshold: all of them, and those without the "same" verdicts, for the clustering. */
+/** The constraints without the contrasts that their pair's score overrules: all, and those that the clustering obeys. */
 function constraintsAt(
   given: Constraint[],
   links: Link[],
   threshold: number,
-): [all: Constraints, unaccepted: Constraints] {
+): [all: Constraints, beforeSame: Constraints] {
   const byPair = linksByPair(links);
   const hasLapsed = ({ source, terms: [a, b] }: Constraint): boolean =>
     source === 'contrast' && (byPair.get(pairKey(a, b))?.score ?? 0) >= threshold;
@@ -34,8 +34,8 @@ function constraintsAt(
 
 /** Returns only the synonym sets, without the extra two-term sets for pairs that the clustering leaves out. */
 export function makeSets(links: Link[], constraints: Constraint[], threshold: number): number[][] {
-  const [, unaccepted] = constraintsAt(constraints, links, threshold);
-  return withAcceptedPairs(new Clustering(links, unaccepted, threshold), [], acceptedPairs(constraints));
+  const [, beforeSame] = constraintsAt(constraints, links, threshold);
+  return withAcceptedPairs(new Clustering(links, beforeSame, threshold), [], acceptedPairs(constraints));
 }
 
 /** The user's one-way rules without the `isTakenOut` pairs. An affected rule is split into one per left-hand term. */
@@ -86,9 +86,10 @@ function rulesOfTerms(
   const sectionOf = sectionFinder(input.links, keyness);
 
   const own = ownOneWayRules(input, (a, b) => constraints.verdictOn(a, b) !== undefined);
-  // Where one of the user's rules says what becomes of a name, no discovered one-way rule starts from that name.
-  const isEnded = (a: number, b: number): boolean => (constraints.verdictOn(a, b)?.kind ?? 'direction') !== 'direction';
-  const ruled = new Set(ownOneWayRules(input, isEnded).flatMap(leftOf));
+  // No discovered one-way rule starts from a name that one of the user's rewrites, unless a verdict has cancelled that.
+  const isCancelled = (a: number, b: number): boolean =>
+    ['join', 'apart'].includes(constraints.verdictOn(a, b)?.kind ?? '');
+  const ruled = new Set(ownOneWayRules(input, isCancelled).flatMap(leftOf));
 
   const inSets = new Set(sets.flat());
   const formsAlone = Object.keys(forms)
@@ -127,18 +128,18 @@ export function makeRules(
   sections: SectionName[] = SECTION_NAMES,
 ): SectionedRule[] {
   const links = discountEveryday(input.links, input.terms.keyness);
-  const [constraints, unaccepted] = constraintsAt(input.constraints, links, threshold);
+  const [constraints, beforeSame] = constraintsAt(input.constraints, links, threshold);
   const termOf = memoised(termFinder(input.terms));
   const allowed = (rules: SectionedRule[]): SectionedRule[] =>
     rules.flatMap((rule) => restricted(rule, constraints, termOf));
 
-  const clustering = new Clustering(links, unaccepted, threshold);
+  const clustering = new Clustering(links, beforeSame, threshold);
   const leftOver = input.style.overlapping ? clustering.leftOverPairs() : [];
   const rulesUnder = memoised((given: Constraints) =>
     rulesOfTerms(input, withAcceptedPairs(clustering, leftOver, acceptedPairs(given.all)), given, threshold),
   );
   const rules = allowed(rulesUnder(constraints));
-  const derived = input.derived ? derivedRules(input.derived, rules, rulesUnder(unaccepted), sections) : [];
+  const derived = input.derived ? derivedRules(input.derived, rules, rulesUnder(beforeSame), sections) : [];
   const all = [...(input.annotated ? withAnnotations(rules, input.annotated) : rules), ...allowed(derived)];
   return LAYOUTS[input.style.layout].order(all).filter(({ section }) => sections.includes(section));
 }

@@ -16,7 +16,7 @@ export interface Group {
 
 /**
  * Links are taken from the strongest down. Two groups merge when the mean score over all pairs between them reaches the
- * threshold, and more than one link supports the merge, so that one wrong link cannot chain two sets together.
+ * threshold, and two members of each (or its only one) have a link to the other, so that one wrong link cannot chain two sets together.
  */
 export class Clustering {
   /** The clusters in order of creation, including singletons. */

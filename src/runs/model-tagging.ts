@@ -7,7 +7,7 @@ import type { Entries } from '../formats/lists/synonyms.js';
 import { chooserOf } from '../tagging/chooser.js';
 import { descriptionScorer } from '../tagging/descriptions.js';
 import { Disambiguator } from '../tagging/disambiguation.js';
-import { SetIndex } from '../tagging/mention-index.js';
+import { MentionIndex } from '../tagging/find-mentions.js';
 import type { TAGGER_SETTINGS } from '../tagging/settings.js';
 import { SmartIndex } from '../tagging/smart-index.js';
 import type { Tagging } from '../tagging/tag-files.js';
@@ -30,7 +30,7 @@ export async function taggingWithModel(
     searchable?.priorsFile && given.match !== 'exact' ? await Priors.read(searchable.priorsFile) : undefined;
   const isSmart = (given.match ?? (priors || name ? 'smart' : 'exact')) === 'smart';
   const index = await blocking(task, () =>
-    priors ? new TrainedIndex(sets, ids, priors) : new (isSmart ? SmartIndex : SetIndex)(sets, { ids }),
+    priors ? new TrainedIndex(sets, ids, priors) : new (isSmart ? SmartIndex : MentionIndex)(sets, { ids }),
   );
   const byText = searchable?.model && new Disambiguator(searchable.model, index, descriptions);
   const ofRun = (descriptions || !byText) && (isSmart || descriptions) ? searchable?.encoder : undefined;

@@ -7,14 +7,14 @@ import { blocking, type Task } from '../base/task.js';
 import type { Priors } from '../corpus/priors.js';
 import { refuseIdleListFlags } from '../formats/lists/settings.js';
 import { readEntries } from '../formats/lists/synonyms.js';
-import { SetIndex } from '../tagging/mention-index.js';
+import { MentionIndex } from '../tagging/find-mentions.js';
 import type { TAGGER_SETTINGS } from '../tagging/settings.js';
 import { SmartIndex, spellsFunctionWord } from '../tagging/smart-index.js';
 import type { Tagging } from '../tagging/tag-files.js';
 
 type Given = Partial<SettingsOf<typeof TAGGER_SETTINGS>>;
 
-function suggestSmartMatching({ names }: SetIndex, task: Task): void {
+function suggestSmartMatching({ names }: MentionIndex, task: Task): void {
   const words = names.names.filter(spellsFunctionWord);
   if (words.length === 0) return;
   const [name] = words.sort((x, y) => y.length - x.length);
@@ -36,7 +36,7 @@ export async function openTagging(given: Given, task: Task): Promise<Tagging & {
   const listed = path
     ? await readEntries(path, { ...given, ...task, readsDescriptions: Boolean(run ?? encoder) }, 'tagging')
     : undefined;
-  const Index = match === 'smart' ? SmartIndex : SetIndex;
+  const Index = match === 'smart' ? SmartIndex : MentionIndex;
   const tagging =
     run || encoder || !listed
       ? await (await import('./model-tagging.js')).taggingWithModel(given, listed, task)

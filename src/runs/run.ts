@@ -6,7 +6,7 @@ import { asSets, type Sets, type Synonyms } from '../formats/solr.js';
 import type { Dictionary, SetLinker } from '../linking/dictionary.js';
 import type { Sense } from '../senses/describe.js';
 import { Disambiguator } from '../tagging/disambiguation.js';
-import { SetIndex, type UnseenLinker } from '../tagging/mention-index.js';
+import { MentionIndex, type UnseenLinker } from '../tagging/find-mentions.js';
 import { type Tagger, taggerOf } from '../tagging/tagger.js';
 import { TermMatcher } from '../text/matcher.js';
 import type { Sentence } from '../text/sentences.js';
@@ -125,7 +125,7 @@ export function runOf(searchable: Searchable): Run & Linking {
     },
     tagger(synonyms = sets) {
       const given = asSets(synonyms);
-      const index = new SetIndex(given);
+      const index = new MentionIndex(given);
       const linkUnseen: UnseenLinker = (names) =>
         linkerFor(given)
           .rank(names, 1)

@@ -13,17 +13,13 @@ import { UnitSum, type UseVectors } from './use-vectors.js';
 export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
 const RESOLUTION = 1;
+/** Topics are merged while their mean log-odds reach this. On the labelled uses, 0.5 to 1.5 are equally good. */
+const MIN_LOG_ODDS = 1;
 /** A sense has at least this many uses, and this share of them. */
 const MIN_SENSE = { uses: 4, share: 0.03 };
 
-/** scripts/fit-senses.js fits these. */
-export interface SenseWeights {
-  /** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. */
-  withGlosses: number[];
-  withoutGlosses: number[];
-  /** Topics are merged while their mean log-odds reach this. */
-  minLogOdds: number;
-}
+/** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. See scripts/fit-senses.js. */
+export type SenseWeights = Record<'withGlosses' | 'withoutGlosses', number[]>;
 
 const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
 
@@ -119,7 +115,7 @@ function merged(topics: Group[], glosses: Float32Array[], fitted: SenseWeights):
       senses.slice(0, at).map((y) => ({ x, y, level: meanOver(x, (p) => meanOver(y, (q) => logOdds[p][q])) })),
     );
     const [best] = pairs.sort((p, q) => q.level - p.level);
-    if (!(best?.level >= fitted.minLogOdds)) break;
+    if (!(best?.level >= MIN_LOG_ODDS)) break;
     senses = [[...best.y, ...best.x], ...senses.filter((sense) => sense !== best.x && sense !== best.y)];
   }
   return senses.map((sense) => groupOf(sense.flatMap((topic) => topics[topic].uses)));

@@ -5,7 +5,7 @@ import type { Priors } from '../corpus/priors.js';
 import { sigmoid } from '../learn/logistic.js';
 import { idsIn } from '../text/entity.js';
 import { wordNet } from '../text/wordnet.js';
-import type { Candidate, Choice, Chooser, SetIndex } from './mention-index.js';
+import type { Candidate, Choice, Chooser, MentionIndex } from './find-mentions.js';
 import { hasCapitals } from './smart-index.js';
 
 /** The context's logits for one candidate: one for each of its sets, and one for "not a mention". */
@@ -39,7 +39,7 @@ export function setsById(ids: readonly string[]): (cell: string) => number[] {
 const isEveryday = memoised((word: string): boolean => wordNet().meaningsInAnyForm(word).length > 1);
 
 export function chooserOf(
-  index: SetIndex,
+  index: MentionIndex,
   priors: Priors | undefined,
   scoreContexts: ContextScorer | undefined,
 ): Chooser {

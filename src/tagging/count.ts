@@ -3,7 +3,7 @@
 import { increment, isNew, memoised, sum } from '../base/collections.js';
 import { inNaturalOrder } from '../base/strings.js';
 import { listCorpus } from '../formats/corpus/read.js';
-import type { SetIndex } from './mention-index.js';
+import type { MentionIndex } from './find-mentions.js';
 import { documentsIn, type Tagging, type TagOptions } from './tag-files.js';
 
 interface Tally {
@@ -24,7 +24,7 @@ export interface ConceptCount extends Tally {
  * For each set, the set that it is counted under. A one-way rule joins its target's set. If it keeps its typed name, as in
  * "tuner => tuner, radio", that name's own set joins too, unless the name has several targets.
  */
-function homesOf({ sets, names, setsOf }: SetIndex): (set: number) => number {
+function homesOf({ sets, names, setsOf }: MentionIndex): (set: number) => number {
   const setsWith = (name: string): number[] => setsOf[names.find(name) as number];
   const joins = new Map<number, number>();
   for (const [at, set] of sets.entries()) {

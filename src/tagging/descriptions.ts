@@ -5,7 +5,7 @@ import type { NameEncoder } from '../linking/encoder.js';
 import { wordNet } from '../text/wordnet.js';
 import { encodePassages, encodeTexts, quoteAround } from '../training/uses.js';
 import type { ContextScorer } from './chooser.js';
-import type { SetIndex } from './mention-index.js';
+import type { MentionIndex } from './find-mentions.js';
 
 /** The inverse temperature that turns a rescaled cosine into a logit. */
 const SHARPNESS = 15;
@@ -21,7 +21,7 @@ const [MAX_NAMES, MAX_SENSES, MAX_CACHED] = [6, 5, 50_000];
 
 export function descriptionScorer(
   encoder: NameEncoder,
-  index: SetIndex,
+  index: MentionIndex,
   descriptions?: readonly string[],
 ): ContextScorer {
   // e5's cosines lie between 0.7 and 1, and MiniLM's between 0 and 1.

@@ -9,7 +9,7 @@ import type { Sentence } from '../text/sentences.js';
 import { wordsOf } from '../text/tokenizer.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
 import type { ContextScorer } from './chooser.js';
-import type { Candidate, Choice, SetIndex } from './mention-index.js';
+import type { Candidate, Choice, MentionIndex } from './find-mentions.js';
 
 /** The features of one candidate set for a mention. */
 export interface MentionFeatures {
@@ -64,7 +64,7 @@ export class Disambiguator {
 
   constructor(
     private readonly model: CorpusNetwork,
-    private readonly index: SetIndex,
+    private readonly index: MentionIndex,
     private readonly descriptions?: readonly string[],
   ) {}
 

@@ -6,7 +6,7 @@ import type { Sets } from '../formats/solr.js';
 import { abbreviationFit, definitionIn, lettersOf } from '../text/abbreviations.js';
 import { LooseTokens, looseWord } from '../text/loose-tokens.js';
 import { isLetterAt, nameWords } from '../text/tokenizer.js';
-import { type Candidate, type IndexOptions, SetIndex } from './mention-index.js';
+import { type Candidate, type IndexOptions, MentionIndex } from './find-mentions.js';
 
 const LONGEST_ACRONYM = 6;
 const MIN_FIT = 0.6;
@@ -58,7 +58,7 @@ interface Definition {
   long?: Candidate;
 }
 
-export class SmartIndex extends SetIndex {
+export class SmartIndex extends MentionIndex {
   protected override readonly readsDocuments = true;
   private readonly hasCase: boolean;
   private readonly lastWords = new Map<string, number>();

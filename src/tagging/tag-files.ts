@@ -17,10 +17,10 @@ import type { Editor } from '../formats/corpus/rewrite.js';
 import { applyEdits, type View } from '../formats/corpus/view.js';
 import { iconv } from '../formats/encoding.js';
 import { inWholeLines, peekText } from '../formats/text.js';
-import type { Chooser, Mention, SetIndex } from './mention-index.js';
+import type { Chooser, Mention, MentionIndex } from './find-mentions.js';
 
 export interface Tagging {
-  index: SetIndex;
+  index: MentionIndex;
   choose?: Chooser;
 }
 

@@ -2,7 +2,7 @@ import type { Span } from '../base/strings.js';
 import { outsideAddresses } from '../formats/corpus/addresses.js';
 import { applyEdits } from '../formats/corpus/view.js';
 import { asSets, type Synonyms } from '../formats/solr.js';
-import { type Chooser, type Mention, SetIndex, type UnseenLinker } from './mention-index.js';
+import { type Chooser, type Mention, MentionIndex, type UnseenLinker } from './find-mentions.js';
 import { SmartIndex } from './smart-index.js';
 
 export interface Tagger {
@@ -12,7 +12,7 @@ export interface Tagger {
   replace(text: string): string;
 }
 
-export function taggerOf(index: SetIndex, choose?: Chooser, linkUnseen?: UnseenLinker): Tagger {
+export function taggerOf(index: MentionIndex, choose?: Chooser, linkUnseen?: UnseenLinker): Tagger {
   return {
     tag: (text, spans) => index.mentions(text, choose, spans, linkUnseen),
     replace: (text) => applyEdits(text, outsideAddresses(text, index.edits(text, false, choose))),
@@ -27,5 +27,5 @@ export function createTagger(
   synonyms: Synonyms,
   { match, ids }: { match?: 'exact' | 'smart'; ids?: readonly string[] } = {},
 ): Tagger {
-  return taggerOf(new (match === 'smart' ? SmartIndex : SetIndex)(asSets(synonyms), { ids }));
+  return taggerOf(new (match === 'smart' ? SmartIndex : MentionIndex)(asSets(synonyms), { ids }));
 }

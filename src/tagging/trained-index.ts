@@ -3,7 +3,7 @@ import type { Sets } from '../formats/solr.js';
 import { SetLinker } from '../linking/dictionary.js';
 import { Boundaries } from './boundaries.js';
 import { setsById } from './chooser.js';
-import type { Candidate } from './mention-index.js';
+import type { Candidate } from './find-mentions.js';
 import { SmartIndex } from './smart-index.js';
 
 /** A widened span is relinked if the linker's best set has this probability. Otherwise it keeps its original sets. */

@@ -24,7 +24,7 @@ import {
 import { readAnnotatedRules } from '../formats/lists/synonyms.js';
 import { asCsv, asMapping, asSolr, asSyn } from '../formats/lists/write.js';
 import { type AnnotatedRule, type Rule, warnOfMangled } from '../formats/solr.js';
-import { LAYOUTS } from '../rules/file.js';
+import { LAYOUTS } from '../rules/file-layouts.js';
 import { pairKey } from '../rules/pairs.js';
 import { SECTION_NAMES, type SectionedRule, type SectionName } from '../rules/sections.js';
 import { currentDecisions, verdictIn } from '../rules/verdicts.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { contrasts } from '../../src/names/identifiers.js';
 import { makeSets } from '../../src/rules/make-rules.js';
-import { contrastConstraints } from '../../src/rules/sources.js';
+import { contrastConstraints } from '../../src/rules/own-and-contrast.js';
 
 const CONSTRAINTS = {
   known: { kind: 'join', source: 'user' },

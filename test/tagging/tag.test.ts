@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { createTagger, readSynonyms } from '../../src/index.js';
-import { SetIndex } from '../../src/tagging/mention-index.js';
+import { MentionIndex } from '../../src/tagging/find-mentions.js';
 import { replaceInFiles } from '../../src/tagging/tag-files.js';
 import { collect, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson, start } from '../support/process.js';
@@ -154,7 +154,7 @@ test('the offsets in a field that holds HTML are those of the field as given', a
 
 const rewritten = async (path, sets, task = {}) =>
   Buffer.concat(
-    (await collect(replaceInFiles([path], { index: new SetIndex(sets) }, task))).map((piece) => Buffer.from(piece)),
+    (await collect(replaceInFiles([path], { index: new MentionIndex(sets) }, task))).map((piece) => Buffer.from(piece)),
   );
 
 test.each([

@@ -7,8 +7,8 @@ import { DECISIONS_FILE, type Decision, united } from '../../formats/decisions.j
 import { writeJson, writeLines, writeWhole } from '../../formats/files.js';
 import { warnOfMangled } from '../../formats/solr.js';
 import { tsvRow } from '../../formats/table.js';
-import { Decider } from '../../rules/decider.js';
-import { LAYOUTS } from '../../rules/file.js';
+import { Decider } from '../../rules/apply-decisions.js';
+import { LAYOUTS } from '../../rules/file-layouts.js';
 import type { RuleInput } from '../../rules/input.js';
 import { makeRules } from '../../rules/make-rules.js';
 import { RELATIONS } from '../../rules/pairs.js';

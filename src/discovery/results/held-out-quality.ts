@@ -2,8 +2,8 @@
 
 import { append, indicesWhere, mapValues, mean, range } from '../../base/collections.js';
 import { makeSets } from '../../rules/make-rules.js';
+import { contrastConstraints, ownRuleConstraints } from '../../rules/own-and-contrast.js';
 import { MIN_LINK_SCORE } from '../../rules/pairs.js';
-import { contrastConstraints, ownRuleConstraints } from '../../rules/sources.js';
 import { holdOut, type Knowledge, Labels } from '../labels.js';
 import { bestPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';

@@ -3,14 +3,14 @@
 import { memoised, range } from '../../base/collections.js';
 import { type Decision, united } from '../../formats/decisions.js';
 import { isMangled, type Rule } from '../../formats/solr.js';
+import { Decider } from '../../rules/apply-decisions.js';
 import type { Constraint } from '../../rules/constraints.js';
-import { Decider } from '../../rules/decider.js';
-import type { Layout } from '../../rules/file.js';
+import type { Layout } from '../../rules/file-layouts.js';
 import type { RuleInput } from '../../rules/input.js';
 import { makeRules } from '../../rules/make-rules.js';
+import { contrastConstraints, ownRuleConstraints } from '../../rules/own-and-contrast.js';
 import { type Exclusion, type Link, MIN_LINK_SCORE, type OneWayLink, pairKey, RELATIONS } from '../../rules/pairs.js';
 import type { SectionedRule, SectionName } from '../../rules/sections.js';
-import { contrastConstraints, ownRuleConstraints } from '../../rules/sources.js';
 import type { Knowledge } from '../labels.js';
 import { A_BECOMES_B, B_ADDS_A, BOTH_WAYS, NO_RULE, type ScoredPairs } from '../pairs.js';
 import { decisionsOf, type Results } from './stored.js';

@@ -3,8 +3,8 @@
 import { append, groupBy } from '../../base/collections.js';
 import { type Answer, type Decision, isPairEntry, type PairEntry, type Stamp } from '../../formats/decisions.js';
 import { namesOf, pairsOfRule } from '../../formats/solr.js';
+import { type Decided, Decider } from '../../rules/apply-decisions.js';
 import { isFromReview } from '../../rules/constraints.js';
-import { type Decided, Decider } from '../../rules/decider.js';
 import { makeRules } from '../../rules/make-rules.js';
 import { linksByPair, pairKey, pairOf } from '../../rules/pairs.js';
 import type { SectionedRule } from '../../rules/sections.js';

@@ -5,7 +5,7 @@ import { useState } from 'preact/hooks';
 import { messageOf } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { DECISIONS_FILE, DECISIONS_HEADER, decisionLines, newAmong, parseDecisions } from '../../formats/decisions.js';
-import { LAYOUTS } from '../../rules/file.js';
+import { LAYOUTS } from '../../rules/file-layouts.js';
 import { verdictIn } from '../../rules/verdicts.js';
 import { byId, pageData } from '../../service/page/dom.js';
 import { describePrecision } from '../core/precision.js';

@@ -1,4 +1,4 @@
-// The constraints that follow from the user's own rules, and from names that contrast. A review's are in decider.ts, and
+// The constraints that follow from the user's own rules, and from names that contrast. A review's are in apply-decisions.ts, and
 // those of `discover`'s checks in discovery/results/rule-input.ts.
 
 import { append, groupBy } from '../base/collections.js';

@@ -62,7 +62,7 @@ function isPartOfName(text: string, { start, end }: Span): boolean {
 }
 
 /** The names of synonym sets, to be found in text. */
-export class SetIndex {
+export class MentionIndex {
   readonly names = new TermList();
   /** For each name, the sets that have it. */
   readonly setsOf: number[][] = [];
