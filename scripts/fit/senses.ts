@@ -4,15 +4,17 @@
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { groupBy, mean, range, sum } from '../../src/base/collections.js';
+import { resolveSettings } from '../../src/base/settings.js';
 import { weightsFile } from '../../src/base/shipped-weights.js';
 import type { Quote } from '../../src/base/strings.js';
-import { writeJson } from '../../src/formats/files.js';
+import { withScratchFolder, writeJson } from '../../src/formats/files.js';
 import { fitPositiveUnlabelled, type PositiveUnlabelledExample } from '../../src/learn/logistic.js';
 import { openEncoder } from '../../src/runs/open-encoder.js';
 import { glossesOf } from '../../src/senses/glosses.js';
 import { type Group, mergeFeatures, Senses, type SenseWeights, topicsOf } from '../../src/senses/induction.js';
 import { findUses } from '../../src/senses/of-corpus.js';
-import { byTransformer, type UseVectors } from '../../src/senses/use-vectors.js';
+import { SENSES_SETTINGS } from '../../src/senses/settings.js';
+import { byTransformer, byWordVectors, type UseVectors } from '../../src/senses/use-vectors.js';
 import { documentsIn } from '../../src/tagging/tag-files.js';
 import { labelRows, textOf } from './corpora.js';
 import { recordFit } from './fitted-features.js';
@@ -26,6 +28,7 @@ const MIN_SHARE = 0.05;
 
 interface Sample {
   fold: number;
+  kind: string;
   uses: UseVectors[];
   senses: string[];
   glosses: Float32Array[];
@@ -50,10 +53,13 @@ if (!values.encoder || lacking.length > 0) {
   process.exit(2);
 }
 
+const files = folders.map((folder) => ({ path: textOf(folder, '.cache'), inFolder: false }));
+
+/** Each sample occurs once for each kind of encoder. */
 async function readSamples(name: string): Promise<Sample[]> {
   const [terms, quotes] = [[...new Set(rows.map(({ term }) => term))], new Map<string, Quote>()];
-  for (const folder of folders) {
-    const { ofTerms } = await findUses(terms, documentsIn([{ path: textOf(folder, '.cache'), inFolder: false }], {}));
+  for (const [corpus, folder] of folders.entries()) {
+    const { ofTerms } = await findUses(terms, documentsIn([files[corpus]], {}));
     for (const [at, uses] of ofTerms.entries())
       for (const { document, start, quote } of uses)
         quotes.set([terms[at], basename(folder), document, start].join(' '), quote);
@@ -62,16 +68,20 @@ async function readSamples(name: string): Promise<Sample[]> {
   if (lost.length > 0) throw new Error(`the corpora lack ${lost.length} labelled uses, such as "${lost[0].place}"`);
   const opened = await openEncoder({ encoder: name, precision: 'int8' }, {});
   if (!opened) throw new Error(`${name} has no transformer`);
-  const encoder = byTransformer(opened.encoder);
-  return Array.from(groupBy(rows, ({ sample }) => sample).values(), (labelled) => {
+  const settings = resolveSettings(SENSES_SETTINGS, { threads: 1 });
+  const encoders = [
+    byTransformer(opened.encoder),
+    await withScratchFolder('.cache/senses', (scratch) => byWordVectors(files, scratch, settings, {})),
+  ];
+  return [...groupBy(rows, ({ sample }) => sample).values()].flatMap((labelled) => {
     const [{ term }, found] = [labelled[0], labelled.map(({ place }) => quotes.get(place) as Quote)];
-    const senses = labelled.map(({ sense }) => sense);
-    return {
+    return encoders.map((encoder) => ({
       fold: terms.indexOf(term) % FOLDS,
+      kind: encoder.kind,
       uses: encoder.ofUses(found, term),
-      senses,
+      senses: labelled.map(({ sense }) => sense),
       glosses: glossesOf(term, encoder),
-    };
+    }));
   });
 }
 
@@ -117,17 +127,27 @@ function adjustedRandIndex(right: unknown[], found: unknown[]): number {
   return (both - expected) / ((a + b) / 2 - expected);
 }
 
-const samples = await readSamples(values.encoder);
-const examples = samples.map(examplesOf);
-const byFold = range(FOLDS).map((fold) => fitRegressions(examples.filter((_, at) => samples[at].fold !== fold).flat()));
-// Cross-validation over the terms. Only ambiguous samples count, since the index is undefined for one sense.
-const ambiguous = samples.filter(
-  ({ senses }) =>
-    [...groupBy(senses, String).values()].filter(({ length }) => length >= MIN_SHARE * senses.length).length > 1,
+/** Prints the result of cross-validation over the terms, and returns the weights that were fitted on all of them. */
+function fitFor(kind: string, samples: Sample[]): SenseWeights {
+  const examples = samples.map(examplesOf);
+  const byFold = range(FOLDS).map((fold) =>
+    fitRegressions(examples.filter((_, at) => samples[at].fold !== fold).flat()),
+  );
+  // Only ambiguous samples count, since the index is undefined for one sense.
+  const ambiguous = samples.filter(
+    ({ senses }) =>
+      [...groupBy(senses, String).values()].filter(({ length }) => length >= MIN_SHARE * senses.length).length > 1,
+  );
+  const indices = ambiguous.map(({ fold, uses, senses, glosses }) =>
+    adjustedRandIndex(senses, new Senses(uses, glosses, byFold[fold]).senseOf),
+  );
+  console.log(`${kind}: cross-validated adjusted Rand index ${mean(indices).toFixed(3)} on ${indices.length} samples`);
+  return fitRegressions(examples.flat());
+}
+
+const byKind = groupBy(await readSamples(values.encoder), ({ kind }) => kind);
+await writeJson(
+  weightsFile('senses'),
+  Object.fromEntries(Array.from(byKind, ([kind, samples]) => [kind, fitFor(kind, samples)])),
 );
-const indices = ambiguous.map(({ fold, uses, senses, glosses }) =>
-  adjustedRandIndex(senses, new Senses(uses, glosses, 1, byFold[fold]).senseOf),
-);
-console.log(`cross-validated adjusted Rand index: ${mean(indices).toFixed(3)} on ${indices.length} samples`);
-await writeJson(weightsFile('senses'), fitRegressions(examples.flat()));
 await recordFit('senses');

@@ -2,7 +2,7 @@ import { Random } from '../base/random.js';
 import type { Quote } from '../base/strings.js';
 import { describeSenses, type Sense } from '../senses/describe.js';
 import { glossesOf } from '../senses/glosses.js';
-import { CLUSTERED_USES, Senses } from '../senses/induction.js';
+import { CLUSTERED_USES, Senses, shippedSenseWeights } from '../senses/induction.js';
 import { byTopics, byTransformer } from '../senses/use-vectors.js';
 import { languageOfCounts } from '../text/language.js';
 import { Tokens } from '../text/tokenizer.js';
@@ -39,7 +39,8 @@ export function sensesOf({ find, encoder: ofRun }: Searchable, model: CorpusNetw
   const encoder = ofRun ? byTransformer(ofRun) : byTopics(model.topics);
   const vectors = encoder.ofUses(quotes, terms.names[term]);
   const { code } = languageOfCounts(contexts.tokenTable, wordCounts);
-  const senses = new Senses(vectors, code === 'eng' ? glossesOf(terms.names[term], encoder) : []);
+  const glosses = code === 'eng' ? glossesOf(terms.names[term], encoder) : [];
+  const senses = new Senses(vectors, glosses, shippedSenseWeights(encoder.kind));
   const [finder, tokens] = [terms.finder(), new Tokens()];
   const termsIn = (text: string): string[] => finder(tokens.read(text)).map((match) => terms.names[match.term]);
   const others = find(terms.names[term], SYNONYMS).map((neighbour) => neighbour.term);

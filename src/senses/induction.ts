@@ -7,19 +7,23 @@ import { readWeights } from '../base/shipped-weights.js';
 import { communitiesOf, type WeightedGraph } from '../learn/communities.js';
 import { linearLogit } from '../learn/logistic.js';
 import { glossDistribution } from './glosses.js';
-import { UnitSum, type UseVectors } from './use-vectors.js';
+import { UnitSum, type UseEncoder, type UseVectors } from './use-vectors.js';
 
 /** At most this many of a term's uses are clustered. A sense with a share of 5% then has 20 of them. */
 export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
 const RESOLUTION = 1;
-/** Topics are merged while their mean log-odds reach this. On the labelled uses, 0.5 to 1.5 are equally good. */
-const MIN_LOG_ODDS = 1;
+/** Topics are merged while their mean log-odds reach this. With 1, labelled terms of one sense are split; with 0, senses are missed. */
+const MIN_LOG_ODDS = 0.5;
 /** A sense has at least this many uses, and this share of them. */
 const MIN_SENSE = { uses: 4, share: 0.03 };
 
 /** Logistic regressions over `mergeFeatures`, for the log-odds that two topics have one sense. See scripts/fit-senses.js. */
 export type SenseWeights = Record<'withGlosses' | 'withoutGlosses', number[]>;
+
+/** Each kind of encoder has its own weights, since the features have other ranges under each. */
+export const shippedSenseWeights = (kind: UseEncoder['kind']): SenseWeights =>
+  readWeights<Record<UseEncoder['kind'], SenseWeights>>('senses')[kind];
 
 const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
 
@@ -128,7 +132,7 @@ export class Senses {
   readonly senseOf: number[];
   private readonly joinedCentres: Float32Array[];
 
-  constructor(uses: UseVectors[], glosses: Float32Array[], seed = 1, weights = readWeights<SenseWeights>('senses')) {
+  constructor(uses: UseVectors[], glosses: Float32Array[], weights: SenseWeights, seed = 1) {
     const topics = topicsOf(uses, seed);
     const distinct = topics.flatMap((topic) => topic.uses);
     const minSize = Math.max(MIN_SENSE.uses, MIN_SENSE.share * distinct.length);

@@ -14,7 +14,7 @@ import { quoteAround } from '../training/uses.js';
 import { type Change, changesOf, PeriodTally } from './change.js';
 import { describeSenses, type Sense } from './describe.js';
 import { glossesOf } from './glosses.js';
-import { CLUSTERED_USES, Senses } from './induction.js';
+import { CLUSTERED_USES, Senses, shippedSenseWeights } from './induction.js';
 import type { UseEncoder, UseVectors } from './use-vectors.js';
 
 export interface Use {
@@ -115,7 +115,7 @@ async function sensesOfTerm(
   const sample = uses.slice(0, CLUSTERED_USES);
   const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
   const [vectors, glosses] = [encoder.ofUses(quotes, term), code === 'eng' ? glossesOf(term, encoder) : []];
-  const senses = new Senses(vectors, glosses, seed);
+  const senses = new Senses(vectors, glosses, shippedSenseWeights(encoder.kind), seed);
   const totals = senses.centres.map(() => 0);
   const tallies = names.map(() => new PeriodTally(senses.centres.length, glosses));
   const record = async (some: Use[], encoded: UseVectors[]): Promise<void> => {

@@ -2,19 +2,13 @@
 
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { openCpu } from '../backend/cpu.js';
 import { sum } from '../base/collections.js';
 import { explainFileError, InputError, quoted } from '../base/errors.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
-import { Contexts } from '../corpus/contexts.js';
-import { rereadable, scanCorpus } from '../corpus/scan.js';
-import { WORD_VECTOR_SETTINGS } from '../corpus/settings.js';
+import { rereadable } from '../corpus/scan.js';
 import { TermList } from '../corpus/term-list.js';
-import { Topics } from '../corpus/topics.js';
-import { trainWordVectors } from '../corpus/word-vectors.js';
-import type { CorpusFile } from '../formats/corpus/read.js';
 import { withScratchFolder, writeLines, writeWhole } from '../formats/files.js';
 import { readTerms } from '../formats/lists/terms.js';
 import { tsvRow } from '../formats/table.js';
@@ -22,7 +16,7 @@ import { sensesPage } from '../report/senses-page.js';
 import { openEncoder } from '../runs/open-encoder.js';
 import { type FoundUses, findUses, sensesOfTerms, type TermSenses, writtenChange } from '../senses/of-corpus.js';
 import { SENSES_SETTINGS } from '../senses/settings.js';
-import { byTopics, byTransformer, type UseEncoder } from '../senses/use-vectors.js';
+import { byTransformer, byWordVectors } from '../senses/use-vectors.js';
 import { documentsIn } from '../tagging/tag-files.js';
 
 type Settings = SettingsOf<typeof SENSES_SETTINGS>;
@@ -35,30 +29,6 @@ function refuseToReplaceOthers(out: string): void {
   for (const { name, header } of [USES, CHANGE, PAGE])
     if (existsSync(join(out, name)) && !readFileSync(join(out, name)).subarray(0, 1000).includes(header))
       throw new InputError(`${join(out, name)} exists, and is not from SynonymNet`, 'Choose another --out.');
-}
-
-async function byWordVectors(
-  files: CorpusFile[],
-  scratch: string,
-  settings: Settings,
-  task: Task,
-): Promise<UseEncoder> {
-  task.onNotice?.(
-    'without --encoder, senses come from word vectors, which is far weaker; try --encoder sentence-transformers/all-MiniLM-L6-v2',
-  );
-  const corpus = await scanCorpus(files, join(scratch, 'tokens'), {
-    ...settings,
-    ...task,
-    terms: undefined,
-    onNotice: undefined,
-  });
-  const job = {
-    ...resolveSettings(WORD_VECTOR_SETTINGS, { seed: settings.seed, dim: 100, min_count: 2 }),
-    threads: settings.threads,
-    kind: 'skipgram',
-  } as const;
-  const vocabulary = await trainWordVectors(corpus, job, await openCpu({ threads: settings.threads }, task), task);
-  return byTopics(new Topics(new Contexts(corpus.tokenTable), corpus.counts, vocabulary));
 }
 
 function* useLines(terms: string[], { ofTerms, periods }: FoundUses): Generator<string> {
@@ -114,6 +84,10 @@ async function build(
   const absent = terms.filter((_, term) => found.ofTerms[term].length === 0);
   if (absent.length > 0)
     task.onNotice?.(`the text lacks ${counted(absent.length, 'term')}, such as ${quoted(absent[0])}`);
+  if (!opened)
+    task.onNotice?.(
+      'without --encoder, senses come from word vectors, which is far weaker; try --encoder sentence-transformers/all-MiniLM-L6-v2',
+    );
   const encoder = opened ? byTransformer(opened.encoder) : await byWordVectors(files, scratch, settings, task);
   const all = await sensesOfTerms(terms, found, encoder, settings.seed, task).finally(() =>
     opened?.encoder.network.dispose(),

@@ -4,10 +4,12 @@ import { range, sum } from '../../src/base/collections.js';
 import { normalise } from '../../src/base/matrix.js';
 import { Random } from '../../src/base/random.js';
 import { glossDistribution } from '../../src/senses/glosses.js';
-import { Senses } from '../../src/senses/induction.js';
+import { Senses, shippedSenseWeights } from '../../src/senses/induction.js';
 import { senses } from '../../src/workflows/senses.js';
 import { listening, newFile, newFolder, read } from '../support/files.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
+
+const WEIGHTS = shippedSenseWeights('wordVectors');
 
 test.each([[[400]], [[380, 20]], [[200, 120, 80]], [[1]], [[3]]])(
   'groups of the sizes %j are found, and no more',
@@ -19,7 +21,7 @@ test.each([[[400]], [[380, 20]], [[200, 120, 80]], [[1]], [[3]]])(
       return range(size).map(() => normalise(drawn().map((noise, at) => centre[at] + noise)));
     });
     const uses = vectors.map((context) => ({ context, term: context }));
-    expect(new Senses(uses, []).senseOf).toEqual(sizes.flatMap((size, sense) => range(size).map(() => sense)));
+    expect(new Senses(uses, [], WEIGHTS).senseOf).toEqual(sizes.flatMap((size, sense) => range(size).map(() => sense)));
   },
 );
 
@@ -107,8 +109,8 @@ test('two topics are one sense where they are nearest to one gloss, and two wher
       .map(() => added(common, topic, drawn()))
       .map((context) => ({ context, term: context })),
   );
-  expect(new Senses(uses, [common, drawn()]).centres).toHaveLength(1);
-  expect(new Senses(uses, topics).centres).toHaveLength(2);
+  expect(new Senses(uses, [common, drawn()], WEIGHTS).centres).toHaveLength(1);
+  expect(new Senses(uses, topics, WEIGHTS).centres).toHaveLength(2);
 });
 
 test('a context that is near no gloss has a sense that WordNet lacks', () => {
