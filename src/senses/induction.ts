@@ -13,8 +13,8 @@ import { UnitSum, type UseEncoder, type UseVectors } from './use-vectors.js';
 export const CLUSTERED_USES = 400;
 const NEIGHBOURS = 10;
 const RESOLUTION = 1;
-/** Topics are merged while their mean log-odds reach this. With 1, labelled terms of one sense are split; with 0, senses are missed. */
-const MIN_LOG_ODDS = 0.5;
+/** Topics are merged while their mean log-odds reach this. A lower value splits fewer terms wrongly, but misses senses. */
+const MIN_LOG_ODDS = 1;
 /** A sense has at least this many uses, and this share of them. */
 const MIN_SENSE = { uses: 4, share: 0.03 };
 
