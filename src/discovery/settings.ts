@@ -8,7 +8,7 @@ import { SYNONYMS_SETTINGS, TERMS_SETTINGS } from '../formats/lists/settings.js'
 import { QUERY_LOG_SETTINGS } from '../formats/query-log.js';
 import { SECTION_NAMES } from '../rules/sections.js';
 
-/** Up to this many terms, exact search is faster than approximate search. See docs/benchmarks.md. */
+/** Up to this many terms, exact search is faster than approximate search. See docs/scale.md. */
 export const EXACT_UP_TO = 1_000_000;
 /** With more terms than this, their encodings would not fit in one typed array. */
 export const MAX_TERMS = 2_500_000;
