@@ -1,10 +1,9 @@
 // Builds Node-API addons with a direct call of the C++ compiler: no download, no Python.
 import { execFile } from 'node:child_process';
-import { accessSync, constants, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { errorCode, SynonymNetError } from '../base/errors.js';
-import { buildFolders } from '../base/package.js';
+import { buildFolders, makeWritableFolder } from '../base/package.js';
 
 const INSTALL_A_COMPILER =
   'Install g++ or clang++ (Debian: apt install g++; macOS: xcode-select --install), or name one in CXX.';
@@ -37,13 +36,8 @@ export async function compile(args: string[]): Promise<void> {
 }
 
 export function writableBuildFolder(): string {
-  for (const folder of buildFolders()) {
-    try {
-      mkdirSync(folder, { recursive: true });
-      accessSync(folder, constants.W_OK);
-      return folder;
-    } catch {}
-  }
+  const folder = buildFolders().find(makeWritableFolder);
+  if (folder) return folder;
   throw new SynonymNetError(
     'there is no folder to build the native code in',
     'Set SYNONYMNET_BUILD_DIR to a writable one.',

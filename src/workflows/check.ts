@@ -65,6 +65,10 @@ class Checker {
     }
   }
 
+  private get reading(): Task & { encoding?: string } {
+    return { ...this.task, encoding: this.settings.encoding };
+  }
+
   private entitiesOf({ columns }: Rows): Set<string> {
     return new Set(columns.flatMap((column) => [...new Set(column)].map((bag) => this.bags.entity(bag))));
   }
@@ -72,12 +76,7 @@ class Checker {
   private async checkFile(path: string, kind: RowKind): Promise<Rows> {
     const { errors, warnings, files, dataset } = this.report;
     const onNotice = (message: string): unknown => message.includes('bad row') || warnings.push(message);
-    const rows = await loadRows(path, kind, this.bags, {
-      ...this.task,
-      onNotice,
-      encoding: this.settings.encoding,
-      skipBadRows: true,
-    });
+    const rows = await loadRows(path, kind, this.bags, { ...this.reading, onNotice, skipBadRows: true });
     const { labels, skipped } = rows;
     errors.push(...skipped.slice(0, BAD_ROWS_LISTED).map(({ line, problem }) => `${path}:${line} ${problem}`));
     if (skipped.length > BAD_ROWS_LISTED) errors.push(`${path} has ${skipped.length - BAD_ROWS_LISTED} more bad rows`);
@@ -118,11 +117,7 @@ class Checker {
   async checkVectors(path: string): Promise<void> {
     const { tokenTable, tokens } = this.bags.contexts;
     const onNotice = (message: string): unknown => this.report.warnings.push(message);
-    const vocabulary = await loadVocabulary(path, tokenTable.words, {
-      ...this.task,
-      onNotice,
-      encoding: this.settings.encoding,
-    });
+    const vocabulary = await loadVocabulary(path, tokenTable.words, { ...this.reading, onNotice });
     const known = tokenTable.words.map((word) => Number(vocabulary.find(word) !== undefined));
     const entities = entityCoverage(this.bags, vocabulary);
     const covered = tokens.values.view().reduce((total, word) => total + known[word], 0) / tokens.values.length;

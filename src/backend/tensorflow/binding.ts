@@ -1,12 +1,12 @@
 // Finds and loads @tensorflow/tfjs-node-gpu, and runs TensorFlow's own ops through it.
 
 import { createHash } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import util from 'node:util';
 import { errorCode, messageOf, SynonymNetError } from '../../base/errors.js';
-import { buildFolders, cacheFolder } from '../../base/package.js';
+import { buildFolders, cacheFolder, makeWritableFolder } from '../../base/package.js';
 import { type Cluster, localRankOf } from '../cluster.js';
 import { type Tensor, tf } from '../tf.js';
 import { configOf, serverDefOf } from './collectives.js';
@@ -72,13 +72,7 @@ function compileCache(gpu: boolean): string | undefined {
         .digest('hex')
         .slice(0, 8)}`;
   const folder = join(cacheFolder(), 'xla', kind);
-  try {
-    mkdirSync(folder, { recursive: true });
-    accessSync(folder, constants.W_OK);
-    return folder;
-  } catch {
-    return undefined;
-  }
+  return makeWritableFolder(folder) ? folder : undefined;
 }
 
 function prepareProcess({ wheel }: Installation, { gpu, threads, cluster }: ProcessOptions): void {
