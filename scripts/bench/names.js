@@ -1,8 +1,9 @@
 // Names without a text: linking to a dictionary (dictionary.tsv, queries.tsv), grouping a list (terms.txt, known.txt,
 // answers.txt), and finding a mistyped term (terms.txt).
+
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { groupBy, mean, range, sum } from '../../dist/base/collections.js';
+import { mean, range } from '../../dist/base/collections.js';
 import { Random } from '../../dist/base/random.js';
 import { TermList } from '../../dist/corpus/term-list.js';
 import { discover, readSynonyms } from '../../dist/index.js';
@@ -11,6 +12,7 @@ import { mistyped } from '../../dist/linking/synthetic-queries.js';
 import { loadDictionary } from '../../dist/runs/open-dictionary.js';
 import { unseenFinder } from '../../dist/runs/unseen-names.js';
 import { findEncoder } from '../../dist/store/pretrained/folder.js';
+import { loadScript } from '../fit/load.js';
 import { command, python, report } from './measure.js';
 
 const TOP = 100;
@@ -94,15 +96,9 @@ export async function group({ task, encoder, threads, scratch }) {
   const labelsIn = async (...path) =>
     new Map((await readSynonyms(join(...path))).flatMap((set, label) => set.map((name) => [name, label])));
   const [right, found] = [await labelsIn(task, 'answers.txt'), await labelsIn(scratch, 'synonyms.txt')];
-  const pairsBy = (keyOf) =>
-    sum(Array.from(groupBy(right.keys(), keyOf).values(), ({ length }) => (length * (length - 1)) / 2));
-  const [a, b, both, all] = [
-    (name) => right.get(name),
-    (name) => found.get(name) ?? name,
-    (name) => `${right.get(name)} ${found.get(name) ?? name}`,
-    () => 0,
-  ].map(pairsBy);
-  show({ ARI: (both - (a * b) / all) / ((a + b) / 2 - (a * b) / all) });
+  const { adjustedRandIndex } = await loadScript('rand-index');
+  const foundLabels = Array.from(right.keys(), (name) => found.get(name) ?? name);
+  show({ ARI: adjustedRandIndex([...right.values()], foundLabels) });
 }
 
 /** A typo that gives another term, or the same one, is drawn again. */

@@ -18,6 +18,7 @@ import { byTransformer, byWordVectors, type UseVectors } from '../../src/senses/
 import { documentsIn } from '../../src/tagging/tag-files.js';
 import { labelRows, textOf } from './corpora.js';
 import { recordFit } from './fitted-features.js';
+import { adjustedRandIndex } from './rand-index.js';
 
 const FITTING = { rounds: 1000, rate: 0.1, l2: 0.02 };
 /** The Louvain method is run with this many seeds, and each run gives its own pairs of topics. */
@@ -113,18 +114,6 @@ function fitRegressions(examples: PositiveUnlabelledExample[]): SenseWeights {
   // The last feature is that of the glosses.
   const withoutGlosses = examples.map((example) => ({ ...example, features: example.features.with(-1, 0) }));
   return { withGlosses: fitted(examples), withoutGlosses: fitted(withoutGlosses) };
-}
-
-function adjustedRandIndex(right: unknown[], found: unknown[]): number {
-  const pairsBy = (keyOf: (use: number) => unknown): number =>
-    sum(Array.from(groupBy(right.keys(), keyOf).values(), ({ length }) => (length * (length - 1)) / 2));
-  const [a, b, both] = [
-    pairsBy((use) => right[use]),
-    pairsBy((use) => found[use]),
-    pairsBy((use) => `${right[use]} ${found[use]}`),
-  ];
-  const expected = (a * b) / pairsBy(() => 0);
-  return (both - expected) / ((a + b) / 2 - expected);
 }
 
 /** Prints the result of cross-validation over the terms, and returns the weights that were fitted on all of them. */

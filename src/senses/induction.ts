@@ -1,6 +1,6 @@
 // Word sense induction. Uses that are each other's nearest neighbours form a graph, whose communities are topics.
 // One sense spans several topics, so those that most likely share a sense are then merged.
-import { concatenated, groupBy, increment, range, sum } from '../base/collections.js';
+import { concatenated, groupBy, increment, memoised, range, sum } from '../base/collections.js';
 import { centreInPlace, dot, normalise, rowOf, unitRows } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { readWeights } from '../base/shipped-weights.js';
@@ -22,8 +22,9 @@ const MIN_SENSE = { uses: 4, share: 0.03 };
 export type SenseWeights = Record<'withGlosses' | 'withoutGlosses', number[]>;
 
 /** Each kind of encoder has its own weights, since the features have other ranges under each. */
-export const shippedSenseWeights = (kind: UseEncoder['kind']): SenseWeights =>
-  readWeights<Record<UseEncoder['kind'], SenseWeights>>('senses')[kind];
+export const shippedSenseWeights = memoised(
+  (kind: UseEncoder['kind']): SenseWeights => readWeights<Record<UseEncoder['kind'], SenseWeights>>('senses')[kind],
+);
 
 const joined = ({ context, term }: UseVectors): Float32Array => concatenated([context, term]);
 

@@ -3,7 +3,7 @@
 import { counted } from '../../base/strings.js';
 import { eachDocument } from '../../formats/corpus/read.js';
 import { packStrings, unpackStrings } from '../../formats/safetensors.js';
-import { type Rule, withoutNames } from '../../formats/solr.js';
+import { leftOf, type Rule, withoutNames } from '../../formats/solr.js';
 import { collectionOfClicks } from '../../search/index/clicks.js';
 import { readCollection } from '../../search/index/read-collection.js';
 import { findCandidates } from '../../search/mining/candidates.js';
@@ -77,7 +77,7 @@ export async function findRulesOfLog(
     const [{ collection }, replayer] = [log, new Replayer(log)];
     const words = lexicon.open(collection.language);
     const measures = text ? measureRules(collection) : [];
-    const isMeasure = new Set(measures.flatMap(({ from, to }) => from ?? to));
+    const isMeasure = new Set(measures.flatMap(leftOf));
     const candidates = hasLog ? await findCandidates(log, replayer, words, task) : [];
     const withoutMeasures = candidates.filter(({ typed }) => !isMeasure.has(typed.words.join(' ')));
     const rules = chooseQueryRules(withoutMeasures, log, replayer);

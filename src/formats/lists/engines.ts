@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { append, groupBy } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
 import { counted, indentedJson, oneLine, wordsIn } from '../../base/strings.js';
-import { type AnnotatedRule, type Rule, solrLine } from '../solr.js';
+import { type AnnotatedRule, leftOf, type Rule, solrLine } from '../solr.js';
 
 const ELASTICSEARCH_RULES = 10000;
 const MEILISEARCH_WORDS = 3;
@@ -49,8 +49,7 @@ function noticeLeftOut(names: string[], reason: string, notify: Notify): void {
 function expansionsOf(rules: Rule[]): Map<string, string[]> {
   const found = new Map<string, string[]>();
   for (const rule of rules)
-    for (const name of rule.from ?? rule.to)
-      for (const other of othersOf(rule, name)) append(found, lower(name), lower(other));
+    for (const name of leftOf(rule)) for (const other of othersOf(rule, name)) append(found, lower(name), lower(other));
   return new Map(Array.from(found, ([name, others]) => [name, [...new Set(others)]]));
 }
 
@@ -103,7 +102,7 @@ export function asQuerqy(
         ? [`${written(name)} =>\n${synonyms.join('\n')}\n  @_id: "${ruleId({ from: [name, ruleId(rule)], to: [] })}"\n`]
         : [];
     };
-    const names = Array.from(groupBy((rule.from ?? rule.to).filter(fits), lower).values(), ([name]) => name);
+    const names = Array.from(groupBy(leftOf(rule).filter(fits), lower).values(), ([name]) => name);
     return [...(rule.comments ?? []), ...names.flatMap(ofName), ...(rule.closing ?? [])];
   });
   noticeLeftOut(unfit, "Querqy's rules cannot hold its signs", notify);

@@ -3,7 +3,7 @@
 import { append, sum } from '../../base/collections.js';
 import { quoted } from '../../base/errors.js';
 import { counted, wordsIn } from '../../base/strings.js';
-import { isMangled, type Rule } from '../../formats/solr.js';
+import { isMangled, namesOf, type Rule } from '../../formats/solr.js';
 import { contrasts } from '../../names/identifiers.js';
 import { analysedName } from '../index/analysis.js';
 import type { Collection } from '../index/collection.js';
@@ -139,7 +139,7 @@ class Inspector {
   altered({ rule, weighted }: Loaded): string | undefined {
     if (weighted)
       return `the weight of ${quoted(weighted)} becomes a word of the name, unless the engine has the whitespace tokenizer and DelimitedBoostTokenFilter`;
-    const mangled = [...(rule.from ?? []), ...rule.to].find(isMangled);
+    const mangled = namesOf(rule).find(isMangled);
     if (mangled) return `${quoted(mangled)} becomes ${quoted(analysedName(mangled))}`;
     for (const [typed, word] of this.pairsOf(rule).filter(([, other]) => !other.includes(' '))) {
       if (!this.collection.isWidenedBy(typed.split(' '), [word])) continue;

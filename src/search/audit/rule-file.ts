@@ -6,7 +6,7 @@ import { hasTableName } from '../../formats/lists/grid.js';
 import { allLines, filledLines, openList } from '../../formats/lists/list.js';
 import { otherFormIn, postgresFormIn, readerOf } from '../../formats/lists/recognise.js';
 import { readRules } from '../../formats/lists/synonyms.js';
-import { parseSolr, type Rule, solrLine } from '../../formats/solr.js';
+import { namesOf, parseSolr, type Rule, solrLine } from '../../formats/solr.js';
 import type { TextOptions } from '../../formats/text.js';
 import { analyse } from '../index/analysis.js';
 
@@ -25,7 +25,7 @@ export interface RuleLine {
 const BLANK_NAME = /(^|(?<!\\),|=>)\s+(,|=>|$)/;
 
 function checked(line: number, text: string, rule: Rule): RuleLine {
-  const dropped = [...(rule.from ?? []), ...rule.to].find((name) => analyse(name).length === 0);
+  const dropped = namesOf(rule).find((name) => analyse(name).length === 0);
   return dropped === undefined
     ? { line, text, rule }
     : { line, text, refusal: `the tokenizer drops all of ${quoted(dropped)}` };
