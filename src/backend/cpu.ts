@@ -3,31 +3,16 @@
 import { InputError, messageOf, SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { type Addon, loadAddon } from './native/addon.js';
-import { portableNearest, type Search } from './portable/nearest.js';
-import {
-  type ForestJob,
-  type MlpJob,
-  portableAddRows,
-  portableForest,
-  portableMlp,
-  portableRowDots,
-  type RowDotsJob,
-  type RowSumJob,
-} from './portable/scoring.js';
-import { portableSkipGram, type SkipGramJob } from './portable/skipgram.js';
-import { portableNearestSparse, type SparseSearch } from './portable/sparse.js';
+import { portableNearest } from './portable/nearest.js';
+import { portableAddRows, portableForest, portableMlp, portableRowDots } from './portable/scoring.js';
+import { portableSkipGram } from './portable/skipgram.js';
+import { portableNearestSparse } from './portable/sparse.js';
 import { type BackendSettings, defaultThreads } from './settings.js';
 
-export interface CpuKernels {
+export interface CpuKernels
+  extends Pick<Addon, 'skipGram' | 'nearest' | 'nearestSparse' | 'mlp' | 'forest' | 'addRows' | 'rowDots'> {
   /** Allocates a zeroed array. The native version aligns it to a cache line, and asks for huge pages. */
   floats(size: number): Float32Array;
-  skipGram(job: SkipGramJob): void;
-  nearest(search: Search): void;
-  nearestSparse(search: SparseSearch): void;
-  mlp(job: MlpJob): void;
-  forest(job: ForestJob): void;
-  addRows(job: RowSumJob): void;
-  rowDots(job: RowDotsJob): void;
 }
 
 export const PORTABLE_CPU: CpuKernels = {

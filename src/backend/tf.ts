@@ -4,4 +4,4 @@ import { createRequire } from 'node:module';
 import type * as TensorFlow from '@tensorflow/tfjs-core';
 
 export const tf: typeof TensorFlow = createRequire(import.meta.url)('@tensorflow/tfjs');
-export type { Scalar, Tensor, Tensor1D, Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs-core';
+export type { Scalar, Tensor, Tensor1D, Tensor2D, Tensor3D } from '@tensorflow/tfjs-core';

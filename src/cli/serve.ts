@@ -7,7 +7,7 @@ import { SERVE_SETTINGS } from '../service/settings.js';
 import { command } from './command.js';
 
 async function openServed(
-  { port: _, host: __, allowed_hosts: ___, dataset, ...given }: Partial<SettingsOf<typeof SERVE_SETTINGS>>,
+  { dataset, ...given }: Partial<SettingsOf<typeof SERVE_SETTINGS>>,
   task: Task,
 ): Promise<{ run: Run; sets?: string[][]; ids?: string[] }> {
   const { run: folder, synonyms, encoder, backend, threads } = given;
@@ -32,17 +32,9 @@ export const serveCommand = command({
   settings: SERVE_SETTINGS,
   examples: ['synonymnet serve --run found --port 8080', 'synonymnet serve --synonyms dictionary.tsv'],
   stopsItself: true,
-  async run({ given, terminal }) {
+  async run({ given: { port, host, allowed_hosts, ...given }, terminal }) {
     const { run, sets, ids } = await openServed(given, terminal.task);
     const { serve } = await import('../workflows/serve.js');
-    const service = await serve(run, {
-      port: given.port,
-      host: given.host,
-      allowed_hosts: given.allowed_hosts,
-      sets,
-      ids,
-      onNotice: terminal.task.onNotice,
-    });
-    await terminal.serve(service);
+    await terminal.serve(await serve(run, { port, host, allowed_hosts, sets, ids, onNotice: terminal.task.onNotice }));
   },
 });

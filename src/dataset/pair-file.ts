@@ -2,7 +2,7 @@
 import { range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { displayName } from '../formats/bytes.js';
-import { splitContexts, unquote } from '../formats/context-tsv.js';
+import { cellsOf, splitContexts } from '../formats/context-tsv.js';
 import { readTable, type TableRow } from '../formats/table.js';
 import { peekText, readText, splitLines, type TextOptions } from '../formats/text.js';
 import { entityToken, locateEntity } from '../text/entity.js';
@@ -23,8 +23,6 @@ const NAME_HEADING =
 const SIDE_HEADING = /(\d|(^|[ _-])[ab]|left|right|first|second)$/i;
 const BY_SIDE = 'Head the columns of the names "a" and "b".';
 const CURE = 'Give two columns of names, or two entities and their contexts, separated by tabs.';
-
-const cellsOf = (line: string): string[] => line.split('\t').map((cell) => unquote(cell.trim()).trim());
 
 const isContextRow = (cells: string[]): boolean =>
   cells.length >= 4 &&

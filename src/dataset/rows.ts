@@ -1,4 +1,4 @@
-import { IntList } from '../base/collections.js';
+import { IntList, indicesWhere, rowsAt } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import {
@@ -96,10 +96,9 @@ export function toPairs({ columns, labels }: Pick<Rows, 'columns' | 'labels'>): 
   };
 }
 
-export function selectPairs(pairs: Pairs, keep: (pair: number) => boolean): Pairs {
-  const kept = pairs.labels.map((_, pair) => pair).filter((pair) => keep(pair));
-  const pick = (values: Int32Array): Int32Array => kept.map((pair) => values[pair]);
-  return { left: pick(pairs.left), right: pick(pairs.right), labels: pick(pairs.labels) };
+export function selectPairs({ left, right, labels }: Pairs, keep: (pair: number) => boolean): Pairs {
+  const kept = indicesWhere(labels.length, keep);
+  return { left: rowsAt(left, kept), right: rowsAt(right, kept), labels: rowsAt(labels, kept) };
 }
 
 /** Returns an error if no ranking metric or loss can be computed from these rows. */

@@ -53,17 +53,11 @@ export function metricsTable(metrics: Metrics): string[][] {
 export function slicesTable(metrics: Metrics): string[][] {
   const scorers = scorersOf(metrics);
   const rowsOf = (metric: 'auc' | 'mrr'): string[][] =>
-    metrics.slices.flatMap(({ slice, [metric]: estimate }, at) =>
-      estimate
-        ? [
-            [
-              `${metric.toUpperCase()}, ${slice}`,
-              String(estimate.count),
-              ...scorers.map(([, { slices }]) => compact(slices[at][metric])),
-            ],
-          ]
-        : [],
-    );
+    metrics.slices.flatMap(({ slice, [metric]: estimate }, at) => {
+      if (!estimate) return [];
+      const cells = scorers.map(([, { slices }]) => compact(slices[at][metric]));
+      return [[`${metric.toUpperCase()}, ${slice}`, String(estimate.count), ...cells]];
+    });
   return [['slice', 'count', ...scorers.map(([name]) => SCORER_LABELS[name])], ...rowsOf('auc'), ...rowsOf('mrr')];
 }
 

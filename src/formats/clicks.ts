@@ -1,6 +1,6 @@
 // A click log: a table of queries and clicked documents, or the events of User Behavior Insights (UBI).
 
-import { range } from '../base/collections.js';
+import { mapValues, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
 import { counted } from '../base/strings.js';
 import { isParquet } from './binary-tables.js';
@@ -21,7 +21,7 @@ export interface Click {
 
 export const DOCUMENT_HEADING =
   /^(clicked[ _-]?)?((doc(ument)?|product|item|object|page|article|corpus)([ _-]?(u?id|no))?|skus?|asin|url)$/i;
-/** The heading patterns for each column, in order of preference. */
+/** The heading patterns for each column, in order of preference. An earlier column takes a heading that fits two. */
 const HEADINGS = {
   query: [QUERY_HEADING],
   document: [DOCUMENT_HEADING, /^(id|clicked|click)$/i],
@@ -29,9 +29,9 @@ const HEADINGS = {
     /^((total|num|n|number of)[ _-]?)?clicks$|^click[ _-]?count$/i,
     /^(counts?|freq(uency)?|n|times|total|((is|was)[ _-]?)?click(ed)?)$/i,
   ],
-  action: [/^(action|event)([ _-]?(name|type))?$/i],
   user: [/^session([ _-]?id)?$/i, /^(user|client|visitor|customer|anon)([ _-]?id)?$/i],
   time: [/^((query|search|event)[ _-]?)?(time(stamp)?|ts|date(time)?)$/i, /^click[ _-]?time$/i],
+  action: [/^(action|event)([ _-]?(name|type))?$/i],
 };
 const CURE =
   'Give a table with the headings query and doc_id, and optionally count, user and time, or UBI events as JSON.';
@@ -68,8 +68,8 @@ function timeOf(given: unknown, where: string): number | undefined {
 function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Click[]; how: string } {
   const headings = first.cells.map((cell) => cell.trim());
   const taken = new Set<number>();
-  const columnOf = (name: keyof typeof HEADINGS): number | undefined => {
-    const found = HEADINGS[name].map((heading) =>
+  const named = mapValues(HEADINGS, (patterns, name): number | undefined => {
+    const found = patterns.map((heading) =>
       range(headings.length).filter((at) => heading.test(headings[at]) && !taken.has(at)),
     );
     const [at, rival] = found.find(({ length }) => length > 0) ?? [];
@@ -80,15 +80,7 @@ function clicksOfTable([first, ...rest]: TableRow[], path: string): { clicks: Cl
       );
     taken.add(at);
     return at;
-  };
-  const named = {
-    query: columnOf('query'),
-    document: columnOf('document'),
-    count: columnOf('count'),
-    user: columnOf('user'),
-    time: columnOf('time'),
-    action: columnOf('action'),
-  };
+  });
   const hasHeader = named.query !== undefined || named.document !== undefined || isParquet(path);
   const isPlain = headings.length === 2 || (headings.length === 3 && COUNT.test(headings[2]));
   if (hasHeader ? named.query === undefined || named.document === undefined : !isPlain)

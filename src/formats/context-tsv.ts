@@ -40,6 +40,8 @@ export function formatRow(entities: string[], contexts: string[][], label?: numb
  */
 export const unquote = (cell: string): string => (/^" (.* )?"$/s.test(cell) ? cell : withoutSpreadsheetQuotes(cell));
 
+export const cellsOf = (line: string): string[] => line.split('\t').map((cell) => unquote(cell.trim()).trim());
+
 function parseLabel(cell: string): number | undefined {
   if (/^(\+?1([.,]0+)?(e\+?0+)?|true)$/i.test(cell)) return 1;
   return /^((0|[-−]1)([.,]0+)?(e\+?0+)?|false)$/i.test(cell) ? 0 : undefined;
@@ -96,7 +98,7 @@ export async function* readContextRows(
   for await (const lines of readLineBlocks(path, options)) {
     const rows: (ContextRow | BadRow)[] = [];
     for (const { text, number } of lines) {
-      const cells = text.split('\t').map((cell) => unquote(cell.trim()).trim());
+      const cells = cellsOf(text);
       while (cells.at(-1) === '') cells.pop();
       if (cells.length === 0) continue;
       if (headingsLeft > 0 && isHeading(cells, kind)) {

@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../base/errors.js';
 import { countLineBreaks } from './decoder.js';
 import { MAX_NESTING, tooDeep } from './nesting.js';
-import { readLines, type TextOptions } from './text.js';
+import { readLines } from './text.js';
 
 const QUOTED_BEFORE = 10;
 
@@ -81,8 +81,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export async function readJsonObject(path: string, options: TextOptions = {}): Promise<Record<string, unknown>> {
-  const value = parseJson((await readLines(path, options)).map((line) => line.text).join('\n'), path);
+export async function readJsonObject(path: string): Promise<Record<string, unknown>> {
+  const value = parseJson((await readLines(path)).map((line) => line.text).join('\n'), path);
   if (!isRecord(value)) throw new InputError(`${path} is not a JSON object`, 'Write it as {"name": value, ...}.');
   return value;
 }

@@ -6,7 +6,7 @@ import { type SettingsOf, text } from '../base/settings.js';
 import { counted, type Line } from '../base/strings.js';
 import { isBinaryTable, isParquet } from './binary-tables.js';
 import { unquote } from './context-tsv.js';
-import { columnNamed } from './lists/grid.js';
+import { columnNamed, widthOf } from './lists/grid.js';
 import { holdsForMost } from './lists/list.js';
 import { withoutPasteMarks } from './pasted.js';
 import type { TableRow } from './table.js';
@@ -55,7 +55,7 @@ function withCountLast(line: string): string[] {
 }
 
 async function rowsOfLog(lines: Line[], path: string, options: LogOptions): Promise<TableRow[]> {
-  const most = (pattern: RegExp): boolean => lines.filter(({ text }) => pattern.test(text)).length > lines.length / 2;
+  const most = (pattern: RegExp): boolean => holdsForMost(lines, ({ text }) => pattern.test(text));
   if (
     options.query_column ||
     isBinaryTable(path) ||
@@ -150,9 +150,7 @@ function chooseLogColumns(
   const [header, rows] = [all[headerAt]?.cells, all.slice(headerAt + 1)];
   const named = (flag: string, given: string): number =>
     columnNamed({ header, rows, placeOf: (line) => `${path}:${line}` }, flag, given);
-  const columns = range(header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0)).slice(
-    startsWithIds && !header ? 1 : 0,
-  );
+  const columns = range(widthOf({ header, rows })).slice(startsWithIds && !header ? 1 : 0);
   const filled = (column: number): string[] => rows.map(({ cells }) => cells[column]).filter(Boolean);
   const mostly = (column: number, holds: (cell: string) => boolean): boolean =>
     columns.length > 1 && 2 * filled(column).filter(holds).length >= filled(column).length;

@@ -1,7 +1,6 @@
 // Every stored file has a format version. An older file is migrated in memory when read, and is not rewritten.
 
 import { InputError } from '../base/errors.js';
-import type { Task } from '../base/task.js';
 import { readJsonObject } from './json.js';
 import { checksumOf, readTensors, type TensorFile, type Tensors, writeTensors } from './safetensors.js';
 
@@ -39,8 +38,8 @@ export function upgraded<Content>(
 
 export type Json = Record<string, unknown>;
 
-export async function readStoredJson(path: string, format: StoredFormat<Json>, task: Task = {}): Promise<Json> {
-  const json = await readJsonObject(path, task);
+export async function readStoredJson(path: string, format: StoredFormat<Json>): Promise<Json> {
+  const json = await readJsonObject(path);
   return upgraded(path, format, json.format_version, json);
 }
 

@@ -43,12 +43,8 @@ export async function cachedLinker(
   if (!cached) task.onNotice?.(`encoding the dictionary into ${path}; this happens once`);
   const vectors = cached ? toMatrix(cached.vectors) : await encodeNames(encoder.network, names, task);
   const linker = await blocking(task, () => new SetLinker(sets, encoder.over(vectors, cpu)));
-  const weights =
-    cached?.weights.values ??
-    Float32Array.from(
-      (await blocking(task, () => linker.adapt([...names.keys()].filter((name) => !hasLearned?.(names[name])))))
-        .weights,
-    );
+  if (!cached) await blocking(task, () => linker.adapt([...names.keys()].filter((name) => !hasLearned?.(names[name]))));
+  const weights = cached?.weights.values ?? Float32Array.from(linker.weights);
   linker.weights = [...weights];
   if (!cached)
     await writeStoredTensors(path, STAGE, { vectors: toStored(vectors), weights: packArray(weights) }).catch(goOn);

@@ -126,10 +126,8 @@ export class SetLinker {
     });
     for (const some of chunks(open, NAMES_AT_ONCE)) {
       let at = 0;
-      for (const { names, rows } of index.candidates(
-        some.map((text) => ({ text })),
-        3 * top,
-      )) {
+      const queries = some.map((text) => ({ text }));
+      for (const { names, rows } of index.candidates(queries, 3 * top)) {
         const text = some[at++];
         found.set(text, this.best(text, names, rows, top));
       }

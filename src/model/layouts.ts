@@ -14,8 +14,6 @@ export interface Batch {
   labels: Float32Array;
 }
 
-export type PaddedContexts = ContextBatch & { layout: object };
-
 export interface StepLayout {
   contexts: ContextBatch;
   /** For each column of the batch. */
@@ -29,7 +27,7 @@ export function layOut(encoder: ContextEncoder, source: ContextSource, { columns
   return { contexts: encoder.batch(source, distinct.ids, false), slots, labels };
 }
 
-export function padContexts(plan: ContextPlan, shapes: Shapes, shard = 0): { contexts: PaddedContexts; shape: Shape } {
+export function padContexts(plan: ContextPlan, shapes: Shapes, shard = 0): { contexts: ContextBatch; shape: Shape } {
   const shape = shapes.fit({ ...plan.sizes, words: { size: plan.words.length, cost: 0.05 } });
   return { contexts: { ...plan.padTo(shape, shard), words: padded(plan.words, shape.words, plan.words[0]) }, shape };
 }

@@ -75,7 +75,6 @@ function cosine(dot: Tensor, leftSquare: Tensor, rightSquare: Tensor): Tensor {
 
 export interface PairMatch {
   scores: Tensor1D; // [pairs]
-  match: Tensor3D; // [pairs, P, Q]
   leftWeights: Tensor; // [pairs, P, 1]
   rightWeights: Tensor; // [pairs, 1, Q]
 }
@@ -88,13 +87,13 @@ export function matchPairs(
   g: Encoded,
   projected = project(weights, h.states),
 ): PairMatch {
-  const match = tf.matMul<Tensor3D>(projected, g.states, false, true);
+  const match = tf.matMul<Tensor3D>(projected, g.states, false, true); // [pairs, P, Q]
   const left = { axis: 1, mask: tf.expandDims(h.mask, 2) };
   const right = { axis: 2, mask: tf.expandDims(g.mask, 1) };
   const [a, b] = contextWeights(settings, weights, match, left, right);
   const [x, y] = [tf.matMul(a, h.states, true), tf.matMul(b, g.states)]; // [pairs, 1, D]
   const dot = (u: Tensor, v: Tensor): Tensor => tf.sum(tf.mul(u, v), [1, 2]);
-  return { scores: cosine(dot(x, y), dot(x, x), dot(y, y)) as Tensor1D, match, leftWeights: a, rightWeights: b };
+  return { scores: cosine(dot(x, y), dot(x, x), dot(y, y)) as Tensor1D, leftWeights: a, rightWeights: b };
 }
 
 /** ‖Σ w_p X_p‖² for several weightings of each entity, from its Gram matrix: [N, P, K] to [N, K]. */

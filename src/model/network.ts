@@ -86,15 +86,8 @@ export class Network {
       this.backend.kernels.compiler?.endSegment();
       return { compute, result };
     });
-    return {
-      weights,
-      parts,
-      encode: (): Tensor2D =>
-        encode(
-          weights,
-          parts.map(({ result }) => result),
-        ),
-    };
+    const results = parts.map(({ result }) => result);
+    return { weights, parts, encode: () => encode(weights, results) };
   }
 
   /** One call for each group of contexts. A group is laid out while the device encodes the one before. */

@@ -136,9 +136,7 @@ function planOf(settings: ModelSettings, source: ContextSource, shards: number[]
     words: words.view(),
     sizes: largestOf(range(shards.length).map(sizesOf)),
     padTo(shape, shard) {
-      const layout = mapValues(reads[shard], (reading, direction) =>
-        paddedLayers(shape, direction as Direction, reading),
-      );
+      const layout = mapValues(reads[shard], (reading, direction) => paddedLayers(shape, direction, reading));
       return {
         layout,
         encode: (weights) =>

@@ -21,20 +21,15 @@ function isSpelledOut({ kind, value }: Identifier, name: Spelling, other: Spelli
   if (kind === 'number' || kind === 'sign') return false;
   const theirs = other.words.filter((word) => !name.words.includes(word));
   if (unitOf(value) && theirs.some((word) => unitOf(word) === unitOf(value))) return true;
-  if (kind === 'code')
-    return (
-      other.letters.includes(value) ||
-      theirs
-        .map((word) => word[0])
-        .join('')
-        .includes(value)
-    );
+  if (kind === 'code') {
+    const initials = theirs.map((word) => word[0]).join('');
+    return other.letters.includes(value) || initials.includes(value);
+  }
   const isLabel = (word: string): boolean =>
     other.identifiers.some((one) => one.kind === 'letter' && word.startsWith(one.value));
   return theirs.some(
     (word) =>
-      (word.startsWith(value) && !isLabel(word)) ||
-      (word.length <= 4 && word.length > 1 && word.includes(value) && !isLabel(word)),
+      (word.startsWith(value) || (word.length <= 4 && word.length > 1 && word.includes(value))) && !isLabel(word),
   );
 }
 

@@ -46,17 +46,14 @@ const RERANKED = 50;
 /** The paper's inference: candidates by the names' `vectors`, reranked by bilateral matching of `docSize` contexts each. */
 export function networkFinder(model: CorpusNetwork, vectors: Matrix, docSize: number, unseen: Finder): Finder {
   const { terms, contexts, contextsOf } = model.corpus;
-  const nearest = (scores: number[], k: number, but?: number): number[] =>
-    range(terms.size)
-      .filter((term) => term !== but)
-      .sort((a, b) => scores[b] - scores[a])
-      .slice(0, k);
-
   return (name, k) => {
     const query = terms.find(name);
     if (query === undefined) return unseen(name, k);
     const closeness = range(terms.size).map((term) => dot(rowOf(vectors, query), rowOf(vectors, term)));
-    const candidates = nearest(closeness, Math.max(RERANKED, k), query);
+    const candidates = range(terms.size)
+      .filter((term) => term !== query)
+      .sort((a, b) => closeness[b] - closeness[a])
+      .slice(0, Math.max(RERANKED, k));
     const used = [query, ...candidates].map((term) => contextsOf[term].subarray(0, docSize));
     const all = model.encode(used.flatMap((ids) => Array.from(ids, (id) => model.stored(id))));
     const [ofQuery, ...others] = used.map((ids) => all.splice(0, ids.length));

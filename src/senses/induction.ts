@@ -30,15 +30,10 @@ const joined = ({ context, term }: UseVectors): Float32Array => concatenated([co
 
 /** Each use's two vectors, centred and concatenated. What all uses share, above all the term itself, says nothing of the sense. */
 function centred(uses: UseVectors[]): Float32Array[] {
-  const [context, term] = (['context', 'term'] as const).map((view) =>
-    centreInPlace(
-      unitRows(
-        uses.map((use) => use[view]),
-        uses[0][view].length,
-      ),
-      1,
-    ),
-  );
+  const [context, term] = (['context', 'term'] as const).map((view) => {
+    const vectors = uses.map((use) => use[view]);
+    return centreInPlace(unitRows(vectors, vectors[0].length), 1);
+  });
   return uses.map((_, use) => joined({ context: rowOf(context, use), term: rowOf(term, use) }));
 }
 
@@ -56,9 +51,10 @@ function neighbourGraph(vectors: Float32Array[]): WeightedGraph {
   const graph: WeightedGraph = vectors.map(() => new Map());
   for (const [use, neighbours] of nearest.entries()) {
     for (const other of neighbours) {
-      const weight = other === use ? 0 : (1 + [...neighbours].filter((one) => nearest[other].has(one)).length) / count;
-      if (weight > 0) increment(graph[use], other, weight);
-      if (weight > 0) increment(graph[other], use, weight);
+      if (other === use) continue;
+      const weight = (1 + [...neighbours].filter((one) => nearest[other].has(one)).length) / count;
+      increment(graph[use], other, weight);
+      increment(graph[other], use, weight);
     }
   }
   return graph;

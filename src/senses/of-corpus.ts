@@ -113,7 +113,8 @@ async function sensesOfTerm(
     return { found: { term, uses: 0, senses: [] }, tallies: Array.from(periods, () => new PeriodTally(0)) };
   const uses = inSamplingOrder(all, new Random(seed));
   const sample = uses.slice(0, CLUSTERED_USES);
-  const [quotes, names] = [sample.map(({ quote }) => quote), [...periods.keys()]];
+  const quotesOf = (some: Use[]): Quote[] => some.map(({ quote }) => quote);
+  const [quotes, names] = [quotesOf(sample), [...periods.keys()]];
   const [vectors, glosses] = [encoder.ofUses(quotes, term), code === 'eng' ? glossesOf(term, encoder) : []];
   const senses = new Senses(vectors, glosses, shippedSenseWeights(encoder.kind), seed);
   const totals = senses.centres.map(() => 0);
@@ -128,13 +129,7 @@ async function sensesOfTerm(
   };
   await record(sample, vectors);
   for (const some of chunks(uses.slice(CLUSTERED_USES), USES_AT_ONCE))
-    await record(
-      some,
-      encoder.ofUses(
-        some.map(({ quote }) => quote),
-        term,
-      ),
-    );
+    await record(some, encoder.ofUses(quotesOf(some), term));
   const termsIn = (text: string): string[] =>
     wordsOf(text).filter((word) => /^\p{L}[\p{L}\p{M}\p{N}]+$/u.test(word) && !stopWords.has(word));
   const described = describeSenses(senses, { quotes, vectors, termsIn }, encoder, NEIGHBOURS);

@@ -18,10 +18,8 @@ export const LIMITS = {
 
 const NOT_EMPTY = 'must be a text that is not empty';
 const PROBABILITY = 'must be a number from 0 to 1';
-const term = z
-  .string(NOT_EMPTY)
-  .regex(/\S/, NOT_EMPTY)
-  .max(LIMITS.termLength, `must be at most ${LIMITS.termLength} characters long`);
+const TOO_LONG = `must be at most ${LIMITS.termLength} characters long`;
+const term = z.string(NOT_EMPTY).regex(/\S/, NOT_EMPTY).max(LIMITS.termLength, TOO_LONG);
 const text = z.string('must be a string');
 const index = z.int().min(0);
 const listOf = <Item extends z.ZodType>(item: Item, most: number) =>
@@ -79,7 +77,7 @@ export const ROUTES = {
     method: 'post',
     summary: "Each name's likeliest sets, as the link command gives them",
     request: body({
-      names: listOf(text.max(LIMITS.termLength, `must be at most ${LIMITS.termLength} characters long`), LIMITS.names),
+      names: listOf(text.max(LIMITS.termLength, TOO_LONG), LIMITS.names),
       top: wholeNumber(1, LIMITS.neighbours).default(1),
       threshold: z.number(PROBABILITY).min(0, PROBABILITY).max(1, PROBABILITY).default(0),
     }),

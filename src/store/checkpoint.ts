@@ -1,9 +1,10 @@
 // A checkpoint holds all that is needed to resume exactly. Data order and random state are derived from its position.
 import { existsSync } from 'node:fs';
+import { mapValues } from '../base/collections.js';
 import type { Matrix } from '../base/matrix.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { CHECKPOINT } from './migrations.js';
-import { toMatrix, toStored } from './saved-model.js';
+import { prefixed, toMatrix, toStored, unprefixed } from './saved-model.js';
 
 export interface EpochRecord {
   epoch: number;
@@ -46,9 +47,8 @@ export function bestEpoch(history: EpochRecord[]): EpochRecord {
 }
 
 export function saveCheckpoint(path: string, { position, weights, optimizer }: Checkpoint): Promise<void> {
-  const group = (prefix: string, matrices: Record<string, Matrix>) =>
-    Object.entries(matrices).map(([name, matrix]) => [prefix + name, toStored(matrix)] as const);
-  const tensors = Object.fromEntries([...group('weights/', weights), ...group('optimizer/', optimizer.moments)]);
+  const group = (prefix: string, matrices: Record<string, Matrix>) => prefixed(prefix, mapValues(matrices, toStored));
+  const tensors = { ...group('weights/', weights), ...group('optimizer/', optimizer.moments) };
   return writeStoredTensors(path, CHECKPOINT, tensors, {
     position: JSON.stringify(position),
     steps: String(optimizer.steps),
@@ -58,12 +58,7 @@ export function saveCheckpoint(path: string, { position, weights, optimizer }: C
 export async function loadCheckpoint(path: string): Promise<Checkpoint | undefined> {
   if (!existsSync(path)) return undefined;
   const { tensors, metadata } = await readStoredTensors(path, CHECKPOINT);
-  const group = (prefix: string): Record<string, Matrix> =>
-    Object.fromEntries(
-      Object.entries(tensors)
-        .filter(([name]) => name.startsWith(prefix))
-        .map(([name, tensor]) => [name.slice(prefix.length), toMatrix(tensor)]),
-    );
+  const group = (prefix: string): Record<string, Matrix> => mapValues(unprefixed(prefix, tensors), toMatrix);
   return {
     position: JSON.parse(metadata.position),
     weights: group('weights/'),

@@ -116,7 +116,6 @@ async function seize(path: string, me: Owner, task: Task): Promise<void> {
 }
 
 export class FolderLock {
-  static readonly FILE = '.lock';
   private readonly heartbeat: Worker;
 
   private constructor(
@@ -136,7 +135,7 @@ export class FolderLock {
     } catch (error) {
       throw explainFileError(error, folder);
     }
-    const path = join(folder, FolderLock.FILE);
+    const path = join(folder, '.lock');
     const me = {
       token: randomUUID(),
       host: hostname(),

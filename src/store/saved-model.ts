@@ -43,17 +43,23 @@ export function restoreVocabulary({ vocabulary, embedding }: Record<string, Stor
   return new Vocabulary(new StringTable(unpackStrings(vocabulary)), toMatrix(embedding));
 }
 
+export const prefixed = (prefix: string, tensors: Tensors): Tensors =>
+  Object.fromEntries(Object.entries(tensors).map(([name, tensor]) => [prefix + name, tensor]));
+
+/** The tensors whose names start with `prefix`, under the rest of their names. */
+export function unprefixed(prefix: string, tensors: Tensors): Tensors {
+  const found = Object.entries(tensors).filter(([name]) => name.startsWith(prefix));
+  return Object.fromEntries(found.map(([name, tensor]) => [name.slice(prefix.length), tensor]));
+}
+
 const SPARE = 'spare.';
 
 function storeEncoder({ name, files, spare }: EncoderFiles): Tensors {
-  const unused = Object.entries(spare).map(([key, tensor]) => [SPARE + key, tensor]);
-  return { encoder: packStrings([JSON.stringify({ name, files })]), ...Object.fromEntries(unused) };
+  return { encoder: packStrings([JSON.stringify({ name, files })]), ...prefixed(SPARE, spare) };
 }
 
 function restoreEncoder(tensors: Tensors): Encoder {
-  const unused = Object.entries(tensors).filter(([key]) => key.startsWith(SPARE));
-  const spare = Object.fromEntries(unused.map(([key, tensor]) => [key.slice(SPARE.length), tensor]));
-  return encoderFrom({ ...JSON.parse(unpackStrings(tensors.encoder)[0]), spare });
+  return encoderFrom({ ...JSON.parse(unpackStrings(tensors.encoder)[0]), spare: unprefixed(SPARE, tensors) });
 }
 
 /** What the rows of a model's `embedding` stand for: words, or an encoder's subword tokens. */

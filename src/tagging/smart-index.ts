@@ -28,7 +28,7 @@ const isShort = (name: string): boolean =>
   name.length <= LONGEST_ACRONYM + 2 && !/\p{L}{2} \p{L}{2}/u.test(name) && lettersOf(name).length <= LONGEST_ACRONYM;
 
 /** Whether a name of a set is an acronym: it is written as one, or is made of the initials of another of the set's names. */
-export function isAcronym(name: string, set: readonly string[], listHasCase: boolean): boolean {
+function isAcronym(name: string, set: readonly string[], listHasCase: boolean): boolean {
   if (!isShort(name) || !/^[\p{Lu}\p{Ll}\p{N}\p{P} ]*$/u.test(name) || !/\p{L}/u.test(name)) return false;
   if (FUNCTION_WORDS.has(name)) return true;
   if (listHasCase) return hasCapitals(name) && !set.includes(name.toLowerCase());
@@ -45,18 +45,14 @@ export function isAcronym(name: string, set: readonly string[], listHasCase: boo
 }
 
 /** Whether capitals mark a list's acronyms. They do not if it is all in lower case, or all in capitals. */
-export const showsCase = (names: string[]): boolean =>
+const showsCase = (names: string[]): boolean =>
   names.some((name) => hasCapitals(name)) && (names.some((name) => /\p{Ll}/u.test(name)) || names.every(isShort));
 
 /** Whether a name spells a function word, as "WAS" does, which case-insensitive matching would find everywhere. */
 export const spellsFunctionWord = (name: string): boolean => name.length <= 5 && FUNCTION_WORDS.has(name.toLowerCase());
 
-interface Definition {
-  /** The offset of the short form in the text. */
-  at: number;
-  /** The mention of the long form. It is absent if the dictionary does not have the long form. */
-  long?: Candidate;
-}
+/** For each short form, the mention of its long form, or undefined if the dictionary does not have the long form. */
+type Definitions = Map<string, Candidate | undefined>;
 
 export class SmartIndex extends MentionIndex {
   protected override readonly readsDocuments = true;
@@ -116,34 +112,28 @@ export class SmartIndex extends MentionIndex {
   }
 
   /** The text's abbreviation definitions, by short form. Long forms linked by `setsLike` are appended to `found`. */
-  private definitionsIn(text: string, found: Candidate[]): Map<string, Definition> {
-    const definitions = new Map<string, Definition>();
-    let byEdge: Map<number, Candidate> | undefined;
+  private definitionsIn(text: string, found: Candidate[]): Definitions {
+    const definitions: Definitions = new Map();
+    let byStart: Map<number, Candidate> | undefined;
+    let byEnd: Map<number, Candidate> | undefined;
     for (const { 0: whole, 1: inside, index } of text.matchAll(BRACKET)) {
       const isInside = !inside.includes(' ') && hasCapitals(inside);
       if (!isInside && !/\p{Lu}\S? ?$/u.test(text.slice(Math.max(0, index - 3), index))) continue;
-      byEdge ??= new Map(
-        found.flatMap(
-          (one) =>
-            [
-              [one.end, one],
-              [-1 - one.start, one],
-            ] as const,
-        ),
-      );
+      byStart ??= new Map(found.map((one) => [one.start, one]));
+      byEnd ??= new Map(found.map((one) => [one.end, one]));
       const before = text.slice(Math.max(0, index - LONGEST_LONG_FORM), index).trimEnd();
       const opening = index + whole.indexOf(inside);
       const outerEnd = Math.max(0, index - LONGEST_LONG_FORM) + before.length;
       const short = isInside ? inside : (/[^\s("“]*$/.exec(before)?.[0] as string);
       const [at, end] = isInside ? [opening, outerEnd] : [outerEnd - short.length, opening + inside.length];
-      const [matched, listed] = [byEdge.get(end), byEdge.get(-1 - at)];
+      const [matched, listed] = [byEnd.get(end), byStart.get(at)];
       if (short.length < 2 || short.length > 10 || !hasCapitals(short) || definitions.has(short)) continue;
       // A short form may have its initials in another order, as "DM" has for "myotonic dystrophy".
       const words = matched ? nameWords(text.slice(matched.start, end)) : [];
       const initials = words.filter((word) => short.toLowerCase().includes(word[0])).length;
       const isSpelledOut = initials >= Math.max(2, words.length / 2, lettersOf(short).length - 1);
       if (matched && (isSpelledOut || listed?.sets.some((set) => matched.sets.includes(set)))) {
-        definitions.set(short, { at, long: matched });
+        definitions.set(short, matched);
         continue;
       }
       const defined = definitionIn(before, inside);
@@ -153,7 +143,7 @@ export class SmartIndex extends MentionIndex {
       const isNew = sets.length > 0 && text.startsWith(defined.long, start) && !(matched && matched.start <= start);
       const long = isNew ? { start, end, sets } : matched;
       if (isNew) found.push(long as Candidate);
-      definitions.set(short, { at, long });
+      definitions.set(short, long);
     }
     return definitions;
   }
@@ -185,9 +175,10 @@ export class SmartIndex extends MentionIndex {
       end - start <= 11 &&
       (definitions.has(text.slice(start, end)) || definitions.has(text.slice(start, end).replace(/s$/, '')));
     const all = found.filter((candidate) => !isDefined(candidate));
-    for (const [written, { long }] of definitions) {
+    for (const [written, long] of definitions) {
+      if (!long) continue;
       const short = written.replace(/(?<=\p{Lu})s$/u, '');
-      for (let start = long ? text.indexOf(short) : -1; long && start >= 0; start = text.indexOf(short, start + 1)) {
+      for (let start = text.indexOf(short); start >= 0; start = text.indexOf(short, start + 1)) {
         const end = start + short.length + Number(text[start + short.length] === 's');
         if (!isLetterAt(text, start - 1) && !isLetterAt(text, end))
           all.push({ start, end, sets: long.sets, term: this.names.find(short), definedBy: long });

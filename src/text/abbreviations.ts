@@ -5,7 +5,7 @@ import { lowerCase, Tokens, wordsOf } from './tokenizer.js';
 const latin = (text: string): string => text.replace(/[αβγδεκ]/g, (letter) => 'abgdek'['αβγδεκ'.indexOf(letter)]);
 export const lettersOf = (text: string): string => latin(text.replace(/[^\p{L}\p{N}]/gu, ''));
 
-export function looksShort(text: string): boolean {
+function looksShort(text: string): boolean {
   const letters = lettersOf(text);
   return letters.length >= 2 && letters.length <= 10 && /\p{L}/u.test(letters);
 }

@@ -48,12 +48,10 @@ const IRREGULAR_VERBS = `arise arose arisen, become became, begin began begun, b
   sink sank sunk, sleep slept, speak spoken, spend spent, spin spun, stand stood, steal stolen, strike struck, swim swam, take took taken,
   teach taught, tell told, throw threw thrown, understand understood, wake woke woken, wear wore worn, write wrote written`;
 const IRREGULAR_BASES = new Map(
-  IRREGULAR_VERBS.split(/,\s+/).flatMap((verb) =>
-    verb
-      .split(' ')
-      .slice(1)
-      .map((form) => [form, verb.split(' ')[0]]),
-  ),
+  IRREGULAR_VERBS.split(/,\s+/).flatMap((verb) => {
+    const [base, ...forms] = verb.split(' ');
+    return forms.map((form) => [form, base]);
+  }),
 );
 
 function plainForms(word: string, endings: Endings): string[] {

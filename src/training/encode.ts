@@ -1,6 +1,6 @@
 // One vector for each of many entities. All encoding, here and elsewhere, goes through `Encodings`.
 
-import { chunks, IntList, IntLists } from '../base/collections.js';
+import { chunks } from '../base/collections.js';
 import { type Matrix, rowOf, zeros } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
@@ -18,12 +18,8 @@ export interface Entities {
 
 /** Each name as an entity whose only context is the name itself. */
 export function bareNames(names: string[]): Entities {
-  const [tokens, entityAt] = [new IntLists(), new IntList()];
-  for (const name of names.keys()) {
-    tokens.add([name]);
-    entityAt.push(0);
-  }
-  const source = { contexts: { tokens, entityAt, spoken: (name: number): string => names[name] } };
+  const tokens = { get: (name: number): Int32Array => Int32Array.of(name) };
+  const source = { contexts: { tokens, entityAt: { at: () => 0 }, spoken: (name: number): string => names[name] } };
   return { source, contexts: names.map((_, name) => [name]) };
 }
 

@@ -1,7 +1,7 @@
 // Synthetic models and batches, for checking and timing a backend without any data.
 import type { Backend } from '../backend/backend.js';
 import { DISTANCE_BUCKETS } from '../backend/distances.js';
-import { range } from '../base/collections.js';
+import { indices, range } from '../base/collections.js';
 import { type Matrix, matrixOf } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { resolveSettings } from '../base/settings.js';
@@ -94,6 +94,6 @@ export function madeUpTraining(
   return {
     network,
     batch,
-    trainer: new Trainer(settings, network, { contexts, rowOf: Int32Array.from(range(WORDS)) }),
+    trainer: new Trainer(settings, network, { contexts, rowOf: indices(WORDS) }),
   };
 }

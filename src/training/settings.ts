@@ -111,9 +111,7 @@ function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, 
     );
   if (distributed)
     throw new InputError('--distributed trains on a dataset folder, and not on --synonyms', 'Give one of them.');
-  const needsContexts = (['noisy_contexts', 'mask_entity'] as const).find(
-    (name) => (flags as Partial<TrainSettings>)[name],
-  );
+  const needsContexts = (['noisy_contexts', 'mask_entity'] as const).find((name) => flags[name]);
   if (needsContexts)
     throw new InputError(`--${needsContexts} needs contexts, and --synonyms has only names`, 'Leave it out.');
   const idle = Object.keys(DATASET_SETTINGS).find((name) => name !== 'encoding' && name in flags);

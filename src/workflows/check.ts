@@ -10,8 +10,8 @@ import { DatasetFolder, SPLITS } from '../dataset/folder.js';
 import { loadRows, type Rows, unusable } from '../dataset/rows.js';
 import { CHECK_SETTINGS, DATASET_SETTINGS, FILE_NAMES, VECTOR_FILES } from '../dataset/settings.js';
 import { entityCoverage, loadVocabulary } from '../dataset/vectors.js';
+import { conceptKeyOf } from '../evaluation/slices.js';
 import type { RowKind } from '../formats/context-tsv.js';
-import { conceptOf } from '../text/entity.js';
 
 export interface DatasetReport {
   dataset: string;
@@ -99,7 +99,7 @@ class Checker {
       if (!rows) continue;
       const problem = unusable(rows);
       if (problem) this.report.errors.push(problem.message);
-      const concepts = new Set([...this.entitiesOf(rows)].map((entity) => conceptOf(entity) ?? entity));
+      const concepts = new Set([...this.entitiesOf(rows)].map(conceptKeyOf));
       for (const [other, theirs] of earlier) {
         const shared = [...concepts].filter((concept) => theirs.has(concept));
         if (shared.length > 0)

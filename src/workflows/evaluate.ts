@@ -21,7 +21,7 @@ import {
   type SavedRun,
   trainedConcepts,
 } from '../training/saved-run.js';
-import { EVALUATE_SETTINGS, type TrainSettings } from '../training/settings.js';
+import { EVALUATE_SETTINGS } from '../training/settings.js';
 
 export type EvaluateOptions = Partial<SettingsOf<typeof EVALUATE_SETTINGS>> & Task & { run: string };
 
@@ -75,11 +75,7 @@ async function differenceFrom(
 export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
   const [task, given] = splitTask(options);
   const { run: path, out, against, noisy_contexts: noise = 0, ...overrides } = checkSettings(EVALUATE_SETTINGS, given);
-  const run = await openSavedRun(
-    required(path, 'run', 'the folder of a training run'),
-    overrides as Partial<TrainSettings>,
-    task,
-  );
+  const run = await openSavedRun(required(path, 'run', 'the folder of a training run'), overrides, task);
   if (against) await readRecipe(against);
   if (out && existsSync(join(out, RUN_FILES.config)))
     throw new InputError(`${out} is a run, whose own results would be replaced`, 'Choose another --out.');

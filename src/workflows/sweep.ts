@@ -142,9 +142,9 @@ export async function summariseSweep(folder: string): Promise<SweepRow[]> {
       .map((row) => ({ ...row, seeds: values.length, ...spread }));
   });
   // A setting that still lacks some seeds ranks last, because a mean over fewer runs could win by chance.
-  const most = Math.max(...grouped.map(([{ seeds = 0 }]) => seeds));
+  const most = Math.max(...grouped.map(([{ seeds }]) => seeds));
   const isPartial = (group: SweepRow[]): number =>
-    Number((group[0].seeds ?? 0) < most && group.some(({ finished }) => !finished));
+    Number(group[0].seeds < most && group.some(({ finished }) => !finished));
   return grouped
     .sort(
       (a, b) =>

@@ -1,6 +1,6 @@
 // Finds and loads @tensorflow/tfjs-node-gpu, and runs TensorFlow's own ops through it.
 
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -65,12 +65,8 @@ function chosenGpu(cluster?: Cluster): string {
 
 /** The folder of XLA's persistent compilation cache. CPU code is cached per set of processor features. */
 function compileCache(gpu: boolean): string | undefined {
-  const kind = gpu
-    ? 'gpu'
-    : `cpu-${createHash('sha256')
-        .update(/^(flags|Features).*/m.exec(readFileSync('/proc/cpuinfo', 'utf8'))?.[0] ?? '')
-        .digest('hex')
-        .slice(0, 8)}`;
+  const features = (): string => /^(flags|Features).*/m.exec(readFileSync('/proc/cpuinfo', 'utf8'))?.[0] ?? '';
+  const kind = gpu ? 'gpu' : `cpu-${hash('sha256', features()).slice(0, 8)}`;
   const folder = join(cacheFolder(), 'xla', kind);
   return makeWritableFolder(folder) ? folder : undefined;
 }

@@ -1,5 +1,5 @@
 // A TensorFlow graph while it is traced: its nodes, in the order in which the model's code asked for them.
-import { field, floatField, integerField, type Message, message } from '../../base/protobuf.js';
+import { field, integerField, type Message, message } from '../../base/protobuf.js';
 
 /** TensorFlow's DataType enum. */
 export const TYPES = { float32: 1, int32: 3, bool: 10, bfloat16: 14, resource: 20 };
@@ -23,7 +23,6 @@ const shapeProto = (shape: number[]): Message[] => shape.map((size) => field(2, 
 export const attribute = {
   text: (value: string): Message => field(2, value),
   integer: (value: number): Message => integerField(3, value),
-  float: (value: number): Message => floatField(4, value),
   flag: (value: boolean): Message => integerField(5, value),
   type: (type: ValueType): Message => integerField(6, TYPES[type]),
   types: (types: ValueType[]): Message =>

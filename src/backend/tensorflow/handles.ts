@@ -25,7 +25,6 @@ interface Stored {
   shape: number[];
   dtype: number;
   values: Values | null;
-  refCount: number;
 }
 
 export interface NodeBackend {

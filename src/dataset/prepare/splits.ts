@@ -1,5 +1,5 @@
 // Assigns entities to the train, validation and test splits, and draws each split's triplets.
-import { groupBy, range } from '../../base/collections.js';
+import { groupBy, mapValues, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import type { Random } from '../../base/random.js';
 import { counted } from '../../base/strings.js';
@@ -41,15 +41,12 @@ export function splitGroups(entities: Entity[], random: Random): Record<Split, n
       'Add text, or give more known sets with --synonyms. synonymnet discover works without any.',
     );
   }
-  const cut = (list: number[][], least: number): number[][][] => {
+  const cut = (list: number[][], least: number): Record<Split, number[][]> => {
     const held = Math.max(least, Math.round(HELD_OUT_SHARE * list.length));
-    return [list.slice(2 * held), list.slice(0, held), list.slice(held, 2 * held)];
+    return { train: list.slice(2 * held), valid: list.slice(0, held), test: list.slice(held, 2 * held) };
   };
   const [setParts, singleParts] = [cut(sets, fewest), cut(singles, 2 - fewest)];
-  return Object.fromEntries(SPLITS.map((split, part) => [split, [...setParts[part], ...singleParts[part]]])) as Record<
-    Split,
-    number[][]
-  >;
+  return mapValues(setParts, (part, split) => [...part, ...singleParts[split]]);
 }
 
 /** Returns all pairs of a small set. In a large one, each member is paired with `PARTNERS` others. */

@@ -47,19 +47,19 @@ function toDocument(document: Part, placer: MentionPlacer): Document {
     shifts.set(unit, { offset, shift: points + gap.length - offset });
     [text, points] = [text + gap + previous, points + gap.length + [...previous].length];
   }
-  const mentions = [document, ...units].flatMap((part) => {
-    return partsOf(part.annotations).map((annotation) => {
+  const mentions = [document, ...units].flatMap((part) =>
+    partsOf(part.annotations).map((annotation) => {
       const offset = Number(textOf(partsOf(annotation.locations)[0]?.offset));
       return mentionOf(
         annotation,
         (shifts.get(part) ?? [...shifts.values()].findLast((one) => one.offset <= offset))?.shift ?? 0,
       );
-    });
-  });
+    }),
+  );
   const id = textOf(document.id);
   return {
     text,
-    ...(id && { id: String(id) }),
+    ...(id && { id }),
     annotations: placer.place(text, mentions),
     identity: id ? `${id} ${textOf(units[0]?.text)}` : undefined,
   };

@@ -2,6 +2,7 @@
 
 import { append } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
+import { addScaled } from '../../base/matrix.js';
 import { type ByteReader, bytesOf } from '../bytes.js';
 import { allFinite, type Collector, MAX_WORD_BYTES, type WordVectors } from './collector.js';
 
@@ -101,10 +102,7 @@ export async function readFastText(reader: ByteReader, collector: Collector, fil
     const sums = users.get(row);
     if (!sums) continue;
     bytes.copy(bytesOf(values));
-    for (const vector of sums) {
-      const share = 1 / (parts.get(vector) as number);
-      for (let k = 0; k < dimension; k++) vector[k] += values[k] * share;
-    }
+    for (const vector of sums) addScaled(vector, values, 1 / (parts.get(vector) as number));
   }
   return collector.finish();
 }

@@ -21,13 +21,11 @@ const LONGEST_WAIT_SECONDS = 300;
 export const hubHome = (): string =>
   process.env.HF_HOME || join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'huggingface');
 
-/** The hub access token, from the environment or else from the file that `hf auth login` writes. */
-function token(): string | undefined {
+/** The hub access token, from the environment or else from the file that `hf auth login` writes. It may be empty. */
+function token(): string {
   const { HF_TOKEN, HUGGING_FACE_HUB_TOKEN, HF_TOKEN_PATH } = process.env;
   const file = HF_TOKEN_PATH || join(hubHome(), 'token');
-  return (
-    (HF_TOKEN || HUGGING_FACE_HUB_TOKEN || (existsSync(file) ? readFileSync(file, 'utf8') : '')).trim() || undefined
-  );
+  return (HF_TOKEN || HUGGING_FACE_HUB_TOKEN || (existsSync(file) ? readFileSync(file, 'utf8') : '')).trim();
 }
 
 /** The hub gives 401 both for a private model and for one that does not exist. */

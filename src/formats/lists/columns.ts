@@ -2,7 +2,7 @@
 
 import { range } from '../../base/collections.js';
 import { InputError, quoted } from '../../base/errors.js';
-import { columnNamed, type Grid } from './grid.js';
+import { columnNamed, type Grid, widthOf } from './grid.js';
 import { areCodes, areIds, areNumbers, EXPORT_HEADER, isAttributeCode, type Role, readHeading } from './headings.js';
 import type { ListOptions } from './settings.js';
 
@@ -21,9 +21,6 @@ export interface Columns {
 const FLAGS = 'Name the columns with --name_column, --synonym_column and --id_column.';
 /** A column with at most this fraction of distinct values is taken to hold categories, not names. */
 const KIND_SHARE = 0.8;
-
-export const widthOf = ({ header, rows }: ListTable): number =>
-  header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
 
 export const cellsOf = ({ rows }: ListTable, column: number): string[] =>
   rows.flatMap(({ cells }) => cells[column] ?? []).filter(Boolean);

@@ -24,13 +24,16 @@ export const hasTableName = (name: string): boolean => /\.[ct]sv(\.gz|\.bz2)?$/i
 
 const isNamed = (cell: string, flag: string): boolean => cell.toLowerCase() === flag.trim().toLowerCase();
 
+export const widthOf = ({ header, rows }: { header?: string[]; rows: { cells: unknown[] }[] }): number =>
+  header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+
 /** The column that a flag names, by its heading or by its number from 1. */
 export function columnNamed(
   { header, rows, placeOf }: Pick<Grid, 'header' | 'placeOf'> & { rows: { cells: unknown[]; line: number }[] },
   flag: string,
   given: string,
 ): number {
-  const width = header?.length ?? rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  const width = widthOf({ header, rows });
   const headed = header?.findIndex((cell) => isNamed(cell, given)) ?? -1;
   if (headed >= 0) return headed;
   if (/^\s*\d+\s*$/.test(given) && Number(given) >= 1 && Number(given) <= width) return Number(given) - 1;

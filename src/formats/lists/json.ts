@@ -135,7 +135,7 @@ function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
     others.some((other) => other !== word && map.get(other)?.includes(word));
   const mayBeDirected = form === NAME_MAP && [...map].some(isMutual) && ![...map].every(isMutual);
   const caution = `every entry is taken as a set; for Meilisearch's one-way entries, write {"synonyms": …, "rankingRules": []}`;
-  return { rules: asRules(entriesAsSets(map)), remarks: [`read as ${form}`, ...(mayBeDirected ? [caution] : [])] };
+  return { rules: asRules(entriesAsSets(map)), remarks: [`read as ${form}`, mayBeDirected && caution] };
 }
 
 const MEILISEARCH_KEYS = [

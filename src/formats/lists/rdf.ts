@@ -3,7 +3,7 @@
 import { Readable, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { type Quad, StreamParser } from 'n3';
-import { append, groupBy } from '../../base/collections.js';
+import { append } from '../../base/collections.js';
 import { InputError, messageOf, SynonymNetError } from '../../base/errors.js';
 import { detached } from '../../base/strings.js';
 import { xmlWithinNesting } from '../xml.js';
@@ -64,7 +64,7 @@ class Labels {
       const literals = labels
         .sort((a, b) => a.rank - b.rank)
         .flatMap(({ value }) => (typeof value === 'string' ? (this.ofNode.get(value) ?? []) : value));
-      const languages = [...groupBy(literals, ({ language }) => language).keys()].filter(Boolean);
+      const languages = [...new Set(literals.map(({ language }) => language))].filter(Boolean);
       for (const one of languages.length > 0 ? languages : [''])
         yield [
           subject.replace(BASE, ''),

@@ -5,8 +5,9 @@ import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/strings.js';
 import { splitAtOwnName } from '../solr.js';
 import { cellReader, isPlural, NOTHING } from './cells.js';
-import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, titlesOf, widthOf } from './columns.js';
-import { asRules, type List, leftOut } from './list.js';
+import { cellsOf, chooseColumns, isExport, type ListTable, titleOf, titlesOf } from './columns.js';
+import { widthOf } from './grid.js';
+import { type List, leftOut } from './list.js';
 import type { ListOptions } from './settings.js';
 
 type Row = ListTable['rows'][number];
@@ -85,12 +86,12 @@ export function tableAsList(table: ListTable, options: ListOptions): List {
     .map((column, at) => titleOf(table, column) + (readers[at].remark ? ` (${readers[at].remark})` : ''));
   const alone = sets.filter((set) => new Set(set).size === 1).length;
   return {
-    rules: asRules(sets).map((rule, at) => ({ ...rule, id: idOf(groups[at]), description: descriptionOf(groups[at]) })),
+    rules: sets.map((to, at) => ({ to, id: idOf(groups[at]), description: descriptionOf(groups[at]) })),
     hasColumns: true,
     remarks: [
       `read as ${table.form}`,
       read.length > 0 && `names from ${read.join(', then ')}`,
-      id !== undefined && `ids from ${titlesOf(table, [id])}`,
+      id !== undefined && `ids from ${titleOf(table, id)}`,
       ignored.length < unread.length && `descriptions from ${titlesOf(table, described)}`,
       ignored.length > 0 && `not read: ${titlesOf(table, ignored)}`,
       leftOut(table.rows.length - rows.length, 'row marked as no synonyms', 'rows marked as no synonyms'),

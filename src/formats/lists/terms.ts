@@ -7,7 +7,7 @@ import { isParquet } from '../binary-tables.js';
 import { withoutSpreadsheetQuotes } from '../pasted.js';
 import { cellReader } from './cells.js';
 import { cellsOf, rolesOf, titleOf, titlesOf } from './columns.js';
-import { columnNamed, type Grid, hasTableName, readGrid } from './grid.js';
+import { columnNamed, type Grid, hasTableName, readGrid, widthOf } from './grid.js';
 import { areIds, areNumbers, knownHeadings, readHeading } from './headings.js';
 import { jsonAsList, parseJsonList, readJsonList } from './json.js';
 import {
@@ -69,9 +69,7 @@ function fromGrid(grid: Grid, given: string | undefined): Terms {
   // Only a synonym column is split into several names. A column headed "terms" has one term in each row.
   const isList = readHeading(header?.[column] ?? '').role === 'synonym';
   const { namesIn, remark } = isList ? cellReader(grid, column) : { namesIn: (cell = '') => [cell], remark: undefined };
-  const unread = range(header?.length ?? rolesOf(grid).length).filter(
-    (other) => other !== column && cellsOf(grid, other).length > 0,
-  );
+  const unread = range(widthOf(grid)).filter((other) => other !== column && cellsOf(grid, other).length > 0);
   return {
     terms: rows.flatMap(({ cells, line }) => namesIn(cells[column]).map((text) => ({ text, number: line }))),
     remarks: [

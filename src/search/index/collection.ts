@@ -1,6 +1,6 @@
 // A positional inverted index of documents, in memory.
 
-import { IntList, increment, memoised } from '../../base/collections.js';
+import { concatenated, IntList, increment, memoised } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { StringTable } from '../../base/string-table.js';
 import { detached } from '../../base/strings.js';
@@ -57,10 +57,8 @@ export class Collection {
   constructor({ words, tokens, starts, titles, byId }: CollectionBuilder) {
     if (words.size === 0) throw new InputError('the input holds no text', 'Check the files, and --text_field.');
     [this.size, this.titles, this.byId, this.wordIds, this.words] = [titles.length, titles, byId, words, words.words];
-    this.wordAt = Int32Array.from({ length: tokens.length }, (_, at) => tokens.at(at));
-    this.documentStarts = Int32Array.from({ length: this.size + 1 }, (_, at) =>
-      at < this.size ? starts.at(at) : tokens.length,
-    );
+    this.wordAt = tokens.view().slice();
+    this.documentStarts = concatenated([starts.view(), Int32Array.of(tokens.length)]);
     this.wordCounts = new Int32Array(words.size);
     for (const word of this.wordAt) if (word !== GAP) this.wordCounts[word]++;
     this.language = languageOf((word) => this.countOf(word));

@@ -23,7 +23,7 @@ export class SynonymMap {
   readonly targets = new Map<string, Set<string>>();
   private longest = 0;
 
-  constructor(rules: Rule[] = []) {
+  constructor(rules: Rule[]) {
     for (const [typed, targets] of rules.flatMap(mappingsOf)) {
       this.targets.set(typed, new Set([...(this.targets.get(typed) ?? []), ...targets]));
       this.longest = Math.max(this.longest, typed.split(' ').length);

@@ -54,12 +54,12 @@ export async function findCandidates(
       await reportAndYield(task, { stage: 'replaying queries', done, total: log.typed.size, unit: 'phrases' });
     const { words } = typed;
     if (!/\p{L}/u.test(words.join('')) || words.every((word) => stopWords.has(word))) continue;
-    const clickEvidence = clicks.evidenceOn(typed);
+    const clickEvidence = clicks.evidenceOn(words);
     const isRelated = (other: string[]): boolean => relationOf(words, other) !== 'synonym' || areSynonyms(words, other);
     const corrections = corrector.corrections(words);
     const all = [
       ...corrections,
-      ...(clicks.isName(words) ? clicks.candidatesFor(typed, clickEvidence, isRelated) : []),
+      ...(clicks.isName(words) ? clicks.candidatesFor(words, clickEvidence, isRelated) : []),
     ];
     const isUnknown = words.length === 1 && !corrector.isRealWord(words[0]);
     // Inflections of one phrase count as one candidate, because the engine stems them.
@@ -85,7 +85,7 @@ export async function findCandidates(
         relation,
         fromClicks: !corrections.includes(meant),
         isUnknown,
-        evidence: collector.collect(typed, meant, clickEvidence, relation === 'spelling'),
+        evidence: collector.collect(words, meant, clickEvidence, relation === 'spelling'),
       });
     }
   }

@@ -3,7 +3,7 @@
 
 import { increment, isNew, memoised, sum } from '../../base/collections.js';
 import { placeIn } from '../index/searcher.js';
-import { LONGEST_TYPED, type LoggedQuery, phrasesIn, type SearchLog, type Typed } from './log.js';
+import { LONGEST_TYPED, type LoggedQuery, phrasesIn, type SearchLog } from './log.js';
 
 /** Only the start of a long document is read. */
 const READ_WORDS = 60;
@@ -118,7 +118,7 @@ export class ClickCandidates {
     return { explained, translation };
   }
 
-  evidenceOn({ words }: Typed): ClickEvidence {
+  evidenceOn(words: string[]): ClickEvidence {
     const { collection } = this.log;
     const stems = words.map(collection.stem);
     const clickedQueries = this.log
@@ -155,12 +155,12 @@ export class ClickCandidates {
 
   /** Proposes phrases from the clicks. One that `isRelated` by spelling or by the lexicon needs only one query. */
   candidatesFor(
-    typed: Typed,
+    typed: string[],
     { instead, queries, lacking, explained }: ClickEvidence,
     isRelated: (words: string[]) => boolean,
   ): string[][] {
     const { collection } = this.log;
-    const key = collection.phraseOf(typed.words);
+    const key = collection.phraseOf(typed);
     const rarity = (name: string): number => Math.log(collection.size / collection.postings(name).documents.length);
     const common = [...instead].filter(([, support]) => support >= lacking / 8);
     const ofText = common

@@ -1,13 +1,13 @@
 // Collects the evidence for a rule from a query phrase (`typed`) to a phrase of the documents (`meant`).
 
-import { increment, mean, memoised, sum } from '../../base/collections.js';
+import { increment, mapValues, mean, memoised, sum } from '../../base/collections.js';
 import { typoCost } from '../../names/compare.js';
 import { Entry, type Lexicon, RELATED } from '../../text/lexicon.js';
 import { analyse } from '../index/analysis.js';
 import { type ContextVector, contextCosine, contextVectorOf, contextVectorsInText } from '../index/context-vectors.js';
 import { placeIn } from '../index/searcher.js';
 import type { ClickCandidates, ClickEvidence } from './click-candidates.js';
-import type { SearchLog, Typed } from './log.js';
+import type { LoggedQuery, SearchLog } from './log.js';
 import type { Replay, Replayer } from './replay.js';
 
 export const MAX_COMPARED = 200;
@@ -136,10 +136,11 @@ export class EvidenceCollector {
     return step * few.filter((document, at) => at % step === 0 && placeIn(many, document) >= 0).length || 0;
   }
 
-  private supportOf({ words, queries }: Typed, meant: string): number {
+  private supportOf(words: string[], meant: string): number {
     const { collection } = this.log;
     const frequencyOf = (phrase: string): number => collection.postings(phrase).documents.length;
-    const others = queries
+    const others = this.log
+      .sampleWith(words)
       .flatMap((query) => this.log.around(words, query).flat())
       .filter((word) => this.clicks.isName([word]));
     const companions = [...new Set(others.map(collection.stem))].filter(frequencyOf).slice(0, 12);
@@ -148,31 +149,31 @@ export class EvidenceCollector {
     return companions.length > 0 ? mean(companions.map((stem) => Math.log(0.3 + 0.7 * lift(stem)))) : 0;
   }
 
-  collect(typed: Typed, meant: string[], clicks: ClickEvidence, isSpelling: boolean): RuleEvidence {
+  collect(typed: string[], meant: string[], clicks: ClickEvidence, isSpelling: boolean): RuleEvidence {
     const { log } = this;
     const { collection } = log;
-    const [x, y] = [typed.words, meant].map((words) => collection.phraseOf(words));
-    const [typedName, meantName] = [typed.words.join(' '), meant.join(' ')];
+    const [x, y] = [typed, meant].map((words) => collection.phraseOf(words));
+    const [typedName, meantName] = [typed.join(' '), meant.join(' ')];
     const [ofTyped, ofMeant] = [typedName, meantName].map(this.entryOf);
-    const [withTyped, withMeant] = [log.allWith(typed.words), log.allWith(meant)];
-    const contextOf = (words: string[], query: (typeof withTyped)[number]): string =>
+    const [withTyped, withMeant] = [log.allWith(typed), log.allWith(meant)];
+    const contextOf = (words: string[], query: LoggedQuery): string =>
       log
         .around(words, query)
         .map((side) => collection.phraseOf(side))
         .join('\t');
     const contexts = new Set(withMeant.slice(0, MAX_COMPARED).map((query) => contextOf(meant, query)));
     const [{ leading, ...inText }, typedInQueries] = [this.ofText(y), this.ofQueries(typedName)];
-    const classOf = (name: string, part: 'noun' | 'adjective'): number =>
-      this.lexicon?.shareAs(name.split(' ').at(-1) as string, part) ?? 0.5;
+    const nounShareOf = (name: string): number =>
+      this.lexicon?.shareAs(name.split(' ').at(-1) as string, 'noun') ?? 0.5;
     const typedIn = collection.postings(x).documents.length;
-    const [whole, piece] = [typed.words, meant].map(letters);
+    const [whole, piece] = [typed, meant].map(letters);
     const isDefinedWith = ({ meanings }: Entry, phrase: string): boolean =>
       meanings
         .slice(0, 3)
         .some(({ sense }) => ` ${collection.phraseOf(analyse(sense.gloss))} `.includes(` ${phrase} `));
     return {
       isSpelling,
-      typed: typed.words,
+      typed,
       meant,
       typedIn,
       meantIn: collection.postings(y).documents.length,
@@ -181,22 +182,20 @@ export class EvidenceCollector {
       typedBy: withTyped.length,
       meantBy: withMeant.length,
       bothBy: withTyped.filter((query) => log.placeOf(meant, query) >= 0).length,
-      twins: typed.queries.filter((query) => contexts.has(contextOf(typed.words, query))).length,
+      twins: log.sampleWith(typed).filter((query) => contexts.has(contextOf(typed, query))).length,
       support: this.supportOf(typed, y),
       fits: sum(Array.from(typedInQueries.vector, ([key, weight]) => (this.inText(y).has(key) ? weight * weight : 0))),
       likeInText: contextCosine(this.inText(x), this.inText(y)),
       likeInQueries: contextCosine(typedInQueries.vector, this.ofQueries(meantName).vector),
       ...inText,
       typedBound: typedInQueries.bound,
-      relation: Object.fromEntries(
-        Object.entries(RELATED).map(([name, measure]) => [name, measure(ofTyped, ofMeant)]),
-      ) as RuleEvidence['relation'],
+      relation: mapValues(RELATED, (measure) => measure(ofTyped, ofMeant)),
       typedIsWord: ofTyped.meanings.length > 0,
       meantIsWord: ofMeant.meanings.length > 0,
-      sameClass: 1 - Math.abs(classOf(typedName, 'noun') - classOf(meantName, 'noun')),
+      sameClass: 1 - Math.abs(nounShareOf(typedName) - nounShareOf(meantName)),
       typos: Math.min(
         3,
-        typoCost(letters(typed.words), letters(meant), 4),
+        typoCost(letters(typed), letters(meant), 4),
         letters(x.split(' ')) === letters(y.split(' ')) ? 0 : 3,
       ),
       shared: x.split(' ').filter((stem) => y.split(' ').includes(stem)).length,
@@ -207,7 +206,7 @@ export class EvidenceCollector {
         whole.startsWith(piece) && whole.slice(piece.length),
         whole.endsWith(piece) && whole.slice(0, -piece.length),
       ].some((rest) => rest && rest.length > 2 && collection.frequencyOf([rest]) > 1),
-      replay: this.replayer.replay(typed.words, meant),
+      replay: this.replayer.replay(typed, meant),
       explained: clicks.explained.get(y) ?? 0,
       translation: clicks.translation.get(y) ?? 0,
       clicks,

@@ -24,8 +24,6 @@ export interface LoggedQuery {
 export interface Typed {
   words: string[];
   count: number;
-  /** A sample of the queries that contain it in any inflection. */
-  queries: LoggedQuery[];
 }
 
 export class SearchLog {
@@ -59,7 +57,6 @@ export class SearchLog {
       clicked: clicked?.get(text),
     })).sort((x, y) => Number(!!y.clicked) - Number(!!x.clicked) || y.count - x.count);
     for (const query of this.queries) this.index(query);
-    for (const typed of this.typed.values()) typed.queries = this.sampleWith(typed.words);
   }
 
   private index(query: LoggedQuery): void {
@@ -67,8 +64,7 @@ export class SearchLog {
     for (const words of phrasesIn(query.words)) {
       const [name, phrase] = [words.join(' '), this.collection.phraseOf(words)];
       if (isNew(seen, phrase)) append(this.withPhrase, phrase, query);
-      const typed = this.typed.get(name) ?? { words, count: 0, queries: [] };
-      this.typed.set(name, { ...typed, count: typed.count + query.count });
+      this.typed.set(name, { words, count: (this.typed.get(name)?.count ?? 0) + query.count });
     }
     for (const document of query.clicked?.keys() ?? []) append(this.withClickOn, document, query);
   }

@@ -6,7 +6,7 @@ import { CATALOGUE_UNITS } from '../../names/units.js';
 import { analyse } from '../index/analysis.js';
 import type { Collection } from '../index/collection.js';
 
-export const MAX_MEASURES = 2500;
+const MAX_MEASURES = 2500;
 const MAX_WRITTEN_FORMS = 6;
 const MIN_UNIT_COUNT = 10;
 /** Texts are a catalogue if they have at least this many measures per word. Running text has far fewer. */

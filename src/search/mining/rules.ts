@@ -12,7 +12,7 @@ import type { SearchLog } from './log.js';
 import type { Replayer } from './replay.js';
 
 /** For a phrase whose queries have no clicks, and for one whose queries do. */
-export type QueryWeights = Record<'withoutClicks' | 'withClicks', Forest>;
+type QueryWeights = Record<'withoutClicks' | 'withClicks', Forest>;
 
 export interface QueryRule {
   typed: string;
@@ -41,7 +41,8 @@ export function featureTable(candidates: Candidate[]): Matrix {
   );
 }
 
-function scoresOf(candidates: Candidate[], { withoutClicks, withClicks }: QueryWeights): number[] {
+function scoresOf(candidates: Candidate[]): number[] {
+  const { withoutClicks, withClicks } = readWeights<QueryWeights>('search/mining');
   const table = featureTable(candidates);
   const logits = [withoutClicks, withClicks].map((forest) => forestScorer(forest, QUERY_COLUMNS)(table));
   return candidates.map(({ evidence }, row) =>
@@ -83,13 +84,9 @@ function bestOf(rivals: Scored[]): Scored[] {
 }
 
 /** Best first. */
-export function chooseQueryRules(
-  candidates: Candidate[],
-  { collection }: SearchLog,
-  replayer: Replayer,
-  weights: QueryWeights = readWeights('search/mining'),
-): QueryRule[] {
-  const scores = scoresOf(candidates, weights);
+export function chooseQueryRules(candidates: Candidate[], log: SearchLog, replayer: Replayer): QueryRule[] {
+  const { collection } = log;
+  const scores = scoresOf(candidates);
   const all = candidates.map((candidate, at) => ({ ...candidate, score: scores[at] }));
   for (const rivals of groupBy(all, ({ typed }) => typed).values()) raiseUnanimous(rivals);
   const scored = all.filter(({ score }) => score >= 2 * MIN_REVIEWED_SCORE);
@@ -113,13 +110,13 @@ export function chooseQueryRules(
         );
       }),
     );
+  const exampleOf = (words: string[]): string => {
+    const texts = log.sampleWith(words).map(({ text }) => text);
+    return texts.find((text) => ` ${text} `.includes(` ${words.join(' ')} `)) ?? texts[0];
+  };
+  const needed = scored.filter((one) => !isCovered(one));
   return (
-    [
-      ...groupBy(
-        scored.filter((one) => !isCovered(one)),
-        ({ typed }) => typed,
-      ).values(),
-    ]
+    [...groupBy(needed, ({ typed }) => typed).values()]
       .flatMap(bestOf)
       .filter(({ typed, meant }) => !replayer.hurts(typed.words, meant))
       // A typo finds nothing by itself, so it gains even from a word with a wide stem.
@@ -130,9 +127,7 @@ export function chooseQueryRules(
         relation,
         score,
         count: typed.count,
-        query: (
-          typed.queries.find(({ text }) => ` ${text} `.includes(` ${typed.words.join(' ')} `)) ?? typed.queries[0]
-        ).text,
+        query: exampleOf(typed.words),
         keeps: !(isUnknown && relation === 'spelling' && meant.length === 1 && score >= SURE),
       }))
       .sort((x, y) => y.score - x.score)
