@@ -169,9 +169,9 @@ export function warnOfMangled(rules: Rule[], onNotice?: (message: string) => voi
   );
 }
 
-/** Removes the names for which `leaves` is true. Returns an empty list if the rule then links no two names. */
-export function withoutNames<Given extends Rule>(rule: Given, leaves: (name: string) => boolean): Given[] {
-  const [from, to] = [rule.from, rule.to].map((names) => names?.filter((name) => !leaves(name)));
+/** Removes some names from a rule. Returns an empty list if the rule then links no two names. */
+export function withoutNames<Given extends Rule>(rule: Given, shouldRemove: (name: string) => boolean): Given[] {
+  const [from, to] = [rule.from, rule.to].map((names) => names?.filter((name) => !shouldRemove(name)));
   const saysSomething = to && (from ?? to).some((name) => to.some((other) => other !== name));
   return saysSomething ? [{ ...rule, from, to }] : [];
 }

@@ -3,7 +3,7 @@
 import type { Decision, PairEntry } from '../formats/decisions.js';
 import { logOdds, sigmoid } from '../learn/logistic.js';
 import { acceptedPairs, type Constraint, Constraints, isFromReview } from './constraints.js';
-import { formPairFinder } from './forms.js';
+import { formPairFinder, listedForms } from './forms.js';
 import type { RuleInput } from './input.js';
 import { type ModelRecord, modelRecords, shiftBy } from './model-evidence.js';
 import { Numbering, type TermFinder, termFinder } from './numbering.js';
@@ -26,6 +26,7 @@ export class Decider {
   /** The constraints that hold without any review. */
   private readonly unreviewed: Constraints;
   private readonly oneWayLinks: Map<number, OneWayLink>;
+  private readonly listedForms: Map<number, number[]>;
   private findFormPairs?: ReturnType<typeof formPairFinder>;
   /** The last rescored links. They are reused while the scores are the same, since caches are keyed on the array. */
   private last?: { moved: string; links: Link[] };
@@ -34,6 +35,7 @@ export class Decider {
     this.termOf = termFinder(input.terms);
     this.unreviewed = new Constraints(input.constraints.filter((constraint) => !isFromReview(constraint)));
     this.oneWayLinks = new Map(input.oneWayLinks.map((link) => [pairKey(link.from, link.to), link]));
+    this.listedForms = listedForms(input.links);
   }
 
   /** A "same" without a direction keeps the direction that the user's own rule, or else `discover`, has given the pair. */
@@ -64,6 +66,19 @@ export class Decider {
     });
   }
 
+  /** A rejection also holds between the two terms' listed forms, except a form that a verdict tells apart from its term. */
+  private rejectingForms([a, b]: Pair, { pairs }: Decided['current']): Constraint[] {
+    const isRejected = (x: number, y: number): boolean =>
+      (verdictIn(pairs.get(pairKey(x, y)))?.verdict ?? 'same') !== 'same';
+    const [ofA, ofB] = [a, b].map((term) => [
+      term,
+      ...(this.listedForms.get(term) ?? []).filter((form) => !isRejected(term, form)),
+    ]);
+    // A verdict on two forms of one word is about those two alone.
+    if (this.listedForms.get(a)?.includes(b) || ofA.some((form) => ofB.includes(form))) return [];
+    return ofA.flatMap((x) => ofB.map((y): Constraint => ({ kind: 'apart', terms: [x, y], source: 'form' }))).slice(1);
+  }
+
   apply(log: Decision[]): Decided {
     const { input } = this;
     const numbering = new Numbering(input.terms, this.termOf, log);
@@ -80,6 +95,7 @@ export class Decider {
       if (shift !== 0 && score < 1) movedScores.set(key, Math.min(MAX_MODEL_SCORE, sigmoid(logOdds(score) + shift)));
       const entry = verdictIn(verdicts);
       if (entry) constraints.push(...this.constraintsOf(entry, key, numbering));
+      if (entry && entry.verdict !== 'same') constraints.push(...this.rejectingForms(pairOf(key), current));
     }
 
     // Older results store a pair that `--decisions` accepted with a score of 1, which it loses if that is undone.

@@ -43,17 +43,18 @@ function withoutRepeats(derived: SectionedRule[], rules: SectionedRule[]): Secti
 }
 
 /**
- * Returns the rules for measures, compounds and plurals. A name that has a rule in `beforeSame` (`rules` without the
- * "same" verdicts) gets no derived rule with itself alone on the left. Plurals follow the rules of `sections`, or all rules if it is ["plurals"].
+ * Returns the rules for measures, compounds and plurals. A name that already has a rule gets no one-way rule from here.
+ * That is checked in `withoutSame`, the rules as they would be without the "same" verdicts, so that a "same" removes none.
+ * Plurals are made for the rules of `sections`, or for all rules if only the plurals are asked for.
  */
 export function derivedRules(
   derived: Derived,
   rules: SectionedRule[],
-  beforeSame: SectionedRule[],
+  withoutSame: SectionedRule[],
   sections: SectionName[],
 ): SectionedRule[] {
-  const taken = new Set(beforeSame.flatMap(leftOf).map(lower));
-  const own = new Set(beforeSame.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
+  const taken = new Set(withoutSame.flatMap(leftOf).map(lower));
+  const own = new Set(withoutSame.flatMap((rule) => (rule.section === 'own' ? leftOf(rule) : [])).map(lower));
   const isFree = (rule: SectionedRule): boolean => leftOf(rule).length > 1 || !taken.has(leftOf(rule)[0]);
   const measuresAndCompounds = derived.rules
     .filter(isFree)

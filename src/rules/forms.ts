@@ -1,10 +1,21 @@
-// Extends a verdict on two names to their other forms in the rules for measures and compounds. After stemming,
-// "4 grams" matches "4 gram", so a rule that kept "4 grams" would defeat a rejection of "4 gram".
+// Finds the other forms of two names, which a verdict on them extends to. After stemming, "4 grams" matches "4 gram", so
+// a rule that kept "4 grams" would defeat a rejection of "4 gram".
 
 import { append } from '../base/collections.js';
 import { namesOf, type Rule } from '../formats/solr.js';
 import { englishBases } from '../text/forms.js';
 import { nameKey } from '../text/tokenizer.js';
+import type { Link } from './pairs.js';
+
+/** By term, the terms that are its inflections and more likely than not mean the same. `--terms` may list both. */
+export function listedForms(links: Link[]): Map<number, number[]> {
+  const forms = new Map<number, number[]>();
+  for (const { a, b } of links.filter(({ relation, score }) => relation === 'form' && score > 0.5)) {
+    append(forms, a, b);
+    append(forms, b, a);
+  }
+  return forms;
+}
 
 /** A name, and the names that its last word may be an inflection of. */
 function withBases(name: string): string[] {

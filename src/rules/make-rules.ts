@@ -12,19 +12,22 @@ import { LAYOUTS } from './file-layouts.js';
 import type { RuleInput } from './input.js';
 import { termFinder } from './numbering.js';
 import { type Link, linksByPair, type OneWayLink, pairKey } from './pairs.js';
-import { restricted } from './restrict.js';
+import { splitByConstraints } from './restrict.js';
 import { SECTION_NAMES, type SectionedRule, type SectionName, sectionFinder } from './sections.js';
 import { Clustering } from './sets.js';
 
 /** Whether a constraint comes from the verdict "same", with or without a direction. */
 const isAcceptance = (constraint: Constraint): boolean => isFromReview(constraint) && constraint.kind !== 'apart';
 
-/** The constraints without the contrasts that their pair's score overrules: all, and those that the clustering obeys. */
+/**
+ * Drops each contrast whose pair scores at least `threshold`, and returns the other constraints twice: with the "same"
+ * verdicts, and without them. The clustering obeys only the second, so that a "same" cannot break up a set.
+ */
 function constraintsAt(
   given: Constraint[],
   links: Link[],
   threshold: number,
-): [all: Constraints, beforeSame: Constraints] {
+): [all: Constraints, withoutSame: Constraints] {
   const byPair = linksByPair(links);
   const hasLapsed = ({ source, terms: [a, b] }: Constraint): boolean =>
     source === 'contrast' && (byPair.get(pairKey(a, b))?.score ?? 0) >= threshold;
@@ -32,10 +35,10 @@ function constraintsAt(
   return [all, all.all.some(isAcceptance) ? new Constraints(all.all.filter((one) => !isAcceptance(one))) : all];
 }
 
-/** Returns only the synonym sets, without the extra two-term sets for pairs that the clustering leaves out. */
+/** The sets that the held-out metrics score: no everyday discount, no sets of left-over pairs, and no one-way rules. */
 export function makeSets(links: Link[], constraints: Constraint[], threshold: number): number[][] {
-  const [, beforeSame] = constraintsAt(constraints, links, threshold);
-  return withAcceptedPairs(new Clustering(links, beforeSame, threshold), [], acceptedPairs(constraints));
+  const [, withoutSame] = constraintsAt(constraints, links, threshold);
+  return withAcceptedPairs(new Clustering(links, withoutSame, threshold), [], acceptedPairs(constraints));
 }
 
 /** The user's one-way rules without the `isTakenOut` pairs. An affected rule is split into one per left-hand term. */
@@ -53,7 +56,7 @@ function chosenOneWayLinks(
   input: RuleInput,
   constraints: Constraints,
   threshold: number,
-  ruled: Set<number>,
+  rewrittenByUser: Set<number>,
 ): OneWayLink[] {
   const links = new Map(input.oneWayLinks.map((link) => [pairKey(link.from, link.to), link]));
   for (const constraint of constraints.all) {
@@ -66,7 +69,7 @@ function chosenOneWayLinks(
   return [...links.values()].filter(({ from, to, score }) =>
     constraints.isStated(from, to)
       ? constraints.verdictOn(from, to)?.kind === 'direction'
-      : score >= threshold && !ruled.has(from),
+      : score >= threshold && !rewrittenByUser.has(from),
   );
 }
 
@@ -86,15 +89,15 @@ function rulesOfTerms(
   const sectionOf = sectionFinder(input.links, keyness);
 
   const own = ownOneWayRules(input, (a, b) => constraints.verdictOn(a, b) !== undefined);
-  // No discovered one-way rule starts from a name that one of the user's rewrites, unless a verdict has cancelled that.
+  // A term on the left of one of the user's one-way rules gets no discovered one, unless a verdict has cancelled the user's.
   const isCancelled = (a: number, b: number): boolean =>
     ['join', 'apart'].includes(constraints.verdictOn(a, b)?.kind ?? '');
-  const ruled = new Set(ownOneWayRules(input, isCancelled).flatMap(leftOf));
+  const rewrittenByUser = new Set(ownOneWayRules(input, isCancelled).flatMap(leftOf));
 
   const inSets = new Set(sets.flat());
   const formsAlone = Object.keys(forms)
     .map(Number)
-    .filter((term) => !inSets.has(term) && !ruled.has(term) && forms[term].length > 0);
+    .filter((term) => !inSets.has(term) && !rewrittenByUser.has(term) && forms[term].length > 0);
   const twoWay = [...sets, ...formsAlone.map((term) => [term])].map((set): SectionedRule => {
     const byCount = set.toSorted((x, y) => (counts[y] ?? 0) - (counts[x] ?? 0) || x - y);
     const hasOwnPair = set.some((a) => set.some((b) => a !== b && constraints.isInOwnRule('join', a, b)));
@@ -102,7 +105,7 @@ function rulesOfTerms(
   });
 
   const { compareNames } = LAYOUTS[input.style.layout];
-  const byLeft = groupBy(chosenOneWayLinks(input, constraints, threshold, ruled), ({ from }) => from);
+  const byLeft = groupBy(chosenOneWayLinks(input, constraints, threshold, rewrittenByUser), ({ from }) => from);
   const oneWay = Array.from(byLeft, ([from, links]): SectionedRule => {
     const targets = links.map(({ to }) => to).sort((x, y) => compareNames(names[x], names[y]));
     const [{ to, relation }] = links;
@@ -128,18 +131,17 @@ export function makeRules(
   sections: SectionName[] = SECTION_NAMES,
 ): SectionedRule[] {
   const links = discountEveryday(input.links, input.terms.keyness);
-  const [constraints, beforeSame] = constraintsAt(input.constraints, links, threshold);
+  const [constraints, withoutSame] = constraintsAt(input.constraints, links, threshold);
   const termOf = memoised(termFinder(input.terms));
-  const allowed = (rules: SectionedRule[]): SectionedRule[] =>
-    rules.flatMap((rule) => restricted(rule, constraints, termOf));
+  const split = (rule: SectionedRule): SectionedRule[] => splitByConstraints(rule, constraints, termOf);
 
-  const clustering = new Clustering(links, beforeSame, threshold);
+  const clustering = new Clustering(links, withoutSame, threshold);
   const leftOver = input.style.overlapping ? clustering.leftOverPairs() : [];
   const rulesUnder = memoised((given: Constraints) =>
     rulesOfTerms(input, withAcceptedPairs(clustering, leftOver, acceptedPairs(given.all)), given, threshold),
   );
-  const rules = allowed(rulesUnder(constraints));
-  const derived = input.derived ? derivedRules(input.derived, rules, rulesUnder(beforeSame), sections) : [];
-  const all = [...(input.annotated ? withAnnotations(rules, input.annotated) : rules), ...allowed(derived)];
+  const rules = rulesUnder(constraints).flatMap(split);
+  const derived = input.derived ? derivedRules(input.derived, rules, rulesUnder(withoutSame), sections) : [];
+  const all = [...(input.annotated ? withAnnotations(rules, input.annotated) : rules), ...derived.flatMap(split)];
   return LAYOUTS[input.style.layout].order(all).filter(({ section }) => sections.includes(section));
 }

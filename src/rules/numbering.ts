@@ -9,7 +9,10 @@ import { currentDecisions, inTime, verdictIn } from './verdicts.js';
 
 export type TermFinder = (name: string) => number | undefined;
 
-/** Looks a name up exactly, and then ignoring case. A form gives its term, even if a decision has given it a number too. */
+/**
+ * Looks a name up exactly, and then ignoring case. Names that only a review has added come after the terms that have a
+ * count, and have the lowest precedence: "sofas" gives the term "sofa" even if a verdict has added it as a name.
+ */
 export function termFinder({ names, counts, forms }: Terms): TermFinder {
   const [byName, byKey] = [new Map<string, number>(), new Map<string, number>()];
   for (let term = counts.length; term < names.length; term++) byKey.set(nameKey(names[term]), term);

@@ -31,7 +31,7 @@ function withAllowedTargets(from: string[], to: string[], allows: (from: string,
 }
 
 /** Splits a rule into rules that have only its allowed directions. `makeRules` applies this to every rule. */
-export function restricted<Given extends Rule>(
+export function splitByConstraints<Given extends Rule>(
   rule: Given,
   constraints: Constraints,
   termOf: (name: string) => number | undefined,

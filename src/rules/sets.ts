@@ -10,8 +10,8 @@ export const MIN_SUPPORT = 0.15;
 
 export interface Group {
   members: number[];
-  /** Whether it has grown from one of the user's sets. */
-  isKnown: boolean;
+  /** Whether it has grown from one of the user's own sets, those of `--synonyms`. */
+  hasOwnSet: boolean;
 }
 
 /**
@@ -40,12 +40,12 @@ export class Clustering {
     const wasAccepted = (a: number, b: number): boolean => this.scoreOf([a, b]) === 1 && constraints.mayShareSet(a, b);
     for (const { a, b } of links.filter(({ score }) => score >= threshold).sort((x, y) => y.score - x.score)) {
       const [x, y] = [this.groupOf(a), this.groupOf(b)];
-      if (!(x.isKnown && y.isKnown) && this.belongTogether(x, y, wasAccepted)) this.merge(x, y);
+      if (!(x.hasOwnSet && y.hasOwnSet) && this.belongTogether(x, y, wasAccepted)) this.merge(x, y);
     }
   }
 
-  private open(members: number[], isKnown: boolean): Group {
-    const group = { members, isKnown };
+  private open(members: number[], hasOwnSet: boolean): Group {
+    const group = { members, hasOwnSet };
     for (const term of members) if (!this.byTerm.has(term)) this.byTerm.set(term, group);
     this.groups.add(group);
     return group;
@@ -54,7 +54,7 @@ export class Clustering {
   private merge(x: Group, y: Group): void {
     for (const term of y.members) if (this.byTerm.get(term) === y) this.byTerm.set(term, x);
     x.members = [...new Set([...x.members, ...y.members])];
-    x.isKnown ||= y.isKnown;
+    x.hasOwnSet ||= y.hasOwnSet;
     this.groups.delete(y);
   }
 
@@ -72,10 +72,11 @@ export class Clustering {
     const between = x.members.flatMap((a) => y.members.flatMap((b): Pair[] => (a === b ? [] : [[a, b]])));
     const [accepted, open] = [true, false].map((wanted) => between.filter(([a, b]) => isAccepted(a, b) === wanted));
     if (open.length === 0) return true;
-    if ((x.isKnown && y.isKnown) || !open.every(([a, b]) => this.constraints.mayShareSet(a, b))) return false;
+    if ((x.hasOwnSet && y.hasOwnSet) || !open.every(([a, b]) => this.constraints.mayShareSet(a, b))) return false;
     const scores = open.map((pair) => this.scoreOf(pair)).sort((p, q) => q - p);
     if (accepted.length > 0) {
-      // An accepted pair is no evidence for the others. The mean includes its model score only from the threshold up.
+      // A verdict says nothing of the other pairs, so they must pass on their own scores. An accepted pair's own score
+      // joins their mean only if it reaches the threshold, so that accepting a pair never lowers the mean below it.
       const helpful = accepted
         .map((pair) => this.scoreOf(pair))
         .filter((score) => score >= this.threshold && score < 1);
@@ -85,7 +86,7 @@ export class Clustering {
       group.members.filter((a) => other.members.some((b) => this.scoreOf([a, b]) >= MIN_SUPPORT)).length >=
       Math.min(2, group.members.length);
     // The names of a user's set may be unlike each other, so only the better half of the scores is averaged.
-    const counted = x.isKnown || y.isKnown ? scores.slice(0, Math.max(2, Math.ceil(scores.length / 2))) : scores;
+    const counted = x.hasOwnSet || y.hasOwnSet ? scores.slice(0, Math.max(2, Math.ceil(scores.length / 2))) : scores;
     return isSupported(x, y) && isSupported(y, x) && mean(counted) >= this.threshold;
   }
 
@@ -93,11 +94,11 @@ export class Clustering {
   leftOverPairs(): number[][] {
     const groupsOf = new Map<number, Group[]>();
     for (const group of this.groups) for (const term of group.members) append(groupsOf, term, group);
-    const known = new Set(ownSets(this.constraints.all).flat());
+    const inOwnSet = new Set(ownSets(this.constraints.all).flat());
     return this.links
       .filter(({ score }) => score >= this.threshold && score < 1)
       .filter(({ a, b }) => !groupsOf.get(a)?.some(({ members }) => members.includes(b)))
-      .filter(({ a, b }) => this.constraints.mayShareSet(a, b) && !(known.has(a) && known.has(b)))
+      .filter(({ a, b }) => this.constraints.mayShareSet(a, b) && !(inOwnSet.has(a) && inOwnSet.has(b)))
       .map(({ a, b }) => [a, b]);
   }
 }

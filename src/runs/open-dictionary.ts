@@ -7,7 +7,7 @@ import { refuseIdleListFlags } from '../formats/lists/settings.js';
 import { type Entries, readEntries } from '../formats/lists/synonyms.js';
 import type { Dictionary } from '../linking/dictionary.js';
 import { DICTIONARY_SETTINGS } from '../linking/settings.js';
-import { isNamesRun, openEncoder } from './open-encoder.js';
+import { isDictionaryRun, openEncoder } from './open-encoder.js';
 import { loadSearchable } from './open-run.js';
 import { type Searchable, searchableDictionary, withLoneTerms } from './searchable.js';
 
@@ -18,7 +18,7 @@ async function entriesOf(settings: Settings, task: Task): Promise<Entries> {
   const { synonyms, run, backend, threads } = settings;
   if (synonyms) return readEntries(synonyms, { ...settings, ...task });
   const folder = required(run, 'synonyms', 'the dictionary: a table of ids and names, or any other list of synonyms');
-  if (await isNamesRun(folder)) return storedDictionary(join(folder, NAMES_FOLDER));
+  if (await isDictionaryRun(folder)) return storedDictionary(join(folder, NAMES_FOLDER));
   const searchable = await loadSearchable(folder, { backend, threads, ...task, onNotice: undefined });
   searchable.close();
   return { sets: withLoneTerms(searchable) };

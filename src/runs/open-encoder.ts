@@ -19,7 +19,7 @@ import { readRecipe } from '../training/recipe.js';
 type Settings = Partial<SettingsOf<typeof DICTIONARY_SETTINGS>>;
 
 /** Whether the run was trained on a dictionary alone, with `train --synonyms`. */
-export async function isNamesRun(run: string): Promise<boolean> {
+export async function isDictionaryRun(run: string): Promise<boolean> {
   return !isDiscovery(run) && (await readRecipe(run)).settings.synonyms !== undefined;
 }
 
@@ -35,7 +35,7 @@ async function encoderOfRun(run: string, settings: Settings, task: Task): Promis
   const path = await modelFileOf(run);
   if (!path) return void task.onNotice?.(`${run} has no fine-tuned transformer, so names are linked by their spelling`);
   const saved = await loadModel(path);
-  const heldOut = (await isNamesRun(run)) ? await heldOutNames(join(run, NAMES_FOLDER)) : undefined;
+  const heldOut = (await isDictionaryRun(run)) ? await heldOutNames(join(run, NAMES_FOLDER)) : undefined;
   return {
     encoder: new NameEncoder(restoreNetwork(saved, await openBackend(settings, task))),
     identity: await fingerprint(path),

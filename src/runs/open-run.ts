@@ -1,3 +1,5 @@
+// Opens a finished run, which is a folder that `train` or `discover` wrote.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../base/errors.js';
@@ -5,20 +7,25 @@ import { checkSettings, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { NAMES_FOLDER, storedDictionary } from '../dataset/from-names.js';
 import { isDiscovery } from '../discovery/results/stored.js';
+import { RUN_FILES } from '../store/run-folder.js';
 import { RUN_SETTINGS } from '../store/settings.js';
 import { loadDiscovery } from './open-discovery.js';
-import { isNamesRun, openEncoder } from './open-encoder.js';
+import { isDictionaryRun, openEncoder } from './open-encoder.js';
 import { loadTrainingRun } from './open-training-run.js';
 import { type Linking, type Run, runOf } from './run.js';
 import { type Searchable, searchableDictionary } from './searchable.js';
 
 export type RunOptions = Partial<Omit<SettingsOf<typeof RUN_SETTINGS>, 'run'>> & Task;
 
+/**
+ * There are three kinds of folder: a training run on a dataset, a training run on a dictionary (`train --synonyms`),
+ * and the output of `discover`. Only in the last does `forms` matter: it adds each term's inflected forms to its set.
+ */
 export async function loadSearchable(folder: string, options: RunOptions, forms?: boolean): Promise<Searchable> {
   const [task, given] = splitTask(options);
   const settings = checkSettings(RUN_SETTINGS, given);
-  if (existsSync(join(folder, 'config.json'))) {
-    if (settings.dataset || !(await isNamesRun(folder))) return loadTrainingRun(folder, settings, task);
+  if (existsSync(join(folder, RUN_FILES.config))) {
+    if (settings.dataset || !(await isDictionaryRun(folder))) return loadTrainingRun(folder, settings, task);
     const entries = await storedDictionary(join(folder, NAMES_FOLDER));
     return searchableDictionary(entries, await openEncoder({ ...settings, run: folder }, task), settings, task);
   }

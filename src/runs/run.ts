@@ -42,7 +42,7 @@ export interface Run {
   similar(term: string, k?: number): Similar;
   senses(term: string, k?: number): Sense[];
   match(a: NameInUse, b: NameInUse): Match;
-  /** Scores each pair as the predict command does, or gives null if a name has no context. Needs a training run. */
+  /** Scores each pair as the predict command does, or gives null if a name has no context. Needs a run that was trained on a dataset folder. */
   predict(pairs: { a: NameInUse; b: NameInUse }[], options?: { explain?: boolean }): (Prediction | null)[];
   /** Disambiguates names that are in several sets by their context. The sets need not be known to the run. */
   tagger(synonyms?: Synonyms): Tagger;

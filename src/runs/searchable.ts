@@ -19,8 +19,9 @@ export interface Searchable {
   terms: TermList;
   /** The network with its corpus. It is absent for a dictionary, and for a run that was made without a text. */
   model?: CorpusNetwork;
+  /** A name's nearest terms, as `similar` lists them. */
   find: Finder;
-  /** Scores pairs of names. Only a training run has this method, since only it has a validation split. */
+  /** Scores pairs of names. Only a run that was trained on a dataset folder can, since it calibrates on that validation split. */
   predict?(pairs: { name: string; contexts?: string[] }[][], explain?: boolean): (Prediction | undefined)[];
   sets: string[][];
   ids?: string[];

@@ -1,3 +1,6 @@
+// Finds the names of synonym sets in text, in three steps. `find` matches the names. `candidates` gives each match the sets
+// that it may stand for; subclasses override it to add and drop matches. `mentions` chooses one set for each candidate.
+
 import { InputError } from '../base/errors.js';
 import type { Span } from '../base/strings.js';
 import { TermList } from '../corpus/term-list.js';
@@ -6,8 +9,6 @@ import { type Edit, View } from '../formats/corpus/view.js';
 import type { Sets } from '../formats/solr.js';
 import { type TermMatch, TermMatcher } from '../text/matcher.js';
 import type { Tokens } from '../text/tokenizer.js';
-
-// Finds the names of synonym sets in text, each with the sets that it may stand for.
 
 export interface Mention {
   /** In Unicode code points. */
@@ -24,6 +25,7 @@ export interface Mention {
   probability?: number;
 }
 
+/** A possible mention. Unlike a `Mention`'s, its offsets are in UTF-16 code units. */
 export interface Candidate extends Span {
   sets: number[];
   /** Its index among the names; absent for a short form that only its document defines. */
@@ -72,7 +74,7 @@ export class MentionIndex {
 
   readonly ids?: readonly string[];
   /** Whether a match depends on the rest of its document. */
-  protected readonly readsDocuments: boolean = false;
+  protected readonly needsWholeDocument: boolean = false;
 
   constructor(
     readonly sets: Sets,
@@ -114,12 +116,14 @@ export class MentionIndex {
     return this.find(text, lineBreaks).map(({ start, end, term }) => ({ start, end, term, sets: this.setsOf[term] }));
   }
 
-  /** The replacements in a text. With `lines`, each line of it is a document. */
-  edits(text: string, lines: boolean, choose?: Chooser): Edit[] {
+  /** The replacements that `tag --replace` makes in a text. */
+  edits(text: string, isDocumentPerLine: boolean, choose?: Chooser): Edit[] {
     const documents =
-      lines && (choose || this.readsDocuments) ? [...text.matchAll(/[^\r\n]+/g)] : [{ 0: text, index: 0 }];
+      isDocumentPerLine && (choose || this.needsWholeDocument)
+        ? [...text.matchAll(/[^\r\n]+/g)]
+        : [{ 0: text, index: 0 }];
     return documents.flatMap(({ 0: document, index }) => {
-      const candidates = this.candidates(document, lines ? 0 : 1);
+      const candidates = this.candidates(document, isDocumentPerLine ? 0 : 1);
       const choices = choose?.(document, candidates);
       const edits: Edit[] = [];
       for (const [at, { start, end, term = -1, sets }] of candidates.entries()) {

@@ -55,7 +55,7 @@ export const spellsFunctionWord = (name: string): boolean => name.length <= 5 &&
 type Definitions = Map<string, Candidate | undefined>;
 
 export class SmartIndex extends MentionIndex {
-  protected override readonly readsDocuments = true;
+  protected override readonly needsWholeDocument = true;
   private readonly hasCase: boolean;
   private readonly lastWords = new Map<string, number>();
 

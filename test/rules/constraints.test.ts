@@ -143,6 +143,20 @@ test('a verdict on two forms of a term changes other verdicts only if it tells t
   ).toEqual([]);
 });
 
+test('a rejection reaches the forms that a list has as terms of their own', () => {
+  const form = { relation: 'form' };
+  const across = ['sofa', 'sofas'].flatMap((name) => ['couch', 'couches'].map((other) => [name, other, 0.9]));
+  const listed = (score) =>
+    resultsOf([['sofa', 'sofas', score, form], ['couch', 'couches', 0.99, form], ...across], { found: 0 });
+  const rejected = ['sofa', 'couch', 'different'];
+  expect(after(listed(0.99))).toEqual(['sofa, couch, sofas, couches']);
+  expect(after(listed(0.99), rejected)).toEqual(['couch, couches', 'sofa, sofas']);
+  expect(after(listed(0.99), rejected, ['sofas', 'couches', 'same'])).toContain('sofas, couches');
+  // Neither a form that the scores doubt nor one that a verdict tells apart follows its term.
+  expect(after(listed(0.2), rejected)).toEqual(['couch, sofas, couches']);
+  expect(after(listed(0.99), rejected, ['sofa', 'sofas', 'different'])).toEqual(['couch, sofas, couches']);
+});
+
 test("a plural's rule does not keep a name that a verdict replaces", () => {
   const results = resultsOf([['sofa', 'couch', 0.9]], forSearch([], { sofa: ['sofas'] }));
   expect(after(results, ['sofas', 'divan', 'same', 'becomes'])).toEqual([
@@ -187,10 +201,11 @@ const direction = fc.oneof(
   { weight: 5, arbitrary: fc.constant(BOTH_WAYS) },
   { weight: 1, arbitrary: fc.constantFrom(A_ADDS_B, B_ADDS_A, A_BECOMES_B, NO_RULE) },
 );
+const relation = fc.constantFrom('synonym', 'synonym', 'synonym', 'form');
 const ANSWERS = [['same'], ['same', 'both'], ['same', 'adds'], ['same', 'becomes'], ['different'], ['broader']];
 const anyName = fc.oneof({ weight: 6, arbitrary: term }, { weight: 1, arbitrary: term.map(pluralOf) });
 const scenario = fc.record({
-  pairs: pairsWith([fc.constantFrom(0.05, 0.2, 0.45, 0.65, 0.8, 0.99), direction.map((one) => ({ direction: one }))]),
+  pairs: pairsWith([fc.constantFrom(0.05, 0.2, 0.45, 0.65, 0.8, 0.99), fc.record({ direction, relation })]),
   known: fc.array(fc.shuffledSubarray(TERMS, { minLength: 2, maxLength: 4 }), { maxLength: 1 }),
   oneWay: fc.array(fc.shuffledSubarray(TERMS, { minLength: 2, maxLength: 2 }), { maxLength: 1 }),
   measure: fc.shuffledSubarray(TERMS, { maxLength: 4 }),
@@ -215,7 +230,10 @@ function rulesAfter({ pairs, known, oneWay, measure, compound, withoutText, thre
     verdict,
     rule,
   }));
-  return rulesOf(resultsOf(pairs, { known, oneWay, withoutText, threshold, ...forSearch(rules, plurals) }), log);
+  return rulesOf(
+    resultsOf(pairs, { known, oneWay, withoutText, threshold, found: 0, ...forSearch(rules, plurals) }),
+    log,
+  );
 }
 
 /** The precedence that the manual promises, written out for one direction of one pair. */

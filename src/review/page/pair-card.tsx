@@ -27,6 +27,9 @@ const BARRED = {
 function whyNotInFile(row: ReviewRow, state: ReviewState, verdict?: Verdict): string {
   if (verdict && verdict !== 'unsure') return `it was answered "${verdict}"`;
   if (row.barred) return BARRED[row.barred];
+  const { constraints } = state.decided.input;
+  if (constraints.some(({ source, terms }) => source === 'form' && terms.includes(row.a) && terms.includes(row.b)))
+    return 'a verdict on other forms of these names holds for them too';
   if (state.scoreOf(row) < state.threshold) return `its score is below the threshold of ${state.threshold.toFixed(2)}`;
   const needed = everydayThreshold(state.threshold);
   if (isEveryday(row, state.decided.input.terms.keyness) && state.scoreOf(row) < needed)
