@@ -50,13 +50,13 @@ export function queriesOfClicks(clicks: Click[]): Map<string, number> {
 
 /** The pairs of consecutive analysed queries of a user. Each pair counts once per user. */
 export function reformulations(clicks: Click[]): [first: string, next: string][] {
-  const byUser = new Map<string, { query: string; time?: number }[]>();
-  for (const { user, query, time } of clicks) if (user) append(byUser, user, { query: analysedName(query), time });
+  const byUser = new Map<string, { query: string; time: number }[]>();
+  for (const { user, query, time = 0 } of clicks) if (user) append(byUser, user, { query: analysedName(query), time });
   return [...byUser.values()].flatMap((events) => {
     const steps = events
-      .sort((x, y) => (x.time ?? 0) - (y.time ?? 0))
-      .flatMap(({ query, time = 0 }, at) =>
-        at > 0 && query !== events[at - 1].query && time - (events[at - 1].time ?? 0) <= SESSION_MS
+      .sort((x, y) => x.time - y.time)
+      .flatMap(({ query, time }, at) =>
+        at > 0 && query !== events[at - 1].query && time - events[at - 1].time <= SESSION_MS
           ? [`${events[at - 1].query}\t${query}`]
           : [],
       );

@@ -193,11 +193,7 @@ export class EvidenceCollector {
       typedIsWord: ofTyped.meanings.length > 0,
       meantIsWord: ofMeant.meanings.length > 0,
       sameClass: 1 - Math.abs(nounShareOf(typedName) - nounShareOf(meantName)),
-      typos: Math.min(
-        3,
-        typoCost(letters(typed), letters(meant), 4),
-        letters(x.split(' ')) === letters(y.split(' ')) ? 0 : 3,
-      ),
+      typos: letters(x.split(' ')) === letters(y.split(' ')) ? 0 : Math.min(3, typoCost(whole, piece, 4)),
       shared: x.split(' ').filter((stem) => y.split(' ').includes(stem)).length,
       defines: isDefinedWith(ofTyped, y) || isDefinedWith(ofMeant, x),
       typedEnds: typedInQueries.ends,
