@@ -1,9 +1,11 @@
 import { createRequire } from 'node:module';
 import { sum } from '../base/collections.js';
 import type { StringTable } from '../base/string-table.js';
+import { wordsIn } from '../base/strings.js';
 
 // The English list of the stopword package is short, so these function words are added to it.
-const MORE_ENGLISH = `'s 're 've 'll 'd 'm above according across again against al almost along already although always
+const MORE_ENGLISH =
+  wordsIn(`'s 're 've 'll 'd 'm above according across again against al almost along already although always
   among amongst anything around away behind below beside besides beyond cannot despite does doing done down due eg
   either else enough especially et etc even ever every few further furthermore given having hence herein hers
   herself however ie indeed instead its itself just least less let may merely moreover mostly myself namely nearly
@@ -13,14 +15,12 @@ const MORE_ENGLISH = `'s 're 've 'll 'd 'm above according across again against 
   anybody anyone anywhere everybody everyone everything nobody somebody someone somewhere please
   thanks thank maybe actually really probably usually basically yes ok okay
   used using versus via vs whatever when whenever whereas whereby wherein whether whom whose why will within
-  without yet yours two three four five six seven eight nine ten`.split(/\s+/);
+  without yet yours two three four five six seven eight nine ten`);
 
 // The Chinese list is short too. These particles, pronouns, negations and degree adverbs turn a word into a clause.
 const MORE_CHINESE =
-  `的 了 吧 呢 啊 呀 哦 吗 嘛 啦 着 得 地 过 是 有 不 没 没有 不是 不太 不够 很 太 挺 真 更 最 较 比较 非常 特别 十分 相当 超 蛮 有点 有些 还 还是
-  也 就 都 才 又 再 已 已经 会 能 要 可以 我 你 他 她 它 我们 这 那 这个 那个 这么 那么 什么 怎么 个 些 一 一个 一下 一点`.split(
-    /\s+/,
-  );
+  wordsIn(`的 了 吧 呢 啊 呀 哦 吗 嘛 啦 着 得 地 过 是 有 不 没 没有 不是 不太 不够 很 太 挺 真 更 最 较 比较 非常 特别 十分 相当 超 蛮 有点 有些 还 还是
+  也 就 都 才 又 再 已 已经 会 能 要 可以 我 你 他 她 它 我们 这 那 这个 那个 这么 那么 什么 怎么 个 些 一 一个 一下 一点`);
 const MORE_STOP_WORDS: Record<string, string[]> = { eng: MORE_ENGLISH, zho: MORE_CHINESE };
 
 /** Maps the language codes of the stopword package to the module names of @orama/stemmers. */

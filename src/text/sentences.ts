@@ -1,5 +1,5 @@
+import type { Span } from '../base/strings.js';
 import { mentionToken } from './entity.js';
-import type { TermMatch } from './matcher.js';
 import { lowerCase, SIGN, Tokens } from './tokenizer.js';
 
 /** A word, a punctuation mark or symbol, or a whole mention. */
@@ -52,10 +52,7 @@ function endOfSentence({ text, starts, ends, count }: Tokens, index: number): nu
 }
 
 /** Splits a text into sentences. `mentions` must be in order and not overlap; each becomes one piece. */
-export function sentencesOf<Mention extends Pick<TermMatch, 'start' | 'end'>>(
-  tokens: Tokens,
-  mentions: Mention[],
-): Piece<Mention>[][] {
+export function sentencesOf<Mention extends Span>(tokens: Tokens, mentions: Mention[]): Piece<Mention>[][] {
   const { text, starts, ends, kinds, count } = tokens;
   const sentences: Piece<Mention>[][] = [[]];
   for (let index = 0, next = 0, previousEnd = 0, stop = Infinity; index < count; ) {
@@ -96,7 +93,7 @@ export interface Sentence {
 const tokenizer = new Tokens();
 
 /** For each span its sentence, as the tokens of a context. The spans must be in order and not overlap. */
-export function sentencesAround(text: string, spans: Pick<TermMatch, 'start' | 'end'>[]): Sentence[] {
+export function sentencesAround(text: string, spans: Span[]): Sentence[] {
   const found = new Map<object, Sentence>();
   for (const pieces of spans.length > 0 ? sentencesOf(tokenizer.read(text), spans) : []) {
     const words = pieces.map(({ text: word }) => mentionToken(word));
