@@ -1,6 +1,6 @@
 // Links names to the sets of a dictionary.
 
-import { append, chunks, sum } from '../base/collections.js';
+import { chunks, groupBy, sum } from '../base/collections.js';
 import { resolveSettings } from '../base/settings.js';
 import type { Sets } from '../formats/solr.js';
 import { fitConditionalLogit, linearLogits, softmaxWithNone } from '../learn/conditional-logit.js';
@@ -88,8 +88,7 @@ export class SetLinker {
     for (const name of otherVersions(index, query, names)) logits[names.indexOf(name)] = Number.NEGATIVE_INFINITY;
     const probabilities = softmaxWithNone(logits);
     const exact = index.exactly(text);
-    const placesOf = new Map<number, number[]>();
-    for (const [place, name] of names.entries()) append(placesOf, setOf[name], place);
+    const placesOf = groupBy(names.keys(), (place) => setOf[names[place]]);
     const sets = Array.from(placesOf, ([set, places]) => {
       const same = places.find((place) => exact.includes(names[place]));
       const place = same ?? places.reduce((x, y) => (probabilities[y] > probabilities[x] ? y : x));

@@ -1,7 +1,6 @@
 // Links names that a run has never seen to its terms, or to sets.
 
 import type { CpuKernels } from '../backend/cpu.js';
-import { range } from '../base/collections.js';
 import { type Matrix, rowOf, unitRows } from '../base/matrix.js';
 import type { TermList } from '../corpus/term-list.js';
 import type { Sets } from '../formats/solr.js';
@@ -34,7 +33,7 @@ export function unseenFinder(terms: TermList, runEncoder?: RunEncoder): Finder {
   let linker: SetLinker | undefined;
   return (name, k) => {
     linker ??= linkerOf(
-      range(terms.size).map((term) => terms.spellingsOf(term)),
+      terms.names.map((_, term) => terms.spellingsOf(term)),
       terms,
       runEncoder,
     );
