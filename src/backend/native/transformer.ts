@@ -1,24 +1,21 @@
 // The transformer's ops as calls of the addon, on packed tokens.
 
-import type { GradSaveFunc, Rank } from '@tensorflow/tfjs-core';
+import type { GradSaveFunc } from '@tensorflow/tfjs-core';
+import { mapValues } from '../../base/collections.js';
 import { BUCKETS } from '../distances.js';
 import type { TransformerOps } from '../kernels.js';
 import { emptyTensor, floatsOf } from '../portable/heap.js';
 import { type Tensor2D, tf } from '../tf.js';
 import type { Addon } from './addon.js';
 
-type Named<Name extends string> = Record<Name, Tensor2D>;
-
 /** About 700 MB of activations. */
 const STATES_ON_TAPE = 11e6;
 
-const empty = (...shape: number[]): Tensor2D => emptyTensor<Rank.R2>(shape);
 const isTraining = (): boolean => tf.engine().state.gradientDepth > 0;
 
 /** Allocating a tensor may move the WebAssembly heap, so take the views only after all allocations. */
-function views<Name extends string>(tensors: Named<Name>): Record<Name, Float32Array> {
-  const entries = Object.entries<Tensor2D>(tensors).map(([name, tensor]) => [name, floatsOf(tensor)]);
-  return Object.fromEntries(entries);
+function views<Name extends string>(tensors: Record<Name, Tensor2D>): Record<Name, Float32Array> {
+  return mapValues(tensors, floatsOf);
 }
 
 /**
@@ -47,7 +44,7 @@ function withGradient(
 export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): TransformerOps {
   const quantisedDense: TransformerOps['dense'] = (inputs, [weights, bias], activation) => {
     const [[rows, inputSize], [, outputSize]] = [inputs.shape, weights.shape];
-    const outputs = empty(rows, outputSize);
+    const outputs = emptyTensor(rows, outputSize);
     const flags = { bf16, int8, gelu: activation === 'gelu' };
     addon.dense({ rows, inputSize, outputSize, ...flags, ...views({ inputs, weights, bias, outputs }) });
     return outputs;
@@ -64,14 +61,14 @@ export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): Tr
       return withGradient(
         [x, matrix, bias],
         () => {
-          const outputs = empty(rows, outputSize);
-          const kept = keepsSlopes ? [empty(rows, outputSize)] : [];
+          const outputs = emptyTensor(rows, outputSize);
+          const kept = keepsSlopes ? [emptyTensor(rows, outputSize)] : [];
           const tensors = views({ inputs: x, weights: matrix, bias, outputs });
           addon.dense({ ...sizes, ...tensors, gelu, slopes: kept.map(floatsOf)[0] });
           return [outputs, x, matrix, ...kept];
         },
         (dOutputs, [inputs, weights, ...kept]) => {
-          const [dInputs, dWeights, dBias] = [inputs, weights, bias].map(({ shape }) => empty(...shape));
+          const [dInputs, dWeights, dBias] = [inputs, weights, bias].map(({ shape }) => emptyTensor(...shape));
           const tensors = views({ inputs, weights, dOutputs, dInputs, dWeights, dBias });
           addon.denseGradients({ ...sizes, ...tensors, slopes: kept.map(floatsOf)[0] });
           return [dInputs, dWeights, dBias];
@@ -85,14 +82,14 @@ export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): Tr
       return withGradient(
         [a, b, factors, bias],
         () => {
-          const outputs = empty(rows, width);
-          const kept = training ? [empty(rows, width), empty(rows, 1)] : [];
+          const outputs = emptyTensor(rows, width);
+          const kept = training ? [emptyTensor(rows, width), emptyTensor(rows, 1)] : [];
           const [standard, scales] = kept.map(floatsOf);
           addon.norm({ rows, width, epsilon, standard, scales, ...views({ a, b, gain: factors, bias, outputs }) });
           return [outputs, factors, ...kept];
         },
         (dOutputs, [gain, standard, scales]) => {
-          const [dSum, dGain, dBias] = [empty(rows, width), empty(1, width), empty(1, width)];
+          const [dSum, dGain, dBias] = [emptyTensor(rows, width), emptyTensor(1, width), emptyTensor(1, width)];
           addon.normGradients({ rows, width, ...views({ gain, standard, scales, dOutputs, dSum, dGain, dBias }) });
           return [dSum, tf.clone(dSum), dGain, dBias];
         },
@@ -106,12 +103,12 @@ export function nativeTransformer(addon: Addon, bf16: boolean, int8 = false): Tr
       return withGradient(
         inputs,
         () => {
-          const outputs = empty(tokens, width);
+          const outputs = emptyTensor(tokens, width);
           addon.attention({ ...sizes, ...views({ qkv: projected, outputs }), ...(distances && views({ distances })) });
           return [outputs, ...inputs];
         },
         (dOutputs, [qkv, table]) => {
-          const [dQkv, dDistances] = [empty(...qkv.shape), table && empty(...table.shape)];
+          const [dQkv, dDistances] = [emptyTensor(...qkv.shape), table && emptyTensor(...table.shape)];
           addon.attention({
             ...sizes,
             ...views({ qkv, dOutputs, dQkv }),

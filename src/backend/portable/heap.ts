@@ -1,7 +1,7 @@
 // Direct access to tensors in WebAssembly memory. Allocating a tensor may grow the heap, which detaches older views.
 
 import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
-import type { Rank, TensorInfo } from '@tensorflow/tfjs-core';
+import type { TensorInfo } from '@tensorflow/tfjs-core';
 import type { Table } from '../kernels.js';
 import { type Tensor, type Tensor2D, tf } from '../tf.js';
 
@@ -20,8 +20,8 @@ export function allocate(shape: number[]): TensorInfo {
   return heap().makeOutput(shape, 'float32');
 }
 
-export function emptyTensor<R extends Rank>(shape: number[]): Tensor<R> {
-  return tf.engine().makeTensorFromTensorInfo(allocate(shape)) as Tensor<R>;
+export function emptyTensor(height: number, width: number): Tensor2D {
+  return tf.engine().makeTensorFromTensorInfo(allocate([height, width])) as Tensor2D;
 }
 
 export function copyRows(source: Float32Array, width: number, rows: Int32Array, target: Float32Array): void {
@@ -29,7 +29,7 @@ export function copyRows(source: Float32Array, width: number, rows: Int32Array, 
 }
 
 export function uploadRows(values: Float32Array, width: number, rows: Int32Array): Tensor2D {
-  const result = emptyTensor<Rank.R2>([rows.length, width]);
+  const result = emptyTensor(rows.length, width);
   copyRows(values, width, rows, floatsOf(result));
   return result;
 }
@@ -44,7 +44,7 @@ export class HostTable implements Table {
 
   read(rows?: Int32Array): Tensor2D {
     if (rows) return uploadRows(this.values, this.width, rows);
-    const result = emptyTensor<Rank.R2>([this.height, this.width]);
+    const result = emptyTensor(this.height, this.width);
     floatsOf(result).set(this.values);
     return result;
   }
