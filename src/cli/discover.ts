@@ -20,7 +20,7 @@ function describe(
     name,
     ...[ranking.mrr, ranking['precision@1'], ranking['recall@10']].map((value) => value.toFixed(3)),
   ]);
-  return `${aligned([[`${counted(held_out.sets, 'held-out set')}`, 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${summary}`;
+  return `${aligned([[counted(held_out.sets, 'held-out set'), 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${summary}`;
 }
 
 export const discoverCommand = command({

@@ -1,4 +1,3 @@
-import type { Argv } from 'yargs';
 import { mapValues } from '../base/collections.js';
 import { VERSION } from '../base/package.js';
 import type { Setting } from '../base/settings.js';
@@ -8,26 +7,22 @@ import type { Command } from './command.js';
 /** Help text is wrapped at this many columns at most, since wider lines are hard to read. */
 const WIDEST_PAGE = 110;
 
-const newPage = (usage: string): Argv =>
-  newParser()
-    .scriptName('')
-    .wrap(Math.min(process.stdout.columns || WIDEST_PAGE, WIDEST_PAGE))
-    .usage(usage);
-
 function describe({ help, choices, default: fallback }: Setting): string {
   return help + (choices ? ` (${choices.join(', ')})` : '') + (fallback === undefined ? '' : ` [default: ${fallback}]`);
 }
 
 export async function commandHelp(program: string, command: Command): Promise<string> {
   const { summary, operands, examples } = command;
-  const page = newPage(`${program} ${operands ? `${operands} ` : ''}[options]\n\n${summary}`).describe(
-    mapValues(flagsOf(command), describe),
-  );
+  const page = newParser()
+    .scriptName('')
+    .wrap(Math.min(process.stdout.columns || WIDEST_PAGE, WIDEST_PAGE))
+    .usage(`${program} ${operands ? `${operands} ` : ''}[options]\n\n${summary}`)
+    .describe(mapValues(flagsOf(command), describe));
   // The examples stay unwrapped, so that they can be pasted.
   return `${await page.getHelp()}\n\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`;
 }
 
-export async function overview(groups: Record<string, Command[]>): Promise<string> {
+export function overview(groups: Record<string, Command[]>): string {
   const width = Math.max(...Object.values(groups).flatMap((commands) => commands.map(({ name }) => name.length)));
   const sections = Object.entries(groups).map(([job, commands]) =>
     [`${job}:`, ...commands.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`)].join('\n'),

@@ -42,7 +42,7 @@ async function dispatch(args: string[], fixedCommand?: string): Promise<number> 
   };
   if (args[0] === '--version') return print(VERSION);
   if (name === undefined || ['-h', '--help', 'help'].includes(name))
-    return print(await overview(COMMAND_GROUPS), name ? 0 : 2);
+    return print(overview(COMMAND_GROUPS), name ? 0 : 2);
   const command = findCommand(COMMANDS, name);
   if (asksForHelp(rest)) return print(await commandHelp(fixedCommand ?? `synonymnet ${command.name}`, command));
 

@@ -6,13 +6,10 @@ import { aligned } from './terminal.js';
 const NEIGHBOURS_SHOWN = 3;
 
 function rowOf({ term, uses, senses, change, status }: TermSenses, withChange: boolean): string[] {
-  const described = senses.map(
-    ({ share, neighbours }) =>
-      `${Math.round(100 * share)}% ${neighbours
-        .slice(0, NEIGHBOURS_SHOWN)
-        .map((one) => one.term)
-        .join(', ')}`,
-  );
+  const described = senses.map(({ share, neighbours }) => {
+    const names = neighbours.slice(0, NEIGHBOURS_SHOWN).map((one) => one.term);
+    return `${Math.round(100 * share)}% ${names.join(', ')}`;
+  });
   return [term, String(uses), ...(withChange ? [status ?? change?.toFixed(3) ?? ''] : []), described.join(' | ')];
 }
 

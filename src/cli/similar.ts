@@ -9,12 +9,9 @@ import { command } from './command.js';
 const WORDS_SHOWN = 7;
 
 function quoteLine({ before, term, after }: Quote): string {
-  const words = (text: string): string[] => text.split(/\s+/);
-  return `${words(before)
-    .slice(-WORDS_SHOWN - 1)
-    .join(' ')}[${term}]${words(after)
-    .slice(0, WORDS_SHOWN + 1)
-    .join(' ')}`;
+  const left = before.split(/\s+/).slice(-WORDS_SHOWN - 1);
+  const right = after.split(/\s+/).slice(0, WORDS_SHOWN + 1);
+  return `${left.join(' ')}[${term}]${right.join(' ')}`;
 }
 
 function describeNeighbours({ term, known, neighbours }: Similar, withEvidence: boolean): string {
