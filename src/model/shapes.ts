@@ -52,7 +52,6 @@ export class Shapes {
   }
 }
 
-/** `values`, padded to `length` with `filler`. */
 export function padded(values: ArrayLike<number>, length: number, filler = 0): Int32Array {
   const result = new Int32Array(length).fill(filler);
   result.set(values);

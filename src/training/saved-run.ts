@@ -108,9 +108,7 @@ export async function openSavedRun(path: string, overrides: Partial<TrainSetting
     embed_path: basename(data.vectors?.path ?? stored.embed_path),
     ...overrides,
   };
-  const usual = Object.entries(FILE_NAMES).find(([, { rows }]) => rows === overrides.input_file)?.[0] as
-    | keyof typeof FILE_NAMES
-    | undefined;
+  const usual = (['siamese', 'triplet'] as const).find((kind) => FILE_NAMES[kind].rows === overrides.input_file);
   const model = switched(await loadModel(join(path, MODEL_FILE)), overrides, path);
   const trainingPath = [data.train.path, resolve(dataset, stored.train_data_path, basename(data.train.path))].find(
     existsSync,

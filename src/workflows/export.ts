@@ -150,12 +150,10 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   if (idle) throw new InputError(`--${idle} has no effect on --format ${format}`, 'Leave it out.');
   if (out) refuseToReplaceInput(folder, out);
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
-    const needsFolder =
-      format === 'word2vec'
-        ? 'format word2vec'
-        : ['threshold', 'only', 'forms'].find((flag) => given[flag as 'only'] !== undefined);
-    if (needsFolder || format === 'word2vec')
-      throw new InputError(`--${needsFolder} needs a folder of discover, and ${folder} is a file`, 'Leave it out.');
+    const needsFolder = (flag: string): InputError =>
+      new InputError(`--${flag} needs a folder of discover, and ${folder} is a file`, 'Leave it out.');
+    if (format === 'word2vec') throw needsFolder('format word2vec');
+    for (const flag of ['threshold', 'only', 'forms'] as const) if (given[flag] !== undefined) throw needsFolder(flag);
     return written(formatRules(await readAnnotatedRules(folder, task), format, task), out);
   }
   const results = await loadResults(folder);

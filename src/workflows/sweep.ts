@@ -172,29 +172,23 @@ export async function chosenFigures(
       all.push(metrics as Metrics);
     }
   if (all.length === 0) throw new InputError(`${folder} has no finished run`, 'Run the sweep again.');
-  const atK = PAPER_KS.flatMap((k) =>
-    (['precision', 'recall', 'f1'] as const).map(
-      (name) =>
-        [
-          `${{ precision: 'P', recall: 'R', f1: 'F1' }[name]}@${k}`,
-          ({ knn }: Quality) => knn?.[`${name}@${k}`] as number,
-        ] as const,
-    ),
-  );
-  const columns = [
-    ['AUC', ({ test }: Quality) => test.auc] as const,
-    ['MAP', ({ test }: Quality) => test.map] as const,
-    ...(all.every(({ knn }) => knn) ? atK : []),
-  ];
+  const columns: Record<string, (quality: Quality) => number> = {
+    AUC: ({ test }) => test.auc,
+    MAP: ({ test }) => test.map,
+  };
+  if (all.every(({ knn }) => knn))
+    for (const k of PAPER_KS)
+      for (const [label, name] of Object.entries({ P: 'precision', R: 'recall', F1: 'f1' } as const))
+        columns[`${label}@${k}`] = ({ knn }) => knn?.[`${name}@${k}`] as number;
   const scorers = Object.entries(SCORER_LABELS)
     .reverse()
     .flatMap(([scorer, name]) => {
       const qualities = all.flatMap((metrics) => ({ model: metrics, ...metrics.baselines })[scorer as Scorer] ?? []);
-      const cells = columns.map(([, figureOf]): [number, number] => [
+      const cells = Object.values(columns).map((figureOf): [number, number] => [
         mean(qualities.map(figureOf)),
         standardDeviation(qualities.map(figureOf)),
       ]);
       return qualities.length > 0 ? [{ name, cells }] : [];
     });
-  return { columns: columns.map(([label]) => label), rows: scorers };
+  return { columns: Object.keys(columns), rows: scorers };
 }
