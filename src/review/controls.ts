@@ -7,7 +7,6 @@ import type { Quote } from '../base/strings.js';
 import { type Results, signalsOf } from '../discovery/results/stored.js';
 import type { Verdict } from '../formats/decisions.js';
 import { pairKey, RELATIONS } from '../rules/pairs.js';
-import { verdictIn } from '../rules/verdicts.js';
 import type { ReviewState } from './core/state.js';
 import { rowMaker, type StoredContexts } from './data.js';
 import { type Question, questionOf } from './question.js';
@@ -46,25 +45,19 @@ export function controlsFor(model: string, state: ReviewState, results: Results,
           .slice(0, MAX_OF_A_KIND),
       )
       .map(([pair]) => questionOf(rowOf(pair), results.terms, quotes));
-  const decided = (areSame: boolean): Question[] =>
-    [...pairs].flatMap(([key, verdicts]) => {
-      const entry = verdictIn(verdicts);
-      const isFit =
-        entry &&
-        !entry.bulk &&
-        (entry.verdict === 'same') === areSame &&
-        !verdicts.models.some(({ by }) => by === model);
-      return isFit ? [questionOf(state.rowOf(key), state.terms, state.base.data.quotes)] : [];
-    });
+  const decided = (label: number): Question[] =>
+    [...pairs]
+      .filter(([key, { models }]) => state.labelOf(key) === label && !models.some(({ by }) => by === model))
+      .map(([key]) => questionOf(state.rowOf(key), state.terms, state.base.data.quotes));
   const right = [
-    ...decided(true),
+    ...decided(1),
     ...best(
       (score) => score >= SURE,
       (pair) => isSynonym(pair) + scores[pair],
     ),
   ];
   const wrong = [
-    ...decided(false),
+    ...decided(0),
     ...best(
       (score) => score <= UNLIKELY,
       (pair) => Math.max(0, ...likeness.map((at) => signalsOf(results, pair)[at])) + isSynonym(pair),

@@ -7,7 +7,6 @@ import { counted } from '../../base/strings.js';
 import { wilsonInterval } from '../../learn/interval.js';
 import { acceptedPairs } from '../../rules/constraints.js';
 import { pairKey, pairOf } from '../../rules/pairs.js';
-import { verdictIn } from '../../rules/verdicts.js';
 import type { ReviewState } from './state.js';
 
 const SAMPLE = { pairs: 250, maxShare: 0.5, minAnswers: 10 };
@@ -45,13 +44,8 @@ export function sampleOf(state: ReviewState): number[] {
 }
 
 export function estimatePrecision(state: ReviewState): PrecisionEstimate {
-  const { pairs } = state.decided.current;
-  const answerTo = (key: number): number | undefined => {
-    const entry = verdictIn(pairs.get(key));
-    return entry && !entry.bulk ? Number(entry.verdict === 'same') : undefined;
-  };
-  const unchecked = [...state.newPairs].filter((key) => answerTo(key) === undefined);
-  const sample = sampleOf(state).filter((key) => answerTo(key) !== undefined);
+  const unchecked = [...state.newPairs].filter((key) => state.labelOf(key) === undefined);
+  const sample = sampleOf(state).filter((key) => state.labelOf(key) !== undefined);
   const counts = {
     pairs: state.newPairs.size,
     confirmed: state.newPairs.size - unchecked.length,
@@ -75,7 +69,7 @@ export function estimatePrecision(state: ReviewState): PrecisionEstimate {
   const weights = sample.map((key) =>
     isStratified ? (population.get(stratumOf(key))?.length ?? 0) / (drawn.get(stratumOf(key)) as number[]).length : 1,
   );
-  const share = sum(sample.map((key, at) => weights[at] * (answerTo(key) as number))) / sum(weights);
+  const share = sum(sample.map((key, at) => weights[at] * (state.labelOf(key) as number))) / sum(weights);
   // Kish's effective sample size.
   const [low, high] = wilsonInterval(share, sum(weights) ** 2 / sum(weights.map((weight) => weight ** 2)));
   const ofFile = (shareInside: number, rightOutside: number): number =>

@@ -4,7 +4,6 @@
 import { append, sum } from '../../base/collections.js';
 import { fitPositiveUnlabelled, linearLogit, logOdds, sigmoid } from '../../learn/logistic.js';
 import { MIN_LINK_SCORE, pairKey, RELATIONS } from '../../rules/pairs.js';
-import { verdictIn } from '../../rules/verdicts.js';
 import { sampleOf } from './precision.js';
 import { keyOfRow, type ReviewState } from './state.js';
 import type { ReviewRow } from './types.js';
@@ -19,7 +18,7 @@ const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
 /** Every nth question is from the random sample: n is `first` until it has `firstAnswers` answers, then `later`. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
 const FITTING = { rounds: 40, rate: 0.08, l2: 4, maxAnswers: 3000 };
-/** The regression's prior weights for its first four features. Those of the other features are 0. */
+/** The regression's prior weights for its first four features, in order. Those of the other features are 0. */
 const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
 
 /** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
@@ -30,12 +29,11 @@ function generality({ a, b, relation }: ReviewRow, { base }: ReviewState): numbe
 
 /** Fits a logistic regression to the answers so far, and returns its probability that a pair is a synonym. */
 function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
-  const answered = [...state.decided.current.pairs].flatMap(([key, verdicts]) => {
-    const entry = verdictIn(verdicts);
-    return entry && !entry.bulk ? [{ row: state.rowOf(key), label: Number(entry.verdict === 'same') }] : [];
+  const answered = [...state.decided.current.pairs.keys()].flatMap((key) => {
+    const label = state.labelOf(key);
+    return label === undefined ? [] : [{ row: state.rowOf(key), label }];
   });
   if (answered.length === 0) return (row) => state.scoreOf(row);
-  const labels = new Map(answered.map(({ row, label }) => [keyOfRow(row), label]));
   const byTerm = new Map<number, typeof answered>();
   for (const answer of answered) for (const term of [answer.row.a, answer.row.b]) append(byTerm, term, answer);
 
@@ -47,7 +45,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
     const surprise = others.flat().map((answer) => answer.label - state.scoreOf(answer.row));
     // Transitivity: a third name counts +1 if it was accepted with both names, and -1 if with one but not the other.
     const paths = others[0].map(({ row: { a, b }, label }) => {
-      const onward = labels.get(pairKey(a + b - row.a, row.b));
+      const onward = state.labelOf(pairKey(a + b - row.a, row.b));
       return onward === undefined ? 0 : label && onward ? 1 : -(label + onward);
     });
     return [
@@ -64,8 +62,7 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
   const examples = answered
     .slice(-FITTING.maxAnswers)
     .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
-  const leadingWeights = [PRIOR_WEIGHTS.score, PRIOR_WEIGHTS.bias, PRIOR_WEIGHTS.surprise, PRIOR_WEIGHTS.paths];
-  const prior = examples[0].features.map((_, at) => leadingWeights[at] ?? 0);
+  const prior = examples[0].features.map((_, at) => Object.values(PRIOR_WEIGHTS)[at] ?? 0);
   const weights = fitPositiveUnlabelled(prior, examples, { ...FITTING, l2: prior.map(() => FITTING.l2) });
   return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
 }

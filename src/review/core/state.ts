@@ -117,6 +117,12 @@ export class ReviewState {
     return this.decided.current.pairs.get(keyOfRow(row));
   }
 
+  /** 1 if a person has answered "same" to the pair, and 0 for another verdict. Answers in bulk give no label. */
+  labelOf(key: number): number | undefined {
+    const entry = verdictIn(this.decided.current.pairs.get(key));
+    return entry && !entry.bulk ? Number(entry.verdict === 'same') : undefined;
+  }
+
   /** The score, after any models' answers. */
   scoreOf(row: ReviewRow): number {
     return this.decided.movedScores.get(keyOfRow(row)) ?? row.score;
