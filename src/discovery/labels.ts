@@ -85,10 +85,10 @@ const MIN_SETS = 20;
 
 export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
 
-/** Splits off a quarter of the known sets as a held-out fold. With fewer than `MIN_SETS` sets, none is held out. */
-export function holdOut(knowledge: Knowledge, fold = 0): { training: Knowledge; held: number[][] } {
+/** Splits off a quarter of the known sets (fold 0) to hold out. With fewer than `MIN_SETS` sets, none is held out. */
+export function holdOut(knowledge: Knowledge): { training: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
-  const isHeld = (index: number): boolean => sets.length >= MIN_SETS && foldOfSet(index) === fold;
+  const isHeld = (index: number): boolean => sets.length >= MIN_SETS && foldOfSet(index) === 0;
   const held = sets.filter((_, index) => isHeld(index));
   const hidden = new Set(held.flat());
   const visible = (lists: number[][]): number[][] => lists.filter((list) => !list.some((term) => hidden.has(term)));

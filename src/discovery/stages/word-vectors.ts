@@ -31,17 +31,17 @@ export async function learnVectors(
 ): Promise<LearnedVectors> {
   const epochs = settings.epochs ?? passesFor(corpus.tokens.size);
   const recipe = { ...pickSettings(WORD_VECTOR_SETTINGS, settings), epochs };
+  const tokens = terms.tokens();
   const learn = async (kind: VectorKind): Promise<Vocabulary> => {
     const stage = { name: kind, version: 1, inputs: [corpus.key, recipe] };
     const { tensors } = await stages.tensors(stage, VOCABULARY_TENSORS, async () => {
-      const always = new Set([...terms.tokens(), ...terms.names.flatMap(nameWords).map(plainToken)]);
+      const always = new Set([...tokens, ...terms.names.flatMap(nameWords).map(plainToken)]);
       return storeVocabulary(await trainWordVectors(corpus.tokens, { ...recipe, kind, always }, cpu, task));
     });
     const vocabulary = restoreVocabulary(tensors);
     centreInPlace(vocabulary.vectors);
     return vocabulary;
   };
-  const tokens = terms.tokens();
   const termVectorsIn = (vocabulary: Vocabulary): Matrix =>
     sharedMatrix(
       centreInPlace(

@@ -20,21 +20,12 @@ const MAX_LIFT = 8;
 /** A feature that occurs in fewer pairs than this is not trained, since it would only memorise their labels. */
 const MIN_PAIRS = 6;
 
-export function partsOfPattern(pattern: string): string[] {
+function partsOfPattern(pattern: string): string[] {
   const [gap, after] = pattern.split('|');
   const words = gap.split(' ');
   const edged = ['^', ...words, '$'];
-  return [
-    ...new Set([
-      `=${gap}`,
-      `=${gap}|${after}`,
-
-      `>${after}`,
-
-      ...words,
-      ...edged.slice(1).map((word, at) => `${edged[at]} ${word}`),
-    ]),
-  ];
+  const bigrams = edged.slice(1).map((word, at) => `${edged[at]} ${word}`);
+  return [...new Set([`=${gap}`, `=${gap}|${after}`, `>${after}`, ...words, ...bigrams])];
 }
 
 export const patternScore = (weights: PatternWeights, pattern: string): number =>
@@ -46,7 +37,7 @@ export function fitPatternWeights(prior: PatternWeights, examples: PatternExampl
   if (positives === 0 || positives === examples.length) return prior;
   const lift = Math.max(1, Math.min(MAX_LIFT, (examples.length - positives) / positives));
   const parts = new StringTable();
-  const rows = examples.flatMap(({ patterns, label }) =>
+  const rowsByPair = examples.map(({ patterns, label }) =>
     patterns.map((pattern) => ({
       features: partsOfPattern(pattern).map((part) => parts.add(part)),
       label,
@@ -56,13 +47,9 @@ export function fitPatternWeights(prior: PatternWeights, examples: PatternExampl
   const start = Float64Array.from(parts.words, (part) => prior.get(part) ?? 0);
 
   const pairsWith = new Int32Array(parts.size);
-  for (let example = 0, first = 0; example < examples.length; first += examples[example++].patterns.length)
-    for (const id of new Set(
-      rows.slice(first, first + examples[example].patterns.length).flatMap(({ features }) => features),
-    ))
-      pairsWith[id]++;
+  for (const rows of rowsByPair) for (const id of new Set(rows.flatMap(({ features }) => features))) pairsWith[id]++;
   const isTrained = (part: number): boolean => pairsWith[part] >= MIN_PAIRS;
-  const weights = fitSparseLogistic(start, rows, { epochs: EPOCHS, rate: RATE, l2, isTrained });
+  const weights = fitSparseLogistic(start, rowsByPair.flat(), { epochs: EPOCHS, rate: RATE, l2, isTrained });
   return new Map([
     ...prior,
     ...parts.words.map((part, id) => [part, weights[id]] as const).filter(([, weight]) => weight !== 0),

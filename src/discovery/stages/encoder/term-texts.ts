@@ -20,7 +20,7 @@ export class TermTexts {
   }
 
   /** Adds each of `contexts` with `name` in place of its entity, or the bare name if none is given. Returns the ids. */
-  add(name: string, contexts: ArrayLike<number> = []): number[] {
+  add(name: string, contexts: ArrayLike<number>): number[] {
     const [stored, made] = [this.evidence.contexts, this.source.contexts];
     const word = stored.tokenTable.size + this.names.add(name);
     const add = (words: ArrayLike<number>, at: number): number => {
