@@ -1,6 +1,7 @@
 // Tokenises batches of documents. Each batch has its own word ids, so any thread can process it.
 import { IntList } from '../base/collections.js';
 import { StringTable } from '../base/string-table.js';
+import type { Span } from '../base/strings.js';
 import { type Document, withoutOverlaps } from '../formats/corpus/document.js';
 import { mentionToken, plainToken } from '../text/entity.js';
 import { sentencesOf } from '../text/sentences.js';
@@ -44,11 +45,9 @@ export function scannerOf({ terms, annotations: annotated, keepWritten }: Markin
       const tokens = tokenizer.read(text);
       const spans = (annotated && annotations) || [];
       const found = find?.(tokens) ?? [];
-      const free =
-        spans.length > 0
-          ? found.filter(({ start, end }) => !spans.some((span) => span.start < end && start < span.end))
-          : found;
-      const sentences = sentencesOf(tokens, spans.length > 0 ? withoutOverlaps([...spans, ...free]) : found);
+      const isFree = ({ start, end }: Span): boolean => !spans.some((span) => span.start < end && start < span.end);
+      const mentions = spans.length > 0 ? withoutOverlaps([...spans, ...found.filter(isFree)]) : found;
+      const sentences = sentencesOf(tokens, mentions);
       let previousEnd = 0;
       for (const [index, sentence] of sentences.entries()) {
         for (const { text: word, end, mention, capitals, hyphenated } of sentence) {

@@ -49,13 +49,10 @@ export class TermList {
       (this.exact.has(name) || !this.forms.has(known) || nameKey(this.names[known]) === nameKey(name))
     )
       return known;
-    if (known !== undefined)
-      this.forms.set(
-        known,
-        this.spellingsOf(known)
-          .slice(1)
-          .filter((form) => nameKey(form) !== nameKey(name)),
-      );
+    if (known !== undefined) {
+      const otherForms = (this.forms.get(known) ?? []).filter((form) => nameKey(form) !== nameKey(name));
+      this.forms.set(known, otherForms);
+    }
     const key = this.keys.add(nameKey(name));
     if (key === this.termOf.length) this.termOf.push(0);
     this.termOf.set(key, this.size);

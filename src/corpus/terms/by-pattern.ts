@@ -63,13 +63,8 @@ export async function signedNames(words: Words, written: TokenFile, task: Task):
     for (let start = 0, end = 1; start < sentence.length; start = end++) {
       while (isSign[spellings[end]]) end++;
       if (end === start + 1 || end > start + 3 || isAttached[spellings[end]] || !isName[spellings[start]]) continue;
-      increment(
-        counts,
-        sentence
-          .subarray(start, end)
-          .map((token) => words.leadOf[token & ID_BITS])
-          .join(' '),
-      );
+      const leads = sentence.subarray(start, end).map((token) => words.leadOf[token & ID_BITS]);
+      increment(counts, leads.join(' '));
     }
   };
   await words.corpus.eachSentence(task, 'finding names with signs', visit, written);

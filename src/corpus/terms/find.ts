@@ -87,7 +87,7 @@ export async function findTerms(corpus: TokenFile, search: TermSearch, task: Tas
       ...(await hyphenatedNames(words, task)),
       ...(await signedNames(words, written, task)),
       ...rarerSpellings(words, frequent),
-      ...defined.flatMap((name) => [words.leadsOf(name) ?? []]),
+      ...defined.map((name) => words.leadsOf(name) ?? []),
     ].map(add),
   );
   const [mentioned, senses] = [named.map(add), search.lexicon ? lexiconNames(words, search.lexicon) : []];
@@ -108,7 +108,7 @@ export async function findTerms(corpus: TokenFile, search: TermSearch, task: Tas
     .filter(({ count }) => count > 0)
     .sort((a, b) => b.count - a.count)
     .map(termOf);
-  const acronyms = [...homographs].map((word) => word.toUpperCase()).map((name) => ({ name, exact: true }));
+  const acronyms = [...homographs].map((word) => ({ name: word.toUpperCase(), exact: true }));
   const seen = new Set<string>();
   return [...terms.filter(({ name }) => isNew(seen, nameKey(name))), ...acronyms];
 }
