@@ -2,7 +2,7 @@
 
 import { PORTABLE_CPU } from '../backend/cpu.js';
 import type { MlpJob } from '../backend/portable/scoring.js';
-import { chunks, indices, range } from '../base/collections.js';
+import { chunks, indices, mean, range } from '../base/collections.js';
 import type { Matrix } from '../base/matrix.js';
 import { Random } from '../base/random.js';
 import { columnIndices } from './features.js';
@@ -44,11 +44,8 @@ export function untrainedMlp(columns: string[], { table, columns: given }: Examp
   const random = new Random(hidden);
   const column = (at: number): number[] =>
     range(table.height).map((row) => table.values[row * table.width + places[at]]);
-  const centre = columns.map((_, at) => column(at).reduce((total, value) => total + value, 0) / table.height);
-  const spread = columns.map(
-    (_, at) =>
-      0.1 + Math.sqrt(column(at).reduce((total, value) => total + (value - centre[at]) ** 2, 0) / table.height),
-  );
+  const centre = columns.map((_, at) => mean(column(at)));
+  const spread = columns.map((_, at) => 0.1 + Math.sqrt(mean(column(at).map((value) => (value - centre[at]) ** 2))));
   const unit = (index: number): number[] => [
     ...columns.map(() => (index ? (random.next() - 0.5) * 0.2 : 0)),
     0,

@@ -24,27 +24,15 @@ function section(title: string, [header, ...rows]: string[][], isOpen = false): 
 function changeRows(changes: QueryChange[], textOf: Map<number, string>): string[][] {
   return [
     ['Query', 'Searches', 'Hits', 'nDCG', 'Rules', 'First result before', 'First result after'],
-    ...changes.map(
-      ({
-        query,
-        count,
-        hits_before,
-        hits_after,
-        ndcg_before,
-        ndcg_after,
-        lines,
-        first_before = '',
-        first_after = '',
-      }) => [
-        query,
-        number(count),
-        `${number(hits_before)}\u00a0→\u00a0${number(hits_after)}`,
-        ndcg_after === undefined ? '' : `${ndcg_before?.toFixed(2)}\u00a0→\u00a0${ndcg_after.toFixed(2)}`,
-        lines.map((line) => `${line}: ${textOf.get(line)?.slice(0, 60)}`).join('; '),
-        first_before,
-        first_after,
-      ],
-    ),
+    ...changes.map(({ ndcg_before, ndcg_after, first_before = '', first_after = '', ...change }) => [
+      change.query,
+      number(change.count),
+      `${number(change.hits_before)}\u00a0→\u00a0${number(change.hits_after)}`,
+      ndcg_after === undefined ? '' : `${ndcg_before?.toFixed(2)}\u00a0→\u00a0${ndcg_after.toFixed(2)}`,
+      change.lines.map((line) => `${line}: ${textOf.get(line)?.slice(0, 60)}`).join('; '),
+      first_before,
+      first_after,
+    ]),
   ];
 }
 

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { chunks, range } from '../base/collections.js';
+import { chunks } from '../base/collections.js';
 import { errorCode, InputError, messageOf } from '../base/errors.js';
 import { type Matrix, unitRows } from '../base/matrix.js';
 import { reportAndYield, type Task } from '../base/task.js';
@@ -57,14 +57,10 @@ export async function openSentenceEncoder(model: string, threads: number): Promi
     const names = [...new Set(asked)].filter((name) => !vectors.has(name));
     let done = 0;
     // Names are batched by length to minimise padding.
-    for (const batch of chunks(
-      range(names.length).sort((a, b) => names[a].length - names[b].length),
-      NAMES_AT_ONCE,
-    )) {
-      const batchNames = batch.map((name) => names[name]);
-      const { data, dims } = await extract(batchNames, { pooling: 'mean' });
-      for (const [row, name] of batch.entries())
-        vectors.set(names[name], data.subarray(row * dims[1], (row + 1) * dims[1]));
+    names.sort((a, b) => a.length - b.length);
+    for (const batch of chunks(names, NAMES_AT_ONCE)) {
+      const { data, dims } = await extract(batch, { pooling: 'mean' });
+      for (const [row, name] of batch.entries()) vectors.set(name, data.subarray(row * dims[1], (row + 1) * dims[1]));
       done += batch.length;
       await reportAndYield(task, { stage: 'encoding names', done, total: names.length, unit: 'names' });
     }
