@@ -110,7 +110,7 @@ async function* documentsInJson({ pieces, name }: Source, head: string): AsyncGe
 
 export const readBioC: DocumentReader = async function* (given) {
   const { head, pieces } = await peekText(given.pieces);
-  const [source, placer] = [{ ...given, pieces }, new MentionPlacer(given.options)];
+  const [source, placer] = [{ ...given, pieces }, new MentionPlacer(given)];
   let count = 0;
   for await (const documents of head.trimStart().startsWith('<')
     ? documentsInXml(source)
@@ -120,5 +120,5 @@ export const readBioC: DocumentReader = async function* (given) {
   }
   if (count === 0)
     throw new InputError(`${source.name} has no BioC document`, 'Check the file, or give --input_format.');
-  placer.report(source);
+  placer.report();
 };

@@ -93,8 +93,8 @@ export interface Source {
 export type DocumentReader = (source: Source) => AsyncGenerator<Document[]>;
 
 /** Sorts the spans and drops overlaps. The leftmost span wins, and then the longest. */
-export function withoutOverlaps<Span extends { start: number; end: number }>(spans: Span[]): Span[] {
-  const kept: Span[] = [];
+export function withoutOverlaps<Found extends Span>(spans: Found[]): Found[] {
+  const kept: Found[] = [];
   for (const span of spans.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
     if (span.start >= (kept.at(-1)?.end ?? 0)) kept.push(span);
   }

@@ -18,6 +18,8 @@ interface Page {
   time?: string;
 }
 
+const NO_PAGE: Page = { title: '', text: '', revisions: 0 };
+const NO_FIELDS = { title: '', ns: '', text: '', timestamp: '' };
 const MAX_REDIRECTS = 5;
 
 /** A redirect's target, with any #section. Past revisions have no <redirect> tag, so any "#word [[target]]" counts. */
@@ -32,8 +34,8 @@ function redirectOf({ redirect, text }: Page, isPast: boolean): string | undefin
 /** Yields articles at their latest revision, or the latest up to the day `asOf`. Pages created later are skipped. */
 async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: string): AsyncGenerator<Page[]> {
   const ready: Page[] = [];
-  let page: Page = { title: '', text: '', revisions: 0 };
-  let read = { title: '', ns: '', text: '', timestamp: '' };
+  let page = { ...NO_PAGE };
+  let read = { ...NO_FIELDS };
   let field: keyof typeof read | undefined;
   const endRevision = (): void => {
     const { text, timestamp } = read;
@@ -45,11 +47,7 @@ async function* articlesOf(pieces: AsyncIterable<string>, name: string, asOf?: s
   };
   const handlers: XmlHandlers = {
     open(tag, attributes) {
-      if (tag === 'page')
-        [page, read] = [
-          { title: '', text: '', revisions: 0 },
-          { title: '', ns: '', text: '', timestamp: '' },
-        ];
+      if (tag === 'page') [page, read] = [{ ...NO_PAGE }, { ...NO_FIELDS }];
       // The <redirect> tag describes only the latest revision, so it is ignored with `asOf`.
       if (tag === 'redirect' && !asOf) page.redirect = attributes.title ?? '';
       field = Object.hasOwn(read, tag) ? (tag as keyof typeof read) : undefined;

@@ -1,14 +1,7 @@
 // The mentions that PubTator and BioC list beside their text.
 
 import { counted } from '../../base/strings.js';
-import {
-  type Annotation,
-  type CorpusOptions,
-  codePointOffsets,
-  NO_CONCEPT,
-  type Source,
-  withoutOverlaps,
-} from './document.js';
+import { type Annotation, codePointOffsets, NO_CONCEPT, type Source, withoutOverlaps } from './document.js';
 
 export interface ListedMention {
   /** The mention's offset in the text, in code points. */
@@ -43,12 +36,12 @@ export class MentionPlacer {
   private lost = 0;
   private unlabelled = 0;
 
-  constructor(private readonly options: CorpusOptions) {}
+  constructor(private readonly source: Source) {}
 
   place(text: string, mentions: ListedMention[]): Annotation[] {
     const { toUnits } = codePointOffsets(text);
     const annotations = mentions.flatMap(({ start: given, written, type, id }): Annotation[] => {
-      const { everyMention } = this.options;
+      const { everyMention } = this.source.options;
       const concept = conceptOf(type, id) ?? (everyMention ? id.trim() || '-1' : undefined);
       const start = written ? nearestPlace(text, written, toUnits(given)) : -1;
       if (!concept) this.unlabelled++;
@@ -61,12 +54,12 @@ export class MentionPlacer {
     return withoutOverlaps(annotations);
   }
 
-  report({ name, options }: Source): void {
+  report(): void {
     const remarks = [
       this.unlabelled && `${counted(this.unlabelled, 'mention')} without a single id read as plain text`,
       this.moved && `${counted(this.moved, 'wrong offset')} mended`,
       this.lost && `${counted(this.lost, 'mention')} not found in the text`,
     ].filter(Boolean);
-    if (remarks.length > 0) options.onNotice?.(`${name}: ${remarks.join('; ')}`);
+    if (remarks.length > 0) this.source.options.onNotice?.(`${this.source.name}: ${remarks.join('; ')}`);
   }
 }

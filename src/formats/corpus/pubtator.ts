@@ -13,7 +13,7 @@ interface Draft {
 
 export const readPubTator: DocumentReader = async function* (source) {
   const { name, pieces } = source;
-  const placer = new MentionPlacer(source.options);
+  const placer = new MentionPlacer(source);
   function finish({ id, passages, mentions }: Draft): Document {
     const text = passages.join(' ');
     return { id, text, annotations: placer.place(text, mentions), identity: `${id} ${passages[0]}` };
@@ -44,5 +44,5 @@ export const readPubTator: DocumentReader = async function* (source) {
     yield documents;
   }
   if (draft) yield [finish(draft)];
-  placer.report(source);
+  placer.report();
 };
