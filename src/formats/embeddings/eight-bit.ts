@@ -34,14 +34,10 @@ export async function readEightBit(collector: Collector): Promise<WordVectors> {
   const dimension = values.shape[1];
   collector.setDimension(dimension);
   for (const [row, word] of unpackStrings(words).entries()) {
-    collector
-      .next(word)
-      ?.set(
-        Float32Array.from(
-          values.values.subarray(row * dimension, (row + 1) * dimension),
-          (value) => value * scales.values[row],
-        ),
-      );
+    const vector = collector.next(word);
+    if (!vector) continue;
+    const stored = values.values.subarray(row * dimension, (row + 1) * dimension);
+    vector.set(Float32Array.from(stored, (value) => value * scales.values[row]));
   }
   return collector.finish();
 }

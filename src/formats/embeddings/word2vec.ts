@@ -146,17 +146,13 @@ export function writeWord2vec(
   binary: boolean,
 ): Promise<void> {
   function* blocks(): Generator<Buffer> {
-    let block = [Buffer.from(`${words.length} ${dimension}\n`)];
+    let block: Buffer[] = [Buffer.from(`${words.length} ${dimension}\n`)];
     for (const [row, word] of words.entries()) {
       const vector = values.subarray(row * dimension, (row + 1) * dimension);
       const numbers = binary
         ? bytesOf(vector)
         : Buffer.from(Array.from(vector, (value) => Number(value.toPrecision(9))).join(' '));
-      block.push(
-        Buffer.from(`${word.replace(/[ \t\r\n]/g, '_')} `),
-        numbers as Buffer<ArrayBuffer>,
-        Buffer.of(NEWLINE),
-      );
+      block.push(Buffer.from(`${word.replace(/[ \t\r\n]/g, '_')} `), numbers, Buffer.of(NEWLINE));
       if (block.length < 3000) continue;
       yield Buffer.concat(block);
       block = [];
