@@ -85,7 +85,7 @@ export async function openPairs(path: string, options: TextOptions): Promise<Pai
       `${name}:${line} has several columns that could hold the names: ${headed.map((column) => quoted(cells[column])).join(', ')}`,
       BY_SIDE,
     );
-  const names = hasHeader && !hasContexts ? headed.slice(0, 2) : [0, 1];
+  const names = hasHeader && !hasContexts ? headed : [0, 1];
   const usual = ['entity_a', 'entity_b', ...(hasContexts ? ['contexts_a', 'contexts_b'] : [])];
   const header = hasHeader ? cells : cells.map((_, column) => usual[column] ?? `column_${column + 1}`);
   options.onNotice?.(

@@ -142,7 +142,7 @@ export function chooseColumns(table: ListTable, { name_column, synonym_column, i
   const id = id_column ? columnNamed(table, 'id_column', id_column) : undefined;
   const name = name_column ? [columnNamed(table, 'name_column', name_column)] : [];
   const isOneHeading = synonym_column !== undefined && table.header?.includes(synonym_column);
-  const synonyms = (isOneHeading ? [synonym_column as string] : synonym_column?.split(','))?.map((given) =>
+  const synonyms = (isOneHeading ? [synonym_column] : synonym_column?.split(','))?.map((given) =>
     columnNamed(table, 'synonym_column', given),
   );
   for (const column of range(roles.length)) {

@@ -5,17 +5,16 @@ import { InputError, quoted } from '../../base/errors.js';
 import { isRecord, parseData, replaceInJson } from '../json.js';
 import { parseSolr, type Rule } from '../solr.js';
 import { wholeText } from '../text.js';
+import type { Json } from '../versions.js';
 import type { ListCell } from './columns.js';
 import { areIds, readHeading } from './headings.js';
 import { asRules, type List, type ListReader, type ListSource, leftOut, notRead, withIds } from './list.js';
 import { tableAsList } from './table.js';
 import { entriesAsSets, mutualSets } from './word-map.js';
 
-type JsonObject = Record<string, unknown>;
-
 const isNames = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((name) => typeof name === 'string');
-const isScores = (value: unknown): value is JsonObject =>
+const isScores = (value: unknown): value is Json =>
   isRecord(value) && Object.values(value).every((score) => typeof score === 'number');
 
 /** Keys under which services put the list itself. */
@@ -30,11 +29,10 @@ function fromStrings(texts: string[], { name }: ListSource, form: string): List 
 }
 
 /** Algolia's and Typesense's records. A one-way record expands its word, and never replaces it. */
-function fromServiceRecords(records: JsonObject[]): List | undefined {
-  const isPlaceholder = ({ type }: JsonObject): boolean => type === 'placeholder';
+function fromServiceRecords(records: Json[]): List | undefined {
+  const isPlaceholder = ({ type }: Json): boolean => type === 'placeholder';
   const others = records.filter((record) => !isPlaceholder(record));
-  const isTheirs = (record: JsonObject): boolean =>
-    ['objectID', 'input', 'root', 'corrections'].some((key) => key in record);
+  const isTheirs = (record: Json): boolean => ['objectID', 'input', 'root', 'corrections'].some((key) => key in record);
   if (!records.some(isTheirs) || !others.every(({ synonyms, corrections }) => isNames(synonyms ?? corrections)))
     return undefined;
   const rules = others.map(({ input, root, word, synonyms, corrections }): Rule => {
@@ -57,7 +55,7 @@ function namesWithin(value: unknown): string[] | undefined {
   return names?.every((name) => /^(string|number)$/.test(typeof name)) ? names.map(String) : undefined;
 }
 
-function fromRecords(records: JsonObject[], source: ListSource): List {
+function fromRecords(records: Json[], source: ListSource): List {
   const header = [...new Set(records.flatMap(Object.keys))];
   if (header.length > MAX_COLUMNS)
     throw notRead(source.name, 'is a JSON list of objects that do not share their fields');
@@ -83,7 +81,7 @@ function fromArray(items: unknown[], source: ListSource): List {
   if (items.every(isRecord)) {
     if (items.some((item) => '@id' in item))
       throw notRead(source.name, 'is JSON-LD', 'Export it as Turtle, or convert it');
-    const isRule = ({ id, synonyms, ...rest }: JsonObject): boolean =>
+    const isRule = ({ id, synonyms, ...rest }: Json): boolean =>
       typeof synonyms === 'string' && Object.keys(rest).length === 0;
     if (items.every(isRule))
       return fromStrings(
@@ -101,12 +99,12 @@ function fromArray(items: unknown[], source: ListSource): List {
 }
 
 /** The rules of the synonym filters in an Elasticsearch index's settings. */
-function rulesInSettings(json: JsonObject): string[] {
+function rulesInSettings(json: Json): string[] {
   if (/^synonym(_graph)?$/.test(String(json.type)) && isNames(json.synonyms)) return json.synonyms;
   return Object.values(json).filter(isRecord).flatMap(rulesInSettings);
 }
 
-function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
+function fromWordMap(json: Json, source: ListSource, form: string): List {
   const entries = Object.entries(json).map(([word, value]): [string, unknown] => [word.trim(), value]);
   if (entries.length > 0 && entries.every(([, value]) => typeof value === 'string')) {
     const byName = groupBy(entries, ([, name]) => name as string);
@@ -118,7 +116,7 @@ function fromWordMap(json: JsonObject, source: ListSource, form: string): List {
   const wrong = entries.find(([, value]) => !isNames(value) && !isScores(value));
   if (wrong && entries.every(([, value]) => isRecord(value))) {
     const key = entries.every(([id]) => /\d/.test(id)) ? 'id' : 'name';
-    const keyed = entries.map(([id, record]) => ({ [key]: id, ...(record as JsonObject) }));
+    const keyed = entries.map(([id, record]) => ({ [key]: id, ...(record as Json) }));
     return fromRecords(keyed, source);
   }
   if (wrong) throw notRead(`${source.name}: the entry ${quoted(wrong[0])}`, 'is not a list of synonyms');
@@ -147,7 +145,7 @@ const MEILISEARCH_KEYS = [
 ];
 
 /** In Meilisearch an entry goes one way, unless its synonyms list it too. */
-function fromMeilisearch(synonyms: JsonObject, source: ListSource): List {
+function fromMeilisearch(synonyms: Json, source: ListSource): List {
   const wrong = Object.keys(synonyms).find((word) => !isNames(synonyms[word]));
   if (wrong) throw notRead(`${source.name}: the entry ${quoted(wrong)}`, 'is not a list of synonyms');
   const map = new Map(Object.entries(synonyms as Record<string, string[]>));
@@ -161,7 +159,7 @@ function fromMeilisearch(synonyms: JsonObject, source: ListSource): List {
   return { rules: [...oneWay, ...asRules(sets)], remarks: ["read as Meilisearch's settings"] };
 }
 
-function fromObject(json: JsonObject, source: ListSource): List {
+function fromObject(json: Json, source: ListSource): List {
   if (Object.values(json).every(isScores)) return fromWordMap(json, source, NAME_MAP);
   if ('@context' in json || '@graph' in json)
     throw notRead(source.name, 'is JSON-LD', 'Export it as Turtle, or convert it');
@@ -187,7 +185,7 @@ function fromObject(json: JsonObject, source: ListSource): List {
 }
 
 export function jsonAsList(json: unknown, source: ListSource): List {
-  return Array.isArray(json) ? fromArray(json, source) : fromObject(json as JsonObject, source);
+  return Array.isArray(json) ? fromArray(json, source) : fromObject(json as Json, source);
 }
 
 /** Parses a JSON file to its value, or JSON Lines to a list of values. */
