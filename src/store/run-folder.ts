@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { tf } from '../backend/tf.js';
 import { InputError } from '../base/errors.js';
@@ -37,7 +37,7 @@ export class RunFolder {
   ) {}
 
   static async claim(path: string, task: Task): Promise<RunFolder> {
-    return new RunFolder(path, await FolderLock.acquire(path, task));
+    return new RunFolder(path, await FolderLock.acquire(path, task, true));
   }
 
   /** Returns the path of one of the run's files. Throws if another process has taken over the lock. */
@@ -87,8 +87,7 @@ export class RunFolder {
       throw new InputError(`${folder} exists, and is not from SynonymNet`, 'Choose another --run_name.');
   }
 
-  async close(): Promise<void> {
-    await this.lock.release();
-    if (existsSync(this.path) && readdirSync(this.path).length === 0) rmdirSync(this.path);
+  close(): Promise<void> {
+    return this.lock.release();
   }
 }

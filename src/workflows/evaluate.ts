@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { BACKEND_SETTINGS } from '../backend/settings.js';
 import { range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
-import { checkSettings, required, type SettingsOf } from '../base/settings.js';
+import { checkSettings, pickSettings, required, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
 import { type Pairs, toPairs } from '../dataset/rows.js';
@@ -48,9 +49,8 @@ async function differenceFrom(
   noise: number,
   task: Task,
 ): Promise<Difference> {
-  const { backend, threads, precision } = run.settings;
   const quiet = { ...task, onNotice: undefined };
-  const opened = await openSavedRun(path, { backend, threads, precision }, task);
+  const opened = await openSavedRun(path, pickSettings(BACKEND_SETTINGS, run.settings), task);
   const other = await withTestData({ ...opened, dataset: run.dataset }, noise, quiet);
   try {
     const namesIn = ({ bags }: TestData, pairs?: Pairs): string =>

@@ -16,6 +16,19 @@ test('the pairs in doubt come first, and neither forms nor answered pairs are as
   expect((await review.next(9)).map(numberOf)).toEqual([1, 2, 0]);
 });
 
+test('a pair that a rejection of its other forms has settled is not asked', async () => {
+  const pairs = [
+    ['sofa', 'sofas', 0.99, { relation: 'form' }],
+    ['sofa', 'couch', 0.5],
+    ['sofas', 'couch', 0.5],
+  ];
+  const review = await openReview(await folderOf(pairs, { found: 0 }));
+  const asked = async () => (await review.next(9)).map(({ term, candidate }) => `${term}/${candidate}`).sort();
+  expect(await asked()).toEqual(['sofa/couch', 'sofa/sofas', 'sofas/couch']);
+  await review.answer(saying('different', ['sofa', 'couch']));
+  expect(await asked()).toEqual(['sofa/sofas']);
+});
+
 test('the queue learns which signal tells the right pairs', async () => {
   const review = await openReview(await folderOf(lonePairs(600, (n) => [0.4, { signal: n % 3 === 0 ? 0.9 : 0.1 }])));
   const first = await review.next(60);

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { evaluate, train } from '../../src/index.js';
@@ -124,6 +124,12 @@ test.each([
   const options = smallRun({ dataset: exampleDataset(changes), ...settings });
   await expect(train(options).next()).rejects.toThrow(message);
   expect(readdirSync(options.model_path)).toEqual([]);
+});
+
+test("a run's folder that cannot be removed does not hide the bad input", async () => {
+  const options = smallRun({ run_name: 'linked', embed_dim: 200 });
+  symlinkSync(newFolder(), join(options.model_path, 'linked'));
+  await expect(train(options).next()).rejects.toThrow(/has 16 dimensions/);
 });
 
 test('a missing kNN file and the wrong vectors are said aloud', async () => {

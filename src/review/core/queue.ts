@@ -91,7 +91,7 @@ export function questionsOf(state: ReviewState, model?: string): ReviewRow[] {
   };
   const ranked = state
     .allRows()
-    .filter((row) => isOpen(row) && !isSampled.has(keyOfRow(row)))
+    .filter((row) => isOpen(row) && !isSampled.has(keyOfRow(row)) && !state.settledByForms.has(keyOfRow(row)))
     .map((row) => ({ row, worth: worthOf(row) }))
     .sort((x, y) => y.worth - x.worth);
 

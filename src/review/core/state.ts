@@ -37,6 +37,8 @@ export class ReviewState {
   readonly rules: SectionedRule[];
   /** The `pairKey`s that the rules join, apart from those that the user's own rules had joined already. */
   readonly newPairs: Set<number>;
+  /** The `pairKey`s that follow a verdict on other forms of their names. */
+  readonly settledByForms: Set<number>;
   private readonly rulesByTerm = new Map<number, SectionedRule[]>();
 
   constructor(
@@ -50,6 +52,8 @@ export class ReviewState {
     for (const rule of this.rules.filter(({ isDerived }) => !isDerived))
       for (const term of this.numbersOf(namesOf(rule))) append(this.rulesByTerm, term, rule);
     this.newPairs = this.newPairsOf(this.rules);
+    const ofForms = this.decided.input.constraints.filter(({ source }) => source === 'form');
+    this.settledByForms = new Set(ofForms.map(({ terms: [a, b] }) => pairKey(a, b)));
   }
 
   private numbersOf(names: string[]): number[] {

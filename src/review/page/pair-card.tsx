@@ -6,7 +6,7 @@ import type { Verdict } from '../../formats/decisions.js';
 import { solrLine } from '../../formats/solr.js';
 import { everydayThreshold, isEveryday } from '../../rules/everyday.js';
 import { isConflict } from '../../rules/verdicts.js';
-import { dissentIn, type ReviewState } from '../core/state.js';
+import { dissentIn, keyOfRow, type ReviewState } from '../core/state.js';
 import type { ReviewRow } from '../core/types.js';
 import { SIGNAL_MEANINGS } from './help.js';
 import type { Session } from './session.js';
@@ -27,9 +27,7 @@ const BARRED = {
 function whyNotInFile(row: ReviewRow, state: ReviewState, verdict?: Verdict): string {
   if (verdict && verdict !== 'unsure') return `it was answered "${verdict}"`;
   if (row.barred) return BARRED[row.barred];
-  const { constraints } = state.decided.input;
-  if (constraints.some(({ source, terms }) => source === 'form' && terms.includes(row.a) && terms.includes(row.b)))
-    return 'a verdict on other forms of these names holds for them too';
+  if (state.settledByForms.has(keyOfRow(row))) return 'a verdict on other forms of these names holds for them too';
   if (state.scoreOf(row) < state.threshold) return `its score is below the threshold of ${state.threshold.toFixed(2)}`;
   const needed = everydayThreshold(state.threshold);
   if (isEveryday(row, state.decided.input.terms.keyness) && state.scoreOf(row) < needed)
