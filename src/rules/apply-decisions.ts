@@ -74,8 +74,9 @@ export class Decider {
       term,
       ...(this.listedForms.get(term) ?? []).filter((form) => !isRejected(term, form)),
     ]);
-    // A verdict on two forms of one word is about those two alone.
+    // Where the two terms are forms of each other, or share a form, the verdict is about those two alone.
     if (this.listedForms.get(a)?.includes(b) || ofA.some((form) => ofB.includes(form))) return [];
+    // The first pair is the rejected one, which has its own constraint.
     return ofA.flatMap((x) => ofB.map((y): Constraint => ({ kind: 'apart', terms: [x, y], source: 'form' }))).slice(1);
   }
 

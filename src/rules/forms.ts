@@ -7,7 +7,10 @@ import { englishBases } from '../text/forms.js';
 import { nameKey } from '../text/tokenizer.js';
 import type { Link } from './pairs.js';
 
-/** By term, the terms that are its inflections and more likely than not mean the same. `--terms` may list both. */
+/**
+ * By term, the other terms that are forms of it and more likely than not mean the same, as when `--terms` lists both
+ * "sofa" and "sofas". Only scores count: if a "same" could add a form, it would extend a rejection and so remove a pair.
+ */
 export function listedForms(links: Link[]): Map<number, number[]> {
   const forms = new Map<number, number[]>();
   for (const { a, b } of links.filter(({ relation, score }) => relation === 'form' && score > 0.5)) {
