@@ -188,6 +188,15 @@ test("a rule from the log blocks the reverse direction only where the text's che
   expect([leadsBack({}), leadsBack({ limitedByText: [1] })]).toEqual([true, false]);
 });
 
+test("the log's rules for both directions of a pair do not cancel each other", () => {
+  const pairs = [
+    ['showerhead', 'shower head', 0.98, { direction: A_ADDS_B }],
+    ['shower head', 'showerhead', 0.97, { direction: A_ADDS_B }],
+  ];
+  const results = resultsOf(pairs, { queries: { 1: ['shower head', 1] }, limitedByText: [1] });
+  expect(after(results)).toContain('shower head => shower head, showerhead');
+});
+
 // The property tests. The terms also stand in a measure's rule and a compound's, and each has a plural.
 const TERMS = ['ash', 'birch', 'cedar', 'elm', 'fir', 'hazel', 'larch', 'oak'];
 const pluralOf = (name) => `${name}z`;

@@ -1,6 +1,6 @@
 // Turns stored results into the links and constraints that the rule builder reads.
 
-import { memoised, range } from '../../base/collections.js';
+import { groupBy, memoised, range } from '../../base/collections.js';
 import { type Decision, united } from '../../formats/decisions.js';
 import { isMangled, type Rule } from '../../formats/solr.js';
 import { Decider } from '../../rules/apply-decisions.js';
@@ -60,10 +60,13 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     if (direction === BOTH_WAYS) links.push({ ...link, score });
     else oneWayLinks.push({ from, to, score, keeps, relation: key in about.queries ? undefined : link.relation });
   }
+  const oneWayByPair = groupBy(oneWayLinks, ({ from, to }) => pairKey(from, to));
+  // The log may have a rule for each direction of a pair. Neither then forbids the other.
+  const holds = ({ kind, terms: [a, b] }: Constraint): boolean =>
+    kind !== 'direction' || !oneWayByPair.get(pairKey(a, b))?.some(({ from }) => from === b);
   // A one-way rule depends only on its own pair's score, so that pair needs no contrast constraint.
-  const isOneWay = new Set(oneWayLinks.map(({ from, to }) => pairKey(from, to)));
   const ofContrasts = contrastConstraints(names, links, [...knowledge.sets, ...knowledge.accepted]).filter(
-    ({ terms: [a, b] }) => !isOneWay.has(pairKey(a, b)),
+    ({ terms: [a, b] }) => !oneWayByPair.has(pairKey(a, b)),
   );
   const ownRules: Rule<number>[] = [...knowledge.sets.map((to) => ({ to })), ...(knowledge.oneWay ?? [])];
   const keyness = Array.from(results.keyness, (value) => Number(value.toFixed(2)));
@@ -71,7 +74,12 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     terms: { names, counts: [...results.counts], keyness, forms: about.forms },
     links,
     oneWayLinks,
-    constraints: [...ownRuleConstraints(ownRules), ...ofChecks, ...ofContrasts, ...decisionConstraints(knowledge)],
+    constraints: [
+      ...ownRuleConstraints(ownRules),
+      ...ofChecks.filter(holds),
+      ...ofContrasts,
+      ...decisionConstraints(knowledge),
+    ],
     ownRules,
     annotated: about.annotated,
     derived: about.isForSearch || withForms ? about.derived : undefined,
