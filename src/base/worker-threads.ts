@@ -18,7 +18,7 @@ function revived({ name, message, stack }: Pick<Error, 'name' | 'message' | 'sta
 }
 
 class WorkerThread<Question, Answer> {
-  readonly worker: Worker;
+  private readonly worker: Worker;
   private readonly waiting: ((outcome: Outcome<Answer>) => void)[] = [];
   private isReady = false;
   failure?: unknown;
@@ -49,6 +49,10 @@ class WorkerThread<Question, Answer> {
   ask(question: Question): Promise<Outcome<Answer>> {
     this.worker.postMessage(question);
     return new Promise((resolve) => this.waiting.push(resolve));
+  }
+
+  async close(): Promise<void> {
+    await this.worker.terminate();
   }
 }
 
@@ -96,7 +100,7 @@ export class WorkerThreads<Question, Answer> {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.all.splice(0).map(({ worker }) => worker.terminate()));
+    await Promise.all(this.all.splice(0).map((worker) => worker.close()));
   }
 }
 

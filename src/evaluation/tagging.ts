@@ -1,6 +1,6 @@
 // Precision, recall and F1 of tagging against annotated text, for spans and for links.
 
-import { groupBy, increment, mapValues, sum } from '../base/collections.js';
+import { append, increment, mapValues, sum } from '../base/collections.js';
 import { inNaturalOrder } from '../base/strings.js';
 import type { Annotation } from '../formats/corpus/document.js';
 import { bootstrap, type Estimate, weightedMean } from '../learn/interval.js';
@@ -85,14 +85,15 @@ export function taggingMetrics(
     const count = Math.max(0, ...idsIn(concept).map((id) => mentions.get(id) ?? 0));
     return count > RARE ? 'frequent' : count > 0 || !training ? 'rare' : 'unseen';
   };
-  const byPeriod = groupBy(documents, ({ period }) => period ?? '');
+  const byPeriod = new Map<string, TaggedDocument[]>();
+  for (const document of documents) if (document.period) append(byPeriod, document.period, document);
   const slices = [
     ...['frequent', 'rare', 'unseen'].map((band) => ({
       by: 'concept',
       slice: `${band} concepts`,
       ...scoresOf(documents, (concept) => bandOf(concept) === band),
     })),
-    ...inNaturalOrder([...byPeriod.keys()].filter(Boolean)).map((period) => ({
+    ...inNaturalOrder([...byPeriod.keys()]).map((period) => ({
       by: 'period',
       slice: period,
       ...scoresOf(byPeriod.get(period) ?? []),

@@ -18,7 +18,7 @@ const DISCOUNT_FOR_LIKE_SPELLING = 0.7;
 /** Every nth question is from the random sample: n is `first` until it has `firstAnswers` answers, then `later`. */
 const SAMPLE_EVERY = { first: 4, firstAnswers: 30, later: 10 };
 const FITTING = { rounds: 40, rate: 0.08, l2: 4, maxAnswers: 3000 };
-/** The regression's prior weights for its first four features, in order. Those of the other features are 0. */
+/** The regression's prior weights for its first four features. Those of the other features are 0. */
 const PRIOR_WEIGHTS = { score: 1, bias: 0, surprise: 0.5, paths: 1.5 };
 
 /** Near 1 for synonyms in general English, and 0 for those of the field and for any other relation. */
@@ -62,7 +62,8 @@ function learnedProbability(state: ReviewState): (row: ReviewRow) => number {
   const examples = answered
     .slice(-FITTING.maxAnswers)
     .map(({ row, label }) => ({ features: featuresOf(row), label, weight: 1, labelFrequency: 1 }));
-  const prior = examples[0].features.map((_, at) => Object.values(PRIOR_WEIGHTS)[at] ?? 0);
+  const leadingWeights = [PRIOR_WEIGHTS.score, PRIOR_WEIGHTS.bias, PRIOR_WEIGHTS.surprise, PRIOR_WEIGHTS.paths];
+  const prior = examples[0].features.map((_, at) => leadingWeights[at] ?? 0);
   const weights = fitPositiveUnlabelled(prior, examples, { ...FITTING, l2: prior.map(() => FITTING.l2) });
   return (row) => sigmoid(linearLogit(weights, featuresOf(row)));
 }

@@ -136,11 +136,10 @@ export class EvidenceCollector {
     return step * few.filter((document, at) => at % step === 0 && placeIn(many, document) >= 0).length || 0;
   }
 
-  private supportOf(words: string[], meant: string): number {
+  private supportOf(words: string[], sample: LoggedQuery[], meant: string): number {
     const { collection } = this.log;
     const frequencyOf = (phrase: string): number => collection.postings(phrase).documents.length;
-    const others = this.log
-      .sampleWith(words)
+    const others = sample
       .flatMap((query) => this.log.around(words, query).flat())
       .filter((word) => this.clicks.isName([word]));
     const companions = [...new Set(others.map(collection.stem))].filter(frequencyOf).slice(0, 12);
@@ -156,6 +155,7 @@ export class EvidenceCollector {
     const [typedName, meantName] = [typed.join(' '), meant.join(' ')];
     const [ofTyped, ofMeant] = [typedName, meantName].map(this.entryOf);
     const [withTyped, withMeant] = [log.allWith(typed), log.allWith(meant)];
+    const sample = log.sampleWith(typed);
     const contextOf = (words: string[], query: LoggedQuery): string =>
       log
         .around(words, query)
@@ -182,8 +182,8 @@ export class EvidenceCollector {
       typedBy: withTyped.length,
       meantBy: withMeant.length,
       bothBy: withTyped.filter((query) => log.placeOf(meant, query) >= 0).length,
-      twins: log.sampleWith(typed).filter((query) => contexts.has(contextOf(typed, query))).length,
-      support: this.supportOf(typed, y),
+      twins: sample.filter((query) => contexts.has(contextOf(typed, query))).length,
+      support: this.supportOf(typed, sample, y),
       fits: sum(Array.from(typedInQueries.vector, ([key, weight]) => (this.inText(y).has(key) ? weight * weight : 0))),
       likeInText: contextCosine(this.inText(x), this.inText(y)),
       likeInQueries: contextCosine(typedInQueries.vector, this.ofQueries(meantName).vector),
