@@ -10,7 +10,7 @@ import { type RowKind, readContextRows } from '../formats/context-tsv.js';
 import { conceptOf, entityToken } from '../text/entity.js';
 import type { Bags } from './bags.js';
 import { loadRows, type Pairs, type RowOptions, type Rows, selectPairs, toPairs, unusable } from './rows.js';
-import { type DatasetSettings, FILE_NAMES } from './settings.js';
+import { type DatasetSettings, FILE_NAMES, SINGLES_FILE } from './settings.js';
 
 export const SPLITS = ['train', 'valid', 'test'] as const;
 export type Split = (typeof SPLITS)[number];
@@ -48,6 +48,10 @@ export class DatasetFolder {
     this.options = { ...task, encoding: settings.encoding, skipBadRows: settings.skip_bad_rows };
   }
 
+  get exists(): boolean {
+    return placesOf(this.settings.dataset).some(isFolder);
+  }
+
   /** Throws if the folder is missing. It is looked up lazily, so that a run can be used without its dataset. */
   get path(): string {
     return findDataset(this.settings.dataset);
@@ -65,6 +69,14 @@ export class DatasetFolder {
 
   splitFile(split: Split): string {
     return this.expect(this.inSplit(split, this.settings.input_file), `--${split}_data_path or --input_file`);
+  }
+
+  findSplitFile(split: Split): string | undefined {
+    return findFile(this.inSplit(split, this.settings.input_file));
+  }
+
+  singlesFile(split: Split): string | undefined {
+    return findFile(this.inSplit(split, SINGLES_FILE));
   }
 
   findVectorFile(name = this.settings.embed_path): string | undefined {
@@ -102,6 +114,12 @@ export class DatasetFolder {
     const problem = unusable(rows, needsNegatives);
     if (problem) throw problem;
     return rows;
+  }
+
+  /** Loads the split's entities that are in none of its rows, and returns their bags. */
+  async loadSingles(split: Split, bags: Bags): Promise<Int32Array> {
+    const path = this.singlesFile(split);
+    return path ? (await loadRows(path, 'single', bags, this.options)).columns[0] : new Int32Array(0);
   }
 
   private async readLabels(): Promise<Map<string, number>> {

@@ -5,7 +5,7 @@ import {
   type BadRow,
   type ContextRow,
   ENTITIES_PER_ROW,
-  type RowKind,
+  type RowLayout,
   readContextRows,
 } from '../formats/context-tsv.js';
 import type { TextOptions } from '../formats/text.js';
@@ -15,7 +15,7 @@ import type { Bags } from './bags.js';
 /** The rows of one file. */
 export interface Rows {
   path: string;
-  /** One array for each of the two or three entity columns, with each row's bag id. */
+  /** One array for each entity column, with each row's bag id. */
   columns: Int32Array[];
   labels: Int32Array;
   skipped: BadRow[];
@@ -47,7 +47,7 @@ function toBags(row: ContextRow, bags: Bags, last?: { row: ContextRow; bags: num
   };
 }
 
-export async function loadRows(path: string, kind: RowKind, bags: Bags, options: RowOptions): Promise<Rows> {
+export async function loadRows(path: string, kind: RowLayout, bags: Bags, options: RowOptions): Promise<Rows> {
   const columns = Array.from({ length: ENTITIES_PER_ROW[kind] }, () => new IntList());
   const labels = new IntList();
   const skipped: BadRow[] = [];

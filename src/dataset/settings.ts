@@ -5,6 +5,8 @@ export const FILE_NAMES = {
   siamese: { rows: 'siamese_contexts.txt', knn: ['knn-siamese_contexts.txt'] },
   triplet: { rows: 'triple_contexts.txt', knn: ['knn_triple_contexts.txt', 'knn-triple_contexts.txt'] },
 };
+/** The optional file of a split that holds the entities which are in none of its rows. */
+export const SINGLES_FILE = 'entity_contexts.txt';
 export const VECTOR_FILES = {
   skipgram: 'skipgram-vec200-mincount5-win5.bin',
   fasttext: 'fasttext-vec200-mincount5-win5.bin',

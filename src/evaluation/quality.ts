@@ -1,17 +1,15 @@
 // Computes the contents of metrics.json from the scores of a model and its baselines.
 import { mapValues, range } from '../base/collections.js';
-import type { Bags } from '../dataset/bags.js';
 import type { Pairs } from '../dataset/rows.js';
+import type { Splits } from '../dataset/splits.js';
 import type { Estimate, Interval } from '../learn/interval.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import { type KnnMetric, type KnnMetrics, metricsOfQueries, type PairMetrics, rankings } from './metrics.js';
 import { conceptKeyOf, SLICES, type Traits, traitFinder } from './slices.js';
 import { type Estimates, pairEstimates, queryEstimates } from './uncertainty.js';
 
-export interface TestData {
-  bags: Bags;
+export interface TestData extends Omit<Splits, 'test'> {
   test: Pairs;
-  knn?: Pairs;
   /** The vectors as they were before training. */
   pretrained?: Vocabulary;
   /** The concepts of the training split. */

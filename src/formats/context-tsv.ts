@@ -3,8 +3,15 @@ import { withoutSpreadsheetQuotes } from './pasted.js';
 import { readLineBlocks, type TextOptions } from './text.js';
 
 export type RowKind = 'siamese' | 'triplet';
-export const ENTITIES_PER_ROW: Record<RowKind, number> = { siamese: 2, triplet: 3 };
-const COLUMNS: Record<RowKind, number> = { siamese: 5, triplet: 6 };
+/** A `single` row is one entity and its contexts, with no label. */
+export type RowLayout = RowKind | 'single';
+export const ENTITIES_PER_ROW: Record<RowLayout, number> = { single: 1, siamese: 2, triplet: 3 };
+const COLUMNS: Record<RowLayout, number> = { single: 2, siamese: 5, triplet: 6 };
+const CONTENTS: Record<RowLayout, string> = {
+  single: 'an entity and its contexts',
+  siamese: 'two entities, their contexts and a label',
+  triplet: 'three entities and their contexts',
+};
 const CONTEXT_SEPARATOR = '@@';
 
 export interface ContextRow {
@@ -12,7 +19,7 @@ export interface ContextRow {
   entities: string[];
   /** One cell for each entity. */
   contexts: string[];
-  /** 1 for synonyms and 0 otherwise. It is always 1 in a triplet row. */
+  /** 1 for synonyms and 0 otherwise. It is always 1 in a row that has no label. */
   label: number;
 }
 
@@ -47,29 +54,29 @@ function parseLabel(cell: string): number | undefined {
   return /^((0|[-−]1)([.,]0+)?(e\+?0+)?|false)$/i.test(cell) ? 0 : undefined;
 }
 
-function isHeading(cells: string[], kind: RowKind): boolean {
+function isHeading(cells: string[], kind: RowLayout): boolean {
   if (cells.some((cell) => cell.includes(CONTEXT_SEPARATOR) || cell.includes('||'))) return false;
   if (cells.length === 1) return cells[0].length < 200;
   if (cells.some((cell) => cell.length > 40)) return false;
   const width = ENTITIES_PER_ROW[kind];
   const namesContexts = cells.slice(width, 2 * width).every((cell) => /context|ctx|sentence|text|col/i.test(cell));
+  if (kind === 'single') return namesContexts && !cells[1].includes(cells[0]);
   if (kind === 'triplet') return namesContexts;
   const last = cells[cells.length - 1];
   return parseLabel(last) === undefined && (namesContexts || /^(label|y|target|class|gold|.*synonym.*)$/i.test(last));
 }
 
-function columnCure(cells: string[], kind: RowKind): string {
+function columnCure(cells: string[], kind: RowLayout): string {
   if (kind === 'siamese' && cells.length === COLUMNS.triplet && parseLabel(cells[5]) === undefined) {
     return 'This looks like a triplet file. Train on it with train_triplet.';
   }
   if (kind === 'triplet' && cells.length === COLUMNS.siamese && parseLabel(cells[4]) !== undefined) {
     return 'This looks like a siamese file. Train on it with train_siamese.';
   }
-  const layout = kind === 'siamese' ? 'two entities, their contexts and a label' : 'three entities and their contexts';
-  return `A row has ${layout}, separated by tabs. --skip_bad_rows goes on without it.`;
+  return `A row has ${CONTENTS[kind]}, separated by tabs. --skip_bad_rows goes on without it.`;
 }
 
-function toRow(cells: string[], line: number, kind: RowKind): ContextRow | BadRow {
+function toRow(cells: string[], line: number, kind: RowLayout): ContextRow | BadRow {
   if (cells.length !== COLUMNS[kind]) {
     const problem = `has ${cells.length} column${cells.length === 1 ? '' : 's'}, expected ${COLUMNS[kind]}`;
     return { line, problem, cure: columnCure(cells, kind) };
@@ -91,7 +98,7 @@ function toRow(cells: string[], line: number, kind: RowKind): ContextRow | BadRo
 /** A line break always ends a row, even inside quotes, so that one stray quote cannot swallow the rows after it. */
 export async function* readContextRows(
   path: string,
-  kind: RowKind,
+  kind: RowLayout,
   options: TextOptions = {},
 ): AsyncGenerator<(ContextRow | BadRow)[]> {
   let headingsLeft = 4;

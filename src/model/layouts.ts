@@ -9,7 +9,7 @@ import { DistinctContexts, mostContextsIn, type Slots, slotsOf } from './slots.j
 export type ContextIds = number[] | Int32Array;
 
 export interface Batch {
-  /** Two or three columns of entities. */
+  /** Two or more columns of entities. */
   columns: ContextIds[][];
   labels: Float32Array;
 }

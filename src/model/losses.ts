@@ -14,7 +14,8 @@ export interface LossSettings extends ModelSettings {
 
 /**
  * `columns` are the batch's entities, column by column.
- * `labels` are 1 for synonyms: [rows] for siamese, [rows, rows] for contrastive, unused for triplet.
+ * `labels` are 1 for synonyms: [rows] for siamese, and unused for triplet. For contrastive they are [columns - 1, rows,
+ * rows], and compare each row's anchor with each entity of every later column.
  */
 type Loss = (settings: LossSettings, weights: Weights, columns: Encoded[], labels: Float32Array) => Scalar;
 
@@ -38,19 +39,24 @@ function logSumExp(logits: Tensor, axis: number): Tensor {
 
 /**
  * Symmetric InfoNCE with in-batch negatives: each anchor has to pick its positive out of the batch, and each positive
- * its anchor. Other rows of the same synonym set are masked, so that they are not false negatives.
+ * its anchor. Any further columns are hard negatives for all of them. Other entities of a row's synonym set are masked,
+ * so that they are not false negatives.
  */
-const contrastive: Loss = (settings, weights, [anchors, positives], labels) => {
+const contrastive: Loss = (settings, weights, [anchors, positives, ...negatives], labels) => {
   const rows = anchors.mask.shape[0];
   const numbers = tf.range(0, rows);
   const diagonal = tf.cast(tf.equal(tf.expandDims(numbers, 1), numbers), 'float32');
-  const otherSynonyms = tf.mul(tf.mul(tf.tensor2d(labels, [rows, rows]), tf.sub(1, diagonal)), -1e9);
-  const logits = tf.add(
-    tf.mul(matchAll(settings, weights, anchors, positives), 1 / settings.temperature),
-    otherSynonyms,
-  );
+  const allLabels = tf.tensor2d(labels, [(1 + negatives.length) * rows, rows]);
+  const labelsOf = (block: number): Tensor => tf.slice(allLabels, [block * rows, 0], [rows, rows]);
+  const logitsOf = (left: Encoded, right: Encoded, masked: Tensor): Tensor =>
+    tf.add(tf.mul(matchAll(settings, weights, left, right), 1 / settings.temperature), tf.mul(masked, -1e9));
+  const logits = logitsOf(anchors, positives, tf.mul(labelsOf(0), tf.sub(1, diagonal)));
+  const normaliser = (queries: Encoded, inBatch: Tensor): Tensor => {
+    const ofNegatives = negatives.map((column, at) => logitsOf(queries, column, labelsOf(1 + at)));
+    return tf.sum(logSumExp(tf.concat([inBatch, ...ofNegatives], 1), 1));
+  };
   const chosenBothWays = tf.sum(tf.mul(logits, tf.mul(diagonal, 2)));
-  return tf.sub(tf.add(tf.sum(logSumExp(logits, 0)), tf.sum(logSumExp(logits, 1))), chosenBothWays);
+  return tf.sub(tf.add(normaliser(positives, tf.transpose(logits)), normaliser(anchors, logits)), chosenBothWays);
 };
 
 export const LOSSES: Record<ModelSettings['loss'], Loss> = { siamese, triplet, contrastive };

@@ -6,6 +6,9 @@
 //   s   = cos(Σ a_p H_p, Σ b_q G_q)
 //
 // With a learned leaky unit, exp(max M + leak) replaces the 1, which keeps it on the scale of any encoder's logits.
+//
+// The weights sum to 1, so s is the same whether the best contexts match well or merely better than the others. With
+// `best_match` λ, the score is (1 - λ) s + λ max over p and q of cos(H_p, G_q).
 
 import { maxAlong, withoutGradient } from '../backend/ops.js';
 import { type Tensor, type Tensor1D, type Tensor2D, type Tensor3D, tf } from '../backend/tf.js';
@@ -43,6 +46,12 @@ function rescaled(shares: Tensor, axis: number): Tensor {
   return tf.mul(shares, scale);
 }
 
+/** Pushes the entries of the padding slots far below all others. */
+function withoutPadding(match: Tensor, left: Side, right: Side): Tensor {
+  const penalty = withoutGradient(() => tf.mul(tf.sub(1, tf.mul(left.mask, right.mask)), MASKED));
+  return tf.add(match, penalty);
+}
+
 /** Computes the context weights a and b. Each has the shape of M, with the other side's axis reduced to 1. */
 function contextWeights(
   settings: ModelSettings,
@@ -51,8 +60,7 @@ function contextWeights(
   left: Side,
   right: Side,
 ): [Tensor, Tensor] {
-  const penalty = withoutGradient(() => tf.mul(tf.sub(1, tf.mul(left.mask, right.mask)), MASKED));
-  const masked = tf.add(match, penalty);
+  const masked = withoutPadding(match, left, right);
   const logitOfLeak = (): Tensor =>
     settings.learn_leak ? tf.add(maxAlong(maxAlong(masked, left.axis), right.axis), weights.leak) : tf.scalar(0);
   const leak = settings.leaky ? logitOfLeak() : undefined;
@@ -71,6 +79,15 @@ export function project<States extends Tensor>({ bilinear }: Weights, states: St
 
 function cosine(dot: Tensor, leftSquare: Tensor, rightSquare: Tensor): Tensor {
   return tf.mul(dot, tf.rsqrt(tf.add(tf.mul(leftSquare, rightSquare), 1e-24)));
+}
+
+/** The reciprocal of each context's norm: [N, P, D] to [N, P]. */
+const inverseNorms = (states: Tensor3D): Tensor => tf.rsqrt(tf.add(tf.sum(tf.square(states), 2), 1e-12));
+
+/** Mixes the cosine of the pooled vectors with the highest of the contexts' `cosines`, which have the shape of M. */
+function withBestMatch(share: number, pooled: Tensor, cosines: Tensor, left: Side, right: Side): Tensor {
+  const best = maxAlong(maxAlong(withoutPadding(cosines, left, right), left.axis), right.axis);
+  return tf.add(tf.mul(pooled, 1 - share), tf.mul(tf.reshape(best, pooled.shape), share));
 }
 
 export interface PairMatch {
@@ -93,7 +110,13 @@ export function matchPairs(
   const [a, b] = contextWeights(settings, weights, match, left, right);
   const [x, y] = [tf.matMul(a, h.states, true), tf.matMul(b, g.states)]; // [pairs, 1, D]
   const dot = (u: Tensor, v: Tensor): Tensor => tf.sum(tf.mul(u, v), [1, 2]);
-  return { scores: cosine(dot(x, y), dot(x, x), dot(y, y)) as Tensor1D, leftWeights: a, rightWeights: b };
+  let scores = cosine(dot(x, y), dot(x, x), dot(y, y));
+  if (settings.best_match) {
+    const scales = tf.mul(tf.expandDims(inverseNorms(h.states), 2), tf.expandDims(inverseNorms(g.states), 1));
+    const cosines = tf.mul(tf.matMul(h.states, g.states, false, true), scales); // [pairs, P, Q]
+    scores = withBestMatch(settings.best_match, scores, cosines, left, right);
+  }
+  return { scores: scores as Tensor1D, leftWeights: a, rightWeights: b };
 }
 
 /** ‖Σ w_p X_p‖² for several weightings of each entity, from its Gram matrix: [N, P, K] to [N, K]. */
@@ -110,8 +133,14 @@ export function matchAll(settings: ModelSettings, weights: Weights, h: Encoded, 
   const left = { axis: 1, mask: tf.reshape(h.mask, [A, P, 1, 1]) };
   const right = { axis: 2, mask: tf.reshape(tf.transpose(g.mask), [1, 1, Q, B]) };
   const [a, b] = contextWeights(settings, weights, against(project(weights, h.states)), left, right);
-  const dot = tf.sum(tf.mul(a, tf.sum(tf.mul(against(h.states), b), 2, true)), 1); // [A, 1, B]
+  const products = against(h.states); // [A, P, Q, B]
+  const dot = tf.sum(tf.mul(a, tf.sum(tf.mul(products, b), 2, true)), 1); // [A, 1, B]
   const leftSquares = squaredNorms(h.states, tf.reshape(a, [A, P, B]));
   const rightSquares = squaredNorms(g.states, tf.transpose(tf.reshape(b, [A, Q, B]), [2, 1, 0]));
-  return cosine(tf.reshape(dot, [A, B]), leftSquares, tf.transpose(rightSquares)) as Tensor2D;
+  const pooled = cosine(tf.reshape(dot, [A, B]), leftSquares, tf.transpose(rightSquares));
+  if (!settings.best_match) return pooled as Tensor2D;
+  const leftScales = tf.reshape(inverseNorms(h.states), [A, P, 1, 1]);
+  const rightScales = tf.reshape(tf.transpose(inverseNorms(g.states)), [1, 1, Q, B]);
+  const cosines = tf.mul(tf.mul(products, leftScales), rightScales);
+  return withBestMatch(settings.best_match, pooled, cosines, left, right) as Tensor2D;
 }

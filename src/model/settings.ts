@@ -1,4 +1,4 @@
-import { choice, flag, integer, type SettingsOf } from '../base/settings.js';
+import { choice, flag, integer, type SettingsOf, share } from '../base/settings.js';
 
 /** What a saved model needs to score as it did in training. */
 export const MODEL_SETTINGS = {
@@ -15,6 +15,10 @@ export const MODEL_SETTINGS = {
     false,
     "Learn the leaky unit's logit, as an offset from a pair's best match, in place of the fixed 0",
   ),
+  best_match: share(0, "Share of the score that is the cosine of the two closest contexts; 0 is the paper's score"),
+  name_share: share(0.5, "With --encoder: the bare name's share of each context's vector"),
   loss: choice(['contrastive', 'siamese', 'triplet'], 'Training objective'),
 };
-export type ModelSettings = Omit<SettingsOf<typeof MODEL_SETTINGS>, 'learn_leak'> & { learn_leak?: boolean };
+type Extension = 'learn_leak' | 'best_match' | 'name_share';
+type All = SettingsOf<typeof MODEL_SETTINGS>;
+export type ModelSettings = Omit<All, Extension> & Partial<Pick<All, Extension>>;

@@ -1,6 +1,5 @@
-// A pretrained transformer as the context encoder. A context's vector is the sum of two unit vectors: the mean state of
-// the entity's word pieces in that context, and the encoding of the bare name. Matching takes a weighted mean of these
-// sums, so the name counts as much as all contexts together.
+// A pretrained transformer as the context encoder. A context's vector is a weighted sum of two unit vectors: the mean
+// state of the entity's word pieces in that context, and the encoding of the bare name, which has `name_share` of it.
 
 import { activeKernels } from '../backend/backend.js';
 import { sumRows, takeRows } from '../backend/rows.js';
@@ -50,11 +49,11 @@ function pooled(config: BertConfig, tokens: PackedTokens, owners: Int32Array, co
   return (weights) => unitRows(sumRows(bert(config, weights, tokens), owners, count));
 }
 
-/** Sums each context's two sequence vectors. `names` and `texts` index the concatenated outputs of all parts. */
-function summed(last: Part, [names, texts]: Int32Array[]): ContextBatch['encode'] {
+/** Sums each context's two vectors, with weights that total 2. `names` and `texts` index the outputs of all parts. */
+function summed(last: Part, [names, texts]: Int32Array[], nameShare: number): ContextBatch['encode'] {
   return (weights, earlier = []) => {
     const vectors = tf.concat([...earlier, last(weights)]); // [sequences, width]
-    return tf.add(takeRows(vectors, names), takeRows(vectors, texts));
+    return tf.add(tf.mul(takeRows(vectors, names), 2 * nameShare), tf.mul(takeRows(vectors, texts), 2 - 2 * nameShare));
   };
 }
 
@@ -94,7 +93,7 @@ function tokenBudget({ width, layers }: BertConfig, shared: boolean): number {
   return statesInEncoding ? statesInEncoding / width : TOKENS_IN_EVALUATION;
 }
 
-function batchOf(config: BertConfig, pairs: SequencePair[], shared: boolean): ContextBatch {
+function batchOf(config: BertConfig, pairs: SequencePair[], shared: boolean, nameShare: number): ContextBatch {
   const sequences = [...new Set(pairs.flat())].sort((a, b) => a.pieces.length - b.pieces.length);
   const places = new Map(sequences.map((sequence, place) => [sequence, place]));
   const words = new IntList();
@@ -102,11 +101,11 @@ function batchOf(config: BertConfig, pairs: SequencePair[], shared: boolean): Co
   const parts = cutIntoParts(sequences, tokenBudget(config, shared)).map((part) => partOf(config, part, rowOf, shared));
   const last = parts.pop() as Part;
   const sides = [0, 1].map((side) => Int32Array.from(pairs, (pair) => places.get(pair[side]) as number));
-  return { words: words.view(), parts, encode: summed(last, sides) };
+  return { words: words.view(), parts, encode: summed(last, sides, nameShare) };
 }
 
 /** Like `batchOf`, but with fixed shapes. All parts have the same size, so they share one compiled function. */
-function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean): ContextPlan {
+function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean, nameShare: number): ContextPlan {
   const words = new IntList();
   const rowOf = numbering(words);
   const packings = shards.map((pairs) => new Packing([...new Set(pairs.flat())], rowOf));
@@ -126,7 +125,7 @@ function planOf(config: BertConfig, shards: SequencePair[][], shared: boolean): 
       );
       const computed = parts.map(({ tokens, owners, count }) => pooled(config, tokens, owners, count));
       const last = computed.pop() as Part;
-      return { layout: { parts, sides }, parts: computed, encode: summed(last, sides) };
+      return { layout: { parts, sides }, parts: computed, encode: summed(last, sides, nameShare) };
     },
   };
 }
@@ -146,7 +145,10 @@ function groupsOf(ids: number[], pairs: SequencePair[], most: number): number[][
   return groups;
 }
 
-export function transformerEncoder({ context_length }: ModelSettings, model: Pretrained): ContextEncoder {
+export function transformerEncoder(
+  { context_length, name_share = 0.5 }: ModelSettings,
+  model: Pretrained,
+): ContextEncoder {
   const pairsOf = (source: ContextSource, ids: number[]): SequencePair[] =>
     sequencesOf(model, context_length, source, ids);
   return {
@@ -154,12 +156,13 @@ export function transformerEncoder({ context_length }: ModelSettings, model: Pre
     // Grouping by entity lets its contexts share one encoding of the bare name.
     inOrder: ({ contexts }, ids) =>
       [...groupBy(ids, (id) => contexts.tokens.get(id)[contexts.entityAt.at(id)]).values()].flat(),
-    batch: (source, ids, shared) => batchOf(model.config, pairsOf(source, ids), shared),
+    batch: (source, ids, shared) => batchOf(model.config, pairsOf(source, ids), shared, name_share),
     plan: (source, shards, shared) =>
       planOf(
         model.config,
         shards.map((ids) => pairsOf(source, ids)),
         shared,
+        name_share,
       ),
     groups: (source, ids) => groupsOf(ids, pairsOf(source, ids), tokenBudget(model.config, true)),
   };

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { mapValues } from '../base/collections.js';
 import type { Matrix } from '../base/matrix.js';
+import { packArray } from '../formats/safetensors.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { CHECKPOINT } from './migrations.js';
 import { prefixed, toMatrix, toStored, unprefixed } from './saved-model.js';
@@ -35,6 +36,8 @@ export interface Checkpoint {
   position: Position;
   weights: Record<string, Matrix>;
   optimizer: OptimizerState;
+  /** The hard negatives of an unfinished epoch. They were mined with weights that are gone. */
+  negatives?: Int32Array;
 }
 
 export function startOfEpoch(history: EpochRecord[]): Position {
@@ -46,9 +49,13 @@ export function bestEpoch(history: EpochRecord[]): EpochRecord {
   return history.reduce((best, record) => (record.valid_auc > best.valid_auc ? record : best));
 }
 
-export function saveCheckpoint(path: string, { position, weights, optimizer }: Checkpoint): Promise<void> {
+export function saveCheckpoint(path: string, { position, weights, optimizer, negatives }: Checkpoint): Promise<void> {
   const group = (prefix: string, matrices: Record<string, Matrix>) => prefixed(prefix, mapValues(matrices, toStored));
-  const tensors = { ...group('weights/', weights), ...group('optimizer/', optimizer.moments) };
+  const tensors = {
+    ...group('weights/', weights),
+    ...group('optimizer/', optimizer.moments),
+    ...(negatives && { negatives: packArray(negatives) }),
+  };
   return writeStoredTensors(path, CHECKPOINT, tensors, {
     position: JSON.stringify(position),
     steps: String(optimizer.steps),
@@ -63,5 +70,6 @@ export async function loadCheckpoint(path: string): Promise<Checkpoint | undefin
     position: JSON.parse(metadata.position),
     weights: group('weights/'),
     optimizer: { steps: Number(metadata.steps), moments: group('optimizer/') },
+    negatives: tensors.negatives?.values as Int32Array | undefined,
   };
 }

@@ -5,13 +5,18 @@
 import { packArray, packStrings, type StoredTensor, type TensorFile, unpackStrings } from '../formats/safetensors.js';
 import { type Json, storedFormat } from '../formats/versions.js';
 
-export const RUN_CONFIG = storedFormat<Json>();
+export const RUN_CONFIG = storedFormat<Json>(withoutMining);
 export const CHECKPOINT = storedFormat<TensorFile>();
 export const SAVED_MODEL = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
 export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations, withoutSections);
 
 export const SCORING_WEIGHTS = storedFormat<Json>(withDefaultClassifier, withOneClassifier);
+
+/** A run of version 1 has the paper's score and no mined negatives, whatever the defaults of its loss are now. */
+function withoutMining(file: Json): Json {
+  return { ...file, settings: { best_match: 0, name_share: 0.5, hard_negatives: 0, ...(file.settings as Json) } };
+}
 
 /** Version 1 has only the rankers, and no pair classifier. A missing `encoder.cosine` feature gets zero weight. */
 function withDefaultClassifier(file: Json): Json {

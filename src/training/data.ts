@@ -7,6 +7,7 @@ import { Bags } from '../dataset/bags.js';
 import { DatasetFolder, SPLITS } from '../dataset/folder.js';
 import { type Rows, toPairs } from '../dataset/rows.js';
 import { VECTOR_FILES } from '../dataset/settings.js';
+import { loadSplits } from '../dataset/splits.js';
 import { loadVocabulary, warnOfPoorCoverage, writingWordList } from '../dataset/vectors.js';
 import type { TestData } from '../evaluation/quality.js';
 import { conceptKeyOf } from '../evaluation/slices.js';
@@ -18,7 +19,7 @@ export interface SourceFile {
   fingerprint: string;
 }
 
-/** A run's input files by role: train, valid and test, and optionally vectors, knn, knn_labels and synonyms. */
+/** A run's input files by role: train, valid and test, and optionally others, such as vectors, knn and train_singles. */
 export type DataFiles = Record<string, SourceFile>;
 
 export interface TrainingData extends TestData {
@@ -54,6 +55,7 @@ export async function findSources(settings: TrainSettings, vectorsAsked: boolean
     ['vectors', chooseVectorFile(folder, settings, vectorsAsked, task)],
     ['knn', folder.knnFile()],
     ['knn_labels', folder.labelFile()],
+    ...SPLITS.map((split): [string, string | undefined] => [`${split}_singles`, folder.singlesFile(split)]),
   ];
   const sources: DataFiles = {};
   for (const [role, path] of paths)
@@ -73,20 +75,21 @@ export async function loadTrainingData(
     settings.context_length,
     resampled ? undefined : Math.max(settings.doc_size, evalDocSize(settings)),
   );
-  const train = await folder.loadSplit('train', bags, !resampled);
-  const valid = await folder.loadSplit('valid', bags);
-  const test = toPairs(await folder.loadSplit('test', bags));
-  const knn = await folder.loadKnn(bags);
+  const splits = await loadSplits(folder, bags, (split) =>
+    folder.loadSplit(split, bags, split === 'valid' || !resampled),
+  );
+  const trained = new Set(
+    splits.train.columns.flatMap((column) => Array.from(column, (bag) => conceptKeyOf(bags.entity(bag)))),
+  );
+  const data = { ...splits, test: toPairs(splits.test), trained };
+  if (!vectorFile) return data;
 
   const { vocab_path, encoding, embed_dim } = settings;
-  const trained = new Set(
-    train.columns.flatMap((column) => Array.from(column, (bag) => conceptKeyOf(bags.entity(bag)))),
-  );
-  if (!vectorFile) return { bags, train, valid, test, knn, trained };
-  if (settings.encoder || !writesWordList) {
-    const pretrained = await loadVocabulary(vectorFile, bags.contexts.tokenTable.words, { ...task, encoding });
-    return { bags, train, valid, test, knn, trained, pretrained };
-  }
+  if (settings.encoder || !writesWordList)
+    return {
+      ...data,
+      pretrained: await loadVocabulary(vectorFile, bags.contexts.tokenTable.words, { ...task, encoding }),
+    };
   const pretrained = await writingWordList(
     vocab_path ?? join(folder.path, 'in_vocab'),
     vocab_path !== undefined,
@@ -101,5 +104,5 @@ export async function loadTrainingData(
     );
   }
   warnOfPoorCoverage(bags, pretrained, vectorFile, task);
-  return { bags, train, valid, test, knn, trained, pretrained };
+  return { ...data, pretrained };
 }

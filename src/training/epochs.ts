@@ -18,6 +18,7 @@ import {
 import type { RunFolder } from '../store/run-folder.js';
 import { saveModel } from '../store/saved-model.js';
 import type { TrainingData } from './data.js';
+import { minesNegatives, NegativePool } from './mining.js';
 import { type Epoch, scheduleOf } from './schedule.js';
 import type { TrainSettings } from './settings.js';
 import type { Start } from './start.js';
@@ -45,6 +46,7 @@ export interface EpochEvent extends EpochRecord {
 export class TrainingLoop {
   private readonly trainer: Trainer;
   private position: Position;
+  private negatives?: Int32Array;
   private savedAt = performance.now();
   private readonly events: EventFile;
 
@@ -59,21 +61,26 @@ export class TrainingLoop {
   ) {
     this.trainer = new Trainer(settings, network, start.source, restored?.optimizer);
     this.position = restored?.position ?? startOfEpoch([]);
+    this.negatives = restored?.negatives;
     this.events = new EventFile(run.file('tensorboard'), this.trainer.steps + 1);
   }
 
   async *epochs(): AsyncGenerator<StepEvent | EpochEvent, EpochRecord[]> {
     const schedule = scheduleOf(this.settings, this.data.bags, this.data.train);
+    const pool = minesNegatives(this.settings) ? new NegativePool(this.data) : undefined;
     const workers = this.network.backend.kernels.compiler?.workers;
     try {
       while (!this.finished()) {
+        this.negatives ??= await pool?.mine(this.settings, this.network, this.start.source, this.task);
+        const { negatives } = this;
         if (workers)
           await exchangeOrder(workers, this.task, {
             epoch: this.epoch,
             step: this.position.step,
             taken: this.trainer.steps,
           });
-        yield* this.steps(schedule(this.epoch));
+        if (workers && negatives) await workers.meet([...negatives], this.task);
+        yield* this.steps(schedule(this.epoch, negatives && pool?.negativesIn(negatives)));
         yield await this.endEpoch();
       }
       // Training is complete at this point, so a lost worker is not an error.
@@ -149,6 +156,7 @@ export class TrainingLoop {
       await writeJson(this.run.file('calibration'), { format_version: 1, ...calibration });
     }
     this.position = startOfEpoch([...history, record]);
+    this.negatives = undefined;
     await this.checkpoint();
     await this.writeHistory();
     return { type: 'epoch', ...record, best };
@@ -160,7 +168,8 @@ export class TrainingLoop {
   }
 
   private async checkpoint(): Promise<void> {
-    const state = { position: this.position, weights: this.network.download(), optimizer: this.trainer.state() };
+    const { position, negatives } = this;
+    const state = { position, negatives, weights: this.network.download(), optimizer: this.trainer.state() };
     await saveCheckpoint(this.run.file('checkpoint'), state);
     this.savedAt = performance.now();
   }

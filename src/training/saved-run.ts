@@ -23,7 +23,7 @@ import { entityToken } from '../text/entity.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { SourceFile } from './data.js';
 import { readRecipe } from './recipe.js';
-import { rowKindOf, type TrainSettings } from './settings.js';
+import { BEFORE_MINING, rowKindOf, type TrainSettings } from './settings.js';
 import { LOGIT_SCALE } from './start.js';
 
 export interface SavedRun {
@@ -41,7 +41,7 @@ export interface SavedRun {
 /** Overrides the model's matching and leak settings. A W that the model lacks gets its initial value. */
 function switched(
   model: SavedModel,
-  { matching, leaky, learn_leak }: Partial<TrainSettings>,
+  { matching, leaky, learn_leak, best_match }: Partial<TrainSettings>,
   path: string,
 ): SavedModel {
   const [before, { bilinear, leak }] = [model.settings, model.weights];
@@ -51,6 +51,7 @@ function switched(
     matching: matching ?? before.matching,
     leaky: leaky ?? before.leaky,
     learn_leak: learn_leak ?? before.learn_leak,
+    best_match: best_match ?? before.best_match,
   };
   if (settings.matching === before.matching) return { ...model, settings };
   const width = model.encoder?.pretrained.config.width ?? 2 * before.layer_size;
@@ -193,5 +194,5 @@ export async function frozenNetwork(
   if (!existsSync(path))
     return void task.onNotice?.(`${path} is gone, so the baseline of the frozen encoder is left out`);
   const { settings, weights } = await loadModel(path);
-  return restoreNetwork({ settings: { ...settings, matching: 'mean' }, weights, encoder }, backend);
+  return restoreNetwork({ settings: { ...settings, ...BEFORE_MINING, matching: 'mean' }, weights, encoder }, backend);
 }

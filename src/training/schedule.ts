@@ -1,12 +1,14 @@
-// Which rows and contexts each step sees. All of it follows from (seed, epoch, step), so a run resumes exactly.
+// Which rows and contexts each step sees. All of it follows from (seed, epoch, step) and the epoch's mined
+// negatives, so a run resumes exactly.
 
-import { connectedGroups, groupBy, range } from '../base/collections.js';
+import { groupBy, range } from '../base/collections.js';
 import { Random } from '../base/random.js';
 import type { Bags } from '../dataset/bags.js';
+import { setOfEachBag } from '../dataset/entities.js';
 import { type Pairs, type Rows, selectPairs, toPairs } from '../dataset/rows.js';
 import { firstContexts } from '../evaluation/evaluate-network.js';
 import type { Batch } from '../model/network.js';
-import { conceptOf, spokenName } from '../text/entity.js';
+import { spokenName } from '../text/entity.js';
 import { inRunsOfLookAlikes } from './look-alikes.js';
 import type { TrainSettings } from './settings.js';
 
@@ -16,8 +18,12 @@ export interface Epoch {
   batch(step: number): Batch;
 }
 
-export type Schedule = (epoch: number) => Epoch;
-type ScheduleSettings = Pick<TrainSettings, 'loss' | 'seed' | 'batch_size' | 'doc_size' | 'synonyms'>;
+/** `negativesOf` gives the bags from which a bag's hard negatives are drawn. */
+export type Schedule = (epoch: number, negativesOf?: (bag: number) => Int32Array) => Epoch;
+type ScheduleSettings = Pick<
+  TrainSettings,
+  'loss' | 'seed' | 'batch_size' | 'doc_size' | 'synonyms' | 'hard_negatives'
+>;
 
 /** The most pairs per epoch with --synonyms. More add little, and a large dictionary would take hours. */
 const MAX_IN_EPOCH = 10240;
@@ -44,12 +50,8 @@ function everyRow({ seed, batch_size, doc_size }: ScheduleSettings, bags: Bags, 
     }));
 }
 
-/** Groups pairs by synonym set: the connected components over concept ids, or over entities that have none. */
-function pairsBySet(bags: Bags, { left, right }: Pairs): { pairs: number[]; members: number }[] {
-  const keyOf = (bag: number): string | number => conceptOf(bags.entity(bag)) ?? bags.entityId(bag);
-  const groups = connectedGroups(range(left.length).map((pair) => [keyOf(left[pair]), keyOf(right[pair])]));
-  const setOf = new Map(groups.flatMap((keys, set) => keys.map((key) => [key, set] as const)));
-  return [...groupBy(range(left.length), (pair) => setOf.get(keyOf(left[pair]))).values()].map((pairs) => ({
+function pairsBySet(bags: Bags, { left, right }: Pairs, setOf: Int32Array): { pairs: number[]; members: number }[] {
+  return [...groupBy(range(left.length), (pair) => setOf[left[pair]]).values()].map((pairs) => ({
     pairs,
     members: new Set(pairs.flatMap((pair) => [bags.entityId(left[pair]), bags.entityId(right[pair])])).size,
   }));
@@ -60,11 +62,10 @@ function sampledSynonyms(settings: ScheduleSettings, bags: Bags, rows: Rows): Sc
   const { seed, batch_size, doc_size } = settings;
   const all = toPairs(rows);
   const synonyms = selectPairs(all, (pair) => all.labels[pair] === 1);
-  const sets = pairsBySet(bags, synonyms);
-  const setOf = new Int32Array(synonyms.labels.length);
-  for (const [set, { pairs }] of sets.entries()) for (const pair of pairs) setOf[pair] = set;
+  const setOf = setOfEachBag(bags, synonyms);
+  const sets = pairsBySet(bags, synonyms, setOf);
 
-  return (epoch) => {
+  return (epoch, negativesOf) => {
     const random = new Random(seed, epoch);
     const quota = (members: number): number => Math.max(1, Math.min(members - 1, 4 + Math.floor(members / 10)));
     const chosen = Int32Array.from(sets.flatMap(({ pairs, members }) => random.sample(pairs, quota(members))));
@@ -83,11 +84,17 @@ function sampledSynonyms(settings: ScheduleSettings, bags: Bags, rows: Rows): Sc
         draw.next() < 0.5 ? [left[pair], right[pair]] : [right[pair], left[pair]],
       );
       const sides = [0, 1].map((side) => turned.map((pair) => pair[side]));
-      const { length } = pairs;
-      const labels = new Float32Array(length ** 2).map((_, cell) =>
-        Number(setOf[pairs[Math.floor(cell / length)]] === setOf[pairs[cell % length]]),
+      const negatives = negativesOf
+        ? range(settings.hard_negatives).map(() => turned.map((pair) => draw.pick(negativesOf(draw.pick(pair)))))
+        : [];
+      const [anchors, ...others] = [...sides, ...negatives];
+      const labels = others.flatMap((column) =>
+        anchors.flatMap((anchor) => column.map((bag) => Number(setOf[bag] === setOf[anchor]))),
       );
-      return { columns: sides.map((side) => side.map((bag) => draw.sample(bags.contextsOf(bag), doc_size))), labels };
+      return {
+        columns: [anchors, ...others].map((column) => column.map((bag) => draw.sample(bags.contextsOf(bag), doc_size))),
+        labels: Float32Array.from(labels),
+      };
     });
   };
 }

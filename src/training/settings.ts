@@ -46,6 +46,11 @@ const TRAIN_SETTINGS = {
   freeze_embeddings: flag(false, "Leave the word vectors, or a transformer's table of word pieces, as they are"),
   margin: positive(1, 'Margin of the triplet loss'),
   temperature: positive(0.07, 'Temperature of the contrastive loss'),
+  hard_negatives: integer(
+    0,
+    [0, 8],
+    'Negatives for each row that are mined before each epoch, as the entities that the model confuses with it',
+  ),
   dropout: fraction(0, "Dropout on each context's encoding, before matching"),
   weight_decay: share(0, "Decoupled weight decay of the encoder's matrices, as in AdamW"),
   mask_entity: share(0, "Probability that a training context hides the entity's name"),
@@ -84,6 +89,8 @@ const LOSS_DEFAULTS: Record<LossName, Partial<TrainSettings>> = {
     batch_size: 128,
     learning_rate: 0.001,
     max_epochs: 6,
+    best_match: 0.5,
+    hard_negatives: 1,
   },
 };
 
@@ -91,10 +98,21 @@ const FINE_TUNING = { context_length: 7, doc_size: 1, eval_doc_size: 3, freeze_e
 const TRANSFORMER_DEFAULTS: typeof LOSS_DEFAULTS = {
   siamese: { ...FINE_TUNING, batch_size: 64, learning_rate: 0.00005, max_epochs: 1 },
   triplet: { ...FINE_TUNING, batch_size: 40, learning_rate: 0.00005, max_epochs: 1, margin: 0.5 },
-  contrastive: { ...FINE_TUNING, batch_size: 64, learning_rate: 0.0001, max_epochs: 2, temperature: 0.05 },
+  contrastive: {
+    ...FINE_TUNING,
+    batch_size: 64,
+    learning_rate: 0.0001,
+    max_epochs: 2,
+    temperature: 0.05,
+    name_share: 0.2,
+  },
 };
 
-const ON_NAMES: Partial<TrainSettings> = { batch_size: 128, matching: 'mean', learning_rate: 0.0002 };
+/** The settings that version 1 of config.json lacks, with the values that such a run was trained with. */
+export const BEFORE_MINING = { best_match: 0, name_share: 0.5, hard_negatives: 0 };
+
+/** A name is its own only context, and its hard negatives come from the order of the rows. */
+const ON_NAMES: Partial<TrainSettings> = { ...BEFORE_MINING, batch_size: 128, matching: 'mean', learning_rate: 0.0002 };
 
 function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, flags: Partial<TrainSettings>): void {
   refuseIdleListFlags({ ...flags, synonyms });
@@ -121,14 +139,14 @@ function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, 
 
 /** The settings that have no effect with the given kind of encoder. */
 export function unusedBy(modelType: TrainSettings['model_type']): (keyof TrainSettings)[] {
-  return modelType === 'transformer' ? ['layer_size', 'num_rnn', 'embed_dim', 'vocab_path'] : ['encoder'];
+  return modelType === 'transformer' ? ['layer_size', 'num_rnn', 'embed_dim', 'vocab_path'] : ['encoder', 'name_share'];
 }
 
 /** The settings that describe the machine, and not the model that is trained on it. */
 export const MACHINE_SETTINGS = ['backend', 'threads', 'compile', 'activation_mb', 'distributed'] as const;
 
 /** Settings that apply to one loss only. */
-export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive' } as const;
+export const ONLY_FOR = { margin: 'triplet', temperature: 'contrastive', hard_negatives: 'contrastive' } as const;
 
 export function trainSchema(loss: LossName, modelType?: TrainSettings['model_type']): typeof TRAIN_SETTINGS {
   const ofTransformer = modelType === 'transformer' && TRANSFORMER_DEFAULTS[loss];
@@ -222,7 +240,7 @@ export const EVALUATE_SETTINGS = {
     'inference_label_file',
   ),
   ...inheritedFromRun('eval_doc_size', 'k_num', 'skip_bad_rows', 'encoding'),
-  ...inheritedFromRun('matching', 'leaky', 'learn_leak'),
+  ...inheritedFromRun('matching', 'leaky', 'learn_leak', 'best_match'),
   noisy_contexts: share(0, "Share of the test contexts to replace by another entity's sentence around the name"),
   against: text(undefined, 'Another run, whose paired difference from this one is given with its interval'),
   out: text(undefined, 'Folder to write metrics.json, scores.tsv and knn_scores.tsv to'),

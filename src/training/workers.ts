@@ -1,5 +1,5 @@
 // Data-parallel training. Worker 0 runs the epochs, validates and writes the files. Before each epoch it broadcasts
-// the step to start at, and the others take the same steps on their shard of each batch.
+// the step to start at and the mined negatives, and the others take the same steps on their shard of each batch.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend } from '../backend/backend.js';
@@ -11,6 +11,7 @@ import { loadCheckpoint } from '../store/checkpoint.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { restoreNetwork } from '../store/saved-model.js';
 import { loadTrainingData } from './data.js';
+import { minesNegatives, NegativePool } from './mining.js';
 import { namedRunPath, type Recipe, stepsKeyOf } from './recipe.js';
 import { scheduleOf } from './schedule.js';
 import { prepareStart } from './start.js';
@@ -80,10 +81,12 @@ export async function assist(
   const network = restoreNetwork({ ...start, settings, weights: restored?.weights ?? start.weights }, backend);
   const trainer = new Trainer(settings, network, start.source, restored?.optimizer);
   const schedule = scheduleOf(settings, data.bags, data.train);
+  const pool = minesNegatives(settings) ? new NegativePool(data) : undefined;
   const diverged = (): Error => new SynonymNetError('the loss became NaN or infinite', 'See the log of worker 0.');
   try {
     for (; order.epoch > 0; order = await exchangeOrder(workers, task)) {
-      const { batch, steps } = schedule(order.epoch);
+      const mined = pool && Int32Array.from(await workers.meet(new Array(pool.tableSize).fill(0), task));
+      const { batch, steps } = schedule(order.epoch, mined && pool.negativesIn(mined));
       for await (const _ of takeSteps(trainer, batch, [order.step, steps], diverged, task));
     }
     await linger();

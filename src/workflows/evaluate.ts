@@ -6,7 +6,9 @@ import { InputError } from '../base/errors.js';
 import { checkSettings, pickSettings, required, type SettingsOf } from '../base/settings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
-import { type Pairs, toPairs } from '../dataset/rows.js';
+import type { DatasetFolder, Split } from '../dataset/folder.js';
+import { type Pairs, type Rows, toPairs } from '../dataset/rows.js';
+import { loadSplits } from '../dataset/splits.js';
 import { type Evaluation, evaluateNetwork, type Metrics, scoresOfNetwork } from '../evaluation/evaluate-network.js';
 import type { Difference, TestData } from '../evaluation/quality.js';
 import { writeResults } from '../evaluation/score-files.js';
@@ -31,14 +33,24 @@ interface Ready extends ReadyNetwork {
   docSize: number;
 }
 
+/** A dataset needs only its test split to be evaluated on. The other two add their entities, and the sets' threshold. */
+async function loadIfUsable(dataset: DatasetFolder, split: Split, bags: Bags, task: Task): Promise<Rows | undefined> {
+  if (!dataset.findSplitFile(split)) return undefined;
+  try {
+    return await dataset.loadSplit(split, bags, false);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return void task.onNotice?.(`the entities of ${split}/ are left out, since ${error.message}`);
+  }
+}
+
 async function withTestData(run: SavedRun, noise: number, task: Task): Promise<Ready> {
   const docSize = evalDocSize(run.settings);
   const bags = new Bags(run.settings.context_length, docSize);
-  const test = toPairs(await run.dataset.loadSplit('test', bags));
-  const knn = await run.dataset.loadKnn(bags);
+  const splits = await loadSplits(run.dataset, bags, (split) => loadIfUsable(run.dataset, split, bags, task));
   const ready = await networkFor(bags, run, task);
   const source = noise ? withNoisyContexts(ready.source, range(bags.contexts.tokens.size), noise, 1, 0) : ready.source;
-  return { ...ready, source, docSize, data: { bags, test, knn, pretrained: ready.pretrained } };
+  return { ...ready, source, docSize, data: { ...splits, test: toPairs(splits.test), pretrained: ready.pretrained } };
 }
 
 /** Compares this run with the one at `path`, which is scored on the same test files but with its own settings. */
