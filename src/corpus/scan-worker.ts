@@ -3,5 +3,5 @@ import { type packMarking, scannerOf } from './scanner.js';
 import { TermList } from './term-list.js';
 
 await serveRequests(({ terms, ...others }: ReturnType<typeof packMarking>) =>
-  scannerOf({ ...others, terms: terms && { list: new TermList(terms.entries), tokens: terms.tokens } }),
+  scannerOf({ ...others, terms: terms && { ...terms, list: new TermList(terms.entries) } }),
 );

@@ -14,6 +14,7 @@ import { STANDARD_INPUT } from '../formats/bytes.js';
 import type { Annotation, CorpusOptions, Document } from '../formats/corpus/document.js';
 import { type CorpusFile, documentsOf, listCorpus, openCorpusFile } from '../formats/corpus/read.js';
 import { writeWhole } from '../formats/files.js';
+import { spokenName } from '../text/entity.js';
 import { type LineMode, unwrapped } from './lines.js';
 import { type DocumentBatch, type Marking, packMarking, scannerOf } from './scanner.js';
 import { ID_BITS, STRETCH_END, TokenFile, TokenWriter, writtenPath } from './token-file.js';
@@ -44,14 +45,14 @@ export async function rereadable(
 const INLINE_ENTITY = /(?<!\S)([^\s|]+)\|\|([^\s|]+)\|\|(?!\S)/g;
 
 /** Turns the `name||id||` tokens of a plain-text line, as in a dataset's contexts, into names with annotations. */
-function withInlineEntities(line: string): Document {
+function withInlineEntities(line: string, asSpoken?: boolean): Document {
   if (!line.includes('||')) return { text: line };
   const annotations: Annotation[] = [];
   let removed = 0;
   const text = line.replace(INLINE_ENTITY, (whole: string, name: string, concept: string, at: number) => {
     annotations.push({ start: at - removed, end: at - removed + name.length, concept });
     removed += whole.length - name.length;
-    return name;
+    return asSpoken ? spokenName(name) : name;
   });
   return { text, annotations };
 }
@@ -74,7 +75,7 @@ async function* readDocuments(
   });
   if (opened.format !== 'text') return yield* documentsOf(opened);
   for await (const texts of unwrapped(documentsOf(opened), options.lines ?? 'auto', onWrapped))
-    yield texts.map(withInlineEntities);
+    yield texts.map((text) => withInlineEntities(text, options.terms?.areAnnotated));
 }
 
 const STRETCH_CHARACTERS = 1 << 19;

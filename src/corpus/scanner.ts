@@ -10,8 +10,8 @@ import type { TermList } from './term-list.js';
 import { CAPITALS, DOCUMENT_END, HYPHENATED, SENTENCE_END, STRETCH_END, type TokenBatch } from './token-file.js';
 
 export interface Marking {
-  /** Terms to find, and the token that each becomes. */
-  terms?: { list: TermList; tokens: readonly string[] };
+  /** Terms to find, and the token that each becomes. With `areAnnotated`, only an annotated span can be a mention. */
+  terms?: { list: TermList; tokens: readonly string[]; areAnnotated?: boolean };
   /** Whether the corpus's own annotations become `name||id||` tokens. A term that overlaps one is not marked. */
   annotations?: boolean;
   /** Whether to keep case and spacing too, in the file at `writtenPath`. */
@@ -30,6 +30,13 @@ export interface ScannedBatch {
 
 export type Scanner = (batch: DocumentBatch) => Promise<ScannedBatch>;
 
+function annotatedTerms(list: TermList, text: string, spans: Span[] = []): (Span & { term: number })[] {
+  return spans.flatMap(({ start, end }) => {
+    const term = list.find(text.slice(start, end));
+    return term === undefined ? [] : [{ start, end, term }];
+  });
+}
+
 export function scannerOf({ terms, annotations: annotated, keepWritten }: Marking): Scanner {
   const [tokenizer, find] = [new Tokens(), terms?.list.finder()];
   return async ({ documents, endsStretch }) => {
@@ -44,7 +51,7 @@ export function scannerOf({ terms, annotations: annotated, keepWritten }: Markin
         wiki && document.wikiPage ? wiki.readWikitext(document.text, document.wikiPage, String) : document;
       const tokens = tokenizer.read(text);
       const spans = (annotated && annotations) || [];
-      const found = find?.(tokens) ?? [];
+      const found = terms?.areAnnotated ? annotatedTerms(terms.list, text, annotations) : (find?.(tokens) ?? []);
       const isFree = ({ start, end }: Span): boolean => !spans.some((span) => span.start < end && start < span.end);
       const mentions = spans.length > 0 ? withoutOverlaps([...spans, ...found.filter(isFree)]) : found;
       const sentences = sentencesOf(tokens, mentions);
@@ -75,5 +82,5 @@ export function scannerOf({ terms, annotations: annotated, keepWritten }: Markin
 export const packMarking = ({ terms, annotations, keepWritten }: Marking) => ({
   annotations,
   keepWritten,
-  terms: terms && { entries: terms.list.entries(), tokens: terms.tokens },
+  terms: terms && { entries: terms.list.entries(), tokens: terms.tokens, areAnnotated: terms.areAnnotated },
 });

@@ -37,6 +37,14 @@ function findDataset(name: string): string {
   );
 }
 
+/** The kind of rows in a folder that has the usual layout. It is undefined for any other path. */
+export function rowKindIn(name: string): RowKind | undefined {
+  const folder = placesOf(name).find(isFolder);
+  return (['siamese', 'triplet'] as const).find((kind) =>
+    SPLITS.some((split) => folder && findFile(join(folder, split, FILE_NAMES[kind].rows))),
+  );
+}
+
 export class DatasetFolder {
   private readonly options: RowOptions;
 
@@ -120,6 +128,15 @@ export class DatasetFolder {
   async loadSingles(split: Split, bags: Bags): Promise<Int32Array> {
     const path = this.singlesFile(split);
     return path ? (await loadRows(path, 'single', bags, this.options)).columns[0] : new Int32Array(0);
+  }
+
+  /** Loads the entities of whichever files the split has, whatever their labels, and returns its rows. */
+  async loadUnchecked(split: Split, bags: Bags): Promise<Rows | undefined> {
+    const [path, knn] = [this.findSplitFile(split), split === 'test' && this.knnFile()];
+    const rows = path ? await loadRows(path, this.kind, bags, this.options) : undefined;
+    if (knn) await loadRows(knn, this.kind, bags, this.options);
+    await this.loadSingles(split, bags);
+    return rows;
   }
 
   private async readLabels(): Promise<Map<string, number>> {

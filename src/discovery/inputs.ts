@@ -20,6 +20,8 @@ export interface Lists {
   terms?: string[];
   lexicon: LexiconChoice;
   rules: Rule[];
+  /** With --run: those of the known sets that the run was not trained on. */
+  heldOut?: string[][];
   /** The same rules, if any has a comment or a weight. */
   annotated?: AnnotatedRule[];
   queries?: Map<string, number>;

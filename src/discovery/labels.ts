@@ -9,6 +9,8 @@ export interface Knowledge {
   rejected: number[][];
   /** The rules with "=>", which keep their direction. */
   oneWay?: { from: number[]; to: number[] }[];
+  /** With --run: the sets of the validation split. The run was trained on the others, so only these can be held out. */
+  heldOut?: number[][];
 }
 
 /**
@@ -85,11 +87,11 @@ const MIN_SETS = 20;
 
 export const foldOfSet = (index: number): number => hashIntegers(index) % FOLDS;
 
-/** Splits off a quarter of the known sets (fold 0) to hold out. With fewer than `MIN_SETS` sets, none is held out. */
+/** Splits off `heldOut`, or else a quarter of the known sets (fold 0), if there are at least `MIN_SETS`. */
 export function holdOut(knowledge: Knowledge): { training: Knowledge; held: number[][] } {
   const sets = knowledge.sets.filter((set) => set.length > 1);
   const isHeld = (index: number): boolean => sets.length >= MIN_SETS && foldOfSet(index) === 0;
-  const held = sets.filter((_, index) => isHeld(index));
+  const held = knowledge.heldOut ?? sets.filter((_, index) => isHeld(index));
   const hidden = new Set(held.flat());
   const visible = (lists: number[][]): number[][] => lists.filter((list) => !list.some((term) => hidden.has(term)));
   return {

@@ -22,6 +22,14 @@ const FORMS_SETTING = {
 
 export const DISCOVER_SETTINGS = {
   out: text(undefined, 'Folder for the results and the finished stages'),
+  run: text(
+    undefined,
+    "Training run to use as the network; it finds sets among its dataset's entities, in place of a text",
+  ),
+  dataset: text(
+    undefined,
+    "Dataset folder whose entities to group; its train/ and valid/ sets are known. The run's own unless given",
+  ),
   ...TERMS_SETTINGS,
   ...SYNONYMS_SETTINGS,
   decisions: text(undefined, 'Decisions from the review page, to learn from and obey'),
@@ -102,3 +110,6 @@ export const EXPORT_SETTINGS = {
 export function searchesGraphs({ search }: DiscoverSettings, terms: number): boolean {
   return search === 'auto' ? terms > EXACT_UP_TO : search === 'approximate';
 }
+
+/** Whether the text is a dataset's contexts, in which every mention is marked. */
+export const isOfDataset = ({ run, dataset }: DiscoverSettings): boolean => !!(run ?? dataset);

@@ -81,3 +81,36 @@ export function metricsOfQueries(ranked: number[][], labels: Numbers, ks: number
   }
   return metrics;
 }
+
+export type RetrievalMetric = 'mrr' | 'precision@1' | 'recall@10';
+
+/** For one name: how many others its cluster has, how many of those are synonyms, and how many synonyms it has. */
+export interface SetCounts {
+  concept: number;
+  found: number;
+  right: number;
+  wanted: number;
+}
+
+export type SetMetric = `${'' | 'b_cubed_'}${'precision' | 'recall' | 'f1'}`;
+
+const harmonicMean = (x: number, y: number): number => (x + y > 0 ? (2 * x * y) / (x + y) : 0);
+
+/** Pairwise metrics, and B-cubed (Bagga and Baldwin, 1998), with `weightOf` as the names' sample weights. */
+export function setMetrics(names: SetCounts[], weightOf = (_name: number): number => 1): Record<SetMetric, number> {
+  const total = (part: (name: SetCounts) => number): number =>
+    names.reduce((soFar, name, at) => soFar + weightOf(at) * part(name), 0);
+  const [count, allRight] = [total(() => 1), total(({ right }) => right)];
+  const precision = allRight / (total(({ found }) => found) || 1);
+  const recall = allRight / (total(({ wanted }) => wanted) || 1);
+  const b_cubed_precision = total(({ right, found }) => (right + 1) / (found + 1)) / count;
+  const b_cubed_recall = total(({ right, wanted }) => (right + 1) / (wanted + 1)) / count;
+  return {
+    precision,
+    recall,
+    f1: harmonicMean(precision, recall),
+    b_cubed_precision,
+    b_cubed_recall,
+    b_cubed_f1: harmonicMean(b_cubed_precision, b_cubed_recall),
+  };
+}

@@ -2,11 +2,21 @@
 import { mapValues, range } from '../base/collections.js';
 import type { Pairs } from '../dataset/rows.js';
 import type { Splits } from '../dataset/splits.js';
-import type { Estimate, Interval } from '../learn/interval.js';
+import { type Estimate, type Interval, weightedMean } from '../learn/interval.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
-import { type KnnMetric, type KnnMetrics, metricsOfQueries, type PairMetrics, rankings } from './metrics.js';
+import type { AmongAll, NameResults } from './among-all.js';
+import {
+  type KnnMetric,
+  type KnnMetrics,
+  metricsOfQueries,
+  type PairMetrics,
+  type RetrievalMetric,
+  rankings,
+  type SetMetric,
+  setMetrics,
+} from './metrics.js';
 import { conceptKeyOf, SLICES, type Traits, traitFinder } from './slices.js';
-import { type Estimates, pairEstimates, queryEstimates } from './uncertainty.js';
+import { conceptEstimates, type Estimates, pairEstimates, queryEstimates } from './uncertainty.js';
 
 export interface TestData extends Omit<Splits, 'test'> {
   test: Pairs;
@@ -19,6 +29,7 @@ export interface TestData extends Omit<Splits, 'test'> {
 export interface Scores {
   test: Float32Array;
   knn?: Float32Array;
+  amongAll?: NameResults;
 }
 
 export interface Slice {
@@ -31,16 +42,27 @@ export interface Slice {
 }
 
 export interface Quality {
+  /** Each test name's search for its synonyms among all entities. Absent for a run that was trained on a dictionary. */
+  retrieval?: Record<RetrievalMetric, number>;
+  /** The test names' sets, by average linkage. Absent where `retrieval` is, and without a validation split. */
+  sets?: Record<SetMetric, number>;
   test: PairMetrics;
   /** Absent where the dataset has no kNN file. */
   knn?: KnnMetrics;
-  /** The 95% bootstrap interval of each metric in `test` and `knn`. */
-  intervals: { test: Record<keyof PairMetrics, Interval>; knn?: Record<KnnMetric, Interval> };
+  /** The 95% bootstrap interval of each metric above. */
+  intervals: {
+    retrieval?: Record<RetrievalMetric, Interval>;
+    sets?: Record<SetMetric, Interval>;
+    test: Record<keyof PairMetrics, Interval>;
+    knn?: Record<KnnMetric, Interval>;
+  };
   slices: Slice[];
 }
 
 /** One scorer's metrics minus another's, on the same resamples. */
 export interface Difference {
+  retrieval?: Estimates<RetrievalMetric>;
+  sets?: Estimates<SetMetric>;
   test: Estimates<keyof PairMetrics>;
   knn?: Estimates<KnnMetric>;
 }
@@ -50,9 +72,18 @@ export interface Counts {
   synonyms: number;
   concepts: number;
   queries?: number;
+  /** The dataset's distinct names, those of them that are clustered as the test's, and those that have a synonym. */
+  names?: number;
+  test_names?: number;
+  retrieval_queries?: number;
 }
 
 const USUAL_KS = [1, 5, 10, 20];
+
+const valuesOf = <Name extends string>(estimates: Estimates<Name>): Record<Name, number> =>
+  mapValues(estimates, ({ value }) => value);
+const intervalsOf = <Name extends string>(estimates: Estimates<Name>): Record<Name, Interval> =>
+  mapValues(estimates, ({ interval }) => interval);
 
 export class QualityMeter {
   readonly counts: Counts;
@@ -66,6 +97,7 @@ export class QualityMeter {
     private readonly data: TestData,
     spelling: Scores,
     private readonly k: number,
+    private readonly amongAll?: AmongAll,
   ) {
     const { bags, test, knn, trained } = data;
     this.concepts = Array.from(test.left, (bag) => conceptKeyOf(bags.entity(bag)));
@@ -83,6 +115,9 @@ export class QualityMeter {
       synonyms,
       concepts: new Set(this.concepts).size,
       queries: knn && this.queryTraits.length,
+      names: amongAll?.entities.terms.size,
+      test_names: amongAll?.testNames,
+      retrieval_queries: amongAll?.queries.length,
     };
   }
 
@@ -114,16 +149,42 @@ export class QualityMeter {
     });
   }
 
+  /** The estimates of one scorer, or the differences between two. */
+  private estimatesAmongAll(...scorers: Scores[]): Pick<Difference, 'retrieval' | 'sets'> {
+    const results = scorers.flatMap(({ amongAll }) => amongAll ?? []);
+    if (!this.amongAll || results.length < scorers.length) return {};
+    const concepts = this.amongAll.queryConcepts;
+    const retrieval = conceptEstimates<RetrievalMetric>(
+      concepts,
+      results.map((result) => (weightOf) => {
+        const weights = concepts.map((_, query) => weightOf(query));
+        return mapValues(result.retrieval, (values) => weightedMean(values, weights));
+      }),
+    );
+    const counts = results.flatMap(({ sets }) => (sets ? [sets] : []));
+    if (counts.length < scorers.length) return { retrieval };
+    const sets = conceptEstimates<SetMetric>(
+      counts[0].map(({ concept }) => concept),
+      counts.map((names) => (weightOf) => setMetrics(names, weightOf)),
+    );
+    return { retrieval, sets };
+  }
+
   qualityOf(scores: Scores): Quality {
+    const { retrieval, sets } = this.estimatesAmongAll(scores);
     const test = pairEstimates(this.data.test.labels, this.concepts, [scores.test]);
     const ofQueries = this.ofQueries(scores);
     const knn = ofQueries && queryEstimates(ofQueries);
     return {
-      test: mapValues(test, ({ value }) => value),
-      knn: knn && { queries: this.queryTraits.length, ...mapValues(knn, ({ value }) => value) },
+      retrieval: retrieval && valuesOf(retrieval),
+      sets: sets && valuesOf(sets),
+      test: valuesOf(test),
+      knn: knn && { queries: this.queryTraits.length, ...valuesOf(knn) },
       intervals: {
-        test: mapValues(test, ({ interval }) => interval),
-        knn: knn && mapValues(knn, ({ interval }) => interval),
+        retrieval: retrieval && intervalsOf(retrieval),
+        sets: sets && intervalsOf(sets),
+        test: intervalsOf(test),
+        knn: knn && intervalsOf(knn),
       },
       slices: this.slicesOf(scores, ofQueries?.mrr),
     };
@@ -132,6 +193,7 @@ export class QualityMeter {
   differenceOf(scores: Scores, others: Scores): Difference {
     const [first, second] = [this.ofQueries(scores), this.ofQueries(others)];
     return {
+      ...this.estimatesAmongAll(scores, others),
       test: pairEstimates(this.data.test.labels, this.concepts, [scores.test, others.test]),
       knn:
         first &&

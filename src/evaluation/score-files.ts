@@ -4,7 +4,6 @@ import type { Pairs } from '../dataset/rows.js';
 import { writeJson, writeLines } from '../formats/files.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import type { Evaluation } from './evaluate-network.js';
-import type { Scores } from './quality.js';
 
 /** Rounds to nine significant digits, which is enough for any float32 to round-trip. */
 export const writtenScore = (score: number): number => Number(score.toPrecision(9));
@@ -12,7 +11,7 @@ export const writtenScore = (score: number): number => Number(score.toPrecision(
 export async function writeResults(folder: string, { data, metrics, scores }: Evaluation): Promise<void> {
   // The model's column is the first.
   const columns = Object.keys(scores).map((name) => (name === 'model' ? 'score' : name));
-  function* rows({ left, right, labels }: Pairs, split: keyof Scores): Generator<string> {
+  function* rows({ left, right, labels }: Pairs, split: 'test' | 'knn'): Generator<string> {
     yield ['entity_a', 'entity_b', 'label', ...columns].join('\t');
     const all = Object.values(scores).map((ofScorer) => ofScorer[split] as Float32Array);
     for (const [pair, label] of labels.entries())

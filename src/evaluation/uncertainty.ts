@@ -1,5 +1,5 @@
 // Metrics with bootstrap intervals. Test pairs are resampled by concept (a cluster bootstrap), since the pairs of one
-// concept are correlated. The kNN file is resampled by query.
+// concept are correlated. So are the names among all entities. The kNN file is resampled by query.
 import { mapValues } from '../base/collections.js';
 import { StringTable } from '../base/string-table.js';
 import { bootstrap, type Estimate, weightedMean } from '../learn/interval.js';
@@ -33,4 +33,23 @@ export function queryEstimates<Name extends string>(ofQueries: Record<Name, numb
   const [names, all] = [Object.keys(ofQueries), Object.values<number[]>(ofQueries)];
   const estimates = bootstrap(all[0].length, (weights) => all.map((values) => weightedMean(values, weights)));
   return mapValues(ofQueries, (_, name) => estimates[names.indexOf(name)]);
+}
+
+/** Metrics of some names, given each name's weight in a resample. */
+export type WeightedMetrics<Name extends string> = (weightOf: (name: number) => number) => Record<Name, number>;
+
+/** Bootstraps metrics of names by their `concepts`. If `others` is given, each estimate is the paired difference. */
+export function conceptEstimates<Name extends string>(
+  concepts: number[],
+  [measure, others]: WeightedMetrics<Name>[],
+): Estimates<Name> {
+  const units = new StringTable();
+  const unitOf = concepts.map((concept) => units.add(String(concept)));
+  const whole = measure(() => 1);
+  const names = Object.keys(whole) as Name[];
+  const estimates = bootstrap(units.size, (weights) => {
+    const [first, second] = [measure, others].map((one) => one?.((name) => weights[unitOf[name]]));
+    return names.map((name) => first[name] - (second?.[name] ?? 0));
+  });
+  return mapValues(whole, (_, name) => estimates[names.indexOf(name)]);
 }

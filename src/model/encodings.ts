@@ -18,7 +18,7 @@ export class Encodings {
   private readonly distinct = new DistinctContexts();
 
   private constructor(
-    private readonly network: Network,
+    readonly network: Network,
     source: ContextSource,
     entities: Iterable<ContextIds>,
   ) {

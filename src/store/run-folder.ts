@@ -5,6 +5,7 @@ import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import type { Task } from '../base/task.js';
 import { removeUnfinished, writeJson } from '../formats/files.js';
+import type { PlattScaling } from '../learn/logistic.js';
 import { FolderLock } from './lock.js';
 import { RUN_CONFIG } from './migrations.js';
 import { ENCODER_FOLDER, WRITTEN_BY } from './pretrained/folder.js';
@@ -60,6 +61,10 @@ export class RunFolder {
       versions,
       data: config.data,
     });
+  }
+
+  saveCalibration(calibration: PlattScaling): Promise<void> {
+    return writeJson(this.file('calibration'), { format_version: 1, ...calibration });
   }
 
   private dropEarlierRun(): void {

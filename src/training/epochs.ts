@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { WorkerLost } from '../backend/kernels.js';
 import { SynonymNetError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { writeJson, writeLines } from '../formats/files.js';
+import { writeLines } from '../formats/files.js';
 import { EventFile } from '../formats/tensorboard.js';
 import type { Network } from '../model/network.js';
 import {
@@ -153,7 +153,7 @@ export class TrainingLoop {
     if (best) {
       await saveModel(this.run.file('model'), this.network, this.start.reads);
       this.run.dropResults();
-      await writeJson(this.run.file('calibration'), { format_version: 1, ...calibration });
+      await this.run.saveCalibration(calibration);
     }
     this.position = startOfEpoch([...history, record]);
     this.negatives = undefined;

@@ -6,6 +6,7 @@ import { blocking, splitTask, type Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { rereadable } from '../corpus/scan.js';
 import { TokenFile } from '../corpus/token-file.js';
+import { readDataset, withDataset } from '../discovery/dataset-input.js';
 import { Names } from '../discovery/features/names.js';
 import { buildSignals } from '../discovery/features/signals/all.js';
 import { withFolder } from '../discovery/folder.js';
@@ -24,7 +25,7 @@ import { readShortlist, scoreStage } from '../discovery/scoring/score-stage.js';
 import { firstPass } from '../discovery/scoring/shortlist-stage.js';
 import type { StageOutputs } from '../discovery/scoring/stage-outputs.js';
 import { readScoringWeights, type ScoringWeights } from '../discovery/scoring/weights.js';
-import { DISCOVER_SETTINGS, type DiscoverSettings, SHARDED_STAGES } from '../discovery/settings.js';
+import { DISCOVER_SETTINGS, type DiscoverSettings, isOfDataset, SHARDED_STAGES } from '../discovery/settings.js';
 import { chooseFineTuningPairs } from '../discovery/stages/encoder/fine-tuning-pairs.js';
 import { learnEncoder } from '../discovery/stages/encoder/stage.js';
 import { gatherEvidence } from '../discovery/stages/evidence.js';
@@ -125,10 +126,12 @@ export async function withStageOutputs<Result>(
   task: Task,
   use: (outputs: StageOutputs) => Promise<Result>,
 ): Promise<Result | undefined> {
-  const lists = await readLists(settings, task);
+  const ofUser = await readLists(settings, task);
   return withFolder(settings.out, settings, task, async (scratch) => {
     await markAsOurs(settings.out);
-    const files = await rereadable(inputs, scratch, task, settings.out);
+    const { files, lists } = isOfDataset(settings)
+      ? await readDataset(settings, ofUser, scratch, task)
+      : { files: await rereadable(inputs, scratch, task, settings.out), lists: ofUser };
     const outputs = await runStages(await openJob(settings, settings.out, task), files, lists, scratch);
     return outputs && use(outputs);
   });
@@ -185,12 +188,12 @@ async function discoverWithoutText(
 }
 
 /**
- * Finds synonyms in raw text, or among `terms` or `clicks` alone if there are no `inputs`, and writes them to `out`.
- * Returns the metrics, or undefined if `stage` stops the run early.
+ * Finds synonyms in the raw text of `operands`, or else in a `run` or `dataset`, or among `terms` or `clicks` alone,
+ * and writes them to `out`. Returns the metrics, or undefined if `stage` stops the run early.
  */
-export async function discover(inputs: string[], options: DiscoverOptions): Promise<DiscoveryMetrics | undefined> {
+export async function discover(operands: string[], options: DiscoverOptions): Promise<DiscoveryMetrics | undefined> {
   const [task, given] = splitTask(options);
-  const settings = resolveSettings(DISCOVER_SETTINGS, given);
+  const [inputs, settings] = withDataset(operands, resolveSettings(DISCOVER_SETTINGS, given));
   const out = required(settings.out, 'out', 'a folder for the results');
   const hasNoText = inputs.length === 0 && !!(settings.terms ?? settings.clicks);
   if (hasNoText) refuseTextFlags(settings);
@@ -209,7 +212,7 @@ export async function discover(inputs: string[], options: DiscoverOptions): Prom
       settings.protect,
       ...inputs,
     ],
-    !settings.terms,
+    !settings.terms && !isOfDataset(settings),
   );
   try {
     if (hasNoText) return await discoverWithoutText(settings, out, given.threshold !== undefined, task);

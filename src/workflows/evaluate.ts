@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { openCpuBeside } from '../backend/cpu.js';
 import { BACKEND_SETTINGS } from '../backend/settings.js';
 import { range } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
@@ -9,9 +10,17 @@ import { Bags } from '../dataset/bags.js';
 import type { DatasetFolder, Split } from '../dataset/folder.js';
 import { type Pairs, type Rows, toPairs } from '../dataset/rows.js';
 import { loadSplits } from '../dataset/splits.js';
-import { type Evaluation, evaluateNetwork, type Metrics, scoresOfNetwork } from '../evaluation/evaluate-network.js';
+import {
+  type Evaluation,
+  evaluateNetwork,
+  type Metrics,
+  type Scoring,
+  scoresOfNetwork,
+  searchIn,
+} from '../evaluation/evaluate-network.js';
 import type { Difference, TestData } from '../evaluation/quality.js';
 import { writeResults } from '../evaluation/score-files.js';
+import type { Network } from '../model/network.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';
 import { readRecipe } from '../training/recipe.js';
@@ -30,7 +39,7 @@ export type EvaluateOptions = Partial<SettingsOf<typeof EVALUATE_SETTINGS>> & Ta
 
 interface Ready extends ReadyNetwork {
   data: TestData;
-  docSize: number;
+  scoring: Scoring;
 }
 
 /** A dataset needs only its test split to be evaluated on. The other two add their entities, and the sets' threshold. */
@@ -50,7 +59,14 @@ async function withTestData(run: SavedRun, noise: number, task: Task): Promise<R
   const splits = await loadSplits(run.dataset, bags, (split) => loadIfUsable(run.dataset, split, bags, task));
   const ready = await networkFor(bags, run, task);
   const source = noise ? withNoisyContexts(ready.source, range(bags.contexts.tokens.size), noise, 1, 0) : ready.source;
-  return { ...ready, source, docSize, data: { ...splits, test: toPairs(splits.test), pretrained: ready.pretrained } };
+  const data = { ...splits, test: toPairs(splits.test), pretrained: ready.pretrained };
+  const cpu = await openCpuBeside(ready.network.backend, run.settings, task);
+  return {
+    ...ready,
+    source,
+    data,
+    scoring: { docSize, search: run.settings.synonyms ? undefined : searchIn(data, cpu) },
+  };
 }
 
 /** Compares this run with the one at `path`, which is scored on the same test files but with its own settings. */
@@ -74,10 +90,8 @@ async function differenceFrom(
         `${path} does not read the same pairs as ${run.path}`,
         'Evaluate both without --skip_bad_rows.',
       );
-    return meter.differenceOf(
-      scores.model,
-      await scoresOfNetwork(other.network, other.source, other.data, other.docSize, task),
-    );
+    const ofOther = await scoresOfNetwork(other.network, other.source, other.data, other.scoring, task);
+    return meter.differenceOf(scores.model, ofOther.scores);
   } finally {
     other.network.dispose();
   }
@@ -92,16 +106,23 @@ export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
   if (out && existsSync(join(out, RUN_FILES.config)))
     throw new InputError(`${out} is a run, whose own results would be replaced`, 'Choose another --out.');
   if (overrides.embed_path) run.dataset.vectorFile();
-  const { network, source, data, docSize } = await withTestData(run, noise, task);
+  const { network, source, data, scoring } = await withTestData(run, noise, task);
   const { encoder } = run.model;
-  const frozen = encoder && (await frozenNetwork(run.path, network.backend, encoder, task));
+  let frozen: Network | undefined;
   if (!data.pretrained && run.vectors)
     task.onNotice?.(
       `${run.dataset.path} has no ${run.settings.embed_path}, so the baseline of word vectors is left out`,
     );
   try {
+    frozen = encoder && (await frozenNetwork(run.path, network.backend, encoder, task));
     data.trained = await trainedConcepts(run, task);
-    const evaluation = await evaluateNetwork(network, source, data, { docSize, k: run.settings.k_num, frozen }, task);
+    const evaluation = await evaluateNetwork(
+      network,
+      source,
+      data,
+      { ...scoring, k: run.settings.k_num, frozen },
+      task,
+    );
     if (against)
       evaluation.metrics.against = { run: against, ...(await differenceFrom(against, run, evaluation, noise, task)) };
     if (out) await writeResults(out, evaluation);

@@ -3,10 +3,11 @@
 import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
 import { findCluster } from '../backend/cluster.js';
+import { openCpuBeside } from '../backend/cpu.js';
 import { WorkerLost } from '../backend/kernels.js';
 import { counted } from '../base/strings.js';
 import { reportAndYield, splitTask, type Task } from '../base/task.js';
-import { evaluateNetwork, type Metrics } from '../evaluation/evaluate-network.js';
+import { evaluateNetwork, type Metrics, searchIn } from '../evaluation/evaluate-network.js';
 import { writeResults } from '../evaluation/score-files.js';
 import { writeWhole } from '../formats/files.js';
 import type { ContextSource } from '../model/encoder.js';
@@ -79,13 +80,16 @@ async function* trainIn(
   let frozen: Network | undefined;
   try {
     frozen = encoder && (await frozenNetwork(run.path, backend, encoder, task));
+    const search = settings.synonyms ? undefined : searchIn(data, await openCpuBeside(backend, settings, task));
     const evaluation = await evaluateNetwork(
       best,
       source,
       data,
-      { docSize: evalDocSize(settings), k: settings.k_num, frozen },
+      { docSize: evalDocSize(settings), k: settings.k_num, frozen, search },
       task,
     );
+    const calibration = evaluation.scores.model.amongAll?.calibration;
+    if (calibration) await run.saveCalibration(calibration);
     const outcome = { path: run.path, settings, history, evaluation };
     if (encoder) await writeWhole(join(run.path, ENCODER_FOLDER, 'README.md'), modelCard(outcome, config, encoder));
     return outcome;

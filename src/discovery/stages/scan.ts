@@ -10,6 +10,7 @@ import type { CorpusFile } from '../../formats/corpus/read.js';
 import { fingerprint } from '../../formats/files.js';
 import { type Keyed, keyOf, shardName } from '../../store/stages.js';
 import type { Job } from '../job.js';
+import { isOfDataset } from '../settings.js';
 
 /** The version of the readers, the tokeniser and the sentence splitter. Every stage's key depends on it. */
 const READING_VERSION = 2;
@@ -32,7 +33,8 @@ export async function identifyText(
   const prints: string[] = [];
   for (const { path } of files) prints.push(await fingerprint(path));
   const identity = keyOf(prints, form);
-  const reading = { ...form, lines: settings.lines, keepWritten: true, threads, ...task };
+  const asWritten = isOfDataset(settings) && ({ input_format: 'text', lines: 'documents', encoding: 'utf-8' } as const);
+  const reading = { ...form, lines: settings.lines, ...asWritten, keepWritten: true, threads, ...task };
   let scanned: Promise<TokenFile> | undefined;
   const words = (): Promise<TokenFile> => {
     scanned ??= scanCorpus(files, join(scratch, 'tokens'), { ...reading, onNotice: undefined });
@@ -54,7 +56,10 @@ export function scanText(
     inputs: [text.key, terms.entries()],
     beside: ['.words', '.written', '.written.words'],
   };
-  const options = { ...text.reading, terms: { list: terms, tokens: terms.tokens() } };
+  const options = {
+    ...text.reading,
+    terms: { list: terms, tokens: terms.tokens(), areAnnotated: isOfDataset(settings) },
+  };
   if (shard && settings.stage === 'scan')
     return stages.file({ ...stage, name: shardName('scan', shard) }, (path) =>
       scanCorpus(text.files, path, { ...options, shard }),

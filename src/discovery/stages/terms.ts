@@ -68,6 +68,7 @@ export function addKnowledge(terms: TermList, lists: Lists): Knowledge {
     oneWay: lists.rules.flatMap(({ from, to }) => (from ? [{ from: numbers(from), to: numbers(to) }] : [])),
     accepted: groups(lists.accepted),
     rejected: groups(lists.rejected),
+    ...(lists.heldOut && { heldOut: groups(lists.heldOut) }),
   };
 }
 

@@ -5,7 +5,7 @@ import type { TermList } from '../../../corpus/term-list.js';
 import { pairsOfRule } from '../../../formats/solr.js';
 import { pairKey, pairOf } from '../../../rules/pairs.js';
 import { type Entry, type Lexicon, type LexiconSense, RELATED } from '../../../text/lexicon.js';
-import { foldOfSet, type Knowledge } from '../../labels.js';
+import { foldOfSet, holdOut, type Knowledge } from '../../labels.js';
 import { distinctPairs, eachPair } from '../../pairs.js';
 import { TermEntries } from '../../term-entries.js';
 import type { Evidence } from '../evidence.js';
@@ -25,6 +25,8 @@ export interface FineTuningPairs {
   pairs: number[][];
   /** Hard negatives by term: names that the text coordinates with it, and its lexicon siblings and antonyms. */
   rivals: Record<number, number[]>;
+  /** Set with --run, which was trained on `sets` already. */
+  isDone?: boolean;
 }
 
 export const NO_FINE_TUNING: FineTuningPairs = { sets: [], pairs: [], rivals: {} };
@@ -63,6 +65,7 @@ function rivalsOf(groups: number[][], { terms, evidence }: Given, entries: TermE
 
 /** Chooses the fine-tuning data. It ignores review decisions, so that new ones do not require fine-tuning again. */
 export function chooseFineTuningPairs(given: Given, knowledge: Knowledge, lexicon?: Lexicon): FineTuningPairs {
+  if (knowledge.heldOut) return { ...NO_FINE_TUNING, sets: holdOut(knowledge).training.sets, isDone: true };
   const isOffered = (_: number[], index: number): boolean => TUNED_FOLDS.includes(foldOfSet(index));
   const others = knowledge.sets.filter((set, index) => !isOffered(set, index));
   const reserved = new Set([...others, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)].flat());

@@ -48,11 +48,11 @@ export type EncodedTerms = Keyed<{
 }>;
 
 /** Each row is a positive pair: two synonyms in one context each, or a hard negative in two sampled contexts. */
-function fineTuningOn({ job, terms, evidence }: Given, { sets, pairs, rivals }: FineTuningPairs): FineTuning {
+function fineTuningOn({ job, terms, evidence }: Given, { sets, pairs, rivals, isDone }: FineTuningPairs): FineTuning {
   const { batch, mostEpochs, fromKnownSets } = SCHEDULE;
   const mostSteps = SCHEDULE.mostSteps[sets.length < batch ? 'withoutKnownSets' : 'withKnownSets'];
   const groups = sets.length + pairs.length;
-  const steps = groups < 2 ? 0 : Math.min(mostSteps, Math.ceil((mostEpochs * groups) / batch));
+  const steps = groups < 2 || isDone ? 0 : Math.min(mostSteps, Math.ceil((mostEpochs * groups) / batch));
   const [texts, random] = [new TermTexts(evidence), new Random(job.settings.seed)];
   const inOneContext = (term: number): number[] =>
     texts.add(terms.names[term], random.sample(evidence.contextsOf[term], 1));
@@ -82,9 +82,10 @@ function tunedVectors(
   expanded: string[],
 ): Promise<Matrix[]> {
   const { job, terms, evidence } = given;
-  job.task.onNotice?.(
-    `encoder: fine-tuning on ${counted(fineTuning.sets.length, 'known set')}, and ${counted(fineTuning.pairs.length, 'pair')} from the lexicon and the text`,
-  );
+  if (!fineTuning.isDone)
+    job.task.onNotice?.(
+      `encoder: fine-tuning on ${counted(fineTuning.sets.length, 'known set')}, and ${counted(fineTuning.pairs.length, 'pair')} from the lexicon and the text`,
+    );
   const inContexts = (part: number[]): Entities => {
     const [texts, most] = [new TermTexts(evidence), budgetFor(terms.size).encoderContexts];
     return {

@@ -1,0 +1,65 @@
+// A dataset folder as `discover` reads it: sentences, names and known sets. The ids and labels of the test split are
+// dropped here, and everything is put in an order that does not depend on them.
+
+import { isNew, range } from '../base/collections.js';
+import { hashText } from '../base/random.js';
+import { nameOf, spokenName } from '../text/entity.js';
+import { Bags } from './bags.js';
+import { byName, setOfEachBag, setsAmong } from './entities.js';
+import type { DatasetFolder } from './folder.js';
+import { type Rows, toPairs } from './rows.js';
+
+export interface DatasetText {
+  /** The distinct contexts. A mention of an entity is one token, which ends in `||-||`. */
+  sentences: string[];
+  names: string[];
+  /** The sets of the training split, and those of the validation split that share no name with it. */
+  sets: { train: string[][]; valid: string[][] };
+}
+
+function sentencesIn(bags: Bags): string[] {
+  const { tokenTable, tokens } = bags.contexts;
+  const entities = new Set(range(bags.size).map((bag) => bags.entityId(bag)));
+  const words = tokenTable.words.map((word, id) =>
+    entities.has(id) || nameOf(word) !== word ? `${nameOf(word)}||-||` : word,
+  );
+  const sentences = new Set(
+    range(tokens.size).map((context) => Array.from(tokens.get(context), (id) => words[id]).join(' ')),
+  );
+  // Word vectors learn badly from sorted sentences, so the order is that of a hash.
+  return Array.from(sentences, (text) => ({ text, place: hashText(text) }))
+    .sort((x, y) => x.place - y.place || (x.text < y.text ? -1 : 1))
+    .map(({ text }) => text);
+}
+
+/** `bags` must hold the training and validation splits alone. Those of the training split come first. */
+function knownSets(bags: Bags, trainingBags: number, rows: Rows[]): DatasetText['sets'] {
+  const entities = byName(bags);
+  const trained = new Set(entities.termOfBag.subarray(0, trainingBags));
+  const seen = new Set<string>();
+  const sets = setsAmong(range(bags.size), setOfEachBag(bags, ...rows.map(toPairs)), entities).filter(
+    (set) => set.length > 1 && isNew(seen, set.toSorted().join()),
+  );
+  const [train, valid] = [true, false].map((wanted) =>
+    sets
+      .filter((set) => set.some((term) => trained.has(term)) === wanted)
+      .map((set) => set.map((term) => entities.terms.names[term])),
+  );
+  return { train, valid };
+}
+
+export async function readAsText(folder: DatasetFolder): Promise<DatasetText> {
+  const bags = new Bags(Number.POSITIVE_INFINITY);
+  const train = await folder.loadUnchecked('train', bags);
+  const trainingBags = bags.size;
+  const valid = await folder.loadUnchecked('valid', bags);
+  const sets = knownSets(
+    bags,
+    trainingBags,
+    [train, valid].filter((rows) => rows !== undefined),
+  );
+  await folder.loadUnchecked('test', bags);
+  if (bags.size === 0) folder.splitFile('train');
+  const names = [...new Set(range(bags.size).map((bag) => spokenName(bags.entity(bag))))].sort();
+  return { sentences: sentencesIn(bags), names, sets };
+}
