@@ -7,7 +7,7 @@ import type { SingleBar } from 'cli-progress';
 import { messageOf, SynonymNetError } from '../base/errors.js';
 import type { Progress, Task } from '../base/task.js';
 import type { Metrics } from '../evaluation/evaluate-network.js';
-import { countsSentence, differenceTable, metricsTable, slicesTable } from '../evaluation/summary.js';
+import { amongAllSentence, countsSentence, differenceTable, metricsTable } from '../evaluation/summary.js';
 
 const PLAIN_LINE_EVERY_MS = 15000;
 const BAR_AFTER_MS = 300;
@@ -31,12 +31,13 @@ export function aligned(rows: string[][], leftAligned: number[] = [0]): string {
 
 /** A run's metrics, their slices, and their difference from another run's. */
 export function metricsText(metrics: Metrics): string {
-  const tables = [
-    metricsTable(metrics),
-    slicesTable(metrics),
-    ...(metrics.against ? [differenceTable(metrics.against)] : []),
+  const tables = [metricsTable(metrics, true), ...(metrics.against ? [differenceTable(metrics.against)] : [])];
+  const notes = [
+    amongAllSentence(metrics),
+    countsSentence(metrics),
+    'The other metrics and the slices are in metrics.json, and in the output of --json.',
   ];
-  return [...tables.map((rows) => aligned(rows)), countsSentence(metrics)].join('\n\n');
+  return [...tables.map((rows) => aligned(rows)), notes.filter(Boolean).join('\n')].join('\n\n');
 }
 
 function duration(seconds: number): string {

@@ -5,6 +5,8 @@ import type { DoneEvent, TrainOptions } from '../workflows/train.js';
 import { type Command, command } from './command.js';
 import { metricsText, type Terminal } from './terminal.js';
 
+const shellWord = (path: string): string => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
+
 const EPOCH_HEADER = 'epoch  train loss  valid loss  valid AUC   rows/s';
 
 function epochLine({ epoch, train_loss, valid_loss, valid_auc, rows_per_second, best }: EpochEvent): string {
@@ -45,6 +47,8 @@ function trainingCommand(name: string, summary: string, examples: string[], fixe
       const { run, best_epoch, metrics } = done;
       terminal.say(`saved ${run}, with the model of epoch ${best_epoch} and report.html`);
       terminal.result(metrics, () => metricsText(metrics));
+      if (metrics.retrieval)
+        terminal.say(`To find new synonym sets with it: synonymnet discover --run ${shellWord(run)} --out found`);
     },
   });
 }

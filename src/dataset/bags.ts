@@ -1,8 +1,10 @@
 import { hash } from 'node:crypto';
-import { IntList, IntLists } from '../base/collections.js';
+import { IntList, IntLists, mapValues } from '../base/collections.js';
+import { StringTable } from '../base/string-table.js';
 import { codeAt } from '../base/strings.js';
 import { Contexts } from '../corpus/contexts.js';
 import { splitContexts } from '../formats/context-tsv.js';
+import { packArray, packStrings, type Tensors, unpackStrings } from '../formats/safetensors.js';
 import { locateEntity } from '../text/entity.js';
 
 const ABSENT = -1;
@@ -28,12 +30,8 @@ function tokenBounds(text: string): [starts: number[], ends: number[]] {
  * Equal bags and equal contexts are stored once, so memory follows what is distinct and not the file's size.
  */
 export class Bags {
-  readonly contexts = new Contexts();
   /** How many distinct contexts were left out because their entity is not in them. */
   leftOut = 0;
-  private readonly members = new IntLists();
-  private readonly entities = new IntList();
-  private readonly cellSizes = new IntList();
   private readonly knownBags = new Map<string, number>();
   private readonly knownContexts = new Map<string, number>();
 
@@ -41,7 +39,43 @@ export class Bags {
   constructor(
     private readonly reach: number,
     private readonly most = Number.POSITIVE_INFINITY,
+    readonly contexts = new Contexts(),
+    private readonly members = new IntLists(),
+    private readonly entities = new IntList(),
+    private readonly cellSizes = new IntList(),
   ) {}
+
+  static fromTensors(reach: number, tensors: Tensors): Bags {
+    const integers = (name: string): Int32Array => tensors[name].values as Int32Array;
+    const contexts = new Contexts(
+      new StringTable(unpackStrings(tensors.words)),
+      new IntLists(integers('tokens'), integers('tokenOffsets')),
+      new IntList(integers('entityAt')),
+    );
+    const members = new IntLists(integers('members'), integers('memberOffsets'));
+    return new Bags(
+      reach,
+      undefined,
+      contexts,
+      members,
+      new IntList(integers('entities')),
+      new IntList(integers('cellSizes')),
+    );
+  }
+
+  toTensors(): Tensors {
+    const { contexts, members, entities, cellSizes } = this;
+    const lists = {
+      tokens: contexts.tokens.values,
+      tokenOffsets: contexts.tokens.offsets,
+      entityAt: contexts.entityAt,
+      members: members.values,
+      memberOffsets: members.offsets,
+      entities,
+      cellSizes,
+    };
+    return { words: packStrings(contexts.tokenTable.words), ...mapValues(lists, (list) => packArray(list.view())) };
+  }
 
   get size(): number {
     return this.members.size;

@@ -9,7 +9,7 @@ import { findEncoder, readEncoder } from '../store/pretrained/folder.js';
 import { UnsupportedModel } from '../store/pretrained/texts.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { MODEL_FILE } from '../store/saved-model.js';
-import { readRecipe } from '../training/recipe.js';
+import { hasTunedTransformer, readRecipe } from '../training/recipe.js';
 import { cachedOnnx, openSentenceEncoder, type SentenceEncoder } from '../vectors/sentence-encoder.js';
 
 export type EncoderChoice = { folder: string } | { onnx: SentenceEncoder };
@@ -20,6 +20,7 @@ export async function chooseEncoder(name: string, threads: number, task: Task): 
     task.onNotice?.(`${name} runs from its ONNX weights: on the names alone, and without fine-tuning`);
     return { onnx };
   };
+  if (await hasTunedTransformer(name)) return { folder: name };
   if (!existsSync(name) && !cachedModel(name) && cachedOnnx(name)) return asOnnx();
   try {
     const folder = await findEncoder(name, task);

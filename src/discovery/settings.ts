@@ -93,8 +93,10 @@ export const EXPORT_SETTINGS = {
       'syn',
       'csv',
       'word2vec',
+      'onnx',
+      'run',
     ],
-    'Form of the rules, or word2vec for the term vectors',
+    "Form of the rules; word2vec for the terms' or entities' vectors; of a training run, onnx for its model, or run for a small copy to deploy",
   ),
   threshold: share(
     undefined,
@@ -102,7 +104,7 @@ export const EXPORT_SETTINGS = {
   ),
   ...FORMS_SETTING,
   only: text(undefined, `Only these sections of synonyms.txt, separated by commas: ${SECTION_NAMES.join(', ')}`),
-  out: text(undefined, 'File to write; sets go to standard output unless it is given'),
+  out: text(undefined, 'File to write, or folder for onnx and run; sets go to standard output unless it is given'),
   bits: choice([32, 8], 'Bits for each number of a term vector'),
 };
 

@@ -1,16 +1,25 @@
 // Evaluation among all of a dataset's names, where the negatives are the scorer's own mistakes: retrieval of each
 // held-out name's synonyms, and clustering into sets. The validation split alone calibrates the scores and the cut.
 
-import { append, concatenated, connectedGroups, groupBy, range, rowsAt, sum } from '../base/collections.js';
+import {
+  append,
+  concatenated,
+  connectedGroups,
+  groupBy,
+  indicesWhere,
+  isNew,
+  range,
+  rowsAt,
+  sum,
+} from '../base/collections.js';
 import { byName, type NamedEntities, setOfEachBag, setsAmong } from '../dataset/entities.js';
 import { SPLITS } from '../dataset/folder.js';
 import { type Pairs, toPairs } from '../dataset/rows.js';
 import { averageLinkage, type Merge } from '../learn/linkage.js';
 import { fitPlattScaling, type PlattScaling } from '../learn/logistic.js';
-import { pairKey } from '../rules/pairs.js';
 import { type RetrievalMetric, type SetCounts, setMetrics } from './metrics.js';
 import { CANDIDATES, lookAlikes, type NamePairs, type NameScorer } from './name-scorers.js';
-import type { TestData } from './quality.js';
+import type { TestData } from './test-data.js';
 
 /** How many of a name's nearest names it is compared with, for calibration and clustering. */
 const LOOK_ALIKES = 30;
@@ -83,8 +92,9 @@ class HeldOutNames {
 }
 
 function withoutRepeats({ a, b }: NamePairs): NamePairs {
-  const firsts = Array.from(groupBy(a.keys(), (pair) => pairKey(a[pair], b[pair])).values(), ([pair]) => pair);
-  const kept = firsts.filter((pair) => a[pair] !== b[pair]);
+  const seen = new Set<string>();
+  const isKept = (x: number, y: number): boolean => x !== y && isNew(seen, x < y ? `${x} ${y}` : `${y} ${x}`);
+  const kept = indicesWhere(a.length, (pair) => isKept(a[pair], b[pair]));
   return { a: rowsAt(a, kept), b: rowsAt(b, kept) };
 }
 

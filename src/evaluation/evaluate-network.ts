@@ -11,7 +11,8 @@ import type { Network } from '../model/network.js';
 import { AmongAll } from './among-all.js';
 import { type Baseline, spellingBaseline, vectorBaseline } from './baselines.js';
 import { type NameScorer, networkScorer, spellingScorer, vectorScorer } from './name-scorers.js';
-import { type Counts, type Difference, type Quality, QualityMeter, type Scores, type TestData } from './quality.js';
+import { type Counts, type Difference, type Quality, QualityMeter, type Scores } from './quality.js';
+import type { TestData } from './test-data.js';
 
 export interface Metrics extends Quality {
   format_version: number;

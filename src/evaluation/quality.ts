@@ -1,9 +1,7 @@
 // Computes the contents of metrics.json from the scores of a model and its baselines.
 import { mapValues, range } from '../base/collections.js';
 import type { Pairs } from '../dataset/rows.js';
-import type { Splits } from '../dataset/splits.js';
 import { type Estimate, type Interval, weightedMean } from '../learn/interval.js';
-import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { AmongAll, NameResults } from './among-all.js';
 import {
   type KnnMetric,
@@ -16,15 +14,8 @@ import {
   setMetrics,
 } from './metrics.js';
 import { conceptKeyOf, SLICES, type Traits, traitFinder } from './slices.js';
+import type { TestData } from './test-data.js';
 import { conceptEstimates, type Estimates, pairEstimates, queryEstimates } from './uncertainty.js';
-
-export interface TestData extends Omit<Splits, 'test'> {
-  test: Pairs;
-  /** The vectors as they were before training. */
-  pretrained?: Vocabulary;
-  /** The concepts of the training split. */
-  trained?: Set<string>;
-}
 
 export interface Scores {
   test: Float32Array;

@@ -3,7 +3,6 @@
 import { counted } from '../base/strings.js';
 import { type Estimate, signed, withInterval } from '../learn/interval.js';
 import type { Evaluation, Metrics } from './evaluate-network.js';
-import type { KnnMetric } from './metrics.js';
 import type { Difference, Quality } from './quality.js';
 
 export const SCORER_LABELS = {
@@ -22,31 +21,54 @@ const scorersOf = (metrics: Metrics): [Scorer, Quality][] =>
 export const compact = (estimate?: Estimate): string =>
   estimate ? `${plain(estimate.value)} [${estimate.interval.map((end) => end.toFixed(2)).join(', ')}]` : '';
 
-const knnLabel = (name: string): string => `kNN ${name.replace(/^(map|mrr|f1)/, (short) => short.toUpperCase())}`;
+type Family = 'retrieval' | 'sets' | 'test' | 'knn';
+const FAMILY_LABELS: Record<Family, string> = { retrieval: 'all entities', sets: 'sets', test: 'test', knn: 'kNN' };
+const FAMILIES = Object.keys(FAMILY_LABELS) as Family[];
+
+/** The metrics that the terminal shows. */
+const HEADLINES: Record<Family, string[]> = {
+  retrieval: ['mrr', 'precision@1'],
+  sets: ['f1', 'b_cubed_f1'],
+  test: ['auc', 'map'],
+  knn: ['mrr', 'map'],
+};
+
+function labelOf(family: Family, name: string): string {
+  const spelled = name.replace(/^(?:b_cubed_)?(.*)/, (_, rest) =>
+    rest.replace(/^(auc|map|mrr|f1)/, (short: string) => short.toUpperCase()),
+  );
+  const kind = family !== 'sets' ? '' : name.startsWith('b_cubed_') ? 'B-cubed ' : 'pairwise ';
+  return `${FAMILY_LABELS[family]} ${kind}${spelled}`;
+}
+
+/** The names of the metrics that `all` has, by family, in the order in which they are shown. */
+function shownIn(all: Partial<Record<Family, object>>, headlinesOnly: boolean): [Family, string][] {
+  return FAMILIES.flatMap((family) => {
+    const names = all[family] && (headlinesOnly ? HEADLINES[family] : Object.keys(all[family]));
+    return (names ?? []).map((name): [Family, string] => [family, name]);
+  });
+}
+
+const entryOf = <Value>(family: object | undefined, name: string): Value => (family as Record<string, Value>)[name];
 
 /** The model beside its baselines, each with its 95% interval, as rows of text under a header row. */
-export function metricsTable(metrics: Metrics): string[][] {
+export function metricsTable(metrics: Metrics, headlinesOnly = false): string[][] {
   const [scorers, { counts }] = [scorersOf(metrics), metrics];
-  const row = (label: string, count = 0, estimateOf: (quality: Quality) => Estimate): string[] => [
-    label,
-    String(count),
-    ...scorers.map(([, quality]) => compact(estimateOf(quality))),
-  ];
+  const sizes = {
+    retrieval: counts.retrieval_queries,
+    sets: counts.test_names,
+    test: counts.pairs,
+    knn: counts.queries,
+  };
   return [
     ['', 'count', ...scorers.map(([name]) => SCORER_LABELS[name])],
-    ...(['auc', 'map'] as const).map((name) =>
-      row(`test ${name.toUpperCase()}`, counts.pairs, ({ test, intervals }) => ({
-        value: test[name],
-        interval: intervals.test[name],
-      })),
-    ),
-    ...(Object.keys(metrics.intervals.knn ?? {}) as KnnMetric[]).map((name) =>
-      row(
-        knnLabel(name),
-        counts.queries,
-        ({ knn, intervals }) => ({ value: knn?.[name], interval: intervals.knn?.[name] }) as Estimate,
+    ...shownIn(metrics.intervals, headlinesOnly).map(([family, name]) => [
+      labelOf(family, name),
+      String(sizes[family]),
+      ...scorers.map(([, quality]) =>
+        compact({ value: entryOf(quality[family], name), interval: entryOf(quality.intervals[family], name) }),
       ),
-    ),
+    ]),
   ];
 }
 
@@ -61,11 +83,19 @@ export function slicesTable(metrics: Metrics): string[][] {
   return [['slice', 'count', ...scorers.map(([name]) => SCORER_LABELS[name])], ...rowsOf('auc'), ...rowsOf('mrr')];
 }
 
-export function differenceTable({ run, test, knn }: Difference & { run: string }): string[][] {
-  const rows = (estimates: Record<string, Estimate>, labelOf: (name: string) => string): string[][] =>
-    Object.entries(estimates).map(([name, estimate]) => [labelOf(name), withInterval(estimate, signed)]);
-  return [['', `minus ${run}`], ...rows(test, (name) => `test ${name.toUpperCase()}`), ...rows(knn ?? {}, knnLabel)];
+export function differenceTable(difference: Difference & { run: string }): string[][] {
+  const rows = shownIn(difference, true).map(([family, name]) => [
+    labelOf(family, name),
+    withInterval(entryOf(difference[family], name), signed),
+  ]);
+  return [['', `minus ${difference.run}`], ...rows];
 }
+
+/** Says what the rows for all entities and for sets measure. It is empty if there are none. */
+export const amongAllSentence = ({ counts: { names }, retrieval, sets }: Metrics): string =>
+  retrieval
+    ? `"All entities" ranks all ${counted(names ?? 0, 'name')} for each test name that has a synonym.${sets ? ' "Sets" clusters the test names by these scores alone, at a threshold chosen on validation.' : ''}`
+    : '';
 
 /** A bootstrap over fewer concepts or queries gives too narrow an interval. */
 const ENOUGH_FOR_INTERVAL = 30;
@@ -88,8 +118,15 @@ export function verdictOf({ metrics, scores, meter }: Evaluation): string {
     const word = gap.interval[0] > 0 ? 'better than' : gap.interval[1] < 0 ? 'worse than' : 'within noise of';
     return `${plain(figureOf(metrics))}, ${word} the ${plain(figureOf(best))} of its best baseline, ${SCORER_LABELS[name]} (${withInterval(gap, signed).replace(' (', '; 95% interval ')}`;
   };
-  const { pairs, concepts, queries } = metrics.counts;
-  const ofTest = `On ${counted(pairs, 'test pair')}, the model's AUC is ${compared(
+  const { pairs, concepts, queries, names = 0, retrieval_queries } = metrics.counts;
+  const ofAll = retrieval_queries
+    ? `Among all ${counted(names, 'name')}, the MRR of ${counted(retrieval_queries, 'test name')} is ${compared(
+        Math.min(concepts, retrieval_queries),
+        ({ retrieval }) => retrieval?.mrr ?? 0,
+        ({ retrieval }) => retrieval?.mrr as Estimate,
+      )}. `
+    : '';
+  const ofTest = `${ofAll}On ${counted(pairs, 'test pair')}, the model's AUC is ${compared(
     concepts,
     ({ test }) => test.auc,
     ({ test }) => test.auc,

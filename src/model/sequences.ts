@@ -18,6 +18,8 @@ export interface Pretrained {
   pooling: 'mean' | 'mean without prefix' | 'first';
   /** The maximum sequence length, in word pieces. */
   longest: number;
+  /** Whether `piecesOf` lowercases a text before the tokeniser sees it. */
+  lowerCase?: boolean;
 }
 
 /** One input sequence. Its vector is the mean of the states from `first` up to `end`. */

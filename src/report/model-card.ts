@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { wordsIn } from '../base/strings.js';
-import { countsSentence, metricsTable, verdictOf } from '../evaluation/summary.js';
+import { amongAllSentence, countsSentence, metricsTable, verdictOf } from '../evaluation/summary.js';
 import { markdownTable } from '../formats/table.js';
 import { bestEpoch } from '../store/checkpoint.js';
 import type { Encoder } from '../store/pretrained/folder.js';
@@ -10,8 +10,8 @@ import type { Recipe } from '../training/recipe.js';
 import { ONLY_FOR } from '../training/settings.js';
 import type { TrainingOutcome } from './run-report.js';
 
-const SHOWN = wordsIn(`loss matching leaky learn_leak context_length doc_size eval_doc_size batch_size optimizer
-  learning_rate dropout weight_decay mask_entity noisy_contexts freeze_embeddings precision seed`);
+const SHOWN = wordsIn(`loss matching leaky learn_leak best_match name_share context_length doc_size eval_doc_size
+  batch_size optimizer learning_rate dropout weight_decay mask_entity noisy_contexts freeze_embeddings precision seed`);
 
 const WHOLE_MODEL =
   'These figures are of the whole model, which reads each name in its contexts and has a matching layer. That layer is not in this folder, so the cosine of two bare names gives other scores. ';
@@ -77,7 +77,7 @@ ${verdictOf(evaluation)}
 
 ${markdownTable(metricsTable(evaluation.metrics))}
 
-${countsSentence(evaluation.metrics)} ${settings.synonyms ? '' : WHOLE_MODEL}The licences of the base model and of the data apply.
+${`${amongAllSentence(evaluation.metrics)} ${countsSentence(evaluation.metrics)}`.trim()} ${settings.synonyms ? '' : WHOLE_MODEL}The licences of the base model and of the data apply.
 
 ## Data
 

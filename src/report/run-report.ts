@@ -5,7 +5,14 @@ import { counted } from '../base/strings.js';
 import type { Evaluation } from '../evaluation/evaluate-network.js';
 import { type OperatingPoint, operatingPoints } from '../evaluation/metrics.js';
 import type { Scores } from '../evaluation/quality.js';
-import { countsSentence, metricsTable, SCORER_LABELS, slicesTable, verdictOf } from '../evaluation/summary.js';
+import {
+  amongAllSentence,
+  countsSentence,
+  metricsTable,
+  SCORER_LABELS,
+  slicesTable,
+  verdictOf,
+} from '../evaluation/summary.js';
 import { bestEpoch, type EpochRecord } from '../store/checkpoint.js';
 import { spokenName } from '../text/entity.js';
 import type { TrainSettings } from '../training/settings.js';
@@ -127,7 +134,7 @@ export function runReport({ path, settings, history, evaluation }: TrainingOutco
 <p class="soft">The ${settings.loss} loss on ${settings.dataset}, with the ${evaluation.metrics.backend} backend.
 Test figures come from epoch ${bestEpoch(history).epoch} of ${history.length}, which had the best validation AUC.</p>
 <h2>Metrics</h2>${table(metricsTable(evaluation.metrics))}
-<p class="soft">${countsSentence(evaluation.metrics)}</p>
+<p class="soft">${amongAllSentence(evaluation.metrics)} ${countsSentence(evaluation.metrics)}</p>
 <h2>Slices</h2>${table(slicesTable(evaluation.metrics))}
 <p class="soft">A slice's AUC sets its synonyms against all pairs that are none. Its count is of synonym pairs, or of queries.</p>
 <h2>Learning</h2><div class="columns">${learningCurves(history)}</div>

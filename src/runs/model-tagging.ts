@@ -21,7 +21,7 @@ export async function taggingWithModel(
   task: Task,
 ): Promise<Tagging & { priors?: Priors }> {
   const { run, encoder: name, dataset, backend, threads, forms } = given;
-  const searchable = run ? await loadSearchable(run, { dataset, backend, threads, ...task }, forms) : undefined;
+  const searchable = run ? await loadSearchable(run, { dataset, backend, threads, ...task }, { forms }) : undefined;
   const { sets, ids, descriptions }: Entries = listed ?? {
     sets: searchable?.sets ?? [],
     ids: searchable?.ids ?? searchable?.conceptIds,

@@ -14,7 +14,7 @@ import { encoderIdentity, findEncoder } from '../store/pretrained/folder.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { loadModel, restoreNetwork } from '../store/saved-model.js';
 import { openPretrained } from '../training/fine-tuning.js';
-import { readRecipe } from '../training/recipe.js';
+import { hasTunedTransformer, readRecipe } from '../training/recipe.js';
 
 type Settings = Partial<SettingsOf<typeof DICTIONARY_SETTINGS>>;
 
@@ -46,8 +46,8 @@ async function encoderOfRun(run: string, settings: Settings, task: Task): Promis
 export async function openEncoder(settings: Settings, task: Task): Promise<OpenEncoder | undefined> {
   const { run, encoder: name } = settings;
   if (!name) return run ? encoderOfRun(run, settings, task) : undefined;
+  if (await hasTunedTransformer(name)) return encoderOfRun(name, settings, task);
   const folder = await findEncoder(name, task);
-  if (existsSync(join(name, RUN_FILES.history))) return encoderOfRun(name, settings, task);
   const { network } = await openPretrained(folder, name, await openBackend(settings, task));
   return { encoder: new NameEncoder(network), identity: await encoderIdentity(folder) };
 }

@@ -29,6 +29,13 @@ async function calibrationOnValidation(
   run: SavedRun,
   { network, vocabulary }: Omit<ReadyNetwork, 'source'>,
 ): Promise<() => PlattScaling> {
+  if (!run.dataset.exists)
+    return () => {
+      throw new InputError(
+        `${run.path} has no ${RUN_FILES.calibration}, and the dataset to fit one on is gone`,
+        'Give --dataset a folder with a validation split.',
+      );
+    };
   const docSize = evalDocSize(run.settings);
   const bags = new Bags(run.settings.context_length, docSize);
   const { left, right, labels } = toPairs(await run.dataset.loadSplit('valid', bags));

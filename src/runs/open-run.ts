@@ -20,12 +20,17 @@ export type RunOptions = Partial<Omit<SettingsOf<typeof RUN_SETTINGS>, 'run'>> &
 /**
  * There are three kinds of folder: a training run on a dataset, a training run on a dictionary (`train --synonyms`),
  * and the output of `discover`. Only in the last does `forms` matter: it adds each term's inflected forms to its set.
+ * A caller that uses `find` sets `searches`.
  */
-export async function loadSearchable(folder: string, options: RunOptions, forms?: boolean): Promise<Searchable> {
+export async function loadSearchable(
+  folder: string,
+  options: RunOptions,
+  { forms, searches = false }: { forms?: boolean; searches?: boolean } = {},
+): Promise<Searchable> {
   const [task, given] = splitTask(options);
   const settings = checkSettings(RUN_SETTINGS, given);
   if (existsSync(join(folder, RUN_FILES.config))) {
-    if (settings.dataset || !(await isDictionaryRun(folder))) return loadTrainingRun(folder, settings, task);
+    if (settings.dataset || !(await isDictionaryRun(folder))) return loadTrainingRun(folder, settings, searches, task);
     const entries = await storedDictionary(join(folder, NAMES_FOLDER));
     return searchableDictionary(entries, await openEncoder({ ...settings, run: folder }, task), settings, task);
   }
@@ -38,7 +43,7 @@ export async function loadSearchable(folder: string, options: RunOptions, forms?
   return loadDiscovery(folder, { ...settings, forms }, task);
 }
 
-/** Loads the folder that discover wrote, or a training run with its dataset. */
+/** Loads the folder that discover wrote, or a training run. */
 export async function openRun(folder: string, options: RunOptions = {}): Promise<Run & Linking> {
-  return runOf(await loadSearchable(folder, options));
+  return runOf(await loadSearchable(folder, options, { searches: true }));
 }

@@ -1,77 +1,72 @@
-// Opens a training run with its dataset.
+// Opens a training run with its entities.
 
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { openCpuBeside } from '../backend/cpu.js';
 import { groupBy, range } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { unitRows } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
-import { PRIORS_FILE } from '../corpus/priors.js';
-import { TermList } from '../corpus/term-list.js';
-import { Bags } from '../dataset/bags.js';
+import type { Bags } from '../dataset/bags.js';
+import { byName } from '../dataset/entities.js';
+import { warnOfPoorCoverage } from '../dataset/vectors.js';
 import { NameEncoder } from '../linking/encoder.js';
 import { conceptOf, spokenName } from '../text/entity.js';
 import { type Corpus, CorpusNetwork } from '../training/corpus-network.js';
 import { evalDocSize } from '../training/data.js';
 import type { Side } from '../training/predictor.js';
-import { loadAllSplits, networkFor, openSavedRun } from '../training/saved-run.js';
+import { loadEntities } from '../training/run-entities.js';
+import { networkForWords, openSavedRun, type SavedRun } from '../training/saved-run.js';
 import type { TrainSettings } from '../training/settings.js';
 import { bareSide, sideInTexts, sideOf, sidesInDataset, tokenFinder } from '../training/sides.js';
-import { nameVectors, pieceVocabulary } from './name-vectors.js';
+import type { Vocabulary } from '../vectors/vocabulary.js';
+import { entityVectors, nameVectors } from './entity-vectors.js';
 import { lazyPredictor } from './open-predictor.js';
+import { pieceVocabulary } from './piece-vocabulary.js';
 import type { NameInUse } from './run.js';
 import type { Searchable } from './searchable.js';
 import { networkFinder } from './similar.js';
 import { linkerOf, unseenFinder } from './unseen-names.js';
 
-/** Builds a corpus from a dataset's bags. Entities that share a name become one term, with all their contexts. */
 function corpusOf(bags: Bags): Corpus {
-  const terms = new TermList();
-  const bagsOf = [...groupBy(range(bags.size), (bag) => terms.add(spokenName(bags.entity(bag)))).values()];
-  const contextsOf = bagsOf.map((termBags) =>
-    Int32Array.from(new Set(termBags.flatMap((bag) => [...bags.contextsOf(bag)]))),
-  );
+  const entities = byName(bags);
   const wordCounts = new Int32Array(bags.contexts.tokenTable.size);
   for (const word of bags.contexts.tokens.values.view()) wordCounts[word]++;
-  const counts = Int32Array.from(contextsOf, ({ length }) => length);
-  return {
-    terms,
-    tokens: bagsOf.map(([bag]) => bags.entity(bag)),
-    counts,
-    contexts: bags.contexts,
-    contextsOf,
-    wordCounts,
-  };
+  const counts = Int32Array.from(entities.contextsOf, ({ length }) => length);
+  return { ...entities, counts, contexts: bags.contexts, wordCounts };
 }
 
+/** Puts the run's network on its backend, beside the entities in `bags`. */
+export async function networkOver(
+  bags: Bags,
+  saved: SavedRun,
+  task: Task,
+): Promise<{ model: CorpusNetwork; vocabulary: Vocabulary }> {
+  const { words } = bags.contexts.tokenTable;
+  const { network, vocabulary } = await networkForWords(words, saved, task);
+  const { encoder, weights } = saved.model;
+  if (!encoder && saved.hasOtherDataset) warnOfPoorCoverage(bags, vocabulary, saved.path, task);
+  const forTopics = encoder ? pieceVocabulary(words, encoder.pretrained, weights.embedding) : vocabulary;
+  return { model: new CorpusNetwork(corpusOf(bags), network, forTopics, false), vocabulary };
+}
+
+/** Unless the caller `searches`, the entities' contexts are not encoded, and `find` goes by the name alone. */
 export async function loadTrainingRun(
   path: string,
   overrides: Partial<TrainSettings>,
+  searches: boolean,
   task: Task,
 ): Promise<Searchable> {
   const saved = await openSavedRun(path, overrides, task);
-  const bags = await loadAllSplits(saved, new Bags(Math.max(saved.settings.context_length, 20)));
-  const { network, vocabulary, pretrained = vocabulary } = await networkFor(bags, saved, task);
-  const corpus = corpusOf(bags);
-  const { terms, contexts } = corpus;
-  const { encoder, weights } = saved.model;
-  const words = encoder
-    ? pieceVocabulary(contexts.tokenTable.words, encoder.pretrained, weights.embedding)
-    : vocabulary;
-  const model = new CorpusNetwork(corpus, network, words, false);
-  const vectors = encoder
-    ? await nameVectors(path, model, task)
-    : unitRows(
-        corpus.tokens.map((token) => pretrained.vector(token)),
-        pretrained.vectors.width,
-      );
+  const { bags, priorsFile } = await loadEntities(saved, task);
+  const { model, vocabulary } = await networkOver(bags, saved, task);
+  const [{ network }, { terms }, { encoder }] = [model, model.corpus, saved.model];
   const runEncoder = encoder && {
     encoder: new NameEncoder(network),
-    vectors,
+    vectors: await nameVectors(path, model, task),
     cpu: await openCpuBeside(network.backend, saved.settings, task),
   };
-  const find = networkFinder(model, vectors, evalDocSize(saved.settings), unseenFinder(terms, runEncoder));
+  const byNameAlone = unseenFinder(terms, runEncoder);
+  const find = searches
+    ? networkFinder(model, await entityVectors(path, model, vocabulary, evalDocSize(saved.settings), task), byNameAlone)
+    : byNameAlone;
   const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
   const tokenOf = tokenFinder(saved.model);
   const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {
@@ -93,7 +88,7 @@ export async function loadTrainingRun(
       ),
     sets: [...concepts.values()].map((set) => set.map(spokenName)),
     conceptIds: [...concepts.keys()] as string[],
-    priorsFile: [join(saved.dataset.path, PRIORS_FILE)].find(existsSync),
+    priorsFile,
     encoder: runEncoder?.encoder,
     linkerOf: (sets) => linkerOf(sets, terms, runEncoder),
     close: () => network.dispose(),

@@ -1,14 +1,16 @@
 // Finds a name's nearest terms in a run, for `similar` and the service.
 
 import { range } from '../base/collections.js';
-import { dot, type Matrix, rowOf } from '../base/matrix.js';
+import { dotOfRows } from '../base/matrix.js';
 import type { Quote } from '../base/strings.js';
 import type { Contexts } from '../corpus/contexts.js';
 import type { TermList } from '../corpus/term-list.js';
 import { budgetFor } from '../discovery/budget.js';
 import { bestPairs } from '../discovery/pairs.js';
 import { type Results, signalsOf } from '../discovery/results/stored.js';
+import { CANDIDATES } from '../evaluation/name-scorers.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
+import type { EntityVectors } from './entity-vectors.js';
 
 export interface Neighbour {
   term: string;
@@ -40,35 +42,29 @@ export function discoveryFinder(results: Results, list: TermList, unseen: Finder
   };
 }
 
-/** How many of the nearest names by vector the network reranks. */
-const RERANKED = 50;
-
-/** The paper's inference: candidates by the names' `vectors`, reranked by bilateral matching of `docSize` contexts each. */
-export function networkFinder(model: CorpusNetwork, vectors: Matrix, docSize: number, unseen: Finder): Finder {
+/** The paper's inference: the nearest candidates, here by their contexts' mean, are reranked by bilateral matching. */
+export function networkFinder(model: CorpusNetwork, { encodings, means }: EntityVectors, unseen: Finder): Finder {
   const { terms, contexts, contextsOf } = model.corpus;
   return (name, k) => {
     const query = terms.find(name);
     if (query === undefined) return unseen(name, k);
-    const closeness = range(terms.size).map((term) => dot(rowOf(vectors, query), rowOf(vectors, term)));
+    const closeness = range(terms.size).map((term) => dotOfRows(means, query, term));
     const candidates = range(terms.size)
       .filter((term) => term !== query)
       .sort((a, b) => closeness[b] - closeness[a])
-      .slice(0, Math.max(RERANKED, k));
-    const used = [query, ...candidates].map((term) => contextsOf[term].subarray(0, docSize));
-    const all = model.encode(used.flatMap((ids) => Array.from(ids, (id) => model.stored(id))));
-    const [ofQuery, ...others] = used.map((ids) => all.splice(0, ids.length));
+      .slice(0, Math.max(CANDIDATES, k));
     const heaviest = (ids: Int32Array, weights: number[]): Quote =>
       contexts.quote(ids[weights.indexOf(Math.max(...weights))]) as Quote;
     return model
       .match(
-        others.map(() => ofQuery),
-        others,
+        candidates.map(() => encodings[query]),
+        candidates.map((term) => encodings[term]),
       )
       .map(({ score, leftWeights, rightWeights }, at) => ({
         term: terms.names[candidates[at]],
         score,
         signals: { vectors: closeness[candidates[at]], contexts: score },
-        evidence: [heaviest(used[0], leftWeights), heaviest(used[at + 1], rightWeights)],
+        evidence: [heaviest(contextsOf[query], leftWeights), heaviest(contextsOf[candidates[at]], rightWeights)],
       }))
       .sort((a, b) => b.score - a.score)
       .slice(0, k);

@@ -8,6 +8,7 @@ import { type Json, storedFormat } from '../formats/versions.js';
 export const RUN_CONFIG = storedFormat<Json>(withoutMining);
 export const CHECKPOINT = storedFormat<TensorFile>();
 export const SAVED_MODEL = storedFormat<TensorFile>();
+export const RUN_ENTITIES = storedFormat<TensorFile>();
 export const STAGE = storedFormat<TensorFile>();
 export const DISCOVERY_RESULTS = storedFormat<TensorFile>(withRelations, withoutSections);
 

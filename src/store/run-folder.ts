@@ -19,16 +19,24 @@ export const RUN_FILES = {
   checkpoint: 'checkpoint.safetensors',
   history: 'history.jsonl',
   model: MODEL_FILE,
-  /** The transformer's weights before fine-tuning. `names` caches the vectors of the dataset's names. */
+  /** The transformer's weights before fine-tuning. */
   pretrained: 'pretrained.safetensors',
+  /** The dataset's entities with their contexts, and its mention priors, so that the run works without it. */
+  entities: 'entities.safetensors',
+  priors: 'dataset_priors.tsv',
+  /** Caches of the vectors of the entities' bare names, and of their contexts. */
   names: 'names.safetensors',
+  encodings: 'encodings.safetensors',
   calibration: 'calibration.json',
   /** This entry is a folder, not a file. */
   tensorboard: 'tensorboard',
   config: 'config.json',
 };
 type RunFile = keyof typeof RUN_FILES;
-const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names', 'calibration'];
+const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names', 'encodings', 'calibration'];
+
+export const writeCalibration = (path: string, { slope, intercept }: PlattScaling): Promise<void> =>
+  writeJson(path, { format_version: 1, slope, intercept });
 
 /** A run's folder, which this process holds locked until `close`. */
 export class RunFolder {
@@ -61,10 +69,6 @@ export class RunFolder {
       versions,
       data: config.data,
     });
-  }
-
-  saveCalibration(calibration: PlattScaling): Promise<void> {
-    return writeJson(this.file('calibration'), { format_version: 1, ...calibration });
   }
 
   private dropEarlierRun(): void {

@@ -9,8 +9,8 @@ import { type Rows, toPairs } from '../dataset/rows.js';
 import { VECTOR_FILES } from '../dataset/settings.js';
 import { loadSplits } from '../dataset/splits.js';
 import { loadVocabulary, warnOfPoorCoverage, writingWordList } from '../dataset/vectors.js';
-import type { TestData } from '../evaluation/quality.js';
 import { conceptKeyOf } from '../evaluation/slices.js';
+import type { TestData } from '../evaluation/test-data.js';
 import { fingerprint } from '../formats/files.js';
 import { rowKindOf, type TrainSettings } from './settings.js';
 

@@ -15,7 +15,7 @@ import {
   saveCheckpoint,
   startOfEpoch,
 } from '../store/checkpoint.js';
-import type { RunFolder } from '../store/run-folder.js';
+import { type RunFolder, writeCalibration } from '../store/run-folder.js';
 import { saveModel } from '../store/saved-model.js';
 import type { TrainingData } from './data.js';
 import { minesNegatives, NegativePool } from './mining.js';
@@ -153,7 +153,7 @@ export class TrainingLoop {
     if (best) {
       await saveModel(this.run.file('model'), this.network, this.start.reads);
       this.run.dropResults();
-      await this.run.saveCalibration(calibration);
+      await writeCalibration(this.run.file('calibration'), calibration);
     }
     this.position = startOfEpoch([...history, record]);
     this.negatives = undefined;

@@ -1,11 +1,13 @@
 // Fine-tuning outside a run: a few contrastive steps on groups of synonyms, with no validation and no checkpoint.
 
+import { join } from 'node:path';
 import type { Backend } from '../backend/backend.js';
 import type { Task } from '../base/task.js';
 import type { ContextSource } from '../model/encoder.js';
-import type { Batch, ContextIds, Network } from '../model/network.js';
-import { readEncoder } from '../store/pretrained/folder.js';
-import { type Reads, restoreNetwork } from '../store/saved-model.js';
+import { type Batch, type ContextIds, type Network, withMatching } from '../model/network.js';
+import { type Encoder, readEncoder } from '../store/pretrained/folder.js';
+import { loadModel, MODEL_FILE, type Reads, restoreNetwork } from '../store/saved-model.js';
+import { hasTunedTransformer } from './recipe.js';
 import { trainBriefly } from './steps.js';
 import type { StepSettings } from './trainer.js';
 
@@ -30,13 +32,17 @@ export interface FineTuningRow {
   pair: ContextIds[];
 }
 
-/** Loads a pretrained transformer unchanged, with the files that a saved copy of it needs. */
+/** Loads a transformer unchanged from its folder or from a run's, with the files that a saved copy of it needs. */
 export async function openPretrained(
   folder: string,
   name: string,
   backend: Backend,
 ): Promise<{ network: Network; reads: Reads }> {
-  const { encoder, weights } = await readEncoder(folder, name);
+  const opened = (await hasTunedTransformer(folder))
+    ? await loadModel(join(folder, MODEL_FILE))
+    : await readEncoder(folder, name);
+  const encoder = opened.encoder as Encoder;
+  const weights = withMatching(FINE_TUNING, opened.weights, encoder.pretrained.config.width);
   return { network: restoreNetwork({ settings: FINE_TUNING, weights, encoder }, backend), reads: encoder };
 }
 

@@ -19,7 +19,7 @@ export interface Side {
 export interface Prediction {
   /** The network's cosine, as in scores.tsv. */
   score: number;
-  /** The Platt-scaled score. It is fitted on the validation split, so it assumes that split's share of synonyms. */
+  /** The Platt-scaled score. It is fitted on the validation split's pairs, and on its names' look-alikes. */
   probability: number;
   /** With `explain`: the two contexts, one of each name, that match best. */
   contexts?: Quote[];
@@ -42,7 +42,7 @@ export class Predictor {
     readonly network: Network,
     private readonly vocabulary: Vocabulary,
     readonly docSize: number,
-    private readonly calibration: PlattScaling,
+    readonly calibration: PlattScaling,
   ) {}
 
   private encode(sides: Side[]): (EncodedSide | undefined)[] {

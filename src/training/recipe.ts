@@ -3,6 +3,7 @@
 
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { mapValues } from '../base/collections.js';
 import { errorCode, explainFileError, InputError } from '../base/errors.js';
 import { resolveSettings } from '../base/settings.js';
 import { wordsIn } from '../base/strings.js';
@@ -11,7 +12,7 @@ import { readStoredJson } from '../formats/versions.js';
 import { RUN_CONFIG } from '../store/migrations.js';
 import { RUN_FILES, RunFolder } from '../store/run-folder.js';
 import type { DataFiles } from './data.js';
-import { MACHINE_SETTINGS, type TrainSettings, trainSchema } from './settings.js';
+import { BEFORE_MINING, MACHINE_SETTINGS, resolveTrainSettings, type TrainSettings, trainSchema } from './settings.js';
 
 /** Settings that may change on --resume, since they do not affect the steps. Files are compared by fingerprint. */
 const FREE_ON_RESUME = new Set([
@@ -35,6 +36,12 @@ export async function readRecipe(folder: string): Promise<Recipe> {
   const json = await readStoredJson(path, RUN_CONFIG);
   const { settings, data } = json as unknown as Recipe;
   return { settings: resolveSettings(trainSchema(settings.loss), settings, path), data };
+}
+
+/** Whether `folder` is a training run that has saved a transformer. A copy for deployment has no encoder/ beside it. */
+export async function hasTunedTransformer(folder: string): Promise<boolean> {
+  const hasModel = [RUN_FILES.history, RUN_FILES.model].every((file) => existsSync(join(folder, file)));
+  return hasModel && (await readRecipe(folder)).settings.encoder !== undefined;
 }
 
 /** Returns a key that is equal for two recipes if they lead to the same training steps. */
@@ -102,6 +109,18 @@ function choosePath(settings: TrainSettings): string {
     );
   }
   return path;
+}
+
+/** Resolves the settings. A resumed run keeps those whose defaults have changed since a release that could start it. */
+export async function settingsToTrain(given: Partial<TrainSettings>): Promise<TrainSettings> {
+  const settings = await resolveTrainSettings(given);
+  const path = namedRunPath(settings);
+  if (!settings.resume || !existsSync(join(path, RUN_FILES.checkpoint))) return settings;
+  const stored = (await readRecipe(path)).settings;
+  return resolveTrainSettings(
+    given,
+    mapValues(BEFORE_MINING, (_, name) => stored[name]),
+  );
 }
 
 export async function claimFolder(settings: TrainSettings, task: Task): Promise<RunFolder> {

@@ -7,7 +7,7 @@ import { InputError } from '../base/errors.js';
 import { detached } from '../base/strings.js';
 import type { Task } from '../base/task.js';
 import type { Bags } from '../dataset/bags.js';
-import { DatasetFolder, SPLITS } from '../dataset/folder.js';
+import { DatasetFolder } from '../dataset/folder.js';
 import { NAMES_FOLDER } from '../dataset/from-names.js';
 import { FILE_NAMES } from '../dataset/settings.js';
 import { loadVocabulary, warnOfPoorCoverage } from '../dataset/vectors.js';
@@ -32,6 +32,8 @@ export interface SavedRun {
   settings: TrainSettings;
   model: SavedModel;
   dataset: DatasetFolder;
+  /** Whether the caller has named a dataset, which then stands in for the run's own. */
+  hasOtherDataset: boolean;
   /** The word vectors that the run started from. A transformer's run may have none. */
   vectors?: SourceFile;
   /** The run's training split, at its recorded path or else in the dataset's present folder. */
@@ -119,6 +121,7 @@ export async function openSavedRun(path: string, overrides: Partial<TrainSetting
     settings,
     model,
     dataset: new DatasetFolder(settings, usual ?? rowKindOf(settings), task),
+    hasOtherDataset: overrides.dataset !== undefined,
     vectors: data.vectors,
     trainingFile: trainingPath ? { path: trainingPath, kind: rowKindOf(stored) } : undefined,
   };
@@ -175,12 +178,6 @@ export async function networkFor(bags: Bags, run: SavedRun, task: Task): Promise
   if (!run.model.encoder) warnOfPoorCoverage(bags, vocabulary, run.path, task);
   const source = run.model.encoder ? { contexts } : { contexts, rowOf: vocabulary.rowsOf(words) };
   return { network, source, vocabulary, pretrained: known?.vectors };
-}
-
-export async function loadAllSplits({ dataset }: SavedRun, bags: Bags): Promise<Bags> {
-  for (const split of SPLITS) await dataset.loadSplit(split, bags, false);
-  if (dataset.knnFile()) await dataset.loadKnn(bags);
-  return bags;
 }
 
 /** Loads the frozen baseline: the run's transformer before fine-tuning, with a plain mean over the contexts. */

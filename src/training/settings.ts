@@ -170,11 +170,16 @@ async function readConfigFile(path: string): Promise<Partial<TrainSettings>> {
 const withModelType = (given: Partial<TrainSettings>): Partial<TrainSettings> =>
   given.encoder ? { model_type: 'transformer', ...given } : given;
 
-export async function resolveTrainSettings(options: object): Promise<TrainSettings> {
+/** `inherited` replaces the defaults, and gives way to `options` and their config file. */
+export async function resolveTrainSettings(
+  options: object,
+  inherited: Partial<TrainSettings> = {},
+): Promise<TrainSettings> {
   const flags = checkSettings(TRAIN_SETTINGS, options);
   const given = { ...(flags.config ? withModelType(await readConfigFile(flags.config)) : {}), ...withModelType(flags) };
   const settings = resolveSettings(trainSchema(given.loss ?? 'contrastive', given.model_type), {
     ...(given.synonyms && ON_NAMES),
+    ...inherited,
     ...given,
   });
   checkNamesRun(settings, flags);

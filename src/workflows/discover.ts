@@ -6,7 +6,6 @@ import { blocking, splitTask, type Task } from '../base/task.js';
 import { Contexts } from '../corpus/contexts.js';
 import { rereadable } from '../corpus/scan.js';
 import { TokenFile } from '../corpus/token-file.js';
-import { readDataset, withDataset } from '../discovery/dataset-input.js';
 import { Names } from '../discovery/features/names.js';
 import { buildSignals } from '../discovery/features/signals/all.js';
 import { withFolder } from '../discovery/folder.js';
@@ -46,6 +45,7 @@ import type { RuleInput } from '../rules/input.js';
 import { readLog } from '../store/decision-log.js';
 import { languageOf } from '../text/language.js';
 import type { Lexicon } from '../text/lexicon.js';
+import { readDataset, withDataset } from './discover-dataset.js';
 
 export type DiscoverOptions = Partial<DiscoverSettings> & Task & { out: string };
 

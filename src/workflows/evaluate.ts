@@ -18,8 +18,9 @@ import {
   scoresOfNetwork,
   searchIn,
 } from '../evaluation/evaluate-network.js';
-import type { Difference, TestData } from '../evaluation/quality.js';
+import type { Difference } from '../evaluation/quality.js';
 import { writeResults } from '../evaluation/score-files.js';
+import type { TestData } from '../evaluation/test-data.js';
 import type { Network } from '../model/network.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';

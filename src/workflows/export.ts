@@ -2,12 +2,19 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { groupBy } from '../base/collections.js';
 import { InputError, quoted } from '../base/errors.js';
-import { rowOf, zeros } from '../base/matrix.js';
+import { type Matrix, rowOf, zeros } from '../base/matrix.js';
 import { required, resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { layoutOf, rulesOf } from '../discovery/results/rule-input.js';
-import { loadResults, openStages, RESULTS_FILE, type Results, termsOf } from '../discovery/results/stored.js';
+import {
+  isDiscovery,
+  loadResults,
+  openStages,
+  RESULTS_FILE,
+  type Results,
+  termsOf,
+} from '../discovery/results/stored.js';
 import { EXPORT_SETTINGS } from '../discovery/settings.js';
 import { DECISIONS_FILE, type Decision } from '../formats/decisions.js';
 import { writeEightBit } from '../formats/embeddings/eight-bit.js';
@@ -29,6 +36,7 @@ import { pairKey } from '../rules/pairs.js';
 import { SECTION_NAMES, type SectionedRule, type SectionName } from '../rules/sections.js';
 import { currentDecisions, verdictIn } from '../rules/verdicts.js';
 import { readLog } from '../store/decision-log.js';
+import { RUN_FILES } from '../store/run-folder.js';
 import { restoreVocabulary, VOCABULARY_TENSORS } from '../store/saved-model.js';
 import { loadStage } from '../store/stages.js';
 import { keyOfNames } from '../text/tokenizer.js';
@@ -64,7 +72,7 @@ function sectionsIn(only: string): SectionName[] {
   throw new InputError(`--only has no section ${quoted(unknown)}`, `Give some of ${SECTION_NAMES.join(', ')}.`);
 }
 
-type RuleFormat = Exclude<ExportSettings['format'], 'word2vec'>;
+type RuleFormat = Exclude<ExportSettings['format'], 'word2vec' | 'onnx' | 'run'>;
 const FOR_LUCENE: RuleFormat[] = ['solr', 'elasticsearch', 'opensearch', 'mapping'];
 
 /** Renders the rules in a format. `results` and `log` are absent if the rules came from a file. */
@@ -114,21 +122,44 @@ function formatRules(
   return writers[format](rules);
 }
 
-async function writeTermVectors(folder: string, results: Results, path: string, eightBit: boolean): Promise<void> {
+interface NamedVectors {
+  words: string[];
+  vectors: Matrix;
+}
+
+async function termVectors(folder: string, results: Results): Promise<NamedVectors> {
   const vocabulary = restoreVocabulary(
     await loadStage(openStages(folder, results, ['fasttext']).path('fasttext'), VOCABULARY_TENSORS),
   );
   const words = termsOf(results, results.about.scanned).tokens();
   const vectors = zeros(words.length, vocabulary.vectors.width);
   for (const [row, word] of words.entries()) rowOf(vectors, row).set(vocabulary.vector(word) ?? []);
-  await (eightBit
-    ? writeEightBit(path, words, vectors.values, vectors.width)
-    : saveVectors(path, { tokenTable: { words }, vectors }));
+  return { words, vectors };
 }
+
+const writeVectors = (path: string, { words, vectors }: NamedVectors, bits: number): Promise<void> =>
+  bits === 8
+    ? writeEightBit(path, words, vectors.values, vectors.width)
+    : saveVectors(path, { tokenTable: { words }, vectors });
+
+async function exportRun(run: string, { format, out, bits }: ExportSettings, task: Task): Promise<void> {
+  if (format !== 'word2vec' && format !== 'onnx' && format !== 'run')
+    throw new InputError(
+      `${run} is a training run, which has no synonym sets`,
+      `Find them with "synonymnet discover --run ${run} --out DIR", or give --format word2vec, onnx or run.`,
+    );
+  const path = required(out, 'out', format === 'word2vec' ? 'a file for the vectors' : 'a folder for the files');
+  const { exportForDeployment, exportOnnx, vectorsOfRun } = await import('./export-run.js');
+  if (format === 'word2vec') await writeVectors(path, await vectorsOfRun(run, task), bits);
+  else await (format === 'onnx' ? exportOnnx : exportForDeployment)(run, path, task);
+}
+
+const isTrainingRun = (folder: string): boolean => existsSync(join(folder, RUN_FILES.config)) && !isDiscovery(folder);
 
 function refuseToReplaceInput(source: string, out: string): void {
   const isOut = (path: string): boolean => existsSync(path) && realpathSync(path) === realpathSync(out);
-  if (existsSync(out) && [source, join(source, RESULTS_FILE), join(source, DECISIONS_FILE)].some(isOut))
+  const parts = [RESULTS_FILE, DECISIONS_FILE, ...(isTrainingRun(source) ? Object.values(RUN_FILES) : [])];
+  if (existsSync(out) && [source, ...parts.map((name) => join(source, name))].some(isOut))
     throw new InputError(`--out ${out} would replace what is being exported`, 'Choose another file.');
 }
 
@@ -139,16 +170,24 @@ async function written(text: string, out?: string): Promise<string> {
 
 /**
  * Returns the rules of a discover folder or a rule file as text, and writes it to `out` if that is given. The word2vec
- * format writes term vectors to `out`, and returns an empty string.
+ * format, and a training run's formats, write to `out` alone, and return an empty string.
  */
 export async function exportSynonyms(folder: string, options: ExportOptions = {}): Promise<string> {
   const [task, given] = splitTask(options);
-  const { format, threshold, out, bits, forms, only } = resolveSettings(EXPORT_SETTINGS, given);
+  const settings = resolveSettings(EXPORT_SETTINGS, given);
+  const { format, threshold, out, bits, forms, only } = settings;
   const sections = only ? sectionsIn(only) : SECTION_NAMES;
-  const idle =
-    format === 'word2vec' ? (only && 'only') || (threshold !== undefined && 'threshold') : bits === 8 && 'bits';
+  const isOfModel = format === 'onnx' || format === 'run';
+  const ofRules = (only && 'only') || (threshold !== undefined && 'threshold');
+  const idle = ((isOfModel || format === 'word2vec') && ofRules) || (format !== 'word2vec' && bits === 8 && 'bits');
   if (idle) throw new InputError(`--${idle} has no effect on --format ${format}`, 'Leave it out.');
   if (out) refuseToReplaceInput(folder, out);
+  if (isTrainingRun(folder)) return exportRun(folder, settings, task).then(() => '');
+  if (isOfModel)
+    throw new InputError(
+      `--format ${format} needs a training run, and ${folder} is none`,
+      'Give a folder such as model/temp_run.',
+    );
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
     const needsFolder = (flag: string): InputError =>
       new InputError(`--${flag} needs a folder of discover, and ${folder} is a file`, 'Leave it out.');
@@ -160,7 +199,7 @@ export async function exportSynonyms(folder: string, options: ExportOptions = {}
   if (format === 'word2vec') {
     if (results.about.withoutText)
       throw new InputError(`${folder} was made without a text, so it has no word vectors`, 'Choose another --format.');
-    await writeTermVectors(folder, results, required(out, 'out', 'a file for the vectors'), bits === 8);
+    await writeVectors(required(out, 'out', 'a file for the vectors'), await termVectors(folder, results), bits);
     return '';
   }
   if (results.keyness.length === 0 && sections.includes('field') !== sections.includes('general'))

@@ -6,7 +6,6 @@ import { checkSettings, required, type SettingsOf } from '../base/settings.js';
 import { counted, detached } from '../base/strings.js';
 import { reportAndYield, splitTask, type Task } from '../base/task.js';
 import { TermList } from '../corpus/term-list.js';
-import { Bags } from '../dataset/bags.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
@@ -16,7 +15,8 @@ import { entityToken, spokenName } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
 import { evalDocSize } from '../training/data.js';
 import type { Prediction, Side } from '../training/predictor.js';
-import { loadAllSplits, networkForWords, openSavedRun, type SavedRun } from '../training/saved-run.js';
+import { loadEntities } from '../training/run-entities.js';
+import { networkForWords, openSavedRun, type SavedRun } from '../training/saved-run.js';
 import { bareSide, type SideFinder, sidesInCorpus, sidesInDataset } from '../training/sides.js';
 
 type Options = Partial<SettingsOf<typeof PREDICT_SETTINGS>> & Task;
@@ -52,7 +52,7 @@ async function* contextCells({ rows }: PairFile): AsyncGenerator<string> {
   for await (const { cells } of rows) yield* cells.slice(2, 4);
 }
 
-/** Finds contexts in the pair file, in --corpus or in the run's dataset, and lists the words that may need vectors. */
+/** Finds contexts in the pair file, in --corpus or among the run's entities, and lists the words that may need vectors. */
 async function contextSource(
   path: string,
   pairs: PairFile,
@@ -83,7 +83,7 @@ async function contextSource(
     const cells = Array.from(sides.values(), ({ cell }) => cell);
     return { find: (name) => sides.get(nameKey(spokenName(name))), words: await newWordsIn(cells, run) };
   }
-  const bags = await loadAllSplits(run, new Bags(run.settings.context_length, evalDocSize(run.settings)));
+  const { bags } = await loadEntities(run, options);
   return { find: sidesInDataset(bags), words: bags.contexts.tokenTable.words };
 }
 

@@ -1,5 +1,6 @@
 // The `train` command's workflow, from settings to a trained, saved and tested model.
 
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Backend, openBackend } from '../backend/backend.js';
 import { findCluster } from '../backend/cluster.js';
@@ -7,6 +8,7 @@ import { openCpuBeside } from '../backend/cpu.js';
 import { WorkerLost } from '../backend/kernels.js';
 import { counted } from '../base/strings.js';
 import { reportAndYield, splitTask, type Task } from '../base/task.js';
+import { DatasetFolder } from '../dataset/folder.js';
 import { evaluateNetwork, type Metrics, searchIn } from '../evaluation/evaluate-network.js';
 import { writeResults } from '../evaluation/score-files.js';
 import { writeWhole } from '../formats/files.js';
@@ -14,16 +16,18 @@ import type { ContextSource } from '../model/encoder.js';
 import type { Network } from '../model/network.js';
 import { modelCard } from '../report/model-card.js';
 import { runReport, type TrainingOutcome } from '../report/run-report.js';
+import { keepEncodings } from '../runs/entity-vectors.js';
 import { bestEpoch, type EpochRecord, loadCheckpoint } from '../store/checkpoint.js';
 import { ENCODER_FOLDER, writeEncoder } from '../store/pretrained/folder.js';
-import type { RunFolder } from '../store/run-folder.js';
+import { type RunFolder, writeCalibration } from '../store/run-folder.js';
 import { loadModel, restoreNetwork, saveModel } from '../store/saved-model.js';
 import { type DataFiles, evalDocSize, findSources, loadTrainingData, type TrainingData } from '../training/data.js';
 import { type EpochEvent, type StepEvent, TrainingLoop } from '../training/epochs.js';
 import { recipeFromNames } from '../training/names-dataset.js';
-import { checkResumable, claimFolder, type Recipe } from '../training/recipe.js';
+import { checkResumable, claimFolder, type Recipe, settingsToTrain } from '../training/recipe.js';
+import { entitiesOfDataset, saveEntities } from '../training/run-entities.js';
 import { frozenNetwork } from '../training/saved-run.js';
-import { resolveTrainSettings, type TrainSettings } from '../training/settings.js';
+import { rowKindOf, type TrainSettings } from '../training/settings.js';
 import { prepareStart } from '../training/start.js';
 import { assist, meetWorkers } from '../training/workers.js';
 
@@ -52,6 +56,11 @@ async function* runEpochs(
   const data = await loadTrainingData(settings, config.data.vectors?.path, task);
   const start = startOn(data);
   await run.begin(config, backend.name, restored !== undefined);
+  if (!settings.synonyms && !existsSync(run.file('entities'))) {
+    // The files have just been read, with their notices.
+    const dataset = new DatasetFolder(settings, rowKindOf(settings), { signal: task.signal });
+    await saveEntities(run.path, await entitiesOfDataset(dataset, settings));
+  }
   if (start.encoder && !restored)
     await saveModel(run.file('pretrained'), { settings, download: () => start.weights }, start.encoder);
   const from = restored ? `, resumed after ${counted(restored.optimizer.steps, 'step')}` : '';
@@ -89,7 +98,9 @@ async function* trainIn(
       task,
     );
     const calibration = evaluation.scores.model.amongAll?.calibration;
-    if (calibration) await run.saveCalibration(calibration);
+    if (calibration) await writeCalibration(run.file('calibration'), calibration);
+    if (search && settings.precision === 'float32')
+      await keepEncodings(run.path, data.bags, evaluation.encodings, evalDocSize(settings));
     const outcome = { path: run.path, settings, history, evaluation };
     if (encoder) await writeWhole(join(run.path, ENCODER_FOLDER, 'README.md'), modelCard(outcome, config, encoder));
     return outcome;
@@ -102,7 +113,7 @@ async function* trainIn(
 /** Trains, saves and tests a model, and writes its report, as the events are consumed. Only worker 0 yields events. */
 export async function* train(options: TrainOptions): AsyncGenerator<TrainingEvent, void> {
   const [task, given] = splitTask(options);
-  const settings = await resolveTrainSettings(given);
+  const settings = await settingsToTrain(given);
   const data = settings.synonyms ? undefined : await findSources(settings, given.embed_path !== undefined, task);
   const cluster = settings.distributed ? findCluster() : undefined;
   const backend = await openBackend({ ...settings, cluster: cluster?.addresses[1] ? cluster : undefined }, task);

@@ -46,8 +46,11 @@ function noSafetensors(name: string): InputError {
 
 export function encoderFrom(files: EncoderFiles): Encoder {
   const { config, longest: positions, weights } = architectureOf(files);
-  const { lowerCase, ...pooling } = poolingOf(files, positions);
-  return { ...files, pretrained: { config, ...pooling, ...openTokenizer(files, weights[0].shape[0], lowerCase) } };
+  const pooling = poolingOf(files, positions);
+  return {
+    ...files,
+    pretrained: { config, ...pooling, ...openTokenizer(files, weights[0].shape[0], pooling.lowerCase) },
+  };
 }
 
 async function readTexts(folder: string, name: string): Promise<ModelTexts> {

@@ -9,11 +9,11 @@ import type { Task } from '../base/task.js';
 import { readAsText } from '../dataset/as-text.js';
 import { DatasetFolder, rowKindIn } from '../dataset/folder.js';
 import { DATASET_SETTINGS, FILE_NAMES } from '../dataset/settings.js';
+import type { Lists } from '../discovery/inputs.js';
+import { DISCOVER_SETTINGS, type DiscoverSettings } from '../discovery/settings.js';
 import type { CorpusFile } from '../formats/corpus/read.js';
 import { writeLines } from '../formats/files.js';
 import { openSavedRun } from '../training/saved-run.js';
-import type { Lists } from './inputs.js';
-import { DISCOVER_SETTINGS, type DiscoverSettings } from './settings.js';
 
 /** The settings that say how to read a text or where the terms come from, which a dataset settles itself. */
 const SETTLED = ['terms', 'lines', 'input_format', 'text_field', 'as_of', 'clicks'] as const;
