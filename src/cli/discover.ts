@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { required } from '../base/settings.js';
-import { counted } from '../base/strings.js';
+import { counted, percent } from '../base/strings.js';
 import type { DiscoveryMetrics } from '../discovery/results/files.js';
 import { DISCOVER_SETTINGS } from '../discovery/settings.js';
 import { command } from './command.js';
@@ -11,7 +11,7 @@ const WHAT_AN_ENCODER_ADDS =
   '--encoder sentence-transformers/all-MiniLM-L6-v2 (English; a download of 90 MB) would add synonyms that look nothing alike, in about twice the time; docs/discovery.md names one for other languages';
 
 function describe(
-  { terms, known_sets, sets, one_way_rules, derived_rules, held_out }: DiscoveryMetrics,
+  { terms, known_sets, sets, one_way_rules, derived_rules, threshold, held_out }: DiscoveryMetrics,
   out: string,
 ): string {
   const summary = `${counted(sets, 'set')} among ${counted(terms, 'term')}, ${known_sets.toLocaleString('en')} of them known before, and ${counted(one_way_rules, 'one-way rule')}${derived_rules ? `, with ${derived_rules.toLocaleString('en')} more for measures, compounds and plurals` : ''}. Review them with "synonymnet review ${out}", or offline in ${join(out, 'review.html')}`;
@@ -20,15 +20,21 @@ function describe(
     name,
     ...[ranking.mrr, ranking['precision@1'], ranking['recall@10']].map((value) => value.toFixed(3)),
   ]);
-  return `${aligned([[counted(held_out.sets, 'held-out set'), 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${summary}`;
+  const { chosen } = held_out;
+  const ofThreshold = chosen
+    ? `The held-out sets chose the threshold ${threshold}. It finds ${percent(chosen.recall)} of their pairs, and an estimated ${percent(chosen.estimated_precision)} of the new pairs are right.`
+    : `The threshold is ${threshold}, and was not chosen on the held-out sets.`;
+  return `${aligned([[counted(held_out.sets, 'held-out set'), 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${ofThreshold}\n${summary}`;
 }
 
 export const discoverCommand = command({
   name: 'discover',
-  summary: 'Find synonyms in raw text, or among --terms alone: ranked candidates, sets, and a page to review them',
+  summary:
+    "Find synonyms in raw text, among a run's entities, or among --terms alone: ranked candidates, sets, and a page to review them",
   operands: 'INPUT...',
   settings: DISCOVER_SETTINGS,
   examples: [
+    'synonymnet discover --run model/temp_run --out found',
     'synonymnet discover corpus/ --out found',
     'synonymnet discover titles.txt --queries queries.txt --out found',
     'synonymnet discover products.csv --text_field title --text_field brand --id_field sku --clicks clicks.csv --out found',
@@ -46,6 +52,6 @@ export const discoverCommand = command({
         ? describe(metrics, out)
         : `${given.shard ? `shard ${given.shard} of ` : ''}the ${given.stage} stage is done`,
     );
-    if (metrics && !given.encoder && operands.length > 0) terminal.say(WHAT_AN_ENCODER_ADDS);
+    if (metrics && !given.encoder && !given.run && operands.length > 0) terminal.say(WHAT_AN_ENCODER_ADDS);
   },
 });

@@ -51,7 +51,10 @@ export const DISCOVER_SETTINGS = {
     "Pretrained transformer for names and contexts: a name on the Hugging Face hub, a model's folder, or a training run; an LSTM or GRU run becomes the network",
   ),
   top: integer(20, [1, 100], 'Candidates for each term'),
-  threshold: share(0.6, 'Least mean probability between two groups of names that are joined'),
+  threshold: share(
+    0.6,
+    'Least mean probability between two groups of names that are joined. Unless it is given, enough known sets choose their own',
+  ),
   network_steps: integer(
     undefined,
     [0, 1e7],

@@ -1,6 +1,6 @@
 import type { Tensor3D } from '../backend/tf.js';
 import { chunks, range } from '../base/collections.js';
-import { addScaled, dot, normalise } from '../base/matrix.js';
+import { addScaled, dot, type Matrix, normalise, rowOf, zeros } from '../base/matrix.js';
 import { reportAndYield, type Task } from '../base/task.js';
 import type { ContextSource, Weights } from './encoder.js';
 import { LOSSES, type LossSettings } from './losses.js';
@@ -62,6 +62,13 @@ export class Encodings {
   vector(context: number): Float32Array {
     const place = this.distinct.placeOf(context);
     return this.values.subarray(place * this.width, (place + 1) * this.width);
+  }
+
+  /** A matrix with the encoding of each of `contexts`. */
+  rowsOf(contexts: number[]): Matrix {
+    const vectors = zeros(contexts.length, this.width);
+    for (const [row, context] of contexts.entries()) rowOf(vectors, row).set(this.vector(context));
+    return vectors;
   }
 
   /** The two contexts, one of each entity, whose encodings are most alike. */

@@ -35,10 +35,11 @@ function constraintsAt(
   return [all, all.all.some(isAcceptance) ? new Constraints(all.all.filter((one) => !isAcceptance(one))) : all];
 }
 
-/** The sets that the held-out metrics score: no everyday discount, no sets of left-over pairs, and no one-way rules. */
-export function makeSets(links: Link[], constraints: Constraint[], threshold: number): number[][] {
+/** The sets that the held-out metrics score, with no one-way rules. If `overlapping`, the left-over pairs are sets too. */
+export function makeSets(links: Link[], constraints: Constraint[], threshold: number, overlapping = false): number[][] {
   const [, withoutSame] = constraintsAt(constraints, links, threshold);
-  return withAcceptedPairs(new Clustering(links, withoutSame, threshold), [], acceptedPairs(constraints));
+  const clustering = new Clustering(links, withoutSame, threshold);
+  return withAcceptedPairs(clustering, overlapping ? clustering.leftOverPairs() : [], acceptedPairs(constraints));
 }
 
 /** The user's one-way rules without the `isTakenOut` pairs. An affected rule is split into one per left-hand term. */

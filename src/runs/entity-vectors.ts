@@ -55,12 +55,6 @@ function keyOfContexts(contexts: Contexts, ids: number[], reach: number): string
   return ids.reduce((key, id) => keyOf(key, windowOf(id)), '');
 }
 
-function rowsOf(encodings: Encodings, ids: number[]): Matrix {
-  const vectors = zeros(ids.length, encodings.network.encoder.width);
-  for (const [row, id] of ids.entries()) rowOf(vectors, row).set(encodings.vector(id));
-  return vectors;
-}
-
 const firstOfEach = (contextsOf: Int32Array[], docSize: number): number[] =>
   contextsOf.flatMap((ids) => [...ids.subarray(0, docSize)]);
 
@@ -68,7 +62,7 @@ const firstOfEach = (contextsOf: Int32Array[], docSize: number): number[] =>
 export async function keepEncodings(run: string, bags: Bags, encodings: Encodings, docSize: number): Promise<void> {
   const ids = firstOfEach(byName(bags).contextsOf, docSize);
   const key = keyOfContexts(bags.contexts, ids, encodings.network.settings.context_length);
-  await cached(run, 'encodings', key, async () => rowsOf(encodings, ids));
+  await cached(run, 'encodings', key, async () => encodings.rowsOf(ids));
 }
 
 export interface EntityVectors {
@@ -92,7 +86,7 @@ export async function entityVectors(
     keyOfContexts(contexts, ids, network.settings.context_length),
     async () => {
       const source = { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words) };
-      return rowsOf(await Encodings.of(network, source, [ids], task), ids);
+      return (await Encodings.of(network, source, [ids], task)).rowsOf(ids);
     },
   );
   let next = 0;

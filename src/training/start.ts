@@ -9,6 +9,7 @@ import { initialWeights, withMatching } from '../model/network.js';
 import { type Encoder, findEncoder, readEncoder } from '../store/pretrained/folder.js';
 import type { RunFolder } from '../store/run-folder.js';
 import { loadModel, type Reads } from '../store/saved-model.js';
+import { nameOf } from '../text/entity.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { TrainingData } from './data.js';
 import type { TrainSettings } from './settings.js';
@@ -51,11 +52,16 @@ export async function prepareStart(
     : await readEncoder(await findEncoder(name, task), name);
   const encoder = opened.encoder as Encoder;
   const weights = withMatching(settings, opened.weights, encoder.pretrained.config.width, LOGIT_SCALE);
-  return ({ bags: { contexts } }) => ({
-    weights,
-    source: { contexts },
-    reads: encoder,
-    encoder,
-    summary: `from ${name}`,
-  });
+  const [upper, lower] = ['A', 'a'].map((letter) => encoder.pretrained.piecesOf(letter).join());
+  return ({ bags: { contexts } }) => {
+    if (
+      upper !== lower &&
+      !settings.synonyms &&
+      !contexts.tokenTable.words.some((word) => /\p{Lu}/u.test(nameOf(word)))
+    )
+      task.onNotice?.(
+        `${name} tells capitals from small letters, and the dataset has none; prepare --keep_case keeps them`,
+      );
+    return { weights, source: { contexts }, reads: encoder, encoder, summary: `from ${name}` };
+  };
 }

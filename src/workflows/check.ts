@@ -1,17 +1,18 @@
 // Reports the contents and the problems of a dataset folder, before any compute is spent on it.
 import { relative } from 'node:path';
-import { sum } from '../base/collections.js';
+import { increment, sum } from '../base/collections.js';
 import { InputError } from '../base/errors.js';
 import { resolveSettings, type SettingsOf } from '../base/settings.js';
 import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
 import { DatasetFolder, SPLITS } from '../dataset/folder.js';
-import { loadRows, type Rows, unusable } from '../dataset/rows.js';
+import { loadRows, type Rows, toPairs, unusable } from '../dataset/rows.js';
 import { CHECK_SETTINGS, DATASET_SETTINGS, FILE_NAMES, VECTOR_FILES } from '../dataset/settings.js';
 import { entityCoverage, loadVocabulary } from '../dataset/vectors.js';
 import { conceptKeyOf } from '../evaluation/slices.js';
-import type { RowKind } from '../formats/context-tsv.js';
+import type { RowKind, RowLayout } from '../formats/context-tsv.js';
+import { conceptOf } from '../text/entity.js';
 
 export interface DatasetReport {
   dataset: string;
@@ -73,7 +74,7 @@ class Checker {
     return new Set(columns.flatMap((column) => [...new Set(column)].map((bag) => this.bags.entity(bag))));
   }
 
-  private async checkFile(path: string, kind: RowKind): Promise<Rows> {
+  private async checkFile(path: string, kind: RowLayout): Promise<Rows> {
     const { errors, warnings, files, dataset } = this.report;
     const onNotice = (message: string): unknown => message.includes('bad row') || warnings.push(message);
     const rows = await loadRows(path, kind, this.bags, { ...this.reading, onNotice, skipBadRows: true });
@@ -91,9 +92,27 @@ class Checker {
     return rows;
   }
 
+  /** A corpus's marker for unlinked mentions, if it is taken for an id, makes one huge set. */
+  private checkBalance(pairsOfId: Map<string | undefined, number>, kind: RowKind): void {
+    const total = sum(pairsOfId.values());
+    const [id, pairs] = [...pairsOfId].find(([, count]) => count > total / 2) ?? [];
+    if (id && pairs)
+      this.report.warnings.push(
+        `the id ${id} supplies ${pairs.toLocaleString('en')} of the ${counted(total, 'synonym pair')} in the ${kind} files; if it marks mentions that are not linked, change it to NIL and prepare the dataset again`,
+      );
+  }
+
+  async checkSingles(): Promise<void> {
+    for (const split of SPLITS) {
+      const path = this.folder('siamese').singlesFile(split);
+      if (path) await this.attempt(() => this.checkFile(path, 'single'));
+    }
+  }
+
   async checkRows(kind: RowKind): Promise<void> {
     const folder = this.folder(kind);
     const earlier: [string, Set<string>][] = [];
+    const pairsOfId = new Map<string | undefined, number>();
     for (const split of SPLITS) {
       const rows = await this.attempt(() => this.checkFile(folder.splitFile(split), kind));
       if (!rows) continue;
@@ -108,7 +127,11 @@ class Checker {
           );
       }
       earlier.push([split, concepts]);
+      const { left, labels } = toPairs(rows);
+      for (const [pair, bag] of left.entries())
+        if (labels[pair]) increment(pairsOfId, conceptOf(this.bags.entity(bag)));
     }
+    this.checkBalance(pairsOfId, kind);
     const knn = await this.attempt(() => folder.knnFile());
     if (knn) await this.attempt(() => this.checkFile(knn, kind));
     else this.report.warnings.push(`there is no ${kind} kNN file, so those metrics will be left out`);
@@ -144,6 +167,7 @@ export async function checkDataset(options: Partial<CheckSettings> & Task): Prom
     if (named && found.some(Boolean)) kinds.push(kind);
   }
   for (const kind of kinds.length > 0 ? kinds : (['siamese'] as const)) await checker.checkRows(kind);
+  await checker.checkSingles();
 
   const names = settings.embed_path ? [settings.embed_path] : Object.values(VECTOR_FILES);
   const paths = names.flatMap((name) => checker.folder('siamese').findVectorFile(name) ?? []);

@@ -11,7 +11,7 @@ import { buildSignals } from '../discovery/features/signals/all.js';
 import { withFolder } from '../discovery/folder.js';
 import { type Lists, readLists } from '../discovery/inputs.js';
 import { type Job, openJob } from '../discovery/job.js';
-import { buildResults, resultsOfClicks } from '../discovery/results/build.js';
+import { buildResults, keynessOfAll, resultsOfClicks } from '../discovery/results/build.js';
 import { type DiscoveryMetrics, writeOutputs } from '../discovery/results/files.js';
 import { measureHeldOut } from '../discovery/results/held-out-quality.js';
 import { groupNames } from '../discovery/results/of-list.js';
@@ -99,6 +99,7 @@ async function scoreAndWrite(
   outputs: StageOutputs,
   weights: ScoringWeights,
   out: string,
+  keepsThreshold: boolean,
 ): Promise<DiscoveryMetrics | undefined> {
   const last = outputs.job.settings.stage;
   // The score stage makes the shortlist itself, so that the two share one pool of workers.
@@ -111,9 +112,17 @@ async function scoreAndWrite(
   const classified = { ...shortlist, classifier: await retestStage(outputs, shortlist, key, weights.judgeWithEncoder) };
 
   const scores = await finalScores(outputs, classified);
-  const quality = scores.heldOut && measureHeldOut(outputs, scores.heldOut);
+  const { heldOut, heldOutShare, inputs } = scores;
+  const choosing =
+    heldOutShare && !keepsThreshold
+      ? { heldOutShare, keyness: [...keynessOfAll(outputs.terms, inputs, outputs.job)] }
+      : undefined;
+  const quality = heldOut && (await blocking(outputs.job.task, () => measureHeldOut(outputs, heldOut, choosing)));
+  const threshold = quality?.chosen?.threshold ?? outputs.job.settings.threshold;
   const log = await outputs.queries.openLog?.();
-  const results = await blocking(outputs.job.task, () => buildResults(outputs, scores, classified.patternQuotes, log));
+  const results = await blocking(outputs.job.task, () =>
+    buildResults(outputs, scores, classified.patternQuotes, threshold, log),
+  );
   return writeOutputs(out, { results, quality }, outputs.job, offlinePage(results, outputs.evidence));
 }
 
@@ -218,7 +227,7 @@ export async function discover(operands: string[], options: DiscoverOptions): Pr
     if (hasNoText) return await discoverWithoutText(settings, out, given.threshold !== undefined, task);
     const precision = given.precision === undefined ? 'int8' : settings.precision;
     return await withStageOutputs(inputs, { ...settings, precision, out }, task, (outputs) =>
-      scoreAndWrite(outputs, prior, out),
+      scoreAndWrite(outputs, prior, out, given.threshold !== undefined),
     );
   } catch (error) {
     throw explainFileError(error);

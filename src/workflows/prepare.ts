@@ -1,24 +1,24 @@
 // Builds a complete dataset folder from a corpus.
 
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { openCpu } from '../backend/cpu.js';
+import { sum } from '../base/collections.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { required, resolveSettings } from '../base/settings.js';
-import { counted } from '../base/strings.js';
 import { splitTask, type Task } from '../base/task.js';
 import { countPriors, PRIORS_FILE } from '../corpus/priors.js';
-import { sampleContexts } from '../corpus/sample.js';
-import { rereadable } from '../corpus/scan.js';
+import { rereadable, scanCorpus } from '../corpus/scan.js';
 import { trainWordVectors } from '../corpus/word-vectors.js';
 import { SPLITS, type Split } from '../dataset/folder.js';
-import { scanEntities } from '../dataset/prepare/entities.js';
+import { entitiesIn } from '../dataset/prepare/contexts.js';
+import { type ScannedEntities, scanEntities } from '../dataset/prepare/entities.js';
 import { RowWriter, type SplitSize } from '../dataset/prepare/rows.js';
 import { PREPARE_SETTINGS, type PrepareSettings } from '../dataset/prepare/settings.js';
 import { type Entity, groupsOf, splitGroups } from '../dataset/prepare/splits.js';
-import { VECTOR_FILES } from '../dataset/settings.js';
-import { eachDocument } from '../formats/corpus/read.js';
+import { SINGLES_FILE, VECTOR_FILES } from '../dataset/settings.js';
+import { type CorpusFile, eachDocument } from '../formats/corpus/read.js';
 import { removeUnfinished, withScratchFolder, writeLines } from '../formats/files.js';
 import { FolderLock } from '../store/lock.js';
 import { saveVectors } from '../vectors/vocabulary.js';
@@ -33,21 +33,54 @@ export interface PrepareResult {
   knn_rows: number;
 }
 
-const REACH = 80;
-const USUAL_CONTEXTS = 3;
-/** Unless --min_contexts is given, the minimum is lowered until this many synonym sets remain, or until it is 1. */
-const ENOUGH_SETS = 30;
+const HELD_OUT = ['valid', 'test'] as const;
+type OwnSplits = [Split, CorpusFile[]][];
 
-function withEnoughContexts(all: Entity[], least: number | undefined, task: Task): Entity[] {
-  for (let floor = least ?? USUAL_CONTEXTS; ; floor--) {
-    const kept = all.filter(({ contexts }) => contexts.length >= floor);
-    if (least === undefined && floor > 1 && groupsOf(kept).filter((group) => group.length > 1).length < ENOUGH_SETS)
-      continue;
-    task.onNotice?.(
-      `${kept.length.toLocaleString('en')} of ${counted(all.length, 'entity', 'entities')} have at least ${counted(floor, 'context')}`,
+function checkSplitFlags(given: Partial<PrepareSettings>, settings: PrepareSettings): void {
+  const idle = HELD_OUT.find((split) => given[split] && given[`${split}_share`] !== undefined);
+  if (idle) throw new InputError(`--${idle}_share has no effect with --${idle}`, 'Leave it out.');
+  const shares = HELD_OUT.filter((split) => !settings[split]).map((split) => settings[`${split}_share`]);
+  if (shares.includes(0) || sum(shares) >= 1)
+    throw new InputError(
+      '--valid_share and --test_share leave a split empty',
+      'Give shares above 0 that add up to less than 1.',
     );
-    return kept;
+}
+
+/** The entities of all splits, and each split's sets as indices into them. A split of the user's keeps its own contexts. */
+async function assignToSplits(
+  { corpus, entities: found, reading }: ScannedEntities,
+  [inputs, own]: [CorpusFile[], OwnSplits],
+  scratch: string,
+  settings: PrepareSettings,
+  random: Random,
+  task: Task,
+): Promise<{ entities: Entity[]; groups: Record<Split, number[][]> }> {
+  const entitiesOf = async (split: Split, files: CorpusFile[]): Promise<Entity[]> => {
+    if (own.length === 0) return entitiesIn(corpus, found, settings, task);
+    const part = await scanCorpus(files, join(scratch, `tokens-${split}`), { ...reading, onNotice: undefined });
+    return entitiesIn(part, found, settings, {
+      ...task,
+      onNotice: (message) => task.onNotice?.(`${split}: ${message}`),
+    });
+  };
+  let entities = await entitiesOf('train', inputs);
+  const shares = HELD_OUT.filter((split) => !settings[split]).map((split): [Split, number] => [
+    split,
+    settings[`${split}_share`],
+  ]);
+  const groups = splitGroups(entities, shares, random);
+  for (const [split, files] of own) {
+    const added = await entitiesOf(split, files);
+    groups[split] = groupsOf(added).map((group) => group.map((entity) => entities.length + entity));
+    if (!groups[split].some(({ length }) => length > 1))
+      throw new InputError(
+        `the files of --${split} have no set with two names`,
+        `Add text to them, or leave --${split} out.`,
+      );
+    entities = [...entities, ...added];
   }
+  return { entities, groups: groups as Record<Split, number[][]> };
 }
 
 function refuseToReplace(out: string): void {
@@ -74,20 +107,23 @@ async function build(
   settings: PrepareSettings,
   task: Task,
 ): Promise<PrepareResult> {
-  const files = await rereadable(inputs, scratch, task, out);
+  const ofInputs = await rereadable(inputs, scratch, task, out);
+  const own: OwnSplits = [];
+  for (const split of HELD_OUT) {
+    const paths = settings[split];
+    if (paths) own.push([split, await rereadable([paths].flat(), join(scratch, split), task, out)]);
+  }
+  // A folder given as INPUT may hold the files of the other splits too.
+  const heldOut = new Set(own.flatMap(([, some]) => some.map(({ path }) => realpathSync(path))));
+  const training = ofInputs.filter(({ path }) => !heldOut.has(realpathSync(path)));
+  if (training.length === 0)
+    throw new InputError('--valid and --test name every input', 'Give the training files as INPUT.');
+  const files = [...training, ...own.flatMap(([, some]) => some)];
   const cpu = await openCpu(settings, task);
-  const { corpus, entities: found, foundTerms } = await scanEntities(files, scratch, settings, task);
-  const ids = found.map(({ token }) => corpus.tokenTable.find(token) as number);
-  const sample = await sampleContexts(
-    corpus,
-    ids,
-    { most: settings.max_contexts, reach: REACH, seed: settings.seed },
-    task,
-  );
-  const withContexts = found.map((entity, index) => ({ ...entity, contexts: sample.of[index] }));
-  const entities = withEnoughContexts(withContexts, settings.min_contexts, task);
+  const scanned = await scanEntities(files, scratch, settings, task);
+  const { corpus, foundTerms } = scanned;
   const random = new Random(settings.seed);
-  const groups = splitGroups(entities, random);
+  const { entities, groups } = await assignToSplits(scanned, [training, own], scratch, settings, random, task);
 
   const draft = join(scratch, 'dataset');
   const job = { ...settings, always: new Set(entities.map(({ token }) => token)) };
@@ -98,23 +134,28 @@ async function build(
   const skipgram = await trainWordVectors(corpus, { ...job, kind: 'skipgram' }, cpu, task);
   await saveVectors(join(draft, VECTOR_FILES.skipgram), skipgram);
   if (!settings.synonyms) {
-    const documents = eachDocument(files, { ...settings, signal: task.signal, textOnly: false, everyMention: true });
+    const documents = eachDocument(training, { ...settings, signal: task.signal, textOnly: false, everyMention: true });
     await writeLines(join(draft, PRIORS_FILE), await countPriors(documents, task));
   }
   if (foundTerms) await writeLines(join(draft, 'found_terms.txt'), foundTerms);
 
-  const writer = new RowWriter(draft, entities, sample.contexts, skipgram, cpu, task);
+  const writer = new RowWriter(draft, entities, skipgram, cpu, task);
   const splits = {} as PrepareResult['splits'];
   for (const split of SPLITS)
     splits[split] = await writer.writeSplit(split, groups[split], settings.hard_negatives, random);
   const knn_rows = await writer.writeKnn(groups.test, random);
   task.signal?.throwIfAborted();
   // All old files are removed before any new one moves in, so that a kill cannot leave a mix of old and new splits.
-  for (const file of ['in_vocab', PRIORS_FILE, ...readdirSync(draft, { recursive: true, encoding: 'utf8' })]) {
+  for (const file of [
+    'in_vocab',
+    PRIORS_FILE,
+    ...SPLITS.map((split) => join(split, SINGLES_FILE)),
+    ...readdirSync(draft, { recursive: true, encoding: 'utf8' }),
+  ]) {
     if (statSync(join(out, file), { throwIfNoEntry: false })?.isFile()) rmSync(join(out, file));
   }
   moveInto(draft, out);
-  return { out, tokens: corpus.size, entities: entities.length, splits, knn_rows };
+  return { out, tokens: corpus.size, entities: job.always.size, splits, knn_rows };
 }
 
 /** Turns a corpus into a dataset folder: three splits, siamese, triple and kNN files, and both vector files. */
@@ -122,6 +163,7 @@ export async function prepare(inputs: string[], options: PrepareOptions): Promis
   const [task, given] = splitTask(options);
   const settings = resolveSettings(PREPARE_SETTINGS, given);
   const out = required(settings.out, 'out', 'a folder for the dataset');
+  checkSplitFlags(given, settings);
   if (!settings.overwrite) refuseToReplace(out);
   if ((settings.min_contexts ?? 1) > settings.max_contexts)
     throw new InputError('--min_contexts is above --max_contexts', 'Lower it.');

@@ -20,7 +20,9 @@ import type { Entity } from './splits.js';
 
 export interface ScannedEntities {
   corpus: TokenFile;
-  entities: Omit<Entity, 'contexts'>[];
+  entities: Omit<Entity, 'contexts' | 'source'>[];
+  /** The options that `corpus` was scanned with, for scanning a part of it in the same way. */
+  reading: ScanOptions;
   /** The terms that were extracted from the text, if no term list was given. */
   foundTerms?: string[];
 }
@@ -51,7 +53,7 @@ export async function scanEntities(
   task: Task,
 ): Promise<ScannedEntities> {
   refuseIdleListFlags(settings);
-  const reading = { ...settings, ...task, terms: undefined };
+  const reading = { ...settings, ...task, terms: undefined, keepWritten: settings.keep_case };
   const path = join(scratch, 'tokens');
   const given = settings.terms ? await readTerms(settings.terms, reading) : undefined;
   const sets = settings.synonyms ? await readSynonyms(settings.synonyms, reading) : undefined;
@@ -59,7 +61,8 @@ export async function scanEntities(
   if (!sets) {
     const list = new TermList(given);
     const terms = given && { list, tokens: list.tokens() };
-    const corpus = await scanCorpus(files, path, { ...reading, terms, annotations: true });
+    const marked = { ...reading, terms, annotations: true, linkedMentions: true };
+    const corpus = await scanCorpus(files, path, marked);
     const annotated = corpus.tokenTable.words.filter(conceptOf);
     if (annotated.length === 0) {
       throw new InputError(
@@ -69,7 +72,7 @@ export async function scanEntities(
     }
     const others = terms?.tokens.filter((token) => corpus.countOf(token) > 0) ?? [];
     const ofAnnotations = annotated.map((token): [string, string] => [nameOf(token), conceptOf(token) as string]);
-    return { corpus, entities: describe([...annotated, ...others], ofAnnotations) };
+    return { corpus, reading: marked, entities: describe([...annotated, ...others], ofAnnotations) };
   }
 
   const foundTerms = given ? undefined : await findNames(files, path, reading, settings.min_count);
@@ -79,11 +82,12 @@ export async function scanEntities(
   const memberships = sets.flatMap((set, index) => set.map((name): [string, string] => [name, `S${index + 1}`]));
   const firstSet = new Map(memberships.toReversed().map(([name, concept]) => [list.find(name), concept]));
   const tokens = list.tokens((term) => firstSet.get(term));
-  const corpus = await scanCorpus(files, path, { ...reading, terms: { list, tokens } });
+  const marked = { ...reading, terms: { list, tokens } };
+  const corpus = await scanCorpus(files, path, marked);
   const spelled = memberships.map(([name, concept]): [string, string] => [
     nameOf(tokens[list.find(name) as number]),
     concept,
   ]);
   const occurring = tokens.filter((token) => corpus.countOf(token) > 0);
-  return { corpus, foundTerms, entities: describe(occurring, spelled) };
+  return { corpus, reading: marked, foundTerms, entities: describe(occurring, spelled) };
 }

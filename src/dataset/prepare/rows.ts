@@ -1,17 +1,16 @@
-// Writes the siamese, triplet and kNN files of a dataset.
+// Writes the siamese, triplet and kNN files of a dataset, and the entities that those leave out.
 import { join } from 'node:path';
 import type { CpuKernels } from '../../backend/cpu.js';
-import { range } from '../../base/collections.js';
 import { type Matrix, unitRows } from '../../base/matrix.js';
 import type { Random } from '../../base/random.js';
 import type { Task } from '../../base/task.js';
-import type { Contexts } from '../../corpus/contexts.js';
 import { formatRow } from '../../formats/context-tsv.js';
 import { writeLines } from '../../formats/files.js';
 import { nearestRows } from '../../vectors/dense.js';
 import type { Vocabulary } from '../../vectors/vocabulary.js';
 import type { Split } from '../folder.js';
-import { FILE_NAMES } from '../settings.js';
+import { FILE_NAMES, SINGLES_FILE } from '../settings.js';
+import { asWritten } from './contexts.js';
 import { drawTriples, type Entity, mayBeSynonyms } from './splits.js';
 
 /** The kNN queries are capped, because each one adds the contexts of all its candidates to the file. */
@@ -24,13 +23,14 @@ export interface SplitSize {
   sets: number;
   pairs: number;
   triples: number;
+  /** The entities that are in none of the split's rows, and so are in a file of their own. */
+  singles: number;
 }
 
 export class RowWriter {
   constructor(
     private readonly folder: string,
     private readonly entities: Entity[],
-    private readonly contexts: Contexts,
     private readonly vectors: Vocabulary,
     private readonly cpu: CpuKernels,
     private readonly task: Task,
@@ -52,14 +52,15 @@ export class RowWriter {
   }
 
   private write(split: Split, file: string, rows: { members: number[]; label?: number }[]): Promise<void> {
-    const { entities, contexts } = this;
+    const { entities } = this;
     function* lines(): Generator<string> {
       for (const { members, label } of rows) {
-        const texts = members.map((member) =>
-          Array.from(entities[member].contexts, (context) => contexts.words(context).flat().join(' ')),
+        const sides = members.map((member) => asWritten(entities[member]));
+        yield formatRow(
+          sides.map(({ token }) => token),
+          sides.map(({ texts }) => texts),
+          label,
         );
-        const memberTokens = members.map((member) => entities[member].token);
-        yield formatRow(memberTokens, texts, label);
       }
     }
     return writeLines(join(this.folder, split, file), lines());
@@ -78,7 +79,15 @@ export class RowWriter {
     await this.write(split, FILE_NAMES.siamese.rows, pairs);
     const tripleRows = triples.map((members) => ({ members }));
     await this.write(split, FILE_NAMES.triplet.rows, tripleRows);
-    return { sets: sets.length, pairs: pairs.length, triples: triples.length };
+    const inRows = new Set(triples.flat());
+    const singles = groups.flat().filter((entity) => !inRows.has(entity));
+    if (singles.length > 0)
+      await this.write(
+        split,
+        SINGLES_FILE,
+        singles.map((entity) => ({ members: [entity] })),
+      );
+    return { sets: sets.length, pairs: pairs.length, triples: triples.length, singles: singles.length };
   }
 
   /** A query's candidates are its synonyms and its nearest skip-gram neighbours among all entities. */
@@ -88,7 +97,9 @@ export class RowWriter {
       groups.filter((group) => group.length > 1).flatMap((group) => group.map((member) => [member, group] as const)),
     );
     const queries = random.sample([...setOf.keys()], KNN_QUERIES);
-    const near = await this.neighbours(queries, range(entities.length), 2 * KNN_CANDIDATES);
+    // With the user's own splits, each may have the same entity.
+    const distinct = new Map(entities.map(({ token }, entity) => [token, entity]));
+    const near = await this.neighbours(queries, [...distinct.values()], 2 * KNN_CANDIDATES);
     const rows = queries.flatMap((query) => {
       const synonyms = (setOf.get(query) ?? []).filter((member) => member !== query).slice(0, KNN_CANDIDATES / 2);
       const others = (near.get(query) ?? []).filter((other) => !mayBeSynonyms(entities[query], entities[other]));

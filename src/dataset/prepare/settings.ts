@@ -1,4 +1,4 @@
-import { flag, integer, type SettingsOf, share, text } from '../../base/settings.js';
+import { flag, fraction, integer, type SettingsOf, share, text, texts } from '../../base/settings.js';
 import { LINES_SETTING } from '../../corpus/lines.js';
 import { CPU_SETTINGS, WORD_VECTOR_SETTINGS } from '../../corpus/settings.js';
 import { CORPUS_SETTINGS } from '../../formats/corpus/document.js';
@@ -8,6 +8,11 @@ export const PREPARE_SETTINGS = {
   out: text(undefined, 'Dataset folder to write'),
   ...TERMS_SETTINGS,
   ...SYNONYMS_SETTINGS,
+  valid: texts('Files of your own validation split; drawn from the sets of INPUT unless given. Repeat it for several'),
+  test: texts('Files of your own test split'),
+  valid_share: fraction(0.1, 'Share of the sets that is drawn for validation'),
+  test_share: fraction(0.1, 'Share of the sets that is drawn for testing'),
+  keep_case: flag(false, 'Write names and contexts with their capitals, for a cased --encoder'),
   hard_negatives: share(0, 'Share of the negatives that are drawn from near neighbours'),
   min_contexts: integer(
     undefined,

@@ -1,9 +1,10 @@
 // Assigns entities to the train, validation and test splits, and draws each split's triplets.
-import { groupBy, mapValues, range } from '../../base/collections.js';
+import { groupBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import type { Random } from '../../base/random.js';
 import { counted } from '../../base/strings.js';
-import { SPLITS, type Split } from '../folder.js';
+import type { Contexts } from '../../corpus/contexts.js';
+import type { Split } from '../folder.js';
 
 export interface Entity {
   token: string;
@@ -11,42 +12,56 @@ export interface Entity {
   concept?: string;
   /** All the concepts that the entity's name can refer to. */
   senses: ReadonlySet<string>;
+  /** Ids in `source`. */
   contexts: Int32Array;
+  source: Contexts;
 }
 
 /** The entity indices of an anchor, a positive (its synonym) and a negative. */
 export type Triple = [number, number, number];
 
-const HELD_OUT_SHARE = 0.1;
 const PARTNERS = 6;
 const NEGATIVE_TRIES = 50;
 
 export function mayBeSynonyms(a: Entity, b: Entity): boolean {
-  return a === b || [...a.senses].some((concept) => b.senses.has(concept));
+  return a.token === b.token || [...a.senses].some((concept) => b.senses.has(concept));
 }
 
 export function groupsOf(entities: Entity[]): number[][] {
   return [...groupBy(range(entities.length), (index) => entities[index].concept ?? index).values()];
 }
 
-/** Whole sets go to one split, so that no concept is in two. Entities without a synonym serve as negatives. */
-export function splitGroups(entities: Entity[], random: Random): Record<Split, number[][]> {
+/**
+ * Draws a share of the sets for each split in `shares`, and leaves the rest for training. Whole sets go to one split, so
+ * that no concept is in two. Entities without a synonym are drawn in the same shares.
+ */
+export function splitGroups(
+  entities: Entity[],
+  shares: [Split, number][],
+  random: Random,
+): Partial<Record<Split, number[][]>> {
   const groups = random.shuffle(groupsOf(entities));
   const [sets, singles] = [groups.filter((group) => group.length > 1), groups.filter((group) => group.length === 1)];
+  const splits = shares.length + 1;
   // A split's negatives come from entities without a synonym, or else from a second set.
-  const fewest = singles.length >= SPLITS.length ? 1 : 2;
-  if (sets.length < fewest * SPLITS.length) {
+  const fewest = singles.length >= splits ? 1 : 2;
+  if (sets.length < fewest * splits) {
     throw new InputError(
-      `there are too few synonyms for three splits: ${counted(sets.length, 'set')} with two names in the text, and ${fewest * SPLITS.length} are needed`,
+      `there are too few synonyms for three splits: ${counted(sets.length, 'set')} with two names in the text, and ${fewest * splits} are needed`,
       'Add text, or give more known sets with --synonyms. synonymnet discover works without any.',
     );
   }
-  const cut = (list: number[][], least: number): Record<Split, number[][]> => {
-    const held = Math.max(least, Math.round(HELD_OUT_SHARE * list.length));
-    return { train: list.slice(2 * held), valid: list.slice(0, held), test: list.slice(held, 2 * held) };
+  const cut = (list: number[][], least: number): number[][][] => {
+    const rest = [...list];
+    const drawn = shares.map(([, share], at) => {
+      const most = rest.length - least * (shares.length - at);
+      return rest.splice(0, Math.min(most, Math.max(least, Math.round(share * list.length))));
+    });
+    return [...drawn, rest];
   };
   const [setParts, singleParts] = [cut(sets, fewest), cut(singles, 2 - fewest)];
-  return mapValues(setParts, (part, split) => [...part, ...singleParts[split]]);
+  const names = [...shares.map(([split]) => split), 'train'];
+  return Object.fromEntries(names.map((split, at) => [split, [...setParts[at], ...singleParts[at]]]));
 }
 
 /** Returns all pairs of a small set. In a large one, each member is paired with `PARTNERS` others. */

@@ -12,10 +12,12 @@ import { wordNet } from '../../text/wordnet.js';
 import { keynessByThesaurus, keynessOf } from '../features/keyness.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import type { Lists } from '../inputs.js';
+import type { Job } from '../job.js';
 import type { Knowledge } from '../labels.js';
 import { A_ADDS_B, A_BECOMES_B, B_ADDS_A, BOTH_WAYS } from '../pairs.js';
 import type { FinalScores } from '../scoring/final-scores.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
+import { isOfDataset } from '../settings.js';
 import type { QueryRules } from '../stages/queries.js';
 import { addKnowledge } from '../stages/terms.js';
 import { TermEntries } from '../term-entries.js';
@@ -47,8 +49,16 @@ function addQueryRules(
   };
 }
 
-/** Each term's keyness. English text always uses WordNet's counts, whichever --lexicon was chosen. */
-function keynessOfAll(terms: TermList, { evidence, language, lexicon }: RerankingInputs): Float32Array {
+/**
+ * Each term's keyness. English text always uses WordNet's counts, whichever --lexicon was chosen. A dataset has none:
+ * its contexts are a capped sample, which says nothing of how frequent a name is.
+ */
+export function keynessOfAll(
+  terms: TermList,
+  { evidence, language, lexicon }: RerankingInputs,
+  { settings }: Job,
+): Float32Array {
+  if (isOfDataset(settings)) return new Float32Array(0);
   const isEnglish = language.code === 'eng';
   const { ofTerm } = new TermEntries({ terms, lexicon: isEnglish ? wordNet() : lexicon });
   const keyness = (isEnglish ? keynessOf : keynessByThesaurus)(evidence, ofTerm);
@@ -65,12 +75,13 @@ export function buildResults(
   outputs: StageOutputs,
   { pairs: scored, contexts, signalNames, modelScores, inputs }: FinalScores,
   patternQuotes: Map<number, Quote>,
+  threshold: number,
   log?: SearchLog,
 ): Results {
   const directions = directionsOf(scored, inputs, outputs.found);
   const pairs: DirectedPairs = { ...scored, directions, contexts };
   const { terms: scanned, found, knowledge, evidence, queries, text, job } = outputs;
-  const { threshold, forms: writesForms } = job.settings;
+  const { forms: writesForms } = job.settings;
   const terms = new TermList(scanned.entries());
   const { protection, isForSearch } = queries;
   const { language } = inputs;
@@ -118,7 +129,7 @@ export function buildResults(
   return {
     terms: terms.names,
     counts: Int32Array.from(terms.names, (_, term) => evidence.counts[term] ?? 0),
-    keyness: keynessOfAll(terms, inputs),
+    keyness: keynessOfAll(terms, inputs, job),
     a: joined('a'),
     b: joined('b'),
     scores: joined('scores'),

@@ -28,6 +28,8 @@ export interface DiscoveryMetrics {
   terms: number;
   known_sets: number;
   sets: number;
+  /** The threshold that `discover` was given, or chose, or has by default. A review may have set another. */
+  threshold?: number;
   one_way_rules: number;
   /** The rules for measures, compounds and plurals, which the two counts above leave out. Absent if there are none. */
   derived_rules?: number;
@@ -81,6 +83,7 @@ export async function writeOutputs(
     terms: about.withoutText ? results.terms.length : about.scanned,
     known_sets: about.knowledge.sets.length,
     sets: rules.filter(({ from, isDerived }) => !from && !isDerived).length,
+    threshold: about.threshold,
     one_way_rules: rules.filter(({ from, isDerived }) => from && !isDerived).length,
     derived_rules: rules.filter(({ isDerived }) => isDerived).length || undefined,
     held_out: quality,

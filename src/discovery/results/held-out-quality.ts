@@ -9,6 +9,7 @@ import { bestPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
 import { neighboursOf } from '../stages/neighbours.js';
 import { decisionConstraints, linkAt } from './rule-input.js';
+import { type ChosenThreshold, chooseThreshold } from './threshold.js';
 
 const RANKS = 20;
 
@@ -30,6 +31,8 @@ export interface HeldOutQuality {
   /** The metrics of the final score, which combines all signals. Runs store them under this key. */
   mix: Ranking & { calibration: ScoreBand[]; set_precision: number | null; set_recall: number };
   signals: Partial<Record<string, Ranking>>;
+  /** Present where these sets have chosen the threshold. */
+  chosen?: ChosenThreshold;
 }
 
 export class HeldOutTest {
@@ -103,10 +106,14 @@ export class HeldOutTest {
   }
 }
 
-/** `scored` must have been scored without the sets that `holdOut` holds out. */
+/**
+ * `scored` must have been scored without the sets that `holdOut` holds out. With `choosing`, those sets also choose the
+ * threshold, and the set metrics are for that.
+ */
 export function measureHeldOut(
   { terms, knowledge, neighbours, job: { settings } }: StageOutputs,
   scored: ScoredPairs,
+  choosing?: { heldOutShare: number; keyness: number[] },
 ): HeldOutQuality {
   const { training, held } = holdOut(knowledge);
   const test = new HeldOutTest(held, knowledge, terms.size);
@@ -117,7 +124,9 @@ export function measureHeldOut(
     ...contrastConstraints(terms.names, links, [...training.sets, ...training.accepted]),
     ...decisionConstraints(training),
   ];
-  const sets = test.sets(makeSets(links, constraints, settings.threshold));
+  const chosen =
+    choosing && chooseThreshold({ links, constraints }, choosing.keyness, knowledge, choosing.heldOutShare);
+  const sets = test.sets(makeSets(links, constraints, chosen?.threshold ?? settings.threshold));
   const signals = mapValues(neighbours, (list) => test.ranking((term) => neighboursOf(list, term)));
   const ofFinalScore = {
     ...test.rankingOf(scored, scored.scores),
@@ -128,5 +137,6 @@ export function measureHeldOut(
     terms: test.queries.length,
     mix: { ...ofFinalScore, set_precision: sets.precision, set_recall: sets.recall },
     signals,
+    chosen,
   };
 }

@@ -29,8 +29,9 @@ function* nearestPairs(lists: NeighbourLists, top: number): Generator<number[]> 
 export const featuresOf = (outputs: StageOutputs): PairFeatures =>
   new PairFeatures(outputs, outputs.signals, outputs.neighbours);
 
-/** The labels that a ranker may be fitted on, which leave out the encoder's fine-tuning pairs. */
+/** The labels that a ranker may be fitted on, which leave out the sets and pairs that a network was trained on. */
 export function labelsOf({ encoder }: StageOutputs, known: Knowledge): Labels {
+  if (known.heldOut) return new Labels({ ...known, sets: [] });
   return new Labels(encoder ? withoutFineTuned(known, encoder.fineTuning) : known);
 }
 

@@ -1,6 +1,6 @@
 // Turns the score stage's log-odds and the user's decisions into a probability for each pair. Nothing here is cached.
 
-import { concatenated, indicesWhere, rowsAt } from '../../base/collections.js';
+import { concatenated, indicesWhere, mapValues, rowsAt } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
 import { columnIndices } from '../../learn/features.js';
 import { mlpLogits } from '../../learn/mlp.js';
@@ -10,17 +10,20 @@ import { ContextMatch } from '../features/context-match.js';
 import type { PairFeatures } from '../features/pair-features.js';
 import { relationOf } from '../features/relation.js';
 import { rerankingInputsOf } from '../features/reranking-features.js';
+import { runMatches } from '../features/run-match.js';
 import type { RerankingInputs } from '../features/signals/signal.js';
 import { holdOut, type Knowledge, Labels } from '../labels.js';
 import { distinctPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
+import { isOfDataset } from '../settings.js';
 import { fineTunedOn } from '../stages/encoder/fine-tuning-pairs.js';
 import { calibrate } from './calibration.js';
 import { featuresOf, labelsOf } from './candidates.js';
 import { adaptedRanker, shortlistFeatures } from './ranking-passes.js';
-import { reordered } from './reordering.js';
+import { coversConfidentPairs, reordered } from './reordering.js';
 import { type ClassifiedShortlist, shownSignals } from './score-stage.js';
 import type { StageOutputs } from './stage-outputs.js';
 import { vetoOf } from './vetoes.js';
+import { type WholeSets, wholeSets } from './whole-sets.js';
 
 /** The final score is multiplied by this if the two names' numbers, signs or labels conflict. */
 const CONFLICTING = 0.25;
@@ -55,23 +58,34 @@ function decidedRanking(
   return changed;
 }
 
-/** The pairs that the user has stated to be synonyms but that are on no shortlist, with their displayed signals. */
-async function statedPairs(
-  outputs: StageOutputs,
-  features: PairFeatures,
-  { a, b }: TermPairs,
-  sources: RerankingInputs,
-): Promise<ScoredPairs> {
-  const { knowledge, job } = outputs;
+/** The pairs that the user has stated to be synonyms, but that are not among the scored ones. */
+function unscoredStatedPairs({ knowledge, job }: StageOutputs, { a, b }: TermPairs): TermPairs {
   const stated = new Map<number, number[]>();
   for (const set of [...knowledge.sets, ...knowledge.accepted, ...(knowledge.oneWay ?? []).flatMap(pairsOfRule)])
     for (const [at, x] of set.entries())
       for (const y of set.slice(at + 1, at + 1 + job.settings.top)) stated.set(pairKey(x, y), [x, y]);
   for (let pair = 0; pair < a.length && stated.size > 0; pair++) stated.delete(pairKey(a[pair], b[pair]));
-  const pairs = distinctPairs(stated.values());
+  return distinctPairs(stated.values());
+}
+
+/** The run's transformer, with --run, is the network. In any other case that is the network stage's. */
+const runOfTransformer = ({ job: { settings } }: StageOutputs): string | undefined => settings.encoder && settings.run;
+
+function networkScores(outputs: StageOutputs, pairs: TermPairs): Promise<Float32Array> {
+  const run = runOfTransformer(outputs);
+  if (run) return runMatches(run, outputs, pairs);
+  return ContextMatch.with(outputs, (match) => match.scores(pairs), [...pairs.a, ...pairs.b]);
+}
+
+/** Gives pairs that are on no shortlist their relations and displayed signals, and a score of 0. */
+async function described(
+  outputs: StageOutputs,
+  features: PairFeatures,
+  pairs: TermPairs,
+  sources: RerankingInputs,
+): Promise<ScoredPairs> {
   const { length } = pairs.a;
-  const matches =
-    length > 0 ? await ContextMatch.with(outputs, (match) => match.scores(pairs), [...pairs.a, ...pairs.b]) : [];
+  const matches = length > 0 ? await networkScores(outputs, pairs) : [];
   const shown = columnIndices(Object.values(shownSignals(outputs)), [...features.columns, 'network.match']);
   const [signals, relations] = [new Float32Array(length * shown.length), new Uint8Array(length)];
   features.table(pairs, 1, (pair, values, start, at) => {
@@ -142,16 +156,41 @@ export interface FinalScores {
   modelScores: Record<number, number>;
   /** The shortlist, scored without the held-out sets. Absent where none is held out. */
   heldOut?: ScoredPairs;
+  /** Set where the held-out sets have calibrated the scores: the share of the new pairs that they hold. */
+  heldOutShare?: number;
   inputs: RerankingInputs;
+}
+
+/** The shortlist with the scores of `whole`, and the pairs that it `added`. Pairs of a name in `known` sets keep theirs. */
+function withWholeSets(shortlist: ScoredPairs, whole: WholeSets, added: ScoredPairs, known: Knowledge): ScoredPairs {
+  const labels = new Labels(known);
+  const scoreOf = new Map(Array.from(whole.scores, (score, pair) => [pairKey(whole.a[pair], whole.b[pair]), score]));
+  const all = mapValues(added, (values, name) => concatenated([shortlist[name], values])) as ScoredPairs;
+  const { a, b } = all;
+  const scores = all.scores.map((score, pair) =>
+    labels.isKnown(a[pair]) || labels.isKnown(b[pair]) ? score : (scoreOf.get(pairKey(a[pair], b[pair])) ?? score),
+  );
+  return { ...all, scores };
 }
 
 export async function finalScores(outputs: StageOutputs, classified: ClassifiedShortlist): Promise<FinalScores> {
   const { knowledge } = outputs;
+  const signalNames = Object.keys(shownSignals(outputs));
+  const placeOfMatch = (pair: number): number => pair * signalNames.length + signalNames.indexOf('contexts');
+  if (runOfTransformer(outputs))
+    for (const [pair, score] of (await networkScores(outputs, classified)).entries())
+      classified.signals[placeOfMatch(pair)] = score;
   const { training, held } = holdOut(knowledge);
   const isFineTunedOn = outputs.encoder && fineTunedOn(outputs.encoder.fineTuning);
   const { all } = outputs.names;
-  const conflicts = (pair: number): boolean =>
-    compareIdentifiers(all[classified.a[pair]].spelling, all[classified.b[pair]].spelling).conflict;
+  const withConflicts = (pairs: ScoredPairs): ScoredPairs => ({
+    ...pairs,
+    scores: pairs.scores.map((score, pair) =>
+      score > MIN_LINK_SCORE && compareIdentifiers(all[pairs.a[pair]].spelling, all[pairs.b[pair]].spelling).conflict
+        ? Math.max(MIN_LINK_SCORE, CONFLICTING * score)
+        : score,
+    ),
+  });
   const features = featuresOf(outputs);
   const inputs = rerankingInputsOf(outputs, features);
   const isVetoed = vetoOf(inputs);
@@ -164,32 +203,50 @@ export async function finalScores(outputs: StageOutputs, classified: ClassifiedS
   const reviewable = indicesWhere(classified.a.length, (pair) => classified.isReviewable[pair] === 1);
   const width = features.columns.length + shortlistFeatures().columns.length;
   const stored = { height: reviewable.length, width, values: classified.rows };
+  // If the known sets contain a vetoed pair, the ranker's log-odds are left uncapped for all pairs.
+  const cappedUnlessWanted = (ranked: Float32Array, labels: Labels): Float32Array =>
+    vetoed.some((is, pair) => is && labels.shareSet(classified.a[pair], classified.b[pair])) ? ranked : capped(ranked);
   const calibrated = (ranked: Float32Array, known: Knowledge): ScoredPairs => {
     const labels = new Labels(known);
-    // If the known sets contain a vetoed pair, the ranker's log-odds are left uncapped for all pairs.
-    const areWanted = vetoed.some((is, pair) => is && labels.shareSet(classified.a[pair], classified.b[pair]));
-    const ranking = areWanted ? ranked : capped(ranked);
+    const ranking = cappedUnlessWanted(ranked, labels);
     const logits = { ...classified, classifier, ranking, reviewable, features: stored };
     const scores = reordered(calibrate(logits, labels, isFineTunedOn), logits, labels, outputs.cpu, isFineTunedOn);
-    return {
-      ...classified,
-      scores: scores.map((score, pair) =>
-        score > MIN_LINK_SCORE && conflicts(pair) ? Math.max(MIN_LINK_SCORE, CONFLICTING * score) : score,
-      ),
-    };
+    return { ...classified, scores };
   };
-  const shortlist = calibrated(decidedRanking(outputs, features.columns, classified, reviewable), knowledge);
-  const signalNames = Object.keys(shownSignals(outputs));
-  const stated = await statedPairs(outputs, features, shortlist, inputs);
+  const ranking = decidedRanking(outputs, features.columns, classified, reviewable);
+  let shortlist = calibrated(ranking, knowledge);
+  let heldOut = held.length > 0 ? calibrated(classified.heldOutRanking, training) : undefined;
+
+  // The held-out sets can speak for all new pairs only if the known sets are a fair sample of the synonyms.
+  const areFair =
+    isOfDataset(outputs.job.settings) || coversConfidentPairs({ ...classified, classifier }, new Labels(knowledge));
+  const decided = classified.heldOutRanking.map((logit, pair) => logit + ranking[pair] - classified.ranking[pair]);
+  const matches = classifier.map((_, pair) => classified.signals[placeOfMatch(pair)]);
+  const whole = areFair
+    ? wholeSets(
+        { ...classified, classifier, ranking: cappedUnlessWanted(decided, new Labels(training)) },
+        matches,
+        knowledge,
+      )
+    : undefined;
+  if (whole && heldOut) {
+    const added = await described(outputs, features, whole.added, inputs);
+    [shortlist, heldOut] = [
+      withWholeSets(shortlist, whole, added, knowledge),
+      withWholeSets(heldOut, whole, added, training),
+    ];
+  }
+
+  shortlist = withConflicts(shortlist);
+  const stated = await described(outputs, features, unscoredStatedPairs(outputs, shortlist), inputs);
   const pairs = applyKnowledge(knowledge, [shortlist, stated], signalNames.length);
-  const modelScores = modelScoresOf(knowledge, shortlist);
-  const heldOut = held.length > 0 ? calibrated(classified.heldOutRanking, training) : undefined;
   return {
     pairs,
     contexts: contextsOf(outputs, classified, reviewable, pairs),
     signalNames,
-    modelScores,
-    heldOut,
+    modelScores: modelScoresOf(knowledge, shortlist),
+    heldOut: heldOut && withConflicts(heldOut),
+    heldOutShare: whole?.heldOutShare,
     inputs,
   };
 }

@@ -20,6 +20,11 @@ export interface Reorderable extends PairLogits {
   features: Matrix;
 }
 
+export function coversConfidentPairs({ a, b, classifier }: PairLogits, labels: Labels): boolean {
+  const sure = indicesWhere(a.length, (pair) => classifier[pair] > logOdds(SURE));
+  return sure.filter((pair) => labels.shareSet(a[pair], b[pair])).length > MIN_COVERAGE * sure.length;
+}
+
 function tableOf(pairs: Reorderable, rows: Int32Array): Matrix {
   const { reviewable, features } = pairs;
   const table = zeros(rows.length, features.width + calibrationFeatures(pairs, 0).length);
@@ -42,12 +47,11 @@ export function reordered(
   cpu: CpuKernels,
   isFineTunedOn?: (a: number, b: number) => boolean,
 ): Float32Array {
-  const { a, b, classifier, reviewable } = pairs;
+  const { a, b, reviewable } = pairs;
   const rowsWhere = (holds: (a: number, b: number) => boolean): Int32Array =>
     indicesWhere(reviewable.length, (row) => holds(a[reviewable[row]], b[reviewable[row]]));
   const isKnown = (pair: number): boolean => labels.shareSet(a[pair], b[pair]);
-  const sure = indicesWhere(a.length, (pair) => classifier[pair] > logOdds(SURE));
-  if (!(sure.filter(isKnown).length > MIN_COVERAGE * sure.length)) return scores;
+  if (!coversConfidentPairs(pairs, labels)) return scores;
   const training = rowsWhere((x, y) => !isFineTunedOn?.(x, y));
   const targets = training.map((row) => Number(isKnown(reviewable[row])));
   if (targets.filter(Boolean).length < MIN_POSITIVES) return scores;

@@ -49,8 +49,8 @@ export interface Annotation extends Span {
   type?: string;
 }
 
-/** The ids that corpora give to a mention that nobody could link. */
-export const NO_CONCEPT = /^(-1?|none|null|nil|)$/i;
+/** The ids that corpora give to a mention that nobody could link, such as AIDA-CoNLL's `--NME--`. */
+export const NO_CONCEPT = /^(-1?|-*(none|null|nil|nme)-*|)$/i;
 
 export interface Document {
   id?: string;
@@ -73,6 +73,8 @@ export interface CorpusOptions extends TextOptions {
   as_of?: string;
   /** Keeps mentions with several ids or none, and reads the `mentions` field that `tag` writes in JSON records. */
   everyMention?: boolean;
+  /** Reads that `mentions` field too, but keeps only the mentions that have an id. */
+  linkedMentions?: boolean;
   /** The caller does not use annotations, so a reader may skip work such as resolving MediaWiki redirects. */
   textOnly?: boolean;
   /** The caller parses the wikitext itself. That is most of the work on a dump, and can run in parallel. */

@@ -219,6 +219,7 @@ function idOf(record: Record<string, unknown>, where: string, { id_field }: Corp
 function recordReader({ name, options }: Source): (records: { value: unknown; where: string }[]) => Document[] {
   const fields = textFieldsOf(options);
   const present = new Set<string>();
+  const readsMentions = options.everyMention || options.linkedMentions;
   let inclusive: boolean | undefined;
   return (records) => {
     const entities = records.flatMap(({ value }) =>
@@ -259,11 +260,14 @@ function recordReader({ name, options }: Source): (records: { value: unknown; wh
         others.length > 0 ? `Give --text_field one of: ${others.join(', ')}.` : 'Add it, or take the record out.',
       );
     });
-    for (const [at, { value, where }] of options.period_field || options.everyMention ? records.entries() : []) {
+    for (const [at, { value, where }] of options.period_field || readsMentions ? records.entries() : []) {
       const record = isRecord(value) ? value : {};
       if (options.period_field) documents[at].period = periodOf(fieldIn(record, options.period_field), where, options);
-      if (options.everyMention && Array.isArray(record.mentions))
-        documents[at].annotations = listedMentions(record.mentions, documents[at], where);
+      if (!readsMentions || !Array.isArray(record.mentions)) continue;
+      const listed = listedMentions(record.mentions, documents[at], where);
+      documents[at].annotations = options.everyMention
+        ? listed
+        : withoutOverlaps(listed.filter(({ concept }) => !NO_CONCEPT.test(concept)));
     }
     for (const field of fields.length > 1 && present.size > 0 ? fields : [])
       if (isNew(present, field))

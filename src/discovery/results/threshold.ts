@@ -1,0 +1,49 @@
+// Chooses the default threshold on the held-out sets. They give the recall. They cannot give the precision, since their
+// names all have a synonym and most others have none, so that is estimated as in Lee and Liu (2003): the right pairs
+// among the held-out ones, divided by the share of all true pairs that is held out, over all the pairs found.
+
+import { range, sum } from '../../base/collections.js';
+import { pairsOfRule } from '../../formats/solr.js';
+import type { Constraint } from '../../rules/constraints.js';
+import { discountEveryday } from '../../rules/everyday.js';
+import { makeSets } from '../../rules/make-rules.js';
+import { type Link, pairKey } from '../../rules/pairs.js';
+import { holdOut, type Knowledge } from '../labels.js';
+
+/** The thresholds that are tried, from the highest down. */
+const THRESHOLDS = range(15).map((step) => (18 - step) / 20);
+/** Of the thresholds whose F1 is within this of the best, the highest is taken, since a wrong pair costs a reader more. */
+const NEARLY_BEST = 0.02;
+
+export interface ChosenThreshold {
+  threshold: number;
+  /** The share of the held-out sets' pairs that the sets have at that threshold. */
+  recall: number;
+  estimated_precision: number;
+}
+
+const keysOf = (sets: number[][]): Set<number> =>
+  new Set(sets.flatMap((to) => pairsOfRule({ to }).map(([a, b]) => pairKey(a, b))));
+
+export function chooseThreshold(
+  { links, constraints }: { links: Link[]; constraints: Constraint[] },
+  keyness: number[],
+  knowledge: Knowledge,
+  heldOutShare: number,
+): ChosenThreshold {
+  const { training, held } = holdOut(knowledge);
+  const [known, wanted] = [new Set(training.sets.flat()), keysOf(held)];
+  const discounted = discountEveryday(links, keyness);
+  const trials = THRESHOLDS.map((threshold) => {
+    const sets = makeSets(discounted, constraints, threshold, true);
+    const found = keysOf(sets.map((set) => set.filter((term) => !known.has(term))));
+    const right = sum(Array.from(wanted, (key) => Number(found.has(key))));
+    return {
+      threshold,
+      recall: right / wanted.size,
+      estimated_precision: Math.min(1, right / heldOutShare / (found.size || 1)),
+    };
+  });
+  const f1s = trials.map(({ recall, estimated_precision }) => 2 / (1 / recall + 1 / estimated_precision));
+  return trials[f1s.findIndex((f1) => f1 >= Math.max(...f1s) - NEARLY_BEST)];
+}
