@@ -15,8 +15,8 @@ import type { CorpusFile } from '../formats/corpus/read.js';
 import { writeLines } from '../formats/files.js';
 import { openSavedRun } from '../training/saved-run.js';
 
-/** The settings that say how to read a text or where the terms come from, which a dataset settles itself. */
-const SETTLED = ['terms', 'lines', 'input_format', 'text_field', 'as_of', 'clicks'] as const;
+/** The settings for reading a text, which a dataset settles itself, and those for the rules of a search engine. */
+const SETTLED = ['terms', 'lines', 'input_format', 'text_field', 'as_of', 'queries', 'clicks', 'protect'] as const;
 
 /** Takes a lone input that is a dataset folder as `dataset`, and refuses what does not go with a dataset. */
 export function withDataset(inputs: string[], given: DiscoverSettings): [inputs: string[], DiscoverSettings] {

@@ -78,22 +78,28 @@ export function buildResults(
   threshold: number,
   log?: SearchLog,
 ): Results {
-  const directions = directionsOf(scored, inputs, outputs.found);
+  // A dataset's entities are grouped into sets, whatever a search engine would make of their names.
+  const ofDataset = isOfDataset(outputs.job.settings);
+  const directions = ofDataset
+    ? new Uint8Array(scored.a.length).fill(BOTH_WAYS)
+    : directionsOf(scored, inputs, outputs.found);
   const pairs: DirectedPairs = { ...scored, directions, contexts };
   const { terms: scanned, found, knowledge, evidence, queries, text, job } = outputs;
   const { forms: writesForms } = job.settings;
   const terms = new TermList(scanned.entries());
   const { protection, isForSearch } = queries;
   const { language } = inputs;
-  const withheld = withholdHarmful(pairs, {
-    names: terms.names,
-    counts: evidence.counts,
-    corpus: outputs.corpus,
-    language,
-    protection,
-    accepted: modelScores,
-    replayer: log && new Replayer(log),
-  });
+  const withheld = ofDataset
+    ? {}
+    : withholdHarmful(pairs, {
+        names: terms.names,
+        counts: evidence.counts,
+        corpus: outputs.corpus,
+        language,
+        protection,
+        accepted: modelScores,
+        replayer: log && new Replayer(log),
+      });
   const typed = addQueryRules(terms, queries, signalNames.length);
   const isLeftAlone = (name: string): boolean => protection.has(name);
   const derived: Derived = {
@@ -158,7 +164,8 @@ export function buildResults(
       writesForms,
       withheld,
       derived,
-      isForSearch,
+      isForSearch: isForSearch && !ofDataset,
+      ofDataset,
       annotated: outputs.annotated,
       queries: Object.fromEntries(queries.rules.map(({ query, count }, place) => [keyAt(place), [query, count]])),
     },

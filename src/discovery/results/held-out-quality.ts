@@ -7,6 +7,7 @@ import { MIN_LINK_SCORE } from '../../rules/pairs.js';
 import { holdOut, type Knowledge, Labels } from '../labels.js';
 import { bestPairs, type ScoredPairs, type TermPairs } from '../pairs.js';
 import type { StageOutputs } from '../scoring/stage-outputs.js';
+import { isOfDataset } from '../settings.js';
 import { neighboursOf } from '../stages/neighbours.js';
 import { decisionConstraints, linkAt } from './rule-input.js';
 import { type ChosenThreshold, chooseThreshold } from './threshold.js';
@@ -125,7 +126,13 @@ export function measureHeldOut(
     ...decisionConstraints(training),
   ];
   const chosen =
-    choosing && chooseThreshold({ links, constraints }, choosing.keyness, knowledge, choosing.heldOutShare);
+    choosing &&
+    chooseThreshold(
+      { links, constraints, overlapping: !isOfDataset(settings) },
+      choosing.keyness,
+      knowledge,
+      choosing.heldOutShare,
+    );
   const sets = test.sets(makeSets(links, constraints, chosen?.threshold ?? settings.threshold));
   const signals = mapValues(neighbours, (list) => test.ranking((term) => neighboursOf(list, term)));
   const ofFinalScore = {

@@ -83,7 +83,11 @@ export function ruleInputOf(results: Results, withForms = results.about.writesFo
     ownRules,
     annotated: about.annotated,
     derived: about.isForSearch || withForms ? about.derived : undefined,
-    style: { writesForms: withForms, overlapping: !about.plainSets && !about.withoutText, layout: layoutOf(results) },
+    style: {
+      writesForms: withForms,
+      overlapping: !about.plainSets && !about.withoutText && !about.ofDataset,
+      layout: layoutOf(results),
+    },
   };
 }
 

@@ -71,6 +71,8 @@ export interface Results extends DirectedPairs {
     unsorted?: boolean;
     /** Set for results made from a list of names or a click log alone. New sets then do not overlap. */
     withoutText?: boolean;
+    /** Set for results made from a dataset folder. New sets do not overlap there either. */
+    ofDataset?: boolean;
   };
 }
 

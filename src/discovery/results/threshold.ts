@@ -26,7 +26,7 @@ const keysOf = (sets: number[][]): Set<number> =>
   new Set(sets.flatMap((to) => pairsOfRule({ to }).map(([a, b]) => pairKey(a, b))));
 
 export function chooseThreshold(
-  { links, constraints }: { links: Link[]; constraints: Constraint[] },
+  { links, constraints, overlapping }: { links: Link[]; constraints: Constraint[]; overlapping: boolean },
   keyness: number[],
   knowledge: Knowledge,
   heldOutShare: number,
@@ -35,7 +35,7 @@ export function chooseThreshold(
   const [known, wanted] = [new Set(training.sets.flat()), keysOf(held)];
   const discounted = discountEveryday(links, keyness);
   const trials = THRESHOLDS.map((threshold) => {
-    const sets = makeSets(discounted, constraints, threshold, true);
+    const sets = makeSets(discounted, constraints, threshold, overlapping);
     const found = keysOf(sets.map((set) => set.filter((term) => !known.has(term))));
     const right = sum(Array.from(wanted, (key) => Number(found.has(key))));
     return {

@@ -21,6 +21,7 @@ const MAX_EXAMPLES = 60000;
 const FITTING = { rounds: 400, rate: 0.05 };
 /** The cosines are stretched to the scale of the log-odds, so that one L2 penalty suits all weights. */
 const COSINE_SCALE = 5;
+const LOWEST_LOGIT = -8;
 /** If a and b are each a synonym of a third name, they are synonyms of each other with this probability. */
 const TRANSITIVITY = 0.6;
 /** Two rounds join names that are up to four links apart. */
@@ -119,10 +120,18 @@ export function wholeSets(logits: PairLogits, matches: Float32Array, knowledge: 
   const direct = Float32Array.from(open, (pair) => sigmoid(linearLogit(weights, featuresOf(pair))));
   const joined = withTransitivity({ ...pairsAt(logits, open), scores: direct });
 
-  // A held-out name always has a synonym, and most other names have none, so the level is set on all open pairs.
-  const levelOf = (pair: number): number[] => [logOdds(joined.scores[pair]), 1];
+  // A held-out name always has a synonym, and most other names have none, so the level is set on all open pairs. A
+  // name whose best candidate is poor probably has none.
+  const best = new Map<number, number>();
+  for (const pair of open)
+    for (const term of [a[pair], b[pair]]) best.set(term, Math.max(classifier[pair], best.get(term) ?? LOWEST_LOGIT));
+  const levelOf = (pair: number): number[] => [
+    logOdds(joined.scores[pair]),
+    Math.min(best.get(joined.a[pair]) as number, best.get(joined.b[pair]) as number),
+    1,
+  ];
   const scaling = fitted(
-    [1, 0],
+    [1, 0, 0],
     indicesWhere(joined.a.length, (pair) => joined.scores[pair] > PATHS.link / 10),
     (pair) => truth.shareSet(joined.a[pair], joined.b[pair]),
     (pair) => ({ features: levelOf(pair), weight: 1, labelFrequency: Math.min(0.95, heldOutShare) }),
