@@ -47,7 +47,13 @@ export async function writeOnnx(
     join(folder, 'matching.onnx'),
     matchingGraph(model, config?.width ?? 2 * settings.layer_size, calibration).toModel(),
   );
-  if (encoder) await writeWhole(join(folder, 'tokenizer.json'), encoder.files['tokenizer.json']);
+  // Words are tokenised one at a time, so the tokeniser's own padding and truncation are switched off.
+  if (encoder)
+    await writeJson(join(folder, 'tokenizer.json'), {
+      ...JSON.parse(encoder.files['tokenizer.json']),
+      padding: null,
+      truncation: null,
+    });
   else await writeJson(join(folder, 'vocabulary.json'), vocabulary.tokenTable.words);
   await writeJson(join(folder, 'settings.json'), {
     format_version: 1,
