@@ -123,8 +123,9 @@ export class AmongAll {
 
   async resultsOf(scorer: NameScorer): Promise<NameResults> {
     const retrieval = await this.retrievalOf(scorer);
-    if (!this.valid) return { retrieval };
-    const { calibration, cut } = await this.fitOn(this.valid, scorer);
+    const fitted = await this.fittedOnValidation(scorer);
+    if (!fitted) return { retrieval };
+    const { calibration, cut } = fitted;
     const pairs = withoutRepeats(await lookAlikes(scorer, this.test.names, this.test.pool, LOOK_ALIKES));
     const merges = this.dendrogram(pairs, await scorer.score(pairs), calibration);
     return { retrieval, sets: this.test.countsAt(cut, merges), calibration };
@@ -150,7 +151,9 @@ export class AmongAll {
   }
 
   /** Platt scaling on the split's own pairs and its names' look-alikes, and the cut with the best pairwise F1. */
-  private async fitOn(valid: HeldOutNames, scorer: NameScorer): Promise<{ calibration: PlattScaling; cut: number }> {
+  async fittedOnValidation(scorer: NameScorer): Promise<{ calibration: PlattScaling; cut: number } | undefined> {
+    const { valid } = this;
+    if (!valid) return undefined;
     const alike = withoutRepeats(await lookAlikes(scorer, valid.names, valid.pool, LOOK_ALIKES));
     const [left, right] = [valid.pairs.left, valid.pairs.right].map((side) => rowsAt(this.entities.termOfBag, side));
     const pairs = withoutRepeats({ a: concatenated([alike.a, left]), b: concatenated([alike.b, right]) });

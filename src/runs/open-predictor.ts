@@ -1,65 +1,74 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { openCpuBeside } from '../backend/cpu.js';
 import { InputError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
 import { Bags } from '../dataset/bags.js';
-import { toPairs } from '../dataset/rows.js';
-import { firstContexts } from '../evaluation/evaluate-network.js';
+import { type Rows, toPairs } from '../dataset/rows.js';
+import { loadKnownSplits } from '../dataset/splits.js';
+import { AmongAll } from '../evaluation/among-all.js';
+import { networkScorer } from '../evaluation/name-scorers.js';
 import { readJsonObject } from '../formats/json.js';
-import { fitPlattScaling, type PlattScaling } from '../learn/logistic.js';
+import type { PlattScaling } from '../learn/logistic.js';
 import { Encodings } from '../model/encodings.js';
-import { matchVectors } from '../model/match-vectors.js';
 import { RUN_FILES } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';
 import { Predictor } from '../training/predictor.js';
 import type { ReadyNetwork, SavedRun } from '../training/saved-run.js';
 
+type Ready = Omit<ReadyNetwork, 'source'>;
+
 const STORED = z.object({ format_version: z.literal(1), slope: z.number(), intercept: z.number() });
 
-async function storedCalibration({ path }: SavedRun): Promise<PlattScaling | undefined> {
-  const file = join(path, RUN_FILES.calibration);
-  if (!existsSync(file)) return undefined;
+/** Fits the calibration as the end of training does. The test split is not read. */
+async function calibrationOnValidation(
+  { settings, dataset }: SavedRun,
+  { network, vocabulary }: Ready,
+  task: Task,
+): Promise<PlattScaling> {
+  const docSize = evalDocSize(settings);
+  const bags = new Bags(settings.context_length, docSize);
+  const known = await loadKnownSplits(dataset, bags, async (split) =>
+    split === 'valid' || dataset.findSplitFile(split) ? dataset.loadSplit(split, bags, split === 'valid') : undefined,
+  );
+  const amongAll = new AmongAll({ ...known, test: toPairs(known.valid as Rows) });
+  const { contexts } = bags;
+  const ofNames = amongAll.entities.contextsOf.map((ids) => ids.subarray(0, docSize));
+  const encodings = await Encodings.of(
+    network,
+    { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words) },
+    ofNames,
+    task,
+  );
+  const scorer = networkScorer(encodings, ofNames, await openCpuBeside(network.backend, settings, task), task);
+  return (await amongAll.fittedOnValidation(scorer))?.calibration as PlattScaling;
+}
+
+/** Whether the run has a calibration, or the dataset to fit one on. */
+export const canPredict = ({ path, dataset }: SavedRun): boolean =>
+  existsSync(join(path, RUN_FILES.calibration)) || dataset.exists;
+
+export const noCalibration = ({ path }: SavedRun): InputError =>
+  new InputError(
+    `${path} has no ${RUN_FILES.calibration}, and the dataset to fit one on is gone`,
+    'Put the dataset back, or give --dataset a folder with a validation split.',
+  );
+
+export async function calibrationOf(run: SavedRun, ready: Ready, task: Task): Promise<PlattScaling> {
+  if (!canPredict(run)) throw noCalibration(run);
+  const file = join(run.path, RUN_FILES.calibration);
+  if (!existsSync(file)) return calibrationOnValidation(run, ready, task);
   const { data } = STORED.safeParse(await readJsonObject(file));
   if (!data) throw new InputError(`${file} is damaged, or from a later release`, 'Delete it, and it is fitted again.');
   return data;
 }
 
-/** Loads the validation split, and returns a function that fits Platt scaling on it, for a run with no calibration. */
-async function calibrationOnValidation(
-  run: SavedRun,
-  { network, vocabulary }: Omit<ReadyNetwork, 'source'>,
-): Promise<() => PlattScaling> {
-  if (!run.dataset.exists)
-    return () => {
-      throw new InputError(
-        `${run.path} has no ${RUN_FILES.calibration}, and the dataset to fit one on is gone`,
-        'Give --dataset a folder with a validation split.',
-      );
-    };
-  const docSize = evalDocSize(run.settings);
-  const bags = new Bags(run.settings.context_length, docSize);
-  const { left, right, labels } = toPairs(await run.dataset.loadSplit('valid', bags));
-  return () => {
-    const { contexts } = bags;
-    const sides = [left, right].map((column) => firstContexts(bags, column, docSize));
-    const encodings = Encodings.now(
-      network,
-      { contexts, rowOf: vocabulary.rowsOf(contexts.tokenTable.words) },
-      sides.flat(),
-    );
-    const [h, g] = sides.map((side) => side.map((ids) => Array.from(ids, (id) => encodings.vector(id))));
-    const validScores = matchVectors(network, h, g).map(({ score }) => score);
-    return fitPlattScaling(validScores, labels);
-  };
-}
-
-/** Returns a function that builds the predictor on its first call. */
-export async function lazyPredictor(run: SavedRun, ready: Omit<ReadyNetwork, 'source'>): Promise<() => Predictor> {
-  const stored = await storedCalibration(run);
-  const calibration = stored ? () => stored : await calibrationOnValidation(run, ready);
-  let predictor: Predictor | undefined;
-  return () => {
-    predictor ??= new Predictor(ready.network, ready.vocabulary, evalDocSize(run.settings), calibration());
-    return predictor;
-  };
+export async function openPredictor(run: SavedRun, ready: Ready, task: Task): Promise<Predictor> {
+  return new Predictor(
+    ready.network,
+    ready.vocabulary,
+    evalDocSize(run.settings),
+    await calibrationOf(run, ready, task),
+  );
 }

@@ -20,7 +20,7 @@ export type RunOptions = Partial<Omit<SettingsOf<typeof RUN_SETTINGS>, 'run'>> &
 /**
  * There are three kinds of folder: a training run on a dataset, a training run on a dictionary (`train --synonyms`),
  * and the output of `discover`. Only in the last does `forms` matter: it adds each term's inflected forms to its set.
- * A caller that uses `find` sets `searches`.
+ * A caller that uses `find` or `predict` sets `searches`.
  */
 export async function loadSearchable(
   folder: string,

@@ -18,7 +18,7 @@ import type { TrainSettings } from '../training/settings.js';
 import { bareSide, sideInTexts, sideOf, sidesInDataset, tokenFinder } from '../training/sides.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import { entityVectors, nameVectors } from './entity-vectors.js';
-import { lazyPredictor } from './open-predictor.js';
+import { canPredict, noCalibration, openPredictor } from './open-predictor.js';
 import { pieceVocabulary } from './piece-vocabulary.js';
 import type { NameInUse } from './run.js';
 import type { Searchable } from './searchable.js';
@@ -47,7 +47,7 @@ export async function networkOver(
   return { model: new CorpusNetwork(corpusOf(bags), network, forTopics, false), vocabulary };
 }
 
-/** Unless the caller `searches`, the entities' contexts are not encoded, and `find` goes by the name alone. */
+/** Unless the caller `searches`, no context is encoded: `find` goes by the name alone, and `predict` cannot be used. */
 export async function loadTrainingRun(
   path: string,
   overrides: Partial<TrainSettings>,
@@ -67,7 +67,9 @@ export async function loadTrainingRun(
   const find = searches
     ? networkFinder(model, await entityVectors(path, model, vocabulary, evalDocSize(saved.settings), task), byNameAlone)
     : byNameAlone;
-  const [predictor, sideInDataset] = [await lazyPredictor(saved, { network, vocabulary }), sidesInDataset(bags)];
+  const predictor =
+    searches && canPredict(saved) ? await openPredictor(saved, { network, vocabulary }, task) : undefined;
+  const sideInDataset = sidesInDataset(bags);
   const tokenOf = tokenFinder(saved.model);
   const sideFor = ({ name, contexts: texts = [] }: NameInUse): Side => {
     if (texts.length === 0) return sideInDataset(name) ?? (encoder ? bareSide(name) : sideOf(name, []));
@@ -81,11 +83,13 @@ export async function loadTrainingRun(
     terms,
     model,
     find,
-    predict: (pairs, explain) =>
-      predictor().predict(
+    predict(pairs, explain) {
+      if (!predictor) throw noCalibration(saved);
+      return predictor.predict(
         pairs.map((pair) => pair.map(sideFor)),
         explain,
-      ),
+      );
+    },
     sets: [...concepts.values()].map((set) => set.map(spokenName)),
     conceptIds: [...concepts.keys()] as string[],
     priorsFile,

@@ -42,7 +42,7 @@ export class Predictor {
     readonly network: Network,
     private readonly vocabulary: Vocabulary,
     readonly docSize: number,
-    readonly calibration: PlattScaling,
+    private readonly calibration: PlattScaling,
   ) {}
 
   private encode(sides: Side[]): (EncodedSide | undefined)[] {

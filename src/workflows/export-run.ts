@@ -9,7 +9,7 @@ import { NAMES_FOLDER } from '../dataset/from-names.js';
 import { withScratchFolder } from '../formats/files.js';
 import type { PlattScaling } from '../learn/logistic.js';
 import { entityVectors } from '../runs/entity-vectors.js';
-import { lazyPredictor } from '../runs/open-predictor.js';
+import { calibrationOf } from '../runs/open-predictor.js';
 import { networkOver } from '../runs/open-training-run.js';
 import { writeOnnx } from '../store/onnx/folder.js';
 import { RUN_FILES, writeCalibration } from '../store/run-folder.js';
@@ -36,10 +36,10 @@ export async function vectorsOfRun(path: string, task: Task): Promise<{ words: s
   }
 }
 
-async function calibrationOf(run: SavedRun, task: Task): Promise<PlattScaling> {
+async function loadCalibration(run: SavedRun, task: Task): Promise<PlattScaling> {
   const ready = await networkForWords([], run, task);
   try {
-    return (await lazyPredictor(run, ready))().calibration;
+    return await calibrationOf(run, ready, task);
   } finally {
     ready.network.dispose();
   }
@@ -62,7 +62,7 @@ async function writeFolder(out: string, fill: (folder: string) => Promise<void>)
 export async function exportOnnx(path: string, out: string, task: Task): Promise<void> {
   const run = await openSavedRun(path, {}, task);
   await writeFolder(out, async (folder) =>
-    writeOnnx(folder, run.model, evalDocSize(run.settings), await calibrationOf(run, task)),
+    writeOnnx(folder, run.model, evalDocSize(run.settings), await loadCalibration(run, task)),
   );
 }
 
@@ -74,7 +74,7 @@ export async function exportForDeployment(path: string, out: string, task: Task)
     for (const name of [config, model, history, metrics, ...(run.settings.synonyms ? [NAMES_FOLDER] : [])])
       if (existsSync(join(path, name)))
         cpSync(join(path, name), join(folder, name), { recursive: true, dereference: true });
-    await writeCalibration(join(folder, RUN_FILES.calibration), await calibrationOf(run, task));
+    await writeCalibration(join(folder, RUN_FILES.calibration), await loadCalibration(run, task));
     if (!run.settings.synonyms) await saveEntities(folder, await loadEntities(run, task));
   });
 }

@@ -9,7 +9,7 @@ import { TermList } from '../corpus/term-list.js';
 import { openPairs, type PairFile } from '../dataset/pair-file.js';
 import { eachDocument, listCorpus } from '../formats/corpus/read.js';
 import type { TableRow } from '../formats/table.js';
-import { lazyPredictor } from '../runs/open-predictor.js';
+import { openPredictor } from '../runs/open-predictor.js';
 import { PREDICT_SETTINGS } from '../runs/settings.js';
 import { entityToken, spokenName } from '../text/entity.js';
 import { nameKey } from '../text/tokenizer.js';
@@ -96,7 +96,7 @@ export async function predictFile(
   const run = await openSavedRun(required(options.run, 'run', 'the folder of a training run'), overrides, task);
   const pairs = await openPairs(path, options);
   const { find, words } = await contextSource(path, pairs, run, options);
-  const predictor = (await lazyPredictor(run, await networkForWords(words, run, task)))();
+  const predictor = await openPredictor(run, await networkForWords(words, run, task), task);
   const lacking = { rows: 0, example: '' };
 
   const sidesOf = ({ cells }: TableRow): Side[] => {

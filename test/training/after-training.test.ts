@@ -171,7 +171,7 @@ describe('evaluation', async () => {
 
   test('is in the report and the model card, which names no path', () => {
     expect(read(run, 'report.html')).toMatch(
-      /<\/h1>\s*<p>On 24 test pairs, the model&#39;s AUC is .*best baseline.*chosen epoch.*kNN errors/s,
+      /<\/h1>\s*<p>Among all 57 names, the MRR of 12 test names is .*On 24 test pairs, the model&#39;s AUC is .*best baseline.*chosen epoch.*kNN errors/s,
     );
     const card = read(other, 'encoder/README.md');
     expect(card).toMatch(

@@ -25,7 +25,7 @@ test('a run has all its files, and its model scores the same when loaded, on any
   const options = smallRun({ max_epochs: 4 });
   const { run, metrics, epochs, best_epoch } = await trained(options);
   expect(readdirSync(run).sort().join(' ')).toBe(
-    'calibration.json checkpoint.safetensors config.json history.jsonl knn_scores.tsv metrics.json model.safetensors report.html scores.tsv tensorboard',
+    'calibration.json checkpoint.safetensors config.json encodings.safetensors entities.safetensors history.jsonl knn_scores.tsv metrics.json model.safetensors report.html scores.tsv tensorboard',
   );
   expect(read(options.dataset, 'in_vocab')).toMatch(/^the\n.*\n_PAD\n_UNK\n$/s);
   expect(readJson(run, 'metrics.json')).toEqual(metrics);
