@@ -197,7 +197,7 @@ export class NameIndex {
 
   /** Each query's vector, and its nearest names by cosine. */
   private byEncoder(queries: Query[], most: number): { vector: Float32Array; nearest: number[] }[] {
-    if (!this.encoded || queries.length === 0) return [];
+    if (!this.encoded?.vectors.height || queries.length === 0) return [];
     const { vectors, encode, cpu } = this.encoded;
     const { width, height } = vectors;
     const fresh = encode?.(queries.flatMap(({ text, row }) => (row === undefined ? [text] : [])));

@@ -6,7 +6,7 @@ import { cosine } from '../../src/base/matrix.js';
 import { sampleContexts } from '../../src/corpus/sample.js';
 import { scanCorpus } from '../../src/corpus/scan.js';
 import { readVectors } from '../../src/formats/embeddings/read.js';
-import { checkDataset, embed, prepare } from '../../src/index.js';
+import { checkDataset, embed, openRun, prepare } from '../../src/index.js';
 import { asSolr, madeUpCorpus } from '../support/corpus.js';
 import { exampleDataset, newFile, newFolder, read } from '../support/files.js';
 import { cli, cliJson } from '../support/process.js';
@@ -152,4 +152,84 @@ test('check lists bad rows by line, and concepts that splits share', async () =>
   const { status, stdout } = await cli(['check', '--dataset', dataset]);
   expect(status).toBe(2);
   expect(stdout).toMatch(/train and valid share 1 concept.*C1\n.*valid.siamese_contexts.txt:19 has 2 columns/);
+});
+
+/** JSON Lines in which each name is a mention with the given id, in three sentences. */
+const annotated = (names, tail = '') =>
+  newFile(
+    names
+      .flatMap(([name, id]) =>
+        ['We saw', 'They met', 'I told'].map((start) => {
+          const mentions = [{ start: start.length + 1, end: start.length + 1 + name.length, id }];
+          return JSON.stringify({ text: `${start} ${name} on Monday${tail}.`, mentions });
+        }),
+      )
+      .join('\n'),
+    'docs.jsonl',
+  );
+const withIds = (some, first = 0) => some.flatMap((set, at) => set.map((name) => [name, `C${first + at}`]));
+const preparedFrom = (input, options) => prepare([input], { out: newFolder(), ...small, epochs: 1, ...options });
+
+test('every entity that is counted is written, and a run knows those without a synonym', async () => {
+  const singles = sets
+    .slice(6)
+    .flat()
+    .map((name, at) => [name, `L${at}`]);
+  const { out, entities, splits } = await preparedFrom(annotated([...withIds(sets.slice(0, 6)), ...singles]));
+  expect([entities, splits.train.singles > 30]).toEqual([90, true]);
+  expect((await checkDataset({ dataset: out })).files.map(({ file }) => file)).toContain('train/entity_contexts.txt');
+  const { run, metrics } = await trained(smallRun({ dataset: out, max_epochs: 1 }));
+  const opened = await openRun(run);
+  expect([metrics.counts.names, singles.every(([name]) => opened.similar(name).known)]).toEqual([90, true]);
+});
+
+test('a marker of unlinked mentions makes no set, and check warns of one that is not known as such', async () => {
+  const withMarker = (marker) =>
+    preparedFrom(
+      annotated([
+        ...withIds(sets.slice(0, 6)),
+        ...sets
+          .slice(6, 12)
+          .flat()
+          .map((name) => [name, marker]),
+      ]),
+    );
+  expect((await withMarker('--NME--')).entities).toBe(18);
+  const { warnings } = await checkDataset({ dataset: (await withMarker('Q0')).out });
+  expect(warnings[0]).toMatch(/the id Q0 supplies 54 of the 72 synonym pairs/);
+});
+
+test("the splits have the user's sizes, or the sets and contexts of the user's files", async () => {
+  const { splits } = await preparedFrom(annotated(withIds(sets)), { valid_share: 0.2, test_share: 0.3 });
+  expect(Object.values(splits).map((split) => split.sets)).toEqual([15, 6, 9]);
+  const own = { test: annotated(withIds(sets.slice(18), 18), ' at noon') };
+  const { out, splits: mixed } = await preparedFrom(annotated(withIds(sets.slice(0, 20))), own);
+  expect(Object.values(mixed).map((split) => split.sets)).toEqual([18, 2, 12]);
+  const atNoon = (split) => [
+    ...new Set(
+      rowsOf(out, split).flatMap((row) =>
+        row
+          .slice(2, 4)
+          .join('@@')
+          .split('@@')
+          .map((one) => one.includes('noon')),
+      ),
+    ),
+  ];
+  expect(['train', 'valid', 'test'].map(atNoon)).toEqual([[false], [false], [true]]);
+  await expect(preparedFrom(own.test, { ...own, test_share: 0.2 })).rejects.toThrow(/no effect with --test/);
+  await expect(preparedFrom(own.test, own)).rejects.toThrow(/name every input/);
+  await expect(preparedFrom(own.test, { valid_share: 0.5, test_share: 0.5 })).rejects.toThrow(/leave a split empty/);
+});
+
+test('--keep_case keeps the capitals of names and contexts, and their vectors are still found', async () => {
+  const capitalised = withIds(sets).map(([name, id]) => [name[0].toUpperCase() + name.slice(1), id]);
+  const { out } = await preparedFrom(annotated(capitalised), { keep_case: true });
+  const [[entity, , cell]] = rowsOf(out, 'train');
+  expect(entity).toMatch(/^[A-Z][a-z_]+\|\|C\d+\|\|$/);
+  expect(cell.split('@@')).toContain(`We saw ${entity} on Monday .`);
+  expect(await checkDataset({ dataset: out })).toMatchObject({
+    errors: [],
+    vectors: [{ entities: 1, tokens: 1 }, { entities: 1 }],
+  });
 });
