@@ -8,11 +8,11 @@ const { openBackend } = await load('backend/backend');
 const { Network } = await load('model/network');
 const { findSources, loadTrainingData } = await load('training/data');
 const { scheduleOf } = await load('training/schedule');
-const { resolveTrainSettings } = await load('training/settings');
+const { PAPER_SCORE, resolveTrainSettings } = await load('training/settings');
 const { prepareStart } = await load('training/start');
 const { Trainer } = await load('training/trainer');
 
-const settings = await resolveTrainSettings(given);
+const settings = await resolveTrainSettings(given, PAPER_SCORE);
 const vectors = settings.encoder ? undefined : (await findSources(settings, false, {})).vectors.path;
 const data = await loadTrainingData(settings, vectors, {});
 const { weights, source, encoder } = (await prepareStart(settings, undefined, {}))(data);

@@ -11,12 +11,12 @@ import { conceptOf } from '../../dist/text/entity.js';
 import { loadTrainingData } from '../../dist/training/data.js';
 import { withNoisyContexts } from '../../dist/training/regularisation.js';
 import { scheduleOf } from '../../dist/training/schedule.js';
-import { resolveTrainSettings } from '../../dist/training/settings.js';
+import { PAPER_SCORE, resolveTrainSettings } from '../../dist/training/settings.js';
 import { prepareStart } from '../../dist/training/start.js';
 import { Trainer } from '../../dist/training/trainer.js';
 import { MINILM } from './transformer.js';
 
-const RECIPE = { doc_size: 2, learn_leak: true, noisy_contexts: 0.2, eval_doc_size: 10 };
+const RECIPE = { ...PAPER_SCORE, doc_size: 2, learn_leak: true, noisy_contexts: 0.2, eval_doc_size: 10 };
 const [NOISE, CANDIDATES, VALIDATION_QUERIES] = [1 / 3, 20, 300];
 const WAYS = {
   'Mean pooling': { matching: 'mean' },

@@ -6,7 +6,7 @@ import { dot, normalise } from '../../dist/base/matrix.js';
 import { Network } from '../../dist/model/network.js';
 import { loadTrainingData } from '../../dist/training/data.js';
 import { scheduleOf } from '../../dist/training/schedule.js';
-import { resolveTrainSettings } from '../../dist/training/settings.js';
+import { PAPER_SCORE, resolveTrainSettings } from '../../dist/training/settings.js';
 import { prepareStart } from '../../dist/training/start.js';
 import { Trainer } from '../../dist/training/trainer.js';
 import { median, stopwatch } from './measure.js';
@@ -16,7 +16,7 @@ const CONTEXTS_AT_ONCE = 512;
 
 const { steps, file, ...given } = JSON.parse(process.argv[3]);
 const training = process.argv[2] === 'train';
-const settings = await resolveTrainSettings(given);
+const settings = await resolveTrainSettings(given, PAPER_SCORE);
 const data = await loadTrainingData(settings, undefined, {});
 const { weights, source, encoder } = (await prepareStart(settings, undefined, {}))(data);
 const backend = await openBackend(settings);

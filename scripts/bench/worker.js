@@ -6,7 +6,7 @@ import { evaluate } from '../../dist/index.js';
 import { initialWeights, Network } from '../../dist/model/network.js';
 import { findSources, loadTrainingData } from '../../dist/training/data.js';
 import { scheduleOf } from '../../dist/training/schedule.js';
-import { resolveTrainSettings } from '../../dist/training/settings.js';
+import { PAPER_SCORE, resolveTrainSettings } from '../../dist/training/settings.js';
 import { Trainer } from '../../dist/training/trainer.js';
 import { stopwatch } from './measure.js';
 
@@ -20,7 +20,7 @@ function flopsOf({ reads }, { layer_size: hidden }, width) {
 
 /** With `words`, the vocabulary is spread evenly over a table of that many rows. */
 async function steps({ steps: count, words, ...given }) {
-  const settings = await resolveTrainSettings(given);
+  const settings = await resolveTrainSettings(given, PAPER_SCORE);
   const { bags, train, pretrained } = await loadTrainingData(
     settings,
     (await findSources(settings, false, {})).vectors.path,

@@ -12,7 +12,7 @@ import { readStoredJson } from '../formats/versions.js';
 import { RUN_CONFIG } from '../store/migrations.js';
 import { RUN_FILES, RunFolder } from '../store/run-folder.js';
 import type { DataFiles } from './data.js';
-import { BEFORE_MINING, MACHINE_SETTINGS, resolveTrainSettings, type TrainSettings, trainSchema } from './settings.js';
+import { MACHINE_SETTINGS, PAPER_SCORE, resolveTrainSettings, type TrainSettings, trainSchema } from './settings.js';
 
 /** Settings that may change on --resume, since they do not affect the steps. Files are compared by fingerprint. */
 const FREE_ON_RESUME = new Set([
@@ -119,7 +119,7 @@ export async function settingsToTrain(given: Partial<TrainSettings>): Promise<Tr
   const stored = (await readRecipe(path)).settings;
   return resolveTrainSettings(
     given,
-    mapValues(BEFORE_MINING, (_, name) => stored[name]),
+    mapValues(PAPER_SCORE, (_, name) => stored[name]),
   );
 }
 

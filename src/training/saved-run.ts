@@ -23,7 +23,7 @@ import { entityToken } from '../text/entity.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
 import type { SourceFile } from './data.js';
 import { readRecipe } from './recipe.js';
-import { BEFORE_MINING, rowKindOf, type TrainSettings } from './settings.js';
+import { PAPER_SCORE, rowKindOf, type TrainSettings } from './settings.js';
 import { LOGIT_SCALE } from './start.js';
 
 export interface SavedRun {
@@ -191,5 +191,5 @@ export async function frozenNetwork(
   if (!existsSync(path))
     return void task.onNotice?.(`${path} is gone, so the baseline of the frozen encoder is left out`);
   const { settings, weights } = await loadModel(path);
-  return restoreNetwork({ settings: { ...settings, ...BEFORE_MINING, matching: 'mean' }, weights, encoder }, backend);
+  return restoreNetwork({ settings: { ...settings, ...PAPER_SCORE, matching: 'mean' }, weights, encoder }, backend);
 }

@@ -104,15 +104,15 @@ const TRANSFORMER_DEFAULTS: typeof LOSS_DEFAULTS = {
     learning_rate: 0.0001,
     max_epochs: 2,
     temperature: 0.05,
-    name_share: 0.2,
+    name_share: 0.3,
   },
 };
 
-/** The settings that version 1 of config.json lacks, with the values that such a run was trained with. */
-export const BEFORE_MINING = { best_match: 0, name_share: 0.5, hard_negatives: 0 };
+/** The paper's score, without mined negatives. A run with version 1 of config.json was trained so, whatever its loss. */
+export const PAPER_SCORE = { best_match: 0, name_share: 0.5, hard_negatives: 0 };
 
 /** A name is its own only context, and its hard negatives come from the order of the rows. */
-const ON_NAMES: Partial<TrainSettings> = { ...BEFORE_MINING, batch_size: 128, matching: 'mean', learning_rate: 0.0002 };
+const ON_NAMES: Partial<TrainSettings> = { ...PAPER_SCORE, batch_size: 128, matching: 'mean', learning_rate: 0.0002 };
 
 function checkNamesRun({ synonyms, encoder, loss, distributed }: TrainSettings, flags: Partial<TrainSettings>): void {
   refuseIdleListFlags({ ...flags, synonyms });
