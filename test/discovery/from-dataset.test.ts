@@ -132,7 +132,7 @@ test('the threshold counts the pairs among unlabelled names, which no held-out n
   const knowledge = { sets: held.map(({ a, b }) => [a, b]), accepted: [], rejected: [] };
   const chosenAmong = (others) =>
     chooseThreshold(
-      { links: [...held, ...others], constraints: [], overlapping: false },
+      { links: [...held, ...others], constraints: [], ofDataset: true },
       [],
       { ...knowledge, heldOut: knowledge.sets },
       0.5,

@@ -128,7 +128,7 @@ export function measureHeldOut(
   const chosen =
     choosing &&
     chooseThreshold(
-      { links, constraints, overlapping: !isOfDataset(settings) },
+      { links, constraints, ofDataset: isOfDataset(settings) },
       choosing.keyness,
       knowledge,
       choosing.heldOutShare,

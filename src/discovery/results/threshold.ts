@@ -12,8 +12,10 @@ import { holdOut, type Knowledge } from '../labels.js';
 
 /** The thresholds that are tried, from the highest down. */
 const THRESHOLDS = range(15).map((step) => (18 - step) / 20);
-/** Of the thresholds whose F1 is within this of the best, the highest is taken, since a wrong pair costs a reader more. */
+/** Of the thresholds whose F-measure is within this of the best, the highest is taken, since a wrong pair costs a reader more. */
 const NEARLY_BEST = 0.02;
+/** The F-measure's β. The file from a text goes into a search engine, where precision counts twice as much as recall. */
+const BETA = { ofDataset: 1, ofText: 0.5 };
 
 export interface ChosenThreshold {
   threshold: number;
@@ -26,7 +28,7 @@ const keysOf = (sets: number[][]): Set<number> =>
   new Set(sets.flatMap((to) => pairsOfRule({ to }).map(([a, b]) => pairKey(a, b))));
 
 export function chooseThreshold(
-  { links, constraints, overlapping }: { links: Link[]; constraints: Constraint[]; overlapping: boolean },
+  { links, constraints, ofDataset }: { links: Link[]; constraints: Constraint[]; ofDataset: boolean },
   keyness: number[],
   knowledge: Knowledge,
   heldOutShare: number,
@@ -35,7 +37,7 @@ export function chooseThreshold(
   const [known, wanted] = [new Set(training.sets.flat()), keysOf(held)];
   const discounted = discountEveryday(links, keyness);
   const trials = THRESHOLDS.map((threshold) => {
-    const sets = makeSets(discounted, constraints, threshold, overlapping);
+    const sets = makeSets(discounted, constraints, threshold, !ofDataset);
     const found = keysOf(sets.map((set) => set.filter((term) => !known.has(term))));
     const right = sum(Array.from(wanted, (key) => Number(found.has(key))));
     return {
@@ -44,6 +46,9 @@ export function chooseThreshold(
       estimated_precision: Math.min(1, right / heldOutShare / (found.size || 1)),
     };
   });
-  const f1s = trials.map(({ recall, estimated_precision }) => 2 / (1 / recall + 1 / estimated_precision));
-  return trials[f1s.findIndex((f1) => f1 >= Math.max(...f1s) - NEARLY_BEST)];
+  const recallWeight = (ofDataset ? BETA.ofDataset : BETA.ofText) ** 2;
+  const measures = trials.map(
+    ({ recall, estimated_precision }) => (1 + recallWeight) / (recallWeight / recall + 1 / estimated_precision),
+  );
+  return trials[measures.findIndex((measure) => measure >= Math.max(...measures) - NEARLY_BEST)];
 }
