@@ -43,17 +43,22 @@ export async function rereadable(
 }
 
 const INLINE_ENTITY = /(?<!\S)([^\s|]+)\|\|([^\s|]+)\|\|(?!\S)/g;
+/** A term of a dataset, whose name may hold a bar. */
+const INLINE_TERM = /(?<!\S)(\S+)\|\|(-)\|\|(?!\S)/g;
 
 /** Turns the `name||id||` tokens of a plain-text line, as in a dataset's contexts, into names with annotations. */
-function withInlineEntities(line: string, asSpoken?: boolean): Document {
+function withInlineEntities(line: string, areTerms?: boolean): Document {
   if (!line.includes('||')) return { text: line };
   const annotations: Annotation[] = [];
   let removed = 0;
-  const text = line.replace(INLINE_ENTITY, (whole: string, name: string, concept: string, at: number) => {
-    annotations.push({ start: at - removed, end: at - removed + name.length, concept });
-    removed += whole.length - name.length;
-    return asSpoken ? spokenName(name) : name;
-  });
+  const text = line.replace(
+    areTerms ? INLINE_TERM : INLINE_ENTITY,
+    (whole: string, name: string, concept: string, at: number) => {
+      annotations.push({ start: at - removed, end: at - removed + name.length, concept });
+      removed += whole.length - name.length;
+      return areTerms ? spokenName(name) : name;
+    },
+  );
   return { text, annotations };
 }
 

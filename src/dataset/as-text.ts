@@ -60,6 +60,8 @@ export async function readAsText(folder: DatasetFolder): Promise<DatasetText> {
   );
   await folder.loadUnchecked('test', bags);
   if (bags.size === 0) folder.splitFile('train');
-  const names = [...new Set(range(bags.size).map((bag) => spokenName(bags.entity(bag))))].sort();
+  const names = [...new Set(range(bags.size).map((bag) => spokenName(bags.entity(bag))))]
+    .filter((name) => name.trim())
+    .sort();
   return { sentences: sentencesIn(bags), names, sets };
 }

@@ -134,6 +134,10 @@ export class DatasetFolder {
   async loadUnchecked(split: Split, bags: Bags): Promise<Rows | undefined> {
     const [path, knn] = [this.findSplitFile(split), split === 'test' && this.knnFile()];
     const rows = path ? await loadRows(path, this.kind, bags, this.options) : undefined;
+    if (!path)
+      this.options.onNotice?.(
+        `warning: there is no ${this.inSplit(split, this.settings.input_file)}, so that split's rows are left out`,
+      );
     if (knn) await loadRows(knn, this.kind, bags, this.options);
     await this.loadSingles(split, bags);
     return rows;

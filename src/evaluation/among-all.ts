@@ -158,13 +158,22 @@ export class AmongAll {
     const [left, right] = [valid.pairs.left, valid.pairs.right].map((side) => rowsAt(this.entities.termOfBag, side));
     const pairs = withoutRepeats({ a: concatenated([alike.a, left]), b: concatenated([alike.b, right]) });
     const scores = await scorer.score(pairs);
-    const calibration = fitPlattScaling(
-      scores,
-      pairs.a.map((name, pair) => Number(valid.areSynonyms(name, pairs.b[pair]))),
-    );
+    const labels = pairs.a.map((name, pair) => Number(valid.areSynonyms(name, pairs.b[pair])));
+    const calibration = fitPlattScaling(scores, labels);
     // The split's own pairs were chosen by their labels, so they stay out of the clustering, as they do in the test.
-    const merges = this.dendrogram(alike, scores.subarray(0, alike.a.length), calibration);
-    const f1s = CUTS.map((cut) => setMetrics(valid.countsAt(cut, merges)).f1);
+    const ofAlike = scores.subarray(0, alike.a.length);
+    const merges = this.dendrogram(alike, ofAlike, calibration);
+    // Most entities have no synonym, but those of a split's rows mostly do. So each name counts a second time, as if its
+    // synonyms were absent.
+    const wrong = indicesWhere(alike.a.length, (pair) => labels[pair] === 0);
+    const mistakes = this.dendrogram(
+      { a: rowsAt(alike.a, wrong), b: rowsAt(alike.b, wrong) },
+      rowsAt(ofAlike, wrong),
+      calibration,
+    );
+    const alone = (cut: number): SetCounts[] =>
+      valid.countsAt(cut, mistakes).map((name) => ({ ...name, right: 0, wanted: 0 }));
+    const f1s = CUTS.map((cut) => setMetrics([...valid.countsAt(cut, merges), ...alone(cut)]).f1);
     return { calibration, cut: CUTS[f1s.indexOf(Math.max(...f1s))] };
   }
 

@@ -1,7 +1,6 @@
 // The vectors of a run's entities: of their bare names, and of their contexts. Both are cached in the run's folder.
 
 import { join } from 'node:path';
-import { SynonymNetError } from '../base/errors.js';
 import { addScaled, type Matrix, normalise, rowOf, zeros } from '../base/matrix.js';
 import type { Task } from '../base/task.js';
 import type { Contexts } from '../corpus/contexts.js';
@@ -11,18 +10,13 @@ import { fingerprint } from '../formats/files.js';
 import { readStoredTensors, writeStoredTensors } from '../formats/versions.js';
 import { Encodings } from '../model/encodings.js';
 import { STAGE } from '../store/migrations.js';
-import { RUN_FILES } from '../store/run-folder.js';
+import { orNothing, RUN_FILES } from '../store/run-folder.js';
 import { toMatrix, toStored } from '../store/saved-model.js';
 import { keyOf } from '../store/stages.js';
 import { spokenName } from '../text/entity.js';
 import type { CorpusNetwork } from '../training/corpus-network.js';
 import { encodeNames } from '../training/encode.js';
 import type { Vocabulary } from '../vectors/vocabulary.js';
-
-/** The cached vectors only save time, so a file that cannot be read or written is not an error. */
-const orNothing = (error: unknown): undefined => {
-  if (!(error instanceof SynonymNetError)) throw error;
-};
 
 /** `inputs` are all that the vectors depend on, apart from the run's model. */
 async function cached(

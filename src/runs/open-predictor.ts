@@ -12,7 +12,7 @@ import { networkScorer } from '../evaluation/name-scorers.js';
 import { readJsonObject } from '../formats/json.js';
 import type { PlattScaling } from '../learn/logistic.js';
 import { Encodings } from '../model/encodings.js';
-import { RUN_FILES } from '../store/run-folder.js';
+import { orNothing, RUN_FILES, writeCalibration } from '../store/run-folder.js';
 import { evalDocSize } from '../training/data.js';
 import { Predictor } from '../training/predictor.js';
 import type { ReadyNetwork, SavedRun } from '../training/saved-run.js';
@@ -58,7 +58,11 @@ export const noCalibration = ({ path }: SavedRun): InputError =>
 export async function calibrationOf(run: SavedRun, ready: Ready, task: Task): Promise<PlattScaling> {
   if (!canPredict(run)) throw noCalibration(run);
   const file = join(run.path, RUN_FILES.calibration);
-  if (!existsSync(file)) return calibrationOnValidation(run, ready, task);
+  if (!existsSync(file)) {
+    const fitted = await calibrationOnValidation(run, ready, task);
+    if (!run.hasOtherDataset) await writeCalibration(file, fitted).catch(orNothing);
+    return fitted;
+  }
   const { data } = STORED.safeParse(await readJsonObject(file));
   if (!data) throw new InputError(`${file} is damaged, or from a later release`, 'Delete it, and it is fitted again.');
   return data;

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { tf } from '../backend/tf.js';
-import { InputError } from '../base/errors.js';
+import { InputError, SynonymNetError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import type { Task } from '../base/task.js';
 import { removeUnfinished, writeJson } from '../formats/files.js';
@@ -34,6 +34,11 @@ export const RUN_FILES = {
 };
 type RunFile = keyof typeof RUN_FILES;
 const RESULTS: RunFile[] = ['metrics', 'scores', 'knnScores', 'report', 'names', 'encodings', 'calibration'];
+
+/** For a file that a finished run can make again: one that cannot be read or written is not an error. */
+export function orNothing(error: unknown): undefined {
+  if (!(error instanceof SynonymNetError)) throw error;
+}
 
 export const writeCalibration = (path: string, { slope, intercept }: PlattScaling): Promise<void> =>
   writeJson(path, { format_version: 1, slope, intercept });

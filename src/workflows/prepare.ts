@@ -73,9 +73,9 @@ async function assignToSplits(
   for (const [split, files] of own) {
     const added = await entitiesOf(split, files);
     groups[split] = groupsOf(added).map((group) => group.map((entity) => entities.length + entity));
-    if (!groups[split].some(({ length }) => length > 1))
+    if (groups[split].length < 2 || !groups[split].some(({ length }) => length > 1))
       throw new InputError(
-        `the files of --${split} have no set with two names`,
+        `the files of --${split} need a set with two names, and an entity outside it`,
         `Add text to them, or leave --${split} out.`,
       );
     entities = [...entities, ...added];

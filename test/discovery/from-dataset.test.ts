@@ -8,7 +8,7 @@ import { withTransitivity } from '../../src/discovery/scoring/whole-sets.js';
 import { discover, exportSynonyms, openRun, prepare, readSynonyms } from '../../src/index.js';
 import { asSolr, madeUpCorpus } from '../support/corpus.js';
 import { candidatesOf } from '../support/discovery.js';
-import { exampleDataset, newFile, newFolder, read } from '../support/files.js';
+import { exampleDataset, listening, newFile, newFolder, read } from '../support/files.js';
 import { cli } from '../support/process.js';
 import { asFlags, smallRun, trained } from '../support/training.js';
 import { tinyEncoder } from '../support/transformer-suite.js';
@@ -105,7 +105,11 @@ test.each([
 
 test('a dataset folder given as the input is read as one, with or without its test split', async () => {
   expect((await discovered({}, [exampleDataset()])).metrics).toMatchObject({ terms: 57, known_sets: 15 });
-  expect((await discovered({ dataset: exampleDataset({ test: null }) })).metrics.terms).toBe(45);
+  const { notices, task } = listening();
+  const withBar = { 'train/siamese_contexts.txt': (rows) => rows.replace(/\b(\w)(\w+\|\|)/g, '$1|$2'), test: null };
+  expect((await discovered({ dataset: exampleDataset(withBar), ...task })).metrics.terms).toBe(45);
+  expect(notices.join()).toMatch(/there is no \S+test.siamese_contexts.txt/);
+  expect(notices.join()).not.toContain('no mention of their own');
   await expect(discovered({ run: 'x' }, [newFile('text')])).rejects.toThrow(/give it as --encoder/);
   await expect(discovered({ dataset: 'example', terms: newFile('a') })).rejects.toThrow(
     /--terms has no effect with --dataset/,
