@@ -13,8 +13,8 @@ export interface DatasetText {
   /** The distinct contexts. A mention of an entity is one token, which ends in `||-||`. */
   sentences: string[];
   names: string[];
-  /** The sets of the training split, and those of the validation split that share no name with it. */
-  sets: { train: string[][]; valid: string[][] };
+  /** The sets of the training and validation splits, and those of the latter alone, without the names that training has. */
+  sets: { known: string[][]; heldOut: string[][] };
 }
 
 function sentencesIn(bags: Bags): string[] {
@@ -36,16 +36,22 @@ function sentencesIn(bags: Bags): string[] {
 function knownSets(bags: Bags, trainingBags: number, rows: Rows[]): DatasetText['sets'] {
   const entities = byName(bags);
   const trained = new Set(entities.termOfBag.subarray(0, trainingBags));
-  const seen = new Set<string>();
-  const sets = setsAmong(range(bags.size), setOfEachBag(bags, ...rows.map(toPairs)), entities).filter(
-    (set) => set.length > 1 && isNew(seen, set.toSorted().join()),
+  const setOfBag = setOfEachBag(bags, ...rows.map(toPairs));
+  const trainedSets = new Set(setOfBag.subarray(0, trainingBags));
+  const distinct = (sets: number[][]): string[][] => {
+    const seen = new Set<string>();
+    const kept = sets.filter((set) => set.length > 1 && isNew(seen, set.toSorted().join()));
+    return kept.map((set) => set.map((term) => entities.terms.names[term]));
+  };
+  const ofValid = setsAmong(
+    range(bags.size).filter((bag) => !trainedSets.has(setOfBag[bag])),
+    setOfBag,
+    entities,
   );
-  const [train, valid] = [true, false].map((wanted) =>
-    sets
-      .filter((set) => set.some((term) => trained.has(term)) === wanted)
-      .map((set) => set.map((term) => entities.terms.names[term])),
-  );
-  return { train, valid };
+  return {
+    known: distinct(setsAmong(range(bags.size), setOfBag, entities)),
+    heldOut: distinct(ofValid.map((set) => set.filter((term) => !trained.has(term)))),
+  };
 }
 
 export async function readAsText(folder: DatasetFolder): Promise<DatasetText> {

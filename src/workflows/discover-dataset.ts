@@ -55,7 +55,7 @@ export async function readDataset(
 ): Promise<{ files: CorpusFile[]; lists: Lists }> {
   const folder = await openDataset(settings, task);
   const { sentences, names, sets } = await readAsText(folder);
-  const known = [...sets.train, ...sets.valid];
+  const { known, heldOut } = sets;
   task.onNotice?.(
     `${folder.path}: ${counted(names.length, 'name')} in ${counted(sentences.length, 'context')}, with ${counted(known.length, 'known set')} from the training and validation splits`,
   );
@@ -69,7 +69,7 @@ export async function readDataset(
       terms: names,
       rules: [...lists.rules, ...rules],
       annotated: lists.annotated && [...lists.annotated, ...rules],
-      heldOut: settings.run ? sets.valid : undefined,
+      heldOut: settings.run ? heldOut : undefined,
     },
   };
 }

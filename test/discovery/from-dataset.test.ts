@@ -124,31 +124,27 @@ test('transitivity raises a weak pair with a strong path, adds a missing one, an
     Array.from(joined.scores, (score, at) => [`${joined.a[at]}${joined.b[at]}`, score]),
   );
   expect(Object.keys(scores).sort()).toEqual(['01', '02', '03', '12', '13', '23', '56']);
-  expect(scores['02']).toBeCloseTo(1 - 0.9 * 0.4);
-  expect(scores['13']).toBeCloseTo(0.6);
+  expect(scores['02']).toBeCloseTo(1 - 0.9 * 0.2);
+  expect(scores['13']).toBeCloseTo(0.8);
   expect(scores['56']).toBeCloseTo(0.4);
 });
 
 test('the threshold counts the pairs among unlabelled names, which no held-out name shows', () => {
   const pairs = (first, count, score) =>
     range(count).map((at) => ({ a: first + 2 * at, b: first + 2 * at + 1, score, relation: 'synonym' }));
-  const held = [...pairs(0, 8, 0.82), ...pairs(16, 2, 0.32)];
-  const knowledge = { sets: held.map(({ a, b }) => [a, b]), accepted: [], rejected: [] };
+  const held = [...pairs(0, 6, 0.92), ...pairs(12, 4, 0.67)];
+  const heldOut = held.map(({ a, b }) => [a, b]);
+  const knowledge = { sets: heldOut, heldOut, accepted: [], rejected: [] };
   const chosenAmong = (others) =>
-    chooseThreshold(
-      { links: [...held, ...others], constraints: [], ofDataset: true },
-      [],
-      { ...knowledge, heldOut: knowledge.sets },
-      0.5,
-    );
-  expect(chosenAmong([...pairs(100, 8, 0.82), ...pairs(200, 2, 0.32)])).toEqual({
-    threshold: 0.3,
+    chooseThreshold({ links: [...held, ...others], constraints: [], ofDataset: true }, [], knowledge, 0.5);
+  expect(chosenAmong([...pairs(100, 6, 0.92), ...pairs(200, 4, 0.67)])).toEqual({
+    threshold: 0.55,
     recall: 1,
     estimated_precision: 1,
   });
-  expect(chosenAmong([...pairs(100, 8, 0.82), ...pairs(200, 40, 0.32)])).toEqual({
-    threshold: 0.8,
-    recall: 0.8,
+  expect(chosenAmong([...pairs(100, 6, 0.92), ...pairs(200, 40, 0.67)])).toEqual({
+    threshold: 0.9,
+    recall: 0.6,
     estimated_precision: 1,
   });
 });

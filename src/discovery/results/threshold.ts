@@ -2,7 +2,7 @@
 // names all have a synonym and most others have none, so that is estimated as in Lee and Liu (2003): the right pairs
 // among the held-out ones, divided by the share of all true pairs that is held out, over all the pairs found.
 
-import { range, sum } from '../../base/collections.js';
+import { mean, range, sum } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
 import type { Constraint } from '../../rules/constraints.js';
 import { discountEveryday } from '../../rules/everyday.js';
@@ -12,8 +12,8 @@ import { holdOut, type Knowledge } from '../labels.js';
 
 /** The thresholds that are tried, from the highest down. */
 const THRESHOLDS = range(15).map((step) => (18 - step) / 20);
-/** Of the thresholds whose F-measure is within this of the best, the highest is taken, since a wrong pair costs a reader more. */
-const NEARLY_BEST = 0.02;
+/** One large set can make the F-measure jump, so it is averaged over this many thresholds to either side. */
+const SMOOTHING = 2;
 /** The F-measure's β. The file from a text goes into a search engine, where precision counts twice as much as recall. */
 const BETA = { ofDataset: 1, ofText: 0.5 };
 
@@ -50,5 +50,10 @@ export function chooseThreshold(
   const measures = trials.map(
     ({ recall, estimated_precision }) => (1 + recallWeight) / (recallWeight / recall + 1 / estimated_precision),
   );
-  return trials[measures.findIndex((measure) => measure >= Math.max(...measures) - NEARLY_BEST)];
+  // With calibrated scores, a pair below F / (1 + β²) lowers the expected F-measure (Lipton et al., 2014).
+  const lowest = Math.max(...measures) / (1 + recallWeight);
+  const smoothed = trials
+    .filter(({ threshold }) => threshold >= lowest)
+    .map((_, at) => mean(measures.slice(Math.max(0, at - SMOOTHING), at + SMOOTHING + 1)));
+  return trials[smoothed.indexOf(Math.max(...smoothed))];
 }

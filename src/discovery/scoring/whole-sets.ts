@@ -23,7 +23,7 @@ const FITTING = { rounds: 400, rate: 0.05 };
 const COSINE_SCALE = 5;
 const LOWEST_LOGIT = -8;
 /** If a and b are each a synonym of a third name, they are synonyms of each other with this probability. */
-const TRANSITIVITY = 0.6;
+const TRANSITIVITY = 0.8;
 /** Two rounds join names that are up to four links apart. */
 const ROUNDS = 2;
 /** A name's paths run through its `most` strongest links above `link`, and a path above `path` adds a new pair. */
