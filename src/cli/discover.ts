@@ -22,7 +22,7 @@ function describe(
   ]);
   const { chosen } = held_out;
   const ofThreshold = chosen
-    ? `The held-out sets chose the threshold ${threshold}. It finds ${percent(chosen.recall)} of their pairs, and an estimated ${percent(chosen.estimated_precision)} of the new pairs are right.`
+    ? `The held-out sets chose the threshold ${threshold}. It finds ${percent(chosen.recall)} of their pairs, and by an optimistic estimate ${percent(chosen.estimated_precision)} of the new pairs are right.`
     : `The threshold is ${threshold}, and was not chosen on the held-out sets.`;
   return `${aligned([[counted(held_out.sets, 'held-out set'), 'MRR', 'precision@1', 'recall@10'], ...rows])}\n${ofThreshold}\n${summary}`;
 }

@@ -138,12 +138,12 @@ test('the threshold counts the pairs among unlabelled names, which no held-out n
   const chosenAmong = (others) =>
     chooseThreshold({ links: [...held, ...others], constraints: [], ofDataset: true }, [], knowledge, 0.5);
   expect(chosenAmong([...pairs(100, 6, 0.92), ...pairs(200, 4, 0.67)])).toEqual({
-    threshold: 0.55,
+    threshold: 0.5,
     recall: 1,
     estimated_precision: 1,
   });
   expect(chosenAmong([...pairs(100, 6, 0.92), ...pairs(200, 40, 0.67)])).toEqual({
-    threshold: 0.9,
+    threshold: 0.7,
     recall: 0.6,
     estimated_precision: 1,
   });

@@ -2,7 +2,7 @@
 // names all have a synonym and most others have none, so that is estimated as in Lee and Liu (2003): the right pairs
 // among the held-out ones, divided by the share of all true pairs that is held out, over all the pairs found.
 
-import { mean, range, sum } from '../../base/collections.js';
+import { range, sum } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
 import type { Constraint } from '../../rules/constraints.js';
 import { discountEveryday } from '../../rules/everyday.js';
@@ -10,12 +10,10 @@ import { makeSets } from '../../rules/make-rules.js';
 import { type Link, pairKey } from '../../rules/pairs.js';
 import { holdOut, type Knowledge } from '../labels.js';
 
-/** The thresholds that are tried, from the highest down. */
-const THRESHOLDS = range(15).map((step) => (18 - step) / 20);
-/** One large set can make the F-measure jump, so it is averaged over this many thresholds to either side. */
-const SMOOTHING = 2;
-/** The F-measure's β. The file from a text goes into a search engine, where precision counts twice as much as recall. */
-const BETA = { ofDataset: 1, ofText: 0.5 };
+/** The thresholds that are tried, from the lowest up. */
+const THRESHOLDS = range(15).map((step) => (4 + step) / 20);
+/** The least estimated precision. The file from a text goes into a search engine, where a wrong pair costs more. */
+const MIN_PRECISION = { ofDataset: 0.7, ofText: 0.8 };
 
 export interface ChosenThreshold {
   threshold: number;
@@ -46,14 +44,16 @@ export function chooseThreshold(
       estimated_precision: Math.min(1, right / heldOutShare / (found.size || 1)),
     };
   });
-  const recallWeight = (ofDataset ? BETA.ofDataset : BETA.ofText) ** 2;
-  const measures = trials.map(
-    ({ recall, estimated_precision }) => (1 + recallWeight) / (recallWeight / recall + 1 / estimated_precision),
+  // With calibrated scores, the threshold for the best F1 is half of that F1 (Lipton et al., 2014). This varies less than
+  // the place of the maximum, which one large set can move.
+  const bestF1 = Math.max(
+    ...trials.map(({ recall, estimated_precision }) => 2 / (1 / recall + 1 / estimated_precision)),
   );
-  // With calibrated scores, a pair below F / (1 + β²) lowers the expected F-measure (Lipton et al., 2014).
-  const lowest = Math.max(...measures) / (1 + recallWeight);
-  const smoothed = trials
-    .filter(({ threshold }) => threshold >= lowest)
-    .map((_, at) => mean(measures.slice(Math.max(0, at - SMOOTHING), at + SMOOTHING + 1)));
-  return trials[smoothed.indexOf(Math.max(...smoothed))];
+  const least = ofDataset ? MIN_PRECISION.ofDataset : MIN_PRECISION.ofText;
+  const isEnough = ({ threshold, estimated_precision }: ChosenThreshold): boolean =>
+    threshold >= bestF1 / 2 && estimated_precision >= least;
+  return (
+    trials.find(isEnough) ??
+    trials.reduce((best, trial) => (trial.estimated_precision > best.estimated_precision ? trial : best))
+  );
 }
