@@ -8,11 +8,13 @@ import { PACKAGE_ROOT } from '../dist/base/package.js';
 import { solrRule } from '../dist/formats/solr.js';
 import { exportSynonyms } from '../dist/index.js';
 import { findEncoder } from '../dist/store/pretrained/folder.js';
+import { languageOf } from '../dist/text/language.js';
 
 const CACHE = '.cache/demo';
 const DATASET = 'input_data/addresses';
 const FOUND = 'model/addresses-sets';
 const SETS_SHOWN = 24;
+const SURE = 0.6;
 const ENCODER = 'sentence-transformers/all-MiniLM-L6-v2';
 const PREPARING = '--valid_share 0.15 --test_share 0.25 --max_contexts 10 --dim 100 --epochs 5'.split(' ');
 /** Everyday words are better known by their names than the terms of a field are. Chosen on the validation split. */
@@ -48,9 +50,11 @@ function setsOfDominantSenses(senseIndex) {
   const byWord = groupBy(senses, ({ word }) => word);
   const isInflection = (word) =>
     /(ed|ing|s)$/.test(word) && ['', 'e'].some((end) => byWord.has(word.replace(/(ed|ing|s)$/, end)));
+  const { stopWords } = languageOf((word) => Number(word === 'the'));
+  const hasContent = (word) => word.split(' ').some((part) => !stopWords.has(part));
   const dominant = [...byWord].flatMap(([word, all]) => {
     const [first] = all.sort((a, b) => b.uses - a.uses || a.rank - b.rank);
-    const isUsable = /^[a-z][a-z ]{2,}[a-z]$/.test(word) && !isInflection(word);
+    const isUsable = /^[a-z][a-z ]{2,}[a-z]$/.test(word) && hasContent(word) && !isInflection(word);
     return isUsable && first.uses >= sum(all.map(({ uses }) => uses)) / 2 ? [first] : [];
   });
   return Array.from(groupBy(dominant, ({ synset }) => synset).values(), (set) => set.map(({ word }) => word));
@@ -107,12 +111,12 @@ function prepareDataset() {
 
 /** Shows evenly spaced sets among those that have no known name, so that none is picked for its looks. */
 async function showNewSets() {
-  const file = await exportSynonyms(FOUND, { only: 'field,general,abbreviations,spellings' });
+  const file = await exportSynonyms(FOUND, { only: 'field,general,abbreviations,spellings', threshold: SURE });
   const sets = file.split('\n').filter((line) => line && !line.startsWith('#'));
   const step = Math.max(1, sets.length / SETS_SHOWN);
   const shown = sets.filter((_, at) => Math.floor(at / step) > Math.floor((at - 1) / step));
   console.log(
-    `\n${shown.length} of the ${sets.length} new sets in ${FOUND}/synonyms.txt, evenly spaced:\n\n${shown.join('\n')}`,
+    `\n${shown.length} of the ${sets.length} new sets that score ${SURE} or more in ${FOUND}, evenly spaced:\n\n${shown.join('\n')}`,
   );
 }
 
@@ -121,4 +125,7 @@ const [run, flags] = (await canFetch(ENCODER)) ? ['addresses', TUNING] : ['addre
 synonymnet('train', '--dataset', DATASET, ...flags, '--run_name', run, '--resume');
 // The answers come from WordNet, so it must not be the lexicon.
 synonymnet('discover', '--run', `model/${run}`, '--lexicon', 'none', '--out', FOUND);
+// The model card has the paired comparison with the frozen encoder.
+if (flags.length > 0)
+  console.log(`\n${/^Among all .*?(?= On \d)/m.exec(readFileSync(`model/${run}/encoder/README.md`, 'utf8'))[0]}`);
 await showNewSets();

@@ -2,7 +2,7 @@
 // count a name's other synonyms against it, so the pairs of a large set score low. Three steps mend that: a logistic
 // regression fitted on the held-out sets, transitivity, and a calibration on positive and unlabelled pairs.
 
-import { append, concatenated, indicesWhere, mean, range } from '../../base/collections.js';
+import { append, concatenated, indicesWhere, mean, range, rowsAt } from '../../base/collections.js';
 import {
   fitPositiveUnlabelled,
   linearLogit,
@@ -105,8 +105,11 @@ export function wholeSets(logits: PairLogits, matches: Float32Array, knowledge: 
   const { a, b, classifier } = logits;
   const open = indicesWhere(a.length, (pair) => !trained.isKnown(a[pair]) && !trained.isKnown(b[pair]));
   const heldOutEnds = (pair: number): number => Number(truth.isKnown(a[pair])) + Number(truth.isKnown(b[pair]));
-  const sure = Array.from(open.filter((pair) => classifier[pair] > logOdds(SURE)));
-  if (sure.filter(heldOutEnds).length < MIN_HELD_OUT / 2) return undefined;
+  // Where few pairs are confident, as when no synonyms are spelled alike, the best of the others make up the number.
+  const ofHeldOut = rowsAt(classifier, open.filter(heldOutEnds)).sort();
+  if (ofHeldOut.length < MIN_HELD_OUT) return undefined;
+  const least = Math.min(logOdds(SURE), ofHeldOut[ofHeldOut.length - MIN_HELD_OUT]);
+  const sure = Array.from(open.filter((pair) => classifier[pair] >= least));
   const heldOutShare = mean(sure.map(heldOutEnds)) / 2;
 
   // All pairs of a held-out name are labelled, so they show which evidence to trust.
