@@ -12,7 +12,6 @@ import { languageOf } from '../dist/text/language.js';
 
 const CACHE = '.cache/demo';
 const DATASET = 'input_data/addresses';
-const FOUND = 'model/addresses-sets';
 const SETS_SHOWN = 24;
 const SURE = 0.6;
 const ENCODER = 'sentence-transformers/all-MiniLM-L6-v2';
@@ -110,13 +109,13 @@ function prepareDataset() {
 }
 
 /** Shows evenly spaced sets among those that have no known name, so that none is picked for its looks. */
-async function showNewSets() {
-  const file = await exportSynonyms(FOUND, { only: 'field,general,abbreviations,spellings', threshold: SURE });
+async function showNewSets(found) {
+  const file = await exportSynonyms(found, { only: 'field,general,abbreviations,spellings', threshold: SURE });
   const sets = file.split('\n').filter((line) => line && !line.startsWith('#'));
   const step = Math.max(1, sets.length / SETS_SHOWN);
   const shown = sets.filter((_, at) => Math.floor(at / step) > Math.floor((at - 1) / step));
   console.log(
-    `\n${shown.length} of the ${sets.length} new sets that score ${SURE} or more in ${FOUND}, evenly spaced:\n\n${shown.join('\n')}`,
+    `\n${shown.length} of the ${sets.length} new sets that score ${SURE} or more in ${found}, evenly spaced:\n\n${shown.join('\n')}`,
   );
 }
 
@@ -124,8 +123,8 @@ if (!existsSync(join(DATASET, 'test'))) prepareDataset();
 const [run, flags] = (await canFetch(ENCODER)) ? ['addresses', TUNING] : ['addresses-lstm', []];
 synonymnet('train', '--dataset', DATASET, ...flags, '--run_name', run, '--resume');
 // The answers come from WordNet, so it must not be the lexicon.
-synonymnet('discover', '--run', `model/${run}`, '--lexicon', 'none', '--out', FOUND);
+synonymnet('discover', '--run', `model/${run}`, '--lexicon', 'none', '--out', `model/${run}-sets`);
 // The model card has the paired comparison with the frozen encoder.
 if (flags.length > 0)
   console.log(`\n${/^Among all .*?(?= On \d)/m.exec(readFileSync(`model/${run}/encoder/README.md`, 'utf8'))[0]}`);
-await showNewSets();
+await showNewSets(`model/${run}-sets`);

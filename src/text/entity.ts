@@ -28,12 +28,14 @@ export function vectorKeys(token: string): string[] {
   return [token, lower + token.slice(name.length), name, lower];
 }
 
-/** The entity's span among a context's tokens, as [start, end). It may differ in case, id or spacing. */
+/** The entity's span among a context's tokens, as [start, end). It may differ in case, id or spacing, and a token with an id comes first. */
 export function locateEntity(entity: string, tokens: string[]): [number, number] | undefined {
   const exact = tokens.indexOf(entity);
   if (exact >= 0) return [exact, exact + 1];
   const wanted = nameOf(entity).toLowerCase();
   const names = tokens.map((token) => nameOf(token).toLowerCase());
+  const marked = names.findIndex((name, at) => name === wanted && conceptOf(tokens[at]) !== undefined);
+  if (marked >= 0) return [marked, marked + 1];
   for (let start = 0; start < names.length; start++) {
     for (let end = start + 1, joined = names[start]; wanted.startsWith(joined); joined += `_${names[end++]}`) {
       if (joined === wanted) return [start, end];

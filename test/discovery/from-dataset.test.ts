@@ -6,6 +6,7 @@ import { Random } from '../../src/base/random.js';
 import { chooseThreshold } from '../../src/discovery/results/threshold.js';
 import { withTransitivity } from '../../src/discovery/scoring/whole-sets.js';
 import { discover, exportSynonyms, openRun, prepare, readSynonyms } from '../../src/index.js';
+import { locateEntity } from '../../src/text/entity.js';
 import { asSolr, madeUpCorpus } from '../support/corpus.js';
 import { candidatesOf } from '../support/discovery.js';
 import { exampleDataset, listening, newFile, newFolder, read } from '../support/files.js';
@@ -115,6 +116,10 @@ test('a dataset folder given as the input is read as one, with or without its te
     /--terms has no effect with --dataset/,
   );
   await expect(discovered({}, [exampleDataset(), newFile('text')])).rejects.toThrow(/is a dataset folder/);
+});
+
+test('a mention whose id differs from its row is still preferred to the same word unmarked', () => {
+  expect(locateEntity('rs||A||', ['rs', 'and', 'rs||B||'])).toEqual([2, 3]);
 });
 
 test('transitivity raises a weak pair with a strong path, adds a missing one, and leaves the others', () => {
