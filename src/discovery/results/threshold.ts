@@ -1,6 +1,6 @@
 // Chooses the default threshold on the held-out sets. They give the recall. They cannot give the precision, since their
-// names all have a synonym and most others have none, so that is estimated as in Lee and Liu (2003): the right pairs
-// among the held-out ones, divided by the share of all true pairs that is held out, over all the pairs found.
+// names all have a synonym and most others have none. As in positive-unlabelled learning, it is estimated as the held-out
+// pairs that are found, divided by the share of all true pairs that is held out, over all the pairs found.
 
 import { range, sum } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
