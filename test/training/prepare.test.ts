@@ -233,3 +233,11 @@ test('--keep_case keeps the capitals of names and contexts, and their vectors ar
     vectors: [{ entities: 1, tokens: 1 }, { entities: 1 }],
   });
 });
+
+test.each([
+  [{ start: 4, end: 6, text: 'car' }, /docs.jsonl:1 has the mention "car", but its offsets give "ca"/],
+  [{ start: null, end: 7 }, /Give it a start and an end/],
+])('a mention with wrong offsets is refused: %j', (mention, message) => {
+  const input = newFile(JSON.stringify({ text: 'the car', mentions: [{ ...mention, id: 'C1' }] }), 'docs.jsonl');
+  return expect(preparedFrom(input)).rejects.toThrow(message);
+});

@@ -73,7 +73,7 @@ export interface CorpusOptions extends TextOptions {
   as_of?: string;
   /** Keeps mentions with several ids or none, and reads the `mentions` field that `tag` writes in JSON records. */
   everyMention?: boolean;
-  /** Reads that `mentions` field too, but keeps only the mentions that have an id. */
+  /** Reads that `mentions` field too, but keeps only the mentions that have an id, and checks their `text`. */
   linkedMentions?: boolean;
   /** The caller does not use annotations, so a reader may skip work such as resolving MediaWiki redirects. */
   textOnly?: boolean;

@@ -58,18 +58,29 @@ function periodOf(value: unknown, where: string, { period_field = '' }: CorpusOp
 }
 
 /** Converts mentions in the output format of `tag`, whose offsets are in code points, to annotations. */
-function listedMentions(mentions: unknown[], { text, view }: Document, where: string): Annotation[] {
+function listedMentions(
+  mentions: unknown[],
+  { text, view }: Document,
+  where: string,
+  checksText?: boolean,
+): Annotation[] {
   if (view) throw new InputError(`${where} has mentions in a text with HTML`, 'Give plain text.');
   const { toUnits } = codePointOffsets(text);
   return mentions.map((mention): Annotation => {
-    const { start, end, id, name, type } = isRecord(mention) ? mention : ({} as Record<string, unknown>);
-    const span = { start: toUnits(Number(start)), end: toUnits(Number(end)) };
+    const { start, end, id, name, type, text: written } = isRecord(mention) ? mention : ({} as Record<string, unknown>);
+    const span = { start: toUnits(Number(start ?? Number.NaN)), end: toUnits(Number(end)) };
     if (
       !(Number.isInteger(span.start + span.end) && span.start >= 0 && span.start < span.end && span.end <= text.length)
     )
       throw new InputError(
         `${where} has the mention ${JSON.stringify(mention).slice(0, 60)}`,
         'Give it a start and an end within the text, and an id.',
+      );
+    const found = text.slice(span.start, span.end);
+    if (checksText && typeof written === 'string' && written.trim().toLowerCase() !== found.trim().toLowerCase())
+      throw new InputError(
+        `${where} has the mention ${quoted(written)}, but its offsets give ${quoted(found)}`,
+        'Count start and end in code points from 0, with the end after the last character.',
       );
     return { ...span, concept: String(id ?? name ?? '-1'), ...(typeof type === 'string' && { type }) };
   });
@@ -264,7 +275,7 @@ function recordReader({ name, options }: Source): (records: { value: unknown; wh
       const record = isRecord(value) ? value : {};
       if (options.period_field) documents[at].period = periodOf(fieldIn(record, options.period_field), where, options);
       if (!readsMentions || !Array.isArray(record.mentions)) continue;
-      const listed = listedMentions(record.mentions, documents[at], where);
+      const listed = listedMentions(record.mentions, documents[at], where, options.linkedMentions);
       documents[at].annotations = options.everyMention
         ? listed
         : withoutOverlaps(listed.filter(({ concept }) => !NO_CONCEPT.test(concept)));
