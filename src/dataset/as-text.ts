@@ -13,7 +13,9 @@ export interface DatasetText {
   /** The distinct contexts. A mention of an entity is one token, which ends in `||-||`. */
   sentences: string[];
   names: string[];
-  /** The sets of the training and validation splits, and those of the latter alone, without the names that training has. */
+  /**
+   * The sets of the training and validation splits, and those of the latter alone, without the names that training has.
+   */
   sets: { known: string[][]; heldOut: string[][] };
 }
 

@@ -163,8 +163,8 @@ export class AmongAll {
     // The split's own pairs were chosen by their labels, so they stay out of the clustering, as they do in the test.
     const ofAlike = scores.subarray(0, alike.a.length);
     const merges = this.dendrogram(alike, ofAlike, calibration);
-    // Most entities have no synonym, but those of a split's rows mostly do. So each name counts a second time, as if its
-    // synonyms were absent.
+    // Most entities have no synonym, but those of a split's rows mostly do. So each name counts a second time, as if
+    // its synonyms were absent.
     const wrong = indicesWhere(alike.a.length, (pair) => labels[pair] === 0);
     const mistakes = this.dendrogram(
       { a: rowsAt(alike.a, wrong), b: rowsAt(alike.b, wrong) },

@@ -35,7 +35,9 @@ function constraintsAt(
   return [all, all.all.some(isAcceptance) ? new Constraints(all.all.filter((one) => !isAcceptance(one))) : all];
 }
 
-/** The sets that the held-out metrics score, with no one-way rules. If `overlapping`, the left-over pairs are sets too. */
+/**
+ * The sets that the held-out metrics score, with no one-way rules. If `overlapping`, the left-over pairs are sets too.
+ */
 export function makeSets(links: Link[], constraints: Constraint[], threshold: number, overlapping = false): number[][] {
   const [, withoutSame] = constraintsAt(constraints, links, threshold);
   const clustering = new Clustering(links, withoutSame, threshold);

@@ -28,7 +28,10 @@ export function vectorKeys(token: string): string[] {
   return [token, lower + token.slice(name.length), name, lower];
 }
 
-/** The entity's span among a context's tokens, as [start, end). It may differ in case, id or spacing, and a token with an id comes first. */
+/**
+ * The entity's span among a context's tokens, as [start, end). It may differ in case, id or spacing, and a token with
+ * an id comes first.
+ */
 export function locateEntity(entity: string, tokens: string[]): [number, number] | undefined {
   const exact = tokens.indexOf(entity);
   if (exact >= 0) return [exact, exact + 1];

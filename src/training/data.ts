@@ -19,7 +19,9 @@ export interface SourceFile {
   fingerprint: string;
 }
 
-/** A run's input files by role: train, valid and test, and optionally others, such as vectors, knn and train_singles. */
+/**
+ * A run's input files by role: train, valid and test, and optionally others, such as vectors, knn and train_singles.
+ */
 export type DataFiles = Record<string, SourceFile>;
 
 export interface TrainingData extends TestData {

@@ -108,7 +108,9 @@ const TRANSFORMER_DEFAULTS: typeof LOSS_DEFAULTS = {
   },
 };
 
-/** The paper's score, without mined negatives. A run with version 1 of config.json was trained so, whatever its loss. */
+/**
+ * The paper's score, without mined negatives. A run with version 1 of config.json was trained so, whatever its loss.
+ */
 export const PAPER_SCORE = { best_match: 0, name_share: 0.5, hard_negatives: 0 };
 
 /** A name is its own only context, and its hard negatives come from the order of the rows. */

@@ -43,7 +43,9 @@ interface Ready extends ReadyNetwork {
   scoring: Scoring;
 }
 
-/** A dataset needs only its test split to be evaluated on. The other two add their entities, and the sets' threshold. */
+/**
+ * A dataset needs only its test split to be evaluated on. The other two add their entities, and the sets' threshold.
+ */
 async function loadIfUsable(dataset: DatasetFolder, split: Split, bags: Bags, task: Task): Promise<Rows | undefined> {
   if (!dataset.findSplitFile(split)) return undefined;
   try {

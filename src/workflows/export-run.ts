@@ -66,7 +66,9 @@ export async function exportOnnx(path: string, out: string, task: Task): Promise
   );
 }
 
-/** Leaves out what only training, its baselines and its report need, and the caches, which are made again on first use. */
+/**
+ * Leaves out what only training, its baselines and its report need, and the caches, which are made again on first use.
+ */
 export async function exportForDeployment(path: string, out: string, task: Task): Promise<void> {
   const run = await openSavedRun(path, {}, task);
   await writeFolder(out, async (folder) => {

@@ -52,7 +52,9 @@ async function* contextCells({ rows }: PairFile): AsyncGenerator<string> {
   for await (const { cells } of rows) yield* cells.slice(2, 4);
 }
 
-/** Finds contexts in the pair file, in --corpus or among the run's entities, and lists the words that may need vectors. */
+/**
+ * Finds contexts in the pair file, in --corpus or among the run's entities, and lists the words that may need vectors.
+ */
 async function contextSource(
   path: string,
   pairs: PairFile,

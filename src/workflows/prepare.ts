@@ -47,7 +47,9 @@ function checkSplitFlags(given: Partial<PrepareSettings>, settings: PrepareSetti
     );
 }
 
-/** The entities of all splits, and each split's sets as indices into them. A split of the user's keeps its own contexts. */
+/**
+ * The entities of all splits, and each split's sets as indices into them. A split of the user's keeps its own contexts.
+ */
 async function assignToSplits(
   { corpus, entities: found, reading }: ScannedEntities,
   [inputs, own]: [CorpusFile[], OwnSplits],

@@ -1,6 +1,6 @@
 // Chooses the default threshold on the held-out sets. They give the recall. They cannot give the precision, since their
-// names all have a synonym and most others have none. As in positive-unlabelled learning, it is estimated as the held-out
-// pairs that are found, divided by the share of all true pairs that is held out, over all the pairs found.
+// names all have a synonym and most others have none. As in positive-unlabelled learning, it is estimated as the
+// held-out pairs that are found, divided by the share of all true pairs that is held out, over all the pairs found.
 
 import { range, sum } from '../../base/collections.js';
 import { pairsOfRule } from '../../formats/solr.js';
@@ -44,8 +44,8 @@ export function chooseThreshold(
       estimated_precision: Math.min(1, right / heldOutShare / (found.size || 1)),
     };
   });
-  // With calibrated scores, the threshold for the best F1 is half of that F1 (Lipton et al., 2014). This varies less than
-  // the place of the maximum, which one large set can move.
+  // With calibrated scores, the threshold for the best F1 is half of that F1 (Lipton et al., 2014). This varies less
+  // than the place of the maximum, which one large set can move.
   const bestF1 = Math.max(
     ...trials.map(({ recall, estimated_precision }) => 2 / (1 / recall + 1 / estimated_precision)),
   );

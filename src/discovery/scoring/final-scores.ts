@@ -161,7 +161,9 @@ export interface FinalScores {
   inputs: RerankingInputs;
 }
 
-/** The shortlist with the scores of `whole`, and the pairs that it `added`. Pairs of a name in `known` sets keep theirs. */
+/**
+ * The shortlist with the scores of `whole`, and the pairs that it `added`. Pairs of a name in `known` sets keep theirs.
+ */
 function withWholeSets(shortlist: ScoredPairs, whole: WholeSets, added: ScoredPairs, known: Knowledge): ScoredPairs {
   const labels = new Labels(known);
   const scoreOf = new Map(Array.from(whole.scores, (score, pair) => [pairKey(whole.a[pair], whole.b[pair]), score]));

@@ -14,7 +14,9 @@ import { transformerGraph } from './transformer.js';
 /** A Protocol Buffers message cannot be larger. */
 const MAX_BYTES = 2 ** 31 - 2 ** 20;
 
-/** How model/sequences.ts lays out a transformer's input. `name_pooling` is a Python slice of the bare name's tokens. */
+/**
+ * How model/sequences.ts lays out a transformer's input. `name_pooling` is a Python slice of the bare name's tokens.
+ */
 function inputLayout(pretrained: Pretrained): object {
   const { opening, closing, prefix, piecesOf, pooling, longest, lowerCase } = pretrained;
   return {

@@ -5,7 +5,9 @@ import { dot, type Matrix, matrixOf, rowOf } from '../../base/matrix.js';
 import { ONNX_TYPES, OnnxGraph, type Value } from '../../formats/onnx.js';
 import type { SavedModel } from '../saved-model.js';
 
-/** The places of our gates in ONNX's order: input, output, forget and cell for an LSTM; update, reset and new for a GRU. */
+/**
+ * The places of our gates in ONNX's order: input, output, forget and cell for an LSTM; update, reset and new for a GRU.
+ */
 const GATES = { LSTM: [0, 3, 1, 2], GRU: [1, 0, 2] };
 
 /** The encoder clips each word vector to length 1 as it reads it. Here that is done once, beforehand. */
@@ -17,7 +19,9 @@ function clipped(embedding: Matrix): Matrix {
   };
 }
 
-/** Reads the first `lengths` of `words`, which is [tokens, contexts, width], and returns the top layer's last states. */
+/**
+ * Reads the first `lengths` of `words`, which is [tokens, contexts, width], and returns the top layer's last states.
+ */
 function read(
   graph: OnnxGraph,
   { settings, weights }: SavedModel,

@@ -1,4 +1,5 @@
-// The transformer encoder as an ONNX graph. Its input's first row is an entity's bare name, and the others are its contexts.
+// The transformer encoder as an ONNX graph. Its input's first row is an entity's bare name, and the others are its
+// contexts.
 
 import { BUCKETS } from '../../backend/distances.js';
 import { range } from '../../base/collections.js';
