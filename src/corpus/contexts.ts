@@ -45,6 +45,12 @@ export class Contexts {
     return [words.slice(0, at), words[at], words.slice(at + 1)];
   }
 
+  /** The context's tokens as indices into `written.spellings`, if those were stored. */
+  spellingIds(context: number): Int32Array | undefined {
+    const { offsets } = this.tokens;
+    return this.written?.ids.view(offsets.at(context), offsets.at(context + 1));
+  }
+
   /** The entity as it was written, or an empty string if the spellings were not stored. */
   writtenEntity(context: number): string {
     const { written, tokens, entityAt } = this;
@@ -56,8 +62,8 @@ export class Contexts {
   /** Returns a context's text, as written if that was stored, split around its entity or token `at`. -1 gives none. */
   quote(context: number, at?: number): Quote | undefined {
     if (context < 0) return undefined;
-    const { written, tokens } = this;
-    const ids = written?.ids.view(tokens.offsets.at(context), tokens.offsets.at(context + 1));
+    const { written } = this;
+    const ids = this.spellingIds(context);
     const spellings = ids
       ? Array.from(ids, (id) => written?.spellings.words[id] as string)
       : spacedWords(this.words(context).flat().map(spokenName));

@@ -28,7 +28,7 @@ function sentencesIn(bags: Bags): string[] {
   const sentences = new Set(
     range(tokens.size).map((context) => Array.from(tokens.get(context), (id) => words[id]).join(' ')),
   );
-  // Word vectors learn badly from sorted sentences, so the order is that of a hash.
+  // The order of a hash is fixed, and unlike an alphabetical one it does not put similar sentences side by side.
   return Array.from(sentences, (text) => ({ text, place: hashText(text) }))
     .sort((x, y) => x.place - y.place || (x.text < y.text ? -1 : 1))
     .map(({ text }) => text);

@@ -10,14 +10,14 @@ import {
   isNew,
   range,
   rowsAt,
-  sum,
 } from '../base/collections.js';
 import { byName, type NamedEntities, setOfEachBag, setsAmong } from '../dataset/entities.js';
 import { SPLITS } from '../dataset/folder.js';
 import { type Pairs, toPairs } from '../dataset/rows.js';
 import { averageLinkage, type Merge } from '../learn/linkage.js';
 import { fitPlattScaling, type PlattScaling } from '../learn/logistic.js';
-import { type RetrievalMetric, type SetCounts, setMetrics } from './metrics.js';
+import { type RetrievalMetric, retrievalMetrics } from '../learn/retrieval.js';
+import { type SetCounts, setMetrics } from './metrics.js';
 import { CANDIDATES, lookAlikes, type NamePairs, type NameScorer } from './name-scorers.js';
 import type { TestData } from './test-data.js';
 
@@ -141,13 +141,12 @@ export class AmongAll {
     const hits = queries.map((name) =>
       (pairsOf.get(name) ?? [])
         .sort((x, y) => scores[y] - scores[x] || labels[x] - labels[y])
-        .map((pair) => labels[pair]),
+        .map((pair) => labels[pair] === 1),
     );
-    return {
-      mrr: hits.map((list) => (list.includes(1) ? 1 / (list.indexOf(1) + 1) : 0)),
-      'precision@1': hits.map((list) => list[0] ?? 0),
-      'recall@10': hits.map((list, at) => sum(list.slice(0, 10)) / test.synonymCount(queries[at])),
-    };
+    return retrievalMetrics(
+      hits,
+      queries.map((name) => test.synonymCount(name)),
+    );
   }
 
   /** Platt scaling on the split's own pairs and its names' look-alikes, and the cut with the best pairwise F1. */

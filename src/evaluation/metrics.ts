@@ -82,8 +82,6 @@ export function metricsOfQueries(ranked: number[][], labels: Numbers, ks: number
   return metrics;
 }
 
-export type RetrievalMetric = 'mrr' | 'precision@1' | 'recall@10';
-
 /** For one name: how many others its cluster has, how many of those are synonyms, and how many synonyms it has. */
 export interface SetCounts {
   concept: number;

@@ -2,13 +2,13 @@
 import { mapValues, range } from '../base/collections.js';
 import type { Pairs } from '../dataset/rows.js';
 import { type Estimate, type Interval, weightedMean } from '../learn/interval.js';
+import type { RetrievalMetric } from '../learn/retrieval.js';
 import type { AmongAll, NameResults } from './among-all.js';
 import {
   type KnnMetric,
   type KnnMetrics,
   metricsOfQueries,
   type PairMetrics,
-  type RetrievalMetric,
   rankings,
   type SetMetric,
   setMetrics,

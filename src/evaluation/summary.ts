@@ -34,9 +34,7 @@ const HEADLINES: Record<Family, string[]> = {
 };
 
 function labelOf(family: Family, name: string): string {
-  const spelled = name.replace(/^(?:b_cubed_)?(.*)/, (_, rest) =>
-    rest.replace(/^(auc|map|mrr|f1)/, (short: string) => short.toUpperCase()),
-  );
+  const spelled = name.replace('b_cubed_', '').replace(/^(auc|map|mrr|f1)/, (short) => short.toUpperCase());
   const kind = family !== 'sets' ? '' : name.startsWith('b_cubed_') ? 'B-cubed ' : 'pairwise ';
   return `${FAMILY_LABELS[family]} ${kind}${spelled}`;
 }

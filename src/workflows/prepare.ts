@@ -36,10 +36,14 @@ export interface PrepareResult {
 const HELD_OUT = ['valid', 'test'] as const;
 type OwnSplits = [Split, CorpusFile[]][];
 
+/** The held-out splits that have no files of their own, each with its share of the sets. */
+const drawnShares = (settings: PrepareSettings): [Split, number][] =>
+  HELD_OUT.filter((split) => !settings[split]).map((split) => [split, settings[`${split}_share`]]);
+
 function checkSplitFlags(given: Partial<PrepareSettings>, settings: PrepareSettings): void {
   const idle = HELD_OUT.find((split) => given[split] && given[`${split}_share`] !== undefined);
   if (idle) throw new InputError(`--${idle}_share has no effect with --${idle}`, 'Leave it out.');
-  const shares = HELD_OUT.filter((split) => !settings[split]).map((split) => settings[`${split}_share`]);
+  const shares = drawnShares(settings).map(([, share]) => share);
   if (shares.includes(0) || sum(shares) >= 1)
     throw new InputError(
       '--valid_share and --test_share leave a split empty',
@@ -67,11 +71,7 @@ async function assignToSplits(
     });
   };
   let entities = await entitiesOf('train', inputs);
-  const shares = HELD_OUT.filter((split) => !settings[split]).map((split): [Split, number] => [
-    split,
-    settings[`${split}_share`],
-  ]);
-  const groups = splitGroups(entities, shares, random);
+  const groups = splitGroups(entities, drawnShares(settings), random);
   for (const [split, files] of own) {
     const added = await entitiesOf(split, files);
     groups[split] = groupsOf(added).map((group) => group.map((entity) => entities.length + entity));

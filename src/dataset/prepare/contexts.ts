@@ -47,17 +47,15 @@ export async function entitiesIn(
  * and the entity is always in its most frequent spelling.
  */
 export function asWritten({ token, contexts, source }: Entity): { token: string; texts: string[] } {
-  const { written, tokens, entityAt } = source;
+  const { written, entityAt } = source;
   if (!written) return { token, texts: Array.from(contexts, (context) => source.words(context).flat().join(' ')) };
-  const sentences = Array.from(contexts, (context) =>
-    source
-      .words(context)
-      .flat()
-      .map((word, at) => {
-        const spelling = withoutGap(written.spellings.words[written.ids.at(tokens.offsets.at(context) + at)]);
-        return spelling.trim() ? mentionToken(spelling, conceptOf(word)) : word;
-      }),
-  );
+  const sentences = Array.from(contexts, (context) => {
+    const words = source.words(context).flat();
+    return Array.from(source.spellingIds(context) as Int32Array, (id, at) => {
+      const spelling = withoutGap(written.spellings.words[id]);
+      return spelling.trim() ? mentionToken(spelling, conceptOf(words[at])) : words[at];
+    });
+  });
   const spellings = sentences.map((words, at) => words[entityAt.at(contexts[at])]);
   const [[usual]] = [...groupBy(spellings, (spelling) => spelling).values()].sort((x, y) => y.length - x.length);
   return { token: usual, texts: sentences.map((words, at) => words.with(entityAt.at(contexts[at]), usual).join(' ')) };

@@ -21,9 +21,9 @@ const PAIRS_AT_ONCE = 8192;
 
 /** The contexts with their capitals, which a run with a cased encoder was trained on. */
 function asWritten(contexts: Contexts): ContextSource {
-  const { written, tokens, entityAt } = contexts;
+  const { written, entityAt } = contexts;
   if (!written) return { contexts };
-  const get = (id: number): Int32Array => written.ids.view(tokens.offsets.at(id), tokens.offsets.at(id + 1));
+  const get = (id: number): Int32Array => contexts.spellingIds(id) as Int32Array;
   return { contexts: { tokens: { get }, entityAt, spoken: (word) => withoutGap(written.spellings.words[word]) } };
 }
 

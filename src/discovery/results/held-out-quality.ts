@@ -1,6 +1,7 @@
 // Measures how well the held-out known sets are recovered.
 
 import { append, indicesWhere, mapValues, mean, range } from '../../base/collections.js';
+import { retrievalMetrics } from '../../learn/retrieval.js';
 import { makeSets } from '../../rules/make-rules.js';
 import { contrastConstraints, ownRuleConstraints } from '../../rules/own-and-contrast.js';
 import { MIN_LINK_SCORE } from '../../rules/pairs.js';
@@ -59,18 +60,8 @@ export class HeldOutTest {
         .slice(0, RANKS)
         .map((other) => this.truth.stated(term, other) === 1),
     );
-    return {
-      mrr: mean(hits.map((list) => (list.includes(true) ? 1 / (list.indexOf(true) + 1) : 0))),
-      'precision@1': mean(hits.map((list) => Number(list[0] === true))),
-      'recall@10': mean(
-        hits.map((list, at) =>
-          Math.min(
-            1,
-            list.slice(0, 10).filter(Boolean).length / (this.partners.get(this.queries[at]) as number[]).length,
-          ),
-        ),
-      ),
-    };
+    const wanted = this.queries.map((term) => (this.partners.get(term) as number[]).length);
+    return mapValues(retrievalMetrics(hits, wanted), mean);
   }
 
   rankingOf(pairs: TermPairs, scores: Float32Array): Ranking {
